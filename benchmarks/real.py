@@ -1,0 +1,82 @@
+"""Detect on real footage, stage by stage: python -m benchmarks.real FOOTAGE SCORE_PY [--stages]"""
+
+import runpy
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import vapoursynth as vs
+
+import vsfmo
+from vsfmo.delivery.export import Record, records, write_csv
+from vsfmo.engine.candidates import CANDIDATE, NO_CANDIDATES
+from vsfmo.engine.detector import detect_triple
+from vsfmo.engine.settings import Settings
+from vsfmo.nodes import props
+from vsfmo.nodes.search import REACH, candidates, compare_window
+from vsfmo.nodes.sketches import geometry_of, sketches
+from vsfmo.nodes.windows import Window, each_frame, kept
+
+from .footage import rallies
+
+type Method = Callable[[vs.VideoNode], Iterable[Record]]
+
+
+def from_candidates(stage: vs.VideoNode, least_odds: float) -> Iterator[Record]:
+    """Rows from a stage that leaves candidates. A repeated frame reports its twin's, as Detect does."""
+    rows = []
+    for n, frame in enumerate(stage.frames()):
+        rows = rows if frame.props[props.REPEAT] else props.read_work(frame, CANDIDATE)
+        for row in (row for row in rows if row["odds"] >= least_odds):
+            places = {"": row["centre"], "0": row["centre"] - row["half"], "1": row["centre"] + row["half"]}
+            yield {"frame": n} | {axis + end: value for end, p in places.items() for axis, value in zip("xy", (p.real, p.imag))}
+
+
+def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
+    def detect(n: int, frame: vs.VideoFrame, window: list[vs.VideoFrame]) -> vs.VideoFrame:
+        triple = compare_window(window, geometry_of(clip, frame))
+        return props.write_work(frame, detect_triple(triple) if triple else NO_CANDIDATES)
+
+    drawn = kept(sketches(clip), 2 * REACH + 1)
+    return from_candidates(each_frame(drawn, detect, Window(drawn, REACH, REACH)), 0)
+
+
+def scored_candidates(clip: vs.VideoNode) -> Iterator[Record]:
+    return from_candidates(candidates(clip, sketches(clip), Settings(), None), 0)
+
+
+def whole(clip: vs.VideoNode) -> list[Record]:
+    return list(records(vsfmo.Detect(clip).frames()))
+
+
+def main() -> None:
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    footage, scorer = Path(sys.argv[1]), runpy.run_path(sys.argv[2])
+    tallies: dict[str, dict[bool, object]] = {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "found.csv")
+        for held_out in (False, True):
+            for video in rallies(footage, held_out=held_out):
+                clip = vs.core.bs.VideoSource(video, cachemode=0)
+                results, rows = {}, whole(clip)
+                if "--stages" in sys.argv:
+                    results = {"the paper's detector": paper_detector(clip), "scored candidates": scored_candidates(clip)}
+                stages = {"linking and fitting": "detector", "re-detector": "redetector", "tracker": "tracker", "prediction": "predicted"}
+                for count, name in enumerate(stages, 1):
+                    results[f"+ {name}"] = [row for row in rows if row["stage"] in list(stages.values())[:count]]
+                for name, result in results.items():
+                    with path.open("w", newline="") as file:
+                        write_csv(file, result)
+                    sums = tallies.setdefault(name, dict.fromkeys((False, True), scorer["Tally"]()))
+                    sums[held_out] += scorer["score"](video.with_suffix(".csv"), path)
+    for name, sums in tallies.items():
+        print(f"{name:22} all: {sums[False] + sums[True]} | trained on: F1 {sums[False].f1:.3f} | held out: {sums[True]}")
+    for video in sorted((footage / "no-ball").glob("*.mp4")):
+        clip = vs.core.bs.VideoSource(video, cachemode=0)
+        print(f"{video.name:22} {100 * len(whole(clip)) / clip.num_frames:.2f} objects in 100 frames")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,135 @@
+"""Simulated scenes of every kind that Detect has to hold on, over photographs that training does not use."""
+
+import hashlib
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import vapoursynth as vs
+
+import vsfmo.simulation
+from vsfmo.simulation.balls import Array, Ball, circle, line, rally
+from vsfmo.simulation.players import Player
+from vsfmo.simulation.scene import Scene, photograph, score_bar
+from vsfmo.simulation.video import write_video
+
+FRAMES = 40
+ORANGE, YELLOW, BLACK = (1.0, 0.6, 0.15), (0.85, 0.95, 0.3), (0.05, 0.05, 0.05)
+
+
+@dataclass(frozen=True)
+class Take:
+    """A clip: for each of its frames, the scene and the time in it."""
+
+    frames: list[tuple[Scene, float]]
+    bars: int = 0  # black columns added on each side
+
+    def open(self, name: str) -> vs.VideoNode:
+        """The clip through H.264. Files are kept in the temporary folder for as long as the scenes' code is the same."""
+        sources = [*Path(vsfmo.simulation.__file__).parent.glob("*.py"), Path(__file__)]
+        digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:12]
+        path = Path(tempfile.gettempdir(), "vsfmo-scenes", digest, f"{name}.mp4")
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            width, height = self.frames[0][0].size
+            bars = ((0, 0), (self.bars, self.bars), (0, 0))
+            images = (np.pad(scene.render(time), bars) for scene, time in self.frames)
+            write_video(path.with_suffix(".part.mp4"), images, (width + 2 * self.bars, height)).rename(path)
+        return vs.core.bs.VideoSource(path, cachemode=0)
+
+
+def take(scene: Scene, **options: int) -> Take:
+    return Take([(scene, float(n)) for n in range(scene.frames)], **options)
+
+
+def match(photo: str = "coffee", size: tuple[int, int] = (960, 540), radius: float = 5, speed: float = 38, **ball: object) -> Scene:
+    """One ball that bounces and is hit back."""
+    width, height = size
+    box = complex(0.06 * width, 0), complex(0.94 * width, 0.9 * height)
+    path = rally(complex(0.15 * width, 0.35 * height), complex(speed, -0.1 * speed), height / 200, box, FRAMES)
+    return Scene(photograph(photo, width, height), FRAMES, (Ball(path, radius, **ball),))
+
+
+def with_balls(scene: Scene, *balls: Ball) -> Scene:
+    return replace(scene, balls=balls)
+
+
+def color_only() -> Scene:
+    grey = photograph("grass", 960, 540, 0.1).mean(axis=2, keepdims=True).repeat(3, axis=2) + np.float32(0.33)
+    return replace(match(radius=7, color=(0.88, 0.38, 0.42)), background=grey)
+
+
+def shake(time: Array) -> Array:
+    return 4 * np.sin(2.1 * time) + 2 * np.sin(0.7 * time + 1) + 3j * np.sin(1.7 * time + 2)
+
+
+def whip(time: Array) -> Array:
+    return 900 / (1 + np.exp(20 - time)) + 0j
+
+
+def players() -> tuple[Player, ...]:
+    return (
+        Player(line(200 + 330j, 3), 260, 0.4, seed=1),
+        Player(line(800 + 300j, -5 + 0.5j), 150, 0.55, seed=2),
+        Player(line(480 + 120j, 2), 70, 0.5, seed=3),
+    )
+
+
+def boards(image: Array, time: float) -> None:
+    """Advertising that scrolls."""
+    strip = np.tile(photograph("text", 320, 124, 0.85)[40:90] * np.array([1, 0.6, 1], np.float32), (1, 3, 1))
+    image[30:80] = np.roll(strip, int(9 * time), axis=1)
+
+
+def carried() -> Scene:
+    carrier = Player(line(150 + 300j, 6), 240, 0.25, seed=4)
+    balls = Ball(carrier.hand, 7, label=False), Ball(line(700 + 450j, 0), 7, label=False), Ball(line(600 + 90j, 1.5), 7, label=False)
+    return replace(match("rocket"), balls=balls, players=(carrier,))
+
+
+def shadowed() -> Scene:
+    scene = match("brick", radius=8, color=ORANGE)
+    path = scene.balls[0].path
+    return with_balls(scene, replace(scene.balls[0], shadow=lambda time: path(time).real - 20 + 500j))
+
+
+def cuts() -> Take:
+    shots = match("coffee"), match("astronaut", speed=-30, color=YELLOW), match("rocket", radius=8)
+    return Take([(shots[n // 14], float(n)) for n in range(FRAMES)])
+
+
+KINDS: dict[str, Callable[[], Take]] = {
+    "tiny-360p": lambda: take(match("rocket", (640, 360), 1.5, 14)),
+    "tiny-1080p": lambda: take(replace(match("chelsea", (1920, 1080), 2, 30), exposure=0.3)),
+    "large": lambda: take(replace(match("coffee", (1920, 1080), 100, 240, color=YELLOW, shading=0.3), frames=16, exposure=0.9)),
+    "4k": lambda: take(replace(match("astronaut", (3840, 2160), 16, 150), frames=16)),
+    "portrait": lambda: take(match("astronaut", (540, 960), 6, 30, color=YELLOW)),
+    "pillarboxed": lambda: take(match("chelsea", (400, 540), 4, 25), bars=280),
+    "receding": lambda: take(match("chelsea", radius=14, growth=-0.04)),
+    "dark": lambda: take(match("brick", radius=4, color=BLACK)),
+    "color-only": lambda: take(color_only()),
+    "lob": lambda: take(with_balls(match("rocket"), Ball(line(400 + 500j, 2 - 36j, 1.8), 6))),
+    "bounce-in-exposure": lambda: take(replace(match("chelsea", speed=55), exposure=0.95)),
+    "circle": lambda: take(replace(with_balls(match("coffee"), Ball(circle(480 + 270j, 110, 60), 8, YELLOW)), exposure=0.7)),
+    "crossing": lambda: take(
+        with_balls(match("rocket"), *(match(speed=s, color=c).balls[0] for s, c in ((38, ORANGE), (-47, YELLOW), (26, (1, 1, 1)))))
+    ),
+    "enter-leave": lambda: take(with_balls(match(), Ball(line(-170 + 300j, 62 - 12j, 1), 6), Ball(line(2100 + 100j, -58 + 5j), 6))),
+    "occlusion": lambda: take(replace(match("chelsea"), posts=((300, 350), (600, 690)))),
+    "25-in-30": lambda: Take([(scene, float(n * 5 // 6)) for scene in [match()] for n in range(FRAMES)]),
+    "doubled": lambda: Take([(scene, float(n // 2)) for scene in [match("rocket")] for n in range(FRAMES)]),
+    "pan": lambda: take(replace(match("astronaut"), pan=lambda time: 120 * np.sin(time / 10) + 0j, overlay=score_bar)),
+    "zoom": lambda: take(replace(match("coffee"), zoom=-0.006, overlay=score_bar)),
+    "shake": lambda: take(replace(match("chelsea"), pan=shake, overlay=score_bar)),
+    "cuts": cuts,
+    "flicker": lambda: take(replace(match(), light=lambda time: 1 + 0.2 * np.sin(2.3 * time))),
+    "players": lambda: take(replace(match("grass"), players=players())),
+    "shadow": lambda: take(shadowed()),
+    "foliage-boards": lambda: take(replace(match("grass", color=YELLOW), sway=2.5, overlay=boards)),
+    "none-flash": lambda: take(replace(with_balls(match()), light=lambda time: 3.0 if time % 9 == 4 else 1.0)),
+    "none-whip": lambda: take(replace(with_balls(match("astronaut")), pan=whip, overlay=score_bar)),
+    "none-players": lambda: take(replace(with_balls(match("brick")), players=players())),
+    "none-carried": lambda: take(carried()),
+}

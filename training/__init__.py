@@ -1,0 +1,1 @@
+"""Training the candidate score. docs/training.md has the steps."""

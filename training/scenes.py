@@ -1,0 +1,93 @@
+"""Random short scenes to train on: balls of every size and colour, over photographs and over real players."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from vsfmo.simulation.balls import Array, Ball, circle, line, panels, rally
+from vsfmo.simulation.players import Player
+from vsfmo.simulation.scene import Scene, photograph, score_bar
+
+WIDTH, HEIGHT, FRAMES = 640, 384, 11
+# The benchmarks use other photographs.
+PHOTOGRAPHS = ("camera", "coins", "gravel", "moon", "retina", "immunohistochemistry", "page", "hubble_deep_field", "cell")
+
+
+def between(random: np.random.Generator, low: float, high: float) -> float:
+    """Uniform in the logarithm."""
+    return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+
+def random_ball(random: np.random.Generator, radius: float, exposure: float) -> Ball:
+    middle = complex(random.uniform(0, WIDTH), random.uniform(0, HEIGHT))
+    speed = min(between(random, 0.5, 22) * radius, 170) if radius > 5 else between(random, 2.5, 90)
+    speed = min(speed, 22 * radius / exposure)
+    velocity, kind = speed * np.exp(2j * np.pi * random.random()), random.random()
+    if kind < 0.25:
+        gravity = random.uniform(0.1, 0.6) * min(radius, 8)
+        path = line(middle - 5 * velocity + 12.5j * gravity, velocity - 5j * gravity, gravity)
+    elif kind < 0.35:
+        turn = random.uniform(15, 70)
+        path = circle(middle, speed / np.radians(turn), turn * random.choice([-1, 1]))
+    else:
+        floor = max(middle.imag + 1, random.uniform(0.7, 1) * HEIGHT)
+        path = rally(middle, velocity, random.choice([0, 1.0]), (0j, complex(WIDTH, floor)), FRAMES)
+    tone = random.random()
+    if tone < 0.4:
+        color = np.clip(random.uniform(0.7, 1) + random.uniform(-0.06, 0.06, 3), 0, 1)
+    elif tone < 0.52:
+        color = random.uniform(0.03, 0.2, 3)
+    else:
+        color = random.permutation([random.uniform(0.6, 1), random.uniform(0.1, 1), random.uniform(0.05, 0.4)])
+    return Ball(
+        path,
+        radius,
+        tuple(color),
+        growth=random.uniform(-0.03, 0.03),
+        pattern=panels(int(random.integers(1000))) if radius > 7 and random.random() < 0.35 else None,
+        spin=tuple(random.normal(size=3) * 0.5),
+        outline=tuple(random.permutation([1, random.uniform(0.45, 1)])) if random.random() < 0.2 else (1.0, 1.0),
+        shading=random.uniform(0, 0.8) * (random.random() < 0.6),
+        shadow=(lambda time: path(time).real + 0.8j * HEIGHT + 0.15j * path(time).imag) if random.random() < 0.2 else None,
+    )
+
+
+def random_scene(random: np.random.Generator) -> Scene:
+    """A scene over a photograph. Its balls and noise also serve over real frames."""
+    exposure = min(between(random, 0.12, 1.3), 1.0)
+    radii = [between(random, 1.3, 6) for _ in range(random.integers(1, 5))]
+    radii += [between(random, 5, 22) for _ in range(random.integers(0, 3))]
+    radii += [between(random, 20, 65)] * (random.random() < 0.3)
+    balls = [random_ball(random, radius, exposure) for radius in radii]
+    players = []
+    for _ in range(random.integers(0, 4)):
+        start = complex(random.uniform(0, WIDTH), random.uniform(0.3, 0.9) * HEIGHT)
+        height = between(random, 50, 420)
+        path = line(start, height * complex(random.normal() * 0.04, random.normal() * 0.01))
+        players.append(Player(path, height, between(random, 0.1, 0.6), int(random.integers(10000))))
+        if random.random() < 0.3:
+            balls.append(replace(random_ball(random, height / 40, exposure), path=players[-1].hand, label=False, shadow=None))
+    background = photograph(str(random.choice(PHOTOGRAPHS)), WIDTH, HEIGHT) * random.uniform(0.6, 1.3, 3).astype(np.float32)
+    background = cv2.GaussianBlur(background, (0, 0), between(random, 0.3, 6)).clip(0, 1)
+    moving = random.random() < 0.35
+    return Scene(
+        background,
+        FRAMES,
+        tuple(balls),
+        tuple(players),
+        exposure,
+        noise=between(random, 0.002, 0.03),
+        pan=line(0j, complex(random.normal() * 7, random.normal() * 2)) if moving else None,
+        zoom=random.normal() * 0.004 * moving,
+        sway=random.uniform(1, 3) * (random.random() < 0.15),
+        overlay=score_bar if random.random() < 0.3 else None,
+        seed=int(random.integers(10000)),
+    )
+
+
+def recolor(random: np.random.Generator, frames: list[Array]) -> list[Array]:
+    """Real frames in other colours, so that the score cannot learn the courts and shirts of one sport."""
+    order, gain = random.permutation(3), random.uniform(0.6, 1.1, 3).astype(np.float32)
+    inverted = random.random() < 0.25
+    return [((1 - frame if inverted else frame)[..., order] * gain).clip(0, 1) for frame in frames]

@@ -1,0 +1,1 @@
+"""The method itself: arrays in, frozen dataclasses out. Nothing here imports VapourSynth."""

@@ -1,0 +1,159 @@
+"""Loose candidates: every peak of the difference, at every scale, cut out at half its own height."""
+
+import cv2
+import numpy as np
+
+from .camera import halve
+from .jit import Array, frozen, kernel
+from .shape import measure_stroke
+
+# Columns of a blob. Positions and lengths are in sketch pixels.
+X, Y, ANGLE, LENGTH, RADIUS, BEND, PEAK, SALIENCE, LEVEL, STROKE, AREA_RATIO, CLUTTER = range(12)
+COLUMNS = 12
+
+MAX_BLOBS = 48  # a frame, the most salient first: the cap that keeps confetti and noise affordable
+_MAX_SEEDS = 100  # a level
+_MAX_AREA = 900  # pixels of a level; anything larger belongs to a coarser one
+_MAX_RADIUS = 6.0  # likewise
+_FLOORS = (6.0, 4.0, 3.0, 3.0, 3.0, 3.0)  # the faintest peak at each level, in codes; coarser levels have less noise
+_MIN_SIDE = 5  # pixels; no level is smaller
+_CUT = 0.42  # of the peak: about where a blurred streak ends
+_CLUTTER_WEIGHT = 1.3  # a peak has to rise this many times above the mean change around it
+
+
+def pyramid(magnitude: Array) -> list[Array]:
+    """The difference at halving sizes, with two levels to spare for measuring clutter."""
+    levels = [magnitude]
+    for _ in range(len(_FLOORS) + 1):
+        levels.append(halve(levels[-1]))
+    return levels
+
+
+def find_blobs(levels: list[Array], *, gain: float = 1.0) -> Array:
+    """At most MAX_BLOBS rows of COLUMNS. `gain` above 1 admits fainter peaks."""
+    found = np.empty((len(_FLOORS) * _MAX_SEEDS, COLUMNS))
+    count = 0
+    for level, floor in enumerate(_FLOORS):
+        if min(levels[level].shape) >= _MIN_SIDE:
+            clutter = frozen(cv2.blur(levels[level + 2], (7, 7), borderType=cv2.BORDER_REFLECT))
+            count = _find_at_level(levels[level], clutter, level, floor / gain, found, count)
+    blobs = found[:count]
+    return blobs[np.argsort(-blobs[:, SALIENCE], kind="stable")[:MAX_BLOBS]]
+
+
+@kernel
+def _find_at_level(image: Array, clutter: Array, level: int, floor: float, found: Array, count: int) -> int:
+    rows, columns = image.shape
+    seeds, seed_count = _strongest_peaks(image, clutter, floor)
+    owner = np.zeros((rows, columns), np.uint8)
+    region = np.empty((_MAX_AREA + 8, 2), np.int64)
+    finer = count
+    for seed in range(seed_count):
+        y, x = int(seeds[seed, 1]), int(seeds[seed, 2])
+        if owner[y, x]:
+            continue
+        cut = _CUT * image[y, x] + 0.3 * seeds[seed, 3]
+        region[0, 0], region[0, 1], owner[y, x] = y, x, seed + 1
+        size, done = 1, 0
+        while done < size < _MAX_AREA:
+            for v in range(max(region[done, 0] - 1, 0), min(region[done, 0] + 2, rows)):
+                for u in range(max(region[done, 1] - 1, 0), min(region[done, 1] + 2, columns)):
+                    if owner[v, u] != seed + 1 and image[v, u] >= cut:
+                        region[size, 0], region[size, 1], owner[v, u] = v, u, seed + 1
+                        size += 1
+            done += 1
+        # A speck at a coarse level is a finer level's blob.
+        if size >= _MAX_AREA or (level > 0 and size < 5):
+            continue
+        blob = found[count]
+        blob[PEAK], blob[SALIENCE], blob[LEVEL], blob[CLUTTER] = image[y, x], seeds[seed, 0], level, seeds[seed, 3]
+        if _describe(image, region[:size], 2.0**level, blob) and not _merge_with_finer(found[:finer], blob):
+            count += 1
+    return count
+
+
+@kernel
+def _strongest_peaks(image: Array, clutter: Array, floor: float) -> tuple[Array, int]:
+    """Rows of salience, y, x and clutter for the local maxima that stand out most, in falling order."""
+    rows, columns = image.shape
+    seeds = np.zeros((_MAX_SEEDS + 1, 4))
+    count = 0
+    for y in range(rows):
+        row, around = image[y], clutter[min(y // 4, clutter.shape[0] - 1)]
+        for start in range(0, columns, 64):
+            part, top = row[start : start + 64], np.uint8(0)
+            for x in range(len(part)):
+                top = max(top, part[x])
+            if top <= floor:
+                continue
+            for x in range(start, start + len(part)):
+                if row[x] <= floor:
+                    continue
+                nearby = around[min(x >> 2, len(around) - 1)]
+                salience = row[x] / (floor + _CLUTTER_WEIGHT * nearby)
+                if salience <= max(seeds[_MAX_SEEDS - 1, 0], 1.0):
+                    continue
+                highest = row[x]
+                for v in range(max(y - 1, 0), min(y + 2, rows)):
+                    for u in range(max(x - 1, 0), min(x + 2, columns)):
+                        highest = max(highest, image[v, u])
+                if highest > row[x]:
+                    continue
+                place = count
+                while place > 0 and seeds[place - 1, 0] < salience:
+                    for k in range(4):
+                        seeds[place, k] = seeds[place - 1, k]
+                    place -= 1
+                seeds[place, 0], seeds[place, 1], seeds[place, 2], seeds[place, 3] = salience, y, x, nearby
+                count = min(count + 1, _MAX_SEEDS)
+    return seeds, count
+
+
+@kernel
+def _describe(image: Array, region: Array, scale: float, blob: Array) -> bool:
+    """Fill in the blob's geometry from the moments of its region. False when it is too thick for this level."""
+    total = mx = my = mxx = mxy = myy = 0.0
+    top, bottom, left, right = image.shape[0], 0, image.shape[1], 0
+    for i in range(len(region)):
+        y, x = region[i, 0], region[i, 1]
+        weight = float(image[y, x])
+        total, mx, my = total + weight, mx + weight * x, my + weight * y
+        mxx, mxy, myy = mxx + weight * x * x, mxy + weight * x * y, myy + weight * y * y
+        top, bottom, left, right = min(top, y), max(bottom, y), min(left, x), max(right, x)
+    mx, my = mx / total, my / total
+    mxx, mxy, myy = mxx / total - mx * mx, mxy / total - mx * my, myy / total - my * my
+    angle = 0.5 * np.arctan2(2 * mxy, mxx - myy)
+    gap = np.hypot(mxx - myy, 2 * mxy)
+    along, across = (mxx + myy + gap) / 2, (mxx + myy - gap) / 2
+    # A disc swept over a length L has the variance L^2/12 + r^2/4 along its path and r^2/4 across it.
+    length = np.sqrt(12 * gap)
+    mask = np.zeros((bottom - top + 3, right - left + 3), np.uint8)
+    bow = bow_norm = 0.0
+    for i in range(len(region)):
+        y, x = region[i, 0], region[i, 1]
+        mask[y - top + 1, x - left + 1] = 1
+        outward = ((x - mx) * np.cos(angle) + (y - my) * np.sin(angle)) ** 2 - along
+        bow += image[y, x] * outward * ((y - my) * np.cos(angle) - (x - mx) * np.sin(angle))
+        bow_norm += image[y, x] * outward**2
+    bow /= bow_norm + total
+    radius = 2.2 * np.sqrt(max(across - bow * bow * bow_norm / total, 0.0) + 0.08)
+    if radius > 1.5 * _MAX_RADIUS:
+        return False
+    thickness, _, single, area_ratio = measure_stroke(mask)
+    blob[X], blob[Y] = (mx + 0.5) * scale - 0.5, (my + 0.5) * scale - 0.5
+    blob[ANGLE], blob[LENGTH], blob[RADIUS] = angle, length * scale, min(radius, 1.5 * thickness + 0.5) * scale
+    blob[BEND], blob[STROKE], blob[AREA_RATIO] = bow * gap * 3 * scale, single, area_ratio
+    return thickness <= _MAX_RADIUS
+
+
+@kernel
+def _merge_with_finer(finer: Array, blob: Array) -> bool:
+    """Whether a finer level has found this blob already. If so, it keeps the higher salience."""
+    slack = 2.0 ** blob[LEVEL]
+    for other in finer:
+        apart = np.hypot(other[X] - blob[X], other[Y] - blob[Y])
+        same_length = abs(other[LENGTH] - blob[LENGTH]) < 0.2 * blob[LENGTH] + 2 * slack
+        if apart < 0.1 * blob[LENGTH] + slack and same_length and other[RADIUS] > 0.7 * blob[RADIUS] - 0.3 * slack:
+            other[SALIENCE] = max(other[SALIENCE], blob[SALIENCE])
+            return True
+    return False

@@ -1,0 +1,39 @@
+"""The pixels around a streak with their background, weighted for fitting."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .jit import Array
+from .picture import pixels_near
+from .plate import Neighbour, read_plate
+
+# Luminance and two colour differences. Stored chroma is coarse, so it counts for less.
+OPPONENT = np.array([[0.28, 0.6, 0.12], [-0.1, -0.2, 0.3], [0.3, -0.25, -0.05]], np.float32)
+FROM_OPPONENT = np.linalg.inv(OPPONENT)
+_DOUBT = 0.03  # of the signal range: backgrounds that disagree by this much count half
+_UNSEEN = 0.15  # the weight of a pixel whose background no neighbour shows
+
+
+@dataclass(frozen=True, eq=False)
+class Crop:
+    points: Array
+    image: Array  # (3, n) in the opponent channels of linear light
+    background: Array  # (3, n)
+    weight: Array  # (n) turns a difference in light into one in signal, where noise is even
+    step: int  # pixels between points
+
+
+def cut_crop(
+    own: Neighbour, others: Sequence[Neighbour], path: Array, reach: float, *, budget: int, max_step: float
+) -> Crop:
+    """About `budget` of the pixels within `reach` of `path`, but no more than `max_step` apart."""
+    area = 2 * reach * np.abs(path[1:] - path[:-1]).sum() + np.pi * reach**2
+    step = max(int(min(np.sqrt(area / budget) + 0.3, max_step)), 1)
+    points = pixels_near(own.picture, path, reach, step)
+    plate = read_plate(points, others)
+    image, background = OPPONENT @ own.read(points).T, OPPONENT @ plate.light.T
+    slope = 0.5 / np.sqrt(np.maximum(0.5 * (image[0] + background[0]), 0.015))
+    trust = np.where(np.isinf(plate.spread), np.float32(_UNSEEN), 1 / (1 + slope * plate.spread / _DOUBT))
+    return Crop(points, image, background, slope * trust, step)

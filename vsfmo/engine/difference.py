@@ -1,0 +1,109 @@
+"""What a frame shows and its neighbours do not: the paper's differential images, kept in grey levels."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .affine import IDENTITY
+from .camera import warp
+from .jit import Array, frozen, kernel
+from .picture import STEADY
+from .sketch import BLACK, NEUTRAL, SPAN
+from .timeline import View
+
+# Steps to the wider background, which shows a ball that overlaps itself in the triple. They are unequal
+# so that a ball going straight up and down is not in the same place in both.
+FAR_BEFORE, FAR_AFTER = 4, 5
+_EDGE_SHIFT = 3  # an eighth of the local contrast is put down to misregistration and compression
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Sketches (3, h, w) registered to the current one, and how far it stands out from them (h, w)."""
+
+    current: Array
+    near: tuple[Array, Array]
+    far: tuple[Array, Array]
+    magnitude: Array
+
+
+def choose_references(around: dict[int, View]) -> list[View]:
+    """Two near and two far views. At the end of a shot both of a pair come from the one side there is."""
+    first, last = min(around), max(around)
+    if last - first < 2:
+        return []
+    near = (-1, 1) if first < 0 < last else (1, 2) if last else (-1, -2)
+    before, after = max(first, -FAR_BEFORE), min(last, FAR_AFTER)
+    if before > -2 and after > 2:
+        before = after - 2 if after > 3 else 2
+    elif after < 2 and before < -2:
+        after = before + 1
+    far = (before, after) if before and after else near
+    return [around[step] for step in (*near, *far)]
+
+
+def compare(current: Array, references: list[View], sketches: list[Array]) -> Comparison:
+    """Register the four references' sketches, with transforms in sketch pixels, and take the difference."""
+    a, b, c, d = (_register(sketch, view) for sketch, view in zip(sketches, references))
+    magnitude = _standing_out(current, a, b, c, d)
+    if any(view.transform != IDENTITY for view in references):
+        _drop_fixed_graphics(magnitude.reshape(-1), *(s.reshape(3, -1) for s in (current, *sketches)))
+    return Comparison(current, (a, b), (c, d), frozen(magnitude))
+
+
+def _register(sketch: Array, view: View) -> Array:
+    if view.transform == IDENTITY and view.lighting == STEADY:
+        return sketch
+    out = np.empty_like(sketch)
+    gain, offset = view.lighting
+    for index, plane in enumerate(sketch):
+        if view.transform != IDENTITY:
+            plane = warp(plane, view.transform, out[index])
+        if view.lighting != STEADY:
+            lift = NEUTRAL * (1 - gain) if index else BLACK * (1 - gain) + offset * SPAN
+            cv2.addWeighted(plane, gain, plane, 0, lift, out[index])
+    return frozen(out)
+
+
+@kernel
+def _standing_out(current: Array, a: Array, b: Array, c: Array, d: Array) -> Array:
+    """Equation (2) without its threshold: how far a pixel lies outside the values of both frames of a pair.
+
+    That is the smaller of the two differences from the pair, and zero where the pair's own difference explains
+    it. The larger of the near pair's result and the far pair's is taken, and the planes are summed.
+    """
+    _, rows, columns = current.shape
+    out = np.zeros((rows, columns), np.uint8)
+    total = np.zeros(columns, np.int16)
+    for y in range(rows):
+        low_row, high_row = a[0, max(y - 1, 0)], a[0, min(y + 1, rows - 1)]
+        left, right, inner = a[0, y, :-2], a[0, y, 2:], total[1:-1]
+        for x in range(columns):
+            total[x] = -(np.uint8(max(low_row[x], high_row[x]) - min(low_row[x], high_row[x])) >> _EDGE_SHIFT)
+        for x in range(columns - 2):
+            inner[x] -= np.uint8(max(left[x], right[x]) - min(left[x], right[x])) >> _EDGE_SHIFT
+        for plane in range(3):
+            now, p, q, r, s = current[plane, y], a[plane, y], b[plane, y], c[plane, y], d[plane, y]
+            for x in range(columns):
+                high = min(max(p[x], q[x]), max(r[x], s[x]))
+                low = max(min(p[x], q[x]), min(r[x], s[x]))
+                total[x] += max(np.uint8(max(now[x], high) - high), np.uint8(low - min(now[x], low)))
+        row = out[y]
+        for x in range(columns):
+            row[x] = min(max(total[x], np.int16(0)), np.int16(255))
+    return out
+
+
+@kernel
+def _drop_fixed_graphics(magnitude: Array, current: Array, a: Array, b: Array, c: Array, d: Array) -> None:
+    """A score bar moves against the registered scene, but not against the frames as they are."""
+    total = np.zeros(len(magnitude), np.uint16)
+    for plane in range(3):
+        now, p, q, r, s = current[plane], a[plane], b[plane], c[plane], d[plane]
+        for i in range(len(magnitude)):
+            high = max(now[i], max(max(p[i], q[i]), max(r[i], s[i])))
+            low = min(now[i], min(min(p[i], q[i]), min(r[i], s[i])))
+            total[i] += np.uint8(high - low)
+    for i in range(len(magnitude)):
+        magnitude[i] = min(np.uint16(magnitude[i]), total[i])

@@ -1,0 +1,99 @@
+"""A fast moving object in one frame."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+
+import numpy as np
+
+from .affine import IDENTITY, Affine
+from .color import Color
+from .jit import Array, frozen
+
+PATH_POINTS = 9
+EVEN_TIMES = frozen(np.linspace(-0.5, 0.5, PATH_POINTS))
+IN_VIEW = frozen(np.ones(PATH_POINTS))
+
+type Vector = tuple[float, float, float]
+
+
+class Stage(IntEnum):
+    """What found the object."""
+
+    DETECTOR = 0
+    REDETECTOR = 1
+    TRACKER = 2
+    PREDICTED = 3  # not seen: the track passes behind something
+    LOADED = 4
+
+
+class Model(IntEnum):
+    """How the object's look is described."""
+
+    FLAT = 0
+    TEXTURE = 1
+    SPIN = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Texels of linear RGB and opacity, on a square (TEXTURE) or on a sphere as it is turned at mid-exposure (SPIN)."""
+
+    model: Model
+    texels: Array  # (n, 4); the colour is multiplied by the opacity
+    side: int  # texels across
+    extent: float = 1.0  # half the side of the square, in radii; above 1 for an object that is not round
+
+
+@dataclass(frozen=True, eq=False)
+class FastObject:
+    """Lengths are in luma pixels, with pixel centres at integers, and times in frames."""
+
+    points: Array  # PATH_POINTS places x + iy, from the opening of the shutter to its closing
+    radius: float
+    color: Color = (1.0, 1.0, 1.0)  # R'G'B' from 0 to 1, in the clip's own transfer
+    confidence: float = 1.0
+    stage: Stage = Stage.DETECTOR
+    link: int | None = None  # this object's index in the frame before
+    exposure: float = 0.5
+    velocity: complex = 0j  # against the scene, so without the camera's motion
+    spin: Vector | None = None  # right-handed rotation vector in radians a frame
+    times: Array = field(default_factory=lambda: EVEN_TIMES)  # of `points`, from -0.5 to 0.5 of the exposure
+    visibility: Array = field(default_factory=lambda: IN_VIEW)  # at `points`: 0 behind something, 1 in view
+    softness: float = 1.0  # half the width of the outline's blur
+    quality: float = 1.0  # share of the streak that the formation model explains
+    surface: Surface | None = None
+
+    @property
+    def centre(self) -> complex:
+        """The place at mid-exposure."""
+        return complex(np.interp(0.0, self.times, self.points))
+
+    @property
+    def x(self) -> float:
+        return self.centre.real
+
+    @property
+    def y(self) -> float:
+        return self.centre.imag
+
+    @property
+    def path(self) -> tuple[tuple[float, float], ...]:
+        """`points` as (x, y) pairs."""
+        return tuple((point.real, point.imag) for point in self.points.tolist())
+
+    @property
+    def speed(self) -> float:
+        return abs(self.velocity)
+
+    @property
+    def predicted(self) -> bool:
+        return self.stage == Stage.PREDICTED
+
+    def moved(self, transform: Affine) -> FastObject:
+        """The object in other coordinates."""
+        if transform == IDENTITY:
+            return self
+        velocity = transform(self.velocity) - transform(0j)
+        return replace(self, points=transform(self.points), velocity=velocity)

@@ -1,0 +1,164 @@
+"""A frame's own planes, read and written a few pixels at a time.
+
+Points are complex numbers x + iy. The engine works in square pixels: x is the stored column times the pixel
+aspect, so a ball is round whatever the shape of the stored pixels.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .affine import IDENTITY, Affine
+from .color import SIGNALS, Encoding
+from .jit import Array, kernel
+
+_FIRST_SIGNAL, _SIGNAL_STEP = float(SIGNALS[0]), float(SIGNALS[1] - SIGNALS[0])
+
+
+class Lighting(NamedTuple):
+    """A change of brightness over the whole picture: signal becomes gain * signal + offset."""
+
+    gain: float = 1.0
+    offset: float = 0.0
+
+
+STEADY = Lighting()
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    planes: tuple[Array, ...]
+    encoding: Encoding
+    aspect: float = 1.0  # the width of a stored pixel over its height
+
+    @property
+    def width(self) -> int:
+        return int(self.planes[0].shape[1])
+
+    @property
+    def height(self) -> int:
+        return int(self.planes[0].shape[0])
+
+    @property
+    def subsampling(self) -> tuple[int, int]:
+        """Luma pixels across and down one chroma sample."""
+        rows, columns = self.planes[-1].shape
+        return self.width // columns, self.height // rows
+
+    def contains(self, points: Array, margin: float = 0.0) -> Array:
+        x, y = points.real, points.imag
+        right, bottom = (self.width - 1) * self.aspect + margin, self.height - 1 + margin
+        return (x >= -margin) & (x <= right) & (y >= -margin) & (y <= bottom)
+
+    def read(self, points: Array, transform: Affine = IDENTITY, lighting: Lighting = STEADY) -> Array:
+        """Linear RGB (n, 3) at the pixels that `transform` takes the pixel centres `points` to."""
+        codes = np.zeros((len(points), 3), np.float32)
+        warp = np.array(transform, np.float64)
+        for index, plane in enumerate(self.planes):
+            across, down = self.subsampling if index else (1, 1)
+            _sample(plane, points, warp, self.aspect, across, down, codes, index)
+        _to_light(codes, self.encoding.to_signal, self.encoding.curve, float(lighting.gain), float(lighting.offset))
+        return codes
+
+    def write(self, points: Array, light: Array) -> None:
+        """Set the pixels at `points` to linear RGB `light` (n, 3)."""
+        if len(points) == 0:
+            return
+        columns, rows = np.rint(points.real / self.aspect).astype(int), np.rint(points.imag).astype(int)
+        left, top = int(columns.min()), int(rows.min())
+        alpha = np.zeros((rows.max() - top + 1, columns.max() - left + 1), np.float32)
+        codes = np.zeros((*alpha.shape, 3), np.float32)
+        alpha[rows - top, columns - left] = 1
+        codes[rows - top, columns - left] = self.encoding.codes(self.encoding.signal(light))
+        self.paint(left, top, alpha, codes)
+
+    def paint(self, left: int, top: int, alpha: Array, codes: Array) -> None:
+        """Blend `codes`, (h, w, 3) or (1, 1, 3), over the stored pixels from (left, top) by `alpha` (h, w)."""
+        for index, plane in enumerate(self.planes):
+            across, down = self.subsampling if index else (1, 1)
+            _blend(plane, left, top, across, down, alpha, codes, index, self.encoding.top)
+
+
+@kernel
+def _sample(
+    plane: Array, points: Array, warp: Array, aspect: float, across: int, down: int, out: Array, channel: int
+) -> None:
+    """Bilinear samples. A pixel takes the chroma of its whole cell, which is what `_blend` can write back."""
+    height, width = plane.shape
+    mid_x, mid_y = (across - 1) / 2, (down - 1) / 2
+    for i in range(len(points)):
+        x, y = points[i].real, points[i].imag
+        if across > 1:
+            x = (np.floor((x / aspect + 0.5) / across) * across + mid_x) * aspect
+        if down > 1:
+            y = np.floor((y + 0.5) / down) * down + mid_y
+        u = min(max(((warp[0] * x + warp[1] * y + warp[2]) / aspect - mid_x) / across, 0.0), width - 1.0)
+        v = min(max((warp[3] * x + warp[4] * y + warp[5] - mid_y) / down, 0.0), height - 1.0)
+        left, top = int(u), int(v)
+        right, bottom = min(left + 1, width - 1), min(top + 1, height - 1)
+        u, v = u - left, v - top
+        upper = plane[top, left] * (1 - u) + plane[top, right] * u
+        lower = plane[bottom, left] * (1 - u) + plane[bottom, right] * u
+        out[i, channel] = upper * (1 - v) + lower * v
+
+
+@kernel
+def _to_light(values: Array, to_signal: Array, curve: Array, gain: float, offset: float) -> None:
+    for i in range(len(values)):
+        a, b, c = values[i, 0], values[i, 1], values[i, 2]
+        for k in range(3):
+            signal = gain * (to_signal[k, 0] * a + to_signal[k, 1] * b + to_signal[k, 2] * c + to_signal[k, 3]) + offset
+            place = (signal - _FIRST_SIGNAL) / _SIGNAL_STEP
+            place = min(place, len(curve) - 1.001) if place > 0 else 0.0
+            below = int(place)
+            values[i, k] = curve[below] + (place - below) * (curve[below + 1] - curve[below])
+
+
+@kernel
+def _blend(
+    plane: Array, left: int, top: int, across: int, down: int, alpha: Array, codes: Array, channel: int, peak: float
+) -> None:
+    height, width = plane.shape
+    varying = 1 if codes.size > 3 else 0
+    first, last = max(left // across, 0), min((left + alpha.shape[1] - 1) // across + 1, width)
+    weight, total = np.zeros(width), np.zeros(width)
+    for row in range(max(top // down, 0), min((top + alpha.shape[0] - 1) // down + 1, height)):
+        for y in range(max(row * down - top, 0), min((row + 1) * down - top, alpha.shape[0])):
+            for x in range(max(-left, 0), min(alpha.shape[1], width * across - left)):
+                if alpha[y, x] > 0:
+                    weight[(left + x) // across] += alpha[y, x]
+                    total[(left + x) // across] += alpha[y, x] * codes[y * varying, x * varying, channel]
+        for column in range(first, last):
+            if weight[column] > 0:
+                value = plane[row, column] + (total[column] - weight[column] * plane[row, column]) / (across * down)
+                plane[row, column] = value if peak == np.inf else min(max(value + 0.5, 0.0), peak)
+                weight[column] = total[column] = 0.0
+
+
+def pixels_near(picture: Picture, path: Array, reach: float, step: int = 1) -> Array:
+    """Centres of the picture's pixels within `reach` of a polyline, every `step`-th in each direction."""
+    return _pixels_near(np.asarray(path, np.complex128), float(reach), step, picture.aspect, picture.width, picture.height)
+
+
+@kernel
+def _pixels_near(path: Array, reach: float, step: int, aspect: float, width: int, height: int) -> Array:
+    x0, x1, y0, y1 = np.inf, -np.inf, np.inf, -np.inf
+    for point in path:
+        x0, x1, y0, y1 = min(x0, point.real), max(x1, point.real), min(y0, point.imag), max(y1, point.imag)
+    left, right = max(int((x0 - reach) / aspect), 0), min(int((x1 + reach) / aspect) + 2, width)
+    top, bottom = max(int(y0 - reach), 0), min(int(y1 + reach) + 2, height)
+    found = np.empty((max(right - left, 0) // step + 1) * (max(bottom - top, 0) // step + 1), np.complex128)
+    count = 0
+    for y in range(top, bottom, step):
+        for x in range(left, right, step):
+            for k in range(len(path)):
+                start, along = path[k], path[min(k + 1, len(path) - 1)] - path[k]
+                u, v = x * aspect - start.real, y - start.imag
+                share = (u * along.real + v * along.imag) / (along.real**2 + along.imag**2 + 1e-9)
+                share = min(max(share, 0.0), 1.0)
+                if (u - share * along.real) ** 2 + (v - share * along.imag) ** 2 <= reach * reach:
+                    found[count] = complex(x * aspect, y)
+                    count += 1
+                    break
+    return found[:count]

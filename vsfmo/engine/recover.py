@@ -1,0 +1,77 @@
+"""Finding a known ball where the detector did not: the paper's re-detector (4.2) and tracker (4.3)."""
+
+import numpy as np
+
+from .crop import OPPONENT, Crop
+from .fit import Fit, Shape
+from .formation import coordinates, fill_matte
+from .jit import Array, kernel
+
+COLOR_GATE = 0.3  # the paper's: distance in R'G'B'
+RADIUS_GATE = 0.4  # the paper's: relative difference
+
+_TURNS = np.exp(1j * np.radians(np.linspace(-15, 15, 7)))
+_LENGTHS = np.linspace(0.5, 1.5, 7)
+_OFFSETS_EACH_WAY = 6
+
+
+def redetect(found: Array, expected: Shape, like: np.void, window: float) -> Shape | None:
+    """Join the fragments in the predicted window that look like the candidate `like` into one streak."""
+    direction = expected.half / abs(expected.half) if expected.half else 1.0
+    offset = (found["centre"] - expected.centre) / direction
+    inside = (np.abs(offset.real) < abs(expected.half) + window) & (np.abs(offset.imag) < expected.radius + window)
+    size = found["radius"] / like["radius"]
+    likeness = found["step"] @ like["step"] / (np.linalg.norm(found["step"], axis=1) * np.linalg.norm(like["step"]) + 1e-6)
+    pieces = found[inside & (size < 1 + RADIUS_GATE) & (size > 1 - 1.5 * RADIUS_GATE) & (likeness > 0.5)]
+    if len(pieces) == 0:
+        return None
+    # Fragments of one streak lie on one line, that of the best of them.
+    anchor = pieces["centre"][0]
+    offset = (pieces["centre"] - anchor) / direction
+    pieces = pieces[(np.abs(offset.imag) < like["radius"]) & (np.abs(offset.real) < 2.2 * abs(expected.half) + 1)]
+    ends = (np.concatenate([pieces["centre"] - pieces["half"], pieces["centre"] + pieces["half"]]) - anchor) / direction
+    middle = (ends.real.min() + ends.real.max()) / 2
+    return expected._replace(centre=complex(anchor + middle * direction))
+
+
+def track(crop: Crop, expected: Shape, known: Fit, window: float) -> Shape:
+    """Synthesize the streak over the background and search its orientation, then its start, then its length."""
+    contrast = (OPPONENT @ known.light).astype(np.float32)[:, None] - crop.background
+    trust = crop.weight**2
+    agreement, energy = trust * (contrast * (crop.image - crop.background)).sum(axis=0), trust * (contrast**2).sum(axis=0)
+    xs, ys = coordinates(crop.points)
+
+    def best(starts: Array, ends: Array, softness: float) -> tuple[complex, complex]:
+        starts, ends = (np.array(values, np.complex128) for values in np.broadcast_arrays(starts, ends))
+        index = _best_line(xs, ys, agreement, energy, starts, ends, expected.radius, softness)
+        return complex(starts[index]), complex(ends[index])
+
+    start, end = expected.centre - expected.half, expected.centre + expected.half
+    grid = np.linspace(-1, 1, 2 * _OFFSETS_EACH_WAY + 1)
+    grid = (grid + 1j * grid[:, None]).ravel()
+    # The second round refines the first, whose turn was chosen before the place was known.
+    for reach, offsets in ((window, grid[np.abs(grid) <= 1]), (window / 2, grid[np.abs(grid) <= 0.4])):
+        softness = max(expected.softness, reach / _OFFSETS_EACH_WAY / 2)
+        middle, half = (start + end) / 2, (end - start) / 2 * _TURNS
+        start, end = best(middle - half, middle + half, softness)
+        start, end = best(start + reach * offsets, end + reach * offsets, softness)
+        start, end = best(np.array(start), start + (end - start) * _LENGTHS, softness)
+    return expected._replace(centre=(start + end) / 2, half=(end - start) / 2)
+
+
+@kernel
+def _best_line(
+    xs: Array, ys: Array, agreement: Array, energy: Array, starts: Array, ends: Array, radius: float, softness: float
+) -> int:
+    """The line with the least equation (6), which up to a constant is the sum of a*a*energy - 2*a*agreement."""
+    alpha, path, times = np.empty(len(xs), np.float32), np.empty(2, np.complex128), np.zeros(2)
+    times[1], least, best = 1.0, np.inf, 0
+    for k in range(len(starts)):
+        path[0], path[1] = starts[k], ends[k]
+        fill_matte(xs, ys, path, times, radius, softness, alpha)
+        loss = np.float32(0)
+        for i in range(len(alpha)):
+            loss += alpha[i] * (alpha[i] * energy[i] - agreement[i] - agreement[i])
+        if loss < least:
+            least, best = loss, k
+    return best

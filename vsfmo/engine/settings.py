@@ -1,0 +1,24 @@
+"""What a user can tell the detector."""
+
+from dataclasses import dataclass
+
+from .color import Color
+
+
+@dataclass(frozen=True)
+class Settings:
+    sensitivity: float = 0.5
+    radius: tuple[float, float] | None = None  # smallest and largest, in pixels
+    color: Color | None = None  # sRGB
+    exposure: float | None = None
+    max_objects: int = 8
+
+    @property
+    def gain(self) -> float:
+        """How much fainter than usual a peak may be."""
+        return float(3.0 ** (self.sensitivity - 0.5))
+
+    @property
+    def bias(self) -> float:
+        """Added to every candidate's log odds."""
+        return 8.0 * (self.sensitivity - 0.5)

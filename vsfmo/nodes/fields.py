@@ -1,0 +1,58 @@
+"""Interlaced frames. Each field is worked on as a frame of a double-rate clip."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+import vapoursynth as vs
+
+from . import props
+from .planes import number
+from .windows import Window, each_frame, kept
+
+type Build = Callable[[vs.VideoNode], vs.VideoNode]
+
+_TOP_FIRST = 2
+# The sketches of a frame are drawn 30 frames before its objects are ready, and a cache counts both ends of that.
+SOURCE_FRAMES = 54
+
+
+def is_interlaced(frame: vs.VideoFrame) -> bool:
+    return number(frame, "_FieldBased", 0) > 0
+
+
+def choose(clip: vs.VideoNode, usual: vs.VideoNode, test: Callable[[vs.VideoFrame], bool], other: Callable[[], vs.VideoNode]) -> vs.VideoNode:
+    """`usual`, or `other()` for the frames of `clip` that pass `test`. The other graph is built when first needed."""
+    once = cache(other)
+    return usual.std.FrameEval(lambda n, f: once() if test(f) else usual, prop_src=clip, clip_src=usual)
+
+
+def field_clip(clip: vs.VideoNode) -> vs.VideoNode:
+    """Two progressive frames for each frame, each with its field's own lines and props."""
+
+    def split(n: int, frame: vs.VideoFrame) -> vs.VideoFrame:
+        field = props.field_props(frame, frame.copy(), n % 2)
+        field.props.pop("_SceneChangePrev" if n % 2 else "_SceneChangeNext", None)
+        return field
+
+    return kept(each_frame(clip.bwdif.Bwdif(field=3), split), SOURCE_FRAMES)
+
+
+def by_field(clip: vs.VideoNode, build: Build, *, draws: bool = False) -> vs.VideoNode:
+    """`build(clip)`, with interlaced frames built from their fields. `draws` says that it changes pixels."""
+    clip = kept(clip, SOURCE_FRAMES)
+
+    def weave(n: int, frame: vs.VideoFrame, first: list[vs.VideoFrame], second: list[vs.VideoFrame]) -> vs.VideoFrame:
+        fields, woven = (first[0], second[0]), frame.copy()
+        if draws:
+            top = 0 if number(frame, "_FieldBased", 0) == _TOP_FIRST else 1
+            for plane in range(frame.format.num_planes):
+                for row in (0, 1):
+                    np.asarray(woven[plane])[row::2] = np.asarray(fields[row ^ top][plane])[row::2]
+        return props.frame_props(fields, woven)
+
+    def woven() -> vs.VideoNode:
+        fields = build(field_clip(clip))
+        return each_frame(clip, weave, Window(fields[0::2]), Window(fields[1::2]))
+
+    return choose(clip, build(clip), is_interlaced, woven)

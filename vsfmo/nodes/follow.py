@@ -1,0 +1,79 @@
+"""The tracking stages: link candidates over a window, fit the streaks, and settle them into objects."""
+
+from dataclasses import replace
+
+import numpy as np
+import vapoursynth as vs
+
+from ..engine import link, settle
+from ..engine.camera import Camera
+from ..engine.candidates import CANDIDATE
+from ..engine.jit import Array
+from ..engine.picture import Picture
+from ..engine.plate import Neighbour
+from ..engine.refine import STREAK, Streak, refine
+from ..engine.repeats import LONGEST_RUN
+from ..engine.settings import Settings
+from ..engine.timeline import View, twin_of, views
+from . import props
+from .planes import encoding_of, picture_of
+from .props import Geometry
+from .sketches import geometry_of
+from .windows import Frames, Window, each_frame, kept
+
+PIXEL_REACH = 6  # frames each way that a background is read from
+
+
+def neighbours(around: dict[int, View], pictures: Frames, centre: int) -> dict[int, Neighbour]:
+    """The views that `pictures`, a window centred on place `centre`, has pixels for."""
+    found: dict[int, Neighbour] = {}
+    like: Picture | None = None
+    for step, view in around.items():
+        index = view.place - centre + len(pictures) // 2
+        if 0 <= index < len(pictures) and (frame := pictures[index]) is not None:
+            like = picture_of(frame, like)
+            found[step] = Neighbour(like, view)
+    return found
+
+
+def _work(window: Frames, around: dict[int, View], dtype: np.dtype[np.void]) -> dict[int, Array]:
+    return {step: props.read_work(frame, dtype) for step, view in around.items() if (frame := window[view.place]) is not None}
+
+
+def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings) -> vs.VideoNode:
+    """One-pixel frames with each distinct frame's fitted streaks."""
+
+    def follow(n: int, frame: vs.VideoFrame, window: Frames, pictures: Frames) -> vs.VideoFrame:
+        found: list[Streak] = []
+        if not frame.props[props.REPEAT]:
+            around = views(props.read_cameras(window, geometry_of(clip, frame)), link.FRAMES, steps=link.STEPS)
+            rows = _work(window, around, CANDIDATE)
+            tracks = link.link(around, rows, max_tracks=settings.max_objects)
+            if tracks:
+                found = refine(tracks, neighbours(around, pictures, link.FRAMES), rows[0], settings.exposure)
+        return props.write_work(frame, np.array(settle.admitted(found, settings), STREAK))
+
+    candidates = kept(candidates, 4 * link.FRAMES)
+    windows = Window(candidates, link.FRAMES, link.FRAMES), Window(clip, PIXEL_REACH, PIXEL_REACH)
+    return each_frame(candidates, follow, *windows)
+
+
+def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:
+    """The clip with its camera and object props."""
+    centre = settle.FRAMES + LONGEST_RUN
+
+    def publish(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+        geometry = Geometry.of(frame)
+        cameras = props.read_cameras(window, geometry)
+        twin = twin_of(cameras, centre)
+        around = views(cameras, twin, steps=settle.STEPS, frames=settle.FRAMES)
+        rows = {step: [Streak(*row) for row in found.tolist()] for step, found in _work(window, around, STREAK).items()}
+        corner = complex((geometry.width - 1) * geometry.aspect, geometry.height - 1)
+        found = settle.settle(around, rows, settings, encoding_of(frame), corner) if rows[0] else []
+        if twin != centre:
+            found = [replace(one, link=index) for index, one in enumerate(found)]
+        frame = frame.copy()
+        props.write_analysis(frame, geometry, cameras[centre] or Camera(), found)
+        return frame
+
+    return each_frame(clip, publish, Window(kept(streaks, 4 * centre), centre, settle.FRAMES))

@@ -1,0 +1,252 @@
+"""The names and encoding of every frame prop. docs/props.md describes the public ones.
+
+Props are in stored pixels of the analysed size. What is read here is in the engine's square pixels of the frame.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import vapoursynth as vs
+
+from ..engine.affine import IDENTITY, Affine
+from ..engine.camera import Camera
+from ..engine.jit import Array
+from ..engine.objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Model, Stage, Surface
+from ..engine.picture import STEADY, Lighting
+from .planes import aspect_of, number
+
+VERSION = 1
+PREFIX = "Fmo"
+SECOND_FIELD = "FmoSecond"  # the prefix of the same props for an interlaced frame's later field
+COUNT, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
+    PREFIX + name for name in ("Count", "Model", "Transform", "Lighting", "Cut", "Repeat")
+)
+CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
+_WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
+_WORK = "FmoWork"  # a stage's own records as bytes, only ever on frames that stay inside a filter
+_SHAPE_TOLERANCE = 0.01  # proxies round their sizes
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """The size and pixel aspect of a clip's frames, for those that carry its props and not its pixels."""
+
+    width: int
+    height: int
+    aspect: float = 1.0
+
+    @staticmethod
+    def of(frame: vs.VideoFrame) -> "Geometry":
+        return Geometry(frame.width, frame.height, aspect_of(frame))
+
+    @property
+    def to_square(self) -> Affine:
+        return IDENTITY if self.aspect == 1 else Affine(xx=self.aspect)
+
+    def from_size(self, width: int, height: int, source: str) -> Affine:
+        """The map from a proxy's stored pixels to these. A proxy has the stored or the displayed shape."""
+        if (width, height) == (self.width, self.height):
+            return IDENTITY
+        stretch = (width * self.height) / max(height * self.width, 1)
+        slack = _SHAPE_TOLERANCE + 1 / max(min(width, height), 1)
+        if min(abs(stretch - 1), abs(stretch / self.aspect - 1)) > slack:
+            raise vs.Error(
+                f"{source} is for a {width}x{height} picture, which is not the shape of this {self.width}x{self.height}"
+                " clip; analyse this clip, or a proxy of it that is scaled and not cropped"
+            )
+        return Affine.resizing(self.width / width, self.height / height)
+
+
+def _scaling(frame: vs.VideoFrame, geometry: Geometry) -> Affine:
+    width, height = number(frame, _WIDTH, geometry.width), number(frame, _HEIGHT, geometry.height)
+    return geometry.from_size(width, height, "vsfmo: the analysis in the Fmo props").then(geometry.to_square)
+
+
+def _numbers(frame: vs.VideoFrame, key: str, count: int) -> list[Any] | None:
+    value = frame.props.get(key)
+    if value is None:
+        return None
+    values = value if isinstance(value, list) else [value]
+    try:
+        if len(values) >= count and np.isfinite(sum(values[:count])):
+            return values[:count]
+    except TypeError:
+        pass
+    raise vs.Error(f"vsfmo: the prop {key} needs {count} finite numbers (got {str(value)[:80]}); correct or remove it")
+
+
+def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera | None = None) -> Camera:
+    """The camera props, with `default` for those that are missing."""
+    default = default or Camera()
+    transform, lighting = _numbers(frame, TRANSFORM, 6), _numbers(frame, LIGHTING, 2)
+    motion = default.transform if transform is None else Affine(*transform)
+    if transform is not None and motion != IDENTITY:
+        if abs(motion.xx * motion.yy - motion.xy * motion.yx) < 1e-3:
+            raise vs.Error(f"vsfmo: the prop {TRANSFORM} cannot be inverted (got {transform}); rest is [1, 0, 0, 0, 1, 0]")
+        motion = motion.within(_scaling(frame, geometry))
+    return Camera(
+        motion,
+        default.lighting if lighting is None else Lighting(*lighting) if lighting[0] > 0 else STEADY,
+        bool(frame.props.get(CUT, default.cut)),
+        bool(frame.props.get(REPEAT, default.repeat)),
+    )
+
+
+def read_cameras(frames: Sequence[vs.VideoFrame | None], geometry: Geometry) -> list[Camera | None]:
+    return [None if frame is None else read_camera(frame, geometry) for frame in frames]
+
+
+def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> None:
+    """Write in the analysed size that the frame has already, since its objects may come from a proxy."""
+    props, stored = frame.props, camera.transform.within(_scaling(frame, geometry).inverse())
+    if _WIDTH not in props:
+        props["FmoVersion"], props[_WIDTH], props[_HEIGHT] = VERSION, geometry.width, geometry.height
+    props[TRANSFORM] = [float(value) for value in stored]
+    props[LIGHTING] = [float(value) for value in camera.lighting]
+    props[CUT], props[REPEAT] = int(camera.cut), int(camera.repeat)
+
+
+def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
+    """Only FmoCount, FmoX and FmoY are needed; the other props have defaults."""
+    count = number(frame, COUNT, 0)
+    if count <= 0:
+        return []
+
+    def table(name: str, default: Any = None, columns: int = 1) -> Any:
+        values = _numbers(frame, PREFIX + name, count * columns)
+        if values is None and default is None:
+            raise vs.Error(f"vsfmo: {COUNT} is {count} but the prop {PREFIX + name} is missing; set it or remove {COUNT}")
+        if values is None:
+            return [default] * count
+        return values if columns == 1 else np.array(values, float).reshape(count, columns)
+
+    scaling = _scaling(frame, geometry)
+    size = scaling.yy
+    x, y, radius = table("X"), table("Y"), table("Radius", geometry.height / 120 / size)
+    path = table("Path", np.zeros(2 * PATH_POINTS), 2 * PATH_POINTS)
+    times, visibility = table("PathTime", EVEN_TIMES, PATH_POINTS), table("Visibility", IN_VIEW, PATH_POINTS)
+    color, velocity, spin = table("Color", np.ones(3), 3), table("Velocity", np.zeros(2), 2), table("Spin", np.zeros(3), 3)
+    confidence, stage, link = table("Confidence", 1.0), table("Stage", Stage.LOADED), table("Link", -1)
+    exposure, softness, quality = table("Exposure", 0.5), table("Softness", 1.0), table("Quality", 1.0)
+    return [
+        FastObject(
+            points=complex(x[i], y[i]) + path[i].view(np.complex128),
+            radius=max(radius[i] * size, 0.25),
+            color=tuple(color[i].tolist()),
+            confidence=confidence[i],
+            stage=Stage(int(stage[i])),
+            link=int(link[i]) if link[i] >= 0 else None,
+            exposure=min(max(exposure[i], 1e-3), 1.0),
+            velocity=complex(*velocity[i]),
+            spin=tuple(spin[i].tolist()) if spin[i].any() else None,
+            times=times[i],
+            visibility=visibility[i],
+            softness=max(softness[i] * size**0.5, 0.25),
+            quality=quality[i],
+        ).moved(scaling)
+        for i in range(count)
+    ]
+
+
+def with_surfaces(frame: vs.VideoFrame, found: list[FastObject]) -> list[FastObject]:
+    """The frame's objects with their texels, which are too many to read where they are not needed."""
+    models = _numbers(frame, MODEL, len(found))
+    if not models or not any(models):
+        return found
+    sides, extents, counts = (_numbers(frame, PREFIX + key, len(found)) or [] for key in ("Side", "Extent", "TexelCount"))
+    texels = np.array(_numbers(frame, "FmoTexels", 4 * sum(counts)), np.float32).reshape(-1, 4)
+    return [
+        replace(one, surface=Surface(Model(model), part, side, extent)) if model else one
+        for one, model, part, side, extent in zip(found, models, np.split(texels, np.cumsum(counts)), sides, extents)
+    ]
+
+
+def write_analysis(
+    frame: vs.VideoFrame, geometry: Geometry, camera: Camera, found: Sequence[FastObject], *, looks: bool = False
+) -> None:
+    """Replace all the frame's Fmo props. `looks` says that the objects' appearance has been estimated."""
+    props = frame.props
+    _clear(frame)
+    write_camera(frame, geometry, camera)
+    props[COUNT] = len(found)
+    if not found:
+        return
+    found = [one.moved(geometry.to_square.inverse()) for one in found]
+    centres = [one.centre for one in found]
+    props["FmoX"], props["FmoY"] = [centre.real for centre in centres], [centre.imag for centre in centres]
+    props["FmoPath"] = _flat([(one.points - centre).view(np.float64) for one, centre in zip(found, centres)])
+    props["FmoPathTime"] = _flat([one.times for one in found])
+    props["FmoVisibility"] = _flat([one.visibility for one in found])
+    for name in ("radius", "confidence", "exposure", "softness", "quality"):
+        props[PREFIX + name.title()] = [float(getattr(one, name)) for one in found]
+    props["FmoColor"] = [float(value) for one in found for value in one.color]
+    props["FmoVelocity"] = [float(value) for one in found for value in (one.velocity.real, one.velocity.imag)]
+    props["FmoStage"] = [int(one.stage) for one in found]
+    props["FmoLink"] = [-1 if one.link is None else int(one.link) for one in found]
+    if any(one.spin for one in found):
+        props["FmoSpin"] = [float(value) for one in found for value in one.spin or (0, 0, 0)]
+    if looks:
+        surfaces = [one.surface or Surface(Model.FLAT, np.empty((0, 4)), 0) for one in found]
+        props[MODEL] = [int(surface.model) for surface in surfaces]
+        if any(one.surface for one in found):
+            props["FmoSide"] = [surface.side for surface in surfaces]
+            props["FmoExtent"] = [float(surface.extent) for surface in surfaces]
+            props["FmoTexelCount"] = [len(surface.texels) for surface in surfaces]
+            props["FmoTexels"] = _flat([surface.texels for surface in surfaces])
+
+
+def _clear(frame: vs.VideoFrame) -> None:
+    for key in [key for key in frame.props if key.startswith(PREFIX)]:
+        del frame.props[key]
+
+
+def _flat(arrays: list[Array]) -> list[float]:
+    return list(np.concatenate(arrays, axis=None, dtype=np.float64).tolist())
+
+
+def write_work(frame: vs.VideoFrame, records: Array) -> vs.VideoFrame:
+    """A copy of the frame that carries `records` to the next stage."""
+    frame = frame.copy()
+    frame.props[_WORK] = records.tobytes()
+    return frame
+
+
+def read_work(frame: vs.VideoFrame, dtype: np.dtype[Any] | type) -> Array:
+    stored = frame.props[_WORK]
+    assert isinstance(stored, bytes)
+    return np.frombuffer(stored, dtype)
+
+
+def objects(frame: vs.VideoFrame, *, field: int = 0) -> list[FastObject]:
+    """The fast objects in a frame that `Detect`, `Load` or `SuperRes` has written, in the frame's stored pixels.
+
+    `field=1` gives those of an interlaced frame's later field.
+    """
+    if COUNT not in frame.props:
+        raise vs.Error(f"objects: the frame has no {COUNT} prop; take it from vsfmo.Detect or vsfmo.Load")
+    if field not in (0, 1):
+        raise vs.Error(f"objects: field is 0 or 1 (got field={field!r})")
+    if field:
+        frame = field_props(frame, frame.copy(), 1)
+    geometry = Geometry.of(frame)
+    return [one.moved(geometry.to_square.inverse()) for one in with_surfaces(frame, read_objects(frame, geometry))]
+
+
+def field_props(source: vs.VideoFrame, target: vs.VideoFrame, field: int) -> vs.VideoFrame:
+    """Give the writable `target` the props of one field of `source` as its ordinary ones."""
+    _clear(target)
+    for key in source.props:
+        if key.startswith(PREFIX) and key.startswith(SECOND_FIELD) == bool(field):
+            target.props[key.replace(SECOND_FIELD, PREFIX, 1)] = source.props[key]
+    return target
+
+
+def frame_props(fields: Sequence[vs.VideoFrame], target: vs.VideoFrame) -> vs.VideoFrame:
+    """Give the writable `target` the props of both its fields."""
+    field_props(fields[0], target, 0)
+    for key in fields[1].props:
+        if key.startswith(PREFIX):
+            target.props[key.replace(PREFIX, SECOND_FIELD, 1)] = fields[1].props[key]
+    return target

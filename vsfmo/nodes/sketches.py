@@ -1,0 +1,74 @@
+"""The first stages of every analysis: half-size sketches of the frames, with the camera's props on them."""
+
+from dataclasses import replace
+
+import numpy as np
+import vapoursynth as vs
+
+from ..engine import repeats
+from ..engine.affine import Affine
+from ..engine.camera import Camera, follow_camera
+from ..engine.jit import Array, frozen
+from ..engine.picture import Lighting
+from ..engine.repeats import Change
+from ..engine.sketch import TO_SKETCH, draw_sketch, sketch_shape
+from . import props
+from .planes import aspect_of, number, picture_of
+from .props import Geometry
+from .windows import Frames, Window, each_frame, kept
+
+
+def sketch_of(frame: vs.VideoFrame) -> Array:
+    """The three planes, which lie one below the other in a grey frame."""
+    return frozen(np.asarray(frame[0]).reshape(3, -1, frame.width))
+
+
+def geometry_of(clip: vs.VideoNode, frame: vs.VideoFrame) -> Geometry:
+    """The geometry of `clip`, given a frame that carries its props."""
+    return Geometry(clip.width, clip.height, aspect_of(frame))
+
+
+def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
+    """Sketches with the clip's own props and a full set of camera props. Those that the clip has are kept."""
+    planes, rows, columns = sketch_shape(clip.width, clip.height)
+    blank = clip.std.BlankClip(width=columns, height=planes * rows, format=vs.GRAY8, keep=True)
+    active = np.s_[0, : max((clip.height + 1) // 2, 2), : max((clip.width + 1) // 2, 2)]
+
+    def draw(n: int, canvas: vs.VideoFrame, source: list[vs.VideoFrame]) -> vs.VideoFrame:
+        frame = canvas.copy()
+        draw_sketch(picture_of(source[0]), np.asarray(frame[0]).reshape(planes, rows, columns))
+        return frame
+
+    def measure(n: int, frame: vs.VideoFrame, pair: Frames) -> vs.VideoFrame:
+        """Leaves what was measured as a row of numbers, apart from what the user has set."""
+        previous, geometry = pair[0], geometry_of(clip, frame)
+        camera, change = Camera(), Change(np.nan, np.nan, np.nan)
+        if previous is not None and not all(key in frame.props for key in props.CAMERA_PROPS):
+            to_sketch = geometry.to_square.inverse().then(TO_SKETCH)
+            given = props.read_camera(frame, geometry).transform.within(to_sketch) if props.TRANSFORM in frame.props else None
+            before, now = sketch_of(previous), sketch_of(frame)
+            luma = frozen(np.ascontiguousarray(before[active])), frozen(np.ascontiguousarray(now[active]))
+            camera = follow_camera(*luma, stabilize=stabilize, given=given)
+            camera = replace(camera, transform=camera.transform.within(to_sketch.inverse()))
+            if number(frame, "_SceneChangePrev", 0) or number(previous, "_SceneChangeNext", 0):
+                camera = Camera(cut=True)
+            if not frame.props.get(props.CUT, camera.cut):
+                change = repeats.measure_change(before, now)
+        return props.write_work(frame, np.array([*change, *camera.transform, *camera.lighting, camera.cut], float))
+
+    def flag(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+        measured = [None if other is None else props.read_work(other, float).tolist() for other in window]
+        changes = [Change(*row[:3]) if row and row[0] >= 0 else None for row in measured]
+        own, geometry = props.read_work(frame, float).tolist(), geometry_of(clip, frame)
+        if repeats.is_repeat(changes, repeats.REACH):
+            camera = Camera(repeat=True)
+        else:
+            camera = Camera(Affine(*own[3:9]), Lighting(*own[9:11]), cut=bool(own[11]))
+        camera = props.read_camera(frame, geometry, camera)
+        frame = frame.copy()
+        props.write_camera(frame, geometry, camera)
+        return frame
+
+    drawn = kept(each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), 2)
+    measured = kept(each_frame(drawn, measure, Window(drawn, 1)), 2 * repeats.REACH + 1)
+    return each_frame(measured, flag, Window(measured, repeats.REACH, repeats.REACH))

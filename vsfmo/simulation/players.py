@@ -1,0 +1,78 @@
+"""Players: figures with swinging limbs and a racket, which move as much as a ball does and are not one."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .balls import GAMMA, Array, Path
+
+_SUBPIXEL = 4  # bits, for OpenCV's drawing
+_INSTANTS = 7
+
+
+@dataclass(frozen=True)
+class Player:
+    path: Path  # of the hips
+    height: float = 150.0
+    tempo: float = 0.35  # radians of the swing each frame
+    seed: int = 0
+    in_front: bool = False  # of the balls
+
+    def hand(self, time: Array) -> Array:
+        """Where the free hand is, for a ball to be carried in."""
+        return self.path(time) + self.height * (-0.27j + 0.3 * np.exp(1j * (1.6 + 0.7 * np.sin(self.tempo * time))))
+
+    def draw(self, image: Array, times: Array, shift: complex = 0j) -> None:
+        """Add the player, blurred over `times`, to a gamma-encoded float RGB image."""
+        times = np.linspace(times[0], times[-1], _INSTANTS)
+        hips = self.path(times) + shift
+        left, top = (max(int(v.min() - 0.9 * self.height), 0) for v in (hips.real, hips.imag))
+        right, bottom = (max(int(v.max() + 0.9 * self.height), 0) for v in (hips.real, hips.imag))
+        view = image[top:bottom, left:right]
+        if view.size == 0:
+            return
+        total = np.zeros((*view.shape[:2], 4), np.float32)
+        for time in times:
+            total += self._instant(view.shape[:2], time, shift - complex(left, top))
+        touched = total[..., 3] > 0
+        mean = total[touched] / (255 * _INSTANTS)
+        view[touched] = (np.maximum(view[touched], 0) ** GAMMA * (1 - mean[:, 3:]) + mean[:, :3]) ** (1 / GAMMA)
+
+    def _instant(self, shape: tuple[int, ...], time: float, shift: complex) -> Array:
+        random = np.random.default_rng(self.seed)
+        shirt, shorts, shoes, racket, hair = random.uniform(0.08, 1, (5, 3)) ** GAMMA
+        skin = (np.array([0.95, 0.72, 0.58]) * random.uniform(0.4, 1)) ** GAMMA
+        canvas = np.zeros((*shape, 4), np.uint8)
+
+        def limb(start: complex, end: complex, thickness: float, color: Array) -> None:
+            a, b = ((round(p.real * 2**_SUBPIXEL), round(p.imag * 2**_SUBPIXEL)) for p in (start, end))
+            width = max(round(thickness * self.height), 1)
+            cv2.line(canvas, a, b, (*(255 * color), 255), width, cv2.LINE_AA, _SUBPIXEL)
+
+        def towards(length: float, angle: float) -> complex:
+            return complex(length * self.height * np.exp(1j * angle))
+
+        hips, swing = complex(self.path(np.array(time))) + shift, np.sin(self.tempo * time)
+        shoulder, head = hips - 0.27j * self.height, hips - 0.41j * self.height
+        for side in (-1, 1):
+            knee = hips + towards(0.24, 1.57 + 0.55 * side * swing)
+            foot = knee + towards(0.24, 1.9 + 0.8 * side * np.sin(self.tempo * time - 0.8))
+            limb(knee, foot, 0.055, skin)
+            limb(hips, knee, 0.09, shorts)
+            limb(foot, foot + 0.05 * self.height, 0.045, shoes)
+        limb(hips, shoulder, 0.17, shirt)
+        limb(hips - 0.15j * self.height, hips - 0.19j * self.height, 0.04, shoes)
+        limb(head - 0.015j * self.height, head, 0.125, hair / 4)
+        limb(head + 0.02j * self.height, head, 0.11, skin)
+        limb(shoulder, complex(self.hand(np.array(time))) + shift, 0.045, skin)
+        stroke = -0.4 + 1.5 * np.sin(1.3 * self.tempo * time + self.seed)
+        wrist = shoulder + towards(0.3, stroke)
+        limb(shoulder, wrist, 0.045, skin)
+        limb(wrist, wrist + towards(0.18, 1.3 * stroke), 0.012, racket)
+        face = (wrist + towards(0.24, 1.3 * stroke)) * 2**_SUBPIXEL
+        axes = (round(0.09 * self.height * 2**_SUBPIXEL), round(0.06 * self.height * 2**_SUBPIXEL))
+        rim = -1 if self.seed % 2 else max(round(0.01 * self.height), 1)
+        centre, angle = (round(face.real), round(face.imag)), np.degrees(1.3 * stroke)
+        cv2.ellipse(canvas, centre, axes, angle, 0, 360, (*(255 * racket), 255), rim, cv2.LINE_AA, _SUBPIXEL)
+        return canvas
