@@ -26,10 +26,10 @@ from vsfmo.simulation.balls import Array
 from vsfmo.simulation.scene import Scene
 from vsfmo.simulation.video import write_video
 
-from .scenes import FRAMES, HEIGHT, WIDTH, between, random_scene, recolor
+from .scenes import FRAMES, HEIGHT, WIDTH, between, camera_move, random_scene, recolor
 
 BALL, OTHER, UNSURE = 1, 0, -1
-SNIPPETS_A_RALLY, SCENES_A_JOB, SCENE_JOBS = 18, 40, 10
+SNIPPETS_A_RALLY, SCENES_A_JOB, SCENE_JOBS = 36, 40, 24
 
 type Judge = Callable[[int, Array], Array]  # frame number and candidates to BALL, OTHER or UNSURE
 type Samples = list[tuple[Array, Array, Array]]
@@ -122,17 +122,21 @@ def over_real_frames(video: Path, known: dict[int, complex | None], random: np.r
     for start in np.sort(random.integers(0, len(distinct) - 2 * FRAMES, SNIPPETS_A_RALLY)):
         numbers = distinct[start :: random.choice([1, 1, 2])][:FRAMES]
         frames = [np.dstack(rgb.get_frame(n)) for n in numbers]
-        scale = between(random, 0.6, 4)
+        scale = between(random, 0.7, 4)
         motion = cv2.blur(cv2.absdiff(frames[4], frames[6])[..., 1].astype(np.float32), (41, 41)).ravel() ** 2
         y, x = divmod(random.choice(len(motion), p=motion / motion.sum(dtype=float)), clip.width)
         shift = complex(WIDTH / 2 - scale * x, HEIGHT / 2 - scale * y)
-        matrix = np.array([[scale, 0, shift.real], [0, scale, shift.imag]])
-        frames = [cv2.warpAffine(frame, matrix, (WIDTH, HEIGHT), flags=cv2.INTER_CUBIC) / np.float32(255) for frame in frames]
+        move, framing = camera_move(random), np.array([[scale, 0, shift.real], [0, scale, shift.imag], [0, 0, 1]])
+        warps = [np.linalg.matrix_power(move, n - FRAMES // 2) @ framing for n in range(FRAMES)]
+        options = {"flags": cv2.INTER_CUBIC, "borderMode": cv2.BORDER_REPLICATE}
+        frames = [cv2.warpPerspective(f, w, (WIDTH, HEIGHT), **options) / np.float32(255) for f, w in zip(frames, warps)]
         scene = random_scene(random)
         balls = tuple(ball for ball in scene.balls if ball.label)[-4:]
         scene = replace(scene, balls=balls, players=(), pan=None, zoom=0.0, sway=0.0, noise=scene.noise / 2)
         frames = [replace(scene, background=frame).render(n) for n, frame in enumerate(recolor(random, frames))]
-        places = [None if (point := known.get(n)) is None else point * scale + shift for n in numbers]
+        points = [known.get(n) for n in numbers]
+        moved = [None if point is None else warp @ (point.real, point.imag, 1) for point, warp in zip(points, warps)]
+        places = [None if point is None else complex(*point[:2]) / point[2] for point in moved]
         yield through_h264(frames, judge_scene(scene, places.__getitem__, 9 * scale), random)
 
 

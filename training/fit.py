@@ -11,7 +11,7 @@ import torch
 from torch import nn
 
 BATCH = 256
-BALL_WEIGHTS = {"rally": 3.0, "scene": 0.5, "mixed": 0.5}  # real balls are few, and simulated ones many
+BALL_WEIGHTS = {"rally": 4.0, "scene": 0.8, "mixed": 0.8}  # real balls are few, and simulated ones many
 EASY_SHARE = 0.2  # of the negatives that are already rejected, drawn each epoch with a weight to match
 
 
@@ -37,7 +37,7 @@ def vary(views: torch.Tensor) -> torch.Tensor:
 def main() -> None:
     if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
-    epochs = int(sys.argv[3]) if len(sys.argv) == 4 else 30
+    epochs = int(sys.argv[3]) if len(sys.argv) == 4 else 50
     torch.manual_seed(0)
     files = {path: np.load(path) for path in sorted(Path(sys.argv[1]).glob("*.npz"))}
     views, numbers, truth = (

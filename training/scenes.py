@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from vsfmo.simulation.balls import Array, Ball, circle, line, panels, rally
-from vsfmo.simulation.players import Player
+from vsfmo.simulation.players import Player, Vehicle
 from vsfmo.simulation.scene import Scene, photograph, score_bar
 
 WIDTH, HEIGHT, FRAMES = 640, 384, 11
@@ -34,42 +34,51 @@ def random_ball(random: np.random.Generator, radius: float, exposure: float) -> 
         floor = max(middle.imag + 1, random.uniform(0.7, 1) * HEIGHT)
         path = rally(middle, velocity, random.choice([0, 1.0]), (0j, complex(WIDTH, floor)), FRAMES)
     tone = random.random()
-    if tone < 0.4:
+    if tone < 0.3:
         color = np.clip(random.uniform(0.7, 1) + random.uniform(-0.06, 0.06, 3), 0, 1)
-    elif tone < 0.52:
+    elif tone < 0.42:
         color = random.uniform(0.03, 0.2, 3)
+    elif tone < 0.68:
+        color = random.uniform(0.25, 0.75) + random.uniform(-0.22, 0.22, 3)
     else:
         color = random.permutation([random.uniform(0.6, 1), random.uniform(0.1, 1), random.uniform(0.05, 0.4)])
+    palette = np.clip([color, color, color * random.uniform(0.2, 0.9), random.uniform(0, 1, 3), color + 0.25], 0, 1)
+    pattern = panels(int(random.integers(1000)), int(random.integers(4, 30)), random.permutation(palette))
     return Ball(
         path,
         radius,
         tuple(color),
         growth=random.uniform(-0.03, 0.03),
-        pattern=panels(int(random.integers(1000))) if radius > 7 and random.random() < 0.35 else None,
+        pattern=pattern if radius > 6 and random.random() < 0.5 else None,
         spin=tuple(random.normal(size=3) * 0.5),
-        outline=tuple(random.permutation([1, random.uniform(0.45, 1)])) if random.random() < 0.2 else (1.0, 1.0),
-        shading=random.uniform(0, 0.8) * (random.random() < 0.6),
-        shadow=(lambda time: path(time).real + 0.8j * HEIGHT + 0.15j * path(time).imag) if random.random() < 0.2 else None,
+        outline=tuple(random.permutation([1, random.uniform(0.3, 1)])) if random.random() < 0.2 else (1.0, 1.0),
+        shading=random.uniform(0, 1) * (random.random() < 0.7),
+        shadow=(lambda time: path(time).real + 0.8j * HEIGHT + 0.15j * path(time).imag) if random.random() < 0.12 else None,
     )
 
 
 def random_scene(random: np.random.Generator) -> Scene:
     """A scene over a photograph. Its balls and noise also serve over real frames."""
-    exposure = min(between(random, 0.12, 1.3), 1.0)
-    radii = [between(random, 1.3, 6) for _ in range(random.integers(1, 5))]
-    radii += [between(random, 5, 22) for _ in range(random.integers(0, 3))]
-    radii += [between(random, 20, 65)] * (random.random() < 0.3)
+    exposure = min(between(random, 0.14, 1.7), 1.0)
+    radii = [between(random, 1.3, 6) for _ in range(random.integers(0, 4))]
+    radii += [between(random, 5, 22) for _ in range(random.integers(1, 4))]
+    radii += [between(random, 20, 65)] * (random.random() < 0.45)
     balls = [random_ball(random, radius, exposure) for radius in radii]
-    players = []
+    players: list[Player | Vehicle] = []
     for _ in range(random.integers(0, 4)):
         start = complex(random.uniform(0, WIDTH), random.uniform(0.3, 0.9) * HEIGHT)
         height = between(random, 50, 420)
         path = line(start, height * complex(random.normal() * 0.04, random.normal() * 0.01))
-        players.append(Player(path, height, between(random, 0.1, 0.6), int(random.integers(10000))))
+        players.append(Player(path, height, between(random, 0.1, 0.6), int(random.integers(10000)), club=random.random() < 0.4))
         if random.random() < 0.3:
             balls.append(replace(random_ball(random, height / 40, exposure), path=players[-1].hand, label=False, shadow=None))
+    if random.random() < 0.3:
+        velocity = between(random, 2, 25) * np.exp(0.5j * np.pi * random.integers(4) + 0.1j * random.normal())
+        size = int(random.integers(100, 500)), int(random.integers(80, 300))
+        players.insert(0, Vehicle(line(complex(WIDTH, HEIGHT) / 2 - 5 * velocity, velocity), size, int(random.integers(10000))))
     background = photograph(str(random.choice(PHOTOGRAPHS)), WIDTH, HEIGHT) * random.uniform(0.6, 1.3, 3).astype(np.float32)
-    background = cv2.GaussianBlur(background, (0, 0), between(random, 0.3, 6)).clip(0, 1)
+    background = cv2.GaussianBlur(background, (0, 0), between(random, 0.3, 6))
+    background = (background + random.uniform(0, 0.9) * (random.uniform(0.2, 0.8) - background) * (random.random() < 0.5)).clip(0, 1)
     moving = random.random() < 0.35
     return Scene(
         background,
@@ -91,3 +100,11 @@ def recolor(random: np.random.Generator, frames: list[Array]) -> list[Array]:
     order, gain = random.permutation(3), random.uniform(0.6, 1.1, 3).astype(np.float32)
     inverted = random.random() < 0.25
     return [((1 - frame if inverted else frame)[..., order] * gain).clip(0, 1) for frame in frames]
+
+
+def camera_move(random: np.random.Generator) -> Array:
+    """One frame of a pan as a homography, which no affine map quite registers. Half the cameras are at rest."""
+    if random.random() < 0.5:
+        return np.eye(3)
+    zoom, (x, y) = 1 + random.normal() * 0.003, random.normal(size=2) * (5, 1.5)
+    return np.array([[zoom, 0, x], [0, zoom, y], [x * random.uniform(0, 2e-6), y * random.uniform(0, 2e-6), 1]])

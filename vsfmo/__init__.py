@@ -1,8 +1,24 @@
 """Find, highlight and slow down fast moving objects in VapourSynth."""
 
 from .engine.objects import FastObject, Stage
+from .nodes.appearance import Appearance
 from .nodes.camera_motion import CameraMotion
+from .nodes.debug import Debug
 from .nodes.detect import Detect
+from .nodes.highlight import Highlight
 from .nodes.props import objects
+from .nodes.remove import Remove
+from .nodes.superres import SuperRes
 
-__all__ = ["CameraMotion", "Detect", "FastObject", "Stage", "objects"]
+__all__ = [
+    "Appearance",
+    "CameraMotion",
+    "Debug",
+    "Detect",
+    "FastObject",
+    "Highlight",
+    "Remove",
+    "Stage",
+    "SuperRes",
+    "objects",
+]

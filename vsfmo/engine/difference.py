@@ -15,7 +15,8 @@ from .timeline import View
 # Steps to the wider background, which shows a ball that overlaps itself in the triple. They are unequal
 # so that a ball going straight up and down is not in the same place in both.
 FAR_BEFORE, FAR_AFTER = 4, 5
-_EDGE_SHIFT = 3  # an eighth of the local contrast is put down to misregistration and compression
+# An eighth of the local contrast is put down to compression, and a quarter when the frames have been warped.
+_STILL_SHIFT, _MOVING_SHIFT = 3, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +47,13 @@ def choose_references(around: dict[int, View]) -> list[View]:
 def compare(current: Array, references: list[View], sketches: list[Array]) -> Comparison:
     """Register the four references' sketches, with transforms in sketch pixels, and take the difference."""
     a, b, c, d = (_register(sketch, view) for sketch, view in zip(sketches, references))
-    magnitude = _standing_out(current, a, b, c, d)
-    if any(view.transform != IDENTITY for view in references):
+    moving = any(view.transform != IDENTITY for view in references)
+    high, low = c[0], d[0]
+    if moving:
+        # No affine map registers a real pan over several frames, so the far pair is given a pixel of slack.
+        high, low = frozen(cv2.dilate(cv2.max(high, low), None)), frozen(cv2.erode(cv2.min(high, low), None))
+    magnitude = _standing_out(current, a, b, c, d, high, low, _MOVING_SHIFT if moving else _STILL_SHIFT)
+    if moving:
         _drop_fixed_graphics(magnitude.reshape(-1), *(s.reshape(3, -1) for s in (current, *sketches)))
     return Comparison(current, (a, b), (c, d), frozen(magnitude))
 
@@ -67,7 +73,7 @@ def _register(sketch: Array, view: View) -> Array:
 
 
 @kernel
-def _standing_out(current: Array, a: Array, b: Array, c: Array, d: Array) -> Array:
+def _standing_out(current: Array, a: Array, b: Array, c: Array, d: Array, c_luma: Array, d_luma: Array, shift: int) -> Array:
     """Equation (2) without its threshold: how far a pixel lies outside the values of both frames of a pair.
 
     That is the smaller of the two differences from the pair, and zero where the pair's own difference explains
@@ -77,14 +83,16 @@ def _standing_out(current: Array, a: Array, b: Array, c: Array, d: Array) -> Arr
     out = np.zeros((rows, columns), np.uint8)
     total = np.zeros(columns, np.int16)
     for y in range(rows):
-        low_row, high_row = a[0, max(y - 1, 0)], a[0, min(y + 1, rows - 1)]
-        left, right, inner = a[0, y, :-2], a[0, y, 2:], total[1:-1]
-        for x in range(columns):
-            total[x] = -(np.uint8(max(low_row[x], high_row[x]) - min(low_row[x], high_row[x])) >> _EDGE_SHIFT)
+        above, below = a[0, max(y - 1, 0), 1:-1], a[0, min(y + 1, rows - 1), 1:-1]
+        left, middle, right, inner = a[0, y, :-2], a[0, y, 1:-1], a[0, y, 2:], total[1:-1]
+        total[0] = total[-1] = 0
         for x in range(columns - 2):
-            inner[x] -= np.uint8(max(left[x], right[x]) - min(left[x], right[x])) >> _EDGE_SHIFT
+            most = max(max(above[x], below[x]), max(max(left[x], right[x]), middle[x]))
+            least = min(min(above[x], below[x]), min(min(left[x], right[x]), middle[x]))
+            inner[x] = -np.int16(np.uint8(most - least) >> np.uint8(shift & 7))
         for plane in range(3):
-            now, p, q, r, s = current[plane, y], a[plane, y], b[plane, y], c[plane, y], d[plane, y]
+            now, p, q = current[plane, y], a[plane, y], b[plane, y]
+            r, s = (c[plane, y], d[plane, y]) if plane else (c_luma[y], d_luma[y])
             for x in range(columns):
                 high = min(max(p[x], q[x]), max(r[x], s[x]))
                 low = max(min(p[x], q[x]), min(r[x], s[x]))

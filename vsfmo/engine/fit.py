@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .crop import FROM_OPPONENT, Crop
-from .formation import Sweep, coordinates, fill_matte
+from .formation import coordinates, fill_matte
+from .objects import Sweep
 from .jit import Array, kernel
 
 SMOOTH = 2.0  # a knot outside the exposure: the path has no corner

@@ -10,16 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import Array, frozen, kernel
-from .objects import Model, Surface
-
-
-class Sweep(NamedTuple):
-    """A disc that moves along a polyline while the shutter is open."""
-
-    path: Array  # points x + iy
-    times: Array  # of the points, rising, in frames
-    radius: float
-    softness: float = 1.0  # half the width of the outline's blur, which covers the pixel's own area too
+from .objects import Model, Surface, Sweep
 
 
 class Operator(NamedTuple):

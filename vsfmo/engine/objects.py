@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +36,15 @@ class Model(IntEnum):
     FLAT = 0
     TEXTURE = 1
     SPIN = 2
+
+
+class Sweep(NamedTuple):
+    """A disc that moves along a polyline while the shutter is open."""
+
+    path: Array  # points x + iy
+    times: Array  # of the points, rising, in frames
+    radius: float
+    softness: float = 1.0  # half the width of the outline's blur, which covers the pixel's own area too
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,9 +102,25 @@ class FastObject:
     def predicted(self) -> bool:
         return self.stage == Stage.PREDICTED
 
+    def sweep(self, time: float = 0.0) -> Sweep:
+        """The exposure, with its middle at `time`."""
+        return Sweep(self.points, time + self.times * self.exposure, self.radius, self.softness)
+
     def moved(self, transform: Affine) -> FastObject:
         """The object in other coordinates."""
         if transform == IDENTITY:
             return self
         velocity = transform(self.velocity) - transform(0j)
         return replace(self, points=transform(self.points), velocity=velocity)
+
+
+def follow_links(frames: Mapping[int, Sequence[FastObject]], step: int, index: int) -> dict[int, int]:
+    """The track through one object of consecutive `frames`: its index in each of them, by rising step."""
+    members, first, last = {step: index}, step, step
+    while (link := frames[first][members[first]].link) is not None and link < len(frames.get(first - 1, ())):
+        first -= 1
+        members[first] = link
+    while later := [own for own, one in enumerate(frames.get(last + 1, ())) if one.link == members[last]]:
+        last += 1
+        members[last] = later[0]
+    return dict(sorted(members.items()))

@@ -26,6 +26,24 @@ class Lighting(NamedTuple):
 STEADY = Lighting()
 
 
+class Stamp(NamedTuple):
+    """Paint on tiles of stored pixels that do not overlap."""
+
+    origins: Array  # (n, 2) left and top
+    alpha: Array  # (n, h, w)
+    signal: Array  # R'G'B': (1, 1, 3), or (h, w, 3) for every tile
+
+    @staticmethod
+    def at(points: Array, aspect: float, alpha: Array | float, signal: Array) -> "Stamp":
+        """One tile that holds a value for each of some pixel centres."""
+        columns, rows = np.rint(points.real / aspect).astype(int), np.rint(points.imag).astype(int)
+        left, top = (int(columns.min()), int(rows.min())) if len(points) else (0, 0)
+        cover = np.zeros((1, rows.max(initial=top) - top + 1, columns.max(initial=left) - left + 1), np.float32)
+        colors = np.zeros((*cover.shape[1:], 3), np.float32)
+        cover[0, rows - top, columns - left], colors[rows - top, columns - left] = alpha, signal
+        return Stamp(np.array([[left, top]]), cover, colors)
+
+
 @dataclass(frozen=True, eq=False)
 class Picture:
     planes: tuple[Array, ...]
@@ -63,21 +81,14 @@ class Picture:
 
     def write(self, points: Array, light: Array) -> None:
         """Set the pixels at `points` to linear RGB `light` (n, 3)."""
-        if len(points) == 0:
-            return
-        columns, rows = np.rint(points.real / self.aspect).astype(int), np.rint(points.imag).astype(int)
-        left, top = int(columns.min()), int(rows.min())
-        alpha = np.zeros((rows.max() - top + 1, columns.max() - left + 1), np.float32)
-        codes = np.zeros((*alpha.shape, 3), np.float32)
-        alpha[rows - top, columns - left] = 1
-        codes[rows - top, columns - left] = self.encoding.codes(self.encoding.signal(light))
-        self.paint(left, top, alpha, codes)
+        self.paint(Stamp.at(points, self.aspect, 1.0, self.encoding.signal(light)))
 
-    def paint(self, left: int, top: int, alpha: Array, codes: Array) -> None:
-        """Blend `codes`, (h, w, 3) or (1, 1, 3), over the stored pixels from (left, top) by `alpha` (h, w)."""
+    def paint(self, stamp: Stamp) -> None:
+        """Blend a stamp over the stored values. Where its alpha is 0 they stay as they are, bit for bit."""
+        signal, to_codes = np.asarray(stamp.signal, np.float32), self.encoding.to_codes
         for index, plane in enumerate(self.planes):
             across, down = self.subsampling if index else (1, 1)
-            _blend(plane, left, top, across, down, alpha, codes, index, self.encoding.top)
+            _blend(plane, across, down, stamp.origins, stamp.alpha, signal, to_codes[index], self.encoding.top)
 
 
 @kernel
@@ -117,23 +128,26 @@ def _to_light(values: Array, to_signal: Array, curve: Array, gain: float, offset
 
 @kernel
 def _blend(
-    plane: Array, left: int, top: int, across: int, down: int, alpha: Array, codes: Array, channel: int, peak: float
+    plane: Array, across: int, down: int, origins: Array, alphas: Array, signal: Array, to_code: Array, peak: float
 ) -> None:
     height, width = plane.shape
-    varying = 1 if codes.size > 3 else 0
-    first, last = max(left // across, 0), min((left + alpha.shape[1] - 1) // across + 1, width)
-    weight, total = np.zeros(width), np.zeros(width)
-    for row in range(max(top // down, 0), min((top + alpha.shape[0] - 1) // down + 1, height)):
-        for y in range(max(row * down - top, 0), min((row + 1) * down - top, alpha.shape[0])):
-            for x in range(max(-left, 0), min(alpha.shape[1], width * across - left)):
-                if alpha[y, x] > 0:
-                    weight[(left + x) // across] += alpha[y, x]
-                    total[(left + x) // across] += alpha[y, x] * codes[y * varying, x * varying, channel]
-        for column in range(first, last):
-            if weight[column] > 0:
-                value = plane[row, column] + (total[column] - weight[column] * plane[row, column]) / (across * down)
-                plane[row, column] = value if peak == np.inf else min(max(value + 0.5, 0.0), peak)
-                weight[column] = total[column] = 0.0
+    varying, (_, rows, columns) = 1 if signal.size > 3 else 0, alphas.shape
+    weight, total, shift = np.zeros(width), np.zeros(width), int(np.log2(across) + 0.5)
+    for tile in range(len(origins)):
+        left, top, alpha = origins[tile, 0], origins[tile, 1], alphas[tile]
+        for row in range(max(top // down, 0), min((top + rows - 1) // down + 1, height)):
+            for y in range(max(row * down - top, 0), min((row + 1) * down - top, rows)):
+                for x in range(max(-left, 0), min(columns, width * across - left)):
+                    if alpha[y, x] > 0:
+                        v, u, cell = y * varying, x * varying, (left + x) >> shift
+                        code = to_code[0] * signal[v, u, 0] + to_code[1] * signal[v, u, 1] + to_code[2] * signal[v, u, 2]
+                        weight[cell] += alpha[y, x]
+                        total[cell] += alpha[y, x] * (code + to_code[3])
+            for column in range(max(left // across, 0), min((left + columns - 1) // across + 1, width)):
+                if weight[column] > 0:
+                    value = plane[row, column] + (total[column] - weight[column] * plane[row, column]) / (across * down)
+                    plane[row, column] = value if peak == np.inf else min(max(value + 0.5, 0.0), peak)
+                    weight[column] = total[column] = 0.0
 
 
 def pixels_near(picture: Picture, path: Array, reach: float, step: int = 1) -> Array:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .formation import Sweep, matte
+from .formation import matte
+from .objects import Sweep
 from .jit import Array, kernel
 from .picture import Picture
 from .timeline import View

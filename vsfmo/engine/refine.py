@@ -10,7 +10,7 @@ import numpy as np
 from . import recover
 from .crop import Crop, cut_crop
 from .fit import SMOOTH, Fit, Shape, fit_streak
-from .formation import Sweep
+from .objects import Sweep
 from .jit import Array
 from .kinematics import Motion, Places, find_corner, motion_at_zero, sides
 from .link import Track

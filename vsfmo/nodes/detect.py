@@ -1,11 +1,12 @@
 """vsfmo.Detect."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Real
 from typing import Any
 
 import vapoursynth as vs
 
+from ..engine import link
 from ..engine.settings import Settings
 from . import presets, props
 from .arguments import Check
@@ -15,6 +16,7 @@ from .follow import settled, streaks
 from .planes import in_single_precision
 from .search import Rectangle, candidates
 from .sketches import sketches
+from .windows import kept
 
 _RADIUS_SPREAD = 1.5  # a single radius admits balls from this many times smaller to this many times larger
 _LARGEST_RADIUS = 2000
@@ -64,6 +66,14 @@ def Detect(
 
 def detector(check: Check, clip: vs.VideoNode, preset: presets.Preset = None, **explicit: Any) -> Build:
     """Check Detect's arguments, and return what runs it on `clip` or on its fields."""
+    run = stages(check, clip, preset, **explicit)
+    return lambda source: run(source)[1]
+
+
+def stages(
+    check: Check, clip: vs.VideoNode, preset: presets.Preset, **explicit: Any
+) -> Callable[[vs.VideoNode], tuple[vs.VideoNode, vs.VideoNode]]:
+    """As `detector`, but what it returns gives the candidate stage as well as the result."""
     given = presets.arguments(check, preset, "detect", **explicit)
     settings = Settings(
         sensitivity=check.number("sensitivity", given.get("sensitivity", Settings.sensitivity), 0, 1),
@@ -74,13 +84,13 @@ def detector(check: Check, clip: vs.VideoNode, preset: presets.Preset = None, **
     )
     mask, stabilize = _mask(check, given.get("mask"), clip), check.switch("stabilize", given.get("stabilize", True))
 
-    def build(source: vs.VideoNode) -> vs.VideoNode:
+    def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
         fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
         area = vs.core.std.Interleave([mask, mask]) if fields else mask
-        found = candidates(source, sketches(source, stabilize=stabilize), settings, area)
-        return settled(source, streaks(source, found, settings), settings)
+        found = kept(candidates(source, sketches(source, stabilize=stabilize), settings, area), 4 * link.FRAMES)
+        return found, settled(source, streaks(source, found, settings), settings)
 
-    return build
+    return run
 
 
 def with_objects(clip: vs.VideoNode, detect: Build) -> vs.VideoNode:

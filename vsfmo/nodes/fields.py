@@ -13,6 +13,7 @@ from .windows import Window, each_frame, kept
 type Build = Callable[[vs.VideoNode], vs.VideoNode]
 
 _TOP_FIRST = 2
+_OF_THE_FRAME = ("_FieldBased", "_DurationNum", "_DurationDen", "_SceneChangeNext")
 # The sketches of a frame are drawn 30 frames before its objects are ready, and a cache counts both ends of that.
 SOURCE_FRAMES = 54
 
@@ -42,17 +43,18 @@ def by_field(clip: vs.VideoNode, build: Build, *, draws: bool = False) -> vs.Vid
     """`build(clip)`, with interlaced frames built from their fields. `draws` says that it changes pixels."""
     clip = kept(clip, SOURCE_FRAMES)
 
-    def weave(n: int, frame: vs.VideoFrame, first: list[vs.VideoFrame], second: list[vs.VideoFrame]) -> vs.VideoFrame:
-        fields, woven = (first[0], second[0]), frame.copy()
+    def weave(n: int, first: vs.VideoFrame, second: list[vs.VideoFrame], source: list[vs.VideoFrame]) -> vs.VideoFrame:
+        frame, woven = source[0], (first if draws else source[0]).copy()
         if draws:
-            top = 0 if number(frame, "_FieldBased", 0) == _TOP_FIRST else 1
-            for plane in range(frame.format.num_planes):
-                for row in (0, 1):
-                    np.asarray(woven[plane])[row::2] = np.asarray(fields[row ^ top][plane])[row::2]
-        return props.frame_props(fields, woven)
+            later = 1 if number(frame, "_FieldBased", 0) == _TOP_FIRST else 0
+            for plane in range(woven.format.num_planes):
+                np.asarray(woven[plane])[later::2] = np.asarray(second[0][plane])[later::2]
+            woven.props.update({key: frame.props[key] for key in _OF_THE_FRAME if key in frame.props})
+        return props.frame_props((first, second[0]), woven)
 
     def woven() -> vs.VideoNode:
         fields = build(field_clip(clip))
-        return each_frame(clip, weave, Window(fields[0::2]), Window(fields[1::2]))
+        first, second = (fields.std.SelectEvery(2, field, modify_duration=False) for field in (0, 1))
+        return each_frame(first, weave, Window(second), Window(clip))
 
     return choose(clip, build(clip), is_interlaced, woven)

@@ -9,31 +9,17 @@ from ..engine import link, settle
 from ..engine.camera import Camera
 from ..engine.candidates import CANDIDATE
 from ..engine.jit import Array
-from ..engine.picture import Picture
-from ..engine.plate import Neighbour
 from ..engine.refine import STREAK, Streak, refine
 from ..engine.repeats import LONGEST_RUN
 from ..engine.settings import Settings
 from ..engine.timeline import View, twin_of, views
 from . import props
-from .planes import encoding_of, picture_of
+from .planes import encoding_of
+from .surroundings import PIXEL_REACH, neighbours
 from .props import Geometry
 from .sketches import geometry_of
 from .windows import Frames, Window, each_frame, kept
 
-PIXEL_REACH = 6  # frames each way that a background is read from
-
-
-def neighbours(around: dict[int, View], pictures: Frames, centre: int) -> dict[int, Neighbour]:
-    """The views that `pictures`, a window centred on place `centre`, has pixels for."""
-    found: dict[int, Neighbour] = {}
-    like: Picture | None = None
-    for step, view in around.items():
-        index = view.place - centre + len(pictures) // 2
-        if 0 <= index < len(pictures) and (frame := pictures[index]) is not None:
-            like = picture_of(frame, like)
-            found[step] = Neighbour(like, view)
-    return found
 
 
 def _work(window: Frames, around: dict[int, View], dtype: np.dtype[np.void]) -> dict[int, Array]:
@@ -53,7 +39,6 @@ def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings) ->
                 found = refine(tracks, neighbours(around, pictures, link.FRAMES), rows[0], settings.exposure)
         return props.write_work(frame, np.array(settle.admitted(found, settings), STREAK))
 
-    candidates = kept(candidates, 4 * link.FRAMES)
     windows = Window(candidates, link.FRAMES, link.FRAMES), Window(clip, PIXEL_REACH, PIXEL_REACH)
     return each_frame(candidates, follow, *windows)
 

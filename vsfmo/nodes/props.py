@@ -110,8 +110,8 @@ def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> No
 
 def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
     """Only FmoCount, FmoX and FmoY are needed; the other props have defaults."""
-    count = number(frame, COUNT, 0)
-    if count <= 0:
+    count = count_of(frame)
+    if count == 0:
         return []
 
     def table(name: str, default: Any = None, columns: int = 1) -> Any:
@@ -148,6 +148,29 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
         ).moved(scaling)
         for i in range(count)
     ]
+
+
+def count_of(frame: vs.VideoFrame) -> int:
+    return max(number(frame, COUNT, 0), 0)
+
+
+def read_links(frame: vs.VideoFrame) -> dict[int | None, int]:
+    """The index of each linked object to its index in the frame before."""
+    return {index: int(link) for index, link in enumerate(_numbers(frame, "FmoLink", count_of(frame)) or []) if link >= 0}
+
+
+def with_looks(frame: vs.VideoFrame, geometry: Geometry, looks: Sequence[FastObject]) -> vs.VideoFrame:
+    """A copy of the frame whose objects have the colour, surface and spin of `looks`."""
+    own = read_objects(frame, geometry)
+    found = [replace(one, color=look.color, surface=look.surface, spin=look.spin) for one, look in zip(own, looks)]
+    result = frame.copy()
+    write_analysis(result, geometry, read_camera(frame, geometry), found + own[len(found) :], looks=True)
+    return result
+
+
+def without_own(frame: vs.VideoFrame) -> dict[str, Any]:
+    """All the frame's props but vsfmo's."""
+    return {key: frame.props[key] for key in frame.props if not key.startswith(PREFIX)}
 
 
 def with_surfaces(frame: vs.VideoFrame, found: list[FastObject]) -> list[FastObject]:

@@ -27,7 +27,7 @@ def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *wind
     """
     length = base.num_frames
     spans = [range(-window.before, window.after + 1) for window in windows]
-    clips = [base, *(_shifted(window.clip, offset) for window, span in zip(windows, spans) for offset in span)]
+    clips = [base, *(shifted(window.clip, offset) for window, span in zip(windows, spans) for offset in span)]
 
     def select(n: int, f: vs.VideoFrame | list[vs.VideoFrame]) -> vs.VideoFrame:
         frames = iter(f if isinstance(f, list) else [f])
@@ -63,7 +63,7 @@ def props_only(clip: vs.VideoNode, frames: int) -> vs.VideoNode:
     return kept(stub(clip).std.CopyFrameProps(clip), frames)
 
 
-def _shifted(clip: vs.VideoNode, offset: int) -> vs.VideoNode:
+def shifted(clip: vs.VideoNode, offset: int) -> vs.VideoNode:
     """Frame n is the clip's n + offset. VapourSynth answers a request past the end with the last frame."""
     if offset >= 0:
         return clip[min(offset, clip.num_frames - 1) :]

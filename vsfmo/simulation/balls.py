@@ -12,6 +12,7 @@ type Array = NDArray[Any]
 type Path = Callable[[Array], Array]  # times in frames to points x + iy
 
 GAMMA = 2.2
+_VOLLEYBALL = np.array([(0.95, 0.95, 0.92), (0.95, 0.8, 0.15), (0.15, 0.25, 0.7), (0.9, 0.9, 0.9), (0.8, 0.2, 0.15)])
 
 
 @dataclass(frozen=True)
@@ -57,12 +58,11 @@ def rally(start: complex, velocity: complex, gravity: float, box: tuple[complex,
     return lambda time: np.interp(time, times, x + 1j * y)
 
 
-def panels(seed: int, count: int = 14) -> Callable[[Array], Array]:
+def panels(seed: int, count: int = 14, palette: Array = _VOLLEYBALL) -> Callable[[Array], Array]:
     """A pattern of coloured panels, as on a volleyball."""
     random = np.random.default_rng(seed)
     centres = random.normal(size=(count, 3))
     centres /= np.linalg.norm(centres, axis=1, keepdims=True)
-    palette = np.array([(0.95, 0.95, 0.92), (0.95, 0.8, 0.15), (0.15, 0.25, 0.7), (0.9, 0.9, 0.9), (0.8, 0.2, 0.15)])
     colors = palette[np.arange(count) % len(palette)]
     return lambda normals: colors[np.argmax(normals @ centres.T, axis=-1)]
 

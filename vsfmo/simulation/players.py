@@ -1,4 +1,4 @@
-"""Players: figures with swinging limbs and a racket, which move as much as a ball does and are not one."""
+"""Things that move as much as a ball does and are not one: players with swinging limbs, and vehicles."""
 
 from dataclasses import dataclass
 
@@ -18,6 +18,7 @@ class Player:
     tempo: float = 0.35  # radians of the swing each frame
     seed: int = 0
     in_front: bool = False  # of the balls
+    club: bool = False  # a long shaft with a small head, in place of the racket
 
     def hand(self, time: Array) -> Array:
         """Where the free hand is, for a ball to be carried in."""
@@ -27,8 +28,8 @@ class Player:
         """Add the player, blurred over `times`, to a gamma-encoded float RGB image."""
         times = np.linspace(times[0], times[-1], _INSTANTS)
         hips = self.path(times) + shift
-        left, top = (max(int(v.min() - 0.9 * self.height), 0) for v in (hips.real, hips.imag))
-        right, bottom = (max(int(v.max() + 0.9 * self.height), 0) for v in (hips.real, hips.imag))
+        left, top = (max(int(v.min() - 1.15 * self.height), 0) for v in (hips.real, hips.imag))
+        right, bottom = (max(int(v.max() + 1.15 * self.height), 0) for v in (hips.real, hips.imag))
         view = image[top:bottom, left:right]
         if view.size == 0:
             return
@@ -69,6 +70,11 @@ class Player:
         stroke = -0.4 + 1.5 * np.sin(1.3 * self.tempo * time + self.seed)
         wrist = shoulder + towards(0.3, stroke)
         limb(shoulder, wrist, 0.045, skin)
+        if self.club:
+            tip = wrist + towards(0.5, 1.3 * stroke)
+            limb(wrist, tip, 0.007, shoes)
+            limb(tip, tip + towards(0.02, 1.3 * stroke + 1), 0.035, racket)
+            return canvas
         limb(wrist, wrist + towards(0.18, 1.3 * stroke), 0.012, racket)
         face = (wrist + towards(0.24, 1.3 * stroke)) * 2**_SUBPIXEL
         axes = (round(0.09 * self.height * 2**_SUBPIXEL), round(0.06 * self.height * 2**_SUBPIXEL))
@@ -76,3 +82,31 @@ class Player:
         centre, angle = (round(face.real), round(face.imag)), np.degrees(1.3 * stroke)
         cv2.ellipse(canvas, centre, axes, angle, 0, 360, (*(255 * racket), 255), rim, cv2.LINE_AA, _SUBPIXEL)
         return canvas
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A large rigid thing with lamps, rivets and windows, each of which moves like a ball."""
+
+    path: Path
+    size: tuple[int, int] = (300, 140)
+    seed: int = 0
+    in_front: bool = False
+
+    def draw(self, image: Array, times: Array, shift: complex = 0j) -> None:
+        random, (width, height) = np.random.default_rng(self.seed), self.size
+        paint = random.uniform(0.1, 0.9) + random.uniform(-0.1, 0.1, 3)
+        body = np.full((height, width, 4), (*paint, 1), np.float32)
+        body[..., :3] += cv2.resize(random.normal(0, 0.04, (5, 7)), self.size, interpolation=cv2.INTER_CUBIC)[..., None]
+        for _ in range(random.integers(8, 40)):
+            x, y, extent = random.integers(width), random.integers(height), int(np.exp(random.uniform(0, 3.3)))
+            color = (*(random.uniform(0, 1) + random.uniform(-0.15, 0.15, 3)), 1)
+            if extent < 8 and random.random() < 0.6:
+                cv2.circle(body, (x, y), extent, color, -1)
+            else:
+                cv2.rectangle(body, (x, y), (x + random.integers(1, 3 * extent + 1), y + extent), color, -1)
+        total = np.zeros((*image.shape[:2], 4), np.float32)
+        for place in self.path(np.linspace(times[0], times[-1], _INSTANTS)) + shift - complex(width, height) / 2:
+            total += cv2.warpAffine(body, np.array([[1, 0, place.real], [0, 1, place.imag]]), image.shape[1::-1])
+        total = cv2.GaussianBlur(total / _INSTANTS, (0, 0), 0.5 + self.seed % 3 / 2)
+        image[:] = (image * (1 - total[..., 3:]) + total[..., :3]).clip(0, 1)

@@ -9,7 +9,7 @@ import numpy as np
 import skimage.data
 
 from .balls import GAMMA, Array, Ball, Path, cast_shadow, expose
-from .players import Player
+from .players import Player, Vehicle
 
 
 @lru_cache(maxsize=4)
@@ -41,7 +41,7 @@ class Scene:
     background: Array  # gamma-encoded float RGB, the size of the picture; mirrored where the camera looks past it
     frames: int
     balls: tuple[Ball, ...] = ()
-    players: tuple[Player, ...] = ()
+    players: tuple[Player | Vehicle, ...] = ()
     exposure: float = 0.5
     noise: float = 0.006  # standard deviation, of full scale
     pan: Path | None = None  # how far the scene has moved in the picture

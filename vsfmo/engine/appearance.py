@@ -1,0 +1,86 @@
+"""Choosing an appearance model for an object, and sharing it along the track so that the ball does not flicker."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from .color import Encoding
+from .jit import Array
+from .objects import FastObject, Model, Surface
+from .plate import Neighbour
+from .settle import FORGETTING
+from .sighting import sight
+from .spin import Chain, sphere_surface
+from .texture import estimate_texture, texels_across
+
+MIN_TEXTURE_RADIUS, MIN_SPIN_RADIUS = 4.0, 7.0  # pixels; a smaller ball has no detail left to recover
+_SPIN_AGREEMENT = 0.25  # of the rate
+_ALIKE = 0.2  # texels that differ by this much in light count half: the object has turned
+
+
+def agreed_spin(spins: dict[int, Array | None]) -> Array | None:
+    """The spin at step 0 from the searches along a track. One that no neighbour confirms is dropped."""
+    known = {step: spin for step, spin in spins.items() if spin is not None}
+
+    def support(spin: Array) -> dict[int, float]:
+        near = _SPIN_AGREEMENT * np.linalg.norm(spin) + 0.03
+        return {step: FORGETTING ** abs(step) for step, other in known.items() if np.linalg.norm(other - spin) < near}
+
+    votes = max(map(support, known.values()), key=lambda votes: sum(votes.values()), default={})
+    if len(votes) < min(2, len(spins)) or min(map(abs, votes)) > 1:
+        return None
+    return np.average([known[step] for step in votes], axis=0, weights=list(votes.values()))
+
+
+def estimate(frames: dict[int, Neighbour], chain: Chain, model: Model, spin: Array | None) -> FastObject:
+    """The object of step 0 with the richest appearance, up to `model`, that its pixels support."""
+    found = replace(chain[0], surface=None, spin=None)
+    flat = sight(frames, 0, found, across=round(1.3 * texels_across(found.radius))) if found.visibility.all() else None
+    if flat is None:
+        return found
+    red, green, blue = frames[0].picture.encoding.signal(flat.light).clip(0, 1).tolist()
+    found = replace(found, color=(red, green, blue))
+    if spin is not None and (sphere := sphere_surface(frames, chain, spin)):
+        return replace(found, surface=sphere, spin=(float(spin[0]), float(spin[1]), float(spin[2])))
+    if model != Model.FLAT and found.radius >= MIN_TEXTURE_RADIUS:
+        return replace(found, surface=estimate_texture(frames, found, flat))
+    return found
+
+
+def share(chain: Chain, encoding: Encoding) -> FastObject:
+    """Average colour and texture along the track with a forgetting weight. A sphere is shared as it is estimated."""
+    own = chain[0]
+    weights = {step: FORGETTING ** abs(step) * (1.0 if one.visibility.all() else 0.02) for step, one in chain.items()}
+    light = np.average([encoding.light(one.color) for one in chain.values()], axis=0, weights=list(weights.values()))
+    red, green, blue = encoding.signal(light).tolist()
+    own = replace(own, color=(red, green, blue))
+    pictures = {step: one.surface for step, one in chain.items() if one.surface and one.surface.model == Model.TEXTURE}
+    if (own.surface and own.surface.model == Model.SPIN) or not pictures:
+        return own
+    outlined = sum(weights[step] for step, surface in pictures.items() if surface.extent > 1) > 0.45 * sum(weights.values())
+    pictures = {step: surface for step, surface in pictures.items() if (surface.extent > 1) == outlined}
+    if not pictures:
+        return replace(own, surface=None)
+    nearest = pictures[min(pictures, key=abs)]
+    layers = {step: _resampled(surface, nearest) for step, surface in pictures.items()}
+    if not outlined:
+        flat = np.tile(np.append(light, 1), (nearest.side**2, 1))
+        layers = {step: layers.get(step, flat) for step, one in chain.items() if step in layers or one.surface is None}
+    unlike = {step: np.abs(layer - nearest.texels).sum() / nearest.texels[:, 3].sum() / 3 for step, layer in layers.items()}
+    shares = [weights[step] / (1 + (unlike[step] / _ALIKE) ** 4) for step in layers]
+    texels = np.average(list(layers.values()), axis=0, weights=shares).astype(np.float32)
+    return replace(own, surface=replace(nearest, texels=texels))
+
+
+def _resampled(surface: Surface, like: Surface) -> Array:
+    scale = (surface.side - 1) / (like.side - 1) * like.extent / surface.extent
+    shift = (surface.side - 1) / 2 - scale * (like.side - 1) / 2
+    image = cv2.warpAffine(
+        surface.texels.reshape(surface.side, surface.side, 4),
+        np.array([[scale, 0, shift], [0, scale, shift]]),
+        (like.side, like.side),
+        flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
+        borderMode=cv2.BORDER_REPLICATE if like.extent == 1 else cv2.BORDER_CONSTANT,
+    )
+    return image.reshape(-1, 4)

@@ -1,0 +1,119 @@
+"""Taking streaks out of a frame.
+
+A neighbour is pasted in only where it agrees with the frame on a ring around the streak. Where none does, a player
+is moving there, and the streak is unmixed from the frame's own pixels instead.
+"""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from .formation import compose, expose, matte, unmix_background
+from .objects import Sweep
+from .jit import Array
+from .objects import FastObject
+from .picture import Picture, pixels_near
+from .plate import Neighbour, read_plate
+
+_RING = 4.0  # pixels
+_AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
+_OPAQUE = 0.6  # of the matte: from here on unmixing would mostly amplify noise
+
+
+def footprint(found: FastObject) -> Sweep:
+    """All that an object may have touched: its blur, the error of its fit, and the ringing of compression."""
+    sweep, extent = found.sweep(), found.surface.extent if found.surface else 1.0
+    centre = sweep.path[len(sweep.path) // 2]
+    path = centre + (sweep.path - centre) * 1.06
+    return Sweep(path, sweep.times, found.radius * extent * (1.2 + 0.5 * (1 - found.quality)) + found.softness + 3.0)
+
+
+def erase(source: Picture, target: Picture, objects: Sequence[FastObject], neighbours: Sequence[Neighbour]) -> None:
+    """Write the background over each streak of `source` into `target`."""
+    for group in _overlapping(objects):
+        outlines = [footprint(one) for one in group]
+        parts = [pixels_near(source, sweep.path, sweep.radius + 2 + _RING + sweep.radius / 8) for sweep in outlines]
+        points = parts[0] if len(parts) == 1 else np.unique(np.concatenate(parts))
+        cover = np.max([_feathered(points, sweep) for sweep in outlines], axis=0)
+        if cover.any():
+            image = source.read(points)
+            clean = _background(source, points, image, cover == 0, group, neighbours)
+            inside = cover > 0
+            target.write(points[inside], (image + cover[:, None] * (clean - image))[inside])
+
+
+def _overlapping(objects: Sequence[FastObject]) -> list[list[FastObject]]:
+    groups: list[list[FastObject]] = []
+
+    def touch(a: FastObject, b: FastObject) -> bool:
+        spacing = (abs(a.points[-1] - a.points[0]) + abs(b.points[-1] - b.points[0])) / 8
+        return bool(np.abs(a.points[:, None] - b.points).min() < 1.2 * (footprint(a).radius + footprint(b).radius) + spacing + 4 * _RING)
+
+    for one in objects:
+        joined = [group for group in groups if any(touch(one, other) for other in group)]
+        groups = [group for group in groups if group not in joined] + [[one, *(other for group in joined for other in group)]]
+    return groups
+
+
+def _feathered(points: Array, sweep: Sweep) -> Array:
+    inner, middle, outer = (matte(points, sweep._replace(radius=sweep.radius + grow, softness=0.1)) > 0 for grow in (-1, 0.5, 2))
+    return (inner.astype(np.float32) + middle + outer) / 3
+
+
+def _spread(points: Array, values: Array, weight: Array, radius: float) -> Array:
+    """The weighted mean of `values` (n, c) around each point, which fills in where the weight is 0."""
+    cell = max(radius / 3, 1.0)
+    x, y = (points.real - points.real.min()) / cell, (points.imag - points.imag.min()) / cell
+    columns, rows = int(x.max()) + 2, int(y.max()) + 2
+    index, left, top = np.rint(y).astype(int) * columns + np.rint(x).astype(int), x.astype(int), y.astype(int)
+    sums = [np.bincount(index, column, rows * columns) for column in (weight, *(values * weight[:, None]).T)]
+    grid = np.stack(sums, axis=1).reshape(rows, columns, -1).astype(np.float32)
+    near, far = (cv2.GaussianBlur(grid, (0, 0), sigma, borderType=cv2.BORDER_CONSTANT) for sigma in (1.2, 4.0))
+    grid = near + 0.05 * far
+    grid = grid[..., 1:] / (grid[..., :1] + 1e-12)
+    u, v = (x - left).astype(np.float32)[:, None], (y - top).astype(np.float32)[:, None]
+    upper, lower = (grid[row, left] * (1 - u) + grid[row, left + 1] * u for row in (top, top + 1))
+    return upper * (1 - v) + lower * v
+
+
+def _ball(source: Picture, points: Array, found: FastObject) -> tuple[Array, Array]:
+    """Matte and premultiplied colour of the part of the exposure in which the object is in view."""
+    sweep, seen = found.sweep(), found.visibility > 0.5
+    if np.count_nonzero(seen) < 2:
+        return np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
+    part = sweep._replace(path=sweep.path[seen], times=sweep.times[seen])
+    share = np.ptp(part.times) / np.ptp(sweep.times)
+    alpha, color = expose(points, part, source.encoding.light(found.color), None)
+    return share * alpha, share * color
+
+
+def _background(
+    source: Picture, points: Array, image: Array, ring: Array, group: Sequence[FastObject], neighbours: Sequence[Neighbour]
+) -> Array:
+    alpha, color = (np.sum(part, axis=0) for part in zip(*(_ball(source, points, one) for one in group)))
+    alpha, radius = np.minimum(alpha, 1), max(footprint(one).radius for one in group)
+    plate = read_plate(points, neighbours)
+    slope = 0.5 / np.sqrt(np.maximum(image.mean(axis=1), 0.02))
+    pasted, error = plate.light, np.full(len(points), np.inf)
+    if len(plate.samples):
+        views = len(plate.samples)
+        apart = np.abs(plate.samples - image).mean(axis=2) * slope
+        known = plate.clear & ring
+        around = _spread(points, np.concatenate([apart * known, known]).T, ring.astype(np.float32), radius).T
+        on_ring = (around[:views] + 1e-3 * _AGREES) / (around[views:] + 1e-3)
+        mixed = np.array([np.abs(compose(sample, alpha, color) - image).mean(axis=1) for sample in plate.samples]) * slope
+        outlier = np.abs(plate.samples - plate.light).mean(axis=2) * slope
+        weight = plate.clear / (on_ring**2 + np.minimum(mixed, outlier) ** 2 + 0.1 * outlier**2 + 0.008**2) ** 2
+        total = weight.sum(axis=0) + 1e-9
+        pasted = (weight[..., None] * plate.samples).sum(axis=0) / total[:, None]
+        error = np.where(plate.clear.any(axis=0), (weight * on_ring).sum(axis=0) / total, np.inf)
+        # What is left on the ring is a change of light or a soft shadow; carrying it inwards hides the seam.
+        limit = (_DIFFERS / slope)[:, None]
+        pasted = pasted + _spread(points, np.clip(image - pasted, -limit, limit), ring & (error < _DIFFERS), radius)
+    trust = np.clip((_DIFFERS - error) / (_DIFFERS - _AGREES), 0, 1)[:, None]
+    if trust[~ring].min() >= 1:
+        return pasted
+    unmixed = trust * pasted + (1 - trust) * np.maximum(unmix_background(image, alpha, color), 0)
+    sure = np.maximum(np.clip(1 - alpha / _OPAQUE, 0, 1) ** 2, trust[:, 0])
+    return sure[:, None] * unmixed + (1 - sure[:, None]) * _spread(points, unmixed, sure**4, radius / 1.5)

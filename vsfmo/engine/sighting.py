@@ -1,0 +1,59 @@
+"""What one frame shows of an object beyond its flat colour: the data for every richer appearance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .crop import FROM_OPPONENT, OPPONENT, Crop, cut_crop
+from .formation import matte
+from .objects import Sweep
+from .jit import Array
+from .objects import FastObject
+from .plate import Neighbour
+
+_NOISE_FLOOR = 0.003  # of the signal range
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    crop: Crop
+    sweep: Sweep
+    alpha: Array  # (n) the disc's matte
+    color: Array  # (3) the flat colour, unmixed from the background, in opponent channels
+    residual: Array  # (n, 4) the image less the flat model; the last channel is padding
+    noise: float  # measured beside the streak, in signal
+
+    def misfit(self, explained: Array | float = 0.0) -> float:
+        """The mean square, in signal, of what a model leaves of the residual."""
+        left = np.linalg.norm(self.residual - explained, axis=1) * self.crop.weight
+        return float(np.mean(np.minimum(left, 0.25) ** 2))
+
+    @property
+    def light(self) -> Array:
+        return FROM_OPPONENT @ self.color
+
+
+def padded(channels: Array) -> Array:
+    """(3, n) as the solver's (n, 4)."""
+    out = np.zeros((channels.shape[1], 4), np.float32)
+    out[:, :3] = channels.T
+    return out
+
+
+def sight(frames: dict[int, Neighbour], step: int, found: FastObject, *, across: int, extent: float = 1.0) -> Sighting | None:
+    """Sample the object of frame `step`, with about `across` points over its diameter. None if it is out of the picture."""
+    sweep = found.sweep(step)
+    others: Sequence[Neighbour] = [frames[other] for other in sorted(frames, key=lambda other: abs(other - step)) if other != step]
+    reach = found.radius * extent
+    crop = cut_crop(frames[step], others, sweep.path[::2], 1.2 * reach + 2.5, budget=1, max_step=2 * reach / across)
+    alpha = matte(crop.points, sweep)
+    if np.count_nonzero(alpha) < across:
+        return None
+    trust = crop.weight**2 * alpha
+    color = (crop.image - (1 - alpha) * crop.background) @ trust / (trust @ alpha + 1e-9)
+    color = OPPONENT @ np.maximum(FROM_OPPONENT @ color, 0)
+    residual = padded(crop.image - crop.background - alpha * (color[:, None] - crop.background))
+    beside = (np.linalg.norm(residual, axis=1) * crop.weight)[alpha == 0]
+    noise = max(float(np.median(beside)) * 1.2 if len(beside) else 0.0, _NOISE_FLOOR)
+    return Sighting(crop, sweep, alpha, color, residual, noise)

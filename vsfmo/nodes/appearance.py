@@ -1,0 +1,88 @@
+"""vsfmo.Appearance."""
+
+from dataclasses import replace
+
+import numpy as np
+import vapoursynth as vs
+
+from ..engine import appearance
+from ..engine.objects import Model
+from ..engine.spin import search_spin
+from ..engine.timeline import frames_per_step
+from . import props
+from .arguments import Check
+from .detect import detector, with_objects
+from .fields import by_field, choose
+from .planes import encoding_of, in_single_precision
+from .props import Geometry
+from .surroundings import PIXEL_REACH, Surroundings
+from .windows import Frames, Window, each_frame, kept, props_only
+
+MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
+_SHARED_STEPS, _SHARED_FRAMES = 2, 5
+
+
+def Appearance(clip: vs.VideoNode, *, model: str = "texture") -> vs.VideoNode:
+    """Estimate what each object looks like, and write it into the props. No pixel changes.
+
+    Args:
+        model: "flat", "texture" or "spin". Where the pixels do not support it, the next simpler one is used.
+    """
+    check = Check("Appearance")
+    check.clip(clip)
+    chosen, detect = MODELS[check.choice("model", model, MODELS)], detector(check, clip)
+    return in_single_precision(clip, lambda single: by_field(single, lambda own: estimated(with_objects(own, detect), chosen)))
+
+
+def with_looks(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
+    """The clip, which has objects, with their appearance estimated on the frames that lack it."""
+    clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
+    return choose(clip, clip, lambda frame: bool(frame.props[props.COUNT]) and props.MODEL not in frame.props, lambda: estimated(clip, model))
+
+
+def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
+    """Search each frame's spins, estimate its surfaces with the spins that its neighbours agree on, and share those."""
+    clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
+    pixels = Window(clip, PIXEL_REACH, PIXEL_REACH)
+
+    def idle(frame: vs.VideoFrame) -> bool:
+        return not frame.props[props.COUNT] or bool(frame.props[props.REPEAT])
+
+    def search(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+        spins = np.full((props.count_of(frame), 3), np.nan)
+        if not idle(frame):
+            near = Surroundings.read(window, PIXEL_REACH, Geometry.of(frame), steps=PIXEL_REACH)
+            for index, one in enumerate(near.objects[0]):
+                if one.radius >= appearance.MIN_SPIN_RADIUS:
+                    spins[index] = search_spin(near.pictures(window, PIXEL_REACH), near.chain(index))
+        return props.write_work(frame, spins)
+
+    def estimate(n: int, frame: vs.VideoFrame, window: Frames, searches: Frames = ()) -> vs.VideoFrame:
+        if idle(frame):
+            return frame
+        geometry = Geometry.of(frame)
+        near = Surroundings.read(window, PIXEL_REACH, geometry, steps=PIXEL_REACH)
+        pictures, found = near.pictures(window, PIXEL_REACH), []
+        for index in range(len(near.objects[0])):
+            spins = {}
+            for step, own in near.members(index).items():
+                place = near.views[step].place - PIXEL_REACH + _SHARED_FRAMES
+                if abs(step) <= _SHARED_STEPS and 0 <= place < len(searches) and (searched := searches[place]):
+                    spin = props.read_work(searched, float).reshape(-1, 3)[own]
+                    spins[step] = None if np.isnan(spin[0]) else spin
+            one = appearance.estimate(pictures, near.chain(index), model, appearance.agreed_spin(spins) if spins else None)
+            found.append(replace(one, spin=one.spin and tuple(part / frames_per_step(near.views) for part in one.spin)))
+        return props.with_looks(frame, geometry, found)
+
+    def share(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+        if not frame.props[props.COUNT]:
+            return frame
+        geometry = Geometry.of(frame)
+        near = Surroundings.read(window, _SHARED_FRAMES, geometry, steps=_SHARED_STEPS, surfaces=_SHARED_STEPS)
+        return props.with_looks(frame, geometry, [appearance.share(near.chain(i), encoding_of(frame)) for i in range(len(near.objects[0]))])
+
+    def shared(stage: vs.VideoNode) -> Window:
+        return Window(props_only(stage, 4 * _SHARED_FRAMES), _SHARED_FRAMES, _SHARED_FRAMES)
+
+    searches = [shared(each_frame(clip, search, pixels))] if model == Model.SPIN else []
+    return each_frame(clip, share, shared(each_frame(clip, estimate, pixels, *searches)))
