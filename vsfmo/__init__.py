@@ -1,5 +1,7 @@
 """Find, highlight and slow down fast moving objects in VapourSynth."""
 
+from .delivery.load import Load
+from .delivery.script import Source
 from .engine.objects import FastObject, Stage
 from .nodes.appearance import Appearance
 from .nodes.camera_motion import CameraMotion
@@ -17,7 +19,9 @@ __all__ = [
     "Detect",
     "FastObject",
     "Highlight",
+    "Load",
     "Remove",
+    "Source",
     "Stage",
     "SuperRes",
     "objects",

@@ -113,6 +113,19 @@ class FastObject:
         velocity = transform(self.velocity) - transform(0j)
         return replace(self, points=transform(self.points), velocity=velocity)
 
+    def scaled(self, transform: Affine) -> FastObject:
+        """The object in a picture of another size."""
+        if transform.yy == 1:
+            return self.moved(transform)
+        return replace(self.moved(transform), radius=self.radius * transform.yy, softness=self.softness * transform.yy**0.5)
+
+
+def times_with_corner(time: float) -> Array:
+    """EVEN_TIMES with the nearest inner one moved to a corner."""
+    times = EVEN_TIMES.copy()
+    times[min(max(round((time + 0.5) * (PATH_POINTS - 1)), 1), PATH_POINTS - 2)] = time
+    return times
+
 
 def follow_links(frames: Mapping[int, Sequence[FastObject]], step: int, index: int) -> dict[int, int]:
     """The track through one object of consecutive `frames`: its index in each of them, by rising step."""

@@ -9,7 +9,7 @@ import numpy as np
 from .color import Encoding
 from .fit import SMOOTH, Shape
 from .kinematics import Motion, Places, motion_at_zero
-from .objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Stage
+from .objects import EVEN_TIMES, IN_VIEW, FastObject, Stage, times_with_corner
 from .refine import Streak
 from .settings import Settings
 from .timeline import View, frames_per_step
@@ -161,9 +161,7 @@ def _object(
         if abs(motion.acceleration) > 2 * abs(scene_motion.acceleration) + 1:
             motion = motion._replace(acceleration=scene_motion.acceleration)
         if own.knot != SMOOTH:
-            nearest = min(max(round((own.knot + 1) / 2 * (PATH_POINTS - 1)), 1), PATH_POINTS - 2)
-            times = EVEN_TIMES.copy()
-            times[nearest] = own.knot / 2
+            times = times_with_corner(own.knot / 2)
             velocity = 2 * (own.half + (own.bend if own.knot < 0 else -own.bend)) / exposure
         elif own.stage != Stage.PREDICTED and (whole := _completed(own, places, exposure, corner)):
             shape, first, last = whole

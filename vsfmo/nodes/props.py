@@ -123,8 +123,7 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
         return values if columns == 1 else np.array(values, float).reshape(count, columns)
 
     scaling = _scaling(frame, geometry)
-    size = scaling.yy
-    x, y, radius = table("X"), table("Y"), table("Radius", geometry.height / 120 / size)
+    x, y, radius = table("X"), table("Y"), table("Radius", geometry.height / 150 / scaling.yy)
     path = table("Path", np.zeros(2 * PATH_POINTS), 2 * PATH_POINTS)
     times, visibility = table("PathTime", EVEN_TIMES, PATH_POINTS), table("Visibility", IN_VIEW, PATH_POINTS)
     color, velocity, spin = table("Color", np.ones(3), 3), table("Velocity", np.zeros(2), 2), table("Spin", np.zeros(3), 3)
@@ -133,7 +132,7 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
     return [
         FastObject(
             points=complex(x[i], y[i]) + path[i].view(np.complex128),
-            radius=max(radius[i] * size, 0.25),
+            radius=max(radius[i], 0.25),
             color=tuple(color[i].tolist()),
             confidence=confidence[i],
             stage=Stage(int(stage[i])),
@@ -143,9 +142,9 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
             spin=tuple(spin[i].tolist()) if spin[i].any() else None,
             times=times[i],
             visibility=visibility[i],
-            softness=max(softness[i] * size**0.5, 0.25),
+            softness=max(softness[i], 0.25),
             quality=quality[i],
-        ).moved(scaling)
+        ).scaled(scaling)
         for i in range(count)
     ]
 
@@ -163,8 +162,13 @@ def with_looks(frame: vs.VideoFrame, geometry: Geometry, looks: Sequence[FastObj
     """A copy of the frame whose objects have the colour, surface and spin of `looks`."""
     own = read_objects(frame, geometry)
     found = [replace(one, color=look.color, surface=look.surface, spin=look.spin) for one, look in zip(own, looks)]
+    return with_analysis(frame, geometry, found + own[len(found) :], looks=True)
+
+
+def with_analysis(frame: vs.VideoFrame, geometry: Geometry, found: Sequence[FastObject], *, looks: bool = False) -> vs.VideoFrame:
+    """A copy of the frame with its camera and these objects."""
     result = frame.copy()
-    write_analysis(result, geometry, read_camera(frame, geometry), found + own[len(found) :], looks=True)
+    write_analysis(result, geometry, read_camera(frame, geometry), found, looks=looks)
     return result
 
 

@@ -86,3 +86,8 @@ def rate_ratio(check: Check, clip: vs.VideoNode, given: dict[str, Any]) -> Fract
     if ratio > MAX_FACTOR:
         check.fail(f"the output is at most {MAX_FACTOR} times the source's rate; ask for less", **asked)
     return ratio
+
+
+def as_factor(given: dict[str, Any]) -> dict[str, Any]:
+    """Arguments for SuperRes itself, to which a slow motion is a factor like any other."""
+    return {"factor" if key == "slow" else key: value for key, value in given.items()}

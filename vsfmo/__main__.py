@@ -1,0 +1,5 @@
+"""`python -m vsfmo`."""
+
+from .cli import main
+
+main()

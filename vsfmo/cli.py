@@ -1,0 +1,247 @@
+"""The `vsfmo` command."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+import vapoursynth as vs
+
+from . import options
+from .delivery import export
+from .delivery.codecs import codec_for
+from .delivery.encode import Companions, progress, write_clip
+from .delivery.errors import DeliveryError, cause, notice
+from .delivery.files import check_output, writing
+from .delivery.host import Request
+from .delivery.plot import Plot, image_format
+from .delivery.probe import probe
+from .delivery.render import render as render_script
+from .delivery.script import analysed
+from .delivery.source import Source, open_source
+from .delivery.stream import Job, frame_range
+from .nodes import presets as preset_files
+from .nodes.appearance import MODELS, Appearance
+from .nodes.arguments import Check
+from .nodes.backgrounds import METHODS
+from .nodes.debug import Debug
+from .nodes.highlight import Highlight
+from .nodes.remove import Remove
+from .nodes.superres import SuperRes, as_factor, rate_ratio
+
+_INTERRUPTED = 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="vsfmo")
+def vsfmo() -> None:
+    """Find, highlight and slow down fast moving objects."""
+
+
+def _job(given: dict[str, Any], *inputs: Path | None, alpha: bool = False) -> Job:
+    """Everything about the output is checked before the source is indexed, which can take minutes."""
+    job = Job(given["output"], given.get("codec"), given["start"], given["end"], given["overwrite"])
+    check_output(job.output, [*inputs, given.get("tracks"), *map(Path, given.get("preset", ()))], overwrite=job.overwrite)
+    if "codec" in given:
+        codec_for(job.output, job.codec, alpha=alpha)
+    return job
+
+
+def _opened(path: Path) -> Source:
+    """Indexing is one long C call. It runs beside the main thread, which stays free to take Ctrl-C."""
+    pool = ThreadPoolExecutor(1)
+    opening = pool.submit(open_source, path)
+    pool.shutdown(wait=False)
+    try:
+        return opening.result(timeout=3)
+    except TimeoutError:
+        notice(f"indexing {path}, which reads it once to its end")
+        return opening.result()
+
+
+def _detect_arguments(given: dict[str, Any]) -> dict[str, Any]:
+    return {key: given["ball_color" if key == "color" else key] for key in preset_files.KEYS["detect"]}
+
+
+def _analysed(source: Source, owner: str, given: dict[str, Any]) -> vs.VideoNode:
+    return analysed(source.clip, owner, given["preset"], given.get("tracks"), **_detect_arguments(given))
+
+
+def _highlighter(given: dict[str, Any]) -> Callable[..., vs.VideoNode]:
+    """Highlight with the command's options, tried on a blank clip so that a mistake in them shows at once."""
+    chosen = preset_files.arguments(
+        Check("Highlight"), given["preset"], "highlight", **{key: given[key] if given[key] != () else None for key in preset_files.KEYS["highlight"]}
+    )
+    Highlight(vs.core.std.BlankClip(), **chosen)
+    return lambda clip, **more: Highlight(clip, **chosen, **more)
+
+
+@vsfmo.command()
+@click.argument("folder", metavar="[DIR]", type=options.PATH, default="demo")
+@options.overwrite
+def demo(folder: Path, overwrite: bool) -> None:
+    """Make a simulated rally, and from it a highlighted clip, a slow motion and a still."""
+    # The simulator's imports take a second that no other command should pay.
+    from .delivery.demo import run_demo
+
+    click.echo("\n".join(map(str, run_demo(folder, overwrite=overwrite))))
+
+
+@vsfmo.command()
+@options.detection
+@options.output
+@options.tracks
+@click.option("--appearance", type=click.Choice(list(MODELS)), help="spin measures each ball's spin, which is slow.")
+@click.option("--plot", type=options.PATH, help="Also draw the tracks over a still, as .png or .jpg.")
+def detect(source: Path, appearance: str | None, plot: Path | None, **given: Any) -> None:
+    """Write the tracks as .csv or .json."""
+    job, drawing = _job(given, source), Plot()
+    if job.output.suffix.lower() not in (".csv", ".json"):
+        raise DeliveryError(f"{job.output} has no known track extension; use .csv or .json")
+    if plot:
+        check_output(plot, [source], overwrite=job.overwrite)
+        image_format(plot)
+    opened = _opened(source)
+    clip = _analysed(opened, "Detect", given)
+    appearance = appearance or preset_files.arguments(Check("Detect"), given["preset"], "superres").get("appearance")
+    part = (Appearance(clip, model=appearance) if appearance in MODELS else clip)[frame_range(clip, job)]
+    rows = export.records(progress(part.frames(), part.num_frames, job.output.name), job.start)
+    with writing(job.output, overwrite=job.overwrite) as temporary:
+        with temporary.open("w", encoding="utf-8", newline="") as file:
+            rows = drawing.watch(rows) if plot else rows
+            if job.output.suffix.lower() == ".csv":
+                export.write_csv(file, rows)
+            else:
+                export.write_json(file, rows, clip)
+        if plot:
+            with writing(plot, overwrite=job.overwrite) as picture:
+                drawing.image(opened.clip[frame_range(clip, job)]).save(picture, image_format(plot))
+
+
+@vsfmo.command()
+@options.detection
+@options.video_output
+@options.tracks
+@options.graphics
+@click.option("--alpha", is_flag=True, help="Write the graphics alone, with an alpha channel.")
+def highlight(source: Path, alpha: bool, **given: Any) -> None:
+    """Draw a glow, a trail or other graphics on the ball."""
+    job, draw = _job(given, source, alpha=alpha), _highlighter(given)
+    opened = _opened(source)
+    clip = _analysed(opened, "Highlight", given)
+    if alpha:
+        write_clip(draw(clip, output="fill"), job, Companions.of(opened, clip, job, sound=False), draw(clip, output="alpha"))
+    else:
+        write_clip(draw(clip), job, Companions.of(opened, clip, job))
+
+
+@vsfmo.command()
+@options.detection
+@options.video_output
+@options.tracks
+@click.option("--factor", help="Output frames for each source frame, up to 64; 2 by default.")
+@click.option("--fps", help="The output rate, such as 50 or 60000/1001.")
+@click.option("--slow", help="Slow motion: this many times longer, at the source's rate.")
+@click.option("--sound", type=click.Choice(["drop", "stretch"]), default="drop", help="What slow motion does with the sound.")
+@click.option("--shutter", type=float, help="The share of an output frame for which the ball is exposed.")
+@click.option("--background", type=click.Choice(METHODS), help="How all but the ball is interpolated.")
+@click.option("--appearance", type=click.Choice(["auto", *MODELS]), help="How the ball is modelled.")
+@options.graphics
+def superres(source: Path, sound: str, **given: Any) -> None:
+    """Raise the frame rate or slow down, with the ball sharp. --style adds graphics."""
+    job, check, draw = _job(given, source), Check("SuperRes"), _highlighter(given)
+    chosen = preset_files.arguments(check, given["preset"], "superres", **{key: given[key] for key in preset_files.KEYS["superres"]})
+    rate_ratio(check, vs.core.std.BlankClip(fpsnum=10**6), chosen)
+    slow = check.rate("slow", chosen["slow"]) if "slow" in chosen else None
+    opened = _opened(source)
+    clip = SuperRes(_analysed(opened, "SuperRes", given), **as_factor(chosen))
+    if given["style"] or "style" in preset_files.arguments(check, given["preset"], "highlight"):
+        clip = draw(clip)
+    if slow:
+        clip = clip.std.AssumeFPS(opened.clip)
+        if opened.contents.has_sound:
+            notice("the sound is stretched to match, at its own pitch" if sound == "stretch" else "slow motion leaves the sound out; --sound stretch keeps it")
+    write_clip(clip, job, Companions.of(opened, clip, job, sound=not slow or sound == "stretch", slowed=float(slow or 1)))
+
+
+@vsfmo.command()
+@options.detection
+@options.video_output
+@options.tracks
+def remove(source: Path, **given: Any) -> None:
+    """Erase the fast objects."""
+    job, opened = _job(given, source), _opened(source)
+    write_clip(Remove(_analysed(opened, "Remove", given)), job, Companions.of(opened, opened.clip, job))
+
+
+@vsfmo.command()
+@options.detection
+@options.video_output
+def debug(source: Path, **given: Any) -> None:
+    """Draw candidates, links and finding stages, to see why a ball was missed."""
+    job, opened = _job(given, source), _opened(source)
+    write_clip(Debug(opened.clip, preset=given["preset"], **_detect_arguments(given)), job, Companions.of(opened, opened.clip, job))
+
+
+@vsfmo.command()
+@click.argument("script", type=options.PATH)
+@options.video_output
+@click.option("-a", "--arg", "pairs", multiple=True, metavar="KEY=VALUE", help="A global for the script, as with vspipe.")
+@click.option("--source", type=options.PATH, help="The file whose sound and timecode are kept; by default the src argument.")
+def render(script: Path, pairs: tuple[str, ...], source: Path | None, **given: Any) -> None:
+    """Run any script through vspipe into ffmpeg."""
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise DeliveryError(f"--arg is KEY=VALUE (got {wrong[0]!r})")
+    arguments = dict(pair.split("=", 1) for pair in pairs)
+    # A script runs in its own folder, so the name of an input is made to hold from there too.
+    files = {key: Path(text).resolve() for key, text in arguments.items() if os.path.isfile(text)}
+    source = source or files.get("src")
+    job = _job(given, script, source, *files.values())
+    if source:
+        probe(source)
+    render_script(Request(script, arguments | {key: str(path) for key, path in files.items() if path.suffix}, job, source))
+
+
+@vsfmo.command()
+def presets() -> None:
+    """List the bundled presets."""
+    for name, entry in preset_files.bundled().items():
+        click.echo(f"{name:14}{preset_files.description(entry)}")
+
+
+def _interrupt(number: int, frame: object) -> NoReturn:
+    for stopping in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stopping, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _run(words: list[str]) -> int:
+    try:
+        # A file whose name starts with a dash is not an option.
+        words = [os.path.join(os.curdir, word) if word.startswith("-") and "." in word and os.path.isfile(word) else word for word in words]
+        return int(vsfmo.main(words, "vsfmo", standalone_mode=False, windows_expand_args=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (KeyboardInterrupt, click.Abort):
+        notice("interrupted; nothing was written")
+        return _INTERRUPTED
+    except (DeliveryError, OSError) as error:
+        notice(str(error))
+    except vs.Error as error:
+        notice(cause(str(error)))
+    return 1
+
+
+def main() -> NoReturn:
+    for stopping in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stopping, _interrupt)
+    status = _run(sys.argv[1:])
+    sys.stdout.flush()
+    sys.stderr.flush()
+    # An ordinary exit would wait for an indexing call or for frames that nobody wants any more.
+    os._exit(status)

@@ -1,0 +1,65 @@
+"""`vsfmo demo`: a simulated rally, highlighted and slowed down."""
+
+from pathlib import Path
+
+import vapoursynth as vs
+from PIL import Image
+
+from ..engine.pen import Pen
+from ..nodes.detect import Detect
+from ..nodes.highlight import Highlight
+from ..nodes.planes import picture_of
+from ..nodes.superres import SuperRes
+from ..nodes.windows import each_frame
+from ..simulation.rally import demo_scene
+from ..simulation.video import write_video
+from .encode import progress, write_clip
+from .errors import DeliveryError
+from .files import check_output, writing
+from .plot import rgb_image
+from .source import open_source
+from .stream import Job
+
+FILES = ("rally.mp4", "highlight.mp4", "slow-motion.mp4", "still.png")
+_SLOW, _SLOWED_FRAMES, _STILL_FRAME = 6, slice(4, 24), 13
+
+
+def plain_interpolation(clip: vs.VideoNode, factor: int) -> vs.VideoNode:
+    """mvu.FlowFPS as it is commonly set up: what vsfmo is compared with."""
+    pyramid, rate = clip.mvu.Super(blksize=16, overlap=8, pel=2), clip.fps * factor
+    return clip.mvu.FlowFPS(pyramid, pyramid.mvu.AnalyseMany(radius=1), num=rate.numerator, den=rate.denominator)
+
+
+def titled(clip: vs.VideoNode, text: str) -> vs.VideoNode:
+    def draw(n: int, frame: vs.VideoFrame) -> vs.VideoFrame:
+        frame = frame.copy()
+        pen = Pen(picture_of(frame))
+        for stamp in pen.label(text, 0j, max(64 * pen.unit, 22), 1.0):
+            pen.picture.paint(stamp)
+        return frame
+
+    return each_frame(clip, draw)
+
+
+def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DeliveryError(f"cannot create the folder {folder}: {error.strerror}") from error
+    rally, highlight, slow, still = paths = [folder / name for name in FILES]
+    for path in paths:
+        check_output(path, overwrite=overwrite)
+    scene = demo_scene()
+    with writing(rally, overwrite=overwrite) as temporary:
+        write_video(temporary, progress(map(scene.render, range(scene.frames)), scene.frames, rally.name), scene.size)
+    source = open_source(rally).clip
+    found = Detect(source)
+    write_clip(Highlight(found), Job(highlight, overwrite=overwrite))
+    plain, sharp = plain_interpolation(source, _SLOW), SuperRes(found, factor=_SLOW)
+    both = vs.core.std.StackHorizontal([titled(plain, "FlowFPS"), titled(sharp[: plain.num_frames], "vsfmo.SuperRes")])
+    write_clip(both[_SLOW * _SLOWED_FRAMES.start : _SLOW * _SLOWED_FRAMES.stop].std.AssumeFPS(source), Job(slow, overwrite=overwrite))
+    before = vs.core.std.StackHorizontal([titled(source, "Source"), titled(Highlight(found), "vsfmo.Highlight")])
+    grid = vs.core.std.StackVertical([before[_STILL_FRAME], both[_SLOW * _STILL_FRAME + _SLOW // 2]])
+    with writing(still, overwrite=overwrite) as temporary:
+        Image.fromarray(rgb_image(grid, 0)).reduce(2).save(temporary, "PNG")
+    return paths

@@ -1,0 +1,19 @@
+"""The one exception that delivery raises, and how others are put into a sentence."""
+
+import re
+import sys
+
+
+class DeliveryError(Exception):
+    """A job cannot be done. The message names the cause and the way out."""
+
+
+def notice(message: str) -> None:
+    print(f"vsfmo: {message}", file=sys.stderr, flush=True)
+
+
+def cause(report: str) -> str:
+    """The last exception in a traceback from VapourSynth or vspipe, or the last line if it holds none."""
+    lines = [line.strip() for line in report.splitlines() if line.strip()]
+    raised = [line for line in lines if re.match(r"[\w.]*(Error|Exception|Exit|Interrupt)\b", line)]
+    return re.sub(r"^(vapoursynth\.Error|[\w.]*DeliveryError|Error): ", "", (raised or lines or ["no reason was given"])[-1])

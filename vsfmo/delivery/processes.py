@@ -1,0 +1,55 @@
+"""Finding ffmpeg, and running child processes so that none outlives its job."""
+
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import IO, Any
+
+import imageio_ffmpeg
+
+from .errors import DeliveryError
+
+_LOG_TAIL = 20_000  # bytes
+
+
+def ffmpeg_path() -> str:
+    """The one on PATH, else the one that imageio-ffmpeg ships."""
+    try:
+        return shutil.which("ffmpeg") or str(imageio_ffmpeg.get_ffmpeg_exe())
+    except RuntimeError as error:
+        raise DeliveryError("no ffmpeg was found; install it and put it on PATH") from error
+
+
+@dataclass(frozen=True)
+class Child:
+    process: "subprocess.Popen[bytes]"
+    log: IO[bytes]
+
+    def report(self) -> str:
+        """Wait for the end, and return the last of what it wrote to stderr."""
+        self.process.wait()
+        self.log.seek(max(self.log.seek(0, 2) - _LOG_TAIL, 0))
+        return self.log.read().decode(errors="replace")
+
+
+@contextmanager
+def running(command: Sequence[str], **options: Any) -> Iterator[Child]:
+    """stderr goes to a file, since an unread pipe would fill and stall the child. Ctrl-C reaches vsfmo alone."""
+    with tempfile.TemporaryFile() as log:
+        streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL} | options
+        try:
+            process = subprocess.Popen(command, stderr=log, start_new_session=True, **streams)
+        except OSError as error:
+            raise DeliveryError(f"cannot run {command[0]}: {error.strerror}") from error
+        try:
+            yield Child(process, log)
+        finally:
+            process.kill()
+            process.wait()
+            for pipe in (process.stdin, process.stdout):
+                with suppress(OSError):
+                    if pipe:
+                        pipe.close()

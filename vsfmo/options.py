@@ -1,0 +1,67 @@
+"""Groups of command-line options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .delivery.codecs import CODECS
+from .engine.styles import PER_METRE_A_SECOND, STYLES
+
+type Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def _group(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _radius(context: click.Context, parameter: click.Parameter, text: str | None) -> str | list[str] | None:
+    return text.split(",") if text and "," in text else text
+
+
+def _rectangle(context: click.Context, parameter: click.Parameter, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"give LEFT,TOP,WIDTH,HEIGHT in pixels (got {text!r})") from None
+
+
+overwrite = click.option("--overwrite", is_flag=True, help="Replace the output if it exists.")
+output = _group(
+    click.option("-o", "--output", type=PATH, required=True, help="The file to write."),
+    click.option("--start", type=click.IntRange(min=0), default=0, help="The first output frame, counted from 0."),
+    click.option("--end", type=click.IntRange(min=0), help="The last output frame, which is included."),
+    overwrite,
+)
+video_output = _group(
+    output, click.option("--codec", type=click.Choice(list(CODECS), case_sensitive=False), help="By default the extension's.")
+)
+detection = _group(
+    click.argument("source", metavar="IN", type=PATH),
+    click.option("--preset", multiple=True, help="A preset's name or a TOML file. Can be given more than once."),
+    click.option("--sensitivity", type=float, help="From 0 to 1; 0.5 by default."),
+    click.option("--radius", callback=_radius, help="The ball's radius, or SMALLEST,LARGEST, in pixels or %."),
+    click.option("--ball-color", help="The ball's colour: a name, hex or R,G,B."),
+    click.option("--exposure", type=float, help="The share of a frame for which the shutter is open."),
+    click.option("--max-objects", type=int, help="The most objects in a frame."),
+    click.option("--mask", callback=_rectangle, help="Where to look: LEFT,TOP,WIDTH,HEIGHT."),
+    click.option("--stabilize/--no-stabilize", default=None, help="Follow the camera's motion (the default)."),
+)
+tracks = click.option("--tracks", type=PATH, help="A CSV or JSON track file, in place of detection.")
+graphics = _group(
+    click.option("--style", multiple=True, help=f"Any of {', '.join(STYLES)}, joined by + or given more than once."),
+    click.option("--color", help="The graphics' colour: a name, hex or R,G,B."),
+    click.option("--opacity", type=float, help="From 0 to 1."),
+    click.option("--scale", type=float, help="The size of the graphics, and of the ball for enlarge."),
+    click.option("--trail", type=float, help="Seconds that the trail and the strobe reach back."),
+    click.option("--diameter", type=float, help="The ball's real diameter in metres, for its speed."),
+    click.option("--units", type=click.Choice(list(PER_METRE_A_SECOND)), help="Of the speed."),
+)
