@@ -11,7 +11,7 @@ from .objects import FastObject, Model, Surface
 from .plate import Neighbour
 from .settle import FORGETTING
 from .sighting import sight
-from .spin import Chain, sphere_surface
+from .spin import Chain, Turn, sphere_surface
 from .texture import estimate_texture, texels_across
 
 MIN_TEXTURE_RADIUS, MIN_SPIN_RADIUS = 4.0, 7.0  # pixels; a smaller ball has no detail left to recover
@@ -19,22 +19,28 @@ _SPIN_AGREEMENT = 0.25  # of the rate
 _ALIKE = 0.2  # texels that differ by this much in light count half: the object has turned
 
 
-def agreed_spin(spins: dict[int, Array | None]) -> Array | None:
-    """The spin at step 0 from the searches along a track. One that no neighbour confirms is dropped."""
-    known = {step: spin for step, spin in spins.items() if spin is not None}
+def _agreed_spin(turns: dict[int, Turn | None]) -> tuple[Array | None, dict[int, complex]]:
+    """The spin at step 0, and the shifts of the frames that agree on it. One that no neighbour confirms is dropped."""
+    known = {step: turn.spin for step, turn in turns.items() if turn}
 
     def support(spin: Array) -> dict[int, float]:
         near = _SPIN_AGREEMENT * np.linalg.norm(spin) + 0.03
         return {step: FORGETTING ** abs(step) for step, other in known.items() if np.linalg.norm(other - spin) < near}
 
     votes = max(map(support, known.values()), key=lambda votes: sum(votes.values()), default={})
-    if len(votes) < min(2, len(spins)) or min(map(abs, votes)) > 1:
-        return None
-    return np.average([known[step] for step in votes], axis=0, weights=list(votes.values()))
+    if not votes or len(votes) < min(2, len(turns)):
+        return None, {}
+    spin = np.average([known[step] for step in votes], axis=0, weights=list(votes.values()))
+    return spin, {step: turn.shift for step, turn in turns.items() if turn and step in votes}
 
 
-def estimate(frames: dict[int, Neighbour], chain: Chain, model: Model, spin: Array | None) -> FastObject:
-    """The object of step 0 with the richest appearance, up to `model`, that its pixels support."""
+def estimate(frames: dict[int, Neighbour], chain: Chain, model: Model, turns: dict[int, Turn | None]) -> FastObject:
+    """The object of step 0 with the richest appearance, up to `model`, that its pixels support.
+
+    `turns` holds the results of the spin search along the track, if there was one.
+    """
+    spin, supporters = _agreed_spin(turns)
+    chain = {step: replace(one, points=one.points + supporters.get(step, 0j)) for step, one in chain.items()}
     found = replace(chain[0], surface=None, spin=None)
     flat = sight(frames, 0, found, across=round(1.3 * texels_across(found.radius))) if found.visibility.all() else None
     if flat is None:

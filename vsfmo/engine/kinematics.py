@@ -4,9 +4,12 @@ import cmath
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 type Places = dict[int, complex]  # by step, rising
 
 _CORNER_TURN = 0.3  # change of velocity, over the speed, from which a corner is likelier than a curve
+_SMOOTHING_SPANS = ((-4, 4), (-3, 3), (-2, 2), (-4, 1), (-1, 4), (-4, 0), (0, 4))
 
 
 class Motion(NamedTuple):
@@ -60,6 +63,19 @@ def motion_at_zero(places: Places) -> Motion:
     if 0.1 < turn < 1.6 and abs(abs(early) - abs(late)) < 0.25 * abs(early):
         return motion._replace(velocity=motion.velocity * turn / math.sin(turn))
     return motion
+
+
+def smoothed_place(places: Places, errors: dict[int, float]) -> complex:
+    """Step 0 on the parabola through its neighbours, over the widest span that keeps each within its error."""
+    for first, last in _SMOOTHING_SPANS:
+        steps = [step for step in places if first <= step <= last]
+        if len(steps) >= 5:
+            weight = 1 / np.array([errors[step] for step in steps])
+            basis, values = np.vander(steps, 3) * weight[:, None], np.array([places[step] for step in steps]) * weight
+            parabola = np.linalg.solve(basis.T @ basis, basis.T @ values)
+            if np.abs(basis @ parabola - values).max() < 2:
+                return complex(parabola[-1])
+    return places[0]
 
 
 def sides(places: Places) -> tuple[Motion | None, Motion | None]:

@@ -9,7 +9,8 @@ import numpy as np
 
 from . import recover
 from .crop import Crop, cut_crop
-from .fit import SMOOTH, Fit, Shape, fit_streak
+from .fit import Fit, Shape, fit_outline, fit_streak, is_patterned
+from .likelihood import SMOOTH
 from .objects import Sweep
 from .jit import Array
 from .kinematics import Motion, Places, find_corner, motion_at_zero, sides
@@ -17,7 +18,7 @@ from .link import Track
 from .objects import Stage
 from .plate import Neighbour
 
-_BUDGET, _SEARCH_BUDGET = 1100, 2500  # pixels in a crop
+_BUDGET, _SEARCH_BUDGET, _OUTLINE_BUDGET = 1100, 2500, 2500  # pixels in a crop
 _MIN_PIXELS = 12
 _CORNER_GAIN = 0.93  # a corner has to bring the loss down to this share
 # What a recovered streak has to show, as (strength, quality): less inside a track than beyond its end.
@@ -134,6 +135,11 @@ class _Follower:
         if bent is not None:
             other = fit_streak(crop, bent, radius_slack=radius_slack)
             fit = other if other.loss < _CORNER_GAIN * fit.loss else fit
+        if is_patterned(fit, crop):
+            # A flat fit can shrink to one panel, which the track's radius does not.
+            wide = fit.shape._replace(radius=max(fit.shape.radius, min(self.radius, 1.5 * fit.shape.radius)))
+            crop = self._crop(step, wide, 0.6 * wide.radius, _OUTLINE_BUDGET)
+            fit = fit_outline(crop, wide) if len(crop.points) >= _MIN_PIXELS else fit
         return fit if math.isfinite(fit.loss + abs(fit.shape.centre) + fit.strength) else None
 
     def _detected(self, step: int) -> Fit | None:

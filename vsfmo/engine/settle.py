@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from .color import Encoding
-from .fit import SMOOTH, Shape
-from .kinematics import Motion, Places, motion_at_zero
+from .fit import Shape
+from .likelihood import SMOOTH
+from .kinematics import Motion, Places, motion_at_zero, smoothed_place
 from .objects import EVEN_TIMES, IN_VIEW, FastObject, Stage, times_with_corner
 from .refine import Streak
 from .settings import Settings
@@ -19,6 +20,8 @@ FORGETTING = 0.7  # weight lost with each step along a track
 _USUAL_EXPOSURE = 0.5  # assumed until a streak is long enough to tell
 _RADIUS_SLACK = 1.15  # on the range that the user gave
 _CUT_SHORT = 0.75  # a streak under this share of its expected length is partly hidden
+_CENTRE_ERROR = 0.4  # of the error of an end
+_EXACT = 0.5  # pixels; a centre known better than this is not smoothed along its track
 
 type Chain = dict[int, Streak]  # by step, rising
 
@@ -168,6 +171,9 @@ def _object(
             visibility = ((2 * times >= first - 0.1) & (2 * times <= last + 0.1)).astype(float)
         else:
             shape = _fused(own, motion, exposure)
+            errors = {step: _CENTRE_ERROR * min(_end_error(streak), 1e3) for step, streak in chain.items()}
+            middle = smoothed_place(in_scene, errors) if errors[0] > _EXACT else places[0]
+            shape = shape._replace(centre=shape.centre + middle - shape.at(0.0))
     radius, softness, light, quality, odds = _averaged(chain)
     red, green, blue = encoding.signal(np.maximum(light, 0)).tolist()
     return FastObject(

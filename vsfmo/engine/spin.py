@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
+from .adjust import adjust, moved
 from .formation import Operator, blur_operator
 from .jit import Array
 from .objects import FastObject, Model, Surface
@@ -17,11 +19,13 @@ from .texture import opaque
 FASTEST = 2.8  # radians a frame; past half a turn, consecutive frames no longer tell the direction
 _SLOWEST = 0.04
 _GRID_STEP = 0.55  # radians a frame
-# Texels across the sphere, starts carried on from the level before, and the first and last step of the search.
-_COARSE_SIDE = 7
-_LEVELS = ((9, 5, 0.25, 0.1), (14, 1, 0.08, 0.015))
+_COARSE_SIDE, _MIDDLE_SIDE, _FINE_SIDE = 7, 9, 14  # texels across the sphere
+_STARTS = 4  # grid points that the search carries on from
+_FIRST_STEP, _LAST_STEP = 0.25, 0.1  # radians a frame
+_LARGEST_SHIFT = 0.45  # radii; an adjustment that moves the ball further has lost it
 _MAX_SIDE = 24
-_PREDICTS = 0.7  # the neighbours have to predict a frame to this share of the flat colour's misfit ...
+_PROMISING = 0.9  # of the flat colour's misfit, before the adjustment
+_PREDICTS = 0.6  # the neighbours have to predict a frame to this share of the flat colour's misfit ...
 _BEATS_REST = 0.85  # ... and to this share of that without any turn
 _NEIGHBOUR_WEIGHT = 0.35  # in the final texture, so that a frame keeps its own shading
 _AXES = np.vstack([np.eye(3), -np.eye(3)])
@@ -29,8 +33,13 @@ _AXES = np.vstack([np.eye(3), -np.eye(3)])
 type Chain = dict[int, FastObject]  # by step, in the coordinates of step 0
 
 
-def search_spin(frames: dict[int, Neighbour], chain: Chain) -> Array | None:
-    """The rotation vector in radians a step, or None when the ball shows no pattern that turns.
+class Turn(NamedTuple):
+    spin: Array  # the rotation vector in radians a step
+    shift: complex  # from where the ball was detected to the centre that it turns about
+
+
+def search_spin(frames: dict[int, Neighbour], chain: Chain) -> Turn | None:
+    """Search from coarse to fine. None when the ball shows no pattern that turns.
 
     Each trial is judged by how well the texture from the neighbours predicts frame 0. Unlike the residual of
     equation (7), that does not favour fast spins, which show more surface and so have more freedom.
@@ -41,18 +50,18 @@ def search_spin(frames: dict[int, Neighbour], chain: Chain) -> Array | None:
     axis = np.arange(-int(FASTEST / _GRID_STEP), int(FASTEST / _GRID_STEP) + 1) * _GRID_STEP
     grid = [np.array(spin) for spin in product(axis, repeat=3) if np.linalg.norm(spin) <= FASTEST]
     ranked = sorted(((_prediction_error(seen, spin, _COARSE_SIDE), spin) for spin in grid), key=lambda trial: trial[0])
-    for side, starts, first, last in _LEVELS:
-        seen = _without_shading(_sightings(frames, chain, side))
-        if len(seen) < 2:
-            return None
-
-        def error(spin: Array, seen: Sequence[Sighting] = seen, side: int = side) -> float:
-            return _prediction_error(seen, spin, side)
-
-        ranked = sorted((_descend(error, spin, first, last) for _, spin in ranked[:starts]), key=lambda trial: trial[0])
-    least, spin = ranked[0]
-    clear = least < _PREDICTS * seen[0].misfit() and least < _BEATS_REST * error(np.zeros(3))
-    return spin if clear and np.linalg.norm(spin) > _SLOWEST else None
+    middle, fine = _without_shading(_sightings(frames, chain, _MIDDLE_SIDE)), _sightings(frames, chain, _FINE_SIDE)
+    if len(middle) < 2 or len(fine) < 2:
+        return None
+    trials = (_descend(lambda spin: _prediction_error(middle, spin, _MIDDLE_SIDE), start) for _, start in ranked[:_STARTS])
+    least, spin = min(trials, key=lambda trial: trial[0])
+    if least > _PROMISING * middle[0].misfit():
+        return None
+    spin, shifts = adjust(fine, spin, _FINE_SIDE, [_planes(one) for one in fine])
+    fine = _without_shading([moved(one, shift, fine[0].color) for one, shift in zip(fine, shifts)])
+    least, at_rest = (_prediction_error(fine, trial, _FINE_SIDE) for trial in (spin, np.zeros(3)))
+    clear = least < _PREDICTS * fine[0].misfit() and least < _BEATS_REST * at_rest and np.linalg.norm(spin) > _SLOWEST
+    return Turn(spin, complex(shifts[0])) if clear and abs(shifts[0]) < _LARGEST_SHIFT * chain[0].radius else None
 
 
 def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array) -> Surface | None:
@@ -73,18 +82,20 @@ def _sightings(frames: dict[int, Neighbour], chain: Chain, side: int) -> list[Si
     seen = [sight(frames, step, chain[step], across=round(1.5 * side)) for step in steps]
     if not seen or seen[0] is None or steps[0] != 0:
         return []
-    color = np.append(seen[0].color, 0)
-    shifts = ((one, one.alpha[:, None] * (np.append(one.color, 0) - color)) for one in seen if one)
-    return [replace(one, residual=(one.residual + shift).astype(np.float32)) for one, shift in shifts]
+    return [moved(one, 0j, seen[0].color) for one in seen if one]
+
+
+def _planes(seen: Sighting) -> Array:
+    """(n, 3): the streaks of a disc that is 1 all over, that rises to the right, and that rises downwards."""
+    ramps = np.array([(1, -1, -1, 0), (1, 1, -1, 0), (1, -1, 1, 0), (1, 1, 1, 0)], np.float32)
+    return forward(blur_operator(seen.crop.points, seen.sweep, Model.TEXTURE, 2), ramps)[:, :3]
 
 
 def _without_shading(seen: list[Sighting]) -> list[Sighting]:
     """Light falls on a ball from one side and does not turn with it, so a plane across the disc is taken out."""
     if not seen:
         return []
-    ramp = np.zeros((4, 4), np.float32)
-    ramp[:, :3] = [(1, -1, -1), (1, 1, -1), (1, -1, 1), (1, 1, 1)]
-    bases = [forward(blur_operator(one.crop.points, one.sweep, Model.TEXTURE, 2), ramp)[:, :3] for one in seen]
+    bases = [_planes(one) for one in seen]
     weight = np.concatenate([one.crop.weight for one in seen])[:, None]
     plane = np.linalg.lstsq(np.concatenate(bases) * weight, np.concatenate([one.residual for one in seen]) * weight)[0]
     return [replace(one, residual=(one.residual - basis @ plane).astype(np.float32)) for one, basis in zip(seen, bases)]
@@ -102,14 +113,14 @@ def _prediction_error(seen: Sequence[Sighting], spin: Array, side: int) -> float
     return own.misfit(forward(_operator([own], spin, side), change))
 
 
-def _descend(error: Callable[[Array], float], spin: Array, step: float, last: float) -> tuple[float, Array]:
+def _descend(error: Callable[[Array], float], spin: Array) -> tuple[float, Array]:
     """Pattern search: take any step along an axis that helps, and halve the step when none does."""
-    least = error(spin)
+    least, step = error(spin), _FIRST_STEP
     for _ in range(10):
         start = spin
         for direction in _AXES:
             if (spin - start) @ direction >= 0 and (trial := error(spin + step * direction)) < least:
                 least, spin = trial, spin + step * direction
-        if spin is start and (step := step / 2) < last:
+        if spin is start and (step := step / 2) < _LAST_STEP:
             break
     return least, spin

@@ -7,7 +7,7 @@ import vapoursynth as vs
 
 from ..engine import appearance
 from ..engine.objects import Model
-from ..engine.spin import search_spin
+from ..engine.spin import Turn, search_spin
 from ..engine.timeline import frames_per_step
 from . import props
 from .arguments import Check
@@ -49,12 +49,13 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
         return not frame.props[props.COUNT] or bool(frame.props[props.REPEAT])
 
     def search(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
-        spins = np.full((props.count_of(frame), 3), np.nan)
+        spins = np.full((props.count_of(frame), 5), np.nan)
         if not idle(frame):
             near = Surroundings.read(window, PIXEL_REACH, Geometry.of(frame), steps=PIXEL_REACH)
             for index, one in enumerate(near.objects[0]):
-                if one.radius >= appearance.MIN_SPIN_RADIUS:
-                    spins[index] = search_spin(near.pictures(window, PIXEL_REACH), near.chain(index))
+                large = one.radius >= appearance.MIN_SPIN_RADIUS
+                if large and (turn := search_spin(near.pictures(window, PIXEL_REACH), near.chain(index))):
+                    spins[index] = *turn.spin, turn.shift.real, turn.shift.imag
         return props.write_work(frame, spins)
 
     def estimate(n: int, frame: vs.VideoFrame, window: Frames, searches: Frames = ()) -> vs.VideoFrame:
@@ -64,13 +65,13 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
         near = Surroundings.read(window, PIXEL_REACH, geometry, steps=PIXEL_REACH)
         pictures, found = near.pictures(window, PIXEL_REACH), []
         for index in range(len(near.objects[0])):
-            spins = {}
+            turns = {}
             for step, own in near.members(index).items():
                 place = near.views[step].place - PIXEL_REACH + _SHARED_FRAMES
                 if abs(step) <= _SHARED_STEPS and 0 <= place < len(searches) and (searched := searches[place]):
-                    spin = props.read_work(searched, float).reshape(-1, 3)[own]
-                    spins[step] = None if np.isnan(spin[0]) else spin
-            one = appearance.estimate(pictures, near.chain(index), model, appearance.agreed_spin(spins) if spins else None)
+                    row = props.read_work(searched, float).reshape(-1, 5)[own]
+                    turns[step] = None if np.isnan(row[0]) else Turn(row[:3], complex(*row[3:]))
+            one = appearance.estimate(pictures, near.chain(index), model, turns)
             found.append(replace(one, spin=one.spin and tuple(part / frames_per_step(near.views) for part in one.spin)))
         return props.with_looks(frame, geometry, found)
 

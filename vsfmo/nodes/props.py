@@ -159,9 +159,9 @@ def read_links(frame: vs.VideoFrame) -> dict[int | None, int]:
 
 
 def with_looks(frame: vs.VideoFrame, geometry: Geometry, looks: Sequence[FastObject]) -> vs.VideoFrame:
-    """A copy of the frame whose objects have the colour, surface and spin of `looks`."""
+    """A copy of the frame with `looks`, its own or its twin's objects, in place of those that it has. Links stay."""
     own = read_objects(frame, geometry)
-    found = [replace(one, color=look.color, surface=look.surface, spin=look.spin) for one, look in zip(own, looks)]
+    found = [replace(look, link=one.link) if abs(look.centre - one.centre) < one.radius else one for one, look in zip(own, looks)]
     return with_analysis(frame, geometry, found + own[len(found) :], looks=True)
 
 
