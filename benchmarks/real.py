@@ -14,6 +14,7 @@ from vsfmo.engine.candidates import CANDIDATE, NO_CANDIDATES
 from vsfmo.engine.detector import detect_triple
 from vsfmo.engine.settings import Settings
 from vsfmo.nodes import props
+from vsfmo.nodes.masks import Mask
 from vsfmo.nodes.search import REACH, candidates, compare_window
 from vsfmo.nodes.sketches import geometry_of, sketches
 from vsfmo.nodes.windows import Window, each_frame, kept
@@ -30,7 +31,9 @@ def from_candidates(stage: vs.VideoNode, least_odds: float) -> Iterator[Record]:
         rows = rows if frame.props[props.REPEAT] else props.read_work(frame, CANDIDATE)
         for row in (row for row in rows if row["odds"] >= least_odds):
             places = {"": row["centre"], "0": row["centre"] - row["half"], "1": row["centre"] + row["half"]}
-            yield {"frame": n} | {axis + end: value for end, p in places.items() for axis, value in zip("xy", (p.real, p.imag))}
+            yield {"frame": n} | {
+                axis + end: value for end, p in places.items() for axis, value in zip("xy", (p.real, p.imag))
+            }
 
 
 def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
@@ -43,7 +46,7 @@ def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
 
 
 def scored_candidates(clip: vs.VideoNode) -> Iterator[Record]:
-    return from_candidates(candidates(clip, sketches(clip), Settings(), None), 0)
+    return from_candidates(candidates(clip, sketches(clip), Settings(), Mask(None, clip.width, clip.height)), 0)
 
 
 def whole(clip: vs.VideoNode) -> list[Record]:
@@ -62,8 +65,16 @@ def main() -> None:
                 clip = vs.core.bs.VideoSource(video, cachemode=0)
                 results, rows = {}, whole(clip)
                 if "--stages" in sys.argv:
-                    results = {"the paper's detector": paper_detector(clip), "scored candidates": scored_candidates(clip)}
-                stages = {"linking and fitting": "detector", "re-detector": "redetector", "tracker": "tracker", "prediction": "predicted"}
+                    results = {
+                        "the paper's detector": paper_detector(clip),
+                        "scored candidates": scored_candidates(clip),
+                    }
+                stages = {
+                    "linking and fitting": "detector",
+                    "re-detector": "redetector",
+                    "tracker": "tracker",
+                    "prediction": "predicted",
+                }
                 for count, name in enumerate(stages, 1):
                     results[f"+ {name}"] = [row for row in rows if row["stage"] in list(stages.values())[:count]]
                 for name, result in results.items():
@@ -72,7 +83,9 @@ def main() -> None:
                     sums = tallies.setdefault(name, dict.fromkeys((False, True), scorer["Tally"]()))
                     sums[held_out] += scorer["score"](video.with_suffix(".csv"), path)
     for name, sums in tallies.items():
-        print(f"{name:22} all: {sums[False] + sums[True]} | trained on: F1 {sums[False].f1:.3f} | held out: {sums[True]}")
+        print(
+            f"{name:22} all: {sums[False] + sums[True]} | trained on: F1 {sums[False].f1:.3f} | held out: {sums[True]}"
+        )
     for video in sorted((footage / "no-ball").glob("*.mp4")):
         clip = vs.core.bs.VideoSource(video, cachemode=0)
         print(f"{video.name:22} {100 * len(whole(clip)) / clip.num_frames:.2f} objects in 100 frames")

@@ -21,16 +21,28 @@ from .scenes import ORANGE, YELLOW, match, take, with_balls
 FACTOR, FRAMES = 4, 16
 CORRIDOR = 1.4  # source frames, centred on the instant
 # Each high-speed clip with the frames that show the ball in flight, and how many are averaged into one.
-HIGH_SPEED = (("ball_drop", 140, 320, 9), ("oblique3", 0, 27, 3), ("oblique5", 0, 27, 3), ("oblique3", 0, 25, 5), ("oblique5", 0, 25, 5))
+HIGH_SPEED = (
+    ("ball_drop", 140, 320, 9),
+    ("oblique3", 0, 27, 3),
+    ("oblique5", 0, 27, 3),
+    ("oblique3", 0, 25, 5),
+    ("oblique5", 0, 25, 5),
+)
 
 SCENES: dict[str, Callable[[], Scene]] = {
     "arc": lambda: with_balls(match("coffee"), Ball(line(60 + 420j, 52 - 40j, 5), 9)),
     "bounce": lambda: match("chelsea", radius=8, speed=70, color=ORANGE),
     "pan": lambda: replace(match("astronaut", radius=8, speed=50, color=YELLOW), pan=line(40 + 0j, -7 + 1j)),
     "several": lambda: with_balls(
-        match("rocket"), *(match(radius=r, speed=s, color=c).balls[0] for r, s, c in ((7, 48, ORANGE), (10, -57, YELLOW), (5, 33, (1, 1, 1))))
+        match("rocket"),
+        *(
+            match(radius=r, speed=s, color=c).balls[0]
+            for r, s, c in ((7, 48, ORANGE), (10, -57, YELLOW), (5, 33, (1, 1, 1)))
+        ),
     ),
-    "spin": lambda: with_balls(match("coffee"), Ball(line(50 + 380j, 55 - 30j, 4), 24, pattern=panels(1), spin=(0.4, -0.5, 0.7))),
+    "spin": lambda: with_balls(
+        match("coffee"), Ball(line(50 + 380j, 55 - 30j, 4), 24, pattern=panels(1), spin=(0.4, -0.5, 0.7))
+    ),
 }
 
 
@@ -41,7 +53,22 @@ def rgb_frames(clip: vs.VideoNode) -> Iterator[Array]:
 def minterpolate(clip: vs.VideoNode, factor: int) -> Iterator[Array]:
     raw = b"".join(bytes(chunk) for frame in clip.frames() for chunk in frame.readchunks())
     size, layout = f"{clip.width}x{clip.height}", ["-f", "rawvideo", "-pix_fmt", "yuv420p"]
-    command = [ffmpeg_path(), "-v", "error", *layout, "-s", size, "-r", "30", "-i", "-", "-vf", f"minterpolate=fps={30 * factor}", *layout, "-"]
+    command = [
+        ffmpeg_path(),
+        "-v",
+        "error",
+        *layout,
+        "-s",
+        size,
+        "-r",
+        "30",
+        "-i",
+        "-",
+        "-vf",
+        f"minterpolate=fps={30 * factor}",
+        *layout,
+        "-",
+    ]
     result = np.frombuffer(subprocess.run(command, input=raw, capture_output=True, check=True).stdout, np.uint8)
     frames, luma = result.reshape(-1, clip.width * clip.height * 3 // 2), clip.width * clip.height
 
@@ -59,7 +86,9 @@ def blending(clip: vs.VideoNode, factor: int) -> vs.VideoNode:
     return vs.core.std.Interleave([clip.std.Merge(clip[1:] + clip[-1], k / factor) for k in range(factor)])
 
 
-def compare(name: str, clip: vs.VideoNode, factor: int, truths: list[Array], corridors: list[Array], **superres: object) -> float:
+def compare(
+    name: str, clip: vs.VideoNode, factor: int, truths: list[Array], corridors: list[Array], **superres: object
+) -> float:
     """Prints each method's PSNR and returns vsfmo's lead over FlowFPS."""
     methods = {
         "vsfmo": lambda: rgb_frames(vsfmo.SuperRes(clip, factor=factor, **superres)),
@@ -70,7 +99,11 @@ def compare(name: str, clip: vs.VideoNode, factor: int, truths: list[Array], cor
     scores = {}
     for method, frames in methods.items():
         if method != "minterpolate" or "--quick" not in sys.argv:
-            pairs = [(image[inside], truth[inside]) for image, truth, inside in zip(frames(), truths, corridors) if inside.any()]
+            pairs = [
+                (image[inside], truth[inside])
+                for image, truth, inside in zip(frames(), truths, corridors)
+                if inside.any()
+            ]
             scores[method] = np.mean([cv2.PSNR(image, truth) for image, truth in pairs])
     print(f"{name:20}" + "  ".join(f"{method} {score:.1f} dB" for method, score in scores.items()), flush=True)
     return float(scores["vsfmo"] - scores["FlowFPS"])
@@ -84,7 +117,13 @@ def simulated(name: str, **superres: object) -> float:
     for time in times:
         mask = np.zeros(scene.size[::-1], np.uint8)
         for ball in scene.truth(time, CORRIDOR):
-            cv2.polylines(mask, [ball.path.view(float).reshape(-1, 2).round().astype(np.int32)], False, 1, round(2 * ball.radius + 4))
+            cv2.polylines(
+                mask,
+                [ball.path.view(float).reshape(-1, 2).round().astype(np.int32)],
+                False,
+                1,
+                round(2 * ball.radius + 4),
+            )
         corridors.append(mask > 0)
     label = " ".join([name, *map(str, superres.values())])
     return compare(label, take(scene).open(f"restoration-{name}"), FACTOR, truths, corridors, **superres)
@@ -99,7 +138,10 @@ def averaged(clip: vs.VideoNode, count: int) -> vs.VideoNode:
 
 def ball_masks(frames: list[Array]) -> list[Array]:
     """The ball in sharp frames: the largest compact thing that differs from their median."""
-    background, side = np.median(frames[:: max(len(frames) // 27, 1)], axis=0).astype(np.uint8), min(frames[0].shape[:2]) // 30 | 1
+    background, side = (
+        np.median(frames[:: max(len(frames) // 27, 1)], axis=0).astype(np.uint8),
+        min(frames[0].shape[:2]) // 30 | 1,
+    )
     masks = []
     for frame in frames:
         changed = (cv2.absdiff(frame, background).max(axis=2) > 35).view(np.uint8)

@@ -44,7 +44,9 @@ def take(scene: Scene, **options: int) -> Take:
     return Take([(scene, float(n)) for n in range(scene.frames)], **options)
 
 
-def match(photo: str = "coffee", size: tuple[int, int] = (960, 540), radius: float = 5, speed: float = 38, **ball: object) -> Scene:
+def match(
+    photo: str = "coffee", size: tuple[int, int] = (960, 540), radius: float = 5, speed: float = 38, **ball: object
+) -> Scene:
     """One ball that bounces and is hit back."""
     width, height = size
     box = complex(0.06 * width, 0), complex(0.94 * width, 0.9 * height)
@@ -85,7 +87,11 @@ def boards(image: Array, time: float) -> None:
 
 def carried() -> Scene:
     carrier = Player(line(150 + 300j, 6), 240, 0.25, seed=4)
-    balls = Ball(carrier.hand, 7, label=False), Ball(line(700 + 450j, 0), 7, label=False), Ball(line(600 + 90j, 1.5), 7, label=False)
+    balls = (
+        Ball(carrier.hand, 7, label=False),
+        Ball(line(700 + 450j, 0), 7, label=False),
+        Ball(line(600 + 90j, 1.5), 7, label=False),
+    )
     return replace(match("rocket"), balls=balls, players=(carrier,))
 
 
@@ -103,7 +109,9 @@ def cuts() -> Take:
 KINDS: dict[str, Callable[[], Take]] = {
     "tiny-360p": lambda: take(match("rocket", (640, 360), 1.5, 14)),
     "tiny-1080p": lambda: take(replace(match("chelsea", (1920, 1080), 2, 30), exposure=0.3)),
-    "large": lambda: take(replace(match("coffee", (1920, 1080), 100, 240, color=YELLOW, shading=0.3), frames=16, exposure=0.9)),
+    "large": lambda: take(
+        replace(match("coffee", (1920, 1080), 100, 240, color=YELLOW, shading=0.3), frames=16, exposure=0.9)
+    ),
     "4k": lambda: take(replace(match("astronaut", (3840, 2160), 16, 150), frames=16)),
     "portrait": lambda: take(match("astronaut", (540, 960), 6, 30, color=YELLOW)),
     "pillarboxed": lambda: take(match("chelsea", (400, 540), 4, 25), bars=280),
@@ -112,11 +120,18 @@ KINDS: dict[str, Callable[[], Take]] = {
     "color-only": lambda: take(color_only()),
     "lob": lambda: take(with_balls(match("rocket"), Ball(line(400 + 500j, 2 - 36j, 1.8), 6))),
     "bounce-in-exposure": lambda: take(replace(match("chelsea", speed=55), exposure=0.95)),
-    "circle": lambda: take(replace(with_balls(match("coffee"), Ball(circle(480 + 270j, 110, 60), 8, YELLOW)), exposure=0.7)),
-    "crossing": lambda: take(
-        with_balls(match("rocket"), *(match(speed=s, color=c).balls[0] for s, c in ((38, ORANGE), (-47, YELLOW), (26, (1, 1, 1)))))
+    "circle": lambda: take(
+        replace(with_balls(match("coffee"), Ball(circle(480 + 270j, 110, 60), 8, YELLOW)), exposure=0.7)
     ),
-    "enter-leave": lambda: take(with_balls(match(), Ball(line(-170 + 300j, 62 - 12j, 1), 6), Ball(line(2100 + 100j, -58 + 5j), 6))),
+    "crossing": lambda: take(
+        with_balls(
+            match("rocket"),
+            *(match(speed=s, color=c).balls[0] for s, c in ((38, ORANGE), (-47, YELLOW), (26, (1, 1, 1)))),
+        )
+    ),
+    "enter-leave": lambda: take(
+        with_balls(match(), Ball(line(-170 + 300j, 62 - 12j, 1), 6), Ball(line(2100 + 100j, -58 + 5j), 6))
+    ),
     "occlusion": lambda: take(replace(match("chelsea"), posts=((300, 350), (600, 690)))),
     "25-in-30": lambda: Take([(scene, float(n * 5 // 6)) for scene in [match()] for n in range(FRAMES)]),
     "doubled": lambda: Take([(scene, float(n // 2)) for scene in [match("rocket")] for n in range(FRAMES)]),

@@ -63,7 +63,9 @@ def score_frame(found: list[vsfmo.FastObject], truths: list[Truth], exposure: fl
             tally.hits += 1
             tally.overlaps += streak_overlap(best.points, best.radius, truth.path, truth.radius) > 0.5
             places = best.centre - truth.centre, best.points[0] - truth.path[0], best.points[-1] - truth.path[-1]
-            tally.errors.append((*map(abs, places), abs(best.radius / truth.radius - 1), abs(best.exposure / exposure - 1)))
+            tally.errors.append(
+                (*map(abs, places), abs(best.radius / truth.radius - 1), abs(best.exposure / exposure - 1))
+            )
     tally.found = tally.hits + len(free)
     return tally
 

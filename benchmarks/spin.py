@@ -30,7 +30,9 @@ def main() -> None:
             times.append((time.process_time() - start) / count)
         for one in balls:
             rate = np.linalg.norm(one.spin or 0)
-            angles.append(np.degrees(np.arccos(np.dot(one.spin, spin) / rate / np.linalg.norm(spin))) if one.spin else 180)
+            angles.append(
+                np.degrees(np.arccos(np.dot(one.spin, spin) / rate / np.linalg.norm(spin))) if one.spin else 180
+            )
             rates.append(abs(rate / np.linalg.norm(spin) - 1))
     print(f"{len(angles)} balls: axis error median {np.median(angles):.1f}, largest {max(angles):.1f} degrees")
     print(f"rate error median {np.median(rates):.1%}, largest {max(rates):.1%}")

@@ -4,4 +4,6 @@ from vsfmo.delivery.script import Arguments, for_y4m, superres
 
 given = Arguments(globals())
 source = given.analysed("SuperRes")
-for_y4m(superres(source, **given("preset", "factor", "fps", "slow", "shutter", "background", "appearance"))).set_output()
+for_y4m(
+    superres(source, **given("preset", "factor", "fps", "slow", "shutter", "background", "appearance"))
+).set_output()

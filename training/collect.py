@@ -98,7 +98,9 @@ def judge_scene(scene: Scene, real_ball: Callable[[int], complex | None] | None 
             length, size = abs(truth.path[-1] - truth.path[0]), np.hypot(truth.radius, 1.8)
             on_it = np.abs(found["centre"][:, None] - truth.path).min(axis=1) < size + 2 + length / 30
             error = np.abs(found["centre"] - truth.path.mean()) / (size + length / 3)
-            error += np.abs(np.log(found["radius"] / size)) + np.abs(2 * np.abs(found["half"]) - length) / (length + 4 * size)
+            error += np.abs(np.log(found["radius"] / size)) + np.abs(2 * np.abs(found["half"]) - length) / (
+                length + 4 * size
+            )
             best = int(np.argmin(np.where(on_it, error, np.inf)))
             if on_it[best]:
                 verdict[on_it & (verdict != BALL) & (error < (1.3 if error[best] < 0.6 else 3.0))] = UNSURE
@@ -129,7 +131,9 @@ def over_real_frames(video: Path, known: dict[int, complex | None], random: np.r
         move, framing = camera_move(random), np.array([[scale, 0, shift.real], [0, scale, shift.imag], [0, 0, 1]])
         warps = [np.linalg.matrix_power(move, n - FRAMES // 2) @ framing for n in range(FRAMES)]
         options = {"flags": cv2.INTER_CUBIC, "borderMode": cv2.BORDER_REPLICATE}
-        frames = [cv2.warpPerspective(f, w, (WIDTH, HEIGHT), **options) / np.float32(255) for f, w in zip(frames, warps)]
+        frames = [
+            cv2.warpPerspective(f, w, (WIDTH, HEIGHT), **options) / np.float32(255) for f, w in zip(frames, warps)
+        ]
         scene = random_scene(random)
         balls = tuple(ball for ball in scene.balls if ball.label)[-4:]
         scene = replace(scene, balls=balls, players=(), pan=None, zoom=0.0, sway=0.0, noise=scene.noise / 2)

@@ -41,7 +41,8 @@ def main() -> None:
     torch.manual_seed(0)
     files = {path: np.load(path) for path in sorted(Path(sys.argv[1]).glob("*.npz"))}
     views, numbers, truth = (
-        torch.from_numpy(np.concatenate([file[key] for file in files.values()])) for key in ("views", "numbers", "verdicts")
+        torch.from_numpy(np.concatenate([file[key] for file in files.values()]))
+        for key in ("views", "numbers", "verdicts")
     )
     weights = [np.where(file["verdicts"], BALL_WEIGHTS[path.stem.split("-")[0]], 1.0) for path, file in files.items()]
     weight, truth = torch.from_numpy(np.concatenate(weights)).float(), truth.float()

@@ -11,7 +11,17 @@ from vsfmo.simulation.scene import Scene, photograph, score_bar
 
 WIDTH, HEIGHT, FRAMES = 640, 384, 11
 # The benchmarks use other photographs.
-PHOTOGRAPHS = ("camera", "coins", "gravel", "moon", "retina", "immunohistochemistry", "page", "hubble_deep_field", "cell")
+PHOTOGRAPHS = (
+    "camera",
+    "coins",
+    "gravel",
+    "moon",
+    "retina",
+    "immunohistochemistry",
+    "page",
+    "hubble_deep_field",
+    "cell",
+)
 
 
 def between(random: np.random.Generator, low: float, high: float) -> float:
@@ -53,7 +63,9 @@ def random_ball(random: np.random.Generator, radius: float, exposure: float) -> 
         spin=tuple(random.normal(size=3) * 0.5),
         outline=tuple(random.permutation([1, random.uniform(0.3, 1)])) if random.random() < 0.2 else (1.0, 1.0),
         shading=random.uniform(0, 1) * (random.random() < 0.7),
-        shadow=(lambda time: path(time).real + 0.8j * HEIGHT + 0.15j * path(time).imag) if random.random() < 0.12 else None,
+        shadow=(lambda time: path(time).real + 0.8j * HEIGHT + 0.15j * path(time).imag)
+        if random.random() < 0.12
+        else None,
     )
 
 
@@ -69,16 +81,26 @@ def random_scene(random: np.random.Generator) -> Scene:
         start = complex(random.uniform(0, WIDTH), random.uniform(0.3, 0.9) * HEIGHT)
         height = between(random, 50, 420)
         path = line(start, height * complex(random.normal() * 0.04, random.normal() * 0.01))
-        players.append(Player(path, height, between(random, 0.1, 0.6), int(random.integers(10000)), club=random.random() < 0.4))
+        players.append(
+            Player(path, height, between(random, 0.1, 0.6), int(random.integers(10000)), club=random.random() < 0.4)
+        )
         if random.random() < 0.3:
-            balls.append(replace(random_ball(random, height / 40, exposure), path=players[-1].hand, label=False, shadow=None))
+            balls.append(
+                replace(random_ball(random, height / 40, exposure), path=players[-1].hand, label=False, shadow=None)
+            )
     if random.random() < 0.3:
         velocity = between(random, 2, 25) * np.exp(0.5j * np.pi * random.integers(4) + 0.1j * random.normal())
         size = int(random.integers(100, 500)), int(random.integers(80, 300))
-        players.insert(0, Vehicle(line(complex(WIDTH, HEIGHT) / 2 - 5 * velocity, velocity), size, int(random.integers(10000))))
-    background = photograph(str(random.choice(PHOTOGRAPHS)), WIDTH, HEIGHT) * random.uniform(0.6, 1.3, 3).astype(np.float32)
+        players.insert(
+            0, Vehicle(line(complex(WIDTH, HEIGHT) / 2 - 5 * velocity, velocity), size, int(random.integers(10000)))
+        )
+    background = photograph(str(random.choice(PHOTOGRAPHS)), WIDTH, HEIGHT) * random.uniform(0.6, 1.3, 3).astype(
+        np.float32
+    )
     background = cv2.GaussianBlur(background, (0, 0), between(random, 0.3, 6))
-    background = (background + random.uniform(0, 0.9) * (random.uniform(0.2, 0.8) - background) * (random.random() < 0.5)).clip(0, 1)
+    background = (
+        background + random.uniform(0, 0.9) * (random.uniform(0.2, 0.8) - background) * (random.random() < 0.5)
+    ).clip(0, 1)
     moving = random.random() < 0.35
     return Scene(
         background,

@@ -45,7 +45,9 @@ def vsfmo() -> None:
 def _job(given: dict[str, Any], *inputs: Path | None, alpha: bool = False) -> Job:
     """Everything about the output is checked before the source is indexed, which can take minutes."""
     job = Job(given["output"], given.get("codec"), given["start"], given["end"], given["overwrite"])
-    check_output(job.output, [*inputs, given.get("tracks"), *map(Path, given.get("preset", ()))], overwrite=job.overwrite)
+    check_output(
+        job.output, [*inputs, given.get("tracks"), *map(Path, given.get("preset", ()))], overwrite=job.overwrite
+    )
     if "codec" in given:
         codec_for(job.output, job.codec, alpha=alpha)
     return job
@@ -74,7 +76,10 @@ def _analysed(source: Source, owner: str, given: dict[str, Any]) -> vs.VideoNode
 def _highlighter(given: dict[str, Any]) -> Callable[..., vs.VideoNode]:
     """Highlight with the command's options, tried on a blank clip so that a mistake in them shows at once."""
     chosen = preset_files.arguments(
-        Check("Highlight"), given["preset"], "highlight", **{key: given[key] if given[key] != () else None for key in preset_files.KEYS["highlight"]}
+        Check("Highlight"),
+        given["preset"],
+        "highlight",
+        **{key: given[key] if given[key] != () else None for key in preset_files.KEYS["highlight"]},
     )
     Highlight(vs.core.std.BlankClip(), **chosen)
     return lambda clip, **more: Highlight(clip, **chosen, **more)
@@ -134,7 +139,9 @@ def highlight(source: Path, alpha: bool, **given: Any) -> None:
     opened = _opened(source)
     clip = _analysed(opened, "Highlight", given)
     if alpha:
-        write_clip(draw(clip, output="fill"), job, Companions.of(opened, clip, job, sound=False), draw(clip, output="alpha"))
+        write_clip(
+            draw(clip, output="fill"), job, Companions.of(opened, clip, job, sound=False), draw(clip, output="alpha")
+        )
     else:
         write_clip(draw(clip), job, Companions.of(opened, clip, job))
 
@@ -146,7 +153,9 @@ def highlight(source: Path, alpha: bool, **given: Any) -> None:
 @click.option("--factor", help="Output frames for each source frame, up to 64; 2 by default.")
 @click.option("--fps", help="The output rate, such as 50 or 60000/1001.")
 @click.option("--slow", help="Slow motion: this many times longer, at the source's rate.")
-@click.option("--sound", type=click.Choice(["drop", "stretch"]), default="drop", help="What slow motion does with the sound.")
+@click.option(
+    "--sound", type=click.Choice(["drop", "stretch"]), default="drop", help="What slow motion does with the sound."
+)
 @click.option("--shutter", type=float, help="The share of an output frame for which the ball is exposed.")
 @click.option("--background", type=click.Choice(METHODS), help="How all but the ball is interpolated.")
 @click.option("--appearance", type=click.Choice(["auto", *MODELS]), help="How the ball is modelled.")
@@ -154,7 +163,9 @@ def highlight(source: Path, alpha: bool, **given: Any) -> None:
 def superres(source: Path, sound: str, **given: Any) -> None:
     """Raise the frame rate or slow down, with the ball sharp. --style adds graphics."""
     job, check, draw = _job(given, source), Check("SuperRes"), _highlighter(given)
-    chosen = preset_files.arguments(check, given["preset"], "superres", **{key: given[key] for key in preset_files.KEYS["superres"]})
+    chosen = preset_files.arguments(
+        check, given["preset"], "superres", **{key: given[key] for key in preset_files.KEYS["superres"]}
+    )
     rate_ratio(check, vs.core.std.BlankClip(fpsnum=10**6), chosen)
     slow = check.rate("slow", chosen["slow"]) if "slow" in chosen else None
     opened = _opened(source)
@@ -164,8 +175,14 @@ def superres(source: Path, sound: str, **given: Any) -> None:
     if slow:
         clip = clip.std.AssumeFPS(opened.clip)
         if opened.contents.has_sound:
-            notice("the sound is stretched to match, at its own pitch" if sound == "stretch" else "slow motion leaves the sound out; --sound stretch keeps it")
-    write_clip(clip, job, Companions.of(opened, clip, job, sound=not slow or sound == "stretch", slowed=float(slow or 1)))
+            notice(
+                "the sound is stretched to match, at its own pitch"
+                if sound == "stretch"
+                else "slow motion leaves the sound out; --sound stretch keeps it"
+            )
+    write_clip(
+        clip, job, Companions.of(opened, clip, job, sound=not slow or sound == "stretch", slowed=float(slow or 1))
+    )
 
 
 @vsfmo.command()
@@ -184,14 +201,22 @@ def remove(source: Path, **given: Any) -> None:
 def debug(source: Path, **given: Any) -> None:
     """Draw candidates, links and finding stages, to see why a ball was missed."""
     job, opened = _job(given, source), _opened(source)
-    write_clip(Debug(opened.clip, preset=given["preset"], **_detect_arguments(given)), job, Companions.of(opened, opened.clip, job))
+    write_clip(
+        Debug(opened.clip, preset=given["preset"], **_detect_arguments(given)),
+        job,
+        Companions.of(opened, opened.clip, job),
+    )
 
 
 @vsfmo.command()
 @click.argument("script", type=options.PATH)
 @options.video_output
-@click.option("-a", "--arg", "pairs", multiple=True, metavar="KEY=VALUE", help="A global for the script, as with vspipe.")
-@click.option("--source", type=options.PATH, help="The file whose sound and timecode are kept; by default the src argument.")
+@click.option(
+    "-a", "--arg", "pairs", multiple=True, metavar="KEY=VALUE", help="A global for the script, as with vspipe."
+)
+@click.option(
+    "--source", type=options.PATH, help="The file whose sound and timecode are kept; by default the src argument."
+)
 def render(script: Path, pairs: tuple[str, ...], source: Path | None, **given: Any) -> None:
     """Run any script through vspipe into ffmpeg."""
     if wrong := [pair for pair in pairs if "=" not in pair]:
@@ -203,7 +228,9 @@ def render(script: Path, pairs: tuple[str, ...], source: Path | None, **given: A
     job = _job(given, script, source, *files.values())
     if source:
         probe(source)
-    render_script(Request(script, arguments | {key: str(path) for key, path in files.items() if path.suffix}, job, source))
+    render_script(
+        Request(script, arguments | {key: str(path) for key, path in files.items() if path.suffix}, job, source)
+    )
 
 
 @vsfmo.command()
@@ -222,7 +249,10 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 def _run(words: list[str]) -> int:
     try:
         # A file whose name starts with a dash is not an option.
-        words = [os.path.join(os.curdir, word) if word.startswith("-") and "." in word and os.path.isfile(word) else word for word in words]
+        words = [
+            os.path.join(os.curdir, word) if word.startswith("-") and "." in word and os.path.isfile(word) else word
+            for word in words
+        ]
         return int(vsfmo.main(words, "vsfmo", standalone_mode=False, windows_expand_args=False) or 0)
     except click.ClickException as error:
         error.show()

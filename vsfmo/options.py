@@ -42,7 +42,8 @@ output = _group(
     overwrite,
 )
 video_output = _group(
-    output, click.option("--codec", type=click.Choice(list(CODECS), case_sensitive=False), help="By default the extension's.")
+    output,
+    click.option("--codec", type=click.Choice(list(CODECS), case_sensitive=False), help="By default the extension's."),
 )
 detection = _group(
     click.argument("source", metavar="IN", type=PATH),

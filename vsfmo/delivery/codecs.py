@@ -38,7 +38,9 @@ CODECS = {
         codes_fields=False,
     ),
     "prores": Codec({"c:v": "prores_ks", "profile:v": 3, "vendor": "apl0"}, (10,), (S422,), limited_only=True),
-    "prores4444": Codec({"c:v": "prores_ks", "profile:v": 4, "vendor": "apl0"}, (10,), (S444,), limited_only=True, alpha=True),
+    "prores4444": Codec(
+        {"c:v": "prores_ks", "profile:v": 4, "vendor": "apl0"}, (10,), (S444,), limited_only=True, alpha=True
+    ),
     "dnxhr": Codec({"c:v": "dnxhd"}, (8, 10), (S422,), limited_only=True, codes_fields=False),
     "ffv1": Codec({"c:v": "ffv1", "level": 3, "g": 1}, (8, 10, 12, 16), (S420, S422, S444), alpha=True, lossless=True),
 }
@@ -65,7 +67,9 @@ def codec_for(path: Path, asked: str | None, *, alpha: bool = False, bits: int =
     """The codec asked for, or the extension's first one that keeps the alpha channel and the bit depth."""
     offered = [name for name in container_for(path).codecs if CODECS[name].alpha or not alpha]
     if alpha and (not offered or (asked and not CODECS[asked].alpha)):
-        raise DeliveryError("graphics with alpha need ProRes 4444 (.mov) or FFV1 (.mkv); change the output or the codec")
+        raise DeliveryError(
+            "graphics with alpha need ProRes 4444 (.mov) or FFV1 (.mkv); change the output or the codec"
+        )
     if asked and asked not in offered:
         homes = ", ".join(suffix for suffix, container in CONTAINERS.items() if asked in container.codecs)
         raise DeliveryError(f"{asked} does not go into {path.suffix}; use {homes}")

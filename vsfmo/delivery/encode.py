@@ -14,6 +14,7 @@ import numpy as np
 import vapoursynth as vs
 from tqdm import tqdm
 
+from ..nodes.fields import TOP_FIRST
 from .codecs import CODECS, container_for
 from .errors import DeliveryError
 from .files import writing
@@ -47,11 +48,15 @@ class Companions:
 
 def progress[T](items: Iterable[T], total: int, name: str) -> Iterator[T]:
     """A bar on a terminal, and an occasional line in a log."""
-    with tqdm(items, desc=name, total=total, unit=" frames", mininterval=0.5 if sys.stderr.isatty() else 10, delay=0.3) as bar:
+    with tqdm(
+        items, desc=name, total=total, unit=" frames", mininterval=0.5 if sys.stderr.isatty() else 10, delay=0.3
+    ) as bar:
         yield from bar
 
 
-def write_clip(clip: vs.VideoNode, job: Job, companions: Companions | None = None, alpha: vs.VideoNode | None = None) -> None:
+def write_clip(
+    clip: vs.VideoNode, job: Job, companions: Companions | None = None, alpha: vs.VideoNode | None = None
+) -> None:
     clip, alpha, stream = prepare(clip, alpha, job)
     joined = clip if alpha is None else clip.std.ClipToProp(alpha)
 
@@ -106,7 +111,7 @@ def _arguments(stream: Stream, job: Job, companions: Companions, path: Path) -> 
     if stream.chroma_location is not None:
         options["chroma_sample_location"] = _CHROMA_LOCATIONS[stream.chroma_location]
     if stream.field_order:
-        options["field_order"] = "tt" if stream.field_order == 2 else "bb"
+        options["field_order"] = "tt" if stream.field_order == TOP_FIRST else "bb"
         options |= {"flags": "+ildct+ilme"} if codec.codes_fields else {}
     if stream.codec == "dnxhr":
         options["profile:v"] = "dnxhr_hq" if stream.bits == 8 else "dnxhr_hqx"
@@ -125,7 +130,11 @@ def _sound_filter(stream: Stream, job: Job, companions: Companions) -> str:
     """Line the sound up with the first picture, fill its gaps with silence, and cut it to the pictures' length."""
     skipped, length = float(job.start / stream.rate), float(stream.frames / stream.rate)
     start = companions.sound_start + skipped / companions.slowed
-    steps = [f"atrim=start={start:.6f}", f"asetpts=PTS-({start:.6f})/TB", "aresample=async=1:min_hard_comp=0.02:first_pts=0"]
+    steps = [
+        f"atrim=start={start:.6f}",
+        f"asetpts=PTS-({start:.6f})/TB",
+        "aresample=async=1:min_hard_comp=0.02:first_pts=0",
+    ]
     tempo = 1 / companions.slowed
     while tempo < 1:
         # atempo halves the speed at most.

@@ -16,4 +16,6 @@ def cause(report: str) -> str:
     """The last exception in a traceback from VapourSynth or vspipe, or the last line if it holds none."""
     lines = [line.strip() for line in report.splitlines() if line.strip()]
     raised = [line for line in lines if re.match(r"[\w.]*(Error|Exception|Exit|Interrupt)\b", line)]
-    return re.sub(r"^(vapoursynth\.Error|[\w.]*DeliveryError|Error): ", "", (raised or lines or ["no reason was given"])[-1])
+    return re.sub(
+        r"^(vapoursynth\.Error|[\w.]*DeliveryError|Error): ", "", (raised or lines or ["no reason was given"])[-1]
+    )

@@ -30,21 +30,22 @@ def records(frames: Iterable[vs.VideoFrame], first: int = 0) -> Iterator[Record]
         fields = 2 if is_interlaced(frame) else 1
         for field in range(fields):
             found = objects(frame, field=field)
-            previous = [next(numbers) if one.link is None or one.link >= len(previous) else previous[one.link] for one in found]
+            previous = [
+                next(numbers) if one.link is None or one.link >= len(previous) else previous[one.link] for one in found
+            ]
             for one, track in zip(found, previous):
                 size = {"field": field, "width": frame.width, "height": frame.height}
-                yield {"frame": n, "track": track} | _describe(one, fields) | size
+                yield {"frame": n, "track": track} | _describe(one.per(fields)) | size
 
 
-def _describe(one: FastObject, fields: int) -> Record:
-    """Speeds are for a whole frame, also where props have them for a field."""
-    (x0, y0), (x1, y1), velocity = one.path[0], one.path[-1], one.velocity * fields
+def _describe(one: FastObject) -> Record:
+    (x0, y0), (x1, y1) = one.path[0], one.path[-1]
     corner = next(iter(np.flatnonzero(one.times != EVEN_TIMES)), None)
     record = {
         **{"x": one.x, "y": one.y, "x0": x0, "y0": y0, "x1": x1, "y1": y1, "radius": one.radius},
         **{"confidence": one.confidence, "stage": one.stage.name.lower()},
-        **{"speed": abs(velocity), "vx": velocity.real, "vy": velocity.imag},
-        **{f"spin_{axis}": one.spin[index] * fields if one.spin else None for index, axis in enumerate("xyz")},
+        **{"speed": one.speed, "vx": one.velocity.real, "vy": one.velocity.imag},
+        **{f"spin_{axis}": one.spin[index] if one.spin else None for index, axis in enumerate("xyz")},
         "color": "#" + bytes(round(255 * min(max(part, 0), 1)) for part in one.color).hex(),
         **{"exposure": one.exposure, "softness": one.softness, "quality": one.quality},
         "corner_x": None if corner is None else one.path[corner][0],
@@ -53,7 +54,10 @@ def _describe(one: FastObject, fields: int) -> Record:
         "hidden": None if one.visibility.all() else "".join("o" if seen > 0.5 else "x" for seen in one.visibility),
     }
     # Never three decimals: a spreadsheet that writes decimal commas reads 1.234 as a whole number.
-    return {key: round(value, 2 if abs(value) >= 1 else 4) if isinstance(value, float) else value for key, value in record.items()}
+    return {
+        key: round(value, 2 if abs(value) >= 1 else 4) if isinstance(value, float) else value
+        for key, value in record.items()
+    }
 
 
 def write_csv(file: TextIO, rows: Iterable[Record]) -> None:

@@ -51,7 +51,9 @@ def run_script(folder: str) -> None:
     clip.set_output(alpha=alpha)
 
 
-def _with_source(clip: vs.VideoNode, alpha: vs.VideoNode | None, request: Request) -> tuple[vs.VideoNode, vs.VideoNode | None, Companions]:
+def _with_source(
+    clip: vs.VideoNode, alpha: vs.VideoNode | None, request: Request
+) -> tuple[vs.VideoNode, vs.VideoNode | None, Companions]:
     """The source's timecode, and its sound if the script has kept its duration."""
     assert request.source is not None
     source = open_source(request.source)
@@ -60,10 +62,14 @@ def _with_source(clip: vs.VideoNode, alpha: vs.VideoNode | None, request: Reques
         factor, rest = divmod(clip.num_frames, len(source.times) - 1)
         if not rest and abs(clip.num_frames / clip.fps / source.times[-1] - 1) < 0.05:
             times = np.interp(np.arange(clip.num_frames + 1) / factor, np.arange(len(source.times)), source.times)
-            clip, alpha = (node and at_constant_rate(node, times, source.clip.fps * factor) for node in (clip, alpha))  # type: ignore[assignment]
-    same_length = abs(clip.num_frames / clip.fps - source.clip.num_frames / source.clip.fps) <= Fraction(2) / source.clip.fps
+            clip, alpha = (node and at_constant_rate(node, times, source.clip.fps * factor) for node in (clip, alpha))
+    same_length = (
+        abs(clip.num_frames / clip.fps - source.clip.num_frames / source.clip.fps) <= Fraction(2) / source.clip.fps
+    )
     if source.contents.has_sound and not same_length:
-        notice("the script changes the duration, so the source's sound is left out; give it an audio output to keep sound")
+        notice(
+            "the script changes the duration, so the source's sound is left out; give it an audio output to keep sound"
+        )
     return clip, alpha, Companions.of(source, clip, request.job, sound=same_length)
 
 

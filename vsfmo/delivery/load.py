@@ -42,7 +42,10 @@ def _size(table: Table, clip: vs.VideoNode) -> tuple[int, int]:
         width, height = table.number(row, "width", whole=True), table.number(row, "height", whole=True)
         if width is not None and height is not None:
             if min(width, height) < 1 or (found and found != (width, height)):
-                table.fail(row, f"the picture size {width:g}x{height:g} is wrong; all rows have to give that of the analysed clip")
+                table.fail(
+                    row,
+                    f"the picture size {width:g}x{height:g} is wrong; all rows have to give that of the analysed clip",
+                )
             found = int(width), int(height)
     return found or (clip.width, clip.height)
 
@@ -61,7 +64,9 @@ def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
             table.fail(row, f"frame {mark.frame} is outside the clip's 0 to {frames - 1}; is this the right clip?")
         key = mark.frame, mark.field or 0, mark.track or ""
         if mark.track and lines.setdefault(key, row.line) != row.line:
-            table.fail(row, f"track {mark.track} is in frame {mark.frame} twice (line {lines[key]}); delete or renumber one")
+            table.fail(
+                row, f"track {mark.track} is in frame {mark.frame} twice (line {lines[key]}); delete or renumber one"
+            )
         marks.append(mark)
     return marks
 
@@ -111,7 +116,9 @@ def _mark(table: Table, row: Row, size: tuple[int, int]) -> Mark:
     found = replace(found, visibility=IN_VIEW * [letter == "o" for letter in hidden])
     track = row.cells.get("track")
     frame = int(table.number(row, "frame", whole=True) or 0)
-    return Mark(frame, None if field is None else int(field), track and re.sub(r"[.,]0+$", "", track), found, frozenset(known))
+    return Mark(
+        frame, None if field is None else int(field), track and re.sub(r"[.,]0+$", "", track), found, frozenset(known)
+    )
 
 
 def _with_path(found: FastObject, start: complex, end: complex, corner: tuple[float, complex] | None) -> FastObject:

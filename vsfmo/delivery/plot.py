@@ -46,7 +46,9 @@ class Plot:
     def watch(self, rows: Iterable[Record]) -> Iterator[Record]:
         for row in rows:
             if self._points < _MOST_POINTS:
-                self._tracks.setdefault(row["track"], []).extend(complex(row["x" + k], row["y" + k]) for k in ("0", "", "1"))
+                self._tracks.setdefault(row["track"], []).extend(
+                    complex(row["x" + k], row["y" + k]) for k in ("0", "", "1")
+                )
                 self._points += 3
             yield row
 
@@ -55,9 +57,14 @@ class Plot:
         middle, aspect = clip.num_frames // 2, aspect_of(clip.get_frame(clip.num_frames // 2))
         planes = np.ascontiguousarray((rgb_image(clip, middle) * _DIMMING).astype(np.uint8).transpose(2, 0, 1))
         pen = Pen(Picture(tuple(planes), encoding("rgb", 8, full_range=True), aspect))
-        paths = {track: np.array([complex(p.real * aspect, p.imag) for p in points]) for track, points in self._tracks.items()}
+        paths = {
+            track: np.array([complex(p.real * aspect, p.imag) for p in points])
+            for track, points in self._tracks.items()
+        }
         for track, path in paths.items():
-            pen.picture.paint(pen.stroke(path, max(2 * pen.unit, 1), 1.0, colorsys.hsv_to_rgb(track * 0.382 % 1, 0.75, 1)))
+            pen.picture.paint(
+                pen.stroke(path, max(2 * pen.unit, 1), 1.0, colorsys.hsv_to_rgb(track * 0.382 % 1, 0.75, 1))
+            )
         for track, path in paths.items():
             for stamp in pen.label(str(track), complex(path[0]), max(30 * pen.unit, 14), 1.0):
                 pen.picture.paint(stamp)

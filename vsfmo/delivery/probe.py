@@ -8,6 +8,7 @@ from typing import Any
 import vapoursynth as vs
 
 from ..nodes.arguments import MAX_PIXELS, MAX_SIDE
+from ..nodes.fields import BOTTOM_FIRST, TOP_FIRST
 from .errors import DeliveryError
 from .processes import ffmpeg_path, running
 
@@ -28,7 +29,9 @@ def _listed(value: Any) -> list[Any]:
 
 def probe(path: Path) -> Contents:
     if not path.is_file():
-        raise DeliveryError(f"{path} is a folder; give a video file" if path.is_dir() else f"{path} does not exist; check the name")
+        raise DeliveryError(
+            f"{path} is a folder; give a video file" if path.is_dir() else f"{path} does not exist; check the name"
+        )
     if path.stat().st_size == 0:
         raise DeliveryError(f"{path} is empty; give a video file")
     name = str(path.resolve())
@@ -37,7 +40,11 @@ def probe(path: Path) -> Contents:
         kinds, codecs, roles = (_listed(tracks[key]) for key in ("tracktypestr", "codecstr", "dispositionstr"))
     except (vs.Error, KeyError, TypeError) as error:
         raise DeliveryError(f"{path} is not a video file, or is damaged beyond reading") from error
-    videos = [i for i, kind in enumerate(kinds) if kind == "video" and codecs[i] not in _TEXT_ART and roles[i] != "attached_pic"]
+    videos = [
+        i
+        for i, kind in enumerate(kinds)
+        if kind == "video" and codecs[i] not in _TEXT_ART and roles[i] != "attached_pic"
+    ]
     if not videos:
         raise DeliveryError(f"{path} has sound but no video" if "audio" in kinds else f"{path} is not a video file")
     # bestsource tells neither the size nor the stream's field order before it has indexed the whole file.
@@ -51,4 +58,9 @@ def probe(path: Path) -> Contents:
             raise DeliveryError(f"{path} is {width}x{height}, and the limit is 8K (8192x4320); scale it down first")
     order = re.search(r"\b(top|bottom) (coded )?first", described)
     timecode = re.search(r"^ +timecode *: ([\d:;.]+)\s*$", report, re.MULTILINE | re.IGNORECASE)
-    return Contents(videos[0], "audio" in kinds, timecode[1] if timecode else None, (2 if order[1] == "top" else 1) if order else None)
+    return Contents(
+        videos[0],
+        "audio" in kinds,
+        timecode[1] if timecode else None,
+        (TOP_FIRST if order[1] == "top" else BOTTOM_FIRST) if order else None,
+    )

@@ -29,7 +29,9 @@ def Source(path: str | os.PathLike[str]) -> vs.VideoNode:
         raise vs.Error(f"Source: {error}") from None
 
 
-def analysed(clip: vs.VideoNode, owner: str, preset: presets.Preset, tracks: Path | None, **detect: Any) -> vs.VideoNode:
+def analysed(
+    clip: vs.VideoNode, owner: str, preset: presets.Preset, tracks: Path | None, **detect: Any
+) -> vs.VideoNode:
     """The clip with its objects, from a track file or from Detect. `owner` is the filter that the preset is for."""
     given = presets.arguments(Check(owner), preset, "detect", **detect)
     return Load(clip, tracks) if tracks else Detect(clip, **given)
@@ -89,4 +91,6 @@ def for_y4m(clip: vs.VideoNode) -> vs.VideoNode:
     if layout.color_family != vs.RGB and layout.sample_type == vs.INTEGER:
         return clip
     target = vs.YUV444P8 if layout.bits_per_sample == 8 else vs.YUV444P16
-    return clip.resize.Bicubic(format=target, matrix=guess_matrix(clip.width, clip.height) if layout.color_family == vs.RGB else None)
+    return clip.resize.Bicubic(
+        format=target, matrix=guess_matrix(clip.width, clip.height) if layout.color_family == vs.RGB else None
+    )

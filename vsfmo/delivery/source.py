@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,13 +18,18 @@ import numpy as np
 import vapoursynth as vs
 
 from ..engine.jit import Array
+from ..nodes.fields import BOTTOM_FIRST, TOP_FIRST
+from ..nodes.planes import number
 from .errors import DeliveryError, notice
 from .probe import Contents, probe
 
 _STANDARD_RATES = [Fraction(rate) for rate in (10, 12, 15, 20, 24, 25, 30, 48, 50, 60, 100, 120, 240)]
 _STANDARD_RATES += [Fraction(1000 * rate, 1001) for rate in (24, 30, 60, 120, 240)]
-_DAMAGE = re.compile(r"damaged|corrupt|error (at|while)|concealing|invalid|overread|mismatch|truncat|partial", re.IGNORECASE)
+_DAMAGE = re.compile(
+    r"damaged|corrupt|error (at|while)|concealing|invalid|overread|mismatch|truncat|partial", re.IGNORECASE
+)
 _FFMPEG_ERRORS, _FFMPEG_QUIET = 16, -8
+_ORDER_FRAMES = 30  # each way from the middle, for telling the field order
 _LONGEST_GAP = 60.0  # seconds; a longer jump in the timestamps, or one backwards, is a splice and not a pause
 
 
@@ -41,28 +47,53 @@ def open_source(path: str | os.PathLike[str]) -> Source:
     contents = probe(path)
     opened = _indexed(path, contents.track)
     clip: vs.VideoNode = opened["clip"]
-    if not clip.format or not clip.width:
+    if clip.format.color_family == vs.UNDEFINED or not clip.width:
         first = clip.get_frame(0)
         notice(f"{path} changes its size or format; all frames are converted to {first.width}x{first.height}")
         clip = clip.resize.Bicubic(first.width, first.height, first.format.id)
-    # Frames can be flagged top field first in a stream that is not, so the stream's word goes.
     if contents.field_order:
-        clip = clip.std.SetFieldBased(contents.field_order)
+        clip = clip.std.SetFieldBased(_true_field_order(clip, contents.field_order))
     stamps = np.atleast_1d(np.array(opened["timestamps"], np.float64)) * opened["timebasenum"] / opened["timebaseden"]
     start, gaps = float(stamps[0]) if abs(stamps[0]) < 1e9 else 0.0, np.diff(stamps)
     usable = (gaps > 0) & (gaps < _LONGEST_GAP)
     if np.count_nonzero(usable) <= len(gaps) / 2:
         return Source(path, contents, _at_rate(clip, clip.fps or Fraction(25)), start, None)
     usual = float(np.median(gaps[usable]))
-    usual = float(gaps[np.abs(gaps - usual) <= 0.1 * usual].mean()) if np.any(np.abs(gaps - usual) <= 0.1 * usual) else usual
+    usual = (
+        float(gaps[np.abs(gaps - usual) <= 0.1 * usual].mean())
+        if np.any(np.abs(gaps - usual) <= 0.1 * usual)
+        else usual
+    )
     times = np.cumsum([0, *np.where(usable, gaps, usual), usual])
     standard = min(_STANDARD_RATES, key=lambda rate: abs(rate * usual - 1))
-    for rate in ([clip.fps] if 0 < clip.fps.denominator <= 1001 and clip.fps else []) + [standard, clip.fps or standard]:
+    for rate in ([clip.fps] if 0 < clip.fps.denominator <= 1001 and clip.fps else []) + [
+        standard,
+        clip.fps or standard,
+    ]:
         if np.abs(times * float(rate) - np.arange(len(times))).max() < 0.45:
             return Source(path, contents, _at_rate(clip, rate), start, None)
     rate = standard if abs(standard * usual - 1) < 0.03 else Fraction(1 / usual).limit_denominator(100)
     notice(f"{path} has a variable frame rate; frames are repeated or dropped to make it {float(rate):g} fps")
     return Source(path, contents, at_constant_rate(clip, times, rate), start, times)
+
+
+def _true_field_order(clip: vs.VideoNode, stated: int) -> int:
+    """A stream and its frames can disagree, and either can be wrong. Then the motion in the picture decides."""
+    flagged = number(clip.get_frame(0), "_FieldBased", 0)
+    if flagged in (0, stated):
+        return stated
+
+    def combing(bottom: Array, top: Array) -> float:
+        return float(np.mean((2 * bottom[1:-1:2] - top[:-2:2] - top[2::2]) ** 2))
+
+    middle = clip.num_frames // 2
+    sample = (
+        np.array(frame[0], np.float32)
+        for frame in clip[max(middle - _ORDER_FRAMES, 0) : middle + _ORDER_FRAMES].frames()
+    )
+    # A frame's later field is followed at once by the next frame's earlier one, and weaves with it best.
+    lead = sum(combing(later, earlier) - combing(earlier, later) for earlier, later in pairwise(sample))
+    return flagged if lead == 0 else TOP_FIRST if lead > 0 else BOTTOM_FIRST
 
 
 def _at_rate(clip: vs.VideoNode, rate: Fraction) -> vs.VideoNode:
@@ -107,7 +138,9 @@ def _indexed(path: Path, track: int) -> dict[str, Any]:
             # Threads conceal damage differently each time, which bestsource takes for a failed seek.
             result = opened(cachemode=0, threads=1)
     if damage:
-        notice(f"warning: {path} has a damaged frame ({damage[0].split('] ')[-1].strip()}); it is concealed and the job goes on")
+        notice(
+            f"warning: {path} has a damaged frame ({damage[0].split('] ')[-1].strip()}); it is concealed and the job goes on"
+        )
     return dict(result)
 
 

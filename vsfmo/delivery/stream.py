@@ -50,15 +50,21 @@ class Stream:
 def frame_range(clip: vs.VideoNode, job: Job) -> slice:
     end = clip.num_frames - 1 if job.end is None else job.end
     if not job.start <= end < clip.num_frames:
-        raise DeliveryError(f"frames {job.start} to {end} are not a range within the output's 0 to {clip.num_frames - 1}")
+        raise DeliveryError(
+            f"frames {job.start} to {end} are not a range within the output's 0 to {clip.num_frames - 1}"
+        )
     return slice(job.start, end + 1)
 
 
-def prepare(clip: vs.VideoNode, alpha: vs.VideoNode | None, job: Job) -> tuple[vs.VideoNode, vs.VideoNode | None, Stream]:
+def prepare(
+    clip: vs.VideoNode, alpha: vs.VideoNode | None, job: Job
+) -> tuple[vs.VideoNode, vs.VideoNode | None, Stream]:
     """The job's range of the clip and its key, with planes in ffmpeg's order. Tags are its first frame's."""
     Check("vsfmo").clip(clip, "the output")
     if not clip.fps:
-        raise DeliveryError("the output has a variable frame rate; set one with std.AssumeFPS, or open with vsfmo.Source")
+        raise DeliveryError(
+            "the output has a variable frame rate; set one with std.AssumeFPS, or open with vsfmo.Source"
+        )
     part = frame_range(clip, job)
     name = codec_for(job.output, job.codec, alpha=alpha is not None, bits=clip.format.bits_per_sample)
     clip = _converted(clip[part], name, keyed=alpha is not None)
@@ -79,7 +85,9 @@ def prepare(clip: vs.VideoNode, alpha: vs.VideoNode | None, job: Job) -> tuple[v
         return None if value == unspecified else value
 
     samples = clip.width * clip.height
-    samples += (layout.num_planes - 1) * (samples >> (layout.subsampling_w + layout.subsampling_h)) + (samples if alpha else 0)
+    samples += (layout.num_planes - 1) * (samples >> (layout.subsampling_w + layout.subsampling_h)) + (
+        samples if alpha else 0
+    )
     across, down, full = tag("_SARNum", 0), tag("_SARDen", 0), tag("_Range", -1)
     stream = Stream(
         codec=name,
@@ -123,7 +131,7 @@ def _converted(clip: vs.VideoNode, name: str, *, keyed: bool) -> vs.VideoNode:
         clip = vs.core.std.ShufflePlanes([clip, neutral], [0, 1, 2], vs.YUV).std.RemoveFrameProps("_Matrix")
     if target == clip.format and not changes:
         return clip
-    return clip.resize.Bicubic(format=target.id, dither_type="error_diffusion" if bits < own else "none", **changes)  # type: ignore[arg-type]
+    return clip.resize.Bicubic(format=target.id, dither_type="error_diffusion" if bits < own else "none", **changes)
 
 
 def _subsampling(clip: vs.VideoNode, codec: Codec, name: str) -> tuple[int, int]:
@@ -131,7 +139,9 @@ def _subsampling(clip: vs.VideoNode, codec: Codec, name: str) -> tuple[int, int]
     layout = clip.format
     fitting = [(w, h) for w, h in codec.subsamplings if clip.width % 2**w == 0 and clip.height % 2**h == 0]
     if not fitting:
-        raise DeliveryError(f"{name} needs an even width (got {clip.width}x{clip.height}); crop it, or use ffv1 or prores4444")
+        raise DeliveryError(
+            f"{name} needs an even width (got {clip.width}x{clip.height}); crop it, or use ffv1 or prores4444"
+        )
     if layout.color_family != vs.YUV:
         return fitting[-1] if codec.lossless else fitting[0]
     return next(((w, h) for w, h in fitting if w <= layout.subsampling_w and h <= layout.subsampling_h), fitting[-1])

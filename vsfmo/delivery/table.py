@@ -50,7 +50,10 @@ class Table:
             if text[-4] == self.decimal:
                 grouped = None
             elif not (whole and not text.endswith("000")) and not (self.decimal and self.groups):
-                self.fail(row, f"{column} is {cell!r}, which may be a fraction or a thousand; write {text[:-4]}{text[-3:]} or {text}0")
+                self.fail(
+                    row,
+                    f"{column} is {cell!r}, which may be a fraction or a thousand; write {text[:-4]}{text[-3:]} or {text}0",
+                )
         text = (text.replace(grouped["group"], "") if grouped else text).replace(",", ".")
         if not _PLAIN.fullmatch(text) or abs(value := float(text) * scale) > 1e12 or (whole and value % 1):
             self.fail(row, f"{column} is {cell!r}; it has to be a {'whole ' if whole else ''}number")
@@ -102,7 +105,9 @@ def _csv_rows(path: Path, text: str) -> tuple[str, list[Row]]:
             header = [_name(cell) for cell in line.split(delimiter)]
             if set(NEEDED) <= set(header):
                 return delimiter, list(_body(path, lines, start, delimiter))
-    raise DeliveryError(f"{path}, line 1: no header with the columns frame, x and y follows; add one, and save the file as CSV")
+    raise DeliveryError(
+        f"{path}, line 1: no header with the columns frame, x and y follows; add one, and save the file as CSV"
+    )
 
 
 def _body(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
@@ -114,12 +119,15 @@ def _body(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[
         named = max(index for index, name in enumerate(header) if name) + 1
         for cells in reader:
             cells, line = [_trimmed(cell) for cell in cells], start + reader.line_num
-            if not any(cells) or cells[0].startswith("#") and header[0] != "color" or list(map(_name, cells)) == header:
+            if not any(cells) or (cells[0].startswith("#") and header[0] != "color") or list(map(_name, cells)) == header:
                 continue
             if any(cells[named:]):
                 problem = f"there are more values than the header's {named} columns; quote numbers with decimal commas"
                 raise DeliveryError(f"{path}, line {line}: {problem}")
-            yield Row(line, {name: cell for name, cell in zip(header, cells) if name in COLUMNS and cell.lower() not in _BLANKS})
+            yield Row(
+                line,
+                {name: cell for name, cell in zip(header, cells) if name in COLUMNS and cell.lower() not in _BLANKS},
+            )
     except csv.Error as error:
         raise DeliveryError(f"{path}, line {start + reader.line_num}: {error}; save the file as CSV") from error
 
@@ -129,10 +137,18 @@ def _json_rows(path: Path, text: str) -> Iterator[Row]:
         document: Any = json.loads(text)
     except json.JSONDecodeError as error:
         raise DeliveryError(f"{path}, line {error.lineno}: {error.msg}; correct the JSON") from error
-    if not isinstance(document, dict) or document.get("format") != JSON_FORMAT or not isinstance(document.get("objects"), list):
-        raise DeliveryError(f'{path}, line 1: this JSON is not a track file; it needs "format": "{JSON_FORMAT}" and "objects"')
+    if (
+        not isinstance(document, dict)
+        or document.get("format") != JSON_FORMAT
+        or not isinstance(document.get("objects"), list)
+    ):
+        raise DeliveryError(
+            f'{path}, line 1: this JSON is not a track file; it needs "format": "{JSON_FORMAT}" and "objects"'
+        )
     if document.get("version") not in range(1, JSON_VERSION + 1):
-        raise DeliveryError(f"{path}, line 1: version {document.get('version')!r} is not known to this vsfmo; upgrade vsfmo")
+        raise DeliveryError(
+            f"{path}, line 1: version {document.get('version')!r} is not known to this vsfmo; upgrade vsfmo"
+        )
     size, decoder = {key: document.get(key) for key in ("width", "height")}, json.JSONDecoder()
     opening = re.search(r'"objects"\s*:\s*\[', text)
     place, line, counted, between = opening.end() if opening else 0, 1, 0, re.compile(r"[\s,]*")

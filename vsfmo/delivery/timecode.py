@@ -18,7 +18,12 @@ def advance(timecode: str, source_rate: Fraction, rate: Fraction, frames: int) -
         return None
     hours, minutes, seconds, number = (int(match[group]) for group in (1, 2, 3, 5))
     base, drop, minutes = round(rate), _dropped(rate, match[4]), 60 * hours + minutes
-    count = (60 * minutes + seconds) * base + number * base // round(source_rate) - drop * (minutes - minutes // 10) + frames
+    count = (
+        (60 * minutes + seconds) * base
+        + number * base // round(source_rate)
+        - drop * (minutes - minutes // 10)
+        + frames
+    )
     tens, rest = divmod(count, 600 * base - 9 * drop)
     count += 9 * drop * tens + drop * (max(rest - drop, 0) // (60 * base - drop))
     seconds, number = divmod(count, base)

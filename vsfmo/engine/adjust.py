@@ -38,7 +38,10 @@ def adjust(seen: Sequence[Sighting], spin: Array, side: int, shading: Sequence[A
     radius, color, edges = seen[0].sweep.radius, seen[0].color, texel_edges(Model.SPIN, side)
     bounds = np.cumsum([0, *(len(one.alpha) for one in seen)])
     weight = np.concatenate([one.crop.weight for one in seen])
-    shades = [np.concatenate([planes[:, axis, None] * np.append(color, 0) for planes in shading]).astype(np.float32) for axis in (1, 2)]
+    shades = [
+        np.concatenate([planes[:, axis, None] * np.append(color, 0) for planes in shading]).astype(np.float32)
+        for axis in (1, 2)
+    ]
     slack = np.array([_SPIN_SLACK] * 3 + [_PLACE_SLACK * radius] * 2 * len(seen) + [_SHADE_SLACK] * 2)
     unknowns = np.zeros(len(slack))
     for _ in range(_ROUNDS):
@@ -60,15 +63,24 @@ def adjust(seen: Sequence[Sighting], spin: Array, side: int, shading: Sequence[A
         for one, start, end in zip(now, bounds, bounds[1:]):
             for direction in (1, 1j):
                 nudged, column = moved(one, direction * _PLACE_NUDGE * radius, color), np.zeros_like(data)
-                change = forward(_operator(nudged, turn, side), texels) - explained[start:end] + one.residual - nudged.residual
+                change = (
+                    forward(_operator(nudged, turn, side), texels)
+                    - explained[start:end]
+                    + one.residual
+                    - nudged.residual
+                )
                 column[start:end] = change / (_PLACE_NUDGE * radius)
                 columns.append(column)
         columns += shades
         slopes = np.array([(column * weight[:, None] ** 2).ravel() for column in columns], np.float64)
-        projected = np.array([(column - forward(operator, texture(column.astype(np.float32)))).ravel() for column in columns])
+        projected = np.array(
+            [(column - forward(operator, texture(column.astype(np.float32)))).ravel() for column in columns]
+        )
         prior = _CORRELATION * np.mean((left * weight[:, None]) ** 2) * 4 / slack**2
         matrix = np.einsum("in,jn->ij", slopes, projected)
-        step = np.linalg.solve((matrix + matrix.T) / 2 + np.diag(prior), np.einsum("in,n->i", slopes, left.ravel()) - prior * unknowns)
+        step = np.linalg.solve(
+            (matrix + matrix.T) / 2 + np.diag(prior), np.einsum("in,n->i", slopes, left.ravel()) - prior * unknowns
+        )
         unknowns = unknowns + step / max(np.abs(2 * step / slack).max(), 1.0)
         if np.abs(step / slack).max() < 0.03:
             break

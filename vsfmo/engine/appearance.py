@@ -1,5 +1,6 @@
 """Choosing an appearance model for an object, and sharing it along the track so that the ball does not flicker."""
 
+import math
 from dataclasses import replace
 
 import cv2
@@ -16,6 +17,7 @@ from .texture import estimate_texture, texels_across
 
 MIN_TEXTURE_RADIUS, MIN_SPIN_RADIUS = 4.0, 7.0  # pixels; a smaller ball has no detail left to recover
 _SPIN_AGREEMENT = 0.25  # of the rate
+_RECOLORED = 0.45  # distance in R'G'B'; more than a pattern changes a ball's mean colour as it turns
 _ALIKE = 0.2  # texels that differ by this much in light count half: the object has turned
 
 
@@ -34,10 +36,13 @@ def _agreed_spin(turns: dict[int, Turn | None]) -> tuple[Array | None, dict[int,
     return spin, {step: turn.shift for step, turn in turns.items() if turn and step in votes}
 
 
-def estimate(frames: dict[int, Neighbour], chain: Chain, model: Model, turns: dict[int, Turn | None]) -> FastObject:
+def estimate(
+    frames: dict[int, Neighbour], chain: Chain, model: Model, turns: dict[int, Turn | None], *, keep_color: bool
+) -> FastObject:
     """The object of step 0 with the richest appearance, up to `model`, that its pixels support.
 
-    `turns` holds the results of the spin search along the track, if there was one.
+    `turns` holds the results of the spin search along the track, if there was one. With `keep_color`, an object
+    whose colour is far from what the pixels show has been recoloured by the user, and stays as it is.
     """
     spin, supporters = _agreed_spin(turns)
     chain = {step: replace(one, points=one.points + supporters.get(step, 0j)) for step, one in chain.items()}
@@ -46,6 +51,8 @@ def estimate(frames: dict[int, Neighbour], chain: Chain, model: Model, turns: di
     if flat is None:
         return found
     red, green, blue = frames[0].picture.encoding.signal(flat.light).clip(0, 1).tolist()
+    if keep_color and math.dist(found.color, (red, green, blue)) > _RECOLORED:
+        return found
     found = replace(found, color=(red, green, blue))
     if spin is not None and (sphere := sphere_surface(frames, chain, spin)):
         return replace(found, surface=sphere, spin=(float(spin[0]), float(spin[1]), float(spin[2])))
@@ -64,7 +71,9 @@ def share(chain: Chain, encoding: Encoding) -> FastObject:
     pictures = {step: one.surface for step, one in chain.items() if one.surface and one.surface.model == Model.TEXTURE}
     if (own.surface and own.surface.model == Model.SPIN) or not pictures:
         return own
-    outlined = sum(weights[step] for step, surface in pictures.items() if surface.extent > 1) > 0.45 * sum(weights.values())
+    outlined = sum(weights[step] for step, surface in pictures.items() if surface.extent > 1) > 0.45 * sum(
+        weights.values()
+    )
     pictures = {step: surface for step, surface in pictures.items() if (surface.extent > 1) == outlined}
     if not pictures:
         return replace(own, surface=None)
@@ -73,7 +82,9 @@ def share(chain: Chain, encoding: Encoding) -> FastObject:
     if not outlined:
         flat = np.tile(np.append(light, 1), (nearest.side**2, 1))
         layers = {step: layers.get(step, flat) for step, one in chain.items() if step in layers or one.surface is None}
-    unlike = {step: np.abs(layer - nearest.texels).sum() / nearest.texels[:, 3].sum() / 3 for step, layer in layers.items()}
+    unlike = {
+        step: np.abs(layer - nearest.texels).sum() / nearest.texels[:, 3].sum() / 3 for step, layer in layers.items()
+    }
     shares = [weights[step] / (1 + (unlike[step] / _ALIKE) ** 4) for step in layers]
     texels = np.average(list(layers.values()), axis=0, weights=shares).astype(np.float32)
     return replace(own, surface=replace(nearest, texels=texels))

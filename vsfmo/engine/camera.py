@@ -31,7 +31,8 @@ class Tuning:
     still_share: float = 0.7  # of textured cells; above it the camera is at rest and no corner is tracked
     corner_contrast: int = 8  # FAST threshold, low enough for a court surface
     corner_cells: int = 130  # one corner a cell, so that sharp score graphics cannot outvote the scene
-    inlier_error: float = 0.5
+    tracked_error: float = 0.5  # of an inlier
+    matched_error: float = 1.5  # descriptors sit on whole pixels
     min_inliers: int = 12
     min_spread: float = 0.1  # of each side; inliers in a smaller clump are a player, not the scene
     steady_levels: float = 0.6  # a smaller change of light is left alone
@@ -67,8 +68,8 @@ def follow_camera(previous: Array, current: Array, *, stabilize: bool, given: Af
     transform = IDENTITY if given is None else given.within(to_thumbnail)
     match = _compare(previous, current, transform)
     if given is None and match.still < TUNING.still_share:
-        for find in (_track_corners, _match_descriptors):
-            moved = _fit_affine(*find(previous, current), current.shape)
+        for find, error in ((_track_corners, TUNING.tracked_error), (_match_descriptors, TUNING.matched_error)):
+            moved = _fit_affine(*find(previous, current), current.shape, error)
             if moved is not None and (better := _compare(previous, current, moved)).error < match.error:
                 transform, match = moved, better
             if match.unmatched < TUNING.lost_share or match.changed < TUNING.cut_area:
@@ -122,7 +123,9 @@ def _fit_lighting(before: Array, after: Array) -> Lighting:
         mean_before, mean_after = np.average(before, weights=weight), np.average(after, weights=weight)
         spread = weight * (before - mean_before)
         prior = 4 * weight.sum()  # holds the gain at 1 in a picture of one brightness
-        gain = float(np.clip((spread @ (after - mean_after) + prior) / (spread @ (before - mean_before) + prior), 0.4, 2.5))
+        gain = float(
+            np.clip((spread @ (after - mean_after) + prior) / (spread @ (before - mean_before) + prior), 0.4, 2.5)
+        )
         offset = float(mean_after - gain * mean_before)
     return Lighting(gain, offset / SPAN)
 
@@ -146,7 +149,7 @@ def _cell_statistics(first: Array, second: Array) -> Array:
         mean_a, mean_b = sa / count, sb / count
         var_a, var_b, both = saa / count - mean_a**2, sbb / count - mean_b**2, sab / count - mean_a * mean_b
         out[0, cell], out[1, cell] = mean_a, mean_b
-        out[2, cell] = np.sqrt(max(var_a + var_b - 2 * both, 0.0))
+        out[2, cell] = np.sqrt(abs(var_a + var_b - 2 * both))
         out[3, cell] = gg / (4 * count)
         out[4, cell] = 4 * np.hypot(gxd - gx * (mean_b - mean_a), gyd - gy * (mean_b - mean_a)) / (gg + 1)
         out[5, cell] = (both + 1) / np.sqrt((var_a + 1) * (var_b + 1))
@@ -167,14 +170,16 @@ def _track_corners(previous: Array, current: Array) -> tuple[Array, Array]:
     gain = cv2.mean(previous)[0] / max(cv2.mean(current)[0], 1.0)
     levelled = cv2.convertScaleAbs(current, alpha=gain) if abs(gain - 1) > 0.01 else current
     stop = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.02)
-    moved, found, _ = cv2.calcOpticalFlowPyrLK(previous, levelled, points, None, winSize=(16, 16), maxLevel=3, criteria=stop)
+    moved, found, _ = cv2.calcOpticalFlowPyrLK(
+        previous, levelled, points, None, winSize=(16, 16), maxLevel=3, criteria=stop
+    )
     found = found.ravel() > 0
     return points[found], moved.reshape(-1, 2)[found]
 
 
 def _match_descriptors(previous: Array, current: Array) -> tuple[Array, Array]:
     """ORB descriptors, for jumps too large to track."""
-    orb = cv2.ORB_create(400, nlevels=3, fastThreshold=TUNING.corner_contrast)
+    orb = cv2.ORB_create(500, nlevels=2, edgeThreshold=16, fastThreshold=TUNING.corner_contrast)
     (starts, first), (ends, second) = orb.detectAndCompute(previous, None), orb.detectAndCompute(current, None)
     if first is None or second is None:
         return np.empty((0, 2)), np.empty((0, 2))
@@ -182,11 +187,11 @@ def _match_descriptors(previous: Array, current: Array) -> tuple[Array, Array]:
     return np.array([starts[p.queryIdx].pt for p in pairs]), np.array([ends[p.trainIdx].pt for p in pairs])
 
 
-def _fit_affine(starts: Array, ends: Array, shape: tuple[int, ...]) -> Affine | None:
+def _fit_affine(starts: Array, ends: Array, shape: tuple[int, ...], error: float) -> Affine | None:
     """RANSAC, which OpenCV seeds alike on every call. None when the points do not describe a camera."""
     if len(starts) < TUNING.min_inliers:
         return None
-    matrix, inliers = cv2.estimateAffine2D(starts, ends, ransacReprojThreshold=TUNING.inlier_error, maxIters=300)
+    matrix, inliers = cv2.estimateAffine2D(starts, ends, ransacReprojThreshold=error, maxIters=500)
     if matrix is None or np.count_nonzero(inliers) < TUNING.min_inliers:
         return None
     spread = starts[inliers.ravel() > 0].std(axis=0) / shape[::-1]

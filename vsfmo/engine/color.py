@@ -1,5 +1,6 @@
 """How stored sample values relate to colour and to linear light."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
@@ -115,7 +116,7 @@ def encoding(
     unmix = np.linalg.inv(mix)
     if family == "gray":
         unmix[:, 1:] = 0
-    curves = {TRANSFER_LINEAR: np.asarray, TRANSFER_PQ: _pq_light, TRANSFER_HLG: _hlg_light}
+    curves: dict[int, Callable[[Array], Array]] = {TRANSFER_LINEAR: np.asarray, TRANSFER_PQ: _pq_light, TRANSFER_HLG: _hlg_light}
     return Encoding(
         family=family,
         to_signal=frozen(np.column_stack([unmix, -unmix @ offset])),

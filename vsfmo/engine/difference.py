@@ -73,7 +73,9 @@ def _register(sketch: Array, view: View) -> Array:
 
 
 @kernel
-def _standing_out(current: Array, a: Array, b: Array, c: Array, d: Array, c_luma: Array, d_luma: Array, shift: int) -> Array:
+def _standing_out(
+    current: Array, a: Array, b: Array, c: Array, d: Array, c_luma: Array, d_luma: Array, shift: int
+) -> Array:
     """Equation (2) without its threshold: how far a pixel lies outside the values of both frames of a pair.
 
     That is the smaller of the two differences from the pair, and zero where the pair's own difference explains

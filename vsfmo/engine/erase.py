@@ -1,6 +1,7 @@
 """Taking streaks out of a frame.
 
-A neighbour is pasted in only where it agrees with the frame on a ring around the streak. Where none does, a player
+A neighbour is pasted in only where it agrees with the frame on a ring around the streak, or the formation model
+explains the pixel with it. Where none does, a player
 is moving there, and the streak is unmixed from the frame's own pixels instead.
 """
 
@@ -10,14 +11,14 @@ import cv2
 import numpy as np
 
 from .formation import compose, expose, matte, unmix_background
-from .objects import Sweep
 from .jit import Array
-from .objects import FastObject
+from .objects import FastObject, Sweep
 from .picture import Picture, pixels_near
 from .plate import Neighbour, read_plate
 
 _RING = 4.0  # pixels
 _AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
+_MATTE_SLACK = 0.25
 _OPAQUE = 0.6  # of the matte: from here on unmixing would mostly amplify noise
 
 
@@ -48,16 +49,23 @@ def _overlapping(objects: Sequence[FastObject]) -> list[list[FastObject]]:
 
     def touch(a: FastObject, b: FastObject) -> bool:
         spacing = (abs(a.points[-1] - a.points[0]) + abs(b.points[-1] - b.points[0])) / 8
-        return bool(np.abs(a.points[:, None] - b.points).min() < 1.2 * (footprint(a).radius + footprint(b).radius) + spacing + 4 * _RING)
+        return bool(
+            np.abs(a.points[:, None] - b.points).min()
+            < 1.2 * (footprint(a).radius + footprint(b).radius) + spacing + 4 * _RING
+        )
 
     for one in objects:
         joined = [group for group in groups if any(touch(one, other) for other in group)]
-        groups = [group for group in groups if group not in joined] + [[one, *(other for group in joined for other in group)]]
+        groups = [group for group in groups if group not in joined] + [
+            [one, *(other for group in joined for other in group)]
+        ]
     return groups
 
 
 def _feathered(points: Array, sweep: Sweep) -> Array:
-    inner, middle, outer = (matte(points, sweep._replace(radius=sweep.radius + grow, softness=0.1)) > 0 for grow in (-1, 0.5, 2))
+    inner, middle, outer = (
+        matte(points, sweep._replace(radius=sweep.radius + grow, softness=0.1)) > 0 for grow in (-1, 0.5, 2)
+    )
     return (inner.astype(np.float32) + middle + outer) / 3
 
 
@@ -88,8 +96,22 @@ def _ball(source: Picture, points: Array, found: FastObject) -> tuple[Array, Arr
     return share * alpha, share * color
 
 
+def _misfit(background: Array, image: Array, alpha: Array, color: Array) -> Array:
+    """How far each pixel is from the ball over `background`, allowing for a matte that is a little off."""
+    expected = compose(background, alpha, color)
+    towards = np.where(alpha[:, None] > 0, color / np.maximum(alpha, 1e-6)[:, None] - background, 0)
+    more = ((image - expected) * towards).sum(axis=1) / ((towards**2).sum(axis=1) + 1e-6)
+    more = np.clip(more, -np.minimum(alpha, _MATTE_SLACK), _MATTE_SLACK)
+    return np.abs(expected + more[:, None] * towards - image).mean(axis=1)
+
+
 def _background(
-    source: Picture, points: Array, image: Array, ring: Array, group: Sequence[FastObject], neighbours: Sequence[Neighbour]
+    source: Picture,
+    points: Array,
+    image: Array,
+    ring: Array,
+    group: Sequence[FastObject],
+    neighbours: Sequence[Neighbour],
 ) -> Array:
     alpha, color = (np.sum(part, axis=0) for part in zip(*(_ball(source, points, one) for one in group)))
     alpha, radius = np.minimum(alpha, 1), max(footprint(one).radius for one in group)
@@ -100,20 +122,27 @@ def _background(
         views = len(plate.samples)
         apart = np.abs(plate.samples - image).mean(axis=2) * slope
         known = plate.clear & ring
-        around = _spread(points, np.concatenate([apart * known, known]).T, ring.astype(np.float32), radius).T
-        on_ring = (around[:views] + 1e-3 * _AGREES) / (around[views:] + 1e-3)
-        mixed = np.array([np.abs(compose(sample, alpha, color) - image).mean(axis=1) for sample in plate.samples]) * slope
+        around = _spread(points, np.concatenate([apart**3 * known, known]).T, ring.astype(np.float32), radius).T
+        # Cubes let a thin arm that crosses the ring count.
+        on_ring = np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3))
+        mixed = np.array([_misfit(sample, image, alpha, color) for sample in plate.samples]) * slope
         outlier = np.abs(plate.samples - plate.light).mean(axis=2) * slope
         weight = plate.clear / (on_ring**2 + np.minimum(mixed, outlier) ** 2 + 0.1 * outlier**2 + 0.008**2) ** 2
         total = weight.sum(axis=0) + 1e-9
         pasted = (weight[..., None] * plate.samples).sum(axis=0) / total[:, None]
-        error = np.where(plate.clear.any(axis=0), (weight * on_ring).sum(axis=0) / total, np.inf)
+        disturbed, unexplained = ((weight * measure).sum(axis=0) / total for measure in (on_ring, mixed))
+        error = np.where(plate.clear.any(axis=0), np.minimum(disturbed, unexplained), np.inf)
         # What is left on the ring is a change of light or a soft shadow; carrying it inwards hides the seam.
         limit = (_DIFFERS / slope)[:, None]
-        pasted = pasted + _spread(points, np.clip(image - pasted, -limit, limit), ring & (error < _DIFFERS), radius)
+        pasted = pasted + _spread(
+            points, np.clip(image - pasted, -limit, limit), ring & (error < _DIFFERS) & (unexplained < _DIFFERS), radius
+        )
     trust = np.clip((_DIFFERS - error) / (_DIFFERS - _AGREES), 0, 1)[:, None]
     if trust[~ring].min() >= 1:
         return pasted
-    unmixed = trust * pasted + (1 - trust) * np.maximum(unmix_background(image, alpha, color), 0)
-    sure = np.maximum(np.clip(1 - alpha / _OPAQUE, 0, 1) ** 2, trust[:, 0])
-    return sure[:, None] * unmixed + (1 - sure[:, None]) * _spread(points, unmixed, sure**4, radius / 1.5)
+    sure = np.maximum(alpha < 0.02, trust[:, 0])
+    fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, radius / 1.5)
+    # An error in the matte makes unmixing overshoot, so it may go no further than the surroundings do.
+    unmixed = np.clip(unmix_background(image, alpha, color), np.minimum(image, fill), np.maximum(image, fill))
+    own = np.clip(1 - alpha / _OPAQUE, 0, 1)[:, None]
+    return trust * pasted + (1 - trust) * (own * unmixed + (1 - own) * fill)

@@ -64,7 +64,16 @@ def fit_streak(crop: Crop, start: Shape, *, radius_slack: float = 0.6, patterned
     bend = 0.15 * size if corner else 0.03 * abs(start.half) + 0.5 * abs(start.bend) + 0.05
     softness = 1e-3 if patterned else 0.1 + 0.03 * start.radius
     slack = np.array([size, size, 0.4 * size, 0.4 * size, bend, bend, radius_slack * start.radius, softness, 0.2])
-    measures = maximize(*coordinates(crop.points), crop.image, crop.background, crop.weight, unknowns, slack, 0.45 * crop.step, patterned)
+    measures = maximize(
+        *coordinates(crop.points),
+        crop.image,
+        crop.background,
+        crop.weight,
+        unknowns,
+        slack,
+        0.45 * crop.step,
+        patterned,
+    )
     x, y, half_x, half_y, bend_x, bend_y, radius, softness, knot = unknowns[:GEOMETRY].tolist()
     shape = Shape(complex(x, y), complex(half_x, half_y), complex(bend_x, bend_y), radius, softness, knot)
     return Fit(shape, FROM_OPPONENT @ unknowns[GEOMETRY:], *measures)

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .objects import Sweep
 from .jit import Array
-from .objects import FastObject
+from .objects import FastObject, Sweep
 
 _KICK = 0.22  # change of velocity in a gap, over the speed, that the curvature on either side does not explain
 _BRIDGE = (0.2, 0.4, 0.6, 0.8)
@@ -34,7 +33,7 @@ class Flight(NamedTuple):
     visibility: Array
 
     def at(self, times: Array | float) -> Array:
-        return np.interp(times, self.times, self.points)
+        return np.asarray(np.interp(times, self.times, self.points))
 
     def sweep(self, start: float, end: float, radius: float, softness: float) -> Sweep:
         times = np.concatenate([[start], self.times[(self.times > start + 1e-6) & (self.times < end - 1e-6)], [end]])
@@ -49,7 +48,10 @@ def join(exposures: Sequence[Exposure], *, overhang: float = 0.0) -> Flight:
     for (before, after), span in zip(pairwise(ends), spans[1:]):
         first, last = knots[-1][2], span[0][2]
         gap = after[0].time - before[1].time
-        knots += [(time, place, first + (last - first) * (time - before[1].time) / gap) for time, place in _bridge(before[1], after[0])]
+        knots += [
+            (time, place, first + (last - first) * (time - before[1].time) / gap)
+            for time, place in _bridge(before[1], after[0])
+        ]
         knots += span
     if overhang:
         lead, tail = ends[0][0], ends[-1][1]

@@ -63,7 +63,9 @@ def fill_matte(xs: Array, ys: Array, path: Array, times: Array, radius: float, s
     for k in range(len(path) - 1):
         piece = path[k + 1] - path[k]
         span = np.hypot(piece.real, piece.imag)
-        cos, sin = (np.float32(piece.real / span), np.float32(piece.imag / span)) if span > 1e-6 else (np.float32(1), zero)
+        cos, sin = (
+            (np.float32(piece.real / span), np.float32(piece.imag / span)) if span > 1e-6 else (np.float32(1), zero)
+        )
         length, x0, y0 = np.float32(max(span, 0.02)), np.float32(path[k].real), np.float32(path[k].imag)
         scale = np.float32(slope * (times[k + 1] - times[k]) / (times[-1] - times[0]) / length)
         for i in range(len(out)):
@@ -87,7 +89,9 @@ def texel_grid(model: Model, side: int) -> Array:
         return frozen(np.arange(side * side, dtype=np.int32).reshape(1, side, side))
     axis, spacing = np.abs(np.linspace(-1, 1, side)), 2 / (side - 1)
     nearest, farthest = np.maximum(axis - spacing, 0) ** 2, (axis + spacing) ** 2
-    shell = (nearest[:, None, None] + nearest[:, None] + nearest < 1) & (farthest[:, None, None] + farthest[:, None] + farthest > 1)
+    shell = (nearest[:, None, None] + nearest[:, None] + nearest < 1) & (
+        farthest[:, None, None] + farthest[:, None] + farthest > 1
+    )
     return frozen(np.where(shell, np.cumsum(shell).reshape(shell.shape) - 1, -1).astype(np.int32))
 
 
@@ -104,7 +108,9 @@ def blur_operator(
     return Operator(*_gather_texels(points, centres, instants, turn, radius, softness, grid))
 
 
-def expose(points: Array, sweep: Sweep, light: Array, surface: Surface | None, spin: Array | None = None) -> tuple[Array, Array]:
+def expose(
+    points: Array, sweep: Sweep, light: Array, surface: Surface | None, spin: Array | None = None
+) -> tuple[Array, Array]:
     """HM (n) and HF (n, 3) of an object with this surface, or of the flat colour `light` if it has none."""
     if surface is None:
         alpha = matte(points, sweep)

@@ -49,16 +49,13 @@ class Ball:
         """The object in an output frame that lasts `period` source frames."""
         nearest = max(self.looks, key=lambda look: look[0])[1]
         times = self.time + EVEN_TIMES * shutter * period
-        spin = nearest.found.spin and tuple(part * period for part in nearest.found.spin)
         return replace(
-            nearest.found,
+            nearest.found.per(period),
             points=self.flight.at(times),
             times=EVEN_TIMES,
             visibility=np.interp(times, self.flight.times, self.flight.visibility),
             radius=self.mean("radius"),
             exposure=shutter,
-            velocity=nearest.found.velocity * period,
-            spin=spin,
             surface=None,
         )
 
@@ -82,14 +79,22 @@ def balls_at(stills: Sequence[Still], time: float, size: complex) -> list[Ball]:
     index, phase = interval(stills, time)
     seeds = [(index, own) for own in range(len(stills[index].objects))]
     if phase:
-        seeds += [(index + 1, own) for own, one in enumerate(stills[index + 1].objects) if one.link not in range(len(seeds))]
+        seeds += [
+            (index + 1, own) for own, one in enumerate(stills[index + 1].objects) if one.link not in range(len(seeds))
+        ]
     near = {at: still.objects for at, still in enumerate(stills) if index - 1 <= at <= index + 2}
     balls = []
     for seed in seeds:
         members = follow_links(near, *seed)
-        exposures = {at: Exposure(stills[at].time, _period(stills, at), stills[at].objects[own]) for at, own in members.items()}
+        exposures = {
+            at: Exposure(stills[at].time, _period(stills, at), stills[at].objects[own]) for at, own in members.items()
+        }
         flight = join(list(exposures.values()), overhang=4.0)
-        pair = [(weight, exposures[at]) for at, weight in ((index, 1 - phase), (index + 1, phase)) if at in exposures and weight]
+        pair = [
+            (weight, exposures[at])
+            for at, weight in ((index, 1 - phase), (index + 1, phase))
+            if at in exposures and weight
+        ]
         drawn = [exposure for _, exposure in pair if trusted(exposure.found)]
         opacity = float(bool(drawn))
         if len(drawn) == 1 and phase and not any(exposure.found.predicted for _, exposure in pair):
@@ -119,10 +124,12 @@ def draw(picture: Picture, ball: Ball, duration: float) -> None:
     sweep = ball.flight.sweep(ball.time - duration / 2, ball.time + duration / 2, radius, softness)
     extent = max(exposure.found.surface.extent if exposure.found.surface else 1.0 for _, exposure in ball.looks)
     points = pixels_near(picture, sweep.path, radius * extent + 2 * softness + 1)
-    alpha, color = np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
+    alpha, color = np.zeros(len(points)), np.zeros((len(points), 3))
     for weight, (time, _, found) in ball.looks:
         spin = None if found.spin is None else np.array(found.spin)
-        own = expose(points, sweep._replace(times=sweep.times - time), picture.encoding.light(found.color), found.surface, spin)
+        own = expose(
+            points, sweep._replace(times=sweep.times - time), picture.encoding.light(found.color), found.surface, spin
+        )
         alpha, color = alpha + weight * own[0], color + weight * own[1]
     points, alpha, color = points[alpha > 0], alpha[alpha > 0], color[alpha > 0]
     background = picture.read(points)

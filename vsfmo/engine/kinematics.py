@@ -87,7 +87,9 @@ def sides(places: Places) -> tuple[Motion | None, Motion | None]:
             # One parabola could be a bounce in disguise; trust a strong bend only if the next one agrees.
             other = through(places, near[1:4]).acceleration
             line = through(places, near[:2])
-            if abs(motion.acceleration - other) > 0.15 * abs(line.velocity) + 1 and abs(other) < 0.5 * abs(motion.acceleration):
+            if abs(motion.acceleration - other) > 0.15 * abs(line.velocity) + 1 and abs(other) < 0.5 * abs(
+                motion.acceleration
+            ):
                 motion = line
         found.append(motion)
     return found[0], found[1]
@@ -106,7 +108,10 @@ def find_corner(places: Places) -> Corner | None:
         time = min(max(time, first), last)
     incoming, outgoing = before.velocity + before.acceleration * time, after.velocity + after.acceleration * time
     kick = abs(outgoing - incoming)
-    if kick < _CORNER_TURN * max(abs(incoming), abs(outgoing)) + 2 or abs(before.at(time) - after.at(time)) > 0.35 * kick:
+    if (
+        kick < _CORNER_TURN * max(abs(incoming), abs(outgoing)) + 2
+        or abs(before.at(time) - after.at(time)) > 0.35 * kick
+    ):
         return None
     return Corner(time, (before.at(time) + after.at(time)) / 2, incoming, outgoing)
 
@@ -117,5 +122,7 @@ def _across_gap(places: Places) -> Motion:
         return sides(places)[corner.time < 0] or Motion(corner.place, corner.after)
     steps = list(places)
     after = next(index for index, step in enumerate(steps) if step > 0)
-    parabolas = [through(places, steps[first : first + 3]) for first in (after - 2, after - 1) if 0 <= first <= len(steps) - 3]
+    parabolas = [
+        through(places, steps[first : first + 3]) for first in (after - 2, after - 1) if 0 <= first <= len(steps) - 3
+    ]
     return Motion(*(sum(values) / len(values) for values in zip(*parabolas)))

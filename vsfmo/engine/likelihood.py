@@ -89,7 +89,14 @@ def _variances(errors: Array, alpha: Array, weight: Array) -> tuple[float, float
 
 @kernel
 def _normal_equations(
-    slopes: Array, work: Array, image: Array, background: Array, weight: Array, unknowns: Array, noise: float, pattern: float
+    slopes: Array,
+    work: Array,
+    image: Array,
+    background: Array,
+    weight: Array,
+    unknowns: Array,
+    noise: float,
+    pattern: float,
 ) -> tuple[Array, Array]:
     """Fisher's information and the score. A change of shape moves a pixel along its contrast and widens its spread."""
     alpha, errors, count = work[0], work[1], len(weight)
@@ -124,7 +131,15 @@ def _normal_equations(
 
 @kernel
 def maximize(
-    xs: Array, ys: Array, image: Array, background: Array, weight: Array, unknowns: Array, slack: Array, sharpest: float, patterned: bool
+    xs: Array,
+    ys: Array,
+    image: Array,
+    background: Array,
+    weight: Array,
+    unknowns: Array,
+    slack: Array,
+    sharpest: float,
+    patterned: bool,
 ) -> tuple[float, float, float, float, float]:
     """Improve `unknowns` in place, each held to its start within `slack`.
 
@@ -190,7 +205,9 @@ def maximize(
 
 
 @kernel
-def _judge(image: Array, background: Array, weight: Array, alpha: Array, errors: Array, patterned: bool) -> tuple[float, float]:
+def _judge(
+    image: Array, background: Array, weight: Array, alpha: Array, errors: Array, patterned: bool
+) -> tuple[float, float]:
     change = left = under = beside = outside = 0.0
     for i in range(len(alpha)):
         if alpha[i] > 0:

@@ -1,6 +1,9 @@
 """Linking candidates into tracks, by dynamic programming over pairs within a bounded window."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
@@ -16,21 +19,30 @@ FRAMES = 10  # and no more frames than this, repeats included
 class Tuning(NamedTuple):
     """Gains and costs are in log odds."""
 
-    weakest: float = -5.0  # candidates below this are left to the re-detector
+    weakest: float = -3.5  # candidates below this are left to the re-detector
     strongest: float = 3.5  # no single candidate makes a track
-    bonus: float = 2.0  # for a candidate that continues a track: motion is evidence too
-    start: float = 9.0  # of a track
+    bonus: float = 2.8  # for a candidate that continues a track: motion is evidence too
+    start: float = 11.0  # of a track
     rival: float = 3.0  # more for each track after the best one
-    gap: float = 1.0  # of each skipped frame
-    corner: float = 4.0  # of a hit or a bounce: the most that any acceleration costs
-    jerk: float = 1.2  # weight of the heavy-tailed cost on acceleration
+    gap: float = 1.3  # of each skipped frame
+    corner: float = 3.5  # of a hit or a bounce: the most that any acceleration costs
+    jerk: float = 0.6  # weight of the heavy-tailed cost on acceleration
     reach: float = 0.8  # weight of the cost on a step that is long for its streak
     slowest: float = 0.7  # radii a frame that a flight reaches somewhere in the window; a carried ball does not
+    # A head or a lamp is a fair ball in every frame, so a long track of fair candidates is not enough. A track is
+    # judged by its mean candidate, plus these shares of its three best and of its score.
+    best: float = 0.6
+    length: float = 0.08
+    needed: float = 5.2
+    size: float = 0.8  # more that is needed for each doubling of the radius from 2 px: most large things are people
+    lesser: float = 4.5  # more that is needed of each track after the best one
     falling: float = 0.07  # radii a frame squared: a slower path that bends this much is the top of a lob
 
 
 TUNING = Tuning()
 MAX_PER_FRAME = 10
+_ALIGNED = 0.4  # log odds
+_SHORT_SHOT = 6.0  # log odds; a shot of a few frames has no wide background, and its candidates score lower
 _MAX_GAP = 5  # steps between linked candidates
 
 
@@ -40,31 +52,46 @@ class Track:
     found: Array  # CANDIDATE rows, with centres in the coordinates of step 0
     score: float
 
+    @cached_property
+    def radius(self) -> float:
+        return float(median(self.found["radius"].tolist()))
+
 
 def link(around: dict[int, View], found: dict[int, Array], *, max_tracks: int, tuning: Tuning = TUNING) -> list[Track]:
     """The tracks in a window that reach step 0 or end beside it, best first. `found` is keyed by step."""
     counts = [min(int(np.count_nonzero(rows["odds"] > tuning.weakest)), MAX_PER_FRAME) for rows in found.values()]
     if np.count_nonzero(counts) < 2:
         return []
-    nodes = np.frombuffer(bytearray().join(rows[:count].data for rows, count in zip(found.values(), counts)), found[0].dtype)
+    nodes = np.frombuffer(
+        bytearray().join(rows[:count].data for rows, count in zip(found.values(), counts)), found[0].dtype
+    )
     steps, stored = np.repeat(list(found), counts), nodes["centre"].copy()
     warps = np.repeat([around[step].transform.inverse() for step in found], counts, axis=0)
     # A shot of three or four frames cannot gather the evidence that a full window can.
     start = tuning.start * min(1.0, len(found) / 6)
     owner, scores = _best_paths(steps, stored, warps, nodes, tuning._replace(start=start), max_tracks + 2)
     tracks = [Track(steps[owner == index], nodes[owner == index], score) for index, score in enumerate(scores.tolist())]
-    tracks = [track for track in tracks if _flies(track, tuning)]
+    needed = tuning.needed - _SHORT_SHOT * (len(found) <= STEPS)
+    ranked = sorted(((_merit(track, tuning), track) for track in tracks if _flies(track, tuning)), key=lambda pair: -pair[0])
+    tracks = [track for rank, (merit, track) in enumerate(ranked) if merit >= needed + tuning.lesser * (rank > 0)]
     if len(tracks) > 1:
-        tracks = [track for track in tracks if not any(_is_shadow_of(track, other) for other in tracks if other is not track)]
+        tracks = [
+            track for track in tracks if not any(_is_shadow_of(track, other) for other in tracks if other is not track)
+        ]
     return [track for track in tracks if track.steps[0] <= 1 and track.steps[-1] >= -1]
 
 
+def _merit(track: Track, tuning: Tuning) -> float:
+    odds, doublings = sorted(track.found["odds"].tolist()), math.log2(max(track.radius, 2) / 2)
+    return fmean(odds) + tuning.best * fmean(odds[-3:]) + tuning.length * track.score - tuning.size * doublings
+
+
 def _flies(track: Track, tuning: Tuning) -> bool:
-    radius = sorted(track.found["radius"].tolist())[len(track.steps) // 2]
+    radius = track.radius
     centres, steps = track.found["centre"].tolist(), track.steps.tolist()
-    velocities = [(b - a) / (t - s) for a, b, s, t in zip(centres, centres[1:], steps, steps[1:])]
-    speeds = sorted(map(abs, velocities))
-    if speeds[-2 if len(speeds) > 2 else -1] > tuning.slowest * radius + 0.8:
+    speeds = sorted(abs(b - a) / (t - s) for a, b, s, t in zip(centres, centres[1:], steps, steps[1:]))
+    speed = speeds[-2 if len(speeds) > 2 else -1]
+    if speed > tuning.slowest * radius + 0.8:
         return True
     if len(steps) < 7:
         return False
@@ -101,12 +128,24 @@ def _streak_cost(half: complex, radius: float, velocity: complex) -> float:
     sine = 2 * (half.real * velocity.imag - half.imag * velocity.real) / (length * speed + 1e-6)
     clarity = min(max(length / radius - 1.5, 0.0) / 4, 1.0)
     overlong = max(length - 1.3 * speed - 2.5 * radius, 0.0) / (speed + 2 * radius)
-    return clarity * 0.7 * np.log(1 + 10 * sine * sine) + min(2 * overlong, 2.0)
+    # An aligned streak is evidence for the link: a false one points anywhere.
+    return clarity * (0.7 * np.log(1 + 10 * sine * sine) - _ALIGNED) + min(2 * overlong, 2.0)
 
 
 @kernel
-def _best_paths(steps: Array, stored: Array, warps: Array, nodes: Array, tuning: Tuning, most: int) -> tuple[Array, Array]:
-    """Take the best path out again and again. Returns the path of each node (-1 for none) and the paths' scores.
+def _overlap(a: np.void, b: np.void) -> bool:
+    """Whether two candidates are one streak, at two scales or as a whole and a part."""
+    half = a["half"] if _size(a["half"]) > _size(b["half"]) else b["half"]
+    offset = a["centre"] - b["centre"]
+    share = min(max((offset.real * half.real + offset.imag * half.imag) / (_size(half) ** 2 + 1e-6), -1.0), 1.0)
+    return _size(offset - share * half) < max(a["radius"], b["radius"])
+
+
+@kernel
+def _best_paths(
+    steps: Array, stored: Array, warps: Array, nodes: Array, tuning: Tuning, most: int
+) -> tuple[Array, Array]:
+    """Take the best path out again and again. Returns the path of each node (one past the last, or -1, for none) and the paths' scores.
 
     Also moves the nodes' centres to the coordinates of step 0.
     """
@@ -164,7 +203,12 @@ def _best_paths(steps: Array, stored: Array, warps: Array, nodes: Array, tuning:
                     if _size(nodes[i].half) > nodes[i].radius:
                         # A tight curve at an even speed, which the streak itself confirms.
                         curve = _streak_cost(nodes[i].half, nodes[i].radius, velocities[edge] + velocities[earlier])
-                        turn = min(turn, change / (speed + other + 1) * 3 + 2 * curve + 12 * abs(speed - other) / (speed + other + 1))
+                        turn = min(
+                            turn,
+                            change / (speed + other + 1) * 3
+                            + 2 * (curve + _ALIGNED)
+                            + 8 * abs(speed - other) / (speed + other + 1),
+                        )
                     if best[earlier] - turn > value:
                         value, back[edge] = best[earlier] - turn, earlier
                 best[edge] = value + gain[j] - costs[edge]
@@ -176,4 +220,8 @@ def _best_paths(steps: Array, stored: Array, warps: Array, nodes: Array, tuning:
         while last >= 0:
             owner[tails[last]] = path
             last = back[last]
+        for i in range(count):
+            for j in range(count):
+                if owner[i] == path and owner[j] == -1 and steps[i] == steps[j] and _overlap(nodes[i], nodes[j]):
+                    owner[j] = most
     return owner, scores

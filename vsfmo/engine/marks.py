@@ -31,7 +31,7 @@ class Mark:
 
     @property
     def complete(self) -> bool:
-        return _MEASURED <= self.known
+        return self.known >= _MEASURED
 
 
 def link_marks(pictures: dict[int, list[Mark]], side: float) -> dict[int, list[Mark]]:
@@ -40,7 +40,9 @@ def link_marks(pictures: dict[int, list[Mark]], side: float) -> dict[int, list[M
     for n in sorted(pictures):
         earlier, before, links = linked.get(n - 1, []), linked.get(n - 2, []), dict[int, int]()
         places = [mark.found.centre for mark in earlier]
-        onward = [p if m.found.link is None else 2 * p - before[m.found.link].found.centre for p, m in zip(places, earlier)]
+        onward = [
+            p if m.found.link is None else 2 * p - before[m.found.link].found.centre for p, m in zip(places, earlier)
+        ]
         pairs = []
         for j, mark in enumerate(pictures[n]):
             for i, other in enumerate(earlier):
@@ -67,22 +69,21 @@ def by_field(marks: Sequence[Mark], side: float) -> dict[int, list[Mark]]:
     pictures: dict[int, list[Mark]] = {}
     frames = link_marks(by_frame(marks), side)
     for mark in marks:
-        pictures.setdefault(2 * mark.frame + (mark.field or 0), []).append(replace(mark, found=_per_field(mark.found)))
+        pictures.setdefault(2 * mark.frame + (mark.field or 0), []).append(replace(mark, found=mark.found.per(0.5)))
     for n, own in frames.items():
         for index, mark in enumerate(own):
             later = [other for other in frames.get(n + 1, []) if other.found.link == index]
             if mark.field is None and later:
                 points = (mark.found.points + later[0].found.points) / 2
-                pictures.setdefault(2 * n + 1, []).append(replace(mark, found=replace(_per_field(mark.found), points=points)))
+                pictures.setdefault(2 * n + 1, []).append(
+                    replace(mark, found=replace(mark.found.per(0.5), points=points))
+                )
     return pictures
 
 
-def _per_field(found: FastObject) -> FastObject:
-    spin = found.spin and (found.spin[0] / 2, found.spin[1] / 2, found.spin[2] / 2)
-    return replace(found, velocity=found.velocity / 2, spin=spin)
-
-
-def completed(own: FastObject, known: frozenset[str], chain: dict[int, FastObject], frames: dict[int, Neighbour], period: float) -> FastObject:
+def completed(
+    own: FastObject, known: frozenset[str], chain: dict[int, FastObject], frames: dict[int, Neighbour], period: float
+) -> FastObject:
     """Fit the streak at the mark, and take from the fit what the row does not give. The centre stays the user's.
 
     `chain` is the mark's track in this frame's coordinates, and `period` the frames from one step to the next.
@@ -93,12 +94,20 @@ def completed(own: FastObject, known: frozenset[str], chain: dict[int, FastObjec
     halves = [(own.points[-1] - own.points[0]) / 2] if "points" in known else [step * e / 2 for e in _EXPOSURES]
     radii = [own.radius] if "radius" in known else [r for r in _RADII if r < frames[0].picture.height / 6]
     fits = [fit for radius in radii for half in halves for fit in _fit_at(places, complex(half), radius, frames)]
-    near = [fit for fit in fits if fit.strength > _MIN_STRENGTH and abs(fit.centre - own.centre) < abs(fit.half) + fit.radius + 3]
+    near = [
+        fit
+        for fit in fits
+        if fit.strength > _MIN_STRENGTH and abs(fit.centre - own.centre) < abs(fit.half) + fit.radius + 3
+    ]
     measured: dict[str, Any] = {"velocity": motion_at_zero(places).velocity / period}
     if best := max(near, key=lambda fit: fit.quality**2 * fit.strength**0.5, default=None):
         path = best.shape.at(2 * EVEN_TIMES)
         color = frames[0].picture.encoding.signal(np.array([best.red, best.green, best.blue])).clip(0, 1)
-        measured |= {"points": path - path[len(path) // 2] + own.centre, "radius": best.radius, "color": tuple(color.tolist())}
+        measured |= {
+            "points": path - path[len(path) // 2] + own.centre,
+            "radius": best.radius,
+            "color": tuple(color.tolist()),
+        }
         measured |= {"softness": best.softness} | ({} if {"points", "radius"} <= known else {"quality": best.quality})
     else:
         measured |= {"points": own.centre + step * own.exposure * EVEN_TIMES, "quality": 0.0}

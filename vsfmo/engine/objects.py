@@ -106,6 +106,11 @@ class FastObject:
         """The exposure, with its middle at `time`."""
         return Sweep(self.points, time + self.times * self.exposure, self.radius, self.softness)
 
+    def per(self, frames: float) -> FastObject:
+        """The object with its velocity and spin told for a frame that lasts this many of the present ones."""
+        spin = self.spin and (self.spin[0] * frames, self.spin[1] * frames, self.spin[2] * frames)
+        return replace(self, velocity=self.velocity * frames, spin=spin)
+
     def moved(self, transform: Affine) -> FastObject:
         """The object in other coordinates."""
         if transform == IDENTITY:
@@ -117,7 +122,9 @@ class FastObject:
         """The object in a picture of another size."""
         if transform.yy == 1:
             return self.moved(transform)
-        return replace(self.moved(transform), radius=self.radius * transform.yy, softness=self.softness * transform.yy**0.5)
+        return replace(
+            self.moved(transform), radius=self.radius * transform.yy, softness=self.softness * transform.yy**0.5
+        )
 
 
 def times_with_corner(time: float) -> Array:

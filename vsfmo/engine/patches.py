@@ -59,7 +59,9 @@ def _cut(
                 p, q, r, s = before[c, y, x], after[c, y, x], far_before[c, y, x], far_after[c, y, x]
                 value = float(now[c, y, x])
                 seen[c] += weight * value
-                step[c] += weight * (max(value - min(max(p, q), max(r, s)), 0) - max(max(min(p, q), min(r, s)) - value, 0))
+                step[c] += weight * (
+                    max(value - min(max(p, q), max(r, s)), 0) - max(max(min(p, q), min(r, s)) - value, 0)
+                )
         for c in range(3):
             seen[c], step[c] = seen[c] / total, step[c] / total
         size = np.sqrt(step[0] ** 2 + step[1] ** 2 + step[2] ** 2) + 1e-3

@@ -25,7 +25,14 @@ class Pen:
         return min(self.picture.height, self.picture.width * self.picture.aspect) / 1080
 
     def stroke(
-        self, path: Array, radius: Array | float, opacity: Array | float, color: Color, *, feather: float = 1.0, core: float = 0.0
+        self,
+        path: Array,
+        radius: Array | float,
+        opacity: Array | float,
+        color: Color,
+        *,
+        feather: float = 1.0,
+        core: float = 0.0,
     ) -> Stamp:
         """A line with round ends, whose radius and opacity may change from point to point.
 
@@ -41,12 +48,18 @@ class Pen:
         """White text on a dark plate, kept inside the picture."""
         ink, plate = _label(text, max(round(height), 9), self.picture.aspect)
         rows, columns = ink.shape
-        left = min(max(centre.real / self.picture.aspect - columns / 2, height / 2), self.picture.width - columns - height / 2)
+        left = min(
+            max(centre.real / self.picture.aspect - columns / 2, height / 2), self.picture.width - columns - height / 2
+        )
         top = min(max(centre.imag - rows / 2, height / 2), self.picture.height - rows - height / 2)
         shift, origin = np.array([[1, 0, left % 1], [0, 1, top % 1]]), np.array([[left // 1, top // 1]], int)
         layers = (plate, _PLATE_OPACITY * opacity, _PLATE), (ink, opacity, _INK)
         return [
-            Stamp(origin, cv2.warpAffine(mask, shift, (columns + 1, rows + 1))[None] * np.float32(share), self._signal(color))
+            Stamp(
+                origin,
+                cv2.warpAffine(mask, shift, (columns + 1, rows + 1))[None] * np.float32(share),
+                self._signal(color),
+            )
             for mask, share, color in layers
         ]
 
@@ -64,12 +77,16 @@ def _label(text: str, height: int, aspect: float) -> tuple[Array, Array]:
     cv2.putText(ink, text, (round(0.4 * rows), round(0.72 * rows)), (255,), font, size, 600)
     cv2.line(plate, (rows // 2, rows // 2), (columns - rows // 2, rows // 2), 255, rows - 3, cv2.LINE_AA)
     stored = (max(round(columns / _OVERSAMPLING / aspect), 1), height)
-    first, second = (frozen(cv2.resize(mask / np.float32(255), stored, interpolation=cv2.INTER_AREA)) for mask in (ink, plate))
+    first, second = (
+        frozen(cv2.resize(mask / np.float32(255), stored, interpolation=cv2.INTER_AREA)) for mask in (ink, plate)
+    )
     return first, second
 
 
 @kernel
-def _stroke(vertices: Array, feather: float, core: float, aspect: float, width: int, height: int) -> tuple[Array, Array]:
+def _stroke(
+    vertices: Array, feather: float, core: float, aspect: float, width: int, height: int
+) -> tuple[Array, Array]:
     """The largest cover that any piece gives a pixel, so that joints and a ball that stops are not drawn twice."""
     index = np.zeros((height // _TILE + 1, width // _TILE + 1), np.int64)
     origins, alpha, count = np.zeros((index.size, 2), np.int64), np.zeros((0, _TILE, _TILE), np.float32), 0
@@ -78,12 +95,20 @@ def _stroke(vertices: Array, feather: float, core: float, aspect: float, width: 
         for k in range(len(vertices) - 1):
             a, b = vertices[k], vertices[k + 1]
             reach, dx, dy = max(a[2], b[2]) + feather / 2, np.float32(b[0] - a[0]), np.float32(b[1] - a[1])
-            left, right = max((min(a[0], b[0]) - reach) / aspect, 0.0), min((max(a[0], b[0]) + reach) / aspect + 1, width)
+            left, right = (
+                max((min(a[0], b[0]) - reach) / aspect, 0.0),
+                min((max(a[0], b[0]) + reach) / aspect + 1, width),
+            )
             top, bottom = max(min(a[1], b[1]) - reach, 0.0), min(max(a[1], b[1]) + reach + 1, height)
             if left >= right or top >= bottom:
                 continue
             inverse, step = np.float32(1 / (dx * dx + dy * dy + 1e-9)), np.float32(aspect)
-            radius, grow, opacity, fade = np.float32(a[2]), np.float32(b[2] - a[2]), np.float32(a[3]), np.float32(b[3] - a[3])
+            radius, grow, opacity, fade = (
+                np.float32(a[2]),
+                np.float32(b[2] - a[2]),
+                np.float32(a[3]),
+                np.float32(b[3] - a[3]),
+            )
             hole = np.float32(core if core > 0 else -1e6)
             for row in range(int(top) // _TILE, int(bottom) // _TILE + 1):
                 for column in range(int(left) // _TILE, int(right) // _TILE + 1):
@@ -99,10 +124,14 @@ def _stroke(vertices: Array, feather: float, core: float, aspect: float, width: 
                         for x in range(len(line)):
                             u = x0 + np.float32(x) * step
                             share = min(max((u * dx + v * dy) * inverse, zero), one)
-                            distance = np.sqrt((u - share * dx) * (u - share * dx) + (v - share * dy) * (v - share * dy))
+                            distance = np.sqrt(
+                                (u - share * dx) * (u - share * dx) + (v - share * dy) * (v - share * dy)
+                            )
                             inside = min(radius + share * grow - distance, distance - hole) * sharp + np.float32(0.5)
                             inside = min(max(inside, zero), one)
-                            line[x] = max(line[x], inside * inside * (np.float32(3) - inside - inside) * (opacity + share * fade))
+                            line[x] = max(
+                                line[x], inside * inside * (np.float32(3) - inside - inside) * (opacity + share * fade)
+                            )
         if not filling:
             alpha = np.zeros((count, _TILE, _TILE), np.float32)
     return origins[:count], alpha

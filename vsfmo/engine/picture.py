@@ -140,7 +140,9 @@ def _blend(
                 for x in range(max(-left, 0), min(columns, width * across - left)):
                     if alpha[y, x] > 0:
                         v, u, cell = y * varying, x * varying, (left + x) >> shift
-                        code = to_code[0] * signal[v, u, 0] + to_code[1] * signal[v, u, 1] + to_code[2] * signal[v, u, 2]
+                        code = (
+                            to_code[0] * signal[v, u, 0] + to_code[1] * signal[v, u, 1] + to_code[2] * signal[v, u, 2]
+                        )
                         weight[cell] += alpha[y, x]
                         total[cell] += alpha[y, x] * (code + to_code[3])
             for column in range(max(left // across, 0), min((left + columns - 1) // across + 1, width)):
@@ -152,7 +154,9 @@ def _blend(
 
 def pixels_near(picture: Picture, path: Array, reach: float, step: int = 1) -> Array:
     """Centres of the picture's pixels within `reach` of a polyline, every `step`-th in each direction."""
-    return _pixels_near(np.asarray(path, np.complex128), float(reach), step, picture.aspect, picture.width, picture.height)
+    return _pixels_near(
+        np.asarray(path, np.complex128), float(reach), step, picture.aspect, picture.width, picture.height
+    )
 
 
 @kernel

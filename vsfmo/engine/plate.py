@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .formation import matte
-from .objects import Sweep
 from .jit import Array, kernel
+from .objects import Sweep
 from .picture import Picture
 from .timeline import View
 

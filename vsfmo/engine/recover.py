@@ -21,7 +21,9 @@ def redetect(found: Array, expected: Shape, like: np.void, window: float) -> Sha
     offset = (found["centre"] - expected.centre) / direction
     inside = (np.abs(offset.real) < abs(expected.half) + window) & (np.abs(offset.imag) < expected.radius + window)
     size = found["radius"] / like["radius"]
-    likeness = found["step"] @ like["step"] / (np.linalg.norm(found["step"], axis=1) * np.linalg.norm(like["step"]) + 1e-6)
+    likeness = (
+        found["step"] @ like["step"] / (np.linalg.norm(found["step"], axis=1) * np.linalg.norm(like["step"]) + 1e-6)
+    )
     pieces = found[inside & (size < 1 + RADIUS_GATE) & (size > 1 - 1.5 * RADIUS_GATE) & (likeness > 0.5)]
     if len(pieces) == 0:
         return None
@@ -38,7 +40,10 @@ def track(crop: Crop, expected: Shape, known: Fit, window: float) -> Shape:
     """Synthesize the streak over the background and search its orientation, then its start, then its length."""
     contrast = (OPPONENT @ known.light).astype(np.float32)[:, None] - crop.background
     trust = crop.weight**2
-    agreement, energy = trust * (contrast * (crop.image - crop.background)).sum(axis=0), trust * (contrast**2).sum(axis=0)
+    agreement, energy = (
+        trust * (contrast * (crop.image - crop.background)).sum(axis=0),
+        trust * (contrast**2).sum(axis=0),
+    )
     xs, ys = coordinates(crop.points)
 
     def best(starts: Array, ends: Array, softness: float) -> tuple[complex, complex]:
@@ -73,5 +78,5 @@ def _best_line(
         for i in range(len(alpha)):
             loss += alpha[i] * (alpha[i] * energy[i] - agreement[i] - agreement[i])
         if loss < least:
-            least, best = loss, k
+            least, best = float(loss), k
     return best

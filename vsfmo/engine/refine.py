@@ -10,12 +10,11 @@ import numpy as np
 from . import recover
 from .crop import Crop, cut_crop
 from .fit import Fit, Shape, fit_outline, fit_streak, is_patterned
-from .likelihood import SMOOTH
-from .objects import Sweep
 from .jit import Array
 from .kinematics import Motion, Places, find_corner, motion_at_zero, sides
+from .likelihood import SMOOTH
 from .link import Track
-from .objects import Stage
+from .objects import Stage, Sweep
 from .plate import Neighbour
 
 _BUDGET, _SEARCH_BUDGET, _OUTLINE_BUDGET = 1100, 2500, 2500  # pixels in a crop
@@ -55,7 +54,9 @@ class Streak(NamedTuple):
 STREAK = np.dtype(list(Streak.__annotations__.items()))
 
 
-def refine(tracks: Sequence[Track], frames: dict[int, Neighbour], candidates: Array, exposure: float | None) -> list[Streak]:
+def refine(
+    tracks: Sequence[Track], frames: dict[int, Neighbour], candidates: Array, exposure: float | None
+) -> list[Streak]:
     """`frames` is keyed by step, and `candidates` are all those of step 0."""
     streaks: list[Streak] = []
     for track in sorted(tracks, key=lambda track: 0 not in track.steps):
@@ -76,6 +77,12 @@ def _same_object(a: Streak, b: Streak) -> bool:
     return min(apart, default=0.0) < 2.5 * large.radius + abs(large.half) or small.radius < 0.5 * large.radius
 
 
+def _lies_within(found: Shape, expected: Shape, slack: float) -> bool:
+    """A streak that is partly hidden may be anywhere along the expected one."""
+    offset, spare = found.centre - expected.centre, max(abs(expected.half) - abs(found.half), 0.0)
+    return abs(offset) < slack + spare and abs(found.half) < abs(expected.half) * 1.5 + slack
+
+
 class _Follower:
     """One track's view of the window."""
 
@@ -83,7 +90,7 @@ class _Follower:
         self.track = track
         self.rows = dict(zip(track.steps.tolist(), track.found))
         self.places: Places = dict(zip(self.rows, track.found["centre"].tolist()))
-        self.radius = float(np.sort(track.found["radius"])[len(self.rows) // 2])
+        self.radius = track.radius
         self.exposure = exposure or self._rough_exposure()
         self.frames = {step: replace(frame, sweeps=self._outline(step)) for step, frame in frames.items()}
 
@@ -120,7 +127,10 @@ class _Follower:
         bent = None
         if corner is not None and abs(corner.time) < 0.5 * self.exposure + 0.15:
             knot = min(max(2 * corner.time / self.exposure, -0.85), 0.85)
-            half, bend = (corner.after + corner.before) * self.exposure / 4, (corner.after - corner.before) * self.exposure / 4
+            half, bend = (
+                (corner.after + corner.before) * self.exposure / 4,
+                (corner.after - corner.before) * self.exposure / 4,
+            )
             bent = Shape(corner.place - half * knot + bend * (1 + knot**2) / 2, half, bend, start.radius, 1.0, knot)
         for _ in range(2):
             margin = 0.0 if bent is None else min(abs(bent.bend) + abs(bent.half - start.half), 12 * start.radius)
@@ -163,28 +173,46 @@ class _Follower:
         return fit
 
     def _recovered(self, candidates: Array, inside: bool) -> tuple[Fit, Stage] | None:
-        nearest = max((step for step in self.rows if step in self.frames), default=None, key=lambda step: min(self.rows[step]["odds"], 2) - 2 * abs(step))
+        nearest = max(
+            (step for step in self.rows if step in self.frames),
+            default=None,
+            key=lambda step: min(self.rows[step]["odds"], 2) - 2 * abs(step),
+        )
         known = None if nearest is None else self._detected(nearest)
         if nearest is None or known is None:
             return None
         motions = [self._motion(0)]
         for motion in sides(self.places):
-            if motion and all(abs(motion.place - other.place) > 0.2 * abs(motion.velocity) + self.radius for other in motions):
+            if motion and all(
+                abs(motion.place - other.place) > 0.2 * abs(motion.velocity) + self.radius for other in motions
+            ):
                 motions.append(motion)
         guesses = [
-            known.shape._replace(centre=m.place, half=m.velocity * self.exposure / 2, bend=m.acceleration * self.exposure**2 / 8, knot=SMOOTH)
+            known.shape._replace(
+                centre=m.place,
+                half=m.velocity * self.exposure / 2,
+                bend=m.acceleration * self.exposure**2 / 8,
+                knot=SMOOTH,
+            )
             for m in motions
         ]
+        # When the flights on both sides lead to one place, the ball is there and nowhere else.
+        before, after = sides(self.places)
+        doubt = (
+            math.inf
+            if before is None or after is None
+            else 1.5 * abs(before.place - after.place) + 0.6 * self.radius + 2
+        )
         for stage in (Stage.REDETECTOR, Stage.TRACKER):
             for motion, guess in zip(motions, guesses):
-                window = max(abs(guess.half) / 2, 0.15 * abs(motion.velocity)) + guess.radius + 2
+                window = min(max(abs(guess.half) / 2, 0.15 * abs(motion.velocity)) + guess.radius + 2, doubt)
                 start: Shape | None = None
                 if stage == Stage.REDETECTOR:
                     start = recover.redetect(candidates, guess, self.rows[nearest], window)
                 elif len((crop := self._crop(0, guess, window, _SEARCH_BUDGET)).points) >= _MIN_PIXELS:
                     start = recover.track(crop, guess, known, window)
                 fit = None if start is None else self._fit(0, start, radius_slack=0.04)
-                if fit and self._passes(fit, known, inside) and abs(fit.shape.centre - guess.centre) < 1.5 * window + abs(guess.half):
+                if fit and self._passes(fit, known, inside) and _lies_within(fit.shape, guess, 1.2 * window):
                     return fit, stage
         if inside and self.frames[0].picture.contains(np.array(guesses[0].centre)):
             return known._replace(shape=guesses[0], strength=0.0, end_error=math.inf), Stage.PREDICTED
@@ -215,5 +243,6 @@ class _Follower:
         if fit is None:
             return None
         odds = min(self.track.score, 24.0) / 6 + own / 2
+        red, green, blue = fit.light.tolist()
         measures = (fit.quality, fit.strength, fit.end_error, odds, stage)
-        return Streak(*fit.shape, *fit.light.tolist(), *measures, self._place_in(-1), self._place_in(1))
+        return Streak(*fit.shape, red, green, blue, *measures, self._place_in(-1), self._place_in(1))

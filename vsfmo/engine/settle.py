@@ -8,8 +8,8 @@ import numpy as np
 
 from .color import Encoding
 from .fit import Shape
-from .likelihood import SMOOTH
 from .kinematics import Motion, Places, motion_at_zero, smoothed_place
+from .likelihood import SMOOTH
 from .objects import EVEN_TIMES, IN_VIEW, FastObject, Stage, times_with_corner
 from .refine import Streak
 from .settings import Settings
@@ -20,6 +20,7 @@ FORGETTING = 0.7  # weight lost with each step along a track
 _USUAL_EXPOSURE = 0.5  # assumed until a streak is long enough to tell
 _RADIUS_SLACK = 1.15  # on the range that the user gave
 _CUT_SHORT = 0.75  # a streak under this share of its expected length is partly hidden
+_CLEAN_FIT = 0.8  # quality
 _CENTRE_ERROR = 0.4  # of the error of an end
 _EXACT = 0.5  # pixels; a centre known better than this is not smoothed along its track
 
@@ -51,7 +52,8 @@ def settle(
     chains = [_chain(streaks, links, index) for index in range(len(streaks[0]))]
     exposure = settings.exposure or _exposure(chains)
     return [
-        _object(chain, around, exposure, encoding, corner, links.get(0, {}).get(index)) for index, chain in enumerate(chains)
+        _object(chain, around, exposure, encoding, corner, links.get(0, {}).get(index))
+        for index, chain in enumerate(chains)
     ]
 
 
@@ -82,7 +84,9 @@ def _end_error(streak: Streak) -> float:
     """The fit's own estimate, plus what it cannot know: a ball is not flat, and a short streak looks round."""
     length = 2 * abs(streak.half)
     unknown = (1 - streak.quality) * (0.3 * length + streak.radius) + 0.3 * streak.radius**2 / (length + streak.radius)
-    return math.hypot(streak.end_error, unknown, 0.2)
+    # A recovered streak that fits poorly is in front of a player, and may have been pulled onto them.
+    pulled = 2 * (length + streak.radius) if streak.stage != Stage.DETECTOR and streak.quality < _CLEAN_FIT else 0.0
+    return math.hypot(streak.end_error, unknown, pulled, 0.2)
 
 
 def _exposure(chains: Sequence[Chain]) -> float:
@@ -107,7 +111,12 @@ def _exposure(chains: Sequence[Chain]) -> float:
 
 def _averaged(chain: Chain) -> tuple[float, float, list[float], float, float]:
     """Radius, softness, colour, quality and odds along the track, with a forgetting weight."""
-    rows = np.array([(step, math.log(s.radius), s.softness, *s[6:9], s.quality, s.odds, s.stage, s.strength) for step, s in chain.items()])
+    rows = np.array(
+        [
+            (step, math.log(s.radius), s.softness, *s[6:9], s.quality, s.odds, s.stage, s.strength)
+            for step, s in chain.items()
+        ]
+    )
     recency = FORGETTING ** np.abs(rows[:, 0]) * np.where(rows[:, 8] == Stage.PREDICTED, 0.05, 1.0)
     weight = recency * (rows[:, 6] ** 4 * np.minimum(rows[:, 9], 30) + 1e-3)
     # A stray fit is far from the others in radius.
@@ -136,13 +145,21 @@ def _completed(own: Streak, places: Places, exposure: float, corner: complex) ->
         return None
     motion = motion_at_zero(others)
     half = motion.velocity * exposure / 2
-    ends = {side: own.centre + side * (own.half if (own.half * half.conjugate()).real >= 0 else -own.half) for side in (-1, 1)}
+    ends = {
+        side: own.centre + side * (own.half if (own.half * half.conjugate()).real >= 0 else -own.half)
+        for side in (-1, 1)
+    }
     misses = {side: abs(end - motion.place - side * half) for side, end in ends.items()}
     side = min(misses, key=misses.__getitem__)
     lost = motion.place - side * half
     leaves = not (0 <= lost.real <= corner.real and 0 <= lost.imag <= corner.imag)
     short = abs(own.half) < _CUT_SHORT * abs(half) - 1
-    if not (leaves or short) or abs(half) < own.radius or misses[side] > 0.3 * abs(half) + own.radius / 2 or misses[-side] < 2 * misses[side]:
+    if (
+        not (leaves or short)
+        or abs(half) < own.radius
+        or misses[side] > 0.3 * abs(half) + own.radius / 2
+        or misses[-side] < 2 * misses[side]
+    ):
         return None
     seen = side * (1 - 2 * abs(own.half) / abs(half))
     shape = own.shape._replace(centre=ends[side] - side * half, half=half, bend=motion.acceleration * exposure**2 / 8)

@@ -7,9 +7,8 @@ import numpy as np
 
 from .crop import FROM_OPPONENT, OPPONENT, Crop, cut_crop
 from .formation import matte
-from .objects import Sweep
 from .jit import Array
-from .objects import FastObject
+from .objects import FastObject, Sweep
 from .plate import Neighbour
 
 _NOISE_FLOOR = 0.003  # of the signal range
@@ -41,10 +40,14 @@ def padded(channels: Array) -> Array:
     return out
 
 
-def sight(frames: dict[int, Neighbour], step: int, found: FastObject, *, across: int, extent: float = 1.0) -> Sighting | None:
+def sight(
+    frames: dict[int, Neighbour], step: int, found: FastObject, *, across: int, extent: float = 1.0
+) -> Sighting | None:
     """Sample the object of frame `step`, with about `across` points over its diameter. None if it is out of the picture."""
     sweep = found.sweep(step)
-    others: Sequence[Neighbour] = [frames[other] for other in sorted(frames, key=lambda other: abs(other - step)) if other != step]
+    others: Sequence[Neighbour] = [
+        frames[other] for other in sorted(frames, key=lambda other: abs(other - step)) if other != step
+    ]
     reach = found.radius * extent
     crop = cut_crop(frames[step], others, sweep.path[::2], 1.2 * reach + 2.5, budget=1, max_step=2 * reach / across)
     alpha = matte(crop.points, sweep)

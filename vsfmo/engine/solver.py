@@ -15,7 +15,9 @@ _EDGE = 0.02  # linear light; a step between texels below this is penalized as i
 def texel_edges(model: Model, side: int) -> Array:
     """(n, 2) pairs of adjacent texels: the paper's derivative operator."""
     grid = texel_grid(model, side)
-    pairs = [np.stack([np.delete(grid, -1, axis).ravel(), np.delete(grid, 0, axis).ravel()], axis=1) for axis in range(3)]
+    pairs = [
+        np.stack([np.delete(grid, -1, axis).ravel(), np.delete(grid, 0, axis).ravel()], axis=1) for axis in range(3)
+    ]
     edges = np.concatenate(pairs)
     return frozen(edges[(edges >= 0).all(axis=1)].astype(np.uint32))
 
@@ -55,7 +57,11 @@ def solve(
     for index in range(rounds):
         # The first round has no estimate to reweight by, and is plain least squares.
         residual = np.linalg.norm(forward(operator, texels) - data, axis=1) * weight if index else np.zeros_like(weight)
-        slope = np.linalg.norm(texels[edges[:, 0]] - texels[edges[:, 1]], axis=1) if index else np.full(len(edges), 3 * _EDGE)
+        slope = (
+            np.linalg.norm(texels[edges[:, 0]] - texels[edges[:, 1]], axis=1)
+            if index
+            else np.full(len(edges), 3 * _EDGE)
+        )
         trust = (weight**2 / np.maximum(residual, 2 * noise)).astype(np.float32)
         stiffness = (alpha / np.maximum(slope, _EDGE)).astype(np.float32)
         _conjugate_gradients(*operator, data, trust, edges, stiffness, shrink * alpha / _EDGE, steps, texels)

@@ -53,7 +53,9 @@ def search_spin(frames: dict[int, Neighbour], chain: Chain) -> Turn | None:
     middle, fine = _without_shading(_sightings(frames, chain, _MIDDLE_SIDE)), _sightings(frames, chain, _FINE_SIDE)
     if len(middle) < 2 or len(fine) < 2:
         return None
-    trials = (_descend(lambda spin: _prediction_error(middle, spin, _MIDDLE_SIDE), start) for _, start in ranked[:_STARTS])
+    trials = (
+        _descend(lambda spin: _prediction_error(middle, spin, _MIDDLE_SIDE), start) for _, start in ranked[:_STARTS]
+    )
     least, spin = min(trials, key=lambda trial: trial[0])
     if least > _PROMISING * middle[0].misfit():
         return None
@@ -109,7 +111,9 @@ def _prediction_error(seen: Sequence[Sighting], spin: Array, side: int) -> float
     own, *others = seen
     data, weight = np.concatenate([one.residual for one in others]), np.concatenate([one.crop.weight for one in others])
     noise, edges = max(own.noise, 0.3 * own.misfit() ** 0.5), texel_edges(Model.SPIN, side)
-    change = solve(_operator(others, spin, side), data, weight, edges, noise=noise, smoothness=2.0, shrink=0.1, rounds=1, steps=5)
+    change = solve(
+        _operator(others, spin, side), data, weight, edges, noise=noise, smoothness=2.0, shrink=0.1, rounds=1, steps=5
+    )
     return own.misfit(forward(_operator([own], spin, side), change))
 
 

@@ -133,7 +133,9 @@ def _readout(trace: Trace, measure: Callable[[FastObject], float | None]) -> flo
     hold = max(round(READOUT_SECONDS * trace.rate), 1)
     anchor = -(trace.number % hold)
     near = [measure(one) for time, one in trace.objects.items() if anchor - hold / 2 <= time <= anchor + hold / 2]
-    values = [value for value in near or [measure(one) for one in list(trace.objects.values())[:2]] if value is not None]
+    values = [
+        value for value in near or [measure(one) for one in list(trace.objects.values())[:2]] if value is not None
+    ]
     return float(np.median(values)) if values else None
 
 

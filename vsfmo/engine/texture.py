@@ -14,7 +14,7 @@ from .solver import forward, solve, texel_edges
 _MAX_SIDE = 36  # texels across; blur and compression leave no finer detail on a larger ball
 _SMOOTHNESS = 14.0  # the paper's alpha over the noise
 _WORTHWHILE = 0.75  # a richer model has to bring the misfit down to this share
-_EXTENTS = (1.5, 2.0, 3.0, 4.5, 6.5)  # radii from the path that an object which is not round may reach
+_EXTENTS = (1.4, 1.8, 2.4, 3.3, 4.6, 6.5)  # radii from the path that an object which is not round may reach
 _OUTLINE_LEVEL = 0.35  # of the object's contrast: where its outline is drawn
 
 
@@ -55,11 +55,11 @@ def _extent(frames: dict[int, Neighbour], found: FastObject, flat: Sighting) -> 
         return None
     change = np.linalg.norm(wide.crop.image - wide.crop.background, axis=0) * wide.crop.weight
     changed = change > max(4 * flat.noise, 0.25 * np.quantile(change[wide.alpha > 0], 0.8))
-    inner = matte(wide.crop.points, wide.sweep._replace(radius=1.15 * found.radius + 1)) > 0
+    inner = matte(wide.crop.points, wide.sweep._replace(radius=1.08 * found.radius + 1.5)) > 0
     size, reached = np.count_nonzero(changed & inner), None
     for extent in _EXTENTS:
-        outer = matte(wide.crop.points, wide.sweep._replace(radius=extent * found.radius + 1)) > 0
-        if np.count_nonzero(changed & outer & ~inner) <= 0.03 * size:
+        outer = matte(wide.crop.points, wide.sweep._replace(radius=extent * found.radius + 1.5)) > 0
+        if np.count_nonzero(changed & outer & ~inner) <= 0.015 * size:
             return reached
         inner, reached = outer, extent * 1.1
     return None
@@ -85,7 +85,9 @@ def _outline(frames: dict[int, Neighbour], found: FastObject, flat: Sighting) ->
     data = padded(crop.image - crop.background - alpha * (color[:, None] - crop.background))
     change = _deblur(masked, seen, data, side, shrink=0.02)
     disc = blur_operator(crop.points, seen.sweep, Model.TEXTURE, texels_across(found.radius))
-    round_misfit = seen.misfit(forward(disc, _deblur(disc, seen, seen.residual, texels_across(found.radius), shrink=0.02)))
+    round_misfit = seen.misfit(
+        forward(disc, _deblur(disc, seen, seen.residual, texels_across(found.radius), shrink=0.02))
+    )
     if seen.misfit(seen.residual - data + forward(masked, change)) > 0.8 * _WORTHWHILE * round_misfit:
         return None
     return Surface(Model.TEXTURE, opaque(color + change[:, :3], mask), side, extent)

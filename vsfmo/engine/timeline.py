@@ -38,9 +38,17 @@ def views(cameras: Sequence[Camera | None], centre: int, *, steps: int, frames: 
                 break
             change, lift = between.lighting
             if direction > 0:
-                transform, gain, offset = transform.then(between.transform), gain / change, offset - gain * lift / change
+                transform, gain, offset = (
+                    transform.then(between.transform),
+                    gain / change,
+                    offset - gain * lift / change,
+                )
             else:
-                transform, gain, offset = transform.then(between.transform.inverse()), gain * change, offset + gain * lift
+                transform, gain, offset = (
+                    transform.then(between.transform.inverse()),
+                    gain * change,
+                    offset + gain * lift,
+                )
             if not frame.repeat:
                 step += direction
                 found[step] = View(place, step, transform, Lighting(gain, offset))

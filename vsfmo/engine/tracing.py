@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,14 +43,13 @@ class Trace:
     @cached_property
     def flight(self) -> Flight:
         """The path so far, up to the closing of this frame's shutter."""
-        times = list(self.objects)
-        period = min((b - a for a, b in zip(times, times[1:])), default=1)
+        period = min((b - a for a, b in pairwise(self.objects)), default=1)
         return join([Exposure(time, period, one) for time, one in self.objects.items() if time <= 0])
 
 
 def against_scene(found: FastObject, period: float) -> FastObject:
     """Take the camera's own motion out of a streak, which would put a kink into the trail at every frame."""
-    if found.times is not EVEN_TIMES and not np.array_equal(found.times, EVEN_TIMES):
+    if not np.array_equal(found.times, EVEN_TIMES):
         return found
     drift = found.points[-1] - found.points[0] - found.velocity * period * found.exposure
     return replace(found, points=found.points - drift * found.times) if found.velocity else found

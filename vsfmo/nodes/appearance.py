@@ -31,13 +31,20 @@ def Appearance(clip: vs.VideoNode, *, model: str = "texture") -> vs.VideoNode:
     check = Check("Appearance")
     check.clip(clip)
     chosen, detect = MODELS[check.choice("model", model, MODELS)], detector(check, clip)
-    return in_single_precision(clip, lambda single: by_field(single, lambda own: estimated(with_objects(own, detect), chosen)))
+    return in_single_precision(
+        clip, lambda single: by_field(single, lambda own: estimated(with_objects(own, detect), chosen))
+    )
 
 
 def with_looks(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
     """The clip, which has objects, with their appearance estimated on the frames that lack it."""
     clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
-    return choose(clip, clip, lambda frame: bool(frame.props[props.COUNT]) and props.MODEL not in frame.props, lambda: estimated(clip, model))
+    return choose(
+        clip,
+        clip,
+        lambda frame: bool(frame.props[props.COUNT]) and props.MODEL not in frame.props,
+        lambda: estimated(clip, model),
+    )
 
 
 def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
@@ -71,8 +78,8 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
                 if abs(step) <= _SHARED_STEPS and 0 <= place < len(searches) and (searched := searches[place]):
                     row = props.read_work(searched, float).reshape(-1, 5)[own]
                     turns[step] = None if np.isnan(row[0]) else Turn(row[:3], complex(*row[3:]))
-            one = appearance.estimate(pictures, near.chain(index), model, turns)
-            found.append(replace(one, spin=one.spin and tuple(part / frames_per_step(near.views) for part in one.spin)))
+            one = appearance.estimate(pictures, near.chain(index), model, turns, keep_color=props.COLOR in frame.props)
+            found.append(replace(one, spin=one.per(1 / frames_per_step(near.views)).spin))
         return props.with_looks(frame, geometry, found)
 
     def share(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
@@ -80,7 +87,9 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
             return frame
         geometry = Geometry.of(frame)
         near = Surroundings.read(window, _SHARED_FRAMES, geometry, steps=_SHARED_STEPS, surfaces=_SHARED_STEPS)
-        return props.with_looks(frame, geometry, [appearance.share(near.chain(i), encoding_of(frame)) for i in range(len(near.objects[0]))])
+        return props.with_looks(
+            frame, geometry, [appearance.share(near.chain(i), encoding_of(frame)) for i in range(len(near.objects[0]))]
+        )
 
     def shared(stage: vs.VideoNode) -> Window:
         return Window(props_only(stage, 4 * _SHARED_FRAMES), _SHARED_FRAMES, _SHARED_FRAMES)

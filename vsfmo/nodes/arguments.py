@@ -29,7 +29,7 @@ class Check:
     def clip(self, clip: Any, key: str = "clip") -> vs.VideoNode:
         if not isinstance(clip, vs.VideoNode):
             self.fail(f"{key} has to be a video clip; open files with core.bs.VideoSource", **{key: clip})
-        if not clip.format:
+        if clip.format.color_family == vs.UNDEFINED:
             self.fail(f"{key} has a variable format; make it constant with resize.Bicubic(format=...)")
         if not clip.width:
             self.fail(f"{key} has a variable size; make it constant with resize.Bicubic(width=..., height=...)")
@@ -41,7 +41,12 @@ class Check:
 
     def number(self, key: str, value: Any, low: float, high: float, *, above: bool = False) -> float:
         """`above` leaves `low` itself out."""
-        if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high or (above and value == low):
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, Real)
+            or not low <= float(value) <= high
+            or (above and value == low)
+        ):
             bounds = f"above {low:g} and at most {high:g}" if above else f"from {low:g} to {high:g}"
             self.fail(f"{key} is a number {bounds}", **{key: value})
         return float(value)
@@ -75,7 +80,9 @@ class Check:
                 return red, green, blue
         except (TypeError, ValueError):
             pass
-        self.fail(f'{key} is a name such as "orange", hex such as "#ff8000", or RGB such as (255, 128, 0)', **{key: value})
+        self.fail(
+            f'{key} is a name such as "orange", hex such as "#ff8000", or RGB such as (255, 128, 0)', **{key: value}
+        )
 
     def rate(self, key: str, value: Any) -> Fraction:
         """A frame rate or a ratio of two. 59.94 and its kin mean the exact NTSC rates."""

@@ -64,13 +64,17 @@ def custom(check: Check, clip: vs.VideoNode, function: Custom, ratio: Fraction) 
         required = [p for p in inspect.signature(function).parameters.values() if p.default is p.empty]
     except (TypeError, ValueError):
         required = []
-    result = function(clip) if len(required) == 1 and required[0].kind != required[0].VAR_POSITIONAL else function(clip, fps)
+    result = (
+        function(clip) if len(required) == 1 and required[0].kind != required[0].VAR_POSITIONAL else function(clip, fps)
+    )
     if not isinstance(result, vs.VideoNode):
         check.fail("the background function has to return a video clip", returned=result)
     if (result.format, result.width, result.height) != (clip.format, clip.width, clip.height):
-        wanted, got = (f"{c.width}x{c.height} {c.format.name if c.format else 'variable'}" for c in (clip, result))
+        wanted, got = (f"{c.width}x{c.height} {c.format.name}" for c in (clip, result))
         check.fail(f"the background function has to return {wanted}; convert its result back", returned=got)
     if not (clip.num_frames - 1) * ratio - 1 <= result.num_frames <= (clip.num_frames + 1) * ratio:
         expected = round(clip.num_frames * ratio)
-        check.fail(f"the background function has to return about {expected} frames, at {fps} fps", frames=result.num_frames)
+        check.fail(
+            f"the background function has to return about {expected} frames, at {fps} fps", frames=result.num_frames
+        )
     return lambda frame, phase, n: result[min(n, result.num_frames - 1)]

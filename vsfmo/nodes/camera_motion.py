@@ -22,7 +22,9 @@ def CameraMotion(clip: vs.VideoNode) -> vs.VideoNode:
 
 def with_camera(clip: vs.VideoNode) -> vs.VideoNode:
     """The clip, measured where a frame lacks a camera prop."""
-    return choose(clip, clip, lambda frame: not all(key in frame.props for key in props.CAMERA_PROPS), lambda: _measured(clip))
+    return choose(
+        clip, clip, lambda frame: not all(key in frame.props for key in props.CAMERA_PROPS), lambda: _measured(clip)
+    )
 
 
 def _measured(clip: vs.VideoNode) -> vs.VideoNode:

@@ -44,7 +44,9 @@ def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -
     def build(source: vs.VideoNode) -> vs.VideoNode:
         candidates, found = run(source)
         found = kept(found, _REACH + 1)
-        return each_frame(found, _draw, Window(props_only(found, 4 * _REACH), _REACH, _REACH), Window(candidates, _REACH))
+        return each_frame(
+            found, _draw, Window(props_only(found, 4 * _REACH), _REACH, _REACH), Window(candidates, _REACH)
+        )
 
     return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
 
@@ -67,7 +69,9 @@ def _draw(n: int, frame: vs.VideoFrame, window: Frames, candidates: Frames) -> v
 def _candidate(pen: Pen, row: np.void, height: float) -> list[Stamp]:
     linkable, radius = row["odds"] > link.TUNING.weakest, row["radius"] + 3
     color = _LIKELY if row["odds"] > 0 else _POSSIBLE if linkable else _REJECTED
-    outline = pen.stroke(row["centre"] + row["half"] * np.array([-1, 1]), radius + 1.2, 0.9 if linkable else 0.5, color, core=radius)
+    outline = pen.stroke(
+        row["centre"] + row["half"] * np.array([-1, 1]), radius + 1.2, 0.9 if linkable else 0.5, color, core=radius
+    )
     below = row["centre"] + 1j * (abs(row["half"].imag) + radius + 0.7 * height)
     return [outline, *(pen.label(f"{row['odds']:+.0f}", below, 0.8 * height, 0.9) if linkable else [])]
 

@@ -13,8 +13,9 @@ from .arguments import Check
 from .camera_motion import with_camera
 from .fields import Build, by_field, choose
 from .follow import settled, streaks
+from .masks import Mask, Rectangle
 from .planes import in_single_precision
-from .search import Rectangle, candidates
+from .search import candidates
 from .sketches import sketches
 from .windows import kept
 
@@ -86,9 +87,9 @@ def stages(
 
     def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
         fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
-        area = vs.core.std.Interleave([mask, mask]) if fields else mask
+        area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
         found = kept(candidates(source, sketches(source, stabilize=stabilize), settings, area), 4 * link.FRAMES)
-        return found, settled(source, streaks(source, found, settings), settings)
+        return found, settled(source, streaks(source, found, settings, area), settings)
 
     return run
 
@@ -120,10 +121,19 @@ def _mask(check: Check, mask: Any, clip: vs.VideoNode) -> vs.VideoNode | Rectang
     if isinstance(mask, vs.VideoNode):
         check.clip(mask, "mask")
         if abs(mask.width * clip.height / (mask.height * clip.width) - 1) > 0.02:
-            check.fail(f"mask needs the shape of the {clip.width}x{clip.height} clip; resize it", mask=f"{mask.width}x{mask.height}")
+            check.fail(
+                f"mask needs the shape of the {clip.width}x{clip.height} clip; resize it",
+                mask=f"{mask.width}x{mask.height}",
+            )
         return mask
-    if isinstance(mask, list | tuple) and len(mask) == 4 and all(isinstance(v, Real) and abs(float(v)) < 1e6 for v in mask):
+    if (
+        isinstance(mask, list | tuple)
+        and len(mask) == 4
+        and all(isinstance(v, Real) and abs(float(v)) < 1e6 for v in mask)
+    ):
         left, top, width, height = map(round, mask)
         if min(left + width, clip.width) > max(left, 0) and min(top + height, clip.height) > max(top, 0):
             return left, top, width, height
-    check.fail(f"mask is a clip, or (left, top, width, height) within the {clip.width}x{clip.height} picture", mask=mask)
+    check.fail(
+        f"mask is a clip, or (left, top, width, height) within the {clip.width}x{clip.height} picture", mask=mask
+    )

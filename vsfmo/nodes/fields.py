@@ -12,7 +12,7 @@ from .windows import Window, each_frame, kept
 
 type Build = Callable[[vs.VideoNode], vs.VideoNode]
 
-_TOP_FIRST = 2
+BOTTOM_FIRST, TOP_FIRST = 1, 2  # values of _FieldBased
 _OF_THE_FRAME = ("_FieldBased", "_DurationNum", "_DurationDen", "_SceneChangeNext")
 # The sketches of a frame are drawn 30 frames before its objects are ready, and a cache counts both ends of that.
 SOURCE_FRAMES = 54
@@ -22,7 +22,9 @@ def is_interlaced(frame: vs.VideoFrame) -> bool:
     return number(frame, "_FieldBased", 0) > 0
 
 
-def choose(clip: vs.VideoNode, usual: vs.VideoNode, test: Callable[[vs.VideoFrame], bool], other: Callable[[], vs.VideoNode]) -> vs.VideoNode:
+def choose(
+    clip: vs.VideoNode, usual: vs.VideoNode, test: Callable[[vs.VideoFrame], bool], other: Callable[[], vs.VideoNode]
+) -> vs.VideoNode:
     """`usual`, or `other()` for the frames of `clip` that pass `test`. The other graph is built when first needed."""
     once = cache(other)
     return usual.std.FrameEval(lambda n, f: once() if test(f) else usual, prop_src=clip, clip_src=usual)
@@ -46,7 +48,7 @@ def by_field(clip: vs.VideoNode, build: Build, *, draws: bool = False) -> vs.Vid
     def weave(n: int, first: vs.VideoFrame, second: list[vs.VideoFrame], source: list[vs.VideoFrame]) -> vs.VideoFrame:
         frame, woven = source[0], (first if draws else source[0]).copy()
         if draws:
-            later = 1 if number(frame, "_FieldBased", 0) == _TOP_FIRST else 0
+            later = 1 if number(frame, "_FieldBased", 0) == TOP_FIRST else 0
             for plane in range(woven.format.num_planes):
                 np.asarray(woven[plane])[later::2] = np.asarray(second[0][plane])[later::2]
             woven.props.update({key: frame.props[key] for key in _OF_THE_FRAME if key in frame.props})

@@ -14,33 +14,40 @@ from ..engine.repeats import LONGEST_RUN
 from ..engine.settings import Settings
 from ..engine.timeline import View, twin_of, views
 from . import props
+from .masks import Mask
 from .planes import encoding_of
-from .surroundings import PIXEL_REACH, neighbours
 from .props import Geometry
 from .sketches import geometry_of
+from .surroundings import PIXEL_REACH, neighbours
 from .windows import Frames, Window, each_frame, kept
 
 
-
 def _work(window: Frames, around: dict[int, View], dtype: np.dtype[np.void]) -> dict[int, Array]:
-    return {step: props.read_work(frame, dtype) for step, view in around.items() if (frame := window[view.place]) is not None}
+    return {
+        step: props.read_work(frame, dtype)
+        for step, view in around.items()
+        if (frame := window[view.place]) is not None
+    }
 
 
-def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings) -> vs.VideoNode:
+def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings, mask: Mask) -> vs.VideoNode:
     """One-pixel frames with each distinct frame's fitted streaks."""
 
-    def follow(n: int, frame: vs.VideoFrame, window: Frames, pictures: Frames) -> vs.VideoFrame:
+    def follow(n: int, frame: vs.VideoFrame, window: Frames, pictures: Frames, masks: Frames = ()) -> vs.VideoFrame:
         found: list[Streak] = []
+        geometry = geometry_of(clip, frame)
         if not frame.props[props.REPEAT]:
-            around = views(props.read_cameras(window, geometry_of(clip, frame)), link.FRAMES, steps=link.STEPS)
+            around = views(props.read_cameras(window, geometry), link.FRAMES, steps=link.STEPS)
             rows = _work(window, around, CANDIDATE)
             tracks = link.link(around, rows, max_tracks=settings.max_objects)
             if tracks:
                 found = refine(tracks, neighbours(around, pictures, link.FRAMES), rows[0], settings.exposure)
+        if found and (allowed := mask.allowed(masks)) is not None:
+            found = [one for one in found if mask.admits(allowed, one.centre.real / geometry.aspect, one.centre.imag)]
         return props.write_work(frame, np.array(settle.admitted(found, settings), STREAK))
 
     windows = Window(candidates, link.FRAMES, link.FRAMES), Window(clip, PIXEL_REACH, PIXEL_REACH)
-    return each_frame(candidates, follow, *windows)
+    return each_frame(candidates, follow, *windows, *mask.windows)
 
 
 def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:

@@ -16,7 +16,7 @@ from ..engine.picture import Picture, Stamp
 from ..engine.styles import PER_METRE_A_SECOND, READOUT_SECONDS, STYLES, Look, Units
 from ..engine.timeline import frames_per_step
 from ..engine.tracing import FADE_SECONDS, Trace, against_scene
-from . import presets, props
+from . import presets
 from .appearance import with_looks
 from .arguments import Check
 from .detect import detector, with_objects
@@ -62,7 +62,16 @@ def Highlight(
     check = Check("Highlight")
     check.clip(clip)
     given = presets.arguments(
-        check, preset, "highlight", style=style, color=color, opacity=opacity, scale=scale, trail=trail, diameter=diameter, units=units
+        check,
+        preset,
+        "highlight",
+        style=style,
+        color=color,
+        opacity=opacity,
+        scale=scale,
+        trail=trail,
+        diameter=diameter,
+        units=units,
     )
     styles = _styles(check, given.get("style", "glow+trail"))
     look, layer = _look(check, given, styles), check.choice("output", output, OUTPUTS)
@@ -72,7 +81,9 @@ def Highlight(
         def build(source: vs.VideoNode) -> vs.VideoNode:
             fields = 2 if source.num_frames > clip.num_frames else 1
             rate = float(clip.fps or _USUAL_RATE) * fields
-            return _drawn(_prepared(with_objects(source, detect), styles), styles, replace(look, fields=fields), rate, layer)
+            return _drawn(
+                _prepared(with_objects(source, detect), styles), styles, replace(look, fields=fields), rate, layer
+            )
 
         return by_field(single, build, draws=True)
 
@@ -84,7 +95,11 @@ def Highlight(
 
 def _styles(check: Check, style: Any) -> list[str]:
     parts = style if isinstance(style, list | tuple) else [style]
-    names = [name for part in parts for name in (part.replace("+", " ").replace(",", " ").split() if isinstance(part, str) else [part])]
+    names = [
+        name
+        for part in parts
+        for name in (part.replace("+", " ").replace(",", " ").split() if isinstance(part, str) else [part])
+    ]
     chosen = {check.choice("style", name, STYLES) for name in names or [style]}
     return [name for name in STYLES if name in chosen]
 
@@ -97,7 +112,9 @@ def _look(check: Check, given: dict[str, Any], styles: list[str]) -> Look:
         opacity=check.number("opacity", given.get("opacity", Look.opacity), 0, 1),
         scale=check.number("scale", given.get("scale", _ENLARGED if "enlarge" in styles else 1), 0, 20, above=True),
         trail=check.number("trail (in seconds)", given.get("trail", Look.trail), 0, 30),
-        diameter=check.number("diameter (in metres)", given["diameter"], 0, 2, above=True) if "diameter" in given else None,
+        diameter=check.number("diameter (in metres)", given["diameter"], 0, 2, above=True)
+        if "diameter" in given
+        else None,
         units=cast(Units, check.choice("units", given.get("units", Look.units), PER_METRE_A_SECOND)),
     )
 
@@ -111,7 +128,10 @@ def _prepared(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
 
 def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer: str) -> vs.VideoNode:
     look = replace(look, trail=min(look.trail, _LONGEST_TRAIL / rate))
-    seconds = max(look.trail * bool({"trail", "strobe"} & set(styles)), 1.5 * READOUT_SECONDS * bool({"speed", "spin"} & set(styles)))
+    seconds = max(
+        look.trail * bool({"trail", "strobe"} & set(styles)),
+        1.5 * READOUT_SECONDS * bool({"speed", "spin"} & set(styles)),
+    )
     after = min(math.ceil(FADE_SECONDS * rate), _LONGEST_TRAIL)
     before = min(max(math.ceil(seconds * rate), after), _LONGEST_TRAIL) + 2
     textured = before if "strobe" in styles else 0 if "enlarge" in styles else -1
@@ -152,14 +172,18 @@ def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer
     if layer == "composite":
         return each_frame(clip, composite, history)
     grey = clip.format.replace(color_family=vs.GRAY, subsampling_w=0, subsampling_h=0)
-    canvas = clip.std.BlankClip(format=grey.id if layer == "alpha" else clip.format.id, keep=True).std.CopyFrameProps(clip)
+    canvas = clip.std.BlankClip(format=grey.id if layer == "alpha" else clip.format.id, keep=True).std.CopyFrameProps(
+        clip
+    )
     return each_frame(canvas, separate, history, Window(clip))
 
 
 def _traces(near: Surroundings, number: int, rate: float, picture: Picture) -> list[Trace]:
     """Every track that has begun by step 0, also those that are over and whose trails still fade."""
     traces, seen, period = [], set[tuple[int, int]](), frames_per_step(near.views)
-    for step, index in ((step, index) for step, found in near.objects.items() if step <= 0 for index in range(len(found))):
+    for step, index in (
+        (step, index) for step, found in near.objects.items() if step <= 0 for index in range(len(found))
+    ):
         if (step, index) in seen:
             continue
         members = near.members(index, step)

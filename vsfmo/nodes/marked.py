@@ -60,7 +60,10 @@ def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[
         if all("radius" in mark.known for mark in own):
             return frame
         geometry = Geometry.of(frame)
-        near, found = Surroundings.read(window, _STEADY_REACH, geometry, steps=_STEADY_REACH), props.read_objects(frame, geometry)
+        near, found = (
+            Surroundings.read(window, _STEADY_REACH, geometry, steps=_STEADY_REACH),
+            props.read_objects(frame, geometry),
+        )
         for index, mark in enumerate(own[: len(near.objects[0])]):
             if "radius" not in mark.known:
                 found[index] = replace(found[index], radius=engine.steadied(near.chain(index)))

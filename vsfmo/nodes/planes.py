@@ -43,7 +43,9 @@ def aspect_of(frame: vs.VideoFrame) -> float:
 def picture_of(frame: vs.VideoFrame, like: Picture | None = None) -> Picture:
     """A view of the planes, writable if the frame is. `like` is a neighbour whose tags are taken over."""
     planes = tuple(np.asarray(frame[index]) for index in range(frame.format.num_planes))
-    return Picture(planes, like.encoding, like.aspect) if like else Picture(planes, encoding_of(frame), aspect_of(frame))
+    return (
+        Picture(planes, like.encoding, like.aspect) if like else Picture(planes, encoding_of(frame), aspect_of(frame))
+    )
 
 
 def in_single_precision(clip: vs.VideoNode, build: Callable[[vs.VideoNode], vs.VideoNode]) -> vs.VideoNode:

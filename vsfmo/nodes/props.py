@@ -20,8 +20,8 @@ from .planes import aspect_of, number
 VERSION = 1
 PREFIX = "Fmo"
 SECOND_FIELD = "FmoSecond"  # the prefix of the same props for an interlaced frame's later field
-COUNT, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
-    PREFIX + name for name in ("Count", "Model", "Transform", "Lighting", "Cut", "Repeat")
+COUNT, COLOR, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
+    PREFIX + name for name in ("Count", "Color", "Model", "Transform", "Lighting", "Cut", "Repeat")
 )
 CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
@@ -84,7 +84,9 @@ def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera | None
     motion = default.transform if transform is None else Affine(*transform)
     if transform is not None and motion != IDENTITY:
         if abs(motion.xx * motion.yy - motion.xy * motion.yx) < 1e-3:
-            raise vs.Error(f"vsfmo: the prop {TRANSFORM} cannot be inverted (got {transform}); rest is [1, 0, 0, 0, 1, 0]")
+            raise vs.Error(
+                f"vsfmo: the prop {TRANSFORM} cannot be inverted (got {transform}); rest is [1, 0, 0, 0, 1, 0]"
+            )
         motion = motion.within(_scaling(frame, geometry))
     return Camera(
         motion,
@@ -117,7 +119,9 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
     def table(name: str, default: Any = None, columns: int = 1) -> Any:
         values = _numbers(frame, PREFIX + name, count * columns)
         if values is None and default is None:
-            raise vs.Error(f"vsfmo: {COUNT} is {count} but the prop {PREFIX + name} is missing; set it or remove {COUNT}")
+            raise vs.Error(
+                f"vsfmo: {COUNT} is {count} but the prop {PREFIX + name} is missing; set it or remove {COUNT}"
+            )
         if values is None:
             return [default] * count
         return values if columns == 1 else np.array(values, float).reshape(count, columns)
@@ -126,7 +130,11 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
     x, y, radius = table("X"), table("Y"), table("Radius", geometry.height / 150 / scaling.yy)
     path = table("Path", np.zeros(2 * PATH_POINTS), 2 * PATH_POINTS)
     times, visibility = table("PathTime", EVEN_TIMES, PATH_POINTS), table("Visibility", IN_VIEW, PATH_POINTS)
-    color, velocity, spin = table("Color", np.ones(3), 3), table("Velocity", np.zeros(2), 2), table("Spin", np.zeros(3), 3)
+    color, velocity, spin = (
+        table("Color", np.ones(3), 3),
+        table("Velocity", np.zeros(2), 2),
+        table("Spin", np.zeros(3), 3),
+    )
     confidence, stage, link = table("Confidence", 1.0), table("Stage", Stage.LOADED), table("Link", -1)
     exposure, softness, quality = table("Exposure", 0.5), table("Softness", 1.0), table("Quality", 1.0)
     return [
@@ -155,17 +163,24 @@ def count_of(frame: vs.VideoFrame) -> int:
 
 def read_links(frame: vs.VideoFrame) -> dict[int | None, int]:
     """The index of each linked object to its index in the frame before."""
-    return {index: int(link) for index, link in enumerate(_numbers(frame, "FmoLink", count_of(frame)) or []) if link >= 0}
+    return {
+        index: int(link) for index, link in enumerate(_numbers(frame, "FmoLink", count_of(frame)) or []) if link >= 0
+    }
 
 
 def with_looks(frame: vs.VideoFrame, geometry: Geometry, looks: Sequence[FastObject]) -> vs.VideoFrame:
     """A copy of the frame with `looks`, its own or its twin's objects, in place of those that it has. Links stay."""
     own = read_objects(frame, geometry)
-    found = [replace(look, link=one.link) if abs(look.centre - one.centre) < one.radius else one for one, look in zip(own, looks)]
+    found = [
+        replace(look, link=one.link) if abs(look.centre - one.centre) < one.radius else one
+        for one, look in zip(own, looks)
+    ]
     return with_analysis(frame, geometry, found + own[len(found) :], looks=True)
 
 
-def with_analysis(frame: vs.VideoFrame, geometry: Geometry, found: Sequence[FastObject], *, looks: bool = False) -> vs.VideoFrame:
+def with_analysis(
+    frame: vs.VideoFrame, geometry: Geometry, found: Sequence[FastObject], *, looks: bool = False
+) -> vs.VideoFrame:
     """A copy of the frame with its camera and these objects."""
     result = frame.copy()
     write_analysis(result, geometry, read_camera(frame, geometry), found, looks=looks)
@@ -182,7 +197,9 @@ def with_surfaces(frame: vs.VideoFrame, found: list[FastObject]) -> list[FastObj
     models = _numbers(frame, MODEL, len(found))
     if not models or not any(models):
         return found
-    sides, extents, counts = (_numbers(frame, PREFIX + key, len(found)) or [] for key in ("Side", "Extent", "TexelCount"))
+    sides, extents, counts = (
+        _numbers(frame, PREFIX + key, len(found)) or [] for key in ("Side", "Extent", "TexelCount")
+    )
     texels = np.array(_numbers(frame, "FmoTexels", 4 * sum(counts)), np.float32).reshape(-1, 4)
     return [
         replace(one, surface=Surface(Model(model), part, side, extent)) if model else one
@@ -208,7 +225,7 @@ def write_analysis(
     props["FmoVisibility"] = _flat([one.visibility for one in found])
     for name in ("radius", "confidence", "exposure", "softness", "quality"):
         props[PREFIX + name.title()] = [float(getattr(one, name)) for one in found]
-    props["FmoColor"] = [float(value) for one in found for value in one.color]
+    props[COLOR] = [float(value) for one in found for value in one.color]
     props["FmoVelocity"] = [float(value) for one in found for value in (one.velocity.real, one.velocity.imag)]
     props["FmoStage"] = [int(one.stage) for one in found]
     props["FmoLink"] = [-1 if one.link is None else int(one.link) for one in found]

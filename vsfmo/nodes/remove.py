@@ -37,7 +37,9 @@ def removed(clip: vs.VideoNode, wanted: Callable[[FastObject], bool]) -> vs.Vide
         found = [one for one in props.with_surfaces(frame, props.read_objects(frame, geometry)) if wanted(one)]
         if not found:
             return frame
-        pictures = Surroundings.read(window, PIXEL_REACH, geometry, steps=PIXEL_REACH, surfaces=2).pictures(window, PIXEL_REACH)
+        pictures = Surroundings.read(window, PIXEL_REACH, geometry, steps=PIXEL_REACH, surfaces=2).pictures(
+            window, PIXEL_REACH
+        )
         others = [pictures[step] for step in sorted(pictures, key=abs) if step]
         result = frame.copy()
         erase(picture_of(frame), picture_of(result), found, others)

@@ -41,7 +41,9 @@ def retimed(
 
     def compose(k: int, n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
         """Output frame k, which falls in source frame n. Times count from the start of the window `f`."""
-        frames: Frames = [frame if 0 <= n + offset < found.num_frames else None for offset, frame in enumerate(f, -_FRAMES)]
+        frames: Frames = [
+            frame if 0 <= n + offset < found.num_frames else None for offset, frame in enumerate(f, -_FRAMES)
+        ]
         geometry, time = geometry_of(found, f[_FRAMES]), float(k / ratio - n) + _FRAMES
         near = Surroundings.read(frames, _FRAMES, geometry, steps=_STEPS, surfaces=2)
         places = [view.place for view in near.views.values()]
@@ -54,11 +56,15 @@ def retimed(
         latest = stills[-1].time if ends_at_cut else math.inf
         size = complex(geometry.width * geometry.aspect, geometry.height)
         balls = inbetween.balls_at(stills, min(time, latest), size)
-        cut = k > 0 and any(frame.props[props.CUT] for frame in f[max(math.floor(time - period + 1e-9) + 1, 0) : _FRAMES + 1])
+        cut = k > 0 and any(
+            frame.props[props.CUT] for frame in f[max(math.floor(time - period + 1e-9) + 1, 0) : _FRAMES + 1]
+        )
         earlier = [] if cut or k == 0 else inbetween.balls_at(stills, min(time - period, latest), size)
         motion = inbetween.pose_at(stills, time - period).inverse().then(inbetween.pose_at(stills, time))
         camera = Camera(cut=True) if cut else Camera(motion, repeat=time - period >= latest)
-        last_of_shot = time + period >= _FRAMES + 1 - 1e-9 and bool(frames[_FRAMES + 1] and f[_FRAMES + 1].props[props.CUT])
+        last_of_shot = time + period >= _FRAMES + 1 - 1e-9 and bool(
+            frames[_FRAMES + 1] and f[_FRAMES + 1].props[props.CUT]
+        )
         if phase > 1e-6 or (uniform and time < stills[-1].time):
             background = between(n + places[min(index + 1, len(places) - 1)] - 1 - _FRAMES, phase, k)
         else:
@@ -107,7 +113,9 @@ def _described(balls: list[Ball], earlier: list[Ball], shutter: float, period: f
 
 
 def _write_timing(frame: vs.VideoFrame, fps: Fraction, ratio: Fraction, k: int, cut: bool, last_of_shot: bool) -> None:
-    duration = 1 / fps if fps else Fraction(number(frame, "_DurationNum", 0), number(frame, "_DurationDen", 1) or 1) / ratio
+    duration = (
+        1 / fps if fps else Fraction(number(frame, "_DurationNum", 0), number(frame, "_DurationDen", 1) or 1) / ratio
+    )
     if duration:
         frame.props["_DurationNum"], frame.props["_DurationDen"] = duration.numerator, duration.denominator
     if isinstance(start := frame.props.get("_AbsoluteTime"), float):

@@ -1,23 +1,19 @@
 """The candidate stage: a registered comparison of each frame with its neighbours, and the streaks in it."""
 
-import cv2
-import numpy as np
 import vapoursynth as vs
 
 from ..engine.candidates import NO_CANDIDATES, find_candidates
 from ..engine.difference import FAR_AFTER, Comparison, choose_references, compare
-from ..engine.jit import Array
 from ..engine.settings import Settings
-from ..engine.sketch import TO_SKETCH, sketch_shape
+from ..engine.sketch import TO_SKETCH
 from ..engine.timeline import views
 from . import props
+from .masks import Mask
 from .props import Geometry
 from .sketches import geometry_of, sketch_of
 from .windows import Frames, Window, each_frame, kept, stub
 
 REACH = 6  # frames each way: the far references, and one repeat among them
-
-type Rectangle = tuple[int, int, int, int]  # left, top, width, height
 
 
 def compare_window(window: Frames, geometry: Geometry) -> Comparison | None:
@@ -31,33 +27,17 @@ def compare_window(window: Frames, geometry: Geometry) -> Comparison | None:
     return compare(sketch_of(own), references, [sketch_of(window[view.place] or own) for view in references])
 
 
-def candidates(
-    clip: vs.VideoNode, sketches: vs.VideoNode, settings: Settings, mask: vs.VideoNode | Rectangle | None
-) -> vs.VideoNode:
+def candidates(clip: vs.VideoNode, sketches: vs.VideoNode, settings: Settings, mask: Mask) -> vs.VideoNode:
     """One-pixel frames with the sketches' props and each frame's candidates."""
-    shape = sketch_shape(clip.width, clip.height)[1:]
-    half = (clip.width + 1) // 2, (clip.height + 1) // 2
-    rectangle = None
-    if isinstance(mask, tuple):
-        rectangle = np.zeros(shape, np.uint8)
-        left, top, width, height = mask
-        rectangle[max(top, 0) // 2 : (top + height) // 2, max(left, 0) // 2 : (left + width) // 2] = 1
 
-    def allowed_by(frame: vs.VideoFrame) -> Array:
-        layout, allowed = frame.format, np.zeros(shape, np.uint8)
-        grey = 0.5 if layout.sample_type == vs.FLOAT else 2 ** (layout.bits_per_sample - 1)
-        bright = (np.asarray(frame[0]) >= grey).view(np.uint8)
-        allowed[: half[1], : half[0]] = cv2.resize(bright, half, interpolation=cv2.INTER_NEAREST)
-        return allowed
-
-    def search(n: int, frame: vs.VideoFrame, window: Frames, masks: list[vs.VideoFrame] | None = None) -> vs.VideoFrame:
+    def search(n: int, frame: vs.VideoFrame, window: Frames, masks: Frames = ()) -> vs.VideoFrame:
         geometry = geometry_of(clip, frame)
         comparison = compare_window(window, geometry)
         if comparison is None:
             return props.write_work(frame, NO_CANDIDATES)
-        allowed = allowed_by(masks[0]) if masks else rectangle
-        return props.write_work(frame, find_candidates(comparison, settings, aspect=geometry.aspect, allowed=allowed))
+        return props.write_work(
+            frame, find_candidates(comparison, settings, aspect=geometry.aspect, allowed=mask.allowed(masks))
+        )
 
     sketches = kept(sketches, 2 * REACH + 1)
-    masks = [Window(mask)] if isinstance(mask, vs.VideoNode) else []
-    return each_frame(stub(clip).std.CopyFrameProps(sketches), search, Window(sketches, REACH, REACH), *masks)
+    return each_frame(stub(clip).std.CopyFrameProps(sketches), search, Window(sketches, REACH, REACH), *mask.windows)

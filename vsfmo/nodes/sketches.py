@@ -45,7 +45,11 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
         camera, change = Camera(), Change(np.nan, np.nan, np.nan)
         if previous is not None and not all(key in frame.props for key in props.CAMERA_PROPS):
             to_sketch = geometry.to_square.inverse().then(TO_SKETCH)
-            given = props.read_camera(frame, geometry).transform.within(to_sketch) if props.TRANSFORM in frame.props else None
+            given = (
+                props.read_camera(frame, geometry).transform.within(to_sketch)
+                if props.TRANSFORM in frame.props
+                else None
+            )
             before, now = sketch_of(previous), sketch_of(frame)
             luma = frozen(np.ascontiguousarray(before[active])), frozen(np.ascontiguousarray(now[active]))
             camera = follow_camera(*luma, stabilize=stabilize, given=given)

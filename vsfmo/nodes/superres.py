@@ -58,7 +58,11 @@ def SuperRes(
         found = with_objects(source, detect)
         found = kept(with_looks(found, Model.TEXTURE) if model is None else estimated(found, model), 24)
         clean = kept(removed(found, trusted), 8)
-        between = backgrounds.custom(check, clean, method, ratio) if callable(method) else backgrounds.interpolator(clean, method)
+        between = (
+            backgrounds.custom(check, clean, method, ratio)
+            if callable(method)
+            else backgrounds.interpolator(clean, method)
+        )
         return retimed(found, clean, between, ratio, max(exposure, 1e-3), uniform=callable(method))
 
     def progressive(source: vs.VideoNode) -> vs.VideoNode:

@@ -64,6 +64,8 @@ class Surroundings:
     def pictures(self, window: Frames, centre: int) -> dict[int, Neighbour]:
         """The frames with the footprints of their objects, for reading a background from."""
         return {
-            step: replace(frame, sweeps=[footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))])
+            step: replace(
+                frame, sweeps=[footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
+            )
             for step, frame in neighbours(self.views, window, centre).items()
         }

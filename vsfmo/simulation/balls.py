@@ -89,7 +89,9 @@ def expose(image: Array, ball: Ball, times: Array, points: Array, zoom: float = 
         cover[part] += inside
         light[part] += (inside * (1 - ball.shading * (np.clip(y, -1, 1) + 1) / 2))[..., None] * color**GAMMA
     touched = cover > 0
-    mixed = np.maximum(view[touched], 0) ** GAMMA * (1 - cover[touched, None] / len(times)) + light[touched] / len(times)
+    mixed = np.maximum(view[touched], 0) ** GAMMA * (1 - cover[touched, None] / len(times)) + light[touched] / len(
+        times
+    )
     view[touched] = np.maximum(mixed, 0) ** (1 / GAMMA)
 
 

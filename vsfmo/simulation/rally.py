@@ -27,6 +27,10 @@ def _hall() -> Array:
 def demo_scene(frames: int = 60, *, patterned: bool = False) -> Scene:
     """An orange ball, or a larger one with panels that spins."""
     path = rally(170 + 300j, 58 - 4j, 4.4, (170 + 0j, complex(1110, _TABLE_TOP - 8)), frames)
-    ball = Ball(path, 24, pattern=panels(3), spin=(0.3, 0.5, 0.6)) if patterned else Ball(path, 10, (1.0, 0.66, 0.22), shading=0.35)
+    ball = (
+        Ball(path, 24, pattern=panels(3), spin=(0.3, 0.5, 0.6))
+        if patterned
+        else Ball(path, 10, (1.0, 0.66, 0.22), shading=0.35)
+    )
     players = Player(line(70 + 500j, 0.2), 400, 0.2, seed=5), Player(line(1230 + 500j, -0.2), 400, 0.19, seed=9)
     return Scene(_hall(), frames, (ball,), players, exposure=0.7)

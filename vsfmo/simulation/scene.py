@@ -82,7 +82,7 @@ class Scene:
         for player in (player for player in self.players if not player.in_front):
             player.draw(image, span, shift)
         for ball in self.balls:
-            rough = np.linspace(*span, 5)
+            rough = np.linspace(span[0], span[1], 5)
             length = np.abs(np.diff(self.project(ball.path(rough), rough))).sum()
             length += np.linalg.norm(ball.spin) * exposure * ball.radius
             count = int(np.clip(length / max(0.5, ball.radius / 20), 4, 160))
@@ -97,7 +97,9 @@ class Scene:
         if self.light is not None:
             image *= self.light(time) ** (1 / GAMMA)
         if noisy and self.noise:
-            grain = np.random.default_rng([self.seed, round(abs(time) * 64)]).standard_normal(image.shape[:2], np.float32)
+            grain = np.random.default_rng([self.seed, round(abs(time) * 64)]).standard_normal(
+                image.shape[:2], np.float32
+            )
             image = cv2.scaleAdd(cv2.merge([grain] * 3), self.noise, image)
         if self.overlay is not None:
             self.overlay(image, time)
@@ -108,7 +110,7 @@ class Scene:
         if self.sway:
             rows, columns = np.indices(image.shape[:2], np.float32)
             wave = self.sway * np.sin(columns / 23 + rows / 17 + 0.9 * time) * np.sin(columns / 61 - 0.4 * time)
-            wave = (wave * np.clip(3 - 8 * rows / len(rows), 0, 1)).astype(np.float32)
+            wave = (wave * np.clip(3 - 8 * rows / len(image), 0, 1)).astype(np.float32)
             image = cv2.remap(image, columns + wave, rows + wave / 2, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
         if self.pan is None and not self.zoom:
             return image.copy()

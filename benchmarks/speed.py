@@ -1,0 +1,185 @@
+"""Wall time beside the peers, and memory: python -m benchmarks.speed FOOTAGE [PART ...]
+
+The parts are filters, threads, seek, start, length, size, clutter and reload. All run by default.
+"""
+
+import gc
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import vapoursynth as vs
+
+import vsfmo
+from vsfmo.delivery.demo import plain_interpolation
+from vsfmo.delivery.processes import ffmpeg_path
+from vsfmo.simulation.balls import Ball, line
+
+from .scenes import match, take
+
+CLIPS = ("table-tennis-1080p.mp4", "tennis-pan.mp4")
+RUNS = 5
+
+type Graph = Callable[[vs.VideoNode], vs.VideoNode]
+
+
+def source(path: Path) -> vs.VideoNode:
+    return vs.core.bs.VideoSource(path, cachemode=0)
+
+
+def seconds(clip: vs.VideoNode) -> float:
+    start = time.perf_counter()
+    for _ in clip.frames():
+        pass
+    return time.perf_counter() - start
+
+
+def timed(open_clip: Callable[[], vs.VideoNode], *graphs: Graph, runs: int = RUNS) -> list[float]:
+    """The median time of each graph on a freshly opened source. The graphs take turns, so that drift hits all alike."""
+    for graph in graphs:
+        seconds(graph(open_clip()[:20]))
+    rounds = [[seconds(graph(open_clip())) for graph in graphs] for _ in range(runs)]
+    return [statistics.median(times) for times in zip(*rounds)]
+
+
+def ffmpeg(*words: object) -> None:
+    subprocess.run([ffmpeg_path(), "-v", "error", "-y", *map(str, words)], check=True)
+
+
+def filters(path: Path) -> None:
+    frames = source(path).num_frames
+    decode, detect, highlight = timed(lambda: source(path), lambda clip: clip, vsfmo.Detect, vsfmo.Highlight)
+    flow, superres = timed(lambda: source(path), lambda clip: plain_interpolation(clip, 2), vsfmo.SuperRes, runs=1)
+    start = time.perf_counter()
+    ffmpeg("-i", path, "-vf", "minterpolate=fps=60", "-frames:v", 40, "-an", "-f", "null", "-")
+    print(
+        f"  decoding {frames / decode:.0f} fps; FlowFPS {2 * frames / flow:.1f} fps; minterpolate {40 / (time.perf_counter() - start):.1f} fps"
+    )
+    print(f"  Detect {frames / detect:.0f} fps, {detect / decode:.2f}x decoding")
+    print(f"  Highlight {frames / highlight:.0f} fps, {highlight / decode:.2f}x decoding")
+    print(f"  SuperRes {2 * frames / superres:.1f} fps, {superres / flow:.2f}x FlowFPS")
+
+
+def threads(path: Path) -> None:
+    """The decoder has threads of its own, so it is given as many as the core."""
+    times = {}
+    for count in (1, 2):
+        vs.core.num_threads = count
+        times[count] = timed(
+            lambda n=count: vs.core.bs.VideoSource(path, cachemode=0, threads=n), vsfmo.Detect, vsfmo.Highlight, runs=3
+        )
+        times[count] += timed(
+            lambda n=count: vs.core.bs.VideoSource(path, cachemode=0, threads=n)[:60], vsfmo.SuperRes, runs=1
+        )
+    print(
+        "  two threads against one: Detect {:.2f}x, Highlight {:.2f}x, SuperRes {:.2f}x".format(
+            *np.divide(times[1], times[2])
+        )
+    )
+
+
+def seek(path: Path) -> None:
+    """From frames that are decoded already, which leaves the decoder's own seek out."""
+    clip = source(path)
+    frames = list(clip.frames())
+    decoded = clip.std.BlankClip(keep=True)
+    decoded = decoded.std.ModifyFrame(decoded, lambda n, f: frames[n])
+    seconds(vsfmo.Highlight(decoded[:20]))
+    times = [seconds(vsfmo.Highlight(decoded)[n]) for n in np.linspace(0, clip.num_frames - 1, 12).astype(int).tolist()]
+    print(f"  a seek in Highlight: median {statistics.median(times):.2f} s, longest {max(times):.2f} s")
+
+
+def start(path: Path) -> None:
+    code = "import sys, vapoursynth as vs, vsfmo; vsfmo.Highlight(vs.core.bs.VideoSource(sys.argv[1], cachemode=0)[6:60]).get_frame(0)"
+    with tempfile.TemporaryDirectory() as cache:
+        for name in ("the very first run", "a later run"):
+            began = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-c", code, path],
+                env=os.environ | {"NUMBA_CACHE_DIR": cache},
+                check=True,
+                capture_output=True,
+            )
+            print(f"  import, index and first frame on {name}: {time.perf_counter() - began:.1f} s")
+
+
+def length(path: Path) -> None:
+    results = []
+    with tempfile.TemporaryDirectory() as folder:
+        ffmpeg("-stream_loop", 9, "-i", path, "-c", "copy", "-an", Path(folder, "long.mp4"))
+        for index, video in enumerate((path, Path(folder, "long.mp4"))):
+            began, command = (
+                time.perf_counter(),
+                [sys.executable, "-m", "vsfmo", "detect", video, "-o", Path(folder, f"{index}.csv")],
+            )
+            child = subprocess.Popen(command, stderr=subprocess.DEVNULL, env=os.environ | {"XDG_CACHE_HOME": folder})
+            results.append((os.wait4(child.pid, 0)[2].ru_maxrss / 2**20, time.perf_counter() - began))
+    memory, duration = np.divide(results[1], results[0])
+    print(f"  ten times the frames: {memory:.2f}x the memory ({results[1][0]:.2f} GiB), {duration:.1f}x the time")
+
+
+def size(path: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        videos = [Path(folder, f"{height}.mp4") for height in (1080, 2160)]
+        for video in videos:
+            ffmpeg("-i", path, "-frames:v", 90, "-vf", f"scale=-2:{video.stem}", "-preset", "veryfast", "-an", video)
+        small, large = (timed(lambda video=video: source(video), vsfmo.Highlight, runs=3)[0] for video in videos)
+    print(f"  4K against 1080p: {large / small:.1f}x")
+
+
+def clutter() -> None:
+    """From uncompressed frames: noise would slow the decoder more than Detect."""
+    random, plain = np.random.default_rng(0), match("coffee", (1920, 1080), 8, 70)
+    places, speeds = (random.uniform(-1, 1, (300, 2)).view(complex).ravel() for _ in range(2))
+    confetti = [
+        Ball(line(960 + 540j + 1100 * p, 15 * v + 12j), random.uniform(2, 6), tuple(random.random(3)))
+        for p, v in zip(places, speeds)
+    ]
+    scenes = {
+        "plain": plain,
+        "confetti": replace(plain, balls=tuple(confetti)),
+        "heavy noise": replace(plain, noise=0.1),
+    }
+    times = {}
+    for name, scene in scenes.items():
+        clip = take(scene).open(f"clutter-{name}")
+        frames, blank = list(clip.frames()), clip.std.BlankClip(keep=True)
+        (times[name],) = timed(
+            lambda frames=frames, blank=blank: blank.std.ModifyFrame(blank, lambda n, f: frames[n]), vsfmo.Detect
+        )
+        print(f"  {name}: {1000 * times[name] / len(frames):.1f} ms a frame, {times[name] / times['plain']:.2f}x")
+
+
+def reload(path: Path) -> None:
+    sizes = []
+    for _ in range(30):
+        seconds(vsfmo.Highlight(vsfmo.SuperRes(source(path)[:40], background="blend"))[20:23])
+        gc.collect()
+        sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20)
+    print(f"  resident after 10, 20 and 30 reloads: {sizes[9]:.0f}, {sizes[19]:.0f}, {sizes[29]:.0f} MiB")
+
+
+def main() -> None:
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    # A child's peak memory starts from its parent's, so `length` comes first.
+    parts = {part.__name__: part for part in (length, start, filters, threads, seek, size, reload)}
+    chosen = sys.argv[2:] or [*parts, "clutter"]
+    for name in (name for name in chosen if name in parts):
+        for clip in CLIPS:
+            print(f"{name}, {clip}", flush=True)
+            parts[name](Path(sys.argv[1], "unlabelled", clip))
+    if "clutter" in chosen:
+        print("clutter, simulated")
+        clutter()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,28 @@
+import media
+import pytest
+from support import images_of, scene
+
+from vsfmo.simulation.video import write_video
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_config(tmp_path_factory):
+    """vspipe and the index cache start as on a new machine, and leave the user's own folders alone."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("XDG_CONFIG_HOME", "XDG_CACHE_HOME"):
+            patch.setenv(name, str(tmp_path_factory.mktemp(name)))
+        yield
+
+
+@pytest.fixture(scope="session")
+def video(tmp_path_factory):
+    """The default scene through H.264."""
+    return write_video(tmp_path_factory.mktemp("video") / "in.mp4", images_of(scene()), scene().size, crf=14)
+
+
+@pytest.fixture(params=["system", "bundled"])
+def env(request):
+    """An environment in which vsfmo finds one ffmpeg or the other."""
+    if request.param == "system" and not media.SYSTEM:
+        pytest.skip("no ffmpeg on PATH")
+    return media.environment(system_ffmpeg=request.param == "system")

@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import HEIGHT, WIDTH, clip_from, clip_of, images_of, scene
+
+import vsfmo
+from vsfmo.simulation.balls import line
+from vsfmo.simulation.scene import score_bar
+
+CORNERS = np.array([0, WIDTH, 1j * HEIGHT, WIDTH + 1j * HEIGHT])
+
+
+def prop(clip, name):
+    return [frame.props[name] for frame in vsfmo.CameraMotion(clip).frames()]
+
+
+def moved(transform, points):
+    xx, xy, dx, yx, yy, dy = transform
+    return xx * points.real + xy * points.imag + dx + 1j * (yx * points.real + yy * points.imag + dy)
+
+
+@pytest.mark.parametrize(("speed", "zoom"), [(3.3 - 1.2j, 0.0), (0j, 0.01), (-9 + 2j, -0.005)])
+def test_pan_and_zoom_are_measured_under_static_graphics(speed, zoom):
+    one = scene(photo="astronaut", frames=4, pan=line(0j, speed), zoom=zoom, overlay=score_bar)
+    before, after = (one.project(CORNERS, np.array(time)) for time in (1.0, 2.0))
+    assert np.abs(moved(prop(clip_of(one), "FmoTransform")[2], before) - after).max() < 0.6
+
+
+def test_jump_too_large_to_track_is_matched():
+    image = scene(photo="astronaut", size=(900, 400)).render(0)
+    clip = clip_from([image[:, :640], image[:, 230:870]])
+    assert moved(prop(clip, "FmoTransform")[1], np.array(400 + 200j)) == pytest.approx(170 + 200j, abs=1.5)
+
+
+def test_scene_without_texture_gives_the_identity():
+    plain = replace(scene(), background=np.full((HEIGHT, WIDTH, 3), 0.4, np.float32))
+    assert prop(clip_of(plain), "FmoTransform") == [[1, 0, 0, 0, 1, 0]] * plain.frames
+
+
+def test_cut_is_found_with_and_without_scene_change_props():
+    clip = clip_of()[:4] + clip_of(scene(photo="coffee"))[4:9]
+    assert np.flatnonzero(prop(clip, "FmoCut")).tolist() == [4]
+    told = clip[:7] + clip[7].std.SetFrameProps(_SceneChangePrev=1) + clip[8:]
+    assert np.flatnonzero(prop(told, "FmoCut")).tolist() == [4, 7]
+
+
+@pytest.mark.parametrize("pattern", [lambda n: n * 5 // 6, lambda n: n // 2])
+def test_repeats_are_found_although_they_differ_slightly(pattern):
+    random, order = np.random.default_rng(0), [pattern(n) for n in range(16)]
+    images = [np.clip(images_of(scene())[n] + random.integers(-1, 2, (HEIGHT, WIDTH, 1)), 0, 255) for n in order]
+    assert prop(clip_from(images), "FmoRepeat") == [int(n > 0 and order[n] == order[n - 1]) for n in range(16)]
+
+
+def test_flicker_is_a_change_of_light_and_no_cut():
+    clip = clip_of(scene(frames=3, light=lambda time: 1.3**time))
+    gain, offset = prop(clip, "FmoLighting")[1]
+    assert 0.3 * gain + offset == pytest.approx(0.3 * 1.3 ** (1 / 2.2), abs=0.005)
+    assert not any(prop(clip, "FmoCut"))
+
+
+def test_supplied_props_are_kept_and_the_missing_ones_added():
+    frame = vsfmo.CameraMotion(clip_of().std.SetFrameProps(FmoTransform=[1.0, 0.0, 0.5, 0.0, 1.0, 0.0])).get_frame(3)
+    assert (frame.props["FmoTransform"], frame.props["FmoRepeat"]) == ([1, 0, 0.5, 0, 1, 0], 0)

@@ -1,0 +1,157 @@
+"""Each failure gives one clear message and a non-zero exit, and leaves no file and no process."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import media
+import pytest
+from media import ffmpeg, vsfmo
+
+ENDLESS = "import vapoursynth as vs\nvs.core.std.BlankClip(format=vs.YUV420P8, length=10**7).set_output()"
+needs_proc = pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="lists processes through /proc")
+
+
+def refused(folder, message, *words, **options):
+    before = {path: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+    result = vsfmo(*words, check=False, cwd=folder, **options)
+    assert result.returncode == 1
+    (line,) = [
+        line
+        for line in result.stderr.splitlines()
+        if line.strip() and "compiling" not in line and "frames" + "/s" not in line
+    ]
+    assert message in line
+    assert {path: path.read_bytes() for path in folder.iterdir() if path.is_file()} == before
+
+
+@pytest.mark.parametrize(
+    ("name", "make", "message"),
+    [
+        ("in.mp4", lambda path: None, "does not exist"),
+        ("in.mp4", Path.touch, "is empty"),
+        ("in.mp4", Path.mkdir, "is a folder"),
+        ("in.mp4", lambda path: path.write_text("not video\n" * 99), "not a video file"),
+        ("in.txt", lambda path: path.write_text("not video\n" * 999), "not a video file"),
+        ("in.m4a", lambda path: ffmpeg("-f", "lavfi", "-i", "sine=d=0.2", path), "sound but no video"),
+        ("in.mkv", lambda path: ffmpeg("-f", "lavfi", "-i", "color=s=8200x64:d=0.1", "-c:v", "ffv1", path), "8K"),
+    ],
+)
+def test_unusable_input(tmp_path, env, name, make, message):
+    make(tmp_path / name)
+    refused(tmp_path, message, "highlight", name, "-o", "out.mp4", env=env)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["superres", "--factor", 65, "-o", "out.mp4"], "64"),
+        (["superres", "--factor", 2, "--slow", 2, "-o", "out.mp4"], "not both"),
+        (["highlight", "--style", "sparkle", "-o", "out.mp4"], "sparkle"),
+        (["highlight", "-o", "out.gif"], "extension"),
+        (["highlight", "-o", "out.mp4", "--codec", "prores"], "does not go into .mp4"),
+        (["highlight", "-o", "out.mp4", "--alpha"], "ProRes 4444"),
+        (["highlight", "-o", "nowhere/out.mp4"], "does not exist"),
+        (["highlight", "-o", "out.mp4", "--start", 14], "0 to 13"),
+        (["highlight", "-o", "out.mp4", "--tracks", "none.csv"], "none.csv"),
+        (["detect", "-o", "out.xls"], ".csv or .json"),
+        (["remove", "-o", "old.mp4"], "--overwrite"),
+        (["remove", "-o", "in.mp4", "--overwrite"], "never overwritten"),
+        (["remove", "-o", "link.mp4", "--overwrite"], "never overwritten"),
+    ],
+)
+def test_unusable_request(video, tmp_path, words, message):
+    shutil.copy(video, tmp_path / "in.mp4")
+    (tmp_path / "old.mp4").write_text("keep me")
+    (tmp_path / "link.mp4").symlink_to("in.mp4")
+    refused(tmp_path, message, *words, "in.mp4")
+
+
+def test_overwrite_replaces_another_file(video, tmp_path):
+    (tmp_path / "out.mp4").write_text("old")
+    vsfmo("remove", video, "-o", tmp_path / "out.mp4", "--overwrite")
+    assert media.opened(tmp_path / "out.mp4").num_frames == 14
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("x = 1\n1 / 0", "in line 2: ZeroDivisionError"),
+        ("def broken(:", "SyntaxError"),
+        ("x = 1", "set_output"),
+        (
+            "import vapoursynth as vs\nc = vs.core.std.BlankClip()\nc.std.FrameEval(lambda n: c if n < 30 else 1 / 0).set_output()",
+            "at frame 30",
+        ),
+    ],
+)
+def test_failing_script_keeps_the_old_output(tmp_path, env, script, message):
+    (tmp_path / "own.vpy").write_text(script)
+    (tmp_path / "out.mp4").write_text("keep me")
+    refused(tmp_path, message, "render", "own.vpy", "-o", "out.mp4", "--overwrite", env=env)
+
+
+@pytest.mark.parametrize("words", [["highlight", "-o", "out.mkv"], ["detect", "-o", "out.csv"]])
+def test_no_room_to_write(video, tmp_path, env, words):
+    """A limit on file size makes the same writes fail as a full disk does, and needs no privileges."""
+    vsfmo(*words, video, cwd=tmp_path, env=env)
+    limit = (tmp_path / words[-1]).stat().st_size * 3 // 4
+    (tmp_path / words[-1]).unlink()
+
+    def restrict():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+
+    refused(tmp_path, f"cannot write {words[-1]}", *words, video, env=env, preexec_fn=restrict)
+
+
+def children(process):
+    found = {}
+    for listing in Path(f"/proc/{process.pid}/task").glob("*/children"):
+        with suppress(OSError):
+            found |= {int(pid): Path(f"/proc/{pid}/comm").read_text() for pid in listing.read_text().split()}
+    return found
+
+
+@needs_proc
+@pytest.mark.parametrize(
+    ("victim", "number", "message"),
+    [
+        ("vsfmo", signal.SIGINT, "interrupted"),
+        ("vsfmo", signal.SIGTERM, "interrupted"),
+        ("ffmpeg", signal.SIGKILL, "encoder"),
+    ],
+)
+def test_interrupted_job(tmp_path, env, victim, number, message):
+    (tmp_path / "own.vpy").write_text(ENDLESS)
+    process = subprocess.Popen(
+        [*media.COMMAND, "render", "own.vpy", "-o", "out.mkv"], cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True
+    )
+    try:
+        for _ in range(1200):
+            if any(path.stat().st_size for path in tmp_path.glob(".*.part")):
+                break
+            time.sleep(0.05)
+        started = children(process)
+        os.kill(next((pid for pid, name in started.items() if name.startswith(victim)), process.pid), number)
+        report = process.communicate(timeout=60)[1]
+    finally:
+        process.kill()
+    assert process.returncode in (1, 130)
+    assert [message in line for line in report.splitlines() if line.startswith("vsfmo: ")] == [True]
+    assert [path.name for path in tmp_path.iterdir()] == ["own.vpy"]
+    assert len(started) == 2
+    assert not any(Path(f"/proc/{pid}").exists() for pid in started)
+
+
+@pytest.mark.parametrize("codec", ["mpeg4", "libx264"])
+def test_one_damaged_frame_gives_a_warning_and_the_job_goes_on(video, tmp_path, env, codec):
+    damage = ["-bsf:v", "noise=amount='if(eq(n,7),12,0)'"]
+    ffmpeg("-i", video, "-c:v", codec, "-g", 1, "-q:v", 3, *damage, tmp_path / "in.avi")
+    result = vsfmo("highlight", tmp_path / "in.avi", "-o", tmp_path / "out.mp4", env=env)
+    assert result.stderr.count("damaged frame") == 1
+    assert media.opened(tmp_path / "out.mp4").num_frames == 14
