@@ -14,9 +14,10 @@ from vsfmo.engine.candidates import CANDIDATE, NO_CANDIDATES
 from vsfmo.engine.detector import detect_triple
 from vsfmo.engine.settings import Settings
 from vsfmo.nodes import props
+from vsfmo.nodes.geometry import Geometry
 from vsfmo.nodes.masks import Mask
 from vsfmo.nodes.search import REACH, candidates, compare_window
-from vsfmo.nodes.sketches import geometry_of, sketches
+from vsfmo.nodes.sketches import sketches
 from vsfmo.nodes.windows import Window, each_frame, kept
 
 from .footage import rallies
@@ -38,7 +39,7 @@ def from_candidates(stage: vs.VideoNode, least_odds: float) -> Iterator[Record]:
 
 def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
     def detect(n: int, frame: vs.VideoFrame, window: list[vs.VideoFrame]) -> vs.VideoFrame:
-        triple = compare_window(window, geometry_of(clip, frame))
+        triple = compare_window(window, Geometry.of_clip(clip, frame))
         return props.write_work(frame, detect_triple(triple) if triple else NO_CANDIDATES)
 
     drawn = kept(sketches(clip), 2 * REACH + 1)

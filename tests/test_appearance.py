@@ -75,4 +75,6 @@ def test_remove_leaves_the_scene_without_its_balls(name):
     clean, truth = vsfmo.Remove(clip_of(one)), clip_of(without_balls(one))
     for n in range(4, 10):
         near = distance_map(np.concatenate([ball.path for ball in one.truth(n)])) < one.balls[0].radius + 6
-        assert np.sqrt(np.mean((rgb(clean, n) - rgb(truth, n))[near] ** 2)) < (12 if one.players else 4)
+        left, before = (np.sqrt(np.mean((rgb(clip, n) - rgb(truth, n))[near] ** 2)) for clip in (clean, clip_of(one)))
+        # No frame shows the part of a moving player that the ball covers.
+        assert left < (0.45 * before if one.players else 4)

@@ -5,7 +5,7 @@ Positives are the labelled shuttles of the training rallies and simulated balls.
 
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
@@ -19,17 +19,18 @@ from benchmarks.footage import labels, rallies
 from vsfmo.engine.blobs import find_blobs, pyramid
 from vsfmo.engine.candidates import place_blobs
 from vsfmo.engine.patches import cut_patches
+from vsfmo.nodes.geometry import Geometry
 from vsfmo.nodes.search import REACH, compare_window
-from vsfmo.nodes.sketches import geometry_of, sketches
+from vsfmo.nodes.sketches import sketches
 from vsfmo.nodes.windows import Window, each_frame, kept
 from vsfmo.simulation.balls import Array
 from vsfmo.simulation.scene import Scene
 from vsfmo.simulation.video import write_video
 
-from .scenes import FRAMES, HEIGHT, WIDTH, between, camera_move, random_scene, recolor
+from .scenes import FRAMES, HEIGHT, WIDTH, between, camera_move, process, random_scene, recolor
 
 BALL, OTHER, UNSURE = 1, 0, -1
-SNIPPETS_A_RALLY, SCENES_A_JOB, SCENE_JOBS = 36, 40, 24
+SNIPPETS_A_RALLY, SCENES_A_JOB, SCENE_JOBS = 40, 40, 24
 
 type Judge = Callable[[int, Array], Array]  # frame number and candidates to BALL, OTHER or UNSURE
 type Samples = list[tuple[Array, Array, Array]]
@@ -44,7 +45,7 @@ def cut(clip: vs.VideoNode, judge: Judge, keep_others: float) -> Samples:
     samples: Samples = []
 
     def visit(n: int, frame: vs.VideoFrame, window: list[vs.VideoFrame]) -> vs.VideoFrame:
-        comparison = compare_window(window, geometry_of(clip, frame))
+        comparison = compare_window(window, Geometry.of_clip(clip, frame))
         if comparison is not None:
             levels = pyramid(comparison.magnitude)
             blobs = find_blobs(levels)
@@ -65,35 +66,39 @@ def distance_to(point: complex, found: Array) -> Array:
     return np.abs(offset - np.clip((offset / (found["half"] + 1e-6)).real, -1, 1) * found["half"])
 
 
-def judge_shuttle(known: dict[int, complex | None]) -> Judge:
-    """A label is a click somewhere on the streak. Before the serve the shuttle is carried, which decides nothing."""
+def in_flight(known: dict[int, complex | None]) -> range:
+    """The frames from the serve to the end of the rally. Before it the shuttle is carried, which decides nothing."""
     seen = {n: point for n, point in known.items() if point is not None}
     fast = [n for n, point in seen.items() if abs(point - seen.get(n + 1, point)) > 9] or [0]
+    return range(min(fast), max(fast) + 1)
+
+
+def judge_shuttle(known: dict[int, complex | None], flying: Container[int], scale: float = 1.0) -> Judge:
+    """A label is a click somewhere on the streak. `scale` is how much the frames have been enlarged."""
 
     def judge(n: int, found: Array) -> Array:
-        point = known.get(n)
+        point, radius = known.get(n), found["radius"] / max(scale, 1)
         verdict = np.full(len(found), OTHER if n in known else UNSURE)
         if point is None:
-            for other in (seen[k] for k in range(n - 2, n + 3) if k in seen):
-                verdict[(distance_to(other, found) < 50) & (found["radius"] < 7)] = UNSURE
+            for other in (other for k in range(n - 2, n + 3) if (other := known.get(k)) is not None):
+                verdict[(distance_to(other, found) < 50 * scale) & (radius < 7)] = UNSURE
             return verdict
-        distance = distance_to(point, found)
-        verdict[(distance < 14) & (found["radius"] < 10)] = UNSURE
-        close = np.flatnonzero((distance < 7) & (found["radius"] < 7.5))
-        if len(close) and min(fast) <= n <= max(fast):
-            verdict[close[np.argmin(distance[close] + found["radius"][close])]] = BALL
+        distance = distance_to(point, found) / scale
+        verdict[(distance < 14) & (radius < 10)] = UNSURE
+        close = np.flatnonzero((distance < 7) & (radius < 7.5) & (radius > 1.2 * (scale > 1.5)))
+        if len(close) and n in flying:
+            # Candidates come in falling salience, so of two equally near the first is the whole shuttle.
+            verdict[close[np.argmin(distance[close] // 3)]] = BALL
         return verdict
 
     return judge
 
 
-def judge_scene(scene: Scene, real_ball: Callable[[int], complex | None] | None = None, reach: float = 0.0) -> Judge:
+def judge_scene(scene: Scene, under: Judge | None = None) -> Judge:
     """The candidate that fits a ball best is positive, and mere pieces of a ball that is found whole are negative."""
 
     def judge(n: int, found: Array) -> Array:
-        verdict = np.full(len(found), OTHER)
-        if real_ball and (point := real_ball(n)) is not None:
-            verdict[(distance_to(point, found) < 2 * reach) & (found["radius"] < reach)] = UNSURE
+        verdict = under(n, found) if under else np.full(len(found), OTHER)
         for truth in scene.truth(n) if len(found) else []:
             length, size = abs(truth.path[-1] - truth.path[0]), np.hypot(truth.radius, 1.8)
             on_it = np.abs(found["centre"][:, None] - truth.path).min(axis=1) < size + 2 + length / 30
@@ -111,6 +116,7 @@ def judge_scene(scene: Scene, real_ball: Callable[[int], complex | None] | None 
 
 
 def through_h264(frames: list[Array], judge: Judge, random: np.random.Generator) -> Samples:
+    frames = process(random, frames)
     with tempfile.TemporaryDirectory() as folder:
         video = write_video(Path(folder, "scene.mp4"), frames, (WIDTH, HEIGHT), crf=int(random.integers(15, 29)))
         return cut(open_video(video), judge, 0.35)
@@ -127,6 +133,8 @@ def over_real_frames(video: Path, known: dict[int, complex | None], random: np.r
         scale = between(random, 0.7, 4)
         motion = cv2.blur(cv2.absdiff(frames[4], frames[6])[..., 1].astype(np.float32), (41, 41)).ravel() ** 2
         y, x = divmod(random.choice(len(motion), p=motion / motion.sum(dtype=float)), clip.width)
+        if (shuttle := known.get(numbers[5])) is not None and random.random() < 0.5:
+            x, y = shuttle.real, shuttle.imag
         shift = complex(WIDTH / 2 - scale * x, HEIGHT / 2 - scale * y)
         move, framing = camera_move(random), np.array([[scale, 0, shift.real], [0, scale, shift.imag], [0, 0, 1]])
         warps = [np.linalg.matrix_power(move, n - FRAMES // 2) @ framing for n in range(FRAMES)]
@@ -141,7 +149,8 @@ def over_real_frames(video: Path, known: dict[int, complex | None], random: np.r
         points = [known.get(n) for n in numbers]
         moved = [None if point is None else warp @ (point.real, point.imag, 1) for point, warp in zip(points, warps)]
         places = [None if point is None else complex(*point[:2]) / point[2] for point in moved]
-        yield through_h264(frames, judge_scene(scene, places.__getitem__, 9 * scale), random)
+        flying = [k for k, n in enumerate(numbers) if n in in_flight(known)]
+        yield through_h264(frames, judge_scene(scene, judge_shuttle(dict(enumerate(places)), flying, scale)), random)
 
 
 def run(job: tuple[str, Path | int, Path]) -> None:
@@ -153,7 +162,7 @@ def run(job: tuple[str, Path | int, Path]) -> None:
         parts = (through_h264([s.render(n) for n in range(FRAMES)], judge_scene(s), random) for s in scenes)
         samples = [sample for part in parts for sample in part]
     elif kind == "rally":
-        samples = cut(open_video(subject), judge_shuttle(labels(subject)), 0.7)
+        samples = cut(open_video(subject), judge_shuttle(labels(subject), in_flight(labels(subject))), 0.7)
     else:
         parts = over_real_frames(subject, labels(subject), np.random.default_rng(int(subject.stem)))
         samples = [sample for part in parts for sample in part]

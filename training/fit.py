@@ -11,15 +11,15 @@ import torch
 from torch import nn
 
 BATCH = 256
-BALL_WEIGHTS = {"rally": 4.0, "scene": 0.8, "mixed": 0.8}  # real balls are few, and simulated ones many
+BALL_WEIGHTS = {"rally": 5.0, "scene": 0.8, "mixed": 0.8}  # real balls are few, and simulated ones many
 EASY_SHARE = 0.2  # of the negatives that are already rejected, drawn each epoch with a weight to match
 
 
 class Score(nn.Module):
     def __init__(self, channels: int, numbers: int) -> None:
         super().__init__()
-        self.close, self.middle = nn.Conv2d(channels, 32, 4, 2), nn.Conv2d(32, 48, 3, 2)
-        self.whole, self.mix, self.odds = nn.Conv2d(48, 84, 3, 2), nn.Conv2d(84 + numbers, 48, 1), nn.Conv2d(48, 1, 1)
+        self.close, self.middle = nn.Conv2d(channels, 32, 4, 2), nn.Conv2d(32, 64, 3, 2)
+        self.whole, self.mix, self.odds = nn.Conv2d(64, 84, 3, 2), nn.Conv2d(84 + numbers, 48, 1), nn.Conv2d(48, 1, 1)
 
     def forward(self, views: torch.Tensor, numbers: torch.Tensor) -> torch.Tensor:
         values = self.middle(self.close(views.permute(0, 3, 1, 2)).relu()).relu()
@@ -37,7 +37,7 @@ def vary(views: torch.Tensor) -> torch.Tensor:
 def main() -> None:
     if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
-    epochs = int(sys.argv[3]) if len(sys.argv) == 4 else 50
+    epochs = int(sys.argv[3]) if len(sys.argv) == 4 else 60
     torch.manual_seed(0)
     files = {path: np.load(path) for path in sorted(Path(sys.argv[1]).glob("*.npz"))}
     views, numbers, truth = (

@@ -69,6 +69,15 @@ def random_ball(random: np.random.Generator, radius: float, exposure: float) -> 
     )
 
 
+def flock(random: np.random.Generator, leader: Ball) -> list[Ball]:
+    """Several alike on nearly one path, as when a handful is thrown."""
+    offsets = leader.radius * random.normal(0, 5, (random.integers(3, 8), 2)).view(complex).ravel()
+    return [
+        replace(leader, path=lambda time, offset=offset, lag=lag: leader.path(time + lag) + offset, shadow=None)
+        for offset, lag in zip(offsets, random.uniform(-1, 1.5, len(offsets)))
+    ]
+
+
 def random_scene(random: np.random.Generator) -> Scene:
     """A scene over a photograph. Its balls and noise also serve over real frames."""
     exposure = min(between(random, 0.14, 1.7), 1.0)
@@ -76,6 +85,8 @@ def random_scene(random: np.random.Generator) -> Scene:
     radii += [between(random, 5, 22) for _ in range(random.integers(1, 4))]
     radii += [between(random, 20, 65)] * (random.random() < 0.45)
     balls = [random_ball(random, radius, exposure) for radius in radii]
+    if random.random() < 0.15:
+        balls = flock(random, random_ball(random, between(random, 2, 10), exposure))
     players: list[Player | Vehicle] = []
     for _ in range(random.integers(0, 4)):
         start = complex(random.uniform(0, WIDTH), random.uniform(0.3, 0.9) * HEIGHT)
@@ -130,3 +141,9 @@ def camera_move(random: np.random.Generator) -> Array:
         return np.eye(3)
     zoom, (x, y) = 1 + random.normal() * 0.003, random.normal(size=2) * (5, 1.5)
     return np.array([[zoom, 0, x], [0, zoom, y], [x * random.uniform(0, 2e-6), y * random.uniform(0, 2e-6), 1]])
+
+
+def process(random: np.random.Generator, frames: list[Array]) -> list[Array]:
+    """What a camera does to its pictures: a soft lens, or sharpening with its halos."""
+    amount, sigma = random.choice([0, 0, -1, 0.8]), random.uniform(0.6, 1.5)
+    return [cv2.addWeighted(frame, 1 + amount, cv2.GaussianBlur(frame, (0, 0), sigma), -amount, 0) for frame in frames]

@@ -119,7 +119,11 @@ def _body(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[
         named = max(index for index, name in enumerate(header) if name) + 1
         for cells in reader:
             cells, line = [_trimmed(cell) for cell in cells], start + reader.line_num
-            if not any(cells) or (cells[0].startswith("#") and header[0] != "color") or list(map(_name, cells)) == header:
+            if (
+                not any(cells)
+                or (cells[0].startswith("#") and header[0] != "color")
+                or list(map(_name, cells)) == header
+            ):
                 continue
             if any(cells[named:]):
                 problem = f"there are more values than the header's {named} columns; quote numbers with decimal commas"

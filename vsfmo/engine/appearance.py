@@ -41,12 +41,15 @@ def estimate(
 ) -> FastObject:
     """The object of step 0 with the richest appearance, up to `model`, that its pixels support.
 
-    `turns` holds the results of the spin search along the track, if there was one. With `keep_color`, an object
-    whose colour is far from what the pixels show has been recoloured by the user, and stays as it is.
+    `turns` holds the results of the spin search along the track, if there was one; failing that, a spin that the
+    object has already is used. With `keep_color`, an object whose colour is far from what the pixels show has been
+    recoloured by the user, and stays as it is.
     """
     spin, supporters = _agreed_spin(turns)
+    if spin is None and chain[0].spin is not None:
+        spin = np.array(chain[0].spin)
     chain = {step: replace(one, points=one.points + supporters.get(step, 0j)) for step, one in chain.items()}
-    found = replace(chain[0], surface=None, spin=None)
+    found = replace(chain[0], surface=None)
     flat = sight(frames, 0, found, across=round(1.3 * texels_across(found.radius))) if found.visibility.all() else None
     if flat is None:
         return found
@@ -54,7 +57,7 @@ def estimate(
     if keep_color and math.dist(found.color, (red, green, blue)) > _RECOLORED:
         return found
     found = replace(found, color=(red, green, blue))
-    if spin is not None and (sphere := sphere_surface(frames, chain, spin)):
+    if model != Model.FLAT and spin is not None and (sphere := sphere_surface(frames, chain, spin)):
         return replace(found, surface=sphere, spin=(float(spin[0]), float(spin[1]), float(spin[2])))
     if model != Model.FLAT and found.radius >= MIN_TEXTURE_RADIUS:
         return replace(found, surface=estimate_texture(frames, found, flat))

@@ -116,7 +116,11 @@ def encoding(
     unmix = np.linalg.inv(mix)
     if family == "gray":
         unmix[:, 1:] = 0
-    curves: dict[int, Callable[[Array], Array]] = {TRANSFER_LINEAR: np.asarray, TRANSFER_PQ: _pq_light, TRANSFER_HLG: _hlg_light}
+    curves: dict[int, Callable[[Array], Array]] = {
+        TRANSFER_LINEAR: np.asarray,
+        TRANSFER_PQ: _pq_light,
+        TRANSFER_HLG: _hlg_light,
+    }
     return Encoding(
         family=family,
         to_signal=frozen(np.column_stack([unmix, -unmix @ offset])),

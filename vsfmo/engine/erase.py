@@ -27,7 +27,9 @@ def footprint(found: FastObject) -> Sweep:
     sweep, extent = found.sweep(), found.surface.extent if found.surface else 1.0
     centre = sweep.path[len(sweep.path) // 2]
     path = centre + (sweep.path - centre) * 1.06
-    return Sweep(path, sweep.times, found.radius * extent * (1.2 + 0.5 * (1 - found.quality)) + found.softness + 3.0)
+    return Sweep(
+        path, sweep.times, found.radius * extent * (1.2 + 1.3 * min(1 - found.quality, 0.4)) + found.softness + 3.0
+    )
 
 
 def erase(source: Picture, target: Picture, objects: Sequence[FastObject], neighbours: Sequence[Neighbour]) -> None:
@@ -99,7 +101,7 @@ def _ball(source: Picture, points: Array, found: FastObject) -> tuple[Array, Arr
 def _misfit(background: Array, image: Array, alpha: Array, color: Array) -> Array:
     """How far each pixel is from the ball over `background`, allowing for a matte that is a little off."""
     expected = compose(background, alpha, color)
-    towards = np.where(alpha[:, None] > 0, color / np.maximum(alpha, 1e-6)[:, None] - background, 0)
+    towards = (color.sum(axis=0) - alpha.sum() * background) / (alpha.sum() + 1e-6)
     more = ((image - expected) * towards).sum(axis=1) / ((towards**2).sum(axis=1) + 1e-6)
     more = np.clip(more, -np.minimum(alpha, _MATTE_SLACK), _MATTE_SLACK)
     return np.abs(expected + more[:, None] * towards - image).mean(axis=1)

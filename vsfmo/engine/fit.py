@@ -89,7 +89,7 @@ def is_patterned(fit: Fit, crop: Crop) -> bool:
 
 def fit_outline(crop: Crop, start: Shape) -> Fit:
     """Fit a patterned ball by its outline, closing in from outside with an edge that gets sharper each round."""
-    shape = start._replace(radius=1.15 * start.radius)
+    shape = start._replace(radius=1.35 * start.radius)
     for share in _OUTLINE_SOFTNESS:
         fit = fit_streak(crop, shape._replace(softness=max(share * shape.radius, 1.0)), patterned=True)
         shape = fit.shape

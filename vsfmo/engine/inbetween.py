@@ -133,6 +133,7 @@ def draw(picture: Picture, ball: Ball, duration: float) -> None:
         alpha, color = alpha + weight * own[0], color + weight * own[1]
     points, alpha, color = points[alpha > 0], alpha[alpha > 0], color[alpha > 0]
     background = picture.read(points)
+    color = np.minimum(color, alpha[:, None] * picture.encoding.light((1.0, 1.0, 1.0)))
     cover = opacity * _in_front(picture, background, ball)
     picture.write(points, compose(background, alpha * cover, color * cover[:, None]))
 

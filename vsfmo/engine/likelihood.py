@@ -14,6 +14,7 @@ GEOMETRY, UNKNOWNS = 9, 12  # centre, half, bend, radius, softness and knot; the
 NOISE_FLOOR = 0.004  # of the signal range: one 8-bit level
 
 _CORRELATION = 6.0  # pixels that err together in compressed video
+_OUTLINE_TAILS = 6.0  # an outline must not pass the faint rim of a ball off as outliers
 _TAILS, _CHANNELS = 4.0, 2.0  # degrees of freedom, and how many of the three channels vary independently
 
 
@@ -65,13 +66,13 @@ def _invert(matrix: Array) -> None:
 @kernel
 def _deviance(errors: Array, alpha: Array, weight: Array, noise: float, pattern: float) -> float:
     """Twice the negative log likelihood. Sixteen pixels share one logarithm, which is the costly part."""
-    total = 0.0
+    total, tails = 0.0, _OUTLINE_TAILS if pattern else _TAILS
     for start in range(0, len(errors), 16):
         misses = widths = 1.0
         for i in range(start, min(start + 16, len(errors))):
             width = 1 + pattern / noise * (weight[i] * alpha[i]) ** 2
-            misses, widths = misses * (1 + _CHANNELS / _TAILS * errors[i] / (noise * width)), widths * width
-        total += (_TAILS + _CHANNELS) * np.log(misses) + _CHANNELS * np.log(widths)
+            misses, widths = misses * (1 + _CHANNELS / tails * errors[i] / (noise * width)), widths * width
+        total += (tails + _CHANNELS) * np.log(misses) + _CHANNELS * np.log(widths)
     return total
 
 
@@ -102,7 +103,12 @@ def _normal_equations(
     alpha, errors, count = work[0], work[1], len(weight)
     rows, matrix, pull = np.zeros((10, count), np.float32), np.zeros((UNKNOWNS, UNKNOWNS)), np.zeros(UNKNOWNS)
     trust, squared, product, ones = rows[6], rows[7], rows[8], rows[9]
-    base, extra, channels, tails = np.float32(noise), np.float32(pattern), np.float32(_CHANNELS), np.float32(_TAILS)
+    base, extra, channels, tails = (
+        np.float32(noise),
+        np.float32(pattern),
+        np.float32(_CHANNELS),
+        np.float32(_OUTLINE_TAILS if pattern else _TAILS),
+    )
     for i in range(count):
         spread = extra * weight[i] * weight[i] * alpha[i]
         variance = base + spread * alpha[i]

@@ -1,18 +1,87 @@
 """Finding a known ball where the detector did not: the paper's re-detector (4.2) and tracker (4.3)."""
 
+import math
+
 import numpy as np
 
 from .crop import OPPONENT, Crop
 from .fit import Fit, Shape
+from .follower import Follower
 from .formation import coordinates, fill_matte
 from .jit import Array, kernel
+from .kinematics import Motion, find_corner, sides
+from .objects import Stage
 
 COLOR_GATE = 0.3  # the paper's: distance in R'G'B'
 RADIUS_GATE = 0.4  # the paper's: relative difference
 
+# The least strength and quality of a recovered streak, and the most that its colour may differ: more is asked
+# beyond the end of a track than inside it.
+_INSIDE, _BEYOND = (3.5, 0.3, COLOR_GATE), (7.0, 0.6, 0.6 * COLOR_GATE)
+_SEARCH_BUDGET = 2500  # pixels
 _TURNS = np.exp(1j * np.radians(np.linspace(-15, 15, 7)))
 _LENGTHS = np.linspace(0.5, 1.5, 7)
 _OFFSETS_EACH_WAY = 6
+
+
+def recover(follower: Follower, candidates: Array) -> tuple[Fit | None, Stage]:
+    """The streak of a track that has no candidate at step 0, and the stage that found it."""
+    rows, exposure = follower.rows, follower.exposure
+    nearest = max(
+        rows.keys() & follower.frames.keys(),
+        default=0,
+        key=lambda step: (min(rows[step]["odds"], 2) - 2 * abs(step), step),
+    )
+    known = follower.detected(nearest) if nearest else None
+    if known is None:
+        return None, Stage.PREDICTED
+    inside, (motions, doubt) = min(rows) < 0 < max(rows), _predictions(follower)
+    guesses = [
+        Shape(m.place, m.velocity * exposure / 2, m.acceleration * exposure**2 / 8, *known.shape[3:5]) for m in motions
+    ]
+    for stage in (Stage.REDETECTOR, Stage.TRACKER):
+        for motion, guess in zip(motions, guesses):
+            window = min(max(abs(guess.half) / 2, 0.15 * abs(motion.velocity)) + guess.radius + 2, doubt)
+            if stage == Stage.REDETECTOR:
+                start = redetect(candidates, guess, rows[nearest], window)
+            else:
+                crop = follower.crop(0, guess, window, _SEARCH_BUDGET)
+                start = track(crop, guess, known, window) if crop else None
+            fit = start and follower.fit(0, start, radius_slack=0.04)
+            if fit and _lies_within(fit.shape, guess, 1.2 * window) and _passes(fit, known, follower, inside):
+                return fit, stage
+    # A gap is bridged only if one flight, or two that meet, explains it.
+    one_flight = doubt < abs(motions[0].velocity) + 3 * follower.radius or (
+        math.isinf(doubt) and {-1, 1} <= rows.keys()
+    )
+    in_view = follower.frames[0].picture.contains(np.array(guesses[0].centre))
+    if inside and in_view and (one_flight or find_corner(follower.places)):
+        return known._replace(shape=guesses[0], strength=0.0, end_error=math.inf), Stage.PREDICTED
+    return None, Stage.PREDICTED
+
+
+def _predictions(follower: Follower) -> tuple[list[Motion], float]:
+    """The places to look, best first, and how far off the first may be: little if both sides lead to it."""
+    motions, (before, after) = [follower.motion(0)], sides(follower.places)
+    for side in (side for side in (before, after) if side):
+        if all(abs(side.place - other.place) > 0.2 * abs(side.velocity) + follower.radius for other in motions):
+            motions.append(side)
+    if before is None or after is None:
+        return motions, math.inf
+    return motions, 1.5 * abs(before.place - after.place) + 0.6 * follower.radius + 2
+
+
+def _lies_within(found: Shape, expected: Shape, slack: float) -> bool:
+    """A streak that is partly hidden may be anywhere along the expected one."""
+    offset, spare = found.centre - expected.centre, max(abs(expected.half) - abs(found.half), 0.0)
+    return abs(offset) < slack + spare and abs(found.half) < abs(expected.half) * 1.5 + slack
+
+
+def _passes(fit: Fit, known: Fit, follower: Follower, inside: bool) -> bool:
+    signal, (strength, quality, color) = follower.frames[0].picture.encoding.signal, _INSIDE if inside else _BEYOND
+    apart = math.dist(signal(fit.light.clip(0, 1)), signal(known.light.clip(0, 1))) / math.sqrt(3)
+    alike = apart < color and abs(fit.shape.radius / known.shape.radius - 1) < RADIUS_GATE
+    return alike and fit.strength > strength and fit.quality > quality
 
 
 def redetect(found: Array, expected: Shape, like: np.void, window: float) -> Shape | None:

@@ -1,11 +1,11 @@
-"""From each frame's own streaks to final objects: links, and what a track knows better than one frame does."""
+"""From each frame's own streaks to final objects: what a track knows better than one frame does."""
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 
 import numpy as np
 
+from .chains import Chain, chains_through
 from .color import Encoding
 from .fit import Shape
 from .kinematics import Motion, Places, motion_at_zero, smoothed_place
@@ -20,41 +20,19 @@ FORGETTING = 0.7  # weight lost with each step along a track
 _USUAL_EXPOSURE = 0.5  # assumed until a streak is long enough to tell
 _RADIUS_SLACK = 1.15  # on the range that the user gave
 _CUT_SHORT = 0.75  # a streak under this share of its expected length is partly hidden
+_GENTLE = 0.4  # acceleration over speed, up to which the neighbours alone say where a streak is
 _CLEAN_FIT = 0.8  # quality
 _CENTRE_ERROR = 0.4  # of the error of an end
 _EXACT = 0.5  # pixels; a centre known better than this is not smoothed along its track
-
-type Chain = dict[int, Streak]  # by step, rising
-
-
-def match_streaks(earlier: Sequence[Streak], later: Sequence[Streak]) -> dict[int, int]:
-    """Index in `later` to index in `earlier`, for streaks whose tracks point at each other."""
-    pairs = []
-    for j, b in enumerate(later):
-        for i, a in enumerate(earlier):
-            misses = [miss for miss in (abs(b.before - a.centre), abs(a.after - b.centre)) if not math.isnan(miss)]
-            if misses and min(misses) < 2 * max(a.radius, b.radius) + max(abs(a.half), abs(b.half)) + 4:
-                pairs.append((sum(misses) / len(misses), i, j))
-    links: dict[int, int] = {}
-    for _, i, j in sorted(pairs):
-        if j not in links and i not in links.values():
-            links[j] = i
-    return links
 
 
 def settle(
     around: dict[int, View], streaks: dict[int, list[Streak]], settings: Settings, encoding: Encoding, corner: complex
 ) -> list[FastObject]:
     """The objects of step 0. `corner` is the picture's bottom right pixel."""
-    if not streaks[0]:
-        return []
-    links = {step: match_streaks(streaks[earlier], streaks[step]) for earlier, step in pairwise(streaks)}
-    chains = [_chain(streaks, links, index) for index in range(len(streaks[0]))]
-    exposure = settings.exposure or _exposure(chains)
-    return [
-        _object(chain, around, exposure, encoding, corner, links.get(0, {}).get(index))
-        for index, chain in enumerate(chains)
-    ]
+    chains = chains_through(streaks)
+    exposure = settings.exposure or _exposure([chain for chain, _ in chains])
+    return [_object(chain, around, exposure, encoding, corner, link) for chain, link in chains]
 
 
 def admitted(streaks: Iterable[Streak], settings: Settings) -> list[Streak]:
@@ -62,18 +40,6 @@ def admitted(streaks: Iterable[Streak], settings: Settings) -> list[Streak]:
     smallest, largest = settings.radius or (0, math.inf)
     fitting = [one for one in streaks if smallest / _RADIUS_SLACK <= one.radius <= largest * _RADIUS_SLACK]
     return sorted(fitting, key=lambda one: -one.odds)[: settings.max_objects]
-
-
-def _chain(streaks: dict[int, list[Streak]], links: dict[int, dict[int, int]], index: int) -> Chain:
-    chain, step, current = {0: streaks[0][index]}, 0, index
-    while current in links.get(step, {}):
-        step, current = step - 1, links[step][current]
-        chain[step] = streaks[step][current]
-    step, current = 0, index
-    while later := [j for j, i in links.get(step + 1, {}).items() if i == current]:
-        step, current = step + 1, later[0]
-        chain[step] = streaks[step][current]
-    return dict(sorted(chain.items()))
 
 
 def _middle(streak: Streak) -> complex:
@@ -141,28 +107,22 @@ def _fused(own: Streak, motion: Motion, exposure: float) -> Shape:
 def _completed(own: Streak, places: Places, exposure: float, corner: complex) -> tuple[Shape, float, float] | None:
     """The whole path of a streak that an edge or a player cuts short, and the part of it, in s, that was seen."""
     others = {step: place for step, place in places.items() if step}
-    if len(others) < 2:
-        return None
     motion = motion_at_zero(others)
     half = motion.velocity * exposure / 2
-    ends = {
-        side: own.centre + side * (own.half if (own.half * half.conjugate()).real >= 0 else -own.half)
-        for side in (-1, 1)
-    }
-    misses = {side: abs(end - motion.place - side * half) for side, end in ends.items()}
+    if len(others) < 2 or abs(half) < own.radius or abs(motion.acceleration) > _GENTLE * abs(motion.velocity):
+        return None
+    fitted = own.half if (own.half * half.conjugate()).real >= 0 else -own.half
+    if abs((fitted * half.conjugate()).imag) > abs(half) * (0.25 * abs(fitted) + 0.3 * own.radius):
+        return None
+    misses = {side: abs(own.centre + side * fitted - motion.place - side * half) for side in (-1, 1)}
     side = min(misses, key=misses.__getitem__)
     lost = motion.place - side * half
     leaves = not (0 <= lost.real <= corner.real and 0 <= lost.imag <= corner.imag)
-    short = abs(own.half) < _CUT_SHORT * abs(half) - 1
-    if (
-        not (leaves or short)
-        or abs(half) < own.radius
-        or misses[side] > 0.3 * abs(half) + own.radius / 2
-        or misses[-side] < 2 * misses[side]
-    ):
+    anchored = misses[side] < min(0.3 * abs(half) + own.radius / 2, misses[-side] / 2)
+    if not anchored or not (leaves or abs(fitted) < _CUT_SHORT * abs(half) - 1):
         return None
-    seen = side * (1 - 2 * abs(own.half) / abs(half))
-    shape = own.shape._replace(centre=ends[side] - side * half, half=half, bend=motion.acceleration * exposure**2 / 8)
+    seen, bend = side * (1 - 2 * abs(fitted) / abs(half)), motion.acceleration * exposure**2 / 8
+    shape = own.shape._replace(centre=own.centre + side * (fitted - half), half=half, bend=bend)
     return (shape, -1, 1) if leaves else (shape, min(seen, side), max(seen, side))
 
 

@@ -1,7 +1,5 @@
 """vsfmo.Appearance."""
 
-from dataclasses import replace
-
 import numpy as np
 import vapoursynth as vs
 
@@ -13,8 +11,8 @@ from . import props
 from .arguments import Check
 from .detect import detector, with_objects
 from .fields import by_field, choose
+from .geometry import Geometry
 from .planes import encoding_of, in_single_precision
-from .props import Geometry
 from .surroundings import PIXEL_REACH, Surroundings
 from .windows import Frames, Window, each_frame, kept, props_only
 
@@ -39,12 +37,12 @@ def Appearance(clip: vs.VideoNode, *, model: str = "texture") -> vs.VideoNode:
 def with_looks(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
     """The clip, which has objects, with their appearance estimated on the frames that lack it."""
     clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
-    return choose(
-        clip,
-        clip,
-        lambda frame: bool(frame.props[props.COUNT]) and props.MODEL not in frame.props,
-        lambda: estimated(clip, model),
-    )
+
+    def lacks(frame: vs.VideoFrame) -> bool:
+        spinning = model == Model.SPIN and props.SPIN in frame.props
+        return props.count_of(frame) > 0 and props.MODEL not in frame.props and not spinning
+
+    return choose(clip, clip, lacks, lambda: estimated(clip, model))
 
 
 def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
@@ -70,7 +68,7 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
             return frame
         geometry = Geometry.of(frame)
         near = Surroundings.read(window, PIXEL_REACH, geometry, steps=PIXEL_REACH)
-        pictures, found = near.pictures(window, PIXEL_REACH), []
+        pictures, period, found = near.pictures(window, PIXEL_REACH), frames_per_step(near.views), []
         for index in range(len(near.objects[0])):
             turns = {}
             for step, own in near.members(index).items():
@@ -78,8 +76,9 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
                 if abs(step) <= _SHARED_STEPS and 0 <= place < len(searches) and (searched := searches[place]):
                     row = props.read_work(searched, float).reshape(-1, 5)[own]
                     turns[step] = None if np.isnan(row[0]) else Turn(row[:3], complex(*row[3:]))
-            one = appearance.estimate(pictures, near.chain(index), model, turns, keep_color=props.COLOR in frame.props)
-            found.append(replace(one, spin=one.per(1 / frames_per_step(near.views)).spin))
+            chain = {step: one.per(period) for step, one in near.chain(index).items()}
+            one = appearance.estimate(pictures, chain, model, turns, keep_color=props.COLOR in frame.props)
+            found.append(one.per(1 / period))
         return props.with_looks(frame, geometry, found)
 
     def share(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:

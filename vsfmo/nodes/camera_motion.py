@@ -5,8 +5,8 @@ import vapoursynth as vs
 from . import props
 from .arguments import Check
 from .fields import by_field, choose
+from .geometry import Geometry
 from .planes import in_single_precision
-from .props import Geometry
 from .sketches import sketches
 from .windows import Window, each_frame
 

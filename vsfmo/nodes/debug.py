@@ -14,8 +14,8 @@ from . import presets, props
 from .arguments import Check
 from .detect import stages
 from .fields import by_field
+from .geometry import Geometry
 from .planes import in_single_precision, picture_of
-from .props import Geometry
 from .surroundings import Surroundings
 from .windows import Frames, Window, each_frame, kept, props_only
 

@@ -14,10 +14,9 @@ from ..engine.repeats import LONGEST_RUN
 from ..engine.settings import Settings
 from ..engine.timeline import View, twin_of, views
 from . import props
+from .geometry import Geometry
 from .masks import Mask
 from .planes import encoding_of
-from .props import Geometry
-from .sketches import geometry_of
 from .surroundings import PIXEL_REACH, neighbours
 from .windows import Frames, Window, each_frame, kept
 
@@ -35,7 +34,7 @@ def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings, ma
 
     def follow(n: int, frame: vs.VideoFrame, window: Frames, pictures: Frames, masks: Frames = ()) -> vs.VideoFrame:
         found: list[Streak] = []
-        geometry = geometry_of(clip, frame)
+        geometry = Geometry.of_clip(clip, frame)
         if not frame.props[props.REPEAT]:
             around = views(props.read_cameras(window, geometry), link.FRAMES, steps=link.STEPS)
             rows = _work(window, around, CANDIDATE)

@@ -11,8 +11,8 @@ from ..engine.timeline import frames_per_step
 from . import props
 from .camera_motion import with_camera
 from .fields import by_field
+from .geometry import Geometry
 from .planes import in_single_precision
-from .props import Geometry
 from .surroundings import PIXEL_REACH, Surroundings, neighbours
 from .windows import Frames, Window, each_frame, kept, props_only
 

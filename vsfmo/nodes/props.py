@@ -4,7 +4,7 @@ Props are in stored pixels of the analysed size. What is read here is in the eng
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,48 +15,18 @@ from ..engine.camera import Camera
 from ..engine.jit import Array
 from ..engine.objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Model, Stage, Surface
 from ..engine.picture import STEADY, Lighting
-from .planes import aspect_of, number
+from .geometry import Geometry
+from .planes import number
 
 VERSION = 1
 PREFIX = "Fmo"
 SECOND_FIELD = "FmoSecond"  # the prefix of the same props for an interlaced frame's later field
-COUNT, COLOR, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
-    PREFIX + name for name in ("Count", "Color", "Model", "Transform", "Lighting", "Cut", "Repeat")
+COUNT, COLOR, SPIN, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
+    PREFIX + name for name in ("Count", "Color", "Spin", "Model", "Transform", "Lighting", "Cut", "Repeat")
 )
 CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
 _WORK = "FmoWork"  # a stage's own records as bytes, only ever on frames that stay inside a filter
-_SHAPE_TOLERANCE = 0.01  # proxies round their sizes
-
-
-@dataclass(frozen=True)
-class Geometry:
-    """The size and pixel aspect of a clip's frames, for those that carry its props and not its pixels."""
-
-    width: int
-    height: int
-    aspect: float = 1.0
-
-    @staticmethod
-    def of(frame: vs.VideoFrame) -> "Geometry":
-        return Geometry(frame.width, frame.height, aspect_of(frame))
-
-    @property
-    def to_square(self) -> Affine:
-        return IDENTITY if self.aspect == 1 else Affine(xx=self.aspect)
-
-    def from_size(self, width: int, height: int, source: str) -> Affine:
-        """The map from a proxy's stored pixels to these. A proxy has the stored or the displayed shape."""
-        if (width, height) == (self.width, self.height):
-            return IDENTITY
-        stretch = (width * self.height) / max(height * self.width, 1)
-        slack = _SHAPE_TOLERANCE + 1 / max(min(width, height), 1)
-        if min(abs(stretch - 1), abs(stretch / self.aspect - 1)) > slack:
-            raise vs.Error(
-                f"{source} is for a {width}x{height} picture, which is not the shape of this {self.width}x{self.height}"
-                " clip; analyse this clip, or a proxy of it that is scaled and not cropped"
-            )
-        return Affine.resizing(self.width / width, self.height / height)
 
 
 def _scaling(frame: vs.VideoFrame, geometry: Geometry) -> Affine:
@@ -230,7 +200,7 @@ def write_analysis(
     props["FmoStage"] = [int(one.stage) for one in found]
     props["FmoLink"] = [-1 if one.link is None else int(one.link) for one in found]
     if any(one.spin for one in found):
-        props["FmoSpin"] = [float(value) for one in found for value in one.spin or (0, 0, 0)]
+        props[SPIN] = [float(value) for one in found for value in one.spin or (0, 0, 0)]
     if looks:
         surfaces = [one.surface or Surface(Model.FLAT, np.empty((0, 4)), 0) for one in found]
         props[MODEL] = [int(surface.model) for surface in surfaces]

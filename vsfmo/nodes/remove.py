@@ -11,8 +11,8 @@ from .appearance import with_looks
 from .arguments import Check
 from .detect import detector, with_objects
 from .fields import by_field
+from .geometry import Geometry
 from .planes import in_single_precision, picture_of
-from .props import Geometry
 from .surroundings import PIXEL_REACH, Surroundings
 from .windows import Frames, Window, each_frame, kept
 
@@ -24,7 +24,7 @@ def Remove(clip: vs.VideoNode) -> vs.VideoNode:
     detect = detector(check, clip)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
-        return removed(with_looks(with_objects(source, detect), Model.TEXTURE), lambda one: not one.predicted)
+        return removed(with_looks(with_objects(source, detect), Model.TEXTURE), lambda one: True)
 
     return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
 

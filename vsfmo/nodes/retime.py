@@ -15,8 +15,8 @@ from ..engine.objects import FastObject
 from ..engine.timeline import instant, views
 from . import props
 from .backgrounds import Interpolator
+from .geometry import Geometry
 from .planes import number, picture_of
-from .sketches import geometry_of
 from .surroundings import Surroundings
 from .windows import Frames, Window, each_frame, kept, props_only, shifted
 
@@ -44,7 +44,7 @@ def retimed(
         frames: Frames = [
             frame if 0 <= n + offset < found.num_frames else None for offset, frame in enumerate(f, -_FRAMES)
         ]
-        geometry, time = geometry_of(found, f[_FRAMES]), float(k / ratio - n) + _FRAMES
+        geometry, time = Geometry.of_clip(found, f[_FRAMES]), float(k / ratio - n) + _FRAMES
         near = Surroundings.read(frames, _FRAMES, geometry, steps=_STEPS, surfaces=2)
         places = [view.place for view in near.views.values()]
         stills = [
@@ -93,7 +93,7 @@ def _with_instants(clip: vs.VideoNode) -> vs.VideoNode:
     """The props, and by how many frames each distinct frame was taken after the place that it has in the clip."""
 
     def measure(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
-        around = views(props.read_cameras(window, geometry_of(clip, frame)), _EVEN_FRAMES, steps=_EVEN_STEPS)
+        around = views(props.read_cameras(window, Geometry.of_clip(clip, frame)), _EVEN_FRAMES, steps=_EVEN_STEPS)
         return props.write_work(frame, np.array([instant(around, 0, _EVEN_STEPS) - _EVEN_FRAMES]))
 
     tiny = props_only(clip, 4 * _EVEN_FRAMES)

@@ -8,9 +8,9 @@ from ..engine.settings import Settings
 from ..engine.sketch import TO_SKETCH
 from ..engine.timeline import views
 from . import props
+from .geometry import Geometry
 from .masks import Mask
-from .props import Geometry
-from .sketches import geometry_of, sketch_of
+from .sketches import sketch_of
 from .windows import Frames, Window, each_frame, kept, stub
 
 REACH = 6  # frames each way: the far references, and one repeat among them
@@ -31,7 +31,7 @@ def candidates(clip: vs.VideoNode, sketches: vs.VideoNode, settings: Settings, m
     """One-pixel frames with the sketches' props and each frame's candidates."""
 
     def search(n: int, frame: vs.VideoFrame, window: Frames, masks: Frames = ()) -> vs.VideoFrame:
-        geometry = geometry_of(clip, frame)
+        geometry = Geometry.of_clip(clip, frame)
         comparison = compare_window(window, geometry)
         if comparison is None:
             return props.write_work(frame, NO_CANDIDATES)

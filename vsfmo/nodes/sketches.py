@@ -13,19 +13,14 @@ from ..engine.picture import Lighting
 from ..engine.repeats import Change
 from ..engine.sketch import TO_SKETCH, draw_sketch, sketch_shape
 from . import props
-from .planes import aspect_of, number, picture_of
-from .props import Geometry
+from .geometry import Geometry
+from .planes import number, picture_of
 from .windows import Frames, Window, each_frame, kept
 
 
 def sketch_of(frame: vs.VideoFrame) -> Array:
     """The three planes, which lie one below the other in a grey frame."""
     return frozen(np.asarray(frame[0]).reshape(3, -1, frame.width))
-
-
-def geometry_of(clip: vs.VideoNode, frame: vs.VideoFrame) -> Geometry:
-    """The geometry of `clip`, given a frame that carries its props."""
-    return Geometry(clip.width, clip.height, aspect_of(frame))
 
 
 def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
@@ -41,7 +36,7 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
 
     def measure(n: int, frame: vs.VideoFrame, pair: Frames) -> vs.VideoFrame:
         """Leaves what was measured as a row of numbers, apart from what the user has set."""
-        previous, geometry = pair[0], geometry_of(clip, frame)
+        previous, geometry = pair[0], Geometry.of_clip(clip, frame)
         camera, change = Camera(), Change(np.nan, np.nan, np.nan)
         if previous is not None and not all(key in frame.props for key in props.CAMERA_PROPS):
             to_sketch = geometry.to_square.inverse().then(TO_SKETCH)
@@ -63,7 +58,7 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
     def flag(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
         measured = [None if other is None else props.read_work(other, float).tolist() for other in window]
         changes = [Change(*row[:3]) if row and row[0] >= 0 else None for row in measured]
-        own, geometry = props.read_work(frame, float).tolist(), geometry_of(clip, frame)
+        own, geometry = props.read_work(frame, float).tolist(), Geometry.of_clip(clip, frame)
         if repeats.is_repeat(changes, repeats.REACH):
             camera = Camera(repeat=True)
         else:

@@ -8,8 +8,8 @@ from ..engine.picture import Picture
 from ..engine.plate import Neighbour
 from ..engine.timeline import View, twin_of, views
 from . import props
+from .geometry import Geometry
 from .planes import picture_of
-from .props import Geometry
 from .windows import Frames
 
 PIXEL_REACH = 6  # frames each way that a background is read from
