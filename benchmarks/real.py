@@ -10,15 +10,16 @@ import vapoursynth as vs
 
 import vsfmo
 from vsfmo.delivery.export import Record, records, write_csv
+from vsfmo.engine.camera import Camera
 from vsfmo.engine.candidates import CANDIDATE, NO_CANDIDATES
 from vsfmo.engine.detector import detect_triple
 from vsfmo.engine.settings import Settings
 from vsfmo.nodes import props
 from vsfmo.nodes.geometry import Geometry
 from vsfmo.nodes.masks import Mask
-from vsfmo.nodes.search import REACH, candidates, compare_window
+from vsfmo.nodes.search import candidates, compare_window, sketch_windows
 from vsfmo.nodes.sketches import sketches
-from vsfmo.nodes.windows import Window, each_frame, kept
+from vsfmo.nodes.windows import each_frame
 
 from .footage import rallies
 
@@ -38,12 +39,14 @@ def from_candidates(stage: vs.VideoNode, least_odds: float) -> Iterator[Record]:
 
 
 def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
-    def detect(n: int, frame: vs.VideoFrame, window: list[vs.VideoFrame]) -> vs.VideoFrame:
-        triple = compare_window(window, Geometry.of_clip(clip, frame))
+    def detect(
+        n: int, frame: vs.VideoFrame, cameras: list[Camera | None], window: list[vs.VideoFrame]
+    ) -> vs.VideoFrame:
+        triple = compare_window(cameras, window, Geometry.of_clip(clip, frame))
         return props.write_work(frame, detect_triple(triple) if triple else NO_CANDIDATES)
 
-    drawn = kept(sketches(clip), 2 * REACH + 1)
-    return from_candidates(each_frame(drawn, detect, Window(drawn, REACH, REACH)), 0)
+    windows = sketch_windows(clip, sketches(clip))
+    return from_candidates(each_frame(windows[0].clip, detect, *windows), 0)
 
 
 def scored_candidates(clip: vs.VideoNode) -> Iterator[Record]:

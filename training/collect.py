@@ -17,12 +17,13 @@ import vapoursynth as vs
 
 from benchmarks.footage import labels, rallies
 from vsfmo.engine.blobs import find_blobs, pyramid
+from vsfmo.engine.camera import Camera
 from vsfmo.engine.candidates import place_blobs
 from vsfmo.engine.patches import cut_patches
 from vsfmo.nodes.geometry import Geometry
-from vsfmo.nodes.search import REACH, compare_window
+from vsfmo.nodes.search import compare_window, sketch_windows
 from vsfmo.nodes.sketches import sketches
-from vsfmo.nodes.windows import Window, each_frame, kept
+from vsfmo.nodes.windows import each_frame
 from vsfmo.simulation.balls import Array
 from vsfmo.simulation.scene import Scene
 from vsfmo.simulation.video import write_video
@@ -44,8 +45,8 @@ def open_video(path: Path) -> vs.VideoNode:
 def cut(clip: vs.VideoNode, judge: Judge, keep_others: float) -> Samples:
     samples: Samples = []
 
-    def visit(n: int, frame: vs.VideoFrame, window: list[vs.VideoFrame]) -> vs.VideoFrame:
-        comparison = compare_window(window, Geometry.of_clip(clip, frame))
+    def visit(n: int, frame: vs.VideoFrame, cameras: list[Camera | None], window: list[vs.VideoFrame]) -> vs.VideoFrame:
+        comparison = compare_window(cameras, window, Geometry.of_clip(clip, frame))
         if comparison is not None:
             levels = pyramid(comparison.magnitude)
             blobs = find_blobs(levels)
@@ -55,8 +56,8 @@ def cut(clip: vs.VideoNode, judge: Judge, keep_others: float) -> Samples:
             samples.append((patches.views[chosen].astype(np.float16), patches.numbers[chosen], verdict[chosen]))
         return frame
 
-    drawn = kept(sketches(clip), 2 * REACH + 1)
-    for _ in each_frame(drawn, visit, Window(drawn, REACH, REACH)).frames():
+    windows = sketch_windows(clip, sketches(clip))
+    for _ in each_frame(windows[0].clip, visit, *windows).frames():
         pass
     return samples
 

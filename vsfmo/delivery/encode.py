@@ -113,6 +113,9 @@ def _arguments(stream: Stream, job: Job, companions: Companions, path: Path) -> 
     if stream.field_order:
         options["field_order"] = "tt" if stream.field_order == TOP_FIRST else "bb"
         options |= {"flags": "+ildct+ilme"} if codec.codes_fields else {}
+    if stream.field_order and stream.codec == "h264":
+        # Without this x264 orders the fields' picture counts as if the top one came first.
+        options["x264-params"] = f"{_FIELD_FLAGS[stream.field_order]}=1"
     if stream.codec == "dnxhr":
         options["profile:v"] = "dnxhr_hq" if stream.bits == 8 else "dnxhr_hqx"
     if container.muxer in ("mp4", "mov"):

@@ -58,7 +58,7 @@ def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
             table.number(row, "frame", whole=True)
             continue
         if missing := [column for column in NEEDED if column not in row.cells]:
-            table.fail(row, f"{missing[0]} is empty; fill it in or delete the row")
+            table.fail(row, f"{missing[0]} is empty or not a number; fill it in or delete the row")
         mark = _mark(table, row, size)
         if not 0 <= mark.frame < frames:
             table.fail(row, f"frame {mark.frame} is outside the clip's 0 to {frames - 1}; is this the right clip?")

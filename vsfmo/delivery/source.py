@@ -72,6 +72,8 @@ def open_source(path: str | os.PathLike[str]) -> Source:
     ]:
         if np.abs(times * float(rate) - np.arange(len(times))).max() < 0.45:
             return Source(path, contents, _at_rate(clip, rate), start, None)
+    # Loose timing cannot tell 29.97 from 30, and devices with loose timing mean 30.
+    standard = standard if abs(standard * usual - 1) < 3e-4 else Fraction(round(standard))
     rate = standard if abs(standard * usual - 1) < 0.03 else Fraction(1 / usual).limit_denominator(100)
     notice(f"{path} has a variable frame rate; frames are repeated or dropped to make it {float(rate):g} fps")
     return Source(path, contents, at_constant_rate(clip, times, rate), start, times)

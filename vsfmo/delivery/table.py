@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -86,7 +87,9 @@ def _decoded(raw: bytes) -> str:
     except UnicodeDecodeError:
         # Only a title or a track's name can differ between code pages.
         text = raw.decode(encoding or "cp1252", errors="replace")
-    return text.translate({0xFEFF: None, 0x200B: None, 0x1A: None, 0xA0: " ", 0x202F: " ", 0x2212: "-", 0x2019: "'"})
+    return unicodedata.normalize("NFKC", text).translate(
+        {0xFEFF: None, 0x200B: None, 0x1A: None, 0x2212: "-", 0x2019: "'"}
+    )
 
 
 def _name(cell: str) -> str:

@@ -25,7 +25,7 @@ def moved(seen: Sighting, shift: complex, color: Array) -> Sighting:
     """The sighting with the ball elsewhere and of this flat colour."""
     sweep, crop = seen.sweep._replace(path=seen.sweep.path + shift), seen.crop
     alpha = matte(crop.points, sweep)
-    residual = padded(crop.image - crop.background - alpha * (color[:, None] - crop.background))
+    residual = padded(crop.residual(alpha, color))
     return Sighting(crop, sweep, alpha, color, residual, seen.noise)
 
 

@@ -53,6 +53,10 @@ class Affine(NamedTuple):
         """The same motion, told in the coordinates that `change` leads to."""
         return self if self == IDENTITY else change.inverse().then(self).then(change)
 
+    def reach(self, width: float, height: float) -> float:
+        """The furthest that a corner of a picture moves."""
+        return max(abs(self(corner) - corner) for corner in (0j, width + 0j, height * 1j, complex(width, height)))
+
     def part(self, share: float) -> Affine:
         """A share of the way from the identity to this map."""
         return Affine(*(start + share * (end - start) for start, end in zip(IDENTITY, self)))

@@ -9,6 +9,7 @@ import numpy as np
 from .color import Encoding
 from .jit import Array
 from .objects import FastObject, Model, Surface
+from .outline import estimate_outline
 from .plate import Neighbour
 from .settle import FORGETTING
 from .sighting import sight
@@ -60,7 +61,8 @@ def estimate(
     if model != Model.FLAT and spin is not None and (sphere := sphere_surface(frames, chain, spin)):
         return replace(found, surface=sphere, spin=(float(spin[0]), float(spin[1]), float(spin[2])))
     if model != Model.FLAT and found.radius >= MIN_TEXTURE_RADIUS:
-        return replace(found, surface=estimate_texture(frames, found, flat))
+        surface, misfit = estimate_texture(flat)
+        return replace(found, surface=estimate_outline(frames, found, flat, misfit) or surface)
     return found
 
 
@@ -81,6 +83,9 @@ def share(chain: Chain, encoding: Encoding) -> FastObject:
     if not pictures:
         return replace(own, surface=None)
     nearest = pictures[min(pictures, key=abs)]
+    if not outlined:
+        like = replace(nearest, side=max(surface.side for surface in pictures.values()))
+        nearest = replace(like, texels=_resampled(nearest, like))
     layers = {step: _resampled(surface, nearest) for step, surface in pictures.items()}
     if not outlined:
         flat = np.tile(np.append(light, 1), (nearest.side**2, 1))

@@ -28,6 +28,7 @@ class Tuning:
     thumbnail: int = 640  # longest side at most; a hundred corners at this size place a frame to 0.1 px
     texture: float = 5.0  # mean squared gradient from which a cell says anything about motion
     still_shift: float = 0.035  # below this a cell counts as not moving
+    at_rest: float = 0.08  # a fitted motion that moves no corner further is the fit's own error
     still_share: float = 0.7  # of textured cells; above it the camera is at rest and no corner is tracked
     corner_contrast: int = 8  # FAST threshold, low enough for a court surface
     corner_cells: int = 130  # one corner a cell, so that sharp score graphics cannot outvote the scene
@@ -77,7 +78,9 @@ def follow_camera(previous: Array, current: Array, *, stabilize: bool, given: Af
     unrelated = match.unmatched > TUNING.cut_share and match.changed > TUNING.cut_area
     if unrelated or match.jump > TUNING.flash_levels:
         return Camera(cut=True)
-    return Camera(transform.within(to_thumbnail.inverse()) if stabilize else IDENTITY, match.lighting)
+    if not stabilize or transform.reach(*current.shape[::-1]) < TUNING.at_rest:
+        transform = IDENTITY
+    return Camera(transform.within(to_thumbnail.inverse()), match.lighting)
 
 
 def halve(image: Array) -> Array:

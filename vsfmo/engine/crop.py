@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .formation import compose
 from .jit import Array
 from .picture import pixels_near
 from .plate import Neighbour, read_plate
@@ -23,6 +24,16 @@ class Crop:
     background: Array  # (3, n)
     weight: Array  # (n) turns a difference in light into one in signal, where noise is even
     step: int  # pixels between points
+
+    def unmixed(self, alpha: Array) -> tuple[Array, Array]:
+        """The flat colour that best explains the image under this matte, and what it leaves (3, n)."""
+        trust = self.weight**2 * alpha
+        color = (self.image - (1 - alpha) * self.background) @ trust / (trust @ alpha + 1e-9)
+        color = OPPONENT @ np.maximum(FROM_OPPONENT @ color, 0)
+        return color, self.residual(alpha, color)
+
+    def residual(self, alpha: Array, color: Array) -> Array:
+        return self.image - compose(self.background.T, alpha, alpha[:, None] * color).T
 
 
 def cut_crop(

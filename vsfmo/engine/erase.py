@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from .crop import OPPONENT
 from .formation import compose, expose, matte, unmix_background
 from .jit import Array
 from .objects import FastObject, Sweep
@@ -19,6 +20,7 @@ from .plate import Neighbour, read_plate
 _RING = 4.0  # pixels
 _AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
 _MATTE_SLACK = 0.25
+_MODEL_ERROR = 0.2  # of the ball's contrast
 _OPAQUE = 0.6  # of the matte: from here on unmixing would mostly amplify noise
 
 
@@ -104,7 +106,11 @@ def _misfit(background: Array, image: Array, alpha: Array, color: Array) -> Arra
     towards = (color.sum(axis=0) - alpha.sum() * background) / (alpha.sum() + 1e-6)
     more = ((image - expected) * towards).sum(axis=1) / ((towards**2).sum(axis=1) + 1e-6)
     more = np.clip(more, -np.minimum(alpha, _MATTE_SLACK), _MATTE_SLACK)
-    return np.abs(expected + more[:, None] * towards - image).mean(axis=1)
+    # Stored chroma is too coarse to follow a small ball, and compression errs most where the contrast is high.
+    left = np.linalg.norm((expected + more[:, None] * towards - image) @ OPPONENT.T, axis=1)
+    return np.maximum(
+        left - _MODEL_ERROR * np.minimum(2 * alpha, 0.5) * np.linalg.norm(towards @ OPPONENT.T, axis=1), 0
+    )
 
 
 def _background(
@@ -129,7 +135,11 @@ def _background(
         on_ring = np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3))
         mixed = np.array([_misfit(sample, image, alpha, color) for sample in plate.samples]) * slope
         outlier = np.abs(plate.samples - plate.light).mean(axis=2) * slope
-        weight = plate.clear / (on_ring**2 + np.minimum(mixed, outlier) ** 2 + 0.1 * outlier**2 + 0.008**2) ** 2
+        weight = (
+            plate.clear
+            / (on_ring**2 + (mixed - np.where(plate.clear, mixed, 9).min(axis=0)) ** 2 + 0.1 * outlier**2 + 0.008**2)
+            ** 2
+        )
         total = weight.sum(axis=0) + 1e-9
         pasted = (weight[..., None] * plate.samples).sum(axis=0) / total[:, None]
         disturbed, unexplained = ((weight * measure).sum(axis=0) / total for measure in (on_ring, mixed))

@@ -12,9 +12,10 @@ from .objects import Sweep
 
 _MIN_PATTERN_RADIUS = 6.0  # pixels; around a smaller ball compression rings as widely as a pattern shows
 _MIN_PATTERN_STRENGTH = 3.0
-_PATTERN_SHARE = 0.22  # of the ball's contrast
+_SHADED, _PATTERNED = 0.13, 0.25  # of the ball's contrast
 _PATTERN_QUALITY = 0.88  # a fit that has settled on one panel leaves the others beside it
-_OUTLINE_SOFTNESS = (0.22, 0.1, 0.0)  # radii
+_ROUNDS = (0.22, 0.1, 0.0)  # the softness of each, in radii
+_HEAD_START = 0.12  # radii outside the flat fit, for each round
 
 
 class Shape(NamedTuple):
@@ -79,18 +80,18 @@ def fit_streak(crop: Crop, start: Shape, *, radius_slack: float = 0.6, patterned
     return Fit(shape, FROM_OPPONENT @ unknowns[GEOMETRY:], *measures)
 
 
-def is_patterned(fit: Fit, crop: Crop) -> bool:
-    """Whether the ball is so far from one colour that a flat fit would cling to its brightest part."""
+def outline_rounds(fit: Fit, crop: Crop) -> int:
+    """How many rounds of `fit_outline` a flat fit calls for: it clings to a ball's lit side, or to its brightest panel."""
     if fit.shape.radius < _MIN_PATTERN_RADIUS or fit.strength < _MIN_PATTERN_STRENGTH:
-        return False
-    contrast = np.sqrt(np.mean(((OPPONENT @ fit.light)[:, None] - crop.background) ** 2) * 3)
-    return bool(fit.pattern > _PATTERN_SHARE * contrast or fit.quality < _PATTERN_QUALITY)
+        return 0
+    pattern = fit.pattern / np.sqrt(np.mean(((OPPONENT @ fit.light)[:, None] - crop.background) ** 2) * 3)
+    return len(_ROUNDS) if pattern > _PATTERNED or fit.quality < _PATTERN_QUALITY else int(pattern > _SHADED)
 
 
-def fit_outline(crop: Crop, start: Shape) -> Fit:
-    """Fit a patterned ball by its outline, closing in from outside with an edge that gets sharper each round."""
-    shape = start._replace(radius=1.35 * start.radius)
-    for share in _OUTLINE_SOFTNESS:
-        fit = fit_streak(crop, shape._replace(softness=max(share * shape.radius, 1.0)), patterned=True)
+def fit_outline(crop: Crop, start: Shape, rounds: int) -> Fit:
+    """Fit a ball by its outline, closing in from outside with an edge that gets sharper each round."""
+    shape = start._replace(radius=start.radius * (1 + _HEAD_START * rounds))
+    for softness in _ROUNDS[-rounds:]:
+        fit = fit_streak(crop, shape._replace(softness=max(softness * shape.radius, 1.0)), patterned=True)
         shape = fit.shape
     return fit._replace(shape=shape._replace(softness=min(shape.softness, start.softness)))

@@ -7,15 +7,16 @@ from itertools import pairwise
 import numpy as np
 
 from .crop import Crop, cut_crop
-from .fit import Fit, Shape, fit_outline, fit_streak, is_patterned
+from .fit import Fit, Shape, fit_outline, fit_streak, outline_rounds
 from .kinematics import Motion, Places, find_corner, motion_at_zero
 from .likelihood import SMOOTH
 from .link import Track
 from .objects import Sweep
 from .plate import Neighbour
 
-_BUDGET, _OUTLINE_BUDGET = 900, 2500  # pixels in a crop
+_BUDGET = 900  # pixels in a crop
 _MIN_PIXELS = 12
+_MAX_CROPS = 3
 _CORNER_GAIN = 0.93  # a corner has to bring the loss down to this share
 _SKETCH_VARIANCE = 2.5  # square pixels that the sketch's blur adds to a candidate's squared radius
 _ENDS = np.array([-1.0, 1.0])
@@ -43,7 +44,7 @@ class Follower:
     def fit(self, step: int, start: Shape, radius_slack: float = 0.6) -> Fit | None:
         """Fit; again on a new crop if the streak outgrows the first, and with a corner if the track has one here."""
         bent = self._cornered(start.radius) if step == 0 else None
-        for _ in range(2):
+        for _ in range(_MAX_CROPS):
             margin = 0.0 if bent is None else min(abs(bent.bend) + abs(bent.half - start.half), 12 * start.radius)
             if (pixels := self.crop(step, start, margin)) is None:
                 return None
@@ -59,11 +60,11 @@ class Follower:
             and (other := fit_streak(crop, bent, radius_slack=radius_slack)).loss < _CORNER_GAIN * fit.loss
         ):
             fit = other
-        if is_patterned(fit, crop):
+        if rounds := outline_rounds(fit, crop):
             # A flat fit can shrink to one panel, which the track's radius does not.
             wide = fit.shape._replace(radius=max(fit.shape.radius, min(self.radius, 1.5 * fit.shape.radius)))
-            pixels = self.crop(step, wide, 0.7 * wide.radius, _OUTLINE_BUDGET)
-            return fit if pixels is None else fit_outline(pixels, wide)
+            pixels = self.crop(step, wide, 0.23 * rounds * wide.radius, _BUDGET * rounds)
+            return fit if pixels is None else fit_outline(pixels, wide, rounds)
         return fit
 
     def detected(self, step: int) -> Fit | None:

@@ -101,7 +101,7 @@ def blur_operator(
     """The paper's H for a textured object. A sphere is turned by `spin` times the sweep's times."""
     duration, turn = sweep.times[-1] - sweep.times[0], np.zeros(3) if spin is None else np.array(spin, np.float64)
     travel = np.abs(np.diff(sweep.path)).sum() + np.linalg.norm(turn) * duration * sweep.radius
-    count = int(min(travel / max(1.6 * sweep.radius * extent / side, 0.6), 200)) + 1
+    count = int(min(travel / max(1.6 * sweep.radius * extent / max(side, 7), 0.6), 200)) + 1
     instants = sweep.times[0] + (np.arange(count) + 0.5) / count * duration
     centres = np.interp(instants, sweep.times, sweep.path).astype(np.complex128)
     radius, softness, grid = float(sweep.radius * extent), float(sweep.softness), texel_grid(model, side)

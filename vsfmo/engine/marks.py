@@ -93,7 +93,10 @@ def completed(
     step = motion_at_zero(in_picture).velocity
     halves = [(own.points[-1] - own.points[0]) / 2] if "points" in known else [step * e / 2 for e in _EXPOSURES]
     radii = [own.radius] if "radius" in known else [r for r in _RADII if r < frames[0].picture.height / 6]
-    fits = [fit for radius in radii for half in halves for fit in _fit_at(places, complex(half), radius, frames)]
+    # A lone mark has no direction, so four are tried.
+    turns = np.exp(0.25j * np.pi * np.arange(4)) if "points" not in known and abs(step) < 1 else None
+    starts = [(complex(half), radius) for radius in radii for half in (halves if turns is None else 2 * radius * turns)]
+    fits = [fit for half, radius in starts for fit in _fit_at(places, half, radius, frames)]
     near = [
         fit
         for fit in fits

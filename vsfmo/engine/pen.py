@@ -87,51 +87,44 @@ def _label(text: str, height: int, aspect: float) -> tuple[Array, Array]:
 def _stroke(
     vertices: Array, feather: float, core: float, aspect: float, width: int, height: int
 ) -> tuple[Array, Array]:
-    """The largest cover that any piece gives a pixel, so that joints and a ball that stops are not drawn twice."""
+    """The tiles that a stroke touches, and its cover on them. The first pass only counts the tiles."""
     index = np.zeros((height // _TILE + 1, width // _TILE + 1), np.int64)
     origins, alpha, count = np.zeros((index.size, 2), np.int64), np.zeros((0, _TILE, _TILE), np.float32), 0
-    sharp, one, zero = np.float32(1 / feather), np.float32(1), np.float32(0)
     for filling in range(2):
         for k in range(len(vertices) - 1):
             a, b = vertices[k], vertices[k + 1]
-            reach, dx, dy = max(a[2], b[2]) + feather / 2, np.float32(b[0] - a[0]), np.float32(b[1] - a[1])
-            left, right = (
-                max((min(a[0], b[0]) - reach) / aspect, 0.0),
-                min((max(a[0], b[0]) + reach) / aspect + 1, width),
-            )
-            top, bottom = max(min(a[1], b[1]) - reach, 0.0), min(max(a[1], b[1]) + reach + 1, height)
+            reach = max(a[2], b[2]) + feather / 2
+            left, top = max((min(a[0], b[0]) - reach) / aspect, 0.0), max(min(a[1], b[1]) - reach, 0.0)
+            right, bottom = min((max(a[0], b[0]) + reach) / aspect + 1, width), min(max(a[1], b[1]) + reach + 1, height)
             if left >= right or top >= bottom:
                 continue
-            inverse, step = np.float32(1 / (dx * dx + dy * dy + 1e-9)), np.float32(aspect)
-            radius, grow, opacity, fade = (
-                np.float32(a[2]),
-                np.float32(b[2] - a[2]),
-                np.float32(a[3]),
-                np.float32(b[3] - a[3]),
-            )
-            hole = np.float32(core if core > 0 else -1e6)
             for row in range(int(top) // _TILE, int(bottom) // _TILE + 1):
                 for column in range(int(left) // _TILE, int(right) // _TILE + 1):
-                    if not filling:
-                        if not index[row, column]:
-                            origins[count, 0], origins[count, 1] = column * _TILE, row * _TILE
-                            count += 1
-                            index[row, column] = count
-                        continue
-                    x0 = np.float32(column * _TILE * aspect - a[0])
-                    for y in range(max(int(top) - row * _TILE, 0), min(int(bottom) - row * _TILE + 1, _TILE)):
-                        line, v = alpha[index[row, column] - 1, y], np.float32(row * _TILE + y - a[1])
-                        for x in range(len(line)):
-                            u = x0 + np.float32(x) * step
-                            share = min(max((u * dx + v * dy) * inverse, zero), one)
-                            distance = np.sqrt(
-                                (u - share * dx) * (u - share * dx) + (v - share * dy) * (v - share * dy)
-                            )
-                            inside = min(radius + share * grow - distance, distance - hole) * sharp + np.float32(0.5)
-                            inside = min(max(inside, zero), one)
-                            line[x] = max(
-                                line[x], inside * inside * (np.float32(3) - inside - inside) * (opacity + share * fade)
-                            )
+                    if not index[row, column]:
+                        origins[count, 0], origins[count, 1] = column * _TILE, row * _TILE
+                        count += 1
+                        index[row, column] = count
+                    if filling:
+                        first, last = max(int(top) - row * _TILE, 0), int(bottom) - row * _TILE + 1
+                        tile = alpha[index[row, column] - 1, first:last]
+                        _cover(tile, column * _TILE * aspect, row * _TILE + first, aspect, a, b, feather, core)
         if not filling:
             alpha = np.zeros((count, _TILE, _TILE), np.float32)
     return origins[:count], alpha
+
+
+@kernel
+def _cover(tile: Array, left: float, top: int, aspect: float, a: Array, b: Array, feather: float, core: float) -> None:
+    """A pixel keeps the most that any piece gives it, so that joints and a ball that stops are not drawn twice."""
+    f32 = np.float32
+    dx, dy, radius, grow = f32(b[0] - a[0]), f32(b[1] - a[1]), f32(a[2]), f32(b[2] - a[2])
+    opacity, fade, hole, sharp = f32(a[3]), f32(b[3] - a[3]), f32(core if core > 0 else -1e6), f32(1 / feather)
+    inverse, start, step = f32(1 / (dx * dx + dy * dy + 1e-9)), f32(left - a[0]), f32(aspect)
+    for y in range(len(tile)):
+        line, v = tile[y], f32(top + y - a[1])
+        for x in range(len(line)):
+            u = start + f32(x) * step
+            share = min(max((u * dx + v * dy) * inverse, f32(0)), f32(1))
+            distance = np.sqrt((u - share * dx) * (u - share * dx) + (v - share * dy) * (v - share * dy))
+            inside = min(max(min(radius + share * grow - distance, distance - hole) * sharp + f32(0.5), f32(0)), f32(1))
+            line[x] = max(line[x], inside * inside * (f32(3) - inside - inside) * (opacity + share * fade))

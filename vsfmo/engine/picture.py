@@ -85,10 +85,11 @@ class Picture:
 
     def paint(self, stamp: Stamp) -> None:
         """Blend a stamp over the stored values. Where its alpha is 0 they stay as they are, bit for bit."""
-        signal, to_codes = np.asarray(stamp.signal, np.float32), self.encoding.to_codes
+        codes = np.empty((3, len(stamp.signal), stamp.alpha.shape[2]), np.float32)
+        codes[:] = self.encoding.codes(stamp.signal).transpose(2, 0, 1)
         for index, plane in enumerate(self.planes):
             across, down = self.subsampling if index else (1, 1)
-            _blend(plane, across, down, stamp.origins, stamp.alpha, signal, to_codes[index], self.encoding.top)
+            _blend(plane, across, down, stamp.origins, stamp.alpha, codes[index], self.encoding.top)
 
 
 @kernel
@@ -127,29 +128,36 @@ def _to_light(values: Array, to_signal: Array, curve: Array, gain: float, offset
 
 
 @kernel
-def _blend(
-    plane: Array, across: int, down: int, origins: Array, alphas: Array, signal: Array, to_code: Array, peak: float
-) -> None:
-    height, width = plane.shape
-    varying, (_, rows, columns) = 1 if signal.size > 3 else 0, alphas.shape
-    weight, total, shift = np.zeros(width), np.zeros(width), int(np.log2(across) + 0.5)
+def _blend(plane: Array, across: int, down: int, origins: Array, alphas: Array, codes: Array, peak: float) -> None:
+    """A chroma sample takes the mean alpha of its cell, and the mean of the codes weighted by it."""
+    (height, width), (_, rows, columns) = plane.shape, alphas.shape
+    sums = np.zeros((2, columns + 2 * across), np.float32)
+    weight, total, share = sums[0], sums[1], np.float32(1 / (across * down))
     for tile in range(len(origins)):
-        left, top, alpha = origins[tile, 0], origins[tile, 1], alphas[tile]
+        left, top = origins[tile, 0], origins[tile, 1]
+        first = left // across
+        weights, totals = weight[left - first * across :], total[left - first * across :]
         for row in range(max(top // down, 0), min((top + rows - 1) // down + 1, height)):
+            touched = np.float32(0)
             for y in range(max(row * down - top, 0), min((row + 1) * down - top, rows)):
-                for x in range(max(-left, 0), min(columns, width * across - left)):
-                    if alpha[y, x] > 0:
-                        v, u, cell = y * varying, x * varying, (left + x) >> shift
-                        code = (
-                            to_code[0] * signal[v, u, 0] + to_code[1] * signal[v, u, 1] + to_code[2] * signal[v, u, 2]
-                        )
-                        weight[cell] += alpha[y, x]
-                        total[cell] += alpha[y, x] * (code + to_code[3])
-            for column in range(max(left // across, 0), min((left + columns - 1) // across + 1, width)):
-                if weight[column] > 0:
-                    value = plane[row, column] + (total[column] - weight[column] * plane[row, column]) / (across * down)
-                    plane[row, column] = value if peak == np.inf else min(max(value + 0.5, 0.0), peak)
-                    weight[column] = total[column] = 0.0
+                alpha, line = alphas[tile, y], codes[min(y, len(codes) - 1)]
+                for x in range(columns):
+                    weights[x], totals[x], touched = (
+                        weights[x] + alpha[x],
+                        totals[x] + alpha[x] * line[x],
+                        touched + alpha[x],
+                    )
+            if touched == 0:
+                continue
+            for cell in range(max(-first, 0), min((left + columns - 1) // across + 1, width) - first):
+                cover, paint = weight[cell * across], total[cell * across]
+                for x in range(cell * across + 1, (cell + 1) * across):
+                    cover, paint = cover + weight[x], paint + total[x]
+                if cover > 0:
+                    value = plane[row, first + cell] + (paint - cover * np.float32(plane[row, first + cell])) * share
+                    plane[row, first + cell] = value if peak == np.inf else min(max(value + 0.5, 0.0), peak)
+            for x in range(len(weight)):
+                weight[x] = total[x] = 0
 
 
 def pixels_near(picture: Picture, path: Array, reach: float, step: int = 1) -> Array:

@@ -12,7 +12,8 @@ from .picture import Picture
 from .timeline import View
 
 _WANTED = 3  # clear views of each pixel: enough for a median to drop a player
-_MAX_READS = 6
+_MAX_READS = 7
+_TIGHT = 0.68  # of a generous outline: the object itself, which is all that is kept clear of where nothing else is
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +37,24 @@ class Plate:
 def read_plate(points: Array, neighbours: Sequence[Neighbour]) -> Plate:
     """Take views in the order given until each point has enough clear ones, and their median."""
     samples = np.zeros((_MAX_READS, len(points), 3), np.float32)
-    clear = np.zeros((_MAX_READS, len(points)), np.bool_)
+    clear, barely = np.zeros((2, _MAX_READS, len(points)), np.bool_)
     count, lacking = 0, np.full(len(points), _WANTED)
     for neighbour in neighbours:
         free = neighbour.picture.contains(neighbour.view.transform(points), 0.5)
+        barely[count] = free
         for sweep in neighbour.sweeps:
-            free &= matte(points, sweep) <= 0
+            if (covered := matte(points, sweep) > 0).any():
+                free &= ~covered
+                barely[count] &= matte(points, sweep._replace(radius=_TIGHT * sweep.radius)) <= 0
         # The last reads are saved for the pixels that a slow ball covers in the near views.
         needed = lacking > (0 if count < _WANTED + 1 else _WANTED - 1)
-        if np.count_nonzero(free & needed) > 0.1 * np.count_nonzero(needed):
+        if np.count_nonzero(barely[count] & needed) > 0.1 * np.count_nonzero(needed):
             samples[count], clear[count] = neighbour.read(points), free
             count, lacking = count + 1, lacking - free
             if count == _MAX_READS or lacking.max() <= 0:
                 break
-    return Plate(*_median(samples[:count], clear[:count]), samples[:count], clear[:count])
+    clear = np.where(lacking < _WANTED, clear[:count], barely[:count])
+    return Plate(*_median(samples[:count], clear), samples[:count], clear)
 
 
 @kernel

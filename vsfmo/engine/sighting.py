@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .crop import FROM_OPPONENT, OPPONENT, Crop, cut_crop
+from .crop import FROM_OPPONENT, Crop, cut_crop
 from .formation import matte
 from .jit import Array
 from .objects import FastObject, Sweep
 from .plate import Neighbour
 
+_RIM_ERROR = 0.03  # radii
 _NOISE_FLOOR = 0.003  # of the signal range
 
 
@@ -23,10 +25,25 @@ class Sighting:
     residual: Array  # (n, 4) the image less the flat model; the last channel is padding
     noise: float  # measured beside the streak, in signal
 
-    def misfit(self, explained: Array | float = 0.0) -> float:
+    def misfit(self, explained: Array | float = 0.0, *, rim: bool = True) -> float:
         """The mean square, in signal, of what a model leaves of the residual."""
-        left = np.linalg.norm(self.residual - explained, axis=1) * self.crop.weight
+        left = np.linalg.norm(self.residual - explained, axis=1) * (self.crop.weight if rim else self.weight)
         return float(np.mean(np.minimum(left, 0.25) ** 2))
+
+    @cached_property
+    def weight(self) -> Array:
+        """The crop's weight, less on the rim, where a small error of the outline outweighs any pattern."""
+        slack = 0.5 + _RIM_ERROR * self.sweep.radius
+        wide, narrow = (
+            matte(self.crop.points, self.sweep._replace(radius=self.sweep.radius + s)) for s in (slack, -slack)
+        )
+        contrast = np.linalg.norm(self.color[:, None] - self.crop.background, axis=0) * self.crop.weight
+        return self.crop.weight / np.sqrt(1 + (np.abs(wide - narrow) * contrast / (6 * self.noise + 0.01)) ** 2)
+
+    @cached_property
+    def energy(self) -> float:
+        """The misfit of no object at all."""
+        return self.misfit(self.residual - padded(self.crop.image - self.crop.background))
 
     @property
     def light(self) -> Array:
@@ -53,10 +70,8 @@ def sight(
     alpha = matte(crop.points, sweep)
     if np.count_nonzero(alpha) < across:
         return None
-    trust = crop.weight**2 * alpha
-    color = (crop.image - (1 - alpha) * crop.background) @ trust / (trust @ alpha + 1e-9)
-    color = OPPONENT @ np.maximum(FROM_OPPONENT @ color, 0)
-    residual = padded(crop.image - crop.background - alpha * (color[:, None] - crop.background))
+    color, left = crop.unmixed(alpha)
+    residual = padded(left)
     beside = (np.linalg.norm(residual, axis=1) * crop.weight)[alpha == 0]
     noise = max(float(np.median(beside)) * 1.2 if len(beside) else 0.0, _NOISE_FLOOR)
     return Sighting(crop, sweep, alpha, color, residual, noise)

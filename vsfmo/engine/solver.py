@@ -45,24 +45,26 @@ def solve(
     noise: float,
     smoothness: float,
     shrink: float,
-    rounds: int = 4,
-    steps: int = 8,
+    rounds: int = 3,
+    steps: int = 7,
 ) -> Array:
     """Texels (m, 4) that minimize |weight (H t - data)| + alpha |D t|, with alpha = `smoothness` times `noise`.
 
     Residuals below `noise` count as their squares. `shrink` holds texels that no pixel sees at 0.
     """
     texels = np.zeros((int(edges.max()) + 1, 4), np.float32)
-    alpha = smoothness * noise
     for index in range(rounds):
         # The first round has no estimate to reweight by, and is plain least squares.
         residual = np.linalg.norm(forward(operator, texels) - data, axis=1) * weight if index else np.zeros_like(weight)
+        # What the model cannot explain, such as a pattern that turns, is noise too.
+        level = max(noise, float(np.sqrt(np.mean(residual**2))))
+        alpha = smoothness * level
         slope = (
             np.linalg.norm(texels[edges[:, 0]] - texels[edges[:, 1]], axis=1)
             if index
             else np.full(len(edges), 3 * _EDGE)
         )
-        trust = (weight**2 / np.maximum(residual, 2 * noise)).astype(np.float32)
+        trust = (weight**2 / np.maximum(residual, 2 * level)).astype(np.float32)
         stiffness = (alpha / np.maximum(slope, _EDGE)).astype(np.float32)
         _conjugate_gradients(*operator, data, trust, edges, stiffness, shrink * alpha / _EDGE, steps, texels)
     return texels

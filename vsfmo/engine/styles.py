@@ -20,6 +20,8 @@ type Units = Literal["km/h", "mph", "m/s"]
 PER_METRE_A_SECOND = {"km/h": 3.6, "mph": 3600 / 1609.344, "m/s": 1.0}
 READOUT_SECONDS = 0.2  # a number stays this long, so that it can be read
 _SMALLEST_BALL = 4.5  # graphics treat a smaller ball as this large, or they would be lost on air
+_SMALLEST_COPY = 3.0  # likewise for copies of the ball itself
+_LARGE_BALL = 12.0
 _LABEL_HEIGHT = 40.0
 _STROBE_RATE = 30.0  # copies a second at most
 _SHADE = (0.0, 0.0, 0.0)
@@ -43,8 +45,12 @@ def _size(pen: Pen, trace: Trace, look: Look) -> float:
 
 def trail(pen: Pen, trace: Trace, look: Look) -> list[Stamp]:
     flight, span = trace.flight, look.trail * trace.rate
-    # The ball itself stays clear: the trail runs up to the start of its streak.
-    end = min(flight.times[-1], -trace.now.exposure / 2 if trace.now else 0.0)
+    # The ball itself stays clear: the trail ends where the streak begins.
+    end = min(flight.times[-1], 0.0)
+    if trace.now:
+        times = np.linspace(max(flight.times[0], -span), -trace.now.exposure / 2, 200)
+        clear = times[np.abs(flight.at(times) - trace.now.points[0]) > 0.9 * trace.radius]
+        end = clear.max(initial=-span)
     start = max(flight.times[0], -span)
     if start >= end:
         return []
@@ -63,10 +69,12 @@ def glow(pen: Pen, trace: Trace, look: Look) -> list[Stamp]:
     size, opacity, path = _size(pen, trace, look), look.opacity * trace.presence, trace.now.points[::2]
     halo = 0.7 * size + 9 * pen.unit * look.scale
     red, green, blue = (0.55 + 0.45 * part for part in look.color)
-    return [
-        pen.stroke(path, size + 0.2 * halo, 0.7 * opacity, look.color, feather=2 * halo),
-        pen.stroke(path, 0.7 * size, 0.75 * opacity, (red, green, blue), feather=0.9 * size),
-    ]
+    # A small ball gets a bright core. A large one is easy to see, and the glow is only around it.
+    small = float(min(max(1.6 - trace.radius / (_LARGE_BALL * pen.unit), 0.0), 1.0))
+    aura = pen.stroke(path, size + 0.2 * halo, 1.0, look.color, feather=2 * halo)
+    over_ball = np.clip((aura.alpha - 0.6) / 0.3, 0, 1)
+    aura = aura._replace(alpha=aura.alpha * (1 - 0.85 * (1 - small) * over_ball) * np.float32(0.75 * opacity))
+    return [aura, pen.stroke(path, 0.7 * size, 0.75 * opacity * small, (red, green, blue), feather=0.9 * size)]
 
 
 def recolor(pen: Pen, trace: Trace, look: Look) -> list[Stamp]:
@@ -93,8 +101,11 @@ def _ball(pen: Pen, found: FastObject, sweep: Sweep, opacity: float, boost: floa
 def enlarge(pen: Pen, trace: Trace, look: Look) -> list[Stamp]:
     if trace.now is None or trace.now.predicted:
         return []
+    own = trace.now.radius
     # The ball grows in and out, which is gentler than a large ghost around a small ball.
-    sweep = trace.now.sweep()._replace(radius=trace.now.radius * (1 + (look.scale - 1) * trace.presence), softness=0.8)
+    sweep = trace.now.sweep()._replace(
+        radius=own + (max(own, _SMALLEST_COPY * pen.unit) * look.scale - own) * trace.presence, softness=0.8
+    )
     return [_ball(pen, trace.now, sweep, min(look.opacity / Look.opacity, 1.0), boost=2.5)]
 
 
@@ -102,7 +113,9 @@ def strobe(pen: Pen, trace: Trace, look: Look) -> list[Stamp]:
     span, stride, stamps = look.trail * trace.rate, max(round(trace.rate / _STROBE_RATE), 1), []
     for time, found in trace.objects.items():
         if -span < time <= 0 and not found.predicted and (trace.number + time) % stride == 0:
-            sweep = Sweep(np.full(2, found.centre), _INSTANT, max(found.radius, 2.5 * pen.unit) * look.scale, 0.7)
+            sweep = Sweep(
+                np.full(2, found.centre), _INSTANT, max(found.radius, _SMALLEST_COPY * pen.unit) * look.scale, 0.7
+            )
             stamps.append(_ball(pen, found, sweep, look.opacity * (1 + time / span) ** 0.6))
     return stamps
 

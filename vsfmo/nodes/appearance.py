@@ -1,5 +1,8 @@
 """vsfmo.Appearance."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import vapoursynth as vs
 
@@ -13,7 +16,7 @@ from .detect import detector, with_objects
 from .fields import by_field, choose
 from .geometry import Geometry
 from .planes import encoding_of, in_single_precision
-from .surroundings import PIXEL_REACH, Surroundings
+from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
 from .windows import Frames, Window, each_frame, kept, props_only
 
 MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
@@ -48,27 +51,28 @@ def with_looks(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
 def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
     """Search each frame's spins, estimate its surfaces with the spins that its neighbours agree on, and share those."""
     clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
-    pixels = Window(clip, PIXEL_REACH, PIXEL_REACH)
 
     def idle(frame: vs.VideoFrame) -> bool:
         return not frame.props[props.COUNT] or bool(frame.props[props.REPEAT])
 
-    def search(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+    def search(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
         spins = np.full((props.count_of(frame), 5), np.nan)
         if not idle(frame):
-            near = Surroundings.read(window, PIXEL_REACH, Geometry.of(frame), steps=PIXEL_REACH)
+            near = Surroundings.of(analyses, PIXEL_REACH)
             for index, one in enumerate(near.objects[0]):
                 large = one.radius >= appearance.MIN_SPIN_RADIUS
-                if large and (turn := search_spin(near.pictures(window, PIXEL_REACH), near.chain(index))):
+                if large and (turn := search_spin(near.pictures(window), near.chain(index))):
                     spins[index] = *turn.spin, turn.shift.real, turn.shift.imag
         return props.write_work(frame, spins)
 
-    def estimate(n: int, frame: vs.VideoFrame, window: Frames, searches: Frames = ()) -> vs.VideoFrame:
+    def estimate(
+        n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames, searches: Frames = ()
+    ) -> vs.VideoFrame:
         if idle(frame):
             return frame
         geometry = Geometry.of(frame)
-        near = Surroundings.read(window, PIXEL_REACH, geometry, steps=PIXEL_REACH)
-        pictures, period, found = near.pictures(window, PIXEL_REACH), frames_per_step(near.views), []
+        near = Surroundings.of(analyses, PIXEL_REACH)
+        pictures, period, found = near.pictures(window), frames_per_step(near.views), []
         for index in range(len(near.objects[0])):
             turns = {}
             for step, own in near.members(index).items():
@@ -81,17 +85,18 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
             found.append(one.per(1 / period))
         return props.with_looks(frame, geometry, found)
 
-    def share(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+    def share(n: int, frame: vs.VideoFrame, analyses: Analyses) -> vs.VideoFrame:
         if not frame.props[props.COUNT]:
             return frame
         geometry = Geometry.of(frame)
-        near = Surroundings.read(window, _SHARED_FRAMES, geometry, steps=_SHARED_STEPS, surfaces=_SHARED_STEPS)
+        near = Surroundings.of(analyses, _SHARED_FRAMES, _SHARED_STEPS)
         return props.with_looks(
             frame, geometry, [appearance.share(near.chain(i), encoding_of(frame)) for i in range(len(near.objects[0]))]
         )
 
-    def shared(stage: vs.VideoNode) -> Window:
-        return Window(props_only(stage, 4 * _SHARED_FRAMES), _SHARED_FRAMES, _SHARED_FRAMES)
+    def shared(stage: vs.VideoNode, read: Callable[[vs.VideoFrame], Any] | None = None) -> Window:
+        return Window(props_only(stage, 4 * _SHARED_FRAMES), _SHARED_FRAMES, _SHARED_FRAMES, read)
 
-    searches = [shared(each_frame(clip, search, pixels))] if model == Model.SPIN else []
-    return each_frame(clip, share, shared(each_frame(clip, estimate, pixels, *searches)))
+    searches = [shared(each_frame(clip, search, *with_pixels(clip)))] if model == Model.SPIN else []
+    estimates = each_frame(clip, estimate, *with_pixels(clip), *searches)
+    return each_frame(clip, share, shared(estimates, analysis_reader(clip, surfaces=True)))

@@ -14,9 +14,8 @@ from . import presets, props
 from .arguments import Check
 from .detect import stages
 from .fields import by_field
-from .geometry import Geometry
 from .planes import in_single_precision, picture_of
-from .surroundings import Surroundings
+from .surroundings import Analyses, Surroundings, analysis_reader
 from .windows import Frames, Window, each_frame, kept, props_only
 
 _REACH = 6
@@ -45,15 +44,18 @@ def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -
         candidates, found = run(source)
         found = kept(found, _REACH + 1)
         return each_frame(
-            found, _draw, Window(props_only(found, 4 * _REACH), _REACH, _REACH), Window(candidates, _REACH)
+            found,
+            _draw,
+            Window(props_only(found, 4 * _REACH), _REACH, _REACH, analysis_reader(found)),
+            Window(candidates, _REACH),
         )
 
     return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
 
 
-def _draw(n: int, frame: vs.VideoFrame, window: Frames, candidates: Frames) -> vs.VideoFrame:
+def _draw(n: int, frame: vs.VideoFrame, window: Analyses, candidates: Frames) -> vs.VideoFrame:
     frame = frame.copy()
-    pen, near = Pen(picture_of(frame)), Surroundings.read(window, _REACH, Geometry.of(frame), steps=3)
+    pen, near = Pen(picture_of(frame)), Surroundings.of(window, _REACH, steps=3)
     rows = props.read_work(candidates[near.views[0].place] or frame, CANDIDATE)
     height = max(26 * pen.unit, 13)
     stamps = [stamp for row in rows[::-1] for stamp in _candidate(pen, row, height)]

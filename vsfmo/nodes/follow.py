@@ -1,6 +1,8 @@
 """The tracking stages: link candidates over a window, fit the streaks, and settle them into objects."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import vapoursynth as vs
@@ -8,7 +10,6 @@ import vapoursynth as vs
 from ..engine import link, settle
 from ..engine.camera import Camera
 from ..engine.candidates import CANDIDATE
-from ..engine.jit import Array
 from ..engine.refine import STREAK, Streak, refine
 from ..engine.repeats import LONGEST_RUN
 from ..engine.settings import Settings
@@ -17,27 +18,37 @@ from . import props
 from .geometry import Geometry
 from .masks import Mask
 from .planes import encoding_of
-from .surroundings import PIXEL_REACH, neighbours
+from .surroundings import PIXEL_REACH, camera_reader, neighbours
 from .windows import Frames, Window, each_frame, kept
 
 
-def _work(window: Frames, around: dict[int, View], dtype: np.dtype[np.void]) -> dict[int, Array]:
-    return {
-        step: props.read_work(frame, dtype)
-        for step, view in around.items()
-        if (frame := window[view.place]) is not None
-    }
+class _Work(NamedTuple):
+    camera: Camera
+    records: Any
+
+
+def _window(
+    clip: vs.VideoNode, stage: vs.VideoNode, before: int, after: int, read: Callable[[vs.VideoFrame], Any]
+) -> Window:
+    camera = camera_reader(clip)
+    return Window(stage, before, after, lambda frame: _Work(camera(frame), read(frame)))
+
+
+def _records(window: Sequence[_Work | None], around: dict[int, View]) -> dict[int, Any]:
+    return {step: work.records for step, view in around.items() if (work := window[view.place])}
 
 
 def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings, mask: Mask) -> vs.VideoNode:
     """One-pixel frames with each distinct frame's fitted streaks."""
 
-    def follow(n: int, frame: vs.VideoFrame, window: Frames, pictures: Frames, masks: Frames = ()) -> vs.VideoFrame:
+    def follow(
+        n: int, frame: vs.VideoFrame, window: Sequence[_Work | None], pictures: Frames, masks: Frames = ()
+    ) -> vs.VideoFrame:
         found: list[Streak] = []
         geometry = Geometry.of_clip(clip, frame)
         if not frame.props[props.REPEAT]:
-            around = views(props.read_cameras(window, geometry), link.FRAMES, steps=link.STEPS)
-            rows = _work(window, around, CANDIDATE)
+            around = views([work and work.camera for work in window], link.FRAMES, steps=link.STEPS)
+            rows = _records(window, around)
             tracks = link.link(around, rows, max_tracks=settings.max_objects)
             if tracks:
                 found = refine(tracks, neighbours(around, pictures, link.FRAMES), rows[0], settings.exposure)
@@ -45,7 +56,10 @@ def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings, ma
             found = [one for one in found if mask.admits(allowed, one.centre.real / geometry.aspect, one.centre.imag)]
         return props.write_work(frame, np.array(settle.admitted(found, settings), STREAK))
 
-    windows = Window(candidates, link.FRAMES, link.FRAMES), Window(clip, PIXEL_REACH, PIXEL_REACH)
+    windows = (
+        _window(clip, candidates, link.FRAMES, link.FRAMES, lambda frame: props.read_work(frame, CANDIDATE)),
+        Window(clip, PIXEL_REACH, PIXEL_REACH),
+    )
     return each_frame(candidates, follow, *windows, *mask.windows)
 
 
@@ -53,12 +67,12 @@ def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs
     """The clip with its camera and object props."""
     centre = settle.FRAMES + LONGEST_RUN
 
-    def publish(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+    def publish(n: int, frame: vs.VideoFrame, window: Sequence[_Work | None]) -> vs.VideoFrame:
         geometry = Geometry.of(frame)
-        cameras = props.read_cameras(window, geometry)
+        cameras = [work and work.camera for work in window]
         twin = twin_of(cameras, centre)
         around = views(cameras, twin, steps=settle.STEPS, frames=settle.FRAMES)
-        rows = {step: [Streak(*row) for row in found.tolist()] for step, found in _work(window, around, STREAK).items()}
+        rows = _records(window, around)
         corner = complex((geometry.width - 1) * geometry.aspect, geometry.height - 1)
         found = settle.settle(around, rows, settings, encoding_of(frame), corner) if rows[0] else []
         if twin != centre:
@@ -67,4 +81,7 @@ def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs
         props.write_analysis(frame, geometry, cameras[centre] or Camera(), found)
         return frame
 
-    return each_frame(clip, publish, Window(kept(streaks, 4 * centre), centre, settle.FRAMES))
+    def read(frame: vs.VideoFrame) -> list[Streak]:
+        return [Streak(*row) for row in props.read_work(frame, STREAK).tolist()]
+
+    return each_frame(clip, publish, _window(clip, kept(streaks, 4 * centre), centre, settle.FRAMES, read))

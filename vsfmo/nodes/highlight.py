@@ -21,12 +21,12 @@ from .appearance import with_looks
 from .arguments import Check
 from .detect import detector, with_objects
 from .fields import by_field
-from .geometry import Geometry
-from .planes import in_single_precision, picture_of
-from .surroundings import Surroundings
-from .windows import Frames, Window, each_frame, kept, props_only
+from .planes import in_single_precision, picture_of, writable
+from .surroundings import Analyses, Surroundings, analysis_reader
+from .windows import Window, each_frame, kept, props_only
 
 OUTPUTS = ("composite", "fill", "alpha")
+_TEXTURED = {"enlarge", "strobe"}
 _ENLARGED = 2.0  # the default scale with the style "enlarge"
 _USUAL_RATE = 30.0  # for a clip that has none
 _LONGEST_TRAIL = 300  # frames, which every output frame has to read
@@ -123,7 +123,7 @@ def _prepared(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
     """With the appearance that the styles draw, unless the props have one."""
     if "spin" in styles:
         return with_looks(clip, Model.SPIN)
-    return with_looks(clip, Model.TEXTURE) if {"enlarge", "strobe"} & set(styles) else clip
+    return with_looks(clip, Model.TEXTURE) if _TEXTURED & set(styles) else clip
 
 
 def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer: str) -> vs.VideoNode:
@@ -134,25 +134,23 @@ def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer
     )
     after = min(math.ceil(FADE_SECONDS * rate), _LONGEST_TRAIL)
     before = min(max(math.ceil(seconds * rate), after), _LONGEST_TRAIL) + 2
-    textured = before if "strobe" in styles else 0 if "enlarge" in styles else -1
 
-    def stamps(n: int, frame: vs.VideoFrame, window: Frames) -> list[Stamp]:
-        centre, pen = before, Pen(picture_of(frame))
-        near = Surroundings.read(window, centre, Geometry.of(frame), steps=before, surfaces=textured)
-        traces = _traces(near, n + near.views[0].place - centre, rate, pen.picture)
+    def stamps(n: int, frame: vs.VideoFrame, window: Analyses) -> list[Stamp]:
+        pen, near = Pen(picture_of(frame)), Surroundings.of(window, before, steps=before)
+        traces = _traces(near, n + near.views[0].place - before, rate, pen.picture)
         return [stamp for name in styles for trace in traces for stamp in STYLES[name](pen, trace, look)]
 
-    def composite(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+    def composite(n: int, frame: vs.VideoFrame, window: Analyses) -> vs.VideoFrame:
         drawn = stamps(n, frame, window)
         if not drawn:
             return frame
-        frame = frame.copy()
+        frame = writable(frame)
         picture = picture_of(frame)
         for stamp in drawn:
             picture.paint(stamp)
         return frame
 
-    def separate(n: int, canvas: vs.VideoFrame, window: Frames, source: list[vs.VideoFrame]) -> vs.VideoFrame:
+    def separate(n: int, canvas: vs.VideoFrame, window: Analyses, source: list[vs.VideoFrame]) -> vs.VideoFrame:
         frame, key = canvas.copy(), np.zeros((clip.height, clip.width), np.float32)
         fill = list(unmultiplied(stamps(n, source[0], window), key))
         if layer == "alpha":
@@ -168,7 +166,8 @@ def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer
         return frame
 
     clip = kept(clip, after + 2)
-    history = Window(props_only(clip, 2 * (before + after)), before, after)
+    read = analysis_reader(clip, surfaces=bool(_TEXTURED & set(styles)))
+    history = Window(props_only(clip, 2 * (before + after)), before, after, read)
     if layer == "composite":
         return each_frame(clip, composite, history)
     grey = clip.format.replace(color_family=vs.GRAY, subsampling_w=0, subsampling_h=0)

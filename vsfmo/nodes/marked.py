@@ -13,7 +13,7 @@ from .camera_motion import with_camera
 from .fields import by_field
 from .geometry import Geometry
 from .planes import in_single_precision
-from .surroundings import PIXEL_REACH, Surroundings, neighbours
+from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, neighbours, with_pixels
 from .windows import Frames, Window, each_frame, kept, props_only
 
 _STEADY_REACH = 3
@@ -42,12 +42,12 @@ def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[
         found = [mark.found.scaled(scaling) for mark in pictures.get(n, [])]
         return props.with_analysis(frame, geometry, found)
 
-    def complete(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+    def complete(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
         own = pictures.get(n, [])
         if all(mark.complete for mark in own):
             return frame
         geometry = Geometry.of(frame)
-        near = Surroundings.read(window, PIXEL_REACH, geometry, steps=PIXEL_REACH)
+        near = Surroundings.of(analyses, PIXEL_REACH)
         frames, found = neighbours(near.views, window, PIXEL_REACH), props.read_objects(frame, geometry)
         for index, mark in enumerate(own):
             if not mark.complete:
@@ -55,13 +55,13 @@ def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[
                 found[index] = engine.completed(found[index], mark.known, chain, frames, frames_per_step(near.views))
         return props.with_analysis(frame, geometry, found)
 
-    def steady(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
+    def steady(n: int, frame: vs.VideoFrame, analyses: Analyses) -> vs.VideoFrame:
         own = pictures.get(n, [])
         if all("radius" in mark.known for mark in own):
             return frame
         geometry = Geometry.of(frame)
         near, found = (
-            Surroundings.read(window, _STEADY_REACH, geometry, steps=_STEADY_REACH),
+            Surroundings.of(analyses, _STEADY_REACH),
             props.read_objects(frame, geometry),
         )
         for index, mark in enumerate(own[: len(near.objects[0])]):
@@ -72,5 +72,7 @@ def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[
     placed = kept(each_frame(clip, place), 2 * PIXEL_REACH + 1)
     if all(mark.complete for own in pictures.values() for mark in own):
         return placed
-    whole = kept(each_frame(placed, complete, Window(placed, PIXEL_REACH, PIXEL_REACH)), _STEADY_REACH + 1)
-    return each_frame(whole, steady, Window(props_only(whole, 4 * _STEADY_REACH), _STEADY_REACH, _STEADY_REACH))
+    whole = kept(each_frame(placed, complete, *with_pixels(placed)), _STEADY_REACH + 1)
+    return each_frame(
+        whole, steady, Window(props_only(whole, 4 * _STEADY_REACH), _STEADY_REACH, _STEADY_REACH, analysis_reader(clip))
+    )

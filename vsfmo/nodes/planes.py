@@ -48,6 +48,21 @@ def picture_of(frame: vs.VideoFrame, like: Picture | None = None) -> Picture:
     )
 
 
+def blank_like(frame: vs.VideoFrame, props_from: vs.VideoFrame) -> vs.VideoFrame:
+    """A writable frame of the same format and size, whose pixels are yet to be set."""
+    blank = vs.core.create_video_frame(frame.format, frame.width, frame.height)
+    blank.props.update(props_from.props)
+    return blank
+
+
+def writable(frame: vs.VideoFrame) -> vs.VideoFrame:
+    """A copy to draw on. Writing to `frame.copy()` would copy the planes while holding the GIL."""
+    copy = blank_like(frame, frame)
+    for plane in range(frame.format.num_planes):
+        np.copyto(np.asarray(copy[plane]), np.asarray(frame[plane]))
+    return copy
+
+
 def in_single_precision(clip: vs.VideoNode, build: Callable[[vs.VideoNode], vs.VideoNode]) -> vs.VideoNode:
     """Run `build` on half-float clips too, which no kernel takes. Untouched samples come back exactly."""
     if clip.format.sample_type == vs.INTEGER or clip.format.bits_per_sample == 32:

@@ -66,10 +66,6 @@ def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera | None
     )
 
 
-def read_cameras(frames: Sequence[vs.VideoFrame | None], geometry: Geometry) -> list[Camera | None]:
-    return [None if frame is None else read_camera(frame, geometry) for frame in frames]
-
-
 def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> None:
     """Write in the analysed size that the frame has already, since its objects may come from a proxy."""
     props, stored = frame.props, camera.transform.within(_scaling(frame, geometry).inverse())
@@ -129,13 +125,6 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
 
 def count_of(frame: vs.VideoFrame) -> int:
     return max(number(frame, COUNT, 0), 0)
-
-
-def read_links(frame: vs.VideoFrame) -> dict[int | None, int]:
-    """The index of each linked object to its index in the frame before."""
-    return {
-        index: int(link) for index, link in enumerate(_numbers(frame, "FmoLink", count_of(frame)) or []) if link >= 0
-    }
 
 
 def with_looks(frame: vs.VideoFrame, geometry: Geometry, looks: Sequence[FastObject]) -> vs.VideoFrame:

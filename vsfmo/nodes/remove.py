@@ -6,15 +6,13 @@ import vapoursynth as vs
 
 from ..engine.erase import erase
 from ..engine.objects import FastObject, Model
-from . import props
 from .appearance import with_looks
 from .arguments import Check
 from .detect import detector, with_objects
 from .fields import by_field
-from .geometry import Geometry
-from .planes import in_single_precision, picture_of
-from .surroundings import PIXEL_REACH, Surroundings
-from .windows import Frames, Window, each_frame, kept
+from .planes import in_single_precision, picture_of, writable
+from .surroundings import PIXEL_REACH, Analyses, Surroundings, with_pixels
+from .windows import Frames, each_frame, kept
 
 
 def Remove(clip: vs.VideoNode) -> vs.VideoNode:
@@ -32,18 +30,16 @@ def Remove(clip: vs.VideoNode) -> vs.VideoNode:
 def removed(clip: vs.VideoNode, wanted: Callable[[FastObject], bool]) -> vs.VideoNode:
     """Erase the objects that are `wanted` from a clip that has their props."""
 
-    def clean(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
-        geometry = Geometry.of(frame)
-        found = [one for one in props.with_surfaces(frame, props.read_objects(frame, geometry)) if wanted(one)]
+    def clean(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
+        own = analyses[PIXEL_REACH]
+        found = [one for one in own.objects if wanted(one)] if own else []
         if not found:
             return frame
-        pictures = Surroundings.read(window, PIXEL_REACH, geometry, steps=PIXEL_REACH, surfaces=2).pictures(
-            window, PIXEL_REACH
+        pictures, result = Surroundings.of(analyses, PIXEL_REACH).pictures(window), writable(frame)
+        erase(
+            picture_of(frame), picture_of(result), found, [pictures[step] for step in sorted(pictures, key=abs) if step]
         )
-        others = [pictures[step] for step in sorted(pictures, key=abs) if step]
-        result = frame.copy()
-        erase(picture_of(frame), picture_of(result), found, others)
         return result
 
     clip = kept(clip, 2 * PIXEL_REACH + 1)
-    return each_frame(clip, clean, Window(clip, PIXEL_REACH, PIXEL_REACH))
+    return each_frame(clip, clean, *with_pixels(clip, surfaces=True))

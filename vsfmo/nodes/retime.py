@@ -12,13 +12,14 @@ from ..engine import inbetween
 from ..engine.camera import Camera
 from ..engine.inbetween import Ball, Still
 from ..engine.objects import FastObject
+from ..engine.repeats import LONGEST_RUN
 from ..engine.timeline import instant, views
 from . import props
 from .backgrounds import Interpolator
 from .geometry import Geometry
 from .planes import number, picture_of
-from .surroundings import Surroundings
-from .windows import Frames, Window, each_frame, kept, props_only, shifted
+from .surroundings import Cameras, Surroundings, analysis_reader, camera_reader
+from .windows import Reader, Window, each_frame, kept, props_only, shifted
 
 _EVEN_STEPS, _EVEN_FRAMES = 4, 10  # the reach over which the times of repeated frames are evened out
 _STEPS, _FRAMES = 3, 8  # the reach of a flight
@@ -37,34 +38,29 @@ def retimed(
     timing = {"fpsnum": fps.numerator, "fpsden": fps.denominator} if fps else {}
     blank = found.std.BlankClip(length=output_length(found, ratio), keep=True, **timing)
     timed = kept(_with_instants(found), 4 * _FRAMES)
-    window = [shifted(timed, offset) for offset in range(-_FRAMES, _FRAMES + 1)]
+    reach = Window(timed, _FRAMES, _FRAMES, analysis_reader(found, surfaces=True))
+    window, read = [shifted(timed, offset) for offset in reach.offsets], Reader(reach, found.num_frames)
 
     def compose(k: int, n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
         """Output frame k, which falls in source frame n. Times count from the start of the window `f`."""
-        frames: Frames = [
-            frame if 0 <= n + offset < found.num_frames else None for offset, frame in enumerate(f, -_FRAMES)
-        ]
+        analyses = read(n, f)
+        cuts = [bool(analysis and analysis.camera.cut) for analysis in analyses]
         geometry, time = Geometry.of_clip(found, f[_FRAMES]), float(k / ratio - n) + _FRAMES
-        near = Surroundings.read(frames, _FRAMES, geometry, steps=_STEPS, surfaces=2)
+        near = Surroundings.of(analyses, _FRAMES, _STEPS)
         places = [view.place for view in near.views.values()]
         stills = [
             Still(place + float(props.read_work(f[place], float)[0]), near.objects[step], near.views[step].transform)
             for step, place in zip(near.views, places)
         ]
         index, phase = inbetween.interval(stills, time)
-        ends_at_cut = any(frame and frame.props[props.CUT] for frame in frames[places[-1] + 1 :][:3])
-        latest = stills[-1].time if ends_at_cut else math.inf
+        latest = stills[-1].time if any(cuts[places[-1] + 1 :][: LONGEST_RUN + 1]) else math.inf
         size = complex(geometry.width * geometry.aspect, geometry.height)
         balls = inbetween.balls_at(stills, min(time, latest), size)
-        cut = k > 0 and any(
-            frame.props[props.CUT] for frame in f[max(math.floor(time - period + 1e-9) + 1, 0) : _FRAMES + 1]
-        )
+        cut = k > 0 and any(cuts[max(math.floor(time - period + 1e-9) + 1, 0) : _FRAMES + 1])
         earlier = [] if cut or k == 0 else inbetween.balls_at(stills, min(time - period, latest), size)
         motion = inbetween.pose_at(stills, time - period).inverse().then(inbetween.pose_at(stills, time))
         camera = Camera(cut=True) if cut else Camera(motion, repeat=time - period >= latest)
-        last_of_shot = time + period >= _FRAMES + 1 - 1e-9 and bool(
-            frames[_FRAMES + 1] and f[_FRAMES + 1].props[props.CUT]
-        )
+        last_of_shot = time + period >= _FRAMES + 1 - 1e-9 and cuts[_FRAMES + 1]
         if phase > 1e-6 or (uniform and time < stills[-1].time):
             background = between(n + places[min(index + 1, len(places) - 1)] - 1 - _FRAMES, phase, k)
         else:
@@ -92,12 +88,12 @@ def retimed(
 def _with_instants(clip: vs.VideoNode) -> vs.VideoNode:
     """The props, and by how many frames each distinct frame was taken after the place that it has in the clip."""
 
-    def measure(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
-        around = views(props.read_cameras(window, Geometry.of_clip(clip, frame)), _EVEN_FRAMES, steps=_EVEN_STEPS)
+    def measure(n: int, frame: vs.VideoFrame, cameras: Cameras) -> vs.VideoFrame:
+        around = views(cameras, _EVEN_FRAMES, steps=_EVEN_STEPS)
         return props.write_work(frame, np.array([instant(around, 0, _EVEN_STEPS) - _EVEN_FRAMES]))
 
     tiny = props_only(clip, 4 * _EVEN_FRAMES)
-    return each_frame(tiny, measure, Window(tiny, _EVEN_FRAMES, _EVEN_FRAMES))
+    return each_frame(tiny, measure, Window(tiny, _EVEN_FRAMES, _EVEN_FRAMES, camera_reader(clip)))
 
 
 def _described(balls: list[Ball], earlier: list[Ball], shutter: float, period: float) -> list[FastObject]:

@@ -11,14 +11,21 @@ from . import props
 from .geometry import Geometry
 from .masks import Mask
 from .sketches import sketch_of
+from .surroundings import Cameras, camera_reader
 from .windows import Frames, Window, each_frame, kept, stub
 
 REACH = 6  # frames each way: the far references, and one repeat among them
 
 
-def compare_window(window: Frames, geometry: Geometry) -> Comparison | None:
+def sketch_windows(clip: vs.VideoNode, sketches: vs.VideoNode) -> tuple[Window, Window]:
+    """What `compare_window` takes."""
+    sketches = kept(sketches, 2 * REACH + 1)
+    return Window(sketches, REACH, REACH, camera_reader(clip)), Window(sketches, REACH, REACH)
+
+
+def compare_window(cameras: Cameras, window: Frames, geometry: Geometry) -> Comparison | None:
     """The middle sketch against its references. None for a repeat, or in a shot of under three frames."""
-    cameras, own = props.read_cameras(window, geometry), window[REACH]
+    own = window[REACH]
     references = choose_references(views(cameras, REACH, steps=FAR_AFTER))
     if own is None or own.props[props.REPEAT] or not references:
         return None
@@ -30,14 +37,14 @@ def compare_window(window: Frames, geometry: Geometry) -> Comparison | None:
 def candidates(clip: vs.VideoNode, sketches: vs.VideoNode, settings: Settings, mask: Mask) -> vs.VideoNode:
     """One-pixel frames with the sketches' props and each frame's candidates."""
 
-    def search(n: int, frame: vs.VideoFrame, window: Frames, masks: Frames = ()) -> vs.VideoFrame:
+    def search(n: int, frame: vs.VideoFrame, cameras: Cameras, window: Frames, masks: Frames = ()) -> vs.VideoFrame:
         geometry = Geometry.of_clip(clip, frame)
-        comparison = compare_window(window, geometry)
+        comparison = compare_window(cameras, window, geometry)
         if comparison is None:
             return props.write_work(frame, NO_CANDIDATES)
         return props.write_work(
             frame, find_candidates(comparison, settings, aspect=geometry.aspect, allowed=mask.allowed(masks))
         )
 
-    sketches = kept(sketches, 2 * REACH + 1)
-    return each_frame(stub(clip).std.CopyFrameProps(sketches), search, Window(sketches, REACH, REACH), *mask.windows)
+    windows = sketch_windows(clip, sketches)
+    return each_frame(stub(clip).std.CopyFrameProps(windows[0].clip), search, *windows, *mask.windows)

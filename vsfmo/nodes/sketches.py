@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import vapoursynth as vs
 
@@ -14,7 +15,7 @@ from ..engine.repeats import Change
 from ..engine.sketch import TO_SKETCH, draw_sketch, sketch_shape
 from . import props
 from .geometry import Geometry
-from .planes import number, picture_of
+from .planes import blank_like, number, picture_of
 from .windows import Frames, Window, each_frame, kept
 
 
@@ -25,12 +26,14 @@ def sketch_of(frame: vs.VideoFrame) -> Array:
 
 def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
     """Sketches with the clip's own props and a full set of camera props. Those that the clip has are kept."""
+    # Frames already run on all cores. OpenCV's own threads would only contend with them.
+    cv2.setNumThreads(1)
     planes, rows, columns = sketch_shape(clip.width, clip.height)
     blank = clip.std.BlankClip(width=columns, height=planes * rows, format=vs.GRAY8, keep=True)
     active = np.s_[0, : max((clip.height + 1) // 2, 2), : max((clip.width + 1) // 2, 2)]
 
     def draw(n: int, canvas: vs.VideoFrame, source: list[vs.VideoFrame]) -> vs.VideoFrame:
-        frame = canvas.copy()
+        frame = blank_like(canvas, source[0])
         draw_sketch(picture_of(source[0]), np.asarray(frame[0]).reshape(planes, rows, columns))
         return frame
 
@@ -55,9 +58,11 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
                 change = repeats.measure_change(before, now)
         return props.write_work(frame, np.array([*change, *camera.transform, *camera.lighting, camera.cut], float))
 
-    def flag(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
-        measured = [None if other is None else props.read_work(other, float).tolist() for other in window]
-        changes = [Change(*row[:3]) if row and row[0] >= 0 else None for row in measured]
+    def change_of(frame: vs.VideoFrame) -> Change | None:
+        row = props.read_work(frame, float).tolist()
+        return Change(*row[:3]) if row[0] >= 0 else None
+
+    def flag(n: int, frame: vs.VideoFrame, changes: list[Change | None]) -> vs.VideoFrame:
         own, geometry = props.read_work(frame, float).tolist(), Geometry.of_clip(clip, frame)
         if repeats.is_repeat(changes, repeats.REACH):
             camera = Camera(repeat=True)
@@ -68,6 +73,6 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
         props.write_camera(frame, geometry, camera)
         return frame
 
-    drawn = kept(each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), 2)
+    drawn = kept(each_frame(blank, draw, Window(clip)), 2)
     measured = kept(each_frame(drawn, measure, Window(drawn, 1)), 2 * repeats.REACH + 1)
-    return each_frame(measured, flag, Window(measured, repeats.REACH, repeats.REACH))
+    return each_frame(measured, flag, Window(measured, repeats.REACH, repeats.REACH, change_of))

@@ -1,7 +1,12 @@
 """What the frames around a frame hold, in the engine's terms: registered pictures, objects and tracks."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+import vapoursynth as vs
+
+from ..engine.camera import Camera
 from ..engine.erase import footprint
 from ..engine.objects import FastObject, follow_links
 from ..engine.picture import Picture
@@ -10,9 +15,39 @@ from ..engine.timeline import View, twin_of, views
 from . import props
 from .geometry import Geometry
 from .planes import picture_of
-from .windows import Frames
+from .windows import Frames, Window
 
 PIXEL_REACH = 6  # frames each way that a background is read from
+
+
+class Analysis(NamedTuple):
+    camera: Camera
+    objects: list[FastObject]
+
+
+type Analyses = Sequence[Analysis | None]
+type Cameras = Sequence[Camera | None]
+
+
+def camera_reader(clip: vs.VideoNode) -> Callable[[vs.VideoFrame], Camera]:
+    """For frames that carry the props of `clip`."""
+    return lambda frame: props.read_camera(frame, Geometry.of_clip(clip, frame))
+
+
+def analysis_reader(clip: vs.VideoNode, *, surfaces: bool = False) -> Callable[[vs.VideoFrame], Analysis]:
+    def read(frame: vs.VideoFrame) -> Analysis:
+        geometry = Geometry.of_clip(clip, frame)
+        found = props.read_objects(frame, geometry)
+        return Analysis(props.read_camera(frame, geometry), props.with_surfaces(frame, found) if surfaces else found)
+
+    return read
+
+
+def with_pixels(clip: vs.VideoNode, *, surfaces: bool = False) -> tuple[Window, Window]:
+    """The analyses and the frames that a background is read from."""
+    return Window(clip, PIXEL_REACH, PIXEL_REACH, analysis_reader(clip, surfaces=surfaces)), Window(
+        clip, PIXEL_REACH, PIXEL_REACH
+    )
 
 
 def neighbours(around: dict[int, View], pictures: Frames, centre: int) -> dict[int, Neighbour]:
@@ -35,19 +70,19 @@ class Surroundings:
     objects: dict[int, list[FastObject]]  # in each frame's own coordinates
 
     @staticmethod
-    def read(window: Frames, centre: int, geometry: Geometry, *, steps: int, surfaces: int = -1) -> "Surroundings":
-        """Around the frame at `centre`, or its twin if it is a repeat. Texels are read within `surfaces` steps."""
-        cameras = props.read_cameras(window, geometry)
-        around = views(cameras, twin_of(cameras, centre), steps=steps)
-        objects = {}
+    def of(analyses: Analyses, centre: int, steps: int = PIXEL_REACH) -> "Surroundings":
+        """Around the frame at `centre`, or its twin if it is a repeat."""
+        cameras = [analysis and analysis.camera for analysis in analyses]
+        around, objects = views(cameras, twin_of(cameras, centre), steps=steps), {}
         for step, view in around.items():
-            frame = window[view.place]
-            assert frame is not None
-            found = props.read_objects(frame, geometry)
-            objects[step] = props.with_surfaces(frame, found) if abs(step) <= surfaces else found
-            for repeat in reversed(window[around[step - 1].place + 1 : view.place] if step - 1 in around else []):
-                links = props.read_links(repeat) if repeat else {}
-                objects[step] = [replace(one, link=links.get(one.link)) for one in objects[step]]
+            first = around[step - 1].place + 1 if step - 1 in around else view.place
+            *repeats, found = (analysis.objects for analysis in analyses[first : view.place + 1] if analysis)
+            for repeat in reversed(repeats):
+                links: dict[int | None, int | None] = {index: one.link for index, one in enumerate(repeat)}
+                found = [
+                    one if links.get(one.link) == one.link else replace(one, link=links.get(one.link)) for one in found
+                ]
+            objects[step] = found
         return Surroundings(around, objects)
 
     def members(self, index: int, step: int = 0) -> dict[int, int]:
@@ -61,11 +96,11 @@ class Surroundings:
         """The track of an object of step 0, in that frame's coordinates."""
         return {step: self.in_centre(step, own) for step, own in self.members(index).items()}
 
-    def pictures(self, window: Frames, centre: int) -> dict[int, Neighbour]:
+    def pictures(self, window: Frames) -> dict[int, Neighbour]:
         """The frames with the footprints of their objects, for reading a background from."""
         return {
             step: replace(
                 frame, sweeps=[footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
             )
-            for step, frame in neighbours(self.views, window, centre).items()
+            for step, frame in neighbours(self.views, window, PIXEL_REACH).items()
         }

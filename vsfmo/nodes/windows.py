@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import vapoursynth as vs
 
@@ -13,27 +14,55 @@ _MAX_LANES = 8
 
 @dataclass(frozen=True)
 class Window:
-    """The frames of `clip` from n - before to n + after."""
+    """The frames of `clip` from n - before to n + after, or what `read` makes of each."""
 
     clip: vs.VideoNode
     before: int = 0
     after: int = 0
+    read: Callable[[vs.VideoFrame], Any] | None = None
+
+    @property
+    def offsets(self) -> range:
+        return range(-self.before, self.after + 1)
+
+
+class Reader:
+    """Gives a window's contents, with None past the ends of the clip.
+
+    Each frame is in many windows, so what `read` makes of it is remembered by frame number, for a short while.
+    """
+
+    def __init__(self, window: Window, length: int) -> None:
+        self._window, self._length = window, length
+        self._recent: list[tuple[int, Any]] = [(-1, None)] * (len(window.offsets) + 4 * _MAX_LANES)
+
+    def __call__(self, n: int, frames: Sequence[vs.VideoFrame]) -> list[Any]:
+        read, recent, contents = self._window.read, self._recent, list[Any]()
+        for number, frame in enumerate(frames, n - self._window.before):
+            if not 0 <= number < self._length:
+                contents.append(None)
+            elif read is None:
+                contents.append(frame)
+            else:
+                entry = recent[number % len(recent)]
+                if entry[0] != number:
+                    entry = recent[number % len(recent)] = number, read(frame)
+                contents.append(entry[1])
+        return contents
 
 
 def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *windows: Window) -> vs.VideoNode:
-    """A clip like `base` whose frame n is `function(n, base frame, *frames of each window)`.
-
-    A window holds None where it reaches past an end of the clip.
-    """
-    length = base.num_frames
-    spans = [range(-window.before, window.after + 1) for window in windows]
-    clips = [base, *(shifted(window.clip, offset) for window, span in zip(windows, spans) for offset in span)]
+    """A clip like `base` whose frame n is `function(n, base frame, *contents of each window)`."""
+    length, clips, places = base.num_frames, [base], {(id(base), 0): 0}
+    for window in windows:
+        for offset in window.offsets:
+            if places.setdefault((id(window.clip), offset), len(clips)) == len(clips):
+                clips.append(shifted(window.clip, offset))
+    readers = [(Reader(w, length), [places[id(w.clip), offset] for offset in w.offsets]) for w in windows]
 
     def select(n: int, f: vs.VideoFrame | list[vs.VideoFrame]) -> vs.VideoFrame:
-        frames = iter(f if isinstance(f, list) else [f])
-        own = next(frames)
-        groups = [[frame if 0 <= n + k < length else None for k, frame in zip(span, frames)] for span in spans]
-        return function(n, own, *groups)
+        frames = f if isinstance(f, list) else [f]
+        return function(n, frames[0], *(reader(n, [frames[index] for index in own]) for reader, own in readers))
 
     count = min(vs.core.num_threads, _MAX_LANES, length)
     lanes = [base.std.ModifyFrame(clips, select) for _ in range(count)]
@@ -65,7 +94,9 @@ def props_only(clip: vs.VideoNode, frames: int) -> vs.VideoNode:
 
 def shifted(clip: vs.VideoNode, offset: int) -> vs.VideoNode:
     """Frame n is the clip's n + offset. VapourSynth answers a request past the end with the last frame."""
-    if offset >= 0:
+    if offset == 0:
+        return clip
+    if offset > 0:
         return clip[min(offset, clip.num_frames - 1) :]
     # The longest clip that VapourSynth allows has no room for padding.
     return clip[0] * -offset + clip[: min(clip.num_frames, 2**31 - 1 + offset)]
