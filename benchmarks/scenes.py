@@ -27,7 +27,7 @@ class Take:
     bars: int = 0  # black columns added on each side
 
     def open(self, name: str) -> vs.VideoNode:
-        """The clip through H.264. Files are kept in the temporary folder for as long as the scenes' code is the same."""
+        """The clip through H.264. Files stay in the temporary folder while the scenes' code is the same."""
         sources = [*Path(vsfmo.simulation.__file__).parent.glob("*.py"), Path(__file__)]
         digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:12]
         path = Path(tempfile.gettempdir(), "vsfmo-scenes", digest, f"{name}.mp4")

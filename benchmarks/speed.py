@@ -59,9 +59,8 @@ def filters(path: Path) -> None:
     flow, superres = timed(lambda: source(path), lambda clip: plain_interpolation(clip, 2), vsfmo.SuperRes, runs=1)
     start = time.perf_counter()
     ffmpeg("-i", path, "-vf", "minterpolate=fps=60", "-frames:v", 40, "-an", "-f", "null", "-")
-    print(
-        f"  decoding {frames / decode:.0f} fps; FlowFPS {2 * frames / flow:.1f} fps; minterpolate {40 / (time.perf_counter() - start):.1f} fps"
-    )
+    peers = f"FlowFPS {2 * frames / flow:.1f} fps; minterpolate {40 / (time.perf_counter() - start):.1f} fps"
+    print(f"  decoding {frames / decode:.0f} fps; {peers}")
     print(f"  Detect {frames / detect:.0f} fps, {detect / decode:.2f}x decoding")
     print(f"  Highlight {frames / highlight:.0f} fps, {highlight / decode:.2f}x decoding")
     print(f"  SuperRes {2 * frames / superres:.1f} fps, {superres / flow:.2f}x FlowFPS")
@@ -97,7 +96,8 @@ def seek(path: Path) -> None:
 
 
 def start(path: Path) -> None:
-    code = "import sys, vapoursynth as vs, vsfmo; vsfmo.Highlight(vs.core.bs.VideoSource(sys.argv[1], cachemode=0)[6:60]).get_frame(0)"
+    code = "import sys, vapoursynth as vs, vsfmo; "
+    code += "vsfmo.Highlight(vs.core.bs.VideoSource(sys.argv[1], cachemode=0)[6:60]).get_frame(0)"
     with tempfile.TemporaryDirectory() as cache:
         for name in ("the very first run", "a later run"):
             began = time.perf_counter()

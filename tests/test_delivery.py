@@ -31,7 +31,8 @@ def clapper(path, *options):
 
 @pytest.mark.parametrize(("name", "codec"), [("out.mp4", "h264"), ("out.mp4", "hevc"), ("out.mkv", "ffv1")])
 def test_depth_and_tags_are_kept(video, tmp_path, env, name, codec):
-    tagging = "format=yuv420p10le,setsar=4/3,setparams=range=pc:colorspace=bt2020nc:color_primaries=bt2020:color_trc=smpte2084"
+    tagging = "format=yuv420p10le,setsar=4/3,"
+    tagging += "setparams=range=pc:colorspace=bt2020nc:color_primaries=bt2020:color_trc=smpte2084"
     ffmpeg("-i", video, "-vf", tagging, "-chroma_sample_location", "topleft", tmp_path / "in.mp4")
     vsfmo("highlight", tmp_path / "in.mp4", "-o", tmp_path / name, "--codec", codec, env=env)
     result = opened(tmp_path / name)

@@ -125,7 +125,8 @@ def test_spreadsheet_file_reads_as_a_clean_one(tmp_path, content):
         ("", "is empty"),
         ('{"format": "vsfmo-tracks", "version": 2, "objects": []}', "version 2"),
         (
-            '{"format": "vsfmo-tracks", "version": 1, "objects": [\n{"frame": 1, "x": 1, "y": 1},\n{"frame": 2, "x": 1}]}',
+            '{"format": "vsfmo-tracks", "version": 1, "objects": [\n'
+            '{"frame": 1, "x": 1, "y": 1},\n{"frame": 2, "x": 1}]}',
             "line 3: y",
         ),
         ('{"format": \n', "line 2"),

@@ -140,9 +140,8 @@ def _indexed(path: Path, track: int) -> dict[str, Any]:
             # Threads conceal damage differently each time, which bestsource takes for a failed seek.
             result = opened(cachemode=0, threads=1)
     if damage:
-        notice(
-            f"warning: {path} has a damaged frame ({damage[0].split('] ')[-1].strip()}); it is concealed and the job goes on"
-        )
+        complaint = damage[0].split("] ")[-1].strip()
+        notice(f"warning: {path} has a damaged frame ({complaint}); it is concealed and the job goes on")
     return dict(result)
 
 

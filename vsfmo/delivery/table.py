@@ -51,10 +51,8 @@ class Table:
             if text[-4] == self.decimal:
                 grouped = None
             elif not (whole and not text.endswith("000")) and not (self.decimal and self.groups):
-                self.fail(
-                    row,
-                    f"{column} is {cell!r}, which may be a fraction or a thousand; write {text[:-4]}{text[-3:]} or {text}0",
-                )
+                ways = f"{text[:-4]}{text[-3:]} or {text}0"
+                self.fail(row, f"{column} is {cell!r}, which may be a fraction or a thousand; write {ways}")
         text = (text.replace(grouped["group"], "") if grouped else text).replace(",", ".")
         if not _PLAIN.fullmatch(text) or abs(value := float(text) * scale) > 1e12 or (whole and value % 1):
             self.fail(row, f"{column} is {cell!r}; it has to be a {'whole ' if whole else ''}number")

@@ -12,7 +12,7 @@ def _dropped(rate: Fraction, separator: str) -> int:
 
 
 def advance(timecode: str, source_rate: Fraction, rate: Fraction, frames: int) -> str | None:
-    """The timecode of output frame `frames` at `rate`, for a source that starts at `timecode`. None if it is not one."""
+    """The timecode of output frame `frames` at `rate`, for a source that starts at `timecode`."""
     match = _PATTERN.fullmatch(timecode)
     if match is None or round(rate) < 1 or round(source_rate) < 1:
         return None

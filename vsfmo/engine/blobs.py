@@ -11,7 +11,7 @@ from .shape import measure_stroke
 X, Y, ANGLE, LENGTH, RADIUS, BEND, PEAK, SALIENCE, LEVEL, STROKE, AREA_RATIO, CLUTTER = range(12)
 COLUMNS = 12
 
-MAX_BLOBS = 48  # a frame, the most salient first: the cap that keeps confetti and noise affordable
+MAX_BLOBS = 72  # a frame, the most salient first: the cap that keeps confetti and noise affordable
 _MAX_SEEDS = 100  # a level
 _MAX_AREA = 900  # pixels of a level; anything larger belongs to a coarser one
 _MAX_RADIUS = 6.0  # likewise

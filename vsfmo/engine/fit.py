@@ -81,7 +81,7 @@ def fit_streak(crop: Crop, start: Shape, *, radius_slack: float = 0.6, patterned
 
 
 def outline_rounds(fit: Fit, crop: Crop) -> int:
-    """How many rounds of `fit_outline` a flat fit calls for: it clings to a ball's lit side, or to its brightest panel."""
+    """How many rounds of `fit_outline` a flat fit calls for: it clings to a ball's lit side or brightest panel."""
     if fit.shape.radius < _MIN_PATTERN_RADIUS or fit.strength < _MIN_PATTERN_STRENGTH:
         return 0
     pattern = fit.pattern / np.sqrt(np.mean(((OPPONENT @ fit.light)[:, None] - crop.background) ** 2) * 3)

@@ -60,7 +60,7 @@ def padded(channels: Array) -> Array:
 def sight(
     frames: dict[int, Neighbour], step: int, found: FastObject, *, across: int, extent: float = 1.0
 ) -> Sighting | None:
-    """Sample the object of frame `step`, with about `across` points over its diameter. None if it is out of the picture."""
+    """Sample the object of frame `step`, with about `across` points over its diameter. None if it is out of view."""
     sweep = found.sweep(step)
     others: Sequence[Neighbour] = [
         frames[other] for other in sorted(frames, key=lambda other: abs(other - step)) if other != step

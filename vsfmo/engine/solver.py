@@ -1,4 +1,4 @@
-"""Equation (7) of the paper: an L1 data term with total variation, by reweighted least squares and conjugate gradients."""
+"""Equation (7): an L1 data term with total variation, by reweighted least squares and conjugate gradients."""
 
 from functools import cache
 

@@ -26,7 +26,7 @@ def bundled() -> dict[str, Traversable]:
 
 
 def arguments(check: Check, preset: Preset, table: str, **explicit: Any) -> dict[str, Any]:
-    """The arguments for the filter `table`: later presets beat earlier ones, and those not None in `explicit` beat all."""
+    """The arguments for the filter `table`. Later presets beat earlier ones, and `explicit`, where not None, all."""
     names = [] if preset is None else preset if isinstance(preset, list | tuple) else [preset]
     merged: dict[str, Any] = {}
     layers = [_read(check, name)[table] for name in names]
