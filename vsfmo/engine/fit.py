@@ -7,13 +7,15 @@ import numpy as np
 from .crop import FROM_OPPONENT, OPPONENT, Crop
 from .formation import coordinates
 from .jit import Array
-from .likelihood import GEOMETRY, SMOOTH, UNKNOWNS, maximize
+from .likelihood import FIXED, GEOMETRY, SMOOTH, UNKNOWNS, maximize
 from .objects import Sweep
 
 _MIN_PATTERN_RADIUS = 6.0  # pixels; around a smaller ball compression rings as widely as a pattern shows
+_SHADE_SLACK = 0.25  # of the contrast, from the middle of a ball to its edge
+_UNRESOLVED = 3.5  # pixels; below this radius only the product of area and contrast is measured
 _MIN_PATTERN_STRENGTH = 3.0
-_SHADED, _PATTERNED = 0.13, 0.25  # of the ball's contrast
-_PATTERN_QUALITY = 0.88  # a fit that has settled on one panel leaves the others beside it
+_SHADED, _PATTERNED = 0.13, 0.19  # of the ball's contrast
+_PATTERN_QUALITY = 0.9  # a fit that has settled on one panel leaves the others beside it
 _ROUNDS = (0.22, 0.1, 0.0)  # the softness of each, in radii
 _HEAD_START = 0.12  # radii outside the flat fit, for each round
 
@@ -61,10 +63,17 @@ def fit_streak(crop: Crop, start: Shape, *, radius_slack: float = 0.6, patterned
     size, corner = abs(start.half) + start.radius, start.knot != SMOOTH
     unknowns = np.zeros(UNKNOWNS)
     unknowns[:6] = np.array(start[:3], np.complex128).view(np.float64)
-    unknowns[6:GEOMETRY] = start.radius, max(start.softness, 0.5 * crop.step), start.knot
+    unknowns[6:9] = start.radius, max(start.softness, 0.5 * crop.step), start.knot
     bend = 0.15 * size if corner else 0.03 * abs(start.half) + 0.5 * abs(start.bend) + 0.05
-    softness = 1e-3 if patterned else 0.1 + 0.03 * start.radius
-    slack = np.array([size, size, 0.4 * size, 0.4 * size, bend, bend, radius_slack * start.radius, softness, 0.2])
+    softness = FIXED if patterned else 0.1 + 0.03 * start.radius
+    knot, shade = (
+        (0.2, FIXED)
+        if corner
+        else (FIXED, _SHADE_SLACK if start.radius >= _MIN_PATTERN_RADIUS and not patterned else FIXED)
+    )
+    slack = np.array(
+        [size, size, 0.4 * size, 0.4 * size, bend, bend, radius_slack * start.radius, softness, knot, shade]
+    )
     measures = maximize(
         *coordinates(crop.points),
         crop.image,
@@ -75,9 +84,16 @@ def fit_streak(crop: Crop, start: Shape, *, radius_slack: float = 0.6, patterned
         0.45 * crop.step,
         patterned,
     )
-    x, y, half_x, half_y, bend_x, bend_y, radius, softness, knot = unknowns[:GEOMETRY].tolist()
+    x, y, half_x, half_y, bend_x, bend_y, radius, softness, knot = unknowns[:9].tolist()
     shape = Shape(complex(x, y), complex(half_x, half_y), complex(bend_x, bend_y), radius, softness, knot)
-    return Fit(shape, FROM_OPPONENT @ unknowns[GEOMETRY:], *measures)
+    light = FROM_OPPONENT @ unknowns[GEOMETRY:]
+    if radius < _UNRESOLVED and unknowns[GEOMETRY] > 1:
+        # No ball is brighter than white, so this one is larger than it seems.
+        behind = crop.background.mean(axis=1).clip(max=0.7)
+        excess = (unknowns[GEOMETRY] - behind[0]) / (1 - behind[0])
+        shape = shape._replace(radius=min(radius * excess**0.5, _UNRESOLVED))
+        light = FROM_OPPONENT @ (behind + (unknowns[GEOMETRY:] - behind) / excess)
+    return Fit(shape, light, *measures)
 
 
 def outline_rounds(fit: Fit, crop: Crop) -> int:

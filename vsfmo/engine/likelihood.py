@@ -10,7 +10,8 @@ from .formation import fill_matte
 from .jit import Array, kernel
 
 SMOOTH = 2.0  # a knot outside the exposure: the path has no corner
-GEOMETRY, UNKNOWNS = 9, 12  # centre, half, bend, radius, softness and knot; then three of colour
+GEOMETRY, UNKNOWNS = 10, 13  # centre, half, bend, radius, softness, knot and shade; then three of colour
+FIXED = 1e-3  # a slack that holds an unknown where it is
 NOISE_FLOOR = 0.004  # of the signal range: one 8-bit level
 
 _CORRELATION = 6.0  # pixels that err together in compressed video
@@ -27,12 +28,21 @@ def _shape_matte(xs: Array, ys: Array, shape: Array, pieces: int, out: Array) ->
         path[k] = complex(shape[0] + shape[2] * s + shape[4] * bow, shape[1] + shape[3] * s + shape[5] * bow)
         times[k] = s
     fill_matte(xs, ys, path, times, shape[6], shape[7], out)
+    if shape[9] != 0:
+        # Light from one side makes the contrast fall evenly across the streak, which is folded into the matte.
+        f32, size = np.float32, np.hypot(shape[2], shape[3]) + 1e-6
+        cos, sin, x, y = f32(shape[2] / size), f32(shape[3] / size), f32(shape[0]), f32(shape[1])
+        bow, shade, scale = f32(shape[5] * cos - shape[4] * sin), f32(shape[9] / shape[6]), f32(1 / size)
+        for i in range(len(out)):
+            s = min(abs((xs[i] - x) * cos + (ys[i] - y) * sin) * scale, f32(1))
+            across = (ys[i] - y) * cos - (xs[i] - x) * sin - bow * (s * s - f32(1 / 3))
+            out[i] *= max(f32(1) + shade * across, f32(0.02))
 
 
 @kernel
 def _errors(image: Array, background: Array, weight: Array, alpha: Array, unknowns: Array, out: Array) -> None:
     """Weighted squared residual of each pixel."""
-    y, u, v = np.float32(unknowns[9]), np.float32(unknowns[10]), np.float32(unknowns[11])
+    y, u, v = np.float32(unknowns[-3]), np.float32(unknowns[-2]), np.float32(unknowns[-1])
     for i in range(len(out)):
         a = image[0, i] - background[0, i] - alpha[i] * (y - background[0, i])
         b = image[1, i] - background[1, i] - alpha[i] * (u - background[1, i])
@@ -166,8 +176,10 @@ def maximize(
     for _ in range(12):
         whole, beside, pattern = _variances(errors, alpha, weight)
         noise, pattern = (beside, pattern) if patterned else (2 * whole, 0.0)
-        for j in range(GEOMETRY if corner else GEOMETRY - 1):
-            nudge = 0.01 if j == 8 else 0.05 * unknowns[7]
+        for j in range(GEOMETRY):
+            if slack[j] <= FIXED:
+                continue
+            nudge = 0.01 if j >= 8 else 0.05 * unknowns[7]
             unknowns[j] += nudge
             _shape_matte(xs, ys, unknowns, pieces, moved)
             unknowns[j] -= nudge

@@ -27,9 +27,9 @@ class Tuning:
     best: float = 0.6
     length: float = 0.08
     size: float = 0.8  # less for each doubling of the radius from 2 px: most large moving things are people
-    needed: float = 5.0
-    lesser: float = 4.5  # more that is needed of each track after the best one
-    short_shot: float = 6.0  # less in a shot of a few frames, which has no wide background
+    needed: float = 5.8
+    lesser: float = 4.0  # more that is needed of each track after the best one
+    short_shot: float = 6.5  # less in a shot of a few frames, which has no wide background
     slowest: float = 0.7  # radii a frame that a flight reaches somewhere in the window; a carried ball does not
     falling: float = 0.07  # radii a frame squared: a slower path that bends this much is the top of a lob
 
