@@ -1,5 +1,7 @@
 """The detector, the re-detector and the tracker as the paper has them, each on its own."""
 
+from functools import partial
+
 import cv2
 import numpy as np
 import pytest
@@ -60,7 +62,9 @@ def test_redetector_joins_fragments_and_passes_over_other_colours_and_sizes():
 
 def test_tracker_finds_the_streak_from_a_wrong_start_direction_and_length():
     clip, truth = clip_of(), scene().truth(4)[0]
-    own, *others = (Neighbour(picture_of(clip.get_frame(n)), View(0, 0, IDENTITY, STEADY)) for n in (4, 1, 7, 9))
+    own, *others = (
+        Neighbour(partial(picture_of, clip.get_frame(n)), View(0, 0, IDENTITY, STEADY)) for n in (4, 1, 7, 9)
+    )
     half = (truth.path[-1] - truth.path[0]) / 2
     crop = cut_crop(own, others, truth.path[::8], 25, budget=4000, max_step=1)
     known = fit_streak(crop, Shape(truth.centre, half, 0j, truth.radius))

@@ -16,7 +16,7 @@ import numpy as np
 import vapoursynth as vs
 
 from benchmarks.footage import labels, rallies
-from vsfmo.engine.blobs import find_blobs, pyramid
+from vsfmo.engine.blobs import find_blobs
 from vsfmo.engine.camera import Camera
 from vsfmo.engine.candidates import place_blobs
 from vsfmo.engine.patches import cut_patches
@@ -48,8 +48,7 @@ def cut(clip: vs.VideoNode, judge: Judge, keep_others: float) -> Samples:
     def visit(n: int, frame: vs.VideoFrame, cameras: list[Camera | None], window: list[vs.VideoFrame]) -> vs.VideoFrame:
         comparison = compare_window(cameras, window, Geometry.of_clip(clip, frame))
         if comparison is not None:
-            levels = pyramid(comparison.magnitude)
-            blobs = find_blobs(levels)
+            blobs, levels = find_blobs(comparison.magnitude)
             patches, verdict = cut_patches(comparison, levels, blobs), judge(n, place_blobs(blobs, 1.0))
             chance = np.random.default_rng(n).random(len(blobs))
             chosen = (verdict == BALL) | ((verdict == OTHER) & (chance < keep_others))

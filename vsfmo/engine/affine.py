@@ -55,6 +55,8 @@ class Affine(NamedTuple):
 
     def reach(self, width: float, height: float) -> float:
         """The furthest that a corner of a picture moves."""
+        if self == IDENTITY:
+            return 0.0
         return max(abs(self(corner) - corner) for corner in (0j, width + 0j, height * 1j, complex(width, height)))
 
     def part(self, share: float) -> Affine:

@@ -1,10 +1,8 @@
 """Loose candidates: every peak of the difference, at every scale, cut out at half its own height."""
 
-import cv2
 import numpy as np
 
-from .camera import halve
-from .jit import Array, frozen, kernel
+from .jit import Array, inner, kernel
 from .shape import measure_stroke
 
 # Columns of a blob. Positions and lengths are in sketch pixels.
@@ -21,27 +19,57 @@ _CUT = 0.42  # of the peak: about where a blurred streak ends
 _CLUTTER_WEIGHT = 1.3  # a peak has to rise this many times above the mean change around it
 
 
-def pyramid(magnitude: Array) -> list[Array]:
-    """The difference at halving sizes, with two levels to spare for measuring clutter."""
-    levels = [magnitude]
-    for _ in range(len(_FLOORS) + 1):
-        levels.append(halve(levels[-1]))
-    return levels
-
-
-def find_blobs(levels: list[Array], *, gain: float = 1.0) -> Array:
-    """At most MAX_BLOBS rows of COLUMNS. `gain` above 1 admits fainter peaks."""
-    found = np.empty((len(_FLOORS) * _MAX_SEEDS, COLUMNS))
-    count = 0
-    for level, floor in enumerate(_FLOORS):
-        if min(levels[level].shape) >= _MIN_SIDE:
-            clutter = frozen(cv2.blur(levels[level + 2], (7, 7), borderType=cv2.BORDER_REFLECT))
-            count = _find_at_level(levels[level], clutter, level, floor / gain, found, count)
-    blobs = found[:count]
-    return blobs[np.argsort(-blobs[:, SALIENCE], kind="stable")[:MAX_BLOBS]]
+def find_blobs(magnitude: Array, *, gain: float = 1.0) -> tuple[Array, tuple[Array, ...]]:
+    """At most MAX_BLOBS rows of COLUMNS, and the finest levels of the pyramid. `gain` above 1 admits fainter peaks."""
+    blobs, levels = _find_at_all_levels(magnitude, gain)
+    return blobs[np.argsort(-blobs[:, SALIENCE], kind="stable")[:MAX_BLOBS]], levels
 
 
 @kernel
+def _find_at_all_levels(magnitude: Array, gain: float) -> tuple[Array, tuple[Array, ...]]:
+    """One kernel, since twenty short calls into OpenCV would each have to wait for the GIL."""
+    first = _halved(magnitude)
+    second = _halved(first)
+    third = _halved(second)
+    fourth = _halved(third)
+    found, count = np.empty((len(_FLOORS) * _MAX_SEEDS, COLUMNS)), np.int64(0)
+    image, middle, coarse = magnitude, first, second
+    for level in range(len(_FLOORS)):
+        if min(image.shape[0], image.shape[1]) >= _MIN_SIDE:
+            count = _find_at_level(image, _mean_around(coarse), level, _FLOORS[level] / gain, found, count)
+        image, middle, coarse = middle, coarse, _halved(coarse)
+    return found[:count], (magnitude, first, second, third, fourth)
+
+
+@inner
+def _halved(image: Array) -> Array:
+    out = np.zeros((max(image.shape[0] // 2, 1), max(image.shape[1] // 2, 1)), np.uint8)
+    for y in range(image.shape[0] // 2):
+        upper, lower, row = image[2 * y], image[2 * y + 1], out[y]
+        for x in range(image.shape[1] // 2):
+            row[x] = (np.uint16(upper[2 * x]) + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) >> 2
+    return out
+
+
+@inner
+def _mean_around(image: Array) -> Array:
+    """Over 7x7 pixels, or as many of them as the image has."""
+    rows, columns = image.shape
+    out, sums = np.zeros((rows, columns), np.uint8), np.zeros(columns + 6, np.float32)
+    for y in range(rows):
+        top, bottom, inside, row = max(y - 3, 0), min(y + 4, rows), sums[3:], out[y]
+        for x in range(columns):
+            inside[x] = 0
+        for v in range(top, bottom):
+            for x in range(columns):
+                inside[x] += image[v, x]
+        for x in range(columns):
+            total = sums[x] + sums[x + 1] + sums[x + 2] + sums[x + 3] + sums[x + 4] + sums[x + 5] + sums[x + 6]
+            row[x] = total / np.float32((bottom - top) * (min(x + 4, columns) - max(x - 3, 0))) + np.float32(0.5)
+    return out
+
+
+@inner
 def _find_at_level(image: Array, clutter: Array, level: int, floor: float, found: Array, count: int) -> int:
     rows, columns = image.shape
     seeds, seed_count = _strongest_peaks(image, clutter, floor)
@@ -72,7 +100,7 @@ def _find_at_level(image: Array, clutter: Array, level: int, floor: float, found
     return count
 
 
-@kernel
+@inner
 def _strongest_peaks(image: Array, clutter: Array, floor: float) -> tuple[Array, int]:
     """Rows of salience, y, x and clutter for the local maxima that stand out most, in falling order."""
     rows, columns = image.shape
@@ -109,7 +137,7 @@ def _strongest_peaks(image: Array, clutter: Array, floor: float) -> tuple[Array,
     return seeds, count
 
 
-@kernel
+@inner
 def _describe(image: Array, region: Array, scale: float, blob: Array) -> bool:
     """Fill in the blob's geometry from the moments of its region. False when it is too thick for this level."""
     total = mx = my = mxx = mxy = myy = 0.0
@@ -146,7 +174,7 @@ def _describe(image: Array, region: Array, scale: float, blob: Array) -> bool:
     return thickness <= _MAX_RADIUS
 
 
-@kernel
+@inner
 def _merge_with_finer(finer: Array, blob: Array) -> bool:
     """Whether a finer level has found this blob already. If so, it keeps the higher salience."""
     slack = 2.0 ** blob[LEVEL]

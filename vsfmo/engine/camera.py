@@ -1,6 +1,7 @@
 """Camera motion, change of light and cuts between two frames, from their sketches."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -45,6 +46,7 @@ class Tuning:
 
 
 TUNING = Tuning()
+_LIMITS = TUNING.texture, TUNING.still_shift, TUNING.changed_levels, TUNING.steady_levels, float(TUNING.min_inliers)
 _CELL = 16  # thumbnail pixels
 
 
@@ -60,12 +62,22 @@ class _Match:
     jump: float  # change of mean brightness, in levels
 
 
-def follow_camera(previous: Array, current: Array, *, stabilize: bool, given: Affine | None = None) -> Camera:
-    """Register two luma sketches. Transforms, `given` too, are in the sketch's pixels."""
-    scale = 1.0
-    while max(current.shape) > TUNING.thumbnail and min(current.shape) >= 4 * _CELL:
-        previous, current, scale = halve(previous), halve(current), scale / 2
-    to_thumbnail = Affine.resizing(scale, scale)
+class Thumbnail(NamedTuple):
+    image: Array
+    scale: float  # of the sketch
+
+
+def thumbnail(luma: Array) -> Thumbnail:
+    """From a sketch's luma, with which it shares no memory."""
+    image, scale = luma, 1.0
+    while max(image.shape) > TUNING.thumbnail and min(image.shape) >= 4 * _CELL:
+        image, scale = halve(image), scale / 2
+    return Thumbnail(frozen(luma.copy()) if scale == 1 else image, scale)
+
+
+def follow_camera(before: Thumbnail, now: Thumbnail, *, stabilize: bool, given: Affine | None = None) -> Camera:
+    """Register two frames. Transforms, `given` too, are in the sketch's pixels."""
+    previous, current, to_thumbnail = before.image, now.image, Affine.resizing(now.scale, now.scale)
     transform = IDENTITY if given is None else given.within(to_thumbnail)
     match = _compare(previous, current, transform)
     if given is None and match.still < TUNING.still_share:
@@ -97,20 +109,38 @@ def warp(image: Array, transform: Affine, out: Array | None = None) -> Array:
 def _compare(previous: Array, current: Array, transform: Affine) -> _Match:
     if transform != IDENTITY:
         previous = frozen(warp(previous, transform.inverse()))
-    before, after, difference, texture, shift, likeness = _cell_statistics(previous, current)
-    lighting = _fit_lighting(before - BLACK, after - BLACK)
-    mean_error = np.abs(lighting.gain * (before - BLACK) + lighting.offset * SPAN - (after - BLACK))
-    error = np.maximum(difference, mean_error)
-    textured = texture > TUNING.texture
-    count = int(np.count_nonzero(textured))
-    still = np.count_nonzero(textured & (shift < TUNING.still_shift) & (likeness > 0.8))
-    return _Match(
-        lighting=lighting,
-        still=still / count if count >= TUNING.min_inliers else 1.0,
-        unmatched=np.count_nonzero(textured & (likeness < 0.5)) / max(count, 1),
-        changed=np.count_nonzero(error > TUNING.changed_levels) / len(error),
-        error=float(error.sum()) / len(error),
-        jump=abs(float((after - before).sum())) / len(error),
+    cells = _cell_statistics(previous, current)
+    brighter, darker, *shares = _summary(cells, 1.0, 0.0, _LIMITS)
+    if max(brighter, darker) < 0.5:
+        return _Match(STEADY, *shares)
+    lighting = _fit_lighting(cells[0] - BLACK, cells[1] - BLACK)
+    return _Match(lighting, *_summary(cells, lighting.gain, lighting.offset, _LIMITS)[2:])
+
+
+@kernel
+def _summary(cells: Array, gain: float, offset: float, limits: tuple[float, ...]) -> tuple[float, ...]:
+    """The shares of lit cells that are brighter and darker, then the numbers of a _Match."""
+    texture, still_shift, changed_levels, steady_levels, fewest = limits
+    lit = brighter = darker = textured = still = unmatched = changed = error = jump = 0.0
+    for before, after, difference, gradient, shift, likeness in zip(
+        cells[0], cells[1], cells[2], cells[3], cells[4], cells[5]
+    ):
+        lit += max(before, after) > BLACK + 2
+        brighter, darker = brighter + (after - before > steady_levels), darker + (before - after > steady_levels)
+        own = max(difference, abs(gain * (before - BLACK) + offset * SPAN - (after - BLACK)))
+        changed, error, jump = changed + (own > changed_levels), error + own, jump + after - before
+        if gradient > texture:
+            textured, unmatched = textured + 1, unmatched + (likeness < 0.5)
+            still += shift < still_shift and likeness > 0.8
+    count, lit, still = cells.shape[1], max(lit, 1.0), still / textured if textured >= fewest else 1.0
+    return (
+        brighter / lit,
+        darker / lit,
+        still,
+        unmatched / max(textured, 1.0),
+        changed / count,
+        error / count,
+        abs(jump) / count,
     )
 
 
@@ -118,7 +148,7 @@ def _fit_lighting(before: Array, after: Array) -> Lighting:
     """A robust line through the cells' mean levels. Black bars and moving things fall off it."""
     lit = np.maximum(before, after) > 2
     before, after = before[lit], after[lit]
-    if len(before) == 0 or abs(np.sort(after - before)[len(before) // 2]) < TUNING.steady_levels:
+    if len(before) == 0:
         return STEADY
     gain, offset = 1.0, float(np.median(after - before))
     for _ in range(5):

@@ -32,8 +32,7 @@ _COLOR_SLACK = 28.0  # codes of chroma that a named colour may be off by
 def find_candidates(comparison: Comparison, settings: Settings, *, aspect: float, allowed: Array | None) -> Array:
     """CANDIDATE rows, best first. `allowed` is non-zero where the sketch may be searched."""
     magnitude = comparison.magnitude
-    levels = b.pyramid(magnitude if allowed is None else frozen(magnitude * (allowed > 0)))
-    blobs = b.find_blobs(levels, gain=settings.gain)
+    blobs, levels = b.find_blobs(magnitude if allowed is None else magnitude * (allowed > 0), gain=settings.gain)
     if len(blobs) == 0:
         return NO_CANDIDATES
     patches = cut_patches(comparison, levels, blobs)

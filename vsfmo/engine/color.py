@@ -25,6 +25,7 @@ LUMA_WEIGHTS = {
     9: (0.2627, 0.0593),
     10: (0.2627, 0.0593),
 }
+MATRICES = {*LUMA_WEIGHTS, MATRIX_YCGCO}
 
 # The curve is tabled past black and white, so that any stored value comes back from linear light unchanged.
 SIGNALS = frozen(np.linspace(-0.5, 1.5, 2049))

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from .formation import compose
-from .jit import Array
+from .jit import Array, kernel
 from .picture import pixels_near
 from .plate import Neighbour, read_plate
 
@@ -40,11 +41,22 @@ def cut_crop(
     own: Neighbour, others: Sequence[Neighbour], path: Array, reach: float, *, budget: int, max_step: float
 ) -> Crop:
     """About `budget` of the pixels within `reach` of `path`, but no more than `max_step` apart."""
-    area = 2 * reach * np.abs(path[1:] - path[:-1]).sum() + np.pi * reach**2
-    step = max(int(min(np.sqrt(area / budget) + 0.3, max_step)), 1)
+    area = 2 * reach * sum(abs(b - a) for a, b in pairwise(path.tolist())) + np.pi * reach**2
+    step = max(int(min((area / budget) ** 0.5 + 0.3, max_step)), 1)
     points = pixels_near(own.picture, path, reach, step)
     plate = read_plate(points, others)
-    image, background = OPPONENT @ own.read(points).T, OPPONENT @ plate.light.T
-    slope = 0.5 / np.sqrt(np.maximum(0.5 * (image[0] + background[0]), 0.015))
-    trust = np.where(np.isinf(plate.spread), np.float32(_UNSEEN), 1 / (1 + slope * plate.spread / _DOUBT))
-    return Crop(points, image, background, slope * trust, step)
+    return Crop(points, *_weigh(own.read(points), plate.light, plate.spread), step)
+
+
+@kernel
+def _weigh(seen: Array, behind: Array, spread: Array) -> tuple[Array, Array, Array]:
+    channels, weight = np.zeros((2, 3, len(seen)), np.float32), np.zeros(len(seen), np.float32)
+    image, background = channels[0], channels[1]
+    for i in range(len(seen)):
+        for c in range(3):
+            for k in range(3):
+                image[c, i] += OPPONENT[c, k] * seen[i, k]
+                background[c, i] += OPPONENT[c, k] * behind[i, k]
+        slope = 0.5 / np.sqrt(max(0.5 * (image[0, i] + background[0, i]), 0.015))
+        weight[i] = slope * (_UNSEEN if spread[i] == np.inf else 1 / (1 + slope * spread[i] / _DOUBT))
+    return image, background, weight

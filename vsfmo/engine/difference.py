@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .affine import IDENTITY
 from .camera import warp
 from .jit import Array, frozen, kernel
 from .picture import STEADY
@@ -17,6 +16,11 @@ from .timeline import View
 FAR_BEFORE, FAR_AFTER = 4, 5
 # An eighth of the local contrast is put down to compression, and a quarter when the frames have been warped.
 _STILL_SHIFT, _MOVING_SHIFT = 3, 2
+_NEGLIGIBLE = (
+    0.3,
+    0.6,
+    0.6,
+)  # sketch pixels at the worst corner; a smaller shift of each plane is within that allowance
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +50,9 @@ def choose_references(around: dict[int, View]) -> list[View]:
 
 def compare(current: Array, references: list[View], sketches: list[Array]) -> Comparison:
     """Register the four references' sketches, with transforms in sketch pixels, and take the difference."""
-    a, b, c, d = (_register(sketch, view) for sketch, view in zip(sketches, references))
-    moving = any(view.transform != IDENTITY for view in references)
+    reaches = [view.transform.reach(*current.shape[:0:-1]) for view in references]
+    a, b, c, d = map(_register, sketches, references, reaches)
+    moving = max(reaches) > _NEGLIGIBLE[1]
     high, low = c[0], d[0]
     if moving:
         # No affine map registers a real pan over several frames, so the far pair is given a pixel of slack.
@@ -55,20 +60,22 @@ def compare(current: Array, references: list[View], sketches: list[Array]) -> Co
     magnitude = _standing_out(current, a, b, c, d, high, low, _MOVING_SHIFT if moving else _STILL_SHIFT)
     if moving:
         _drop_fixed_graphics(magnitude.reshape(-1), *(s.reshape(3, -1) for s in (current, *sketches)))
-    return Comparison(current, (a, b), (c, d), frozen(magnitude))
+    return Comparison(current, (a, b), (c, d), magnitude)
 
 
-def _register(sketch: Array, view: View) -> Array:
-    if view.transform == IDENTITY and view.lighting == STEADY:
+def _register(sketch: Array, view: View, reach: float) -> Array:
+    """`reach` is the furthest that the view's transform moves a pixel."""
+    if reach <= _NEGLIGIBLE[0] and view.lighting == STEADY:
         return sketch
-    out = np.empty_like(sketch)
-    gain, offset = view.lighting
+    out, (gain, offset) = np.empty_like(sketch), view.lighting
     for index, plane in enumerate(sketch):
-        if view.transform != IDENTITY:
-            plane = warp(plane, view.transform, out[index])
+        if reach > _NEGLIGIBLE[index]:
+            warp(plane, view.transform, out[index])
+        else:
+            out[index] = plane
         if view.lighting != STEADY:
             lift = NEUTRAL * (1 - gain) if index else BLACK * (1 - gain) + offset * SPAN
-            cv2.addWeighted(plane, gain, plane, 0, lift, out[index])
+            cv2.addWeighted(out[index], gain, out[index], 0, lift, out[index])
     return frozen(out)
 
 

@@ -1,7 +1,7 @@
 """One track's view of the frames around step 0: crops along it, and fits to them."""
 
 import math
-from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -28,7 +28,9 @@ class Follower:
         self.rows = dict(zip(track.steps.tolist(), track.found))
         self.places: Places = dict(zip(self.rows, track.found["centre"].tolist()))
         self.exposure = exposure or self._rough_exposure()
-        self.frames = {step: replace(frame, sweeps=self._footprint(step)) for step, frame in frames.items()}
+        self.frames = {
+            step: Neighbour(frame.load, frame.view, partial(self._footprint, step)) for step, frame in frames.items()
+        }
 
     def motion(self, step: int) -> Motion:
         return motion_at_zero({other - step: place for other, place in self.places.items()} if step else self.places)

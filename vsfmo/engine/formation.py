@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, frozen, kernel
+from .jit import Array, frozen, inner, kernel
 from .objects import Model, Surface, Sweep
 
 
@@ -42,7 +42,7 @@ def unmix_background(image: Array, alpha: Array, foreground: Array) -> Array:
     return (image - foreground) / np.maximum(1 - alpha[:, None], 0.05)
 
 
-@kernel
+@inner
 def _soft_disc(radius: float, softness: float) -> tuple[float, float, float]:
     """Cover falls linearly in the squared distance from `inner` to `outer`, at `slope`, and sums to the disc's area."""
     if radius >= 2 * softness:

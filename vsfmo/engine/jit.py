@@ -35,15 +35,23 @@ def _listen() -> None:
     event.register("numba:compile", _CompileNotice())
 
 
+def _compiled(function: Callable[..., Any], **more: Any) -> Any:
+    _listen()
+    return numba.njit(fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **more)(function)
+
+
 def kernel[F: Callable[..., Any]](function: F) -> F:
     """Compile `function` with numba on its first call."""
-    _listen()
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
+        return cast(F, _compiled(function, nogil=True, cache=True))
     except RuntimeError:
         # Neither the install nor the user's cache folder can be written, so every run compiles.
-        return cast(F, numba.njit(**options)(function))
+        return cast(F, _compiled(function, nogil=True))
+
+
+def inner[F: Callable[..., Any]](function: F) -> F:
+    """A part of kernels that Python must never call. Without a Python entry point it compiles sooner."""
+    return cast(F, _compiled(function, no_cpython_wrapper=True))
 
 
 def frozen(array: Array) -> Array:

@@ -4,8 +4,6 @@ import cmath
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 type Places = dict[int, complex]  # by step, rising
 
 _CORNER_TURN = 0.3  # change of velocity, over the speed, from which a corner is likelier than a curve
@@ -70,11 +68,23 @@ def smoothed_place(places: Places, errors: dict[int, float]) -> complex:
     for first, last in _SMOOTHING_SPANS:
         steps = [step for step in places if first <= step <= last]
         if len(steps) >= 5:
-            weight = 1 / np.array([errors[step] for step in steps])
-            basis, values = np.vander(steps, 3) * weight[:, None], np.array([places[step] for step in steps]) * weight
-            parabola = np.linalg.solve(basis.T @ basis, basis.T @ values)
-            if np.abs(basis @ parabola - values).max() < 2:
-                return complex(parabola[-1])
+            # The normal equations, by Cramer's rule: NumPy takes longer to set up than this takes to solve.
+            m0 = m1 = m2 = m3 = m4 = 0.0
+            r0 = r1 = r2 = 0j
+            for step in steps:
+                w = errors[step] ** -2
+                m0, m1, m2, m3, m4 = m0 + w, m1 + w * step, m2 + w * step**2, m3 + w * step**3, m4 + w * step**4
+                r0, r1, r2 = r0 + w * places[step], r1 + w * step * places[step], r2 + w * step**2 * places[step]
+            a, b, c = m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2
+            d, e, f, det = m0 * m4 - m2 * m2, m1 * m2 - m0 * m3, m0 * m2 - m1 * m1, m0 * a + m1 * b + m2 * c
+            if det > 0:
+                motion = Motion(
+                    (a * r0 + b * r1 + c * r2) / det,
+                    (b * r0 + d * r1 + e * r2) / det,
+                    2 * (c * r0 + e * r1 + f * r2) / det,
+                )
+                if all(abs(motion.at(step) - places[step]) < 2 * errors[step] for step in steps):
+                    return motion.place
     return places[0]
 
 

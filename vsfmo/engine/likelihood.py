@@ -7,7 +7,7 @@ Student's t. With a pattern the outline is what gets fitted: no change outside i
 import numpy as np
 
 from .formation import fill_matte
-from .jit import Array, kernel
+from .jit import Array, inner, kernel
 
 SMOOTH = 2.0  # a knot outside the exposure: the path has no corner
 GEOMETRY, UNKNOWNS = 10, 13  # centre, half, bend, radius, softness, knot and shade; then three of colour
@@ -19,7 +19,7 @@ _OUTLINE_TAILS = 6.0  # an outline must not pass the faint rim of a ball off as 
 _TAILS, _CHANNELS = 4.0, 2.0  # degrees of freedom, and how many of the three channels vary independently
 
 
-@kernel
+@inner
 def _shape_matte(xs: Array, ys: Array, shape: Array, pieces: int, out: Array) -> None:
     path, times, knot = np.empty(pieces + 1, np.complex128), np.empty(pieces + 1), shape[8]
     for k in range(pieces + 1):
@@ -39,7 +39,7 @@ def _shape_matte(xs: Array, ys: Array, shape: Array, pieces: int, out: Array) ->
             out[i] *= max(f32(1) + shade * across, f32(0.02))
 
 
-@kernel
+@inner
 def _errors(image: Array, background: Array, weight: Array, alpha: Array, unknowns: Array, out: Array) -> None:
     """Weighted squared residual of each pixel."""
     y, u, v = np.float32(unknowns[-3]), np.float32(unknowns[-2]), np.float32(unknowns[-1])
@@ -50,7 +50,7 @@ def _errors(image: Array, background: Array, weight: Array, alpha: Array, unknow
         out[i] = weight[i] * weight[i] * (a * a + b * b + c * c)
 
 
-@kernel
+@inner
 def _dot(first: Array, second: Array, third: Array) -> float:
     total = np.float32(0)
     for i in range(len(first)):
@@ -58,7 +58,7 @@ def _dot(first: Array, second: Array, third: Array) -> float:
     return float(total)
 
 
-@kernel
+@inner
 def _invert(matrix: Array) -> None:
     """Gauss-Jordan in place, for a positive definite matrix."""
     for pivot in range(len(matrix)):
@@ -73,7 +73,7 @@ def _invert(matrix: Array) -> None:
                     matrix[row, column] -= factor * matrix[pivot, column]
 
 
-@kernel
+@inner
 def _deviance(errors: Array, alpha: Array, weight: Array, noise: float, pattern: float) -> float:
     """Twice the negative log likelihood. Sixteen pixels share one logarithm, which is the costly part."""
     total, tails = 0.0, _OUTLINE_TAILS if pattern else _TAILS
@@ -86,7 +86,7 @@ def _deviance(errors: Array, alpha: Array, weight: Array, noise: float, pattern:
     return total
 
 
-@kernel
+@inner
 def _variances(errors: Array, alpha: Array, weight: Array) -> tuple[float, float, float]:
     """The noise over the whole crop, the noise beside the streak, and the pattern's variance."""
     whole = beside = outside = inside = norm = 0.0
@@ -98,7 +98,7 @@ def _variances(errors: Array, alpha: Array, weight: Array) -> tuple[float, float
     return whole**2, beside**2, inside / (norm + 1e-12)
 
 
-@kernel
+@inner
 def _normal_equations(
     slopes: Array,
     work: Array,
@@ -222,7 +222,7 @@ def maximize(
     return quality, strength, np.sqrt(spread), deviance, np.sqrt(pattern)
 
 
-@kernel
+@inner
 def _judge(
     image: Array, background: Array, weight: Array, alpha: Array, errors: Array, patterned: bool
 ) -> tuple[float, float]:

@@ -7,6 +7,7 @@ from statistics import fmean, median
 
 import numpy as np
 
+from .candidates import CANDIDATE
 from .jit import Array
 from .paths import COSTS, best_paths
 from .sketch import BLACK, NEUTRAL
@@ -50,25 +51,26 @@ class Track:
         return float(median(self.found["radius"].tolist()))
 
 
-def link(around: dict[int, View], found: dict[int, Array], *, max_tracks: int, tuning: Tuning = TUNING) -> list[Track]:
+def linkable(found: Array) -> bytes:
+    """The rows of a frame's candidates that `link` takes."""
+    return found[: min(np.count_nonzero(found["odds"] > TUNING.weakest), MAX_PER_FRAME)].tobytes()
+
+
+def link(around: dict[int, View], found: dict[int, bytes], *, max_tracks: int) -> list[Track]:
     """The tracks in a window that reach step 0 or end beside it, best first. `found` is keyed by step."""
-    counts = [min(int(np.count_nonzero(rows["odds"] > tuning.weakest)), MAX_PER_FRAME) for rows in found.values()]
-    if np.count_nonzero(counts) < 2:
+    present = [step for step, rows in found.items() if rows]
+    if len(present) < 2 or present[0] > 1 or present[-1] < -1:
         return []
-    nodes = np.frombuffer(
-        bytearray().join(rows[:count].data for rows, count in zip(found.values(), counts)), found[0].dtype
-    )
-    steps = np.repeat(list(found), counts)
-    warps = np.repeat([around[step].transform.inverse() for step in found], counts, axis=0)
+    nodes = np.frombuffer(bytearray().join(found.values()), CANDIDATE)
+    steps = np.array([step for step in present for _ in range(len(found[step]) // CANDIDATE.itemsize)])
+    warps = np.array([number for view in around.values() for number in view.transform.inverse()], float).reshape(-1, 6)
     # A shot of three or four frames cannot gather the evidence that a full window can.
     costs = COSTS._replace(start=COSTS.start * min(1.0, len(found) / STEPS))
-    owner, scores = best_paths(steps, nodes, warps, costs, max_tracks + _SPARE_PATHS)
+    owner, scores = best_paths(steps, nodes, warps, min(around), costs, max_tracks + _SPARE_PATHS)
     tracks = [Track(steps[owner == index], nodes[owner == index], score) for index, score in enumerate(scores.tolist())]
-    needed = tuning.needed - tuning.short_shot * min(max(STEPS + 3 - len(found), 0) / 3, 1)
-    ranked = sorted(
-        ((_merit(track, tuning), track) for track in tracks if _flies(track, tuning)), key=lambda pair: -pair[0]
-    )
-    tracks = [track for rank, (merit, track) in enumerate(ranked) if merit >= needed + tuning.lesser * (rank > 0)]
+    needed = TUNING.needed - TUNING.short_shot * min(max(STEPS + 3 - len(found), 0) / 3, 1)
+    ranked = sorted(((_merit(track), track) for track in tracks if _flies(track)), key=lambda pair: -pair[0])
+    tracks = [track for rank, (merit, track) in enumerate(ranked) if merit >= needed + TUNING.lesser * (rank > 0)]
     if len(tracks) > 1:
         tracks = [
             track for track in tracks if not any(_is_shadow_of(track, other) for other in tracks if other is not track)
@@ -76,22 +78,22 @@ def link(around: dict[int, View], found: dict[int, Array], *, max_tracks: int, t
     return [track for track in tracks if track.steps[0] <= 1 and track.steps[-1] >= -1]
 
 
-def _merit(track: Track, tuning: Tuning) -> float:
+def _merit(track: Track) -> float:
     odds, doublings = sorted(track.found["odds"].tolist()), math.log2(max(track.radius, 2) / 2)
-    return fmean(odds) + tuning.best * fmean(odds[-3:]) + tuning.length * track.score - tuning.size * doublings
+    return fmean(odds) + TUNING.best * fmean(odds[-3:]) + TUNING.length * track.score - TUNING.size * doublings
 
 
-def _flies(track: Track, tuning: Tuning) -> bool:
+def _flies(track: Track) -> bool:
     radius = track.radius
     centres, steps = track.found["centre"].tolist(), track.steps.tolist()
     speeds = sorted(abs(b - a) / (t - s) for a, b, s, t in zip(centres, centres[1:], steps, steps[1:]))
     speed = speeds[-2 if len(speeds) > 2 else -1]
-    if speed > tuning.slowest * radius + 0.8:
+    if speed > TUNING.slowest * radius + 0.8:
         return True
     if len(steps) < 7:
         return False
     pull, _, _ = np.polyfit(steps, centres, 2)
-    return bool(2 * pull.imag > tuning.falling * radius and pull.imag > 2 * abs(pull.real))
+    return bool(2 * pull.imag > TUNING.falling * radius and pull.imag > 2 * abs(pull.real))
 
 
 def _is_shadow_of(track: Track, ball: Track) -> bool:

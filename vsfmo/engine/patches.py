@@ -29,12 +29,12 @@ class Patches:
     colors: Array  # (n, 2, 3): sketch codes along the blob, and their difference from the background
 
 
-def cut_patches(comparison: Comparison, levels: list[Array], blobs: Array) -> Patches:
+def cut_patches(comparison: Comparison, levels: tuple[Array, ...], blobs: Array) -> Patches:
     views = np.empty((len(blobs), SIDE, SIDE, CHANNELS), np.float32)
     numbers = np.empty((len(blobs), NUMBERS), np.float32)
     colors = np.zeros((len(blobs), 2, 3))
     sketches = (comparison.current, *comparison.near, *comparison.far)
-    _cut(sketches, (levels[0], levels[1], levels[2], levels[3], levels[4]), blobs, views, numbers, colors)
+    _cut(sketches, levels, blobs, views, numbers, colors)
     return Patches(views, numbers, colors)
 
 

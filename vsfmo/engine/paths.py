@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel
+from .jit import Array, inner, kernel
 
 
 class Costs(NamedTuple):
@@ -30,12 +30,12 @@ _MAX_GAP = 5  # steps between linked candidates
 _ALIGNED = 0.4  # log odds for a streak that lies along its link: a false one points anywhere
 
 
-@kernel
+@inner
 def _size(z: complex) -> float:
     return np.sqrt(z.real * z.real + z.imag * z.imag)
 
 
-@kernel
+@inner
 def _streak_cost(node: np.void, velocity: complex) -> float:
     """A streak lies along the motion, and is no longer than one frame of it."""
     half, radius = node["half"], node["radius"]
@@ -46,7 +46,7 @@ def _streak_cost(node: np.void, velocity: complex) -> float:
     return clarity * (0.7 * np.log(1 + 10 * sine * sine) - _ALIGNED) + min(2 * overlong, 2.0)
 
 
-@kernel
+@inner
 def _link_cost(a: np.void, b: np.void, velocity: complex, apparent: complex, reach: float) -> float:
     """`velocity` is against the scene and `apparent` in the picture. A pan smears a ball too, and shake does not."""
     cost = min(
@@ -64,7 +64,7 @@ def _link_cost(a: np.void, b: np.void, velocity: complex, apparent: complex, rea
     return cost + 1.2 * (1 - alike / np.sqrt(norm_a * norm_b + 1)) + min(tint / 60, 1.0) + solid * min(tint / 14, 3.0)
 
 
-@kernel
+@inner
 def _turn_cost(node: np.void, before: complex, after: complex, span: float, costs: Costs) -> float:
     """Of a change of velocity at `node`. `span` is the mean length of the two links in steps."""
     early, late, change = _size(before), _size(after), _size(after - before)
@@ -77,7 +77,7 @@ def _turn_cost(node: np.void, before: complex, after: complex, span: float, cost
     return min(cost, uneven + 2 * (_streak_cost(node, before + after) + _ALIGNED))
 
 
-@kernel
+@inner
 def _overlap(a: np.void, b: np.void) -> bool:
     """Whether two candidates are one streak, at two scales or as a whole and a part."""
     half, offset = a["half"] if _size(a["half"]) > _size(b["half"]) else b["half"], a["centre"] - b["centre"]
@@ -86,15 +86,16 @@ def _overlap(a: np.void, b: np.void) -> bool:
 
 
 @kernel
-def best_paths(steps: Array, nodes: Array, warps: Array, costs: Costs, most: int) -> tuple[Array, Array]:
+def best_paths(steps: Array, nodes: Array, warps: Array, first: int, costs: Costs, most: int) -> tuple[Array, Array]:
     """Take the best path out again and again. Returns each node's path (negative for none) and the paths' scores.
 
-    `nodes` are CANDIDATE rows by rising step. Their centres are moved by `warps`, to the coordinates of step 0.
+    `nodes` are CANDIDATE rows by rising step. Their centres are moved to the coordinates of step 0 by `warps`,
+    which has a row for each step from `first`.
     """
     count = len(steps)
     gain, stored = np.empty(count), np.empty(count, np.complex128)
     for i in range(count):
-        stored[i], warp = nodes[i]["centre"], warps[i]
+        stored[i], warp = nodes[i]["centre"], warps[steps[i] - first]
         x, y = stored[i].real, stored[i].imag
         nodes[i]["centre"] = complex(warp[0] * x + warp[1] * y + warp[2], warp[3] * x + warp[4] * y + warp[5])
         gain[i] = min(nodes[i]["odds"], costs.strongest) + costs.bonus

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from .color import Color
-from .jit import Array, frozen, kernel
+from .jit import Array, frozen, inner, kernel
 from .picture import Picture, Stamp
 
 _TILE = 32  # pixels; a long trail touches few tiles of its bounding box
@@ -113,7 +113,7 @@ def _stroke(
     return origins[:count], alpha
 
 
-@kernel
+@inner
 def _cover(tile: Array, left: float, top: int, aspect: float, a: Array, b: Array, feather: float, core: float) -> None:
     """A pixel keeps the most that any piece gives it, so that joints and a ball that stops are not drawn twice."""
     f32 = np.float32

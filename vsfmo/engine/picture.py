@@ -11,7 +11,9 @@ import numpy as np
 
 from .affine import IDENTITY, Affine
 from .color import SIGNALS, Encoding
-from .jit import Array, kernel
+from .jit import Array, inner, kernel
+
+type Numbers = tuple[float, ...]
 
 _FIRST_SIGNAL, _SIGNAL_STEP = float(SIGNALS[0]), float(SIGNALS[1] - SIGNALS[0])
 
@@ -71,13 +73,9 @@ class Picture:
 
     def read(self, points: Array, transform: Affine = IDENTITY, lighting: Lighting = STEADY) -> Array:
         """Linear RGB (n, 3) at the pixels that `transform` takes the pixel centres `points` to."""
-        codes = np.zeros((len(points), 3), np.float32)
-        warp = np.array(transform, np.float64)
-        for index, plane in enumerate(self.planes):
-            across, down = self.subsampling if index else (1, 1)
-            _sample(plane, points, warp, self.aspect, across, down, codes, index)
-        _to_light(codes, self.encoding.to_signal, self.encoding.curve, float(lighting.gain), float(lighting.offset))
-        return codes
+        planes, encoding = (self.planes * 3)[:3], self.encoding
+        numbers = (*map(float, transform), float(self.aspect), *map(float, lighting))
+        return _read(planes[0], planes[1], planes[2], points, numbers, encoding.to_signal, encoding.curve)
 
     def write(self, points: Array, light: Array) -> None:
         """Set the pixels at `points` to linear RGB `light` (n, 3)."""
@@ -93,11 +91,23 @@ class Picture:
 
 
 @kernel
-def _sample(
-    plane: Array, points: Array, warp: Array, aspect: float, across: int, down: int, out: Array, channel: int
-) -> None:
+def _read(
+    first: Array, second: Array, third: Array, points: Array, numbers: Numbers, to_signal: Array, curve: Array
+) -> Array:
+    """`numbers` are the transform, the pixel aspect and the lighting."""
+    values = np.empty((len(points), 3), np.float32)
+    _sample(first, first.shape, points, numbers, values[:, 0])
+    _sample(second, first.shape, points, numbers, values[:, 1])
+    _sample(third, first.shape, points, numbers, values[:, 2])
+    _to_light(values, to_signal, curve, numbers[7], numbers[8])
+    return values
+
+
+@inner
+def _sample(plane: Array, size: tuple[int, ...], points: Array, warp: Numbers, out: Array) -> None:
     """Bilinear samples. A pixel takes the chroma of its whole cell, which is what `_blend` can write back."""
     height, width = plane.shape
+    across, down, aspect = size[1] // width, size[0] // height, warp[6]
     mid_x, mid_y = (across - 1) / 2, (down - 1) / 2
     for i in range(len(points)):
         x, y = points[i].real, points[i].imag
@@ -112,10 +122,10 @@ def _sample(
         u, v = u - left, v - top
         upper = plane[top, left] * (1 - u) + plane[top, right] * u
         lower = plane[bottom, left] * (1 - u) + plane[bottom, right] * u
-        out[i, channel] = upper * (1 - v) + lower * v
+        out[i] = upper * (1 - v) + lower * v
 
 
-@kernel
+@inner
 def _to_light(values: Array, to_signal: Array, curve: Array, gain: float, offset: float) -> None:
     for i in range(len(values)):
         a, b, c = values[i, 0], values[i, 1], values[i, 2]
@@ -160,6 +170,14 @@ def _blend(plane: Array, across: int, down: int, origins: Array, alphas: Array, 
                 weight[x] = total[x] = 0
 
 
+@inner
+def squared_distance(x: float, y: float, start: complex, end: complex) -> float:
+    """From a point to a straight piece."""
+    u, v, dx, dy = x - start.real, y - start.imag, end.real - start.real, end.imag - start.imag
+    share = min(max((u * dx + v * dy) / (dx * dx + dy * dy + 1e-9), 0.0), 1.0)
+    return (u - share * dx) ** 2 + (v - share * dy) ** 2
+
+
 def pixels_near(picture: Picture, path: Array, reach: float, step: int = 1) -> Array:
     """Centres of the picture's pixels within `reach` of a polyline, every `step`-th in each direction."""
     return _pixels_near(
@@ -179,11 +197,7 @@ def _pixels_near(path: Array, reach: float, step: int, aspect: float, width: int
     for y in range(top, bottom, step):
         for x in range(left, right, step):
             for k in range(len(path)):
-                start, along = path[k], path[min(k + 1, len(path) - 1)] - path[k]
-                u, v = x * aspect - start.real, y - start.imag
-                share = (u * along.real + v * along.imag) / (along.real**2 + along.imag**2 + 1e-9)
-                share = min(max(share, 0.0), 1.0)
-                if (u - share * along.real) ** 2 + (v - share * along.imag) ** 2 <= reach * reach:
+                if squared_distance(x * aspect, float(y), path[k], path[min(k + 1, len(path) - 1)]) <= reach * reach:
                     found[count] = complex(x * aspect, y)
                     count += 1
                     break

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .jit import Array, kernel
+from .jit import Array, inner, kernel
 
 RIDGE = 0.7  # the paper's psi: the trajectory is thinned from pixels this share of the radius from the edge
 AREA_TOLERANCE = 0.2  # the paper's gamma
@@ -49,7 +49,7 @@ def measure_stroke(mask: Array) -> tuple[float, float, bool, float]:
     return radius, length, ends == 2, area / (2 * radius * length + np.pi * radius**2)
 
 
-@kernel
+@inner
 def _thin(image: Array) -> None:
     """Peel pixels off from each side in turn, as long as that splits nothing and shortens no end."""
     peeled = True

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from .formation import Operator, apply_operator, texel_grid
-from .jit import Array, frozen, kernel
+from .jit import Array, frozen, inner, kernel
 from .objects import Model
 
 _EDGE = 0.02  # linear light; a step between texels below this is penalized as its square
@@ -70,7 +70,7 @@ def solve(
     return texels
 
 
-@kernel
+@inner
 def _add_transposed(starts: Array, texels: Array, weights: Array, rows: Array, trust: Array, out: Array) -> None:
     for row in range(len(rows)):
         a, b, c = rows[row, 0] * trust[row], rows[row, 1] * trust[row], rows[row, 2] * trust[row]

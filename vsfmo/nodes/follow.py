@@ -48,16 +48,22 @@ def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings, ma
         geometry = Geometry.of_clip(clip, frame)
         if not frame.props[props.REPEAT]:
             around = views([work and work.camera for work in window], link.FRAMES, steps=link.STEPS)
-            rows = _records(window, around)
-            tracks = link.link(around, rows, max_tracks=settings.max_objects)
+            tracks = link.link(around, _records(window, around), max_tracks=settings.max_objects)
             if tracks:
-                found = refine(tracks, neighbours(around, pictures, link.FRAMES), rows[0], settings.exposure)
+                found = refine(
+                    tracks,
+                    neighbours(around, pictures, link.FRAMES),
+                    props.read_work(frame, CANDIDATE),
+                    settings.exposure,
+                )
         if found and (allowed := mask.allowed(masks)) is not None:
             found = [one for one in found if mask.admits(allowed, one.centre.real / geometry.aspect, one.centre.imag)]
         return props.write_work(frame, np.array(settle.admitted(found, settings), STREAK))
 
     windows = (
-        _window(clip, candidates, link.FRAMES, link.FRAMES, lambda frame: props.read_work(frame, CANDIDATE)),
+        _window(
+            clip, candidates, link.FRAMES, link.FRAMES, lambda frame: link.linkable(props.read_work(frame, CANDIDATE))
+        ),
         Window(clip, PIXEL_REACH, PIXEL_REACH),
     )
     return each_frame(candidates, follow, *windows, *mask.windows)

@@ -21,7 +21,7 @@ from .appearance import with_looks
 from .arguments import Check
 from .detect import detector, with_objects
 from .fields import by_field
-from .planes import in_single_precision, picture_of, writable
+from .planes import canvas_from, in_single_precision, picture_of
 from .surroundings import Analyses, Surroundings, analysis_reader
 from .windows import Window, each_frame, kept, props_only
 
@@ -144,8 +144,7 @@ def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer
         drawn = stamps(n, frame, window)
         if not drawn:
             return frame
-        frame = writable(frame)
-        picture = picture_of(frame)
+        frame, picture = canvas_from(frame)
         for stamp in drawn:
             picture.paint(stamp)
         return frame
@@ -169,7 +168,7 @@ def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer
     read = analysis_reader(clip, surfaces=bool(_TEXTURED & set(styles)))
     history = Window(props_only(clip, 2 * (before + after)), before, after, read)
     if layer == "composite":
-        return each_frame(clip, composite, history)
+        return each_frame(clip, composite, history).std.CopyFrameProps(clip)
     grey = clip.format.replace(color_family=vs.GRAY, subsampling_w=0, subsampling_h=0)
     canvas = clip.std.BlankClip(format=grey.id if layer == "alpha" else clip.format.id, keep=True).std.CopyFrameProps(
         clip

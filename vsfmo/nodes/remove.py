@@ -10,7 +10,7 @@ from .appearance import with_looks
 from .arguments import Check
 from .detect import detector, with_objects
 from .fields import by_field
-from .planes import in_single_precision, picture_of, writable
+from .planes import canvas_from, in_single_precision, picture_of
 from .surroundings import PIXEL_REACH, Analyses, Surroundings, with_pixels
 from .windows import Frames, each_frame, kept
 
@@ -35,11 +35,9 @@ def removed(clip: vs.VideoNode, wanted: Callable[[FastObject], bool]) -> vs.Vide
         found = [one for one in own.objects if wanted(one)] if own else []
         if not found:
             return frame
-        pictures, result = Surroundings.of(analyses, PIXEL_REACH).pictures(window), writable(frame)
-        erase(
-            picture_of(frame), picture_of(result), found, [pictures[step] for step in sorted(pictures, key=abs) if step]
-        )
+        pictures, (result, canvas) = Surroundings.of(analyses, PIXEL_REACH).pictures(window), canvas_from(frame)
+        erase(picture_of(frame), canvas, found, [pictures[step] for step in sorted(pictures, key=abs) if step])
         return result
 
     clip = kept(clip, 2 * PIXEL_REACH + 1)
-    return each_frame(clip, clean, *with_pixels(clip, surfaces=True))
+    return each_frame(clip, clean, *with_pixels(clip, surfaces=True)).std.CopyFrameProps(clip)

@@ -8,7 +8,7 @@ import vapoursynth as vs
 
 from ..engine import repeats
 from ..engine.affine import Affine
-from ..engine.camera import Camera, follow_camera
+from ..engine.camera import Camera, Thumbnail, follow_camera, thumbnail
 from ..engine.jit import Array, frozen
 from ..engine.picture import Lighting
 from ..engine.repeats import Change
@@ -33,11 +33,11 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
     active = np.s_[0, : max((clip.height + 1) // 2, 2), : max((clip.width + 1) // 2, 2)]
 
     def draw(n: int, canvas: vs.VideoFrame, source: list[vs.VideoFrame]) -> vs.VideoFrame:
-        frame = blank_like(canvas, source[0])
+        frame = blank_like(canvas)
         draw_sketch(picture_of(source[0]), np.asarray(frame[0]).reshape(planes, rows, columns))
         return frame
 
-    def measure(n: int, frame: vs.VideoFrame, pair: Frames) -> vs.VideoFrame:
+    def measure(n: int, frame: vs.VideoFrame, pair: Frames, thumbnails: list[Thumbnail]) -> vs.VideoFrame:
         """Leaves what was measured as a row of numbers, apart from what the user has set."""
         previous, geometry = pair[0], Geometry.of_clip(clip, frame)
         camera, change = Camera(), Change(np.nan, np.nan, np.nan)
@@ -48,14 +48,12 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
                 if props.TRANSFORM in frame.props
                 else None
             )
-            before, now = sketch_of(previous), sketch_of(frame)
-            luma = frozen(np.ascontiguousarray(before[active])), frozen(np.ascontiguousarray(now[active]))
-            camera = follow_camera(*luma, stabilize=stabilize, given=given)
+            camera = follow_camera(*thumbnails, stabilize=stabilize, given=given)
             camera = replace(camera, transform=camera.transform.within(to_sketch.inverse()))
             if number(frame, "_SceneChangePrev", 0) or number(previous, "_SceneChangeNext", 0):
                 camera = Camera(cut=True)
             if not frame.props.get(props.CUT, camera.cut):
-                change = repeats.measure_change(before, now)
+                change = repeats.measure_change(sketch_of(previous), sketch_of(frame))
         return props.write_work(frame, np.array([*change, *camera.transform, *camera.lighting, camera.cut], float))
 
     def change_of(frame: vs.VideoFrame) -> Change | None:
@@ -73,6 +71,11 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
         props.write_camera(frame, geometry, camera)
         return frame
 
-    drawn = kept(each_frame(blank, draw, Window(clip)), 2)
-    measured = kept(each_frame(drawn, measure, Window(drawn, 1)), 2 * repeats.REACH + 1)
+    drawn = kept(each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), 2)
+    measured = kept(
+        each_frame(
+            drawn, measure, Window(drawn, 1), Window(drawn, 1, 0, lambda frame: thumbnail(sketch_of(frame)[active]))
+        ),
+        2 * repeats.REACH + 1,
+    )
     return each_frame(measured, flag, Window(measured, repeats.REACH, repeats.REACH, change_of))

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import vapoursynth as vs
 
 from ..engine.camera import Camera
 from ..engine.erase import footprint
-from ..engine.objects import FastObject, follow_links
-from ..engine.picture import Picture
+from ..engine.objects import FastObject, Sweep, follow_links
 from ..engine.plate import Neighbour
 from ..engine.timeline import View, twin_of, views
 from . import props
@@ -53,12 +53,10 @@ def with_pixels(clip: vs.VideoNode, *, surfaces: bool = False) -> tuple[Window, 
 def neighbours(around: dict[int, View], pictures: Frames, centre: int) -> dict[int, Neighbour]:
     """The views that `pictures`, a window centred on place `centre`, has pixels for."""
     found: dict[int, Neighbour] = {}
-    like: Picture | None = None
     for step, view in around.items():
         index = view.place - centre + len(pictures) // 2
         if 0 <= index < len(pictures) and (frame := pictures[index]) is not None:
-            like = picture_of(frame, like)
-            found[step] = Neighbour(like, view)
+            found[step] = Neighbour(partial(picture_of, frame), view)
     return found
 
 
@@ -98,9 +96,9 @@ class Surroundings:
 
     def pictures(self, window: Frames) -> dict[int, Neighbour]:
         """The frames with the footprints of their objects, for reading a background from."""
-        return {
-            step: replace(
-                frame, sweeps=[footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
-            )
-            for step, frame in neighbours(self.views, window, PIXEL_REACH).items()
-        }
+
+        def footprints(step: int) -> list[Sweep]:
+            return [footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
+
+        frames = neighbours(self.views, window, PIXEL_REACH)
+        return {step: replace(frame, footprints=partial(footprints, step)) for step, frame in frames.items()}
