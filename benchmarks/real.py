@@ -17,9 +17,9 @@ from vsfmo.engine.settings import Settings
 from vsfmo.nodes import props
 from vsfmo.nodes.geometry import Geometry
 from vsfmo.nodes.masks import Mask
-from vsfmo.nodes.search import candidates, compare_window, sketch_windows
+from vsfmo.nodes.search import REACH, candidates, compare_window, sketch_windows
 from vsfmo.nodes.sketches import sketches
-from vsfmo.nodes.windows import each_frame
+from vsfmo.nodes.windows import each_frame, kept
 
 from .footage import rallies
 
@@ -45,12 +45,14 @@ def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
         triple = compare_window(cameras, window, Geometry.of_clip(clip, frame))
         return props.write_work(frame, detect_triple(triple) if triple else NO_CANDIDATES)
 
-    windows = sketch_windows(clip, sketches(clip))
+    windows = sketch_windows(clip, kept(sketches(clip), 2 * REACH + 1))
     return from_candidates(each_frame(windows[0].clip, detect, *windows), 0)
 
 
 def scored_candidates(clip: vs.VideoNode) -> Iterator[Record]:
-    return from_candidates(candidates(clip, sketches(clip), Settings(), Mask(None, clip.width, clip.height)), 0)
+    return from_candidates(
+        candidates(clip, kept(sketches(clip), 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height)), 0
+    )
 
 
 def whole(clip: vs.VideoNode) -> list[Record]:

@@ -21,9 +21,9 @@ from vsfmo.engine.camera import Camera
 from vsfmo.engine.candidates import place_blobs
 from vsfmo.engine.patches import cut_patches
 from vsfmo.nodes.geometry import Geometry
-from vsfmo.nodes.search import compare_window, sketch_windows
+from vsfmo.nodes.search import REACH, compare_window, sketch_windows
 from vsfmo.nodes.sketches import sketches
-from vsfmo.nodes.windows import each_frame
+from vsfmo.nodes.windows import each_frame, kept
 from vsfmo.simulation.balls import Array
 from vsfmo.simulation.scene import Scene
 from vsfmo.simulation.video import write_video
@@ -55,7 +55,7 @@ def cut(clip: vs.VideoNode, judge: Judge, keep_others: float) -> Samples:
             samples.append((patches.views[chosen].astype(np.float16), patches.numbers[chosen], verdict[chosen]))
         return frame
 
-    windows = sketch_windows(clip, sketches(clip))
+    windows = sketch_windows(clip, kept(sketches(clip), 2 * REACH + 1))
     for _ in each_frame(windows[0].clip, visit, *windows).frames():
         pass
     return samples

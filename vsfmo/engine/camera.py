@@ -28,7 +28,7 @@ class Tuning:
 
     thumbnail: int = 640  # longest side at most; a hundred corners at this size place a frame to 0.1 px
     texture: float = 5.0  # mean squared gradient from which a cell says anything about motion
-    still_shift: float = 0.035  # below this a cell counts as not moving
+    still_shift: float = 0.045  # below this a cell counts as not moving
     at_rest: float = 0.08  # a fitted motion that moves no corner further is the fit's own error
     still_share: float = 0.7  # of textured cells; above it the camera is at rest and no corner is tracked
     corner_contrast: int = 8  # FAST threshold, low enough for a court surface
@@ -168,11 +168,11 @@ def _cell_statistics(first: Array, second: Array) -> Array:
     """Rows of: both means, deviation of the difference, texture, shift along the gradient, and correlation."""
     down, across = (first.shape[0] - 2) // _CELL, (first.shape[1] - 2) // _CELL
     out = np.zeros((6, max(down * across, 1)))
-    count = _CELL * _CELL / 2
+    count = _CELL * _CELL / 4
     for cell in range(down * across):
         top, left = cell // across * _CELL + 1, cell % across * _CELL + 1
         sa = sb = saa = sbb = sab = gx = gy = gg = gxd = gyd = np.float32(0)
-        for y in range(top, top + _CELL, 2):
+        for y in range(top + 1, top + _CELL, 4):
             for x in range(left, left + _CELL):
                 a, b = np.float32(first[y, x]), np.float32(second[y, x])
                 u = np.float32(second[y, x + 1]) - np.float32(second[y, x - 1])

@@ -31,27 +31,20 @@ def views(cameras: Sequence[Camera | None], centre: int, *, steps: int, frames: 
     """
     found = {0: View(centre, 0, IDENTITY, STEADY)}
     for direction in (-1, 1):
-        transform, (gain, offset), step, place = IDENTITY, STEADY, 0, centre + direction
+        transform, lighting, step, place = IDENTITY, STEADY, 0, centre + direction
         while abs(step) < steps and 0 <= place < len(cameras) and abs(place - centre) <= (frames or len(cameras)):
             frame, between = cameras[place], cameras[max(place, place - direction)]
             if frame is None or between is None or between.cut:
                 break
-            change, lift = between.lighting
-            if direction > 0:
-                transform, gain, offset = (
-                    transform.then(between.transform),
-                    gain / change,
-                    offset - gain * lift / change,
-                )
-            else:
-                transform, gain, offset = (
-                    transform.then(between.transform.inverse()),
-                    gain * change,
-                    offset + gain * lift,
-                )
+            if between.transform is not IDENTITY:
+                transform = transform.then(between.transform if direction > 0 else between.transform.inverse())
+            if between.lighting is not STEADY:
+                (gain, offset), (change, lift) = lighting, between.lighting
+                undone = (1 / change, -lift / change) if direction > 0 else (change, lift)
+                lighting = Lighting(gain * undone[0], offset + gain * undone[1])
             if not frame.repeat:
                 step += direction
-                found[step] = View(place, step, transform, Lighting(gain, offset))
+                found[step] = View(place, step, transform, lighting)
             place += direction
     return dict(sorted(found.items()))
 

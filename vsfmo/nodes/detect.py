@@ -6,22 +6,24 @@ from typing import Any
 
 import vapoursynth as vs
 
-from ..engine import link
+from ..engine import link, repeats, settle
 from ..engine.settings import Settings
-from . import presets, props
+from . import presets, props, search
 from .arguments import Check
 from .camera_motion import with_camera
 from .fields import Build, by_field, choose
 from .follow import settled, streaks
 from .masks import Mask, Rectangle
 from .planes import in_single_precision
-from .search import candidates
 from .sketches import sketches
-from .windows import kept
+from .windows import kept, pulling
 
 _RADIUS_SPREAD = 1.5  # a single radius admits balls from this many times smaller to this many times larger
 _LARGEST_RADIUS = 2000
 _MOST_OBJECTS = 32
+# Frames by which each stage runs ahead of what the next one needs. Without a lead the stages of a frame form one
+# chain, the chains of consecutive frames wait on each other, and a core idles.
+_LEAD = 2
 
 
 def Detect(
@@ -88,8 +90,13 @@ def stages(
     def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
         fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
         area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
-        found = kept(candidates(source, sketches(source, stabilize=stabilize), settings, area), 4 * link.FRAMES)
-        return found, settled(source, streaks(source, found, settings, area), settings)
+        drawn = kept(sketches(source, stabilize=stabilize), 2 * (search.REACH + _LEAD) + 1)
+        found = kept(search.candidates(source, drawn, settings, area), 4 * link.FRAMES)
+        result, ahead = settled(source, streaks(source, found, settings, area), settings), settle.FRAMES
+        for stage, reach in ((found, link.FRAMES), (drawn, search.REACH), (source, repeats.REACH)):
+            ahead += reach + _LEAD
+            result = pulling(result, stage, ahead)
+        return found, result
 
     return run
 

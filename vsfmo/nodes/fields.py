@@ -14,8 +14,8 @@ type Build = Callable[[vs.VideoNode], vs.VideoNode]
 
 BOTTOM_FIRST, TOP_FIRST = 1, 2  # values of _FieldBased
 _OF_THE_FRAME = ("_FieldBased", "_DurationNum", "_DurationDen", "_SceneChangeNext")
-# The sketches of a frame are drawn 30 frames before its objects are ready, and a cache counts both ends of that.
-SOURCE_FRAMES = 54
+# The sketches of a frame are drawn 36 frames before its objects are ready, and a cache counts both ends of that.
+SOURCE_FRAMES = 62
 
 
 def is_interlaced(frame: vs.VideoFrame) -> bool:

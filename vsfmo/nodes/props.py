@@ -26,6 +26,8 @@ COUNT, COLOR, SPIN, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
 )
 CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
+_AT_REST, _STEADY = list(IDENTITY), list(STEADY)
+_UNMOVED = Camera()
 _WORK = "FmoWork"  # a stage's own records as bytes, only ever on frames that stay inside a filter
 
 
@@ -47,22 +49,21 @@ def _numbers(frame: vs.VideoFrame, key: str, count: int) -> list[Any] | None:
     raise vs.Error(f"vsfmo: the prop {key} needs {count} finite numbers (got {str(value)[:80]}); correct or remove it")
 
 
-def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera | None = None) -> Camera:
+def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNMOVED) -> Camera:
     """The camera props, with `default` for those that are missing."""
-    default = default or Camera()
-    transform, lighting = _numbers(frame, TRANSFORM, 6), _numbers(frame, LIGHTING, 2)
-    motion = default.transform if transform is None else Affine(*transform)
-    if transform is not None and motion != IDENTITY:
+    get, motion, lighting = frame.props.get, default.transform, default.lighting
+    if (stored := get(TRANSFORM)) is not None:
+        motion = IDENTITY if stored == _AT_REST else Affine(*_numbers(frame, TRANSFORM, 6) or ())
         if abs(motion.xx * motion.yy - motion.xy * motion.yx) < 1e-3:
-            raise vs.Error(
-                f"vsfmo: the prop {TRANSFORM} cannot be inverted (got {transform}); rest is [1, 0, 0, 0, 1, 0]"
-            )
-        motion = motion.within(_scaling(frame, geometry))
+            raise vs.Error(f"vsfmo: the prop {TRANSFORM} cannot be inverted (got {stored}); rest is {_AT_REST}")
+        motion = motion if motion is IDENTITY else motion.within(_scaling(frame, geometry))
+    if (stored := get(LIGHTING)) is not None:
+        lighting = STEADY if stored == _STEADY else Lighting(*_numbers(frame, LIGHTING, 2) or ())
     return Camera(
         motion,
-        default.lighting if lighting is None else Lighting(*lighting) if lighting[0] > 0 else STEADY,
-        bool(frame.props.get(CUT, default.cut)),
-        bool(frame.props.get(REPEAT, default.repeat)),
+        lighting if lighting.gain > 0 else STEADY,
+        bool(get(CUT, default.cut)),
+        bool(get(REPEAT, default.repeat)),
     )
 
 

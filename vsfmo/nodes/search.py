@@ -12,14 +12,13 @@ from .geometry import Geometry
 from .masks import Mask
 from .sketches import sketch_of
 from .surroundings import Cameras, camera_reader
-from .windows import Frames, Window, each_frame, kept, stub
+from .windows import Frames, Window, each_frame, stub
 
 REACH = 6  # frames each way: the far references, and one repeat among them
 
 
 def sketch_windows(clip: vs.VideoNode, sketches: vs.VideoNode) -> tuple[Window, Window]:
     """What `compare_window` takes."""
-    sketches = kept(sketches, 2 * REACH + 1)
     return Window(sketches, REACH, REACH, camera_reader(clip)), Window(sketches, REACH, REACH)
 
 

@@ -82,6 +82,11 @@ def kept(clip: vs.VideoNode, frames: int) -> vs.VideoNode:
     return node
 
 
+def pulling(clip: vs.VideoNode, other: vs.VideoNode, offset: int) -> vs.VideoNode:
+    """The clip, whose frame n also has frame n + offset of `other` made, and takes nothing from it."""
+    return clip.std.CopyFrameProps(shifted(other, offset), props=["FmoNothing"])
+
+
 def stub(clip: vs.VideoNode) -> vs.VideoNode:
     """A clip of the same length with one pixel a frame, to carry props."""
     return clip.std.BlankClip(width=1, height=1, format=vs.GRAY8, keep=True)
