@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from .affine import IDENTITY, Affine
-from .jit import Array, frozen, kernel
+from .jit import Array, brief, frozen, kernel
 from .picture import STEADY, Lighting
 from .sketch import BLACK, SPAN
 
@@ -117,7 +117,7 @@ def _compare(previous: Array, current: Array, transform: Affine) -> _Match:
     return _Match(lighting, *_summary(cells, lighting.gain, lighting.offset, _LIMITS)[2:])
 
 
-@kernel
+@brief
 def _summary(cells: Array, gain: float, offset: float, limits: tuple[float, ...]) -> tuple[float, ...]:
     """The shares of lit cells that are brighter and darker, then the numbers of a _Match."""
     texture, still_shift, changed_levels, steady_levels, fewest = limits

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .formation import compose
-from .jit import Array, kernel
+from .jit import Array, brief
 from .picture import pixels_near
 from .plate import Neighbour, read_plate
 
@@ -48,7 +48,7 @@ def cut_crop(
     return Crop(points, *_weigh(own.read(points), plate.light, plate.spread), step)
 
 
-@kernel
+@brief
 def _weigh(seen: Array, behind: Array, spread: Array) -> tuple[Array, Array, Array]:
     channels, weight = np.zeros((2, 3, len(seen)), np.float32), np.zeros(len(seen), np.float32)
     image, background = channels[0], channels[1]

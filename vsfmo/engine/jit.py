@@ -40,13 +40,22 @@ def _compiled(function: Callable[..., Any], **more: Any) -> Any:
     return numba.njit(fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **more)(function)
 
 
-def kernel[F: Callable[..., Any]](function: F) -> F:
-    """Compile `function` with numba on its first call."""
+def _cached(function: Callable[..., Any], *, nogil: bool) -> Any:
     try:
-        return cast(F, _compiled(function, nogil=True, cache=True))
+        return _compiled(function, nogil=nogil, cache=True)
     except RuntimeError:
         # Neither the install nor the user's cache folder can be written, so every run compiles.
-        return cast(F, _compiled(function, nogil=True))
+        return _compiled(function, nogil=nogil)
+
+
+def kernel[F: Callable[..., Any]](function: F) -> F:
+    """Compile `function` with numba on its first call."""
+    return cast(F, _cached(function, nogil=True))
+
+
+def brief[F: Callable[..., Any]](function: F) -> F:
+    """A kernel that keeps the GIL, because it is done sooner than it would get the GIL back."""
+    return cast(F, _cached(function, nogil=False))
 
 
 def inner[F: Callable[..., Any]](function: F) -> F:

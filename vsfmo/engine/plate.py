@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .jit import Array, kernel
+from .jit import Array, brief
 from .objects import Sweep
 from .picture import Picture, squared_distance
 from .timeline import View
@@ -69,7 +69,7 @@ def read_plate(points: Array, neighbours: Sequence[Neighbour]) -> Plate:
     return Plate(light, spread, samples[:count], clear)
 
 
-@kernel
+@brief
 def _clearance(points: Array, numbers: tuple[float, ...], pieces: Array, states: Array, view: int) -> tuple[bool, bool]:
     """Fill in the view's row of `states`. Returns whether it is worth reading, and whether all points then have enough.
 
@@ -93,7 +93,7 @@ def _clearance(points: Array, numbers: tuple[float, ...], pieces: Array, states:
     return helped > 0.1 * needed, lacking == 0
 
 
-@kernel
+@brief
 def _median(samples: Array, states: Array) -> tuple[Array, Array, Array]:
     """The view nearest to all the others, averaged with those that agree with it. Unseen points get the mean."""
     views, count = states.shape

@@ -5,27 +5,38 @@ from importlib.resources import files
 
 import numpy as np
 
-from .jit import Array, kernel
+from .jit import Array, inner, kernel
 from .patches import Patches
+
+_LAYERS = ("close", "middle", "whole", "mix", "odds")
 
 
 @cache
-def _weights() -> dict[str, Array]:
+def _weights() -> tuple[tuple[Array, ...], tuple[Array, ...]]:
     with files(__package__).joinpath("score.npz").open("rb") as file, np.load(file) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored}
+        weights, biases = (tuple(stored[name + part].astype(np.float32) for name in _LAYERS) for part in ("", "_bias"))
+    return weights, biases
 
 
 def score_patches(patches: Patches) -> Array:
     """The log odds that each blob is a ball in flight."""
-    weights, values = _weights(), patches.views
-    for layer in ("close", "middle", "whole"):
-        values = _convolve(values, weights[layer], weights[f"{layer}_bias"], 0.0)
-    values = np.concatenate([values, patches.numbers[:, None, None]], axis=3)
-    values = _convolve(values, weights["mix"], weights["mix_bias"], 0.0)
-    return _convolve(values, weights["odds"], weights["odds_bias"], -np.inf).ravel()
+    return _network(patches.views, patches.numbers, *_weights()).ravel()
 
 
 @kernel
+def _network(views: Array, numbers: Array, weights: tuple[Array, ...], biases: tuple[Array, ...]) -> Array:
+    values = views
+    for layer in range(3):
+        values = _convolve(values, weights[layer], biases[layer], 0.0)
+    depth = values.shape[3]
+    joined = np.empty((len(values), 1, 1, depth + numbers.shape[1]), np.float32)
+    for n in range(len(values)):
+        for i in range(joined.shape[3]):
+            joined[n, 0, 0, i] = values[n, 0, 0, i] if i < depth else numbers[n, i - depth]
+    return _convolve(_convolve(joined, weights[3], biases[3], 0.0), weights[4], biases[4], -np.inf)
+
+
+@inner
 def _convolve(values: Array, weights: Array, bias: Array, floor: float) -> Array:
     """One layer without padding, at stride 2: (n, h, w, c) by (out, k, k, c), and no result below `floor`.
 
