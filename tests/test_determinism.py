@@ -3,9 +3,12 @@ import random
 import weakref
 
 import pytest
+import vapoursynth as vs
 from support import BALL, clip_from, core, images_of, planes, scene
 
 import vsfmo
+from vsfmo.engine.picture import Picture
+from vsfmo.engine.plate import Neighbour
 from vsfmo.simulation.balls import Ball, line, panels
 
 BALLS = BALL, Ball(line(350 + 60j, -24 + 3j), 12, pattern=panels(0), spin=(0.2, 0.4, 0.3))
@@ -63,3 +66,19 @@ def test_dropped_graph_lets_go_of_its_source(name):
             break
         core.std.BlankClip().get_frame(0)
     assert alive() is None
+
+
+@pytest.mark.parametrize("name", ["chain", "remove"])
+def test_no_frame_is_left_to_the_garbage_collector(name):
+    """Frames that wait for a collection add up to gigabytes over a match."""
+    clip = GRAPHS[name](source())
+    clip.get_frame(0)
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        list(clip.frames())
+        gc.collect()
+        assert [type(one) for one in gc.garbage if isinstance(one, Picture | Neighbour | vs.VideoFrame)] == []
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()

@@ -5,7 +5,7 @@ explains the pixel with it. Where none does, a player
 is moving there, and the streak is unmixed from the frame's own pixels instead.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import cv2
 import numpy as np
@@ -15,12 +15,13 @@ from .formation import compose, expose, matte, unmix_background
 from .jit import Array
 from .objects import FastObject, Sweep
 from .picture import Picture, pixels_near
-from .plate import Neighbour, read_plate
+from .plate import Neighbour, Plate, read_plate
 
 _RING = 4.0  # pixels
 _AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
 _MATTE_SLACK = 0.25
 _MODEL_ERROR = 0.2  # of the ball's contrast
+_THIRDS = np.full(3, 1 / 3, np.float32)
 _OPAQUE = 0.6  # of the matte: from here on unmixing would mostly amplify noise
 
 
@@ -73,20 +74,20 @@ def _feathered(points: Array, sweep: Sweep) -> Array:
     return (inner.astype(np.float32) + middle + outer) / 3
 
 
-def _spread(points: Array, values: Array, weight: Array, radius: float) -> Array:
-    """The weighted mean of `values` (n, c) around each point, which fills in where the weight is 0."""
-    cell = max(radius / 3, 1.0)
-    x, y = (points.real - points.real.min()) / cell, (points.imag - points.imag.min()) / cell
-    columns, rows = int(x.max()) + 2, int(y.max()) + 2
-    index, left, top = np.rint(y).astype(int) * columns + np.rint(x).astype(int), x.astype(int), y.astype(int)
-    sums = [np.bincount(index, column, rows * columns) for column in (weight, *(values * weight[:, None]).T)]
+def _spread(points: Array, values: Array, weight: Array | float, radius: float, targets: Array) -> Array:
+    """At each target, the weighted mean of the `values` (n, c) at the points nearby, which are among the targets."""
+    cell, corner = max(radius / 3, 1.0), complex(targets.real.min(), targets.imag.min())
+    cells, places = np.rint((points - corner) / cell), ((targets - corner) / cell).astype(np.complex64)
+    columns, rows = int(places.real.max()) + 2, int(places.imag.max()) + 2
+    index, weight = (cells.imag * columns + cells.real).astype(int), np.broadcast_to(weight, len(points))
+    sums = [np.bincount(index, column, rows * columns) for column in (weight, *(values.T * weight))]
     grid = np.stack(sums, axis=1).reshape(rows, columns, -1).astype(np.float32)
     near, far = (cv2.GaussianBlur(grid, (0, 0), sigma, borderType=cv2.BORDER_CONSTANT) for sigma in (1.2, 4.0))
     grid = near + 0.05 * far
-    grid = grid[..., 1:] / (grid[..., :1] + 1e-12)
-    u, v = (x - left).astype(np.float32)[:, None], (y - top).astype(np.float32)[:, None]
-    upper, lower = (grid[row, left] * (1 - u) + grid[row, left + 1] * u for row in (top, top + 1))
-    return upper * (1 - v) + lower * v
+    # remap takes its places as a picture, of limited width.
+    lines = np.resize(places, (len(places) // 1024 + 1, 1024)).view(np.float32).reshape(-1, 1024, 2)
+    means = [cv2.remap(layer / (grid[..., 0] + 1e-12), lines, None, cv2.INTER_LINEAR) for layer in cv2.split(grid)[1:]]
+    return np.array(means).reshape(len(means), -1)[:, : len(targets)].T
 
 
 def _ball(source: Picture, points: Array, found: FastObject) -> tuple[Array, Array]:
@@ -113,6 +114,32 @@ def _misfit(background: Array, image: Array, alpha: Array, color: Array) -> Arra
     )
 
 
+def _pasted(
+    plate: Plate, points: Array, image: Array, ring: Array, radius: float, misfit: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    """The best mix of the neighbours, and from 0 to 1 how far it can be trusted."""
+    views, slope = len(plate.samples), 0.5 / np.sqrt(np.maximum(image @ _THIRDS, 0.02))
+    known, apart = plate.clear[:, ring], (np.abs(plate.samples[:, ring] - image[ring]) @ _THIRDS) * slope[ring]
+    # Cubes let a thin arm that crosses the ring count.
+    around = _spread(points[ring], np.concatenate([apart**3 * known, known]).T, 1.0, radius, points).T
+    on_ring = np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3))
+    calm = on_ring.max() < _AGREES and (plate.spread * slope).max() < _AGREES
+    mixed = np.zeros_like(on_ring) if calm else np.array([misfit(sample) for sample in plate.samples]) * slope
+    outlier, worse = (
+        (np.abs(plate.samples - plate.light) @ _THIRDS) * slope,
+        mixed - np.where(plate.clear, mixed, 9).min(axis=0),
+    )
+    weight = plate.clear / (on_ring**2 + worse**2 + 0.1 * outlier**2 + 0.008**2) ** 2
+    weight /= weight.sum(axis=0) + 1e-9
+    pasted = np.einsum("vn,vnc->nc", weight, plate.samples)
+    disturbed, unexplained = (weight * on_ring).sum(axis=0), (weight * mixed).sum(axis=0)
+    error = np.where(plate.clear.any(axis=0), np.minimum(disturbed, unexplained), np.inf)
+    # What is left on the ring is a change of light or a soft shadow; carrying it inwards hides the seam.
+    limit, settled = (_DIFFERS / slope[ring])[:, None], (np.maximum(error, unexplained) < _DIFFERS)[ring]
+    pasted += _spread(points[ring], np.clip((image - pasted)[ring], -limit, limit), settled, radius, points)
+    return pasted, np.clip((_DIFFERS - error) / (_DIFFERS - _AGREES), 0, 1)[:, None]
+
+
 def _background(
     source: Picture,
     points: Array,
@@ -124,36 +151,13 @@ def _background(
     alpha, color = (np.sum(part, axis=0) for part in zip(*(_ball(source, points, one) for one in group)))
     alpha, radius = np.minimum(alpha, 1), max(footprint(one).radius for one in group)
     plate = read_plate(points, neighbours)
-    slope = 0.5 / np.sqrt(np.maximum(image.mean(axis=1), 0.02))
-    pasted, error = plate.light, np.full(len(points), np.inf)
+    pasted, trust = plate.light, np.zeros((len(points), 1))
     if len(plate.samples):
-        views = len(plate.samples)
-        apart = np.abs(plate.samples - image).mean(axis=2) * slope
-        known = plate.clear & ring
-        around = _spread(points, np.concatenate([apart**3 * known, known]).T, ring.astype(np.float32), radius).T
-        # Cubes let a thin arm that crosses the ring count.
-        on_ring = np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3))
-        mixed = np.array([_misfit(sample, image, alpha, color) for sample in plate.samples]) * slope
-        outlier = np.abs(plate.samples - plate.light).mean(axis=2) * slope
-        weight = (
-            plate.clear
-            / (on_ring**2 + (mixed - np.where(plate.clear, mixed, 9).min(axis=0)) ** 2 + 0.1 * outlier**2 + 0.008**2)
-            ** 2
-        )
-        total = weight.sum(axis=0) + 1e-9
-        pasted = (weight[..., None] * plate.samples).sum(axis=0) / total[:, None]
-        disturbed, unexplained = ((weight * measure).sum(axis=0) / total for measure in (on_ring, mixed))
-        error = np.where(plate.clear.any(axis=0), np.minimum(disturbed, unexplained), np.inf)
-        # What is left on the ring is a change of light or a soft shadow; carrying it inwards hides the seam.
-        limit = (_DIFFERS / slope)[:, None]
-        pasted = pasted + _spread(
-            points, np.clip(image - pasted, -limit, limit), ring & (error < _DIFFERS) & (unexplained < _DIFFERS), radius
-        )
-    trust = np.clip((_DIFFERS - error) / (_DIFFERS - _AGREES), 0, 1)[:, None]
+        pasted, trust = _pasted(plate, points, image, ring, radius, lambda sample: _misfit(sample, image, alpha, color))
     if trust[~ring].min() >= 1:
         return pasted
     sure = np.maximum(alpha < 0.02, trust[:, 0])
-    fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, radius / 1.5)
+    fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, radius / 1.5, points)
     # An error in the matte makes unmixing overshoot, so it may go no further than the surroundings do.
     unmixed = np.clip(unmix_background(image, alpha, color), np.minimum(image, fill), np.maximum(image, fill))
     own = np.clip(1 - alpha / _OPAQUE, 0, 1)[:, None]

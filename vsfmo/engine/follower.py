@@ -8,7 +8,7 @@ import numpy as np
 
 from .crop import Crop, cut_crop
 from .fit import Fit, Shape, fit_outline, fit_streak, outline_rounds
-from .kinematics import Motion, Places, find_corner, motion_at_zero
+from .kinematics import Motion, Places, find_corner, motion_at
 from .likelihood import SMOOTH
 from .link import Track
 from .objects import Sweep
@@ -28,12 +28,12 @@ class Follower:
         self.rows = dict(zip(track.steps.tolist(), track.found))
         self.places: Places = dict(zip(self.rows, track.found["centre"].tolist()))
         self.exposure = exposure or self._rough_exposure()
-        self.frames = {
-            step: Neighbour(frame.load, frame.view, partial(self._footprint, step)) for step, frame in frames.items()
-        }
+        # Not a bound method: that would close a cycle, and the frames in it would wait for the garbage collector.
+        footprint = partial(_footprint, self.rows, self.places, self.radius, self.exposure)
+        self.frames = {step: one.avoiding(partial(footprint, step)) for step, one in frames.items()}
 
     def motion(self, step: int) -> Motion:
-        return motion_at_zero({other - step: place for other, place in self.places.items()} if step else self.places)
+        return motion_at(self.places, step)
 
     def crop(self, step: int, shape: Shape, margin: float, budget: int = _BUDGET) -> Crop | None:
         """None when the shape is out of the picture."""
@@ -94,18 +94,6 @@ class Follower:
         lengths = math.sumprod(map(sum, pairwise(halves)), travel)
         return min(max(lengths / (math.sumprod(travel, travel) + 1), 0.05), 1.0)
 
-    def _footprint(self, step: int) -> list[Sweep]:
-        """Where the ball may be in a frame, so that no background is taken from there."""
-        if step in self.rows:
-            centre, half, bend, radius = self.rows[step].tolist()[:4]
-            radius = max(radius, self.radius) + abs(bend)
-        elif min(abs(other - step) for other in self.places) <= 2:
-            motion = self.motion(step)
-            centre, half, radius = motion.place, motion.velocity * self.exposure / 2, self.radius
-        else:
-            return []
-        return [Sweep(centre + 1.2 * half * _ENDS, _ENDS, 1.25 * radius + 1)]
-
     def _cornered(self, radius: float) -> Shape | None:
         """The streak that a bounce or a hit inside this exposure would leave."""
         corner = find_corner(self.places)
@@ -114,3 +102,16 @@ class Follower:
         knot = min(max(2 * corner.time / self.exposure, -0.85), 0.85)
         half, bend = ((corner.after + sign * corner.before) * self.exposure / 4 for sign in (1, -1))
         return Shape(corner.place - half * knot + bend * (1 + knot**2) / 2, half, bend, radius, 1.0, knot)
+
+
+def _footprint(rows: dict[int, np.void], places: Places, radius: float, exposure: float, step: int) -> list[Sweep]:
+    """Where the ball may be in a frame, so that no background is taken from there."""
+    if step in rows:
+        centre, half, bend, own = rows[step].tolist()[:4]
+        radius = max(own, radius) + abs(bend)
+    elif min(abs(other - step) for other in places) <= 2:
+        motion = motion_at(places, step)
+        centre, half = motion.place, motion.velocity * exposure / 2
+    else:
+        return []
+    return [Sweep(centre + 1.2 * half * _ENDS, _ENDS, 1.25 * radius + 1)]

@@ -39,6 +39,10 @@ def through(places: Places, steps: list[int]) -> Motion:
     return Motion(places[a] - slope * a + curve * a * b, slope - curve * (a + b), 2 * curve)
 
 
+def motion_at(places: Places, step: int) -> Motion:
+    return motion_at_zero({other - step: place for other, place in places.items()} if step else places)
+
+
 def motion_at_zero(places: Places) -> Motion:
     """From the three neighbouring places that bend least, preferring those on both sides of step 0."""
     steps = list(places)

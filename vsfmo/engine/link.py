@@ -72,9 +72,8 @@ def link(around: dict[int, View], found: dict[int, bytes], *, max_tracks: int) -
     ranked = sorted(((_merit(track), track) for track in tracks if _flies(track)), key=lambda pair: -pair[0])
     tracks = [track for rank, (merit, track) in enumerate(ranked) if merit >= needed + TUNING.lesser * (rank > 0)]
     if len(tracks) > 1:
-        tracks = [
-            track for track in tracks if not any(_is_shadow_of(track, other) for other in tracks if other is not track)
-        ]
+        balls = [track for track in tracks if not _looks_like_shade(track)]
+        tracks = [track for track in tracks if track in balls or not any(_keeps_pace(track, ball) for ball in balls)]
     return [track for track in tracks if track.steps[0] <= 1 and track.steps[-1] >= -1]
 
 
@@ -96,16 +95,16 @@ def _flies(track: Track) -> bool:
     return bool(2 * pull.imag > TUNING.falling * radius and pull.imag > 2 * abs(pull.real))
 
 
-def _is_shadow_of(track: Track, ball: Track) -> bool:
-    """A shadow darkens the ground without changing its hue, and keeps pace with a ball that does not look so."""
+def _keeps_pace(track: Track, ball: Track) -> bool:
     shared, own, other = np.intersect1d(track.steps, ball.steps, return_indices=True)
-    if len(shared) < 2 or not _looks_like_shade(track) or _looks_like_shade(ball):
+    if len(shared) < 2:
         return False
     moved, lead = np.diff(track.found["centre"][own]), np.diff(ball.found["centre"][other])
     return bool(np.median(np.abs(moved)) < 2.5 * np.median(np.abs(lead)) + 3)
 
 
 def _looks_like_shade(track: Track) -> bool:
+    """A shadow darkens the ground without changing its hue."""
     step = track.found["step"]
     ground = track.found["seen"] - step - [BLACK, NEUTRAL, NEUTRAL]
     dimming = -step[:, 0] / np.maximum(ground[:, 0], 1)

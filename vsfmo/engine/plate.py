@@ -40,6 +40,10 @@ class Neighbour:
         ]
         return np.array(pieces, np.complex128).reshape(-1, 3)
 
+    def avoiding(self, footprints: Callable[[], Sequence[Sweep]]) -> "Neighbour":
+        """The same frame, with other objects in it."""
+        return Neighbour(lambda: self.picture, self.view, footprints)
+
     def read(self, points: Array) -> Array:
         return self.picture.read(points, self.view.transform, self.view.lighting)
 

@@ -23,7 +23,7 @@ def estimate_texture(seen: Sighting) -> tuple[Surface | None, float]:
     pattern = _PATTERN_ENERGY * seen.energy + _PATTERN_LEVEL**2
     for side, gain, margin in ((_SHADING_SIDE, _SHADED, 0.0), (texels_across(seen.sweep.radius), _PATTERNED, pattern)):
         least = seen.misfit(explained, rim=False)
-        if least < 2 * seen.noise**2 + margin:
+        if least < 2 * seen.noise**2 + 1.5 * margin:
             break
         operator = blur_operator(seen.crop.points, seen.sweep, Model.TEXTURE, side)
         change = deblur(operator, seen, seen.residual, side, shrink=0.02)

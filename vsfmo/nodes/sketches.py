@@ -15,6 +15,7 @@ from ..engine.repeats import Change
 from ..engine.sketch import TO_SKETCH, draw_sketch, sketch_shape
 from . import props
 from .geometry import Geometry
+from .memory import give_back
 from .planes import blank_like, number, picture_of
 from .windows import Frames, Window, each_frame, kept
 
@@ -33,6 +34,7 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
     active = np.s_[0, : max((clip.height + 1) // 2, 2), : max((clip.width + 1) // 2, 2)]
 
     def draw(n: int, canvas: vs.VideoFrame, source: list[vs.VideoFrame]) -> vs.VideoFrame:
+        give_back(n)
         frame = blank_like(canvas)
         draw_sketch(picture_of(source[0]), np.asarray(frame[0]).reshape(planes, rows, columns))
         return frame

@@ -101,4 +101,4 @@ class Surroundings:
             return [footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
 
         frames = neighbours(self.views, window, PIXEL_REACH)
-        return {step: replace(frame, footprints=partial(footprints, step)) for step, frame in frames.items()}
+        return {step: frame.avoiding(partial(footprints, step)) for step, frame in frames.items()}
