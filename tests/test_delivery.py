@@ -54,12 +54,14 @@ def test_depth_and_tags_are_kept(video, tmp_path, env, name, codec):
 def test_codecs_keep_field_order_timecode_colour_and_sound(tmp_path, env, name, options, described):
     tagging = "setparams=field_mode=bff:colorspace=bt709:color_primaries=bt709:color_trc=bt709"
     source = clapper(tmp_path / "in.mov", "-vf", tagging, "-flags", "+ildct", "-timecode", "10:00:00:20")
-    vsfmo("remove", source, "-o", tmp_path / name, "--start", 40, "--end", 59, *options, env=env)
+    run = vsfmo("remove", source, "-o", tmp_path / name, "--start", 40, "--end", 59, *options, env=env)
     report, result = media.described(tmp_path / name), Source(tmp_path / name)
     assert f"Video: {described}" in report
     assert "10:00:02:10" in report
     assert (result.num_frames, result.fps) == (20, 25)
-    assert [tags(result)[key] for key in ("_Matrix", "_Primaries", "_FieldBased")] == [1, 1, 1]
+    assert [tags(result)[key] for key in ("_Matrix", "_Primaries")] == [1, 1]
+    assert "no interlaced mode" in run.stderr if "DNXHR" in described else tags(result)["_FieldBased"] == 1
+    assert "bottom" in report or "DNXHR" in described
     assert (media.flash_time(tmp_path / name), media.beep_time(tmp_path / name)) == pytest.approx((0.4, 0.4), abs=0.01)
 
 

@@ -76,7 +76,8 @@ def test_no_frame_is_left_to_the_garbage_collector(name):
     gc.collect()
     gc.set_debug(gc.DEBUG_SAVEALL)
     try:
-        list(clip.frames())
+        for n in range(clip.num_frames):
+            clip.get_frame(n)
         gc.collect()
         assert [type(one) for one in gc.garbage if isinstance(one, Picture | Neighbour | vs.VideoFrame)] == []
     finally:

@@ -86,7 +86,7 @@ def test_overwrite_replaces_another_file(video, tmp_path):
         ("x = 1", "set_output"),
         (
             "import vapoursynth as vs\nc = vs.core.std.BlankClip()\n"
-            "c.std.FrameEval(lambda n: c if n < 30 else 1 / 0).set_output()",
+            "c.std.FrameEval(lambda n: c if n != 30 else 1 / 0).set_output()",
             "at frame 30",
         ),
     ],

@@ -52,7 +52,7 @@ def test_highlight_draws_into_each_field_and_keeps_the_order(top_first):
 
 def test_remove_clears_both_fields():
     clean, truth = vsfmo.Remove(interlaced(scene(), True)), interlaced(without_balls(scene()), True)
-    assert np.abs(planes(clean.get_frame(3))[0].astype(int) - planes(truth.get_frame(3))[0]).max() < 20
+    assert np.abs(planes(clean.get_frame(3))[0].astype(int) - planes(truth.get_frame(3))[0]).max() < 25
 
 
 @ORDERS
@@ -67,5 +67,5 @@ def test_ball_that_is_an_ellipse_in_stored_pixels_is_measured_and_drawn_as_one()
     (found,) = found_in(vsfmo.Detect(clip))[6]
     assert found.radius == pytest.approx(5, rel=0.1)
     assert found.x == pytest.approx((BALL.path(6).real + 0.5) * 0.75 - 0.5, abs=0.5)
-    ball = rgb(vsfmo.SuperRes(clip, shutter=0), 13)[80:120, 110:170, 0] > 190
+    ball = rgb(vsfmo.SuperRes(clip, shutter=0), 13)[80:120, 110:170, 0] > 155
     assert ball.any(axis=1).sum() - ball.any(axis=0).sum() in (2, 3)

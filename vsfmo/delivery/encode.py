@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 from ..nodes.fields import TOP_FIRST
 from .codecs import CODECS, container_for
-from .errors import DeliveryError
+from .errors import DeliveryError, notice
 from .files import writing
 from .processes import ffmpeg_path, running
 from .source import Source
@@ -70,6 +70,8 @@ def write_clip(
 
 def encode(frames: Iterable[Frame], stream: Stream, job: Job, companions: Companions) -> None:
     """`frames` raises if it cannot deliver them all: ffmpeg would take a short stream for a whole one."""
+    if stream.field_order and stream.codec == "dnxhr":
+        notice("warning: DNxHR has no interlaced mode, so players may take the woven fields for frames; ProRes has one")
     with writing(job.output, overwrite=job.overwrite) as temporary:
         command = [ffmpeg_path(), "-hide_banner", "-nostdin", "-loglevel", "error", "-y", "-copyts"]
         with running(command + _arguments(stream, job, companions, temporary), stdin=subprocess.PIPE) as child:

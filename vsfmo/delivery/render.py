@@ -38,7 +38,7 @@ def render(request: Request) -> None:
             first = pipe.read(1)
             if not first or not Path(folder, REPLY).exists():
                 child.process.kill()
-                raise _failure(request, child, "")
+                raise _failure(request, child)
             stream, companions = pickle.loads(Path(folder, REPLY).read_bytes())
 
             def frames() -> Iterator[Frame]:
@@ -46,19 +46,23 @@ def render(request: Request) -> None:
                     head = b"" if n else first
                     rest = pipe.read(stream.frame_bytes - len(head))
                     if len(head) + len(rest) < stream.frame_bytes:
-                        raise _failure(request, child, f" at frame {request.job.start + n}")
+                        raise _failure(request, child)
                     yield head, rest
                 if pipe.read(1):
                     raise DeliveryError(f"{request.script} writes to standard output, where the frames go; use stderr")
                 if child.process.wait():
-                    raise _failure(request, child, "")
+                    raise _failure(request, child)
 
             encode(frames(), stream, request.job, companions)
             said = dict.fromkeys(line for line in child.report().splitlines() if not line.startswith("Output "))
             sys.stderr.writelines(f"{line}\n" for line in said)
 
 
-def _failure(request: Request, child: Child, where: str) -> DeliveryError:
+def _failure(request: Request, child: Child) -> DeliveryError:
     report = child.report()
     lines = re.findall(rf'File "{re.escape(str(request.script.resolve()))}", line (\d+)', report)
-    return DeliveryError(f"{request.script} failed{where}{f' in line {lines[-1]}' if lines else ''}: {cause(report)}")
+    frame = re.search(r"retrieve frame (\d+)", report)
+    where = (f" at frame {request.job.start + int(frame[1])}" if frame else "") + (
+        f" in line {lines[-1]}" if lines else ""
+    )
+    return DeliveryError(f"{request.script} failed{where}: {cause(report)}")

@@ -32,11 +32,13 @@ def _find_at_all_levels(magnitude: Array, gain: float) -> tuple[Array, tuple[Arr
     second = _halved(first)
     third = _halved(second)
     fourth = _halved(third)
-    found, count = np.empty((len(_FLOORS) * _MAX_SEEDS, COLUMNS)), np.int64(0)
+    found, count = np.empty((len(_FLOORS) * _MAX_SEEDS, COLUMNS)), 0
     image, middle, coarse = magnitude, first, second
     for level in range(len(_FLOORS)):
         if min(image.shape[0], image.shape[1]) >= _MIN_SIDE:
-            count = _find_at_level(image, _mean_around(coarse), level, _FLOORS[level] / gain, found, count)
+            count += _find_at_level(
+                image, _mean_around(coarse), level, _FLOORS[level] / gain, found[:count], found[count:]
+            )
         image, middle, coarse = middle, coarse, _halved(coarse)
     return found[:count], (magnitude, first, second, third, fourth)
 
@@ -70,12 +72,12 @@ def _mean_around(image: Array) -> Array:
 
 
 @inner
-def _find_at_level(image: Array, clutter: Array, level: int, floor: float, found: Array, count: int) -> int:
+def _find_at_level(image: Array, clutter: Array, level: int, floor: float, finer: Array, found: Array) -> int:
     rows, columns = image.shape
     seeds, seed_count = _strongest_peaks(image, clutter, floor)
     owner = np.zeros((rows, columns), np.uint8)
     region = np.empty((_MAX_AREA + 8, 2), np.int64)
-    finer = count
+    count = 0
     for seed in range(seed_count):
         y, x = int(seeds[seed, 1]), int(seeds[seed, 2])
         if owner[y, x]:
@@ -95,7 +97,7 @@ def _find_at_level(image: Array, clutter: Array, level: int, floor: float, found
             continue
         blob = found[count]
         blob[PEAK], blob[SALIENCE], blob[LEVEL], blob[CLUTTER] = image[y, x], seeds[seed, 0], level, seeds[seed, 3]
-        if _describe(image, region[:size], 2.0**level, blob) and not _merge_with_finer(found[:finer], blob):
+        if _describe(image, region[:size], 2.0**level, blob) and not _merge_with_finer(finer, blob):
             count += 1
     return count
 

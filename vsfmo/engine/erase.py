@@ -90,15 +90,20 @@ def _spread(points: Array, values: Array, weight: Array | float, radius: float, 
     return np.array(means).reshape(len(means), -1)[:, : len(targets)].T
 
 
-def _ball(source: Picture, points: Array, found: FastObject) -> tuple[Array, Array]:
-    """Matte and premultiplied colour of the part of the exposure in which the object is in view."""
-    sweep, seen = found.sweep(), found.visibility > 0.5
-    if np.count_nonzero(seen) < 2:
-        return np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
-    part = sweep._replace(path=sweep.path[seen], times=sweep.times[seen])
-    share = np.ptp(part.times) / np.ptp(sweep.times)
-    alpha, color = expose(points, part, source.encoding.light(found.color), None)
-    return share * alpha, share * color
+def _balls(source: Picture, points: Array, group: Sequence[FastObject], *, in_view: bool) -> tuple[Array, Array]:
+    """Matte and premultiplied colour of the objects: of the whole exposure, or of the part that is known to be in view."""
+    alpha, color = np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
+    for found in group:
+        sweep, seen = found.sweep(), found.visibility > (0.5 if in_view else -1)
+        if np.count_nonzero(seen) > 1:
+            part = sweep._replace(path=sweep.path[seen], times=sweep.times[seen])
+            own, share = (
+                expose(points, part, source.encoding.light(found.color), None),
+                np.ptp(part.times) / np.ptp(sweep.times),
+            )
+            alpha += share * own[0]
+            color += share * own[1]
+    return np.minimum(alpha, 1), color
 
 
 def _misfit(background: Array, image: Array, alpha: Array, color: Array) -> Array:
@@ -148,8 +153,7 @@ def _background(
     group: Sequence[FastObject],
     neighbours: Sequence[Neighbour],
 ) -> Array:
-    alpha, color = (np.sum(part, axis=0) for part in zip(*(_ball(source, points, one) for one in group)))
-    alpha, radius = np.minimum(alpha, 1), max(footprint(one).radius for one in group)
+    (alpha, color), radius = _balls(source, points, group, in_view=False), max(footprint(one).radius for one in group)
     plate = read_plate(points, neighbours)
     pasted, trust = plate.light, np.zeros((len(points), 1))
     if len(plate.samples):
@@ -158,6 +162,10 @@ def _background(
         return pasted
     sure = np.maximum(alpha < 0.02, trust[:, 0])
     fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, radius / 1.5, points)
+    # Where the track is thought to be hidden, only pixels that show the ball are changed.
+    hidden = alpha > _balls(source, points, group, in_view=True)[0] + 0.02
+    shows = np.abs(image - compose(fill, alpha, color)) @ _THIRDS < 0.7 * np.abs(image - fill) @ _THIRDS
+    alpha, color = alpha * (shows | ~hidden), color * (shows | ~hidden)[:, None]
     # An error in the matte makes unmixing overshoot, so it may go no further than the surroundings do.
     unmixed = np.clip(unmix_background(image, alpha, color), np.minimum(image, fill), np.maximum(image, fill))
     own = np.clip(1 - alpha / _OPAQUE, 0, 1)[:, None]

@@ -69,8 +69,9 @@ def glow(pen: Pen, trace: Trace, look: Look) -> list[Stamp]:
     size, opacity, path = _size(pen, trace, look), look.opacity * trace.presence, trace.now.points[::2]
     halo = 0.7 * size + 9 * pen.unit * look.scale
     red, green, blue = (0.55 + 0.45 * part for part in look.color)
-    # A small ball gets a bright core. A large one is easy to see, and the glow is only around it.
-    small = float(min(max(1.6 - trace.radius / (_LARGE_BALL * pen.unit), 0.0), 1.0))
+    # A small or faint ball gets a bright core. A large, solid one is easy to see, and the glow is only around it.
+    faint = 1 - 1.6 * trace.radius / (abs(path[-1] - path[0]) + 1)
+    small = float(min(max(1.6 - trace.radius / (_LARGE_BALL * pen.unit), 1.5 * faint, 0.0), 1.0))
     aura = pen.stroke(path, size + 0.2 * halo, 1.0, look.color, feather=2 * halo)
     over_ball = np.clip((aura.alpha - 0.6) / 0.3, 0, 1)
     aura = aura._replace(alpha=aura.alpha * (1 - 0.85 * (1 - small) * over_ball) * np.float32(0.75 * opacity))
