@@ -77,4 +77,8 @@ def test_remove_leaves_the_scene_without_its_balls(name):
         near = distance_map(np.concatenate([ball.path for ball in one.truth(n)])) < one.balls[0].radius + 6
         left, before = (np.sqrt(np.mean((rgb(clip, n) - rgb(truth, n))[near] ** 2)) for clip in (clean, clip_of(one)))
         # No frame shows the part of a moving player that the ball covers.
-        assert left < (0.5 * before if one.players else 4)
+        assert left < (0.65 * before if one.players else 4)
+        beside = (
+            distance_map(np.concatenate([ball.path for ball in one.truth(n)])) > max(b.radius for b in one.balls) + 3
+        )
+        assert np.abs(rgb(clean, n) - rgb(clip_of(one), n))[beside].mean(axis=1).max() < 30

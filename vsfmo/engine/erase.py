@@ -106,12 +106,15 @@ def _balls(source: Picture, points: Array, group: Sequence[FastObject], *, in_vi
     return np.minimum(alpha, 1), color
 
 
-def _misfit(background: Array, image: Array, alpha: Array, color: Array) -> Array:
-    """How far each pixel is from the ball over `background`, allowing for a matte that is a little off."""
+def _misfit(background: Array, image: Array, alpha: Array, color: Array, doubt: float) -> Array:
+    """How far each pixel is from the ball over `background`, allowing for a matte that is a little off.
+
+    Outside the matte that allowance is a share `doubt` of the whole, or it would eat into a player's outline.
+    """
     expected = compose(background, alpha, color)
     towards = (color.sum(axis=0) - alpha.sum() * background) / (alpha.sum() + 1e-6)
     more = ((image - expected) * towards).sum(axis=1) / ((towards**2).sum(axis=1) + 1e-6)
-    more = np.clip(more, -np.minimum(alpha, _MATTE_SLACK), _MATTE_SLACK)
+    more = np.clip(more, -np.minimum(alpha, _MATTE_SLACK), _MATTE_SLACK * np.where(alpha > 0, 1, doubt))
     # Stored chroma is too coarse to follow a small ball, and compression errs most where the contrast is high.
     left = np.linalg.norm((expected + more[:, None] * towards - image) @ OPPONENT.T, axis=1)
     return np.maximum(
@@ -154,18 +157,17 @@ def _background(
     neighbours: Sequence[Neighbour],
 ) -> Array:
     (alpha, color), radius = _balls(source, points, group, in_view=False), max(footprint(one).radius for one in group)
-    plate = read_plate(points, neighbours)
+    plate, doubt = read_plate(points, neighbours), min(4 * (1 - min(one.quality for one in group)), 1.0)
     pasted, trust = plate.light, np.zeros((len(points), 1))
     if len(plate.samples):
-        pasted, trust = _pasted(plate, points, image, ring, radius, lambda sample: _misfit(sample, image, alpha, color))
+        pasted, trust = _pasted(
+            plate, points, image, ring, radius, lambda sample: _misfit(sample, image, alpha, color, doubt)
+        )
     if trust[~ring].min() >= 1:
         return pasted
+    alpha, color = _balls(source, points, group, in_view=True)
     sure = np.maximum(alpha < 0.02, trust[:, 0])
     fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, radius / 1.5, points)
-    # Where the track is thought to be hidden, only pixels that show the ball are changed.
-    hidden = alpha > _balls(source, points, group, in_view=True)[0] + 0.02
-    shows = np.abs(image - compose(fill, alpha, color)) @ _THIRDS < 0.7 * np.abs(image - fill) @ _THIRDS
-    alpha, color = alpha * (shows | ~hidden), color * (shows | ~hidden)[:, None]
     # An error in the matte makes unmixing overshoot, so it may go no further than the surroundings do.
     unmixed = np.clip(unmix_background(image, alpha, color), np.minimum(image, fill), np.maximum(image, fill))
     own = np.clip(1 - alpha / _OPAQUE, 0, 1)[:, None]

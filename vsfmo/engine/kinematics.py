@@ -114,6 +114,8 @@ def find_corner(places: Places) -> Corner | None:
     before, after = sides(places)
     if before is None or after is None:
         return None
+    if all(abs(side.acceleration) > _CORNER_TURN * abs(side.velocity) + 2 for side in (before, after)):
+        return None  # a tight curve on both sides is one flight
     first, last = max(step for step in places if step < 0), min(step for step in places if step > 0)
     time = 0.0
     for _ in range(3):

@@ -25,6 +25,7 @@ class Tuning:
     """
 
     weakest: float = -3.0  # candidates below this are left to the re-detector
+    caster: float = 4.5  # a candidate this likely explains any shadow of its size in the frame
     best: float = 0.6
     length: float = 0.08
     size: float = 0.8  # less for each doubling of the radius from 2 px: most large moving things are people
@@ -53,7 +54,12 @@ class Track:
 
 def linkable(found: Array) -> bytes:
     """The rows of a frame's candidates that `link` takes."""
-    return found[: min(np.count_nonzero(found["odds"] > TUNING.weakest), MAX_PER_FRAME)].tobytes()
+    found = found[: min(np.count_nonzero(found["odds"] > TUNING.weakest), MAX_PER_FRAME)]
+    if len(found) > 1 and (shade := _shade(found)).any():
+        # A shadow meets its ball at every bounce, where a track could pass from one to the other.
+        sizes = found["radius"][:, None] / found["radius"][~shade & (found["odds"] > TUNING.caster)]
+        found = found[~(shade & ((sizes > 0.5) & (sizes < 2)).any(axis=1))]
+    return found.tobytes()
 
 
 def link(around: dict[int, View], found: dict[int, bytes], *, max_tracks: int) -> list[Track]:
@@ -72,7 +78,7 @@ def link(around: dict[int, View], found: dict[int, bytes], *, max_tracks: int) -
     ranked = sorted(((_merit(track), track) for track in tracks if _flies(track)), key=lambda pair: -pair[0])
     tracks = [track for rank, (merit, track) in enumerate(ranked) if merit >= needed + TUNING.lesser * (rank > 0)]
     if len(tracks) > 1:
-        balls = [track for track in tracks if not _looks_like_shade(track)]
+        balls = [track for track in tracks if _shade(track.found).mean() <= 0.6]
         tracks = [track for track in tracks if track in balls or not any(_keeps_pace(track, ball) for ball in balls)]
     return [track for track in tracks if track.steps[0] <= 1 and track.steps[-1] >= -1]
 
@@ -103,10 +109,10 @@ def _keeps_pace(track: Track, ball: Track) -> bool:
     return bool(np.median(np.abs(moved)) < 2.5 * np.median(np.abs(lead)) + 3)
 
 
-def _looks_like_shade(track: Track) -> bool:
-    """A shadow darkens the ground without changing its hue."""
-    step = track.found["step"]
-    ground = track.found["seen"] - step - [BLACK, NEUTRAL, NEUTRAL]
+def _shade(found: Array) -> Array:
+    """Which candidates darken the ground without changing its hue, as a shadow does."""
+    step = found["step"]
+    ground = found["seen"] - step - [BLACK, NEUTRAL, NEUTRAL]
     dimming = -step[:, 0] / np.maximum(ground[:, 0], 1)
     tint = np.abs(step[:, 1:] + dimming[:, None] * ground[:, 1:]).sum(axis=1)
-    return bool(np.mean((dimming > 0) & (dimming < 0.5) & (tint < 0.3 * -step[:, 0] + 2)) > 0.6)
+    return (dimming > 0) & (dimming < 0.5) & (tint < 0.3 * -step[:, 0] + 2)

@@ -58,10 +58,7 @@ def _link_cost(a: np.void, b: np.void, velocity: complex, apparent: complex, rea
     for c in range(3):
         alike, norm_a, norm_b = alike + first[c] * second[c], norm_a + first[c] ** 2, norm_b + second[c] ** 2
     tint = abs(a["seen"][1] - b["seen"][1]) + abs(a["seen"][2] - b["seen"][2])
-    # A large, short streak shows the object's own hue, which tells a ball from the shadow that it lands on.
-    radius = min(a["radius"], b["radius"])
-    solid = min(radius / (max(_size(a["half"]), _size(b["half"])) + 1e-6), 1.0) * min(max(radius - 4, 0.0) / 4, 1.0)
-    return cost + 1.2 * (1 - alike / np.sqrt(norm_a * norm_b + 1)) + min(tint / 60, 1.0) + solid * min(tint / 14, 3.0)
+    return cost + 1.2 * (1 - alike / np.sqrt(norm_a * norm_b + 1)) + min(tint / 60, 1.0)
 
 
 @inner
