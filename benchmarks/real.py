@@ -3,7 +3,7 @@
 import runpy
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import vapoursynth as vs
@@ -22,8 +22,6 @@ from vsfmo.nodes.sketches import sketches
 from vsfmo.nodes.windows import each_frame, kept
 
 from .footage import rallies
-
-type Method = Callable[[vs.VideoNode], Iterable[Record]]
 
 
 def from_candidates(stage: vs.VideoNode, least_odds: float) -> Iterator[Record]:

@@ -91,7 +91,7 @@ def _spread(points: Array, values: Array, weight: Array | float, radius: float, 
 
 
 def _balls(source: Picture, points: Array, group: Sequence[FastObject], *, in_view: bool) -> tuple[Array, Array]:
-    """Matte and premultiplied colour of the objects: of the whole exposure, or of the part that is known to be in view."""
+    """Matte and premultiplied colour of the objects: over the exposure, or the part known to be in view."""
     alpha, color = np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
     for found in group:
         sweep, seen = found.sweep(), found.visibility > (0.5 if in_view else -1)

@@ -95,7 +95,7 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
         )
 
     def shared(stage: vs.VideoNode, read: Callable[[vs.VideoFrame], Any] | None = None) -> Window:
-        return Window(props_only(stage, 4 * _SHARED_FRAMES), _SHARED_FRAMES, _SHARED_FRAMES, read)
+        return Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, read)
 
     searches = [shared(each_frame(clip, search, *with_pixels(clip)))] if model == Model.SPIN else []
     estimates = each_frame(clip, estimate, *with_pixels(clip), *searches)

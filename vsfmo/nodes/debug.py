@@ -46,7 +46,7 @@ def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -
         return each_frame(
             found,
             _draw,
-            Window(props_only(found, 4 * _REACH), _REACH, _REACH, analysis_reader(found)),
+            Window(props_only(found), _REACH, _REACH, analysis_reader(found)),
             Window(candidates, _REACH),
         )
 

@@ -16,7 +16,7 @@ from .follow import settled, streaks
 from .masks import Mask, Rectangle
 from .planes import in_single_precision
 from .sketches import sketches
-from .windows import kept, pulling
+from .windows import PROPS_FRAMES, kept, pulling
 
 _RADIUS_SPREAD = 1.5  # a single radius admits balls from this many times smaller to this many times larger
 _LARGEST_RADIUS = 2000
@@ -91,12 +91,13 @@ def stages(
         fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
         area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
         drawn = kept(sketches(source, stabilize=stabilize), 2 * (search.REACH + _LEAD) + 1)
-        found = kept(search.candidates(source, drawn, settings, area), 4 * link.FRAMES)
-        result, ahead = settled(source, streaks(source, found, settings, area), settings), settle.FRAMES
-        for stage, reach in ((found, link.FRAMES), (drawn, search.REACH), (source, repeats.REACH)):
+        found, ahead = search.candidates(source, drawn, settings, area), 0
+        for stage, reach in ((drawn, search.REACH), (source, repeats.REACH)):
             ahead += reach + _LEAD
-            result = pulling(result, stage, ahead)
-        return found, result
+            found = pulling(found, stage, ahead)
+        found = kept(found, PROPS_FRAMES)
+        result = settled(source, streaks(source, found, settings, area), settings)
+        return found, pulling(result, found, settle.FRAMES + link.FRAMES + _LEAD)
 
     return run
 

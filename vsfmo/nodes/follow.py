@@ -19,7 +19,7 @@ from .geometry import Geometry
 from .masks import Mask
 from .planes import encoding_of
 from .surroundings import PIXEL_REACH, camera_reader, neighbours
-from .windows import Frames, Window, each_frame, kept
+from .windows import PROPS_FRAMES, Frames, Window, each_frame, kept
 
 
 class _Work(NamedTuple):
@@ -90,4 +90,4 @@ def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs
     def read(frame: vs.VideoFrame) -> list[Streak]:
         return [Streak(*row) for row in props.read_work(frame, STREAK).tolist()]
 
-    return each_frame(clip, publish, _window(clip, kept(streaks, 4 * centre), centre, settle.FRAMES, read))
+    return each_frame(clip, publish, _window(clip, kept(streaks, PROPS_FRAMES), centre, settle.FRAMES, read))

@@ -73,6 +73,4 @@ def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[
     if all(mark.complete for own in pictures.values() for mark in own):
         return placed
     whole = kept(each_frame(placed, complete, *with_pixels(placed)), _STEADY_REACH + 1)
-    return each_frame(
-        whole, steady, Window(props_only(whole, 4 * _STEADY_REACH), _STEADY_REACH, _STEADY_REACH, analysis_reader(clip))
-    )
+    return each_frame(whole, steady, Window(props_only(whole), _STEADY_REACH, _STEADY_REACH, analysis_reader(clip)))

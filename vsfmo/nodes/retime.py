@@ -19,7 +19,7 @@ from .backgrounds import Interpolator
 from .geometry import Geometry
 from .planes import number, picture_of
 from .surroundings import Cameras, Surroundings, analysis_reader, camera_reader
-from .windows import Reader, Window, each_frame, kept, props_only, shifted
+from .windows import PROPS_FRAMES, Reader, Window, each_frame, kept, props_only, shifted
 
 _EVEN_STEPS, _EVEN_FRAMES = 4, 10  # the reach over which the times of repeated frames are evened out
 _STEPS, _FRAMES = 3, 8  # the reach of a flight
@@ -37,7 +37,7 @@ def retimed(
     fps, period = found.fps * ratio, float(1 / ratio)
     timing = {"fpsnum": fps.numerator, "fpsden": fps.denominator} if fps else {}
     blank = found.std.BlankClip(length=output_length(found, ratio), keep=True, **timing)
-    timed = kept(_with_instants(found), 4 * _FRAMES)
+    timed = kept(_with_instants(found), PROPS_FRAMES)
     reach = Window(timed, _FRAMES, _FRAMES, analysis_reader(found, surfaces=True))
     window, read = [shifted(timed, offset) for offset in reach.offsets], Reader(reach, found.num_frames)
 
@@ -92,7 +92,7 @@ def _with_instants(clip: vs.VideoNode) -> vs.VideoNode:
         around = views(cameras, _EVEN_FRAMES, steps=_EVEN_STEPS)
         return props.write_work(frame, np.array([instant(around, 0, _EVEN_STEPS) - _EVEN_FRAMES]))
 
-    tiny = props_only(clip, 4 * _EVEN_FRAMES)
+    tiny = props_only(clip)
     return each_frame(tiny, measure, Window(tiny, _EVEN_FRAMES, _EVEN_FRAMES, camera_reader(clip)))
 
 

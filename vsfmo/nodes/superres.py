@@ -56,7 +56,7 @@ def SuperRes(
 
     def build(source: vs.VideoNode, ratio: Fraction) -> vs.VideoNode:
         found = with_objects(source, detect)
-        found = kept(with_looks(found, Model.TEXTURE) if model is None else estimated(found, model), 24)
+        found = kept(with_looks(found, Model.TEXTURE) if model is None else estimated(found, model), 32)
         clean = kept(removed(found, trusted), 8)
         between = (
             backgrounds.custom(check, clean, method, ratio)

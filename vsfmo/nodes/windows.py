@@ -10,6 +10,8 @@ type Frames = Sequence[vs.VideoFrame | None]
 
 # One ModifyFrame node runs one callback at a time, so frames are dealt out to several.
 _MAX_LANES = 8
+# A frame of props alone weighs little, so enough are kept to span the windows of every filter in a chain.
+PROPS_FRAMES = 160
 
 
 @dataclass(frozen=True)
@@ -92,9 +94,9 @@ def stub(clip: vs.VideoNode) -> vs.VideoNode:
     return clip.std.BlankClip(width=1, height=1, format=vs.GRAY8, keep=True)
 
 
-def props_only(clip: vs.VideoNode, frames: int) -> vs.VideoNode:
-    """The props of `clip`, kept for a window of `frames` without its pixels."""
-    return kept(stub(clip).std.CopyFrameProps(clip), frames)
+def props_only(clip: vs.VideoNode, frames: int = 0) -> vs.VideoNode:
+    """The props of `clip` without its pixels, kept for a window of `frames` or more."""
+    return kept(stub(clip).std.CopyFrameProps(clip), max(frames, PROPS_FRAMES))
 
 
 def shifted(clip: vs.VideoNode, offset: int) -> vs.VideoNode:
