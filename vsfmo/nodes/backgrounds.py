@@ -3,12 +3,12 @@
 import inspect
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 import vapoursynth as vs
 
 from .arguments import Check
-from .windows import kept
+from .windows import kept, uncached
 
 # The last source frame at or before an instant, the share of the way to the next, and the output frame's number,
 # to a clip of that one frame.
@@ -17,6 +17,7 @@ type Custom = Callable[..., vs.VideoNode]
 
 METHODS = ("flow", "blend", "hold")
 _BLOCK, _OVERLAP = 16, 8
+_PHASES = 256  # steps between two frames
 _SMALLEST = 4 * _BLOCK  # pixels; a smaller picture has too few blocks to search, and is blended
 
 
@@ -41,9 +42,14 @@ def _flow(clip: vs.VideoNode) -> Interpolator:
         pyramid = kept(lent.mvu.Super(blksize=_BLOCK, overlap=_OVERLAP, pel=2), 2)
         return lent, pyramid, [kept(vectors, 2) for vectors in pyramid.mvu.AnalyseMany(radius=1)]
 
-    def between(frame: int, phase: float, n: int) -> vs.VideoNode:
+    @lru_cache(maxsize=64)
+    def at(step: int) -> vs.VideoNode:
+        """Building the filter costs a third as much as a frame of it, and most rates have only a few phases."""
         lent, pyramid, vectors = analysed()
-        result = lent.mvu.FlowInter(pyramid, vectors, time=100 * phase)[frame]
+        return uncached(lent.mvu.FlowInter(pyramid, vectors, time=100 * step / _PHASES))
+
+    def between(frame: int, phase: float, n: int) -> vs.VideoNode:
+        result = at(round(phase * _PHASES))[frame]
         if unusual:
             return _resized_chroma(result, clip.width >> layout.subsampling_w, clip.height >> layout.subsampling_h)
         return result.std.ShufflePlanes([2, 0, 1], vs.RGB) if rgb else result

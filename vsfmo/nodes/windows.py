@@ -67,10 +67,10 @@ def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *wind
         return function(n, frames[0], *(reader(n, [frames[index] for index in own]) for reader, own in readers))
 
     count = min(vs.core.num_threads, _MAX_LANES, length)
-    lanes = [_uncached(base.std.ModifyFrame(clips, select)) for _ in range(count)]
+    lanes = [uncached(base.std.ModifyFrame(clips, select)) for _ in range(count)]
     if count == 1:
         return lanes[0].std.SetFrameProps()
-    dealt = [_uncached(lane.std.SelectEvery(count, index, modify_duration=False)) for index, lane in enumerate(lanes)]
+    dealt = [uncached(lane.std.SelectEvery(count, index, modify_duration=False)) for index, lane in enumerate(lanes)]
     return vs.core.std.Interleave(dealt, extend=False, modify_duration=False)[:length]
 
 
@@ -104,12 +104,12 @@ def shifted(clip: vs.VideoNode, offset: int) -> vs.VideoNode:
     if offset == 0 or clip.num_frames == 1:
         return clip
     if offset > 0:
-        return _uncached(clip[min(offset, clip.num_frames - 1) :])
+        return uncached(clip[min(offset, clip.num_frames - 1) :])
     # The longest clip that VapourSynth allows has no room for padding.
-    return _uncached(clip[0] * -offset + clip[: min(clip.num_frames, 2**31 - 1 + offset)])
+    return uncached(clip[0] * -offset + clip[: min(clip.num_frames, 2**31 - 1 + offset)])
 
 
-def _uncached(node: vs.VideoNode) -> vs.VideoNode:
+def uncached(node: vs.VideoNode) -> vs.VideoNode:
     """For nodes that only pass frames on. Dozens of them, each with a cache that grows, would hold a long stretch."""
     node.std.SetVideoCache(mode=0)
     return node
