@@ -34,8 +34,9 @@ def main() -> None:
                 np.degrees(np.arccos(np.dot(one.spin, spin) / rate / np.linalg.norm(spin))) if one.spin else 180
             )
             rates.append(abs(rate / np.linalg.norm(spin) - 1))
-    print(f"{len(angles)} balls: axis error median {np.median(angles):.1f}, largest {max(angles):.1f} degrees")
-    print(f"rate error median {np.median(rates):.1%}, largest {max(rates):.1%}")
+    close = sum(angle <= 10 and rate <= 0.1 for angle, rate in zip(angles, rates))
+    print(f"{len(angles)} balls: {close} within 10 degrees and 10%, {angles.count(180)} with no spin found")
+    print(f"median error: axis {np.median(angles):.1f} degrees, rate {np.median(rates):.1%}")
     for model, times in seconds.items():
         print(f"{model}: {np.median(times):.3f} s of CPU for each ball")
 
