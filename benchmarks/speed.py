@@ -172,7 +172,7 @@ def main() -> None:
     # A child's peak memory starts from its parent's, so `length` comes first.
     parts = {part.__name__: part for part in (length, start, filters, threads, seek, size, reload)}
     chosen = sys.argv[2:] or [*parts, "clutter"]
-    for name in (name for name in chosen if name in parts):
+    for name in (name for name in parts if name in chosen):
         for clip in CLIPS:
             print(f"{name}, {clip}", flush=True)
             parts[name](Path(sys.argv[1], "unlabelled", clip))
