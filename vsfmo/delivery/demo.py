@@ -54,14 +54,15 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
         write_video(temporary, progress(map(scene.render, range(scene.frames)), scene.frames, rally.name), scene.size)
     source = open_source(rally).clip
     found = Detect(source)
-    write_clip(Highlight(found), Job(highlight, overwrite=overwrite))
+    highlighted = Highlight(found)
+    write_clip(highlighted, Job(highlight, overwrite=overwrite))
     plain, sharp = plain_interpolation(source, _SLOW), SuperRes(found, factor=_SLOW)
     both = vs.core.std.StackHorizontal([titled(plain, "FlowFPS"), titled(sharp[: plain.num_frames], "vsfmo.SuperRes")])
     write_clip(
         both[_SLOW * _SLOWED_FRAMES.start : _SLOW * _SLOWED_FRAMES.stop].std.AssumeFPS(source),
         Job(slow, overwrite=overwrite),
     )
-    before = vs.core.std.StackHorizontal([titled(source, "Source"), titled(Highlight(found), "vsfmo.Highlight")])
+    before = vs.core.std.StackHorizontal([titled(source, "Source"), titled(highlighted, "vsfmo.Highlight")])
     grid = vs.core.std.StackVertical([before[_STILL_FRAME], both[_SLOW * _STILL_FRAME + _SLOW // 2]])
     with writing(still, overwrite=overwrite) as temporary:
         Image.fromarray(rgb_image(grid, 0)).reduce(2).save(temporary, "PNG")

@@ -54,7 +54,8 @@ class Plot:
 
     def image(self, clip: vs.VideoNode) -> Image.Image:
         """Over the middle frame, each track in its own colour and with its number."""
-        middle, aspect = clip.num_frames // 2, aspect_of(clip.get_frame(clip.num_frames // 2))
+        middle = clip.num_frames // 2
+        aspect = aspect_of(clip.get_frame(middle))
         planes = np.ascontiguousarray((rgb_image(clip, middle) * _DIMMING).astype(np.uint8).transpose(2, 0, 1))
         pen = Pen(Picture(tuple(planes), encoding("rgb", 8, full_range=True), aspect))
         paths = {

@@ -59,11 +59,8 @@ def open_source(path: str | os.PathLike[str]) -> Source:
     if np.count_nonzero(usable) <= len(gaps) / 2:
         return Source(path, contents, _at_rate(clip, clip.fps or Fraction(25)), start, None)
     usual = float(np.median(gaps[usable]))
-    usual = (
-        float(gaps[np.abs(gaps - usual) <= 0.1 * usual].mean())
-        if np.any(np.abs(gaps - usual) <= 0.1 * usual)
-        else usual
-    )
+    if (regular := gaps[np.abs(gaps - usual) <= 0.1 * usual]).size:
+        usual = float(regular.mean())
     times = np.cumsum([0, *np.where(usable, gaps, usual), usual])
     standard = min(_STANDARD_RATES, key=lambda rate: abs(rate * usual - 1))
     for rate in ([clip.fps] if 0 < clip.fps.denominator <= 1001 and clip.fps else []) + [
