@@ -1,27 +1,26 @@
-"""Detect on real footage, stage by stage: python -m benchmarks.real FOOTAGE SCORE_PY [--stages]"""
+"""Detect on real footage, stage by stage: python -m benchmarks.real FOOTAGE [--stages]"""
 
-import runpy
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import vapoursynth as vs
 
 import vsfmo
-from vsfmo.delivery.export import Record, records, write_csv
-from vsfmo.engine.camera import Camera
-from vsfmo.engine.candidates import CANDIDATE, NO_CANDIDATES
-from vsfmo.engine.detector import detect_triple
-from vsfmo.engine.settings import Settings
-from vsfmo.nodes import props
-from vsfmo.nodes.geometry import Geometry
-from vsfmo.nodes.masks import Mask
-from vsfmo.nodes.search import REACH, candidates, compare_window, sketch_windows
-from vsfmo.nodes.sketches import sketches
-from vsfmo.nodes.windows import each_frame, kept
+from vsfmo.delivery.tracks.export import Record, records
+from vsfmo.engine.model.settings import Settings
+from vsfmo.engine.scene.camera import Camera
+from vsfmo.engine.search.candidates import CANDIDATE, NO_CANDIDATES
+from vsfmo.engine.search.paper_detector import detect_triple
+from vsfmo.nodes.host import props
+from vsfmo.nodes.host.geometry import Geometry
+from vsfmo.nodes.host.windows import each_frame, kept
+from vsfmo.nodes.stages.masks import Mask
+from vsfmo.nodes.stages.search import REACH, candidates, compare_window, sketch_windows
+from vsfmo.nodes.stages.sketches import sketches
 
 from .footage import rallies
+from .score import Counts, count, read_labels
 
 
 def from_candidates(stage: vs.VideoNode, least_odds: float) -> Iterator[Record]:
@@ -58,38 +57,30 @@ def whole(clip: vs.VideoNode) -> list[Record]:
 
 
 def main() -> None:
-    if len(sys.argv) < 3:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
-    footage, scorer = Path(sys.argv[1]), runpy.run_path(sys.argv[2])
-    tallies: dict[str, dict[bool, object]] = {}
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "found.csv")
-        for held_out in (False, True):
-            for video in rallies(footage, held_out=held_out):
-                clip = vs.core.bs.VideoSource(video, cachemode=0)
-                results, rows = {}, whole(clip)
-                if "--stages" in sys.argv:
-                    results = {
-                        "the paper's detector": paper_detector(clip),
-                        "scored candidates": scored_candidates(clip),
-                    }
-                stages = {
-                    "linking and fitting": "detector",
-                    "re-detector": "redetector",
-                    "tracker": "tracker",
-                    "prediction": "predicted",
-                }
-                for count, name in enumerate(stages, 1):
-                    results[f"+ {name}"] = [row for row in rows if row["stage"] in list(stages.values())[:count]]
-                for name, result in results.items():
-                    with path.open("w", newline="") as file:
-                        write_csv(file, result)
-                    sums = tallies.setdefault(name, dict.fromkeys((False, True), scorer["Tally"]()))
-                    sums[held_out] += scorer["score"](video.with_suffix(".csv"), path)
+    footage = Path(sys.argv[1])
+    tallies: dict[str, dict[bool, list[Counts]]] = {}
+    stages = {
+        "linking and fitting": "detector",
+        "re-detector": "redetector",
+        "tracker": "tracker",
+        "prediction": "predicted",
+    }
+    for held_out in (False, True):
+        for video in rallies(footage, held_out=held_out):
+            clip = vs.core.bs.VideoSource(video, cachemode=0)
+            results, rows = {}, whole(clip)
+            if "--stages" in sys.argv:
+                results = {"the paper's detector": paper_detector(clip), "scored candidates": scored_candidates(clip)}
+            for last, name in enumerate(stages, 1):
+                results[f"+ {name}"] = [row for row in rows if row["stage"] in list(stages.values())[:last]]
+            for name, result in results.items():
+                sums = tallies.setdefault(name, {False: [], True: []})
+                sums[held_out].append(count(read_labels(video.with_suffix(".csv")), result))
     for name, sums in tallies.items():
-        print(
-            f"{name:22} all: {sums[False] + sums[True]} | trained on: F1 {sums[False].f1:.3f} | held out: {sums[True]}"
-        )
+        trained, apart = Counts.total(sums[False]), Counts.total(sums[True])
+        print(f"{name:22} all: {Counts.total([trained, apart])} | trained on: F1 {trained.f1:.3f} | held out: {apart}")
     for video in sorted((footage / "no-ball").glob("*.mp4")):
         clip = vs.core.bs.VideoSource(video, cachemode=0)
         print(f"{video.name:22} {100 * len(whole(clip)) / clip.num_frames:.2f} objects in 100 frames")

@@ -19,7 +19,7 @@ import vapoursynth as vs
 
 import vsfmo
 from vsfmo.delivery.demo import plain_interpolation
-from vsfmo.delivery.processes import ffmpeg_path
+from vsfmo.delivery.system.processes import ffmpeg_path
 from vsfmo.simulation.balls import Ball, line
 
 from .scenes import match, take

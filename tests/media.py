@@ -30,6 +30,14 @@ def vsfmo(*words, env=None, check=True, **options):
     return result
 
 
+def vspipe(folder, script, *words, **arguments):
+    pairs = [word for key, value in arguments.items() for word in ("-a", f"{key}={value}")]
+    command = [shutil.which("vspipe", path=SCRIPTS), *pairs, script, *words]
+    result = subprocess.run(command, cwd=folder, env=environment(PWD=str(folder)), capture_output=True)
+    assert result.returncode == 0, result.stderr.decode()
+    return result.stdout
+
+
 def ffmpeg(*words):
     return subprocess.run([BUNDLED, "-v", "error", "-y", *map(str, words)], capture_output=True, check=True).stdout
 

@@ -16,14 +16,14 @@ import numpy as np
 import vapoursynth as vs
 
 from benchmarks.footage import labels, rallies
-from vsfmo.engine.blobs import find_blobs
-from vsfmo.engine.camera import Camera
-from vsfmo.engine.candidates import place_blobs
-from vsfmo.engine.patches import cut_patches
-from vsfmo.nodes.geometry import Geometry
-from vsfmo.nodes.search import REACH, compare_window, sketch_windows
-from vsfmo.nodes.sketches import sketches
-from vsfmo.nodes.windows import each_frame, kept
+from vsfmo.engine.scene.camera import Camera
+from vsfmo.engine.search.blobs import find_blobs
+from vsfmo.engine.search.candidates import place_blobs
+from vsfmo.engine.search.patches import cut_patches
+from vsfmo.nodes.host.geometry import Geometry
+from vsfmo.nodes.host.windows import each_frame, kept
+from vsfmo.nodes.stages.search import REACH, compare_window, sketch_windows
+from vsfmo.nodes.stages.sketches import sketches
 from vsfmo.simulation.balls import Array
 from vsfmo.simulation.scene import Scene
 from vsfmo.simulation.video import write_video

@@ -1,16 +1,16 @@
 """Find, highlight and slow down fast moving objects in VapourSynth."""
 
-from .delivery.load import Load
-from .delivery.script import Source
-from .engine.objects import FastObject, Stage
-from .nodes.appearance import Appearance
-from .nodes.camera_motion import CameraMotion
-from .nodes.debug import Debug
-from .nodes.detect import Detect
-from .nodes.highlight import Highlight
-from .nodes.props import objects
-from .nodes.remove import Remove
-from .nodes.superres import SuperRes
+from .delivery.tracks.load import Load
+from .engine.model.objects import FastObject, Stage
+from .nodes.filters.appearance import Appearance
+from .nodes.filters.camera_motion import CameraMotion
+from .nodes.filters.debug import Debug
+from .nodes.filters.detect import Detect
+from .nodes.filters.highlight import Highlight
+from .nodes.filters.remove import Remove
+from .nodes.filters.superres import SuperRes
+from .nodes.host.props import objects
+from .script import Source
 
 __all__ = [
     "Appearance",

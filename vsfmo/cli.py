@@ -12,26 +12,26 @@ import click
 import vapoursynth as vs
 
 from . import options
-from .delivery import export
-from .delivery.codecs import codec_for
-from .delivery.encode import Companions, progress, write_clip
-from .delivery.errors import DeliveryError, cause, notice
-from .delivery.files import check_output, writing
-from .delivery.host import Request
-from .delivery.plot import Plot, image_format
-from .delivery.probe import probe
-from .delivery.render import render as render_script
-from .delivery.script import analysed
-from .delivery.source import Source, open_source
-from .delivery.stream import Job, frame_range
-from .nodes import presets as preset_files
-from .nodes.appearance import MODELS, Appearance
-from .nodes.arguments import Check
-from .nodes.backgrounds import METHODS
-from .nodes.debug import Debug
-from .nodes.highlight import Highlight
-from .nodes.remove import Remove
-from .nodes.superres import SuperRes, as_factor, rate_ratio
+from .delivery.encoding.codecs import codec_for
+from .delivery.encoding.encode import Companions, progress, write_clip
+from .delivery.encoding.in_vspipe import Request
+from .delivery.encoding.render import render as render_script
+from .delivery.encoding.stream import Job, frame_range
+from .delivery.sources.probe import probe
+from .delivery.sources.source import Source, open_source
+from .delivery.system.errors import DeliveryError, cause, notice
+from .delivery.system.files import check_output, writing
+from .delivery.tracks import export
+from .delivery.tracks.plot import Plot, image_format
+from .nodes.filters.appearance import MODELS, Appearance
+from .nodes.filters.debug import Debug
+from .nodes.filters.highlight import Highlight
+from .nodes.filters.remove import Remove
+from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
+from .nodes.host import presets as preset_files
+from .nodes.host.arguments import Check
+from .nodes.stages.backgrounds import METHODS
+from .script import analysed
 
 _INTERRUPTED = 130
 

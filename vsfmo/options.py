@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from .delivery.codecs import CODECS
-from .engine.styles import PER_METRE_A_SECOND, STYLES
+from .delivery.encoding.codecs import CODECS
+from .engine.graphics.styles import PER_METRE_A_SECOND, STYLES
 
 type Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 

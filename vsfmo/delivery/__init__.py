@@ -1,1 +1,4 @@
-"""Files in and out: opening sources, running ffmpeg and vspipe, writing track files."""
+"""Files in and out: video and track files become clips, and clips become files.
+
+encoding/ and tracks/ use sources/ and system/. Read demo.py for one whole job.
+"""

@@ -5,20 +5,20 @@ from pathlib import Path
 import vapoursynth as vs
 from PIL import Image
 
-from ..engine.pen import Pen
-from ..nodes.detect import Detect
-from ..nodes.highlight import Highlight
-from ..nodes.planes import picture_of
-from ..nodes.superres import SuperRes
-from ..nodes.windows import each_frame
+from ..engine.graphics.pen import Pen
+from ..nodes.filters.detect import Detect
+from ..nodes.filters.highlight import Highlight
+from ..nodes.filters.superres import SuperRes
+from ..nodes.host.planes import picture_of
+from ..nodes.host.windows import each_frame
 from ..simulation.rally import demo_scene
 from ..simulation.video import write_video
-from .encode import progress, write_clip
-from .errors import DeliveryError
-from .files import check_output, writing
-from .plot import rgb_image
-from .source import open_source
-from .stream import Job
+from .encoding.encode import progress, write_clip
+from .encoding.stream import Job
+from .sources.source import open_source
+from .system.errors import DeliveryError
+from .system.files import check_output, writing
+from .tracks.plot import rgb_image
 
 FILES = ("rally.mp4", "highlight.mp4", "slow-motion.mp4", "still.png")
 _SLOW, _SLOWED_FRAMES, _STILL_FRAME = 6, slice(4, 24), 13

@@ -1,1 +1,4 @@
-"""The VapourSynth side: one file for each filter, and the props, planes and windows that they share."""
+"""The VapourSynth side: clips in, clips out, with the engine called on bounded windows of frames.
+
+filters/ uses stages/, which uses host/. Read filters/detect.py first.
+"""

@@ -1,0 +1,151 @@
+import csv
+import json
+
+import media
+import numpy as np
+import pytest
+import vapoursynth as vs
+from PIL import Image
+from support import BALL, centre_errors, clip_of, found_in, rgb, same_pixels, scene
+
+import vsfmo
+from vsfmo.engine.model.affine import Affine
+
+CLEAN = "frame,track,x,y,radius\n3,1,102.5,116.25,5\n4,1,126,108.5,5.5\n"
+
+
+@pytest.fixture(scope="module")
+def exported(video, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tracks")
+    media.vsfmo("detect", video, "-o", folder / "t.csv", "--plot", folder / "t.png")
+    media.vsfmo("detect", video, "-o", folder / "t.json")
+    return folder
+
+
+def loaded(tmp_path, content, clip=None):
+    path = tmp_path / "tracks.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return vsfmo.Load(clip or clip_of(), path)
+
+
+def test_csv_has_the_documented_columns_and_true_values(exported):
+    with (exported / "t.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert list(rows[0])[:10] == ["frame", "track", "x", "y", "x0", "y0", "x1", "y1", "radius", "confidence"]
+    assert [(int(row["frame"]), row["track"]) for row in rows] == [(n, "0") for n in range(14)]
+    for end, time in (("0", 4.75), ("", 5), ("1", 5.25)):
+        assert abs(complex(float(rows[5]["x" + end]), float(rows[5]["y" + end])) - BALL.path(time)) < 1
+    assert float(rows[5]["speed"]) == pytest.approx(abs(24 - 5j), abs=0.5)
+
+
+def test_json_is_versioned(exported):
+    document = json.loads((exported / "t.json").read_text())
+    assert (document["version"], document["width"], len(document["objects"])) == (1, 384, 14)
+
+
+def test_plot_draws_the_track(exported):
+    point = BALL.path(7)
+    assert np.asarray(Image.open(exported / "t.png"))[round(point.imag), round(point.real)].max() > 200
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.json"])
+def test_loaded_tracks_render_as_detected_ones_do(video, exported, name):
+    clip = vsfmo.Source(video)
+    for function in (vsfmo.Highlight, vsfmo.SuperRes):
+        assert np.abs(rgb(function(vsfmo.Load(clip, exported / name)), 9) - rgb(function(clip), 9)).max() <= 4
+
+
+def test_spin_is_exported_and_read_back(video, tmp_path):
+    (tmp_path / "in.csv").write_text("frame,x,y,spin_x,spin_y,spin_z\n3,102,116,0.1,-0.2,0.3\n")
+    media.vsfmo("detect", video, "--tracks", tmp_path / "in.csv", "-o", tmp_path / "out.json")
+    assert found_in(vsfmo.Load(clip_of(), tmp_path / "out.json"))[3][0].spin == (0.1, -0.2, 0.3)
+
+
+def test_deleted_track_is_not_drawn(video, exported, tmp_path):
+    (tmp_path / "t.csv").write_text((exported / "t.csv").read_text().splitlines()[0])
+    media.vsfmo("highlight", video, "--tracks", tmp_path / "t.csv", "-o", tmp_path / "out.mkv")
+    assert same_pixels(media.opened(tmp_path / "out.mkv").get_frame(6), media.opened(video).get_frame(6))
+
+
+def test_frame_x_and_y_are_enough(tmp_path):
+    clip = loaded(
+        tmp_path, "frame,x,y\n" + "".join(f"{n},{BALL.path(n).real},{BALL.path(n).imag}\n" for n in range(14))
+    )
+    (found,) = found_in(clip)[6]
+    assert (found.centre, found.link) == (pytest.approx(BALL.path(6)), 0)
+    assert (found.radius, found.exposure) == pytest.approx((5, 0.5), rel=0.12)
+    between = BALL.path(6.5)
+    assert rgb(vsfmo.SuperRes(clip), 13)[round(between.imag), round(between.real), 0] > 220
+
+
+def test_row_added_without_a_track_joins_its_neighbours(tmp_path):
+    found = found_in(loaded(tmp_path, "frame,track,x,y\n3,0,102,116\n5,1,150,102\n4,,126,108\n"))
+    assert [found[n][0].link for n in (3, 4, 5)] == [None, 0, 0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        CLEAN.upper().replace(",", " , "),
+        'frame,x,y,radius\n3,"102,5","116,25",5\n4,126,"108,5","5,5"\n',
+        "Y,Note,Radius,X,Frame\n116.25,serve,5,102.5,3.0\n108.5,,5.5,1.26E+02,4\n",
+        ("Finale, São Paulo,,,\n\n" + CLEAN.replace("\n", "\n,,,,\n\n")).encode("cp1252"),
+        CLEAN + "5,,,,\n",
+    ],
+)
+def test_spreadsheet_file_reads_as_a_clean_one(tmp_path, content):
+    found = [
+        (n, one.x, one.y, one.radius, one.link)
+        for n, balls in enumerate(found_in(loaded(tmp_path, content)))
+        for one in balls
+    ]
+    assert found == [(3, 102.5, 116.25, 5, None), (4, 126, 108.5, 5.5, 0)]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("frame,x,y\n3,10,20\n4,ten,20\n", "line 3: x is 'ten'"),
+        ("frame,x,y\n\n3,10,\n", "line 3: y is empty"),
+        ("frame,x,y\n3.5,10,20\n", "line 2: frame is '3.5'"),
+        ("frame,x,y\n99,10,20\n", "line 2: frame 99 is outside"),
+        ("frame,x,y\n3,10,5,20,5\n", "line 2: there are more values"),
+        ("frame;x;y\n3;1.234;20\n", "line 2: x is '1.234', which may be"),
+        ("frame,x,y\n3,90000,20\n", "line 2: x is '90000'"),
+        ("frame,x,y,radius\n3,10,20,-1\n", "line 2: radius"),
+        ("frame,track,x,y\n3,1,10,20\n3,1,30,20\n", "line 3: track 1 is in frame 3 twice"),
+        ("frame,x,x,y\n", "line 1: the column x appears twice"),
+        ("time,left,top\n1,2,3\n", "no header"),
+        ("", "is empty"),
+        ('{"format": "vsfmo-tracks", "version": 2, "objects": []}', "version 2"),
+        (
+            '{"format": "vsfmo-tracks", "version": 1, "objects": [\n'
+            '{"frame": 1, "x": 1, "y": 1},\n{"frame": 2, "x": 1}]}',
+            "line 3: y",
+        ),
+        ('{"format": \n', "line 2"),
+        ("frame,x,y,width,height\n3,10,20,200,200\n", "200x200 picture, which is not the shape"),
+    ],
+)
+def test_wrong_or_ambiguous_file_is_refused_with_its_line(tmp_path, content, message):
+    with pytest.raises(vs.Error, match=f"Load: .*{message}"):
+        loaded(tmp_path, content)
+
+
+def test_tracks_of_a_proxy_are_scaled(exported):
+    found = found_in(vsfmo.Load(clip_of().resize.Bicubic(768, 432), exported / "t.csv"))
+    halved = [[one.moved(Affine.resizing(0.5, 0.5)) for one in balls] for balls in found]
+    assert centre_errors(scene(), halved).max() < 1
+    assert found[5][0].radius == pytest.approx(10, rel=0.1)
+
+
+def test_rows_without_a_field_mark_both_fields_of_an_interlaced_clip(tmp_path):
+    frame = loaded(tmp_path, CLEAN, clip_of().std.SetFieldBased(2)).get_frame(3)
+    assert [vsfmo.objects(frame, field=field)[0].x for field in (0, 1)] == pytest.approx([102.5, 114.25])

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+from vsfmo.engine.appearance.deblur import forward
+from vsfmo.engine.model.formation import blur_operator, compose, matte, unmix_background
+from vsfmo.engine.model.objects import Model, Sweep
+from vsfmo.simulation.balls import GAMMA, Ball, expose
+
+POINTS = (np.arange(120) + 1j * np.arange(120)[:, None]).ravel()
+
+
+def random_sweep(seed):
+    random = np.random.default_rng(seed)
+    path = 60 + 60j + random.uniform(-30, 30, 3) + 1j * random.uniform(-30, 30, 3)
+    return Sweep(path, np.array([0, random.uniform(0.2, 0.8), 1]), random.uniform(1.5, 14), 0.55)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_matte_is_the_sum_of_sub_frame_instants(seed):
+    sweep, image = random_sweep(seed), np.zeros((120, 120, 3), np.float32)
+    times = (np.arange(500) + 0.5) / 500
+    expose(image, Ball(None, sweep.radius, (1, 1, 1)), times, np.interp(times, sweep.times, sweep.path))
+    truth = image[..., 0].ravel() ** GAMMA
+    assert np.abs(matte(POINTS, sweep) - truth).max() < 0.06 * truth.max()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_matte_sums_to_the_area_of_the_disc(seed):
+    sweep = random_sweep(seed)
+    assert matte(POINTS, sweep).sum() == pytest.approx(np.pi * sweep.radius**2, rel=0.02)
+
+
+def test_middle_of_a_long_streak_is_the_papers_equation_4():
+    offsets = np.linspace(-7, 7, 9)
+    alpha = matte(60 + 1j * offsets, Sweep(np.array([10 + 0j, 110 + 0j]), np.array([0, 1]), 8, 0.05))
+    assert alpha == pytest.approx(2 / 100 * np.sqrt(64 - offsets**2), rel=0.01)
+
+
+def test_ball_at_rest_is_opaque():
+    alpha = matte(np.array([60 + 60j, 64 + 60j, 70 + 60j]), Sweep(np.full(2, 60 + 60j), np.array([0, 1]), 6))
+    assert alpha == pytest.approx([1, 1, 0], abs=0.01)
+
+
+@pytest.mark.parametrize("model", [Model.TEXTURE, Model.SPIN])
+def test_blurring_a_plain_texture_gives_the_matte(model):
+    sweep = random_sweep(1)._replace(radius=12.0, softness=1.0)
+    operator = blur_operator(POINTS, sweep, model, 16, spin=np.array([0.3, 1.0, -0.5]))
+    assert np.abs(forward(operator, np.ones((16**3, 4), np.float32))[:, 0] - matte(POINTS, sweep)).max() < 0.03
+
+
+def test_unmixing_undoes_composing():
+    random = np.random.default_rng(0)
+    background, alpha = random.random((50, 3)), random.uniform(0, 0.9, 50)
+    foreground = alpha[:, None] * random.random(3)
+    assert unmix_background(compose(background, alpha, foreground), alpha, foreground) == pytest.approx(background)

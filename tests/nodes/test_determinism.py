@@ -1,0 +1,85 @@
+import gc
+import random
+import weakref
+
+import pytest
+import vapoursynth as vs
+from support import BALL, clip_from, core, images_of, planes, scene
+
+import vsfmo
+from vsfmo.engine.model.picture import Picture
+from vsfmo.engine.scene.plate import Neighbour
+from vsfmo.simulation.balls import Ball, line, panels
+
+BALLS = BALL, Ball(line(350 + 60j, -24 + 3j), 12, pattern=panels(0), spin=(0.2, 0.4, 0.3))
+GRAPHS = {
+    "chain": lambda clip: vsfmo.Highlight(vsfmo.SuperRes(vsfmo.Detect(clip), fps=50), style="glow+trail+strobe+speed"),
+    "remove": vsfmo.Remove,
+    "spin": lambda clip: vsfmo.Appearance(clip[2:7], model="spin"),
+    "fields": lambda clip: vsfmo.Highlight(clip.std.SetFieldBased(2)),
+}
+
+
+@pytest.fixture
+def threads():
+    before = core.num_threads
+    yield
+    core.num_threads = before
+
+
+def content(frame):
+    return [plane.tobytes() for plane in planes(frame)], dict(frame.props)
+
+
+def source():
+    images = images_of(scene(*BALLS, photo="coffee", pan=line(0j, 1.5)))
+    return clip_from([images[n * 5 // 6] for n in range(16)])
+
+
+@pytest.mark.parametrize("name", GRAPHS)
+def test_in_order_on_four_threads_equals_shuffled_on_one(name, threads):
+    core.num_threads = 4
+    in_order = [content(frame) for frame in GRAPHS[name](source()).frames()]
+    core.num_threads = 1
+    clip = GRAPHS[name](source())
+    assert any(props["FmoCount"] for _, props in in_order)
+    for n in random.Random(0).sample(range(clip.num_frames), clip.num_frames):
+        assert content(clip.get_frame(n)) == in_order[n]
+
+
+@pytest.mark.parametrize("name", ["chain", "fields"])
+def test_dropped_graph_lets_go_of_its_source(name):
+    """As when a previewer reloads a script. A cycle through VapourSynth's own nodes could never be collected."""
+
+    class Passing:
+        def __call__(self, n, f):
+            return f
+
+    witness, clip = Passing(), source()
+    alive = weakref.ref(witness)
+    graph = GRAPHS[name](clip.std.ModifyFrame(clip, witness))
+    graph.get_frame(7)
+    del graph, witness
+    for _ in range(50):
+        gc.collect()
+        if alive() is None:
+            break
+        core.std.BlankClip().get_frame(0)
+    assert alive() is None
+
+
+@pytest.mark.parametrize("name", ["chain", "remove"])
+def test_no_frame_is_left_to_the_garbage_collector(name):
+    """Frames that wait for a collection add up to gigabytes over a match."""
+    clip = GRAPHS[name](source())
+    clip.get_frame(0)
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        for n in range(clip.num_frames):
+            clip.get_frame(n)
+        gc.collect()
+        assert [type(one) for one in gc.garbage if isinstance(one, Picture | Neighbour | vs.VideoFrame)] == []
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()

@@ -1,0 +1,74 @@
+"""Every example in the README and in docs/ runs, and the reference names all that there is."""
+
+import inspect
+import re
+import subprocess
+from pathlib import Path
+
+import media
+import pytest
+import vapoursynth as vs
+from support import clip_of
+
+import vsfmo
+from vsfmo.delivery.tracks.export import COLUMNS
+from vsfmo.nodes.host.presets import bundled
+
+PAGES = [media.ROOT / "README.md", *sorted((media.ROOT / "docs").glob("*.md"))]
+BLOCKS = [
+    pytest.param(language, code, id=f"{page.stem}-{language}-{index}")
+    for page in PAGES
+    for index, (language, code) in enumerate(re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S))
+    if language != "console"  # set-up, training and benchmarks
+]
+
+
+def text_of(*names):
+    return "".join((media.ROOT / "docs" / f"{name}.md").read_text("utf-8") for name in names)
+
+
+@pytest.mark.parametrize(("language", "code"), BLOCKS)
+def test_example_runs(video, tmp_path, monkeypatch, capsys, language, code):
+    monkeypatch.chdir(tmp_path)
+    media.ffmpeg("-stream_loop", 2, "-i", video, "-c", "copy", "in.mp4")
+    Path(f"example.{language}").write_text(code)
+    if language == "python":
+        vs.clear_outputs()
+        exec(code, {})
+        outputs = [output.clip for output in vs.get_outputs().values()]
+        assert [clip.get_frame(20).props["FmoCount"] for clip in outputs] == [
+            1
+        ] or "radius 5" in capsys.readouterr().out
+    elif language == "sh":
+        Path("filters").symlink_to(media.ROOT / "filters")
+        Path("ffmpeg").symlink_to(media.BUNDLED)
+        subprocess.run(
+            ["bash", "-ec", f'set -o pipefail; PATH="$PATH:$PWD"\n{code}'], env=media.environment(), check=True
+        )
+        assert all(Path(name).stat().st_size for name in re.findall(r"-o (\S+)", code))
+    elif language == "toml":
+        assert (
+            vsfmo.Highlight(vsfmo.SuperRes(clip_of(), preset="example.toml"), preset="example.toml")
+            .get_frame(9)
+            .props["FmoCount"]
+        )
+    else:
+        assert vsfmo.objects(vsfmo.Load(clip_of(), f"example.{language}").get_frame(3))[0].x == 102
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_argument_prop_column_and_preset_is_documented():
+    props = vsfmo.Appearance(clip_of()).get_frame(5).props
+    filters = (vsfmo.Detect, vsfmo.Appearance, vsfmo.Highlight, vsfmo.SuperRes)
+    wanted = {
+        text_of("filters", "styles"): [name for one in filters for name in list(inspect.signature(one).parameters)[1:]],
+        text_of("props"): [key for key in props if key.startswith("Fmo")],
+        text_of("tracks"): COLUMNS,
+        text_of("presets"): bundled(),
+    }
+    assert [name for text, names in wanted.items() for name in names if f"`{name}`" not in text] == []

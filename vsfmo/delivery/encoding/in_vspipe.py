@@ -1,0 +1,84 @@
+"""The part of `vsfmo render` that runs inside vspipe. It talks to the rest through files in a private folder."""
+
+import os
+import pickle
+import struct
+import sys
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import vapoursynth as vs
+
+from ..sources.source import at_constant_rate, open_source
+from ..system.errors import DeliveryError, notice
+from .encode import Companions
+from .stream import Job, prepare
+
+REQUEST, REPLY = "request", "reply"
+_SOUND = "sound.au"
+
+
+@dataclass(frozen=True)
+class Request:
+    script: Path
+    arguments: dict[str, str]
+    job: Job
+    source: Path | None  # where the sound and the timecode come from
+
+
+def run_script(folder: str) -> None:
+    request: Request = pickle.loads(Path(folder, REQUEST).read_bytes())
+    # Frames go to stdout, so a print() in the script must not.
+    sys.stdout = sys.stderr
+    os.chdir(request.script.parent)
+    sys.path.append(str(request.script.parent))
+    scope = {"__name__": "__vapoursynth__", "__file__": str(request.script), **request.arguments}
+    exec(compile(request.script.read_bytes(), request.script, "exec"), scope)
+    outputs = dict(vs.get_outputs())
+    video = outputs.get(0)
+    if not isinstance(video, vs.VideoOutputTuple):
+        raise DeliveryError("it has no video output; end it with clip.set_output()")
+    clip, alpha, companions = video.clip, video.alpha, Companions()
+    if request.source and clip.fps:
+        clip, alpha, companions = _with_source(clip, alpha, request)
+    if sound := next((node for node in outputs.values() if isinstance(node, vs.AudioNode)), None):
+        companions = replace(companions, sound=_saved(sound, Path(folder, _SOUND)), sound_start=0.0)
+    clip, alpha, stream = prepare(clip, alpha, request.job)
+    Path(folder, REPLY).write_bytes(pickle.dumps((stream, companions)))
+    vs.clear_outputs()
+    clip.set_output(alpha=alpha)
+
+
+def _with_source(
+    clip: vs.VideoNode, alpha: vs.VideoNode | None, request: Request
+) -> tuple[vs.VideoNode, vs.VideoNode | None, Companions]:
+    """The source's timecode, and its sound if the script has kept its duration."""
+    assert request.source is not None
+    source = open_source(request.source)
+    if source.times is not None and clip.fps % source.clip.fps:
+        # The script has opened a variable-rate file as it is, so its frames still have the file's times.
+        factor, rest = divmod(clip.num_frames, len(source.times) - 1)
+        if not rest and abs(clip.num_frames / clip.fps / source.times[-1] - 1) < 0.05:
+            times = np.interp(np.arange(clip.num_frames + 1) / factor, np.arange(len(source.times)), source.times)
+            clip, alpha = (node and at_constant_rate(node, times, source.clip.fps * factor) for node in (clip, alpha))
+    same_length = (
+        abs(clip.num_frames / clip.fps - source.clip.num_frames / source.clip.fps) <= Fraction(2) / source.clip.fps
+    )
+    if source.contents.has_sound and not same_length:
+        notice(
+            "the script changes the duration, so the source's sound is left out; give it an audio output to keep sound"
+        )
+    return clip, alpha, Companions.of(source, clip, request.job, sound=same_length)
+
+
+def _saved(sound: vs.AudioNode, path: Path) -> Path:
+    """As Sun audio with float samples, whose header needs no length and so has no size limit."""
+    scale = 1.0 if sound.sample_type == vs.FLOAT else 2.0 ** (1 - 8 * sound.bytes_per_sample)
+    with path.open("wb") as file:
+        file.write(struct.pack(">4s5I8x", b".snd", 32, 0xFFFFFFFF, 6, sound.sample_rate, sound.num_channels))
+        for frame in sound.frames():
+            channels = [np.asarray(frame[channel]) for channel in range(sound.num_channels)]
+            file.write((np.stack(channels, axis=1) * scale).astype(">f4").tobytes())
+    return path

@@ -1,0 +1,77 @@
+"""Writing tracks as CSV or JSON, a frame at a time so that memory stays flat."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import Any, TextIO
+
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.model.objects import EVEN_TIMES, FastObject
+from ...nodes.host.fields import is_interlaced
+from ...nodes.host.props import objects
+
+JSON_FORMAT, JSON_VERSION = "vsfmo-tracks", 1
+COLUMNS = (
+    *("frame", "track", "x", "y", "x0", "y0", "x1", "y1", "radius", "confidence"),
+    *("stage", "speed", "vx", "vy", "spin_x", "spin_y", "spin_z", "color", "exposure", "softness", "quality"),
+    *("corner_x", "corner_y", "corner_time", "hidden", "field", "width", "height"),
+)
+
+type Record = dict[str, Any]
+
+
+def records(frames: Iterable[vs.VideoFrame], first: int = 0) -> Iterator[Record]:
+    """One record of COLUMNS for each object in each frame or field. Track numbers come from following the links."""
+    numbers, previous = count(), list[int]()
+    for n, frame in enumerate(frames, first):
+        fields = 2 if is_interlaced(frame) else 1
+        for field in range(fields):
+            found = objects(frame, field=field)
+            previous = [
+                next(numbers) if one.link is None or one.link >= len(previous) else previous[one.link] for one in found
+            ]
+            for one, track in zip(found, previous):
+                size = {"field": field, "width": frame.width, "height": frame.height}
+                yield {"frame": n, "track": track} | _describe(one.per(fields)) | size
+
+
+def _describe(one: FastObject) -> Record:
+    (x0, y0), (x1, y1) = one.path[0], one.path[-1]
+    corner = next(iter(np.flatnonzero(one.times != EVEN_TIMES)), None)
+    record = {
+        **{"x": one.x, "y": one.y, "x0": x0, "y0": y0, "x1": x1, "y1": y1, "radius": one.radius},
+        **{"confidence": one.confidence, "stage": one.stage.name.lower()},
+        **{"speed": one.speed, "vx": one.velocity.real, "vy": one.velocity.imag},
+        **{f"spin_{axis}": one.spin[index] if one.spin else None for index, axis in enumerate("xyz")},
+        "color": "#" + bytes(round(255 * min(max(part, 0), 1)) for part in one.color).hex(),
+        **{"exposure": one.exposure, "softness": one.softness, "quality": one.quality},
+        "corner_x": None if corner is None else one.path[corner][0],
+        "corner_y": None if corner is None else one.path[corner][1],
+        "corner_time": None if corner is None else float(one.times[corner]),
+        "hidden": None if one.visibility.all() else "".join("o" if seen > 0.5 else "x" for seen in one.visibility),
+    }
+    # Never three decimals: a spreadsheet that writes decimal commas reads 1.234 as a whole number.
+    return {
+        key: round(value, 2 if abs(value) >= 1 else 4) if isinstance(value, float) else value
+        for key, value in record.items()
+    }
+
+
+def write_csv(file: TextIO, rows: Iterable[Record]) -> None:
+    writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+
+
+def write_json(file: TextIO, rows: Iterable[Record], clip: vs.VideoNode) -> None:
+    """One object a line, so that the file can be edited and a fault in it pointed at."""
+    head = {"format": JSON_FORMAT, "version": JSON_VERSION, "width": clip.width, "height": clip.height}
+    head |= {"frames": clip.num_frames, "fps": str(clip.fps)}
+    file.write(json.dumps(head).removesuffix("}") + ', "objects": [')
+    for index, row in enumerate(rows):
+        own = {key: value for key, value in row.items() if key not in head}
+        file.write(("," if index else "") + "\n" + json.dumps(own))
+    file.write("\n]}\n")

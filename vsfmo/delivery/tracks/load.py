@@ -1,0 +1,134 @@
+"""vsfmo.Load: from the rows of a track file to marked objects."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.model.objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Stage, times_with_corner
+from ...engine.tracking.marks import Mark
+from ...nodes.host.arguments import Check
+from ...nodes.stages.marked import marked
+from ..system.errors import DeliveryError
+from .table import NEEDED, Row, Table, read_table
+
+_CHECK = Check("Load")
+_STAGES = {stage.name.lower(): stage for stage in Stage}
+
+
+def Load(clip: vs.VideoNode, path: str | os.PathLike[str]) -> vs.VideoNode:
+    """Write props from a CSV or JSON track file, in place of Detect. No pixel changes.
+
+    Rows with only frame, x and y are enough: what they lack is measured from the picture.
+    """
+    _CHECK.clip(clip)
+    if not isinstance(path, str | os.PathLike):
+        _CHECK.fail("path is the name of a CSV or JSON track file", path=path)
+    try:
+        table = read_table(Path(path))
+        size = _size(table, clip)
+        return marked(clip, _marks(table, clip.num_frames, size), size, f"Load: {path}")
+    except DeliveryError as error:
+        raise vs.Error(f"Load: {error}") from None
+
+
+def _size(table: Table, clip: vs.VideoNode) -> tuple[int, int]:
+    """The size that the rows are for. Rows that do not say follow the others, or else the clip."""
+    found = None
+    for row in table.rows:
+        width, height = table.number(row, "width", whole=True), table.number(row, "height", whole=True)
+        if width is not None and height is not None:
+            if min(width, height) < 1 or (found and found != (width, height)):
+                table.fail(
+                    row,
+                    f"the picture size {width:g}x{height:g} is wrong; all rows have to give that of the analysed clip",
+                )
+            found = int(width), int(height)
+    return found or (clip.width, clip.height)
+
+
+def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
+    marks, lines = [], dict[tuple[int, int, str], int]()
+    for row in table.rows:
+        # As in label files, a row without a place says that the frame has no ball.
+        if "x" not in row.cells and "y" not in row.cells:
+            table.number(row, "frame", whole=True)
+            continue
+        if missing := [column for column in NEEDED if column not in row.cells]:
+            table.fail(row, f"{missing[0]} is empty or not a number; fill it in or delete the row")
+        mark = _mark(table, row, size)
+        if not 0 <= mark.frame < frames:
+            table.fail(row, f"frame {mark.frame} is outside the clip's 0 to {frames - 1}; is this the right clip?")
+        key = mark.frame, mark.field or 0, mark.track or ""
+        if mark.track and lines.setdefault(key, row.line) != row.line:
+            table.fail(
+                row, f"track {mark.track} is in frame {mark.frame} twice (line {lines[key]}); delete or renumber one"
+            )
+        marks.append(mark)
+    return marks
+
+
+def _mark(table: Table, row: Row, size: tuple[int, int]) -> Mark:
+    def number(column: str, low: float, high: float, whole: bool = False) -> float | None:
+        value = table.number(row, column, whole=whole)
+        if value is not None and not low <= value <= high:
+            table.fail(row, f"{column} is {row.cells[column]!r}; it has to be from {low:g} to {high:g}")
+        return value
+
+    def point(x: str, y: str, reach: float = 2.0) -> complex | None:
+        side = reach * max(size)
+        real, imaginary = number(x, -side, size[0] + side), number(y, -side, size[1] + side)
+        if (real is None) != (imaginary is None):
+            table.fail(row, f"{x} and {y} go together; fill in both or neither")
+        return None if real is None or imaginary is None else complex(real, imaginary)
+
+    centre, start, end = point("x", "y", 0.5) or 0j, point("x0", "y0"), point("x1", "y1")
+    radius, field = number("radius", 0.01, max(size)), number("field", 0, 1, whole=True)
+    given = {
+        "radius": radius,
+        "confidence": number("confidence", 0, 1),
+        "exposure": number("exposure", 1e-4, 1),
+        "softness": number("softness", 0.01, max(size)),
+        "quality": number("quality", 0, 1),
+        "velocity": point("vx", "vy"),
+    }
+    found = FastObject(np.full(PATH_POINTS, centre), 1.0, stage=Stage.LOADED)
+    found = replace(found, **{key: value for key, value in given.items() if value is not None})  # type: ignore[arg-type]
+    known = {key for key, value in given.items() if value is not None}
+    if start is not None and end is not None:
+        corner, when = point("corner_x", "corner_y"), number("corner_time", -0.49, 0.49)
+        found = _with_path(found, start, end, None if corner is None or when is None else (when, corner))
+        known.add("points")
+    spin = [number(f"spin_{axis}", -100, 100) or 0.0 for axis in "xyz"]
+    found = replace(found, spin=(spin[0], spin[1], spin[2]) if any(spin) else None)
+    try:
+        if "color" in row.cells:
+            found, known = replace(found, color=_CHECK.color("color", row.cells["color"])), known | {"color"}
+        found = replace(found, stage=_STAGES[_CHECK.choice("stage", row.cells.get("stage", "loaded"), _STAGES)])
+    except vs.Error as error:
+        table.fail(row, str(error).removeprefix("Load: "))
+    hidden = row.cells.get("hidden", ("x" if found.predicted else "o") * PATH_POINTS).lower()
+    if len(hidden) != PATH_POINTS or set(hidden) - set("ox"):
+        table.fail(row, f"hidden is {hidden!r}; it is empty, or {PATH_POINTS} of o (in view) and x (hidden)")
+    found = replace(found, visibility=IN_VIEW * [letter == "o" for letter in hidden])
+    track = row.cells.get("track")
+    frame = int(table.number(row, "frame", whole=True) or 0)
+    return Mark(
+        frame, None if field is None else int(field), track and re.sub(r"[.,]0+$", "", track), found, frozenset(known)
+    )
+
+
+def _with_path(found: FastObject, start: complex, end: complex, corner: tuple[float, complex] | None) -> FastObject:
+    """Two legs through a corner, or else the parabola through the three points."""
+    centre = found.centre
+    if corner is not None:
+        times = times_with_corner(corner[0])
+        points = np.interp(times, [-0.5, corner[0], 0.5], np.array([start, corner[1], end]))
+        return replace(found, points=points + centre - np.interp(0, times, points), times=times)
+    bend = (start + end) / 2 - centre
+    # Ends that far off are left over from before the centre was moved.
+    bend = bend if abs(bend) < 0.25 * abs(end - start) + 0.5 else 0j
+    return replace(found, points=centre + (end - start) * EVEN_TIMES + 4 * bend * EVEN_TIMES**2)

@@ -1,0 +1,72 @@
+"""Tracks drawn over a still, and frames as images."""
+
+import colorsys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import vapoursynth as vs
+from PIL import Image
+
+from ...engine.graphics.pen import Pen
+from ...engine.model.color import encoding
+from ...engine.model.jit import Array
+from ...engine.model.picture import Picture
+from ...nodes.host.planes import aspect_of, matrix_of
+from ..system.errors import DeliveryError
+from .export import Record
+
+_DIMMING = 0.6
+_MOST_POINTS = 60_000  # a whole match's tracks cover the picture long before this
+
+
+def rgb_image(clip: vs.VideoNode, n: int) -> Array:
+    """Frame n as 8-bit RGB (h, w, 3), in its stored pixels."""
+    single = clip[n].std.SetFieldBased(0)
+    if clip.format.color_family == vs.YUV:
+        single = single.std.SetFrameProps(_Matrix=matrix_of(single.get_frame(0)))
+    frame = single.resize.Bicubic(format=vs.RGB24).get_frame(0)
+    return np.dstack([np.asarray(frame[plane]) for plane in range(3)])
+
+
+def image_format(path: Path) -> str:
+    known = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
+    if path.suffix.lower() not in known:
+        raise DeliveryError(f"{path} has no known picture extension; use .png or .jpg")
+    return known[path.suffix.lower()]
+
+
+class Plot:
+    """Collects the tracks as they are exported."""
+
+    def __init__(self) -> None:
+        self._tracks: dict[int, list[complex]] = {}
+        self._points = 0
+
+    def watch(self, rows: Iterable[Record]) -> Iterator[Record]:
+        for row in rows:
+            if self._points < _MOST_POINTS:
+                self._tracks.setdefault(row["track"], []).extend(
+                    complex(row["x" + k], row["y" + k]) for k in ("0", "", "1")
+                )
+                self._points += 3
+            yield row
+
+    def image(self, clip: vs.VideoNode) -> Image.Image:
+        """Over the middle frame, each track in its own colour and with its number."""
+        middle = clip.num_frames // 2
+        aspect = aspect_of(clip.get_frame(middle))
+        planes = np.ascontiguousarray((rgb_image(clip, middle) * _DIMMING).astype(np.uint8).transpose(2, 0, 1))
+        pen = Pen(Picture(tuple(planes), encoding("rgb", 8, full_range=True), aspect))
+        paths = {
+            track: np.array([complex(p.real * aspect, p.imag) for p in points])
+            for track, points in self._tracks.items()
+        }
+        for track, path in paths.items():
+            pen.picture.paint(
+                pen.stroke(path, max(2 * pen.unit, 1), 1.0, colorsys.hsv_to_rgb(track * 0.382 % 1, 0.75, 1))
+            )
+        for track, path in paths.items():
+            for stamp in pen.label(str(track), complex(path[0]), max(30 * pen.unit, 14), 1.0):
+                pen.picture.paint(stamp)
+        return Image.fromarray(planes.transpose(1, 2, 0)).resize((round(clip.width * aspect), clip.height))

@@ -1,0 +1,167 @@
+"""Reading a track file into rows of text, as vsfmo, a spreadsheet or a person has saved it."""
+
+import codecs
+import csv
+import io
+import json
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ..system.errors import DeliveryError
+from .export import COLUMNS, JSON_FORMAT, JSON_VERSION
+
+NEEDED = ("frame", "x", "y")
+_DELIMITERS = ",;\t|"
+_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or a thousand and more
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
+_TEXT_COLUMNS = ("track", "stage", "color", "hidden")
+_BLANKS = {"", "-", "na", "n/a", "nan", "null", "none"}
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: dict[str, str]  # those that are not blank
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    rows: list[Row]
+    decimal: str | None  # the decimal mark, if the file shows which it uses
+    groups: bool = False  # whether it shows that it marks thousands
+
+    def fail(self, row: Row, problem: str) -> NoReturn:
+        raise DeliveryError(f"{self.path}, line {row.line}: {problem}")
+
+    def number(self, row: Row, column: str, *, whole: bool = False) -> float | None:
+        if column not in row.cells:
+            return None
+        text = cell = row.cells[column]
+        scale = 0.01 if text.endswith("%") else 1.0
+        text = text.removesuffix("%").strip()
+        grouped = _GROUPED.fullmatch(text)
+        if _EITHER.fullmatch(text):
+            if text[-4] == self.decimal:
+                grouped = None
+            elif not (whole and not text.endswith("000")) and not (self.decimal and self.groups):
+                ways = f"{text[:-4]}{text[-3:]} or {text}0"
+                self.fail(row, f"{column} is {cell!r}, which may be a fraction or a thousand; write {ways}")
+        text = (text.replace(grouped["group"], "") if grouped else text).replace(",", ".")
+        if not _PLAIN.fullmatch(text) or abs(value := float(text) * scale) > 1e12 or (whole and value % 1):
+            self.fail(row, f"{column} is {cell!r}; it has to be a {'whole ' if whole else ''}number")
+        return value
+
+
+def read_table(path: Path) -> Table:
+    try:
+        text = _decoded(path.read_bytes())
+    except OSError as error:
+        raise DeliveryError(f"cannot read the track file {path}: {error.strerror}") from error
+    if not text.strip():
+        raise DeliveryError(f"the track file {path} is empty; it needs a header with frame, x and y")
+    if text.lstrip().startswith(("{", "[")):
+        return Table(path, list(_json_rows(path, text)), ".")
+    delimiter, rows = _csv_rows(path, text)
+    numbers = [cell for row in rows for column, cell in row.cells.items() if column not in _TEXT_COLUMNS]
+    plain = [cell for cell in numbers if not _EITHER.fullmatch(cell)]
+    marks = {match[1] for cell in plain if (match := re.search(r"([.,])\d+$", cell)) and cell.count(match[1]) == 1}
+    decimal = marks.pop() if len(marks) == 1 else "." if delimiter == "," and "," not in marks else None
+    return Table(path, rows, decimal, groups=any(_GROUPED.fullmatch(cell) for cell in plain))
+
+
+def _decoded(raw: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and b"\0" in raw[:4]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text = raw.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError:
+        # Only a title or a track's name can differ between code pages.
+        text = raw.decode(encoding or "cp1252", errors="replace")
+    return unicodedata.normalize("NFKC", text).translate(
+        {0xFEFF: None, 0x200B: None, 0x1A: None, 0x2212: "-", 0x2019: "'"}
+    )
+
+
+def _name(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", _trimmed(cell).lower())
+
+
+def _trimmed(cell: str) -> str:
+    """Spreadsheets mark text with a leading apostrophe or as ="..."."""
+    return cell.strip().removeprefix("=").strip("\"' ")
+
+
+def _csv_rows(path: Path, text: str) -> tuple[str, list[Row]]:
+    lines = io.StringIO(text, newline=None).readlines()
+    for start, line in enumerate(lines[:100]):
+        for delimiter in _DELIMITERS:
+            header = [_name(cell) for cell in line.split(delimiter)]
+            if set(NEEDED) <= set(header):
+                return delimiter, list(_body(path, lines, start, delimiter))
+    raise DeliveryError(
+        f"{path}, line 1: no header with the columns frame, x and y follows; add one, and save the file as CSV"
+    )
+
+
+def _body(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=False)
+    try:
+        header = [_name(cell) for cell in next(reader)]
+        if twice := [name for name in COLUMNS if header.count(name) > 1]:
+            raise DeliveryError(f"{path}, line {start + 1}: the column {twice[0]} appears twice; delete one")
+        named = max(index for index, name in enumerate(header) if name) + 1
+        for cells in reader:
+            cells, line = [_trimmed(cell) for cell in cells], start + reader.line_num
+            if (
+                not any(cells)
+                or (cells[0].startswith("#") and header[0] != "color")
+                or list(map(_name, cells)) == header
+            ):
+                continue
+            if any(cells[named:]):
+                problem = f"there are more values than the header's {named} columns; quote numbers with decimal commas"
+                raise DeliveryError(f"{path}, line {line}: {problem}")
+            yield Row(
+                line,
+                {name: cell for name, cell in zip(header, cells) if name in COLUMNS and cell.lower() not in _BLANKS},
+            )
+    except csv.Error as error:
+        raise DeliveryError(f"{path}, line {start + reader.line_num}: {error}; save the file as CSV") from error
+
+
+def _json_rows(path: Path, text: str) -> Iterator[Row]:
+    try:
+        document: Any = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise DeliveryError(f"{path}, line {error.lineno}: {error.msg}; correct the JSON") from error
+    if (
+        not isinstance(document, dict)
+        or document.get("format") != JSON_FORMAT
+        or not isinstance(document.get("objects"), list)
+    ):
+        raise DeliveryError(
+            f'{path}, line 1: this JSON is not a track file; it needs "format": "{JSON_FORMAT}" and "objects"'
+        )
+    if document.get("version") not in range(1, JSON_VERSION + 1):
+        raise DeliveryError(
+            f"{path}, line 1: version {document.get('version')!r} is not known to this vsfmo; upgrade vsfmo"
+        )
+    size, decoder = {key: document.get(key) for key in ("width", "height")}, json.JSONDecoder()
+    opening = re.search(r'"objects"\s*:\s*\[', text)
+    place, line, counted, between = opening.end() if opening else 0, 1, 0, re.compile(r"[\s,]*")
+    for entry in document["objects"]:
+        place = gap.end() if (gap := between.match(text, place)) else place
+        line, counted = line + text.count("\n", counted, place), place
+        if not isinstance(entry, dict):
+            raise DeliveryError(f"{path}, line {line}: an entry of objects has to be an object with frame, x and y")
+        values = size | {_name(key): value for key, value in entry.items()}
+        yield Row(line, {key: str(value).strip() for key, value in values.items() if value not in (None, "")})
+        place = decoder.raw_decode(text, place)[1]

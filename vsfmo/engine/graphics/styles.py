@@ -1,0 +1,193 @@
+"""Highlight's styles. Each turns a track into stamps; sizes are in pixels of a 1080-line picture."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..model.color import Color
+from ..model.formation import expose, matte
+from ..model.jit import Array
+from ..model.objects import FastObject, Sweep
+from ..model.picture import Stamp, pixels_near
+from .pen import Pen
+from .shown_track import ShownTrack
+
+type Units = Literal["km/h", "mph", "m/s"]
+
+PER_METRE_A_SECOND = {"km/h": 3.6, "mph": 3600 / 1609.344, "m/s": 1.0}
+READOUT_SECONDS = 0.2  # a number stays this long, so that it can be read
+_SMALLEST_BALL = 4.5  # graphics treat a smaller ball as this large, or they would be lost on air
+_SMALLEST_COPY = 3.0  # likewise for copies of the ball itself
+_LARGE_BALL = 12.0
+_LABEL_HEIGHT = 40.0
+_STROBE_RATE = 30.0  # copies a second at most
+_SHADE = (0.0, 0.0, 0.0)
+_INSTANT = np.array([0.0, 1e-3])
+
+
+@dataclass(frozen=True)
+class Look:
+    color: Color = (1.0, 0.82, 0.1)
+    opacity: float = 0.9
+    scale: float = 1.0
+    trail: float = 0.4  # seconds
+    diameter: float | None = None  # metres
+    units: Units = "km/h"
+    fields: int = 1  # pictures in a frame: 2 while fields are drawn
+
+
+def _size(pen: Pen, track: ShownTrack, look: Look) -> float:
+    return math.hypot(track.radius, _SMALLEST_BALL * pen.unit) * look.scale
+
+
+def trail(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
+    path, span = track.path, look.trail * track.rate
+    # The ball itself stays clear: the trail ends where the streak begins.
+    end = min(path.times[-1], 0.0)
+    if track.now:
+        times = np.linspace(max(path.times[0], -span), -track.now.exposure / 2, 200)
+        clear = times[np.abs(path.at(times) - track.now.points[0]) > 0.9 * track.radius]
+        end = clear.max(initial=-span)
+    start = max(path.times[0], -span)
+    if start >= end:
+        return []
+    sweep = path.sweep(start, end, 0, 0)
+    youth = 1 + sweep.times / span
+    opacity = look.opacity * youth**1.2
+    if track.starts_inside:
+        opacity *= np.minimum((sweep.times - path.times[0]) / (0.05 * track.rate), 1)
+    radius = min(_size(pen, track, look), (3 * pen.unit + 0.45 * track.radius) * look.scale) * (0.15 + 0.85 * youth)
+    return [pen.stroke(sweep.path, radius, opacity, look.color, feather=1 + 0.35 * float(radius[-1]))]
+
+
+def glow(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
+    if track.now is None:
+        return []
+    size, opacity, path = _size(pen, track, look), look.opacity * track.presence, track.now.points[::2]
+    halo = 0.7 * size + 9 * pen.unit * look.scale
+    red, green, blue = (0.55 + 0.45 * part for part in look.color)
+    # A small or faint ball gets a bright core. A large, solid one is easy to see, and the glow is only around it.
+    faint = 1 - 1.6 * track.radius / (abs(path[-1] - path[0]) + 1)
+    small = float(min(max(1.6 - track.radius / (_LARGE_BALL * pen.unit), 1.5 * faint, 0.0), 1.0))
+    aura = pen.stroke(path, size + 0.2 * halo, 1.0, look.color, feather=2 * halo)
+    over_ball = np.clip((aura.alpha - 0.6) / 0.3, 0, 1)
+    aura = aura._replace(alpha=aura.alpha * (1 - 0.85 * (1 - small) * over_ball) * np.float32(0.75 * opacity))
+    return [aura, pen.stroke(path, 0.7 * size, 0.75 * opacity * small, (red, green, blue), feather=0.9 * size)]
+
+
+def recolor(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
+    if track.now is None:
+        return []
+    sweep = track.now.sweep()._replace(radius=track.now.radius * 1.04 + 0.5, softness=1.0)
+    points = pixels_near(pen.picture, sweep.path, sweep.radius + 3)
+    alpha = matte(points, sweep)
+    # A streak is translucent, and a true recolouring would be as faint as the streak is.
+    alpha = np.minimum(1.5 * alpha / alpha.max(initial=1e-6), 1) * look.opacity * track.presence
+    return [Stamp.at(points, pen.picture.aspect, alpha, pen.picture.encoding.graphics_signal(look.color))]
+
+
+def _ball(pen: Pen, found: FastObject, sweep: Sweep, opacity: float, boost: float = 1.0) -> Stamp:
+    """The object in its own colours."""
+    encoding, extent = pen.picture.encoding, found.surface.extent if found.surface else 1.0
+    points = pixels_near(pen.picture, sweep.path, sweep.radius * extent + 2 * sweep.softness + 1)
+    spin = None if found.spin is None else np.array(found.spin)
+    alpha, color = expose(points, sweep, encoding.light(found.color), found.surface, spin)
+    signal = encoding.signal(color / np.maximum(alpha, 1e-4)[:, None]).clip(0, 1)
+    return Stamp.at(points, pen.picture.aspect, (1 - (1 - alpha.clip(0, 1)) ** boost) * opacity, signal)
+
+
+def enlarge(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
+    if track.now is None or track.now.predicted:
+        return []
+    own = track.now.radius
+    # The ball grows in and out, which is gentler than a large ghost around a small ball.
+    sweep = track.now.sweep()._replace(
+        radius=own + (max(own, _SMALLEST_COPY * pen.unit) * look.scale - own) * track.presence, softness=0.8
+    )
+    return [_ball(pen, track.now, sweep, min(look.opacity / Look.opacity, 1.0), boost=2.5)]
+
+
+def strobe(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
+    span, stride, stamps = look.trail * track.rate, max(round(track.rate / _STROBE_RATE), 1), []
+    for time, found in track.objects.items():
+        if -span < time <= 0 and not found.predicted and (track.number + time) % stride == 0:
+            sweep = Sweep(
+                np.full(2, found.centre), _INSTANT, max(found.radius, _SMALLEST_COPY * pen.unit) * look.scale, 0.7
+            )
+            stamps.append(_ball(pen, found, sweep, look.opacity * (1 + time / span) ** 0.6))
+    return stamps
+
+
+def _ring_radius(pen: Pen, track: ShownTrack, look: Look) -> float:
+    return 1.35 * _size(pen, track, look) + 12 * pen.unit * look.scale
+
+
+def _outlined(pen: Pen, path: Array, radius: float, core: float, opacity: float, color: Color) -> list[Stamp]:
+    """A stroke over a soft dark edge, so that it reads on any background."""
+    edge = 1.5 * pen.unit
+    return [
+        pen.stroke(path, radius + edge, 0.35 * opacity, _SHADE, feather=2 * edge, core=core and core - edge),
+        pen.stroke(path, radius, opacity, color, core=core),
+    ]
+
+
+def ring(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
+    if track.now is None:
+        return []
+    radius, half_width = _ring_radius(pen, track, look), max(1.9 * pen.unit * look.scale**0.5, 0.8)
+    centre = np.array([track.now.centre])
+    return _outlined(pen, centre, radius + half_width, radius - half_width, look.opacity * track.presence, look.color)
+
+
+def _readout(track: ShownTrack, measure: Callable[[FastObject], float | None]) -> float | None:
+    """The median around the last of a series of fixed frames, so that the digits do not race."""
+    hold = max(round(READOUT_SECONDS * track.rate), 1)
+    anchor = -(track.number % hold)
+    near = [measure(one) for time, one in track.objects.items() if anchor - hold / 2 <= time <= anchor + hold / 2]
+    values = [
+        value for value in near or [measure(one) for one in list(track.objects.values())[:2]] if value is not None
+    ]
+    return float(np.median(values)) if values else None
+
+
+def _caption(pen: Pen, track: ShownTrack, look: Look, text: str, side: int) -> list[Stamp]:
+    """A label above (-1) or below (1) the ball, or beyond the other one where the picture ends."""
+    assert track.now is not None
+    height = max(_LABEL_HEIGHT * pen.unit, 13.0)
+    clearance = _ring_radius(pen, track, look) + 0.8 * height
+    y = track.now.y + side * clearance
+    if not 0.9 * height < y < pen.picture.height - 0.9 * height:
+        y = track.now.y - side * (clearance + 1.15 * height)
+    return pen.label(text, complex(track.now.x, y), height, min(look.opacity / Look.opacity, 1.0) * track.presence)
+
+
+def speed(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
+    if track.now is None:
+        return []
+    if look.diameter is None:
+        value, unit = _readout(track, lambda one: one.speed * look.fields), "px/frame"
+    else:
+        scale = look.diameter / 2 * track.rate * PER_METRE_A_SECOND[look.units]
+        value, unit = _readout(track, lambda one: one.speed / one.radius * scale), look.units
+    return [] if value is None else _caption(pen, track, look, f"{value:.{int(value < 9.95)}f} {unit}", -1)
+
+
+def spin(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
+    if track.now is None or track.now.spin is None:
+        return []
+    turn = math.hypot(*track.now.spin)
+    rate = _readout(track, lambda one: one.spin and math.hypot(*one.spin)) or turn
+    pole = complex(*track.now.spin[:2]) / turn * 1.5 * _size(pen, track, look)
+    centre, opacity, width = track.now.centre, look.opacity * track.presence, max(1.8 * pen.unit, 0.8)
+    return [
+        *_outlined(pen, np.array([centre - pole, centre + pole]), width, 0, opacity, look.color),
+        *_outlined(pen, np.array([centre + pole]), 2.8 * width, 0, opacity, look.color),
+        *_caption(pen, track, look, f"{rate * track.rate * 60 / math.tau:.0f} rpm", 1),
+    ]
+
+
+# In the order in which they are stacked.
+STYLES = {style.__name__: style for style in (trail, strobe, glow, enlarge, recolor, ring, spin, speed)}

@@ -1,0 +1,61 @@
+"""The sketch: a frame at half size in 8-bit YCbCr, which is all that whole-picture searches look at.
+
+Halving averages noise down as a matched filter for the smallest balls would, and 4:2:0 chroma is this size already.
+"""
+
+from functools import cache
+
+import cv2
+import numpy as np
+
+from ..model.affine import Affine
+from ..model.color import Encoding, encoding
+from ..model.jit import Array
+from ..model.picture import Picture
+
+SKETCH_ENCODING = encoding("yuv", 8)
+BLACK, NEUTRAL, SPAN = 16, 128, 219  # codes of the sketch
+TO_SKETCH = Affine.resizing(0.5, 0.5)
+_ROW_MULTIPLE = 64  # bytes; rows this long fill a VapourSynth plane without padding
+_MIN_ROWS = 16
+
+
+def sketch_shape(width: int, height: int) -> tuple[int, int, int]:
+    """Planes, rows and columns. The picture is at the top left, and its last row and column fill the rest."""
+    return 3, max((height + 1) // 2, _MIN_ROWS), -(-((width + 1) // 2) // _ROW_MULTIPLE) * _ROW_MULTIPLE
+
+
+@cache
+def _conversion(source: Encoding) -> Array:
+    """(3, 4) from codes to the sketch's codes. YCbCr keeps its own matrix, so each plane is only rescaled."""
+    if source.family == "rgb":
+        return SKETCH_ENCODING.to_codes @ np.vstack([source.to_signal, [0, 0, 0, 1]])
+    white, black = source.to_codes[0, :3].sum(), source.to_codes[:, 3]
+    return np.column_stack([np.eye(3) * SPAN / white, [BLACK, NEUTRAL, NEUTRAL] - black * SPAN / white])
+
+
+def draw_sketch(picture: Picture, out: Array) -> None:
+    """Fill `out`, whose shape is `sketch_shape` of the picture."""
+    columns, rows = (picture.width + 1) // 2, (picture.height + 1) // 2
+    conversion = _conversion(picture.encoding)
+    planes = [_halve(plane, columns, rows, picture) for plane in picture.planes]
+    if picture.encoding.family == "rgb":
+        mixed = cv2.transform(cv2.merge(planes).astype(np.float32), conversion)
+        planes, conversion = cv2.split(mixed), np.eye(3, 4)
+    out[len(planes) :] = NEUTRAL
+    for index, plane in enumerate(planes):
+        gain, offset = conversion[index, index], conversion[index, 3]
+        if plane.dtype != np.uint8 or abs(gain - 1) > 1e-6:
+            plane = cv2.addWeighted(plane, gain, plane, 0, offset, dtype=cv2.CV_8U)
+        below, beside = out.shape[1] - rows, out.shape[2] - columns
+        cv2.copyMakeBorder(plane, 0, below, 0, beside, cv2.BORDER_REPLICATE, out[index])
+
+
+def _halve(plane: Array, columns: int, rows: int, picture: Picture) -> Array:
+    if plane.shape == (rows, columns):
+        return plane
+    odd_rows = plane.shape[0] == picture.height and picture.height % 2
+    odd_columns = plane.shape[1] == picture.width and picture.width % 2
+    if odd_rows or odd_columns:
+        plane = cv2.copyMakeBorder(plane, 0, int(odd_rows), 0, int(odd_columns), cv2.BORDER_REPLICATE)
+    return cv2.resize(plane, (columns, rows), interpolation=cv2.INTER_LINEAR)

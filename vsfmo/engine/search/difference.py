@@ -1,0 +1,126 @@
+"""What a frame shows and its neighbours do not: the paper's differential images, kept in grey levels."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..model.jit import Array, frozen, kernel
+from ..model.picture import STEADY
+from ..scene.camera import warp
+from ..scene.sketch import BLACK, NEUTRAL, SPAN
+from ..scene.timeline import View
+
+# Steps to the wider background, which shows a ball that overlaps itself in the triple. They are unequal
+# so that a ball going straight up and down is not in the same place in both.
+FAR_BEFORE, FAR_AFTER = 4, 5
+# An eighth of the local contrast is put down to compression, and a quarter when the frames have been warped.
+_STILL_SHIFT, _MOVING_SHIFT = 3, 2
+_NEGLIGIBLE = (
+    0.3,
+    0.6,
+    0.6,
+)  # sketch pixels at the worst corner; a smaller shift of each plane is within that allowance
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Sketches (3, h, w) registered to the current one, and how far it stands out from them (h, w)."""
+
+    current: Array
+    near: tuple[Array, Array]
+    far: tuple[Array, Array]
+    magnitude: Array
+
+
+def choose_references(around: dict[int, View]) -> list[View]:
+    """Two near and two far views. At the end of a shot both of a pair come from the one side there is."""
+    first, last = min(around), max(around)
+    if last - first < 2:
+        return []
+    near = (-1, 1) if first < 0 < last else (1, 2) if last else (-1, -2)
+    before, after = max(first, -FAR_BEFORE), min(last, FAR_AFTER)
+    if before > -2 and after > 2:
+        before = after - 2 if after > 3 else 2
+    elif after < 2 and before < -2:
+        after = before + 1
+    far = (before, after) if before and after else near
+    return [around[step] for step in (*near, *far)]
+
+
+def compare(current: Array, references: list[View], sketches: list[Array]) -> Comparison:
+    """Register the four references' sketches, with transforms in sketch pixels, and take the difference."""
+    reaches = [view.transform.reach(*current.shape[:0:-1]) for view in references]
+    a, b, c, d = map(_register, sketches, references, reaches)
+    moving = max(reaches) > _NEGLIGIBLE[1]
+    high, low = c[0], d[0]
+    if moving:
+        # No affine map registers a real pan over several frames, so the far pair is given a pixel of slack.
+        high, low = frozen(cv2.dilate(cv2.max(high, low), None)), frozen(cv2.erode(cv2.min(high, low), None))
+    magnitude = _standing_out(current, a, b, c, d, high, low, _MOVING_SHIFT if moving else _STILL_SHIFT)
+    if moving:
+        _drop_fixed_graphics(magnitude.reshape(-1), *(s.reshape(3, -1) for s in (current, *sketches)))
+    return Comparison(current, (a, b), (c, d), magnitude)
+
+
+def _register(sketch: Array, view: View, reach: float) -> Array:
+    """`reach` is the furthest that the view's transform moves a pixel."""
+    if reach <= _NEGLIGIBLE[0] and view.lighting == STEADY:
+        return sketch
+    out, (gain, offset) = np.empty_like(sketch), view.lighting
+    for index, plane in enumerate(sketch):
+        if reach > _NEGLIGIBLE[index]:
+            warp(plane, view.transform, out[index])
+        else:
+            out[index] = plane
+        if view.lighting != STEADY:
+            lift = NEUTRAL * (1 - gain) if index else BLACK * (1 - gain) + offset * SPAN
+            cv2.addWeighted(out[index], gain, out[index], 0, lift, out[index])
+    return frozen(out)
+
+
+@kernel
+def _standing_out(
+    current: Array, a: Array, b: Array, c: Array, d: Array, c_luma: Array, d_luma: Array, shift: int
+) -> Array:
+    """Equation (2) without its threshold: how far a pixel lies outside the values of both frames of a pair.
+
+    That is the smaller of the two differences from the pair, and zero where the pair's own difference explains
+    it. The larger of the near pair's result and the far pair's is taken, and the planes are summed.
+    """
+    _, rows, columns = current.shape
+    out = np.zeros((rows, columns), np.uint8)
+    total = np.zeros(columns, np.int16)
+    for y in range(rows):
+        above, below = a[0, max(y - 1, 0), 1:-1], a[0, min(y + 1, rows - 1), 1:-1]
+        left, middle, right, inner = a[0, y, :-2], a[0, y, 1:-1], a[0, y, 2:], total[1:-1]
+        total[0] = total[-1] = 0
+        for x in range(columns - 2):
+            most = max(max(above[x], below[x]), max(max(left[x], right[x]), middle[x]))
+            least = min(min(above[x], below[x]), min(min(left[x], right[x]), middle[x]))
+            inner[x] = -np.int16(np.uint8(most - least) >> np.uint8(shift & 7))
+        for plane in range(3):
+            now, p, q = current[plane, y], a[plane, y], b[plane, y]
+            r, s = (c[plane, y], d[plane, y]) if plane else (c_luma[y], d_luma[y])
+            for x in range(columns):
+                high = min(max(p[x], q[x]), max(r[x], s[x]))
+                low = max(min(p[x], q[x]), min(r[x], s[x]))
+                total[x] += max(np.uint8(max(now[x], high) - high), np.uint8(low - min(now[x], low)))
+        row = out[y]
+        for x in range(columns):
+            row[x] = min(max(total[x], np.int16(0)), np.int16(255))
+    return out
+
+
+@kernel
+def _drop_fixed_graphics(magnitude: Array, current: Array, a: Array, b: Array, c: Array, d: Array) -> None:
+    """A score bar moves against the registered scene, but not against the frames as they are."""
+    total = np.zeros(len(magnitude), np.uint16)
+    for plane in range(3):
+        now, p, q, r, s = current[plane], a[plane], b[plane], c[plane], d[plane]
+        for i in range(len(magnitude)):
+            high = max(now[i], max(max(p[i], q[i]), max(r[i], s[i])))
+            low = min(now[i], min(min(p[i], q[i]), min(r[i], s[i])))
+            total[i] += np.uint8(high - low)
+    for i in range(len(magnitude)):
+        magnitude[i] = min(np.uint16(magnitude[i]), total[i])

@@ -1,0 +1,174 @@
+"""Taking streaks out of a frame.
+
+A neighbour is pasted in only where it agrees with the frame on a ring around the streak, or the formation model
+explains the pixel with it. Where none does, a player
+is moving there, and the streak is unmixed from the frame's own pixels instead.
+"""
+
+from collections.abc import Callable, Sequence
+
+import cv2
+import numpy as np
+
+from ..fitting.crop import OPPONENT
+from ..model.formation import compose, expose, matte, unmix_background
+from ..model.jit import Array
+from ..model.objects import FastObject, Sweep
+from ..model.picture import Picture, pixels_near
+from ..scene.plate import Neighbour, Plate, read_plate
+
+_RING = 4.0  # pixels
+_AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
+_MATTE_SLACK = 0.25
+_MODEL_ERROR = 0.2  # of the ball's contrast
+_THIRDS = np.full(3, 1 / 3, np.float32)
+_OPAQUE = 0.6  # of the matte: from here on unmixing would mostly amplify noise
+
+
+def footprint(found: FastObject) -> Sweep:
+    """All that an object may have touched: its blur, the error of its fit, and the ringing of compression."""
+    sweep, extent = found.sweep(), found.surface.extent if found.surface else 1.0
+    centre = sweep.path[len(sweep.path) // 2]
+    path = centre + (sweep.path - centre) * 1.06
+    return Sweep(
+        path, sweep.times, found.radius * extent * (1.2 + 1.3 * min(1 - found.quality, 0.4)) + found.softness + 3.0
+    )
+
+
+def erase(source: Picture, target: Picture, objects: Sequence[FastObject], neighbours: Sequence[Neighbour]) -> None:
+    """Write the background over each streak of `source` into `target`."""
+    for group in _overlapping(objects):
+        outlines = [footprint(one) for one in group]
+        parts = [pixels_near(source, sweep.path, sweep.radius + 2 + _RING + sweep.radius / 8) for sweep in outlines]
+        points = parts[0] if len(parts) == 1 else np.unique(np.concatenate(parts))
+        cover = np.max([_feathered(points, sweep) for sweep in outlines], axis=0)
+        if cover.any():
+            image = source.read(points)
+            clean = _background(source, points, image, cover == 0, group, neighbours)
+            inside = cover > 0
+            target.write(points[inside], (image + cover[:, None] * (clean - image))[inside])
+
+
+def _overlapping(objects: Sequence[FastObject]) -> list[list[FastObject]]:
+    groups: list[list[FastObject]] = []
+
+    def touch(a: FastObject, b: FastObject) -> bool:
+        spacing = (abs(a.points[-1] - a.points[0]) + abs(b.points[-1] - b.points[0])) / 8
+        return bool(
+            np.abs(a.points[:, None] - b.points).min()
+            < 1.2 * (footprint(a).radius + footprint(b).radius) + spacing + 4 * _RING
+        )
+
+    for one in objects:
+        joined = [group for group in groups if any(touch(one, other) for other in group)]
+        groups = [group for group in groups if group not in joined] + [
+            [one, *(other for group in joined for other in group)]
+        ]
+    return groups
+
+
+def _feathered(points: Array, sweep: Sweep) -> Array:
+    inner, middle, outer = (
+        matte(points, sweep._replace(radius=sweep.radius + grow, softness=0.1)) > 0 for grow in (-1, 0.5, 2)
+    )
+    return (inner.astype(np.float32) + middle + outer) / 3
+
+
+def _spread(points: Array, values: Array, weight: Array | float, radius: float, targets: Array) -> Array:
+    """At each target, the weighted mean of the `values` (n, c) at the points nearby, which are among the targets."""
+    cell, corner = max(radius / 3, 1.0), complex(targets.real.min(), targets.imag.min())
+    cells, places = np.rint((points - corner) / cell), ((targets - corner) / cell).astype(np.complex64)
+    columns, rows = int(places.real.max()) + 2, int(places.imag.max()) + 2
+    index, weight = (cells.imag * columns + cells.real).astype(int), np.broadcast_to(weight, len(points))
+    sums = [np.bincount(index, column, rows * columns) for column in (weight, *(values.T * weight))]
+    grid = np.stack(sums, axis=1).reshape(rows, columns, -1).astype(np.float32)
+    near, far = (cv2.GaussianBlur(grid, (0, 0), sigma, borderType=cv2.BORDER_CONSTANT) for sigma in (1.2, 4.0))
+    grid = near + 0.05 * far
+    # remap takes its places as a picture, of limited width.
+    lines = np.resize(places, (len(places) // 1024 + 1, 1024)).view(np.float32).reshape(-1, 1024, 2)
+    means = [cv2.remap(layer / (grid[..., 0] + 1e-12), lines, None, cv2.INTER_LINEAR) for layer in cv2.split(grid)[1:]]
+    return np.array(means).reshape(len(means), -1)[:, : len(targets)].T
+
+
+def _balls(source: Picture, points: Array, group: Sequence[FastObject], *, in_view: bool) -> tuple[Array, Array]:
+    """Matte and premultiplied colour of the objects: over the exposure, or the part known to be in view."""
+    alpha, color = np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
+    for found in group:
+        sweep, seen = found.sweep(), found.visibility > (0.5 if in_view else -1)
+        if np.count_nonzero(seen) > 1:
+            part = sweep._replace(path=sweep.path[seen], times=sweep.times[seen])
+            own, share = (
+                expose(points, part, source.encoding.light(found.color), None),
+                np.ptp(part.times) / np.ptp(sweep.times),
+            )
+            alpha += share * own[0]
+            color += share * own[1]
+    return np.minimum(alpha, 1), color
+
+
+def _misfit(background: Array, image: Array, alpha: Array, color: Array, doubt: float) -> Array:
+    """How far each pixel is from the ball over `background`, allowing for a matte that is a little off.
+
+    Outside the matte that allowance is a share `doubt` of the whole, or it would eat into a player's outline.
+    """
+    expected = compose(background, alpha, color)
+    towards = (color.sum(axis=0) - alpha.sum() * background) / (alpha.sum() + 1e-6)
+    more = ((image - expected) * towards).sum(axis=1) / ((towards**2).sum(axis=1) + 1e-6)
+    more = np.clip(more, -np.minimum(alpha, _MATTE_SLACK), _MATTE_SLACK * np.where(alpha > 0, 1, doubt))
+    # Stored chroma is too coarse to follow a small ball, and compression errs most where the contrast is high.
+    left = np.linalg.norm((expected + more[:, None] * towards - image) @ OPPONENT.T, axis=1)
+    return np.maximum(
+        left - _MODEL_ERROR * np.minimum(2 * alpha, 0.5) * np.linalg.norm(towards @ OPPONENT.T, axis=1), 0
+    )
+
+
+def _pasted(
+    plate: Plate, points: Array, image: Array, ring: Array, radius: float, misfit: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    """The best mix of the neighbours, and from 0 to 1 how far it can be trusted."""
+    views, slope = len(plate.samples), 0.5 / np.sqrt(np.maximum(image @ _THIRDS, 0.02))
+    known, apart = plate.clear[:, ring], (np.abs(plate.samples[:, ring] - image[ring]) @ _THIRDS) * slope[ring]
+    # Cubes let a thin arm that crosses the ring count.
+    around = _spread(points[ring], np.concatenate([apart**3 * known, known]).T, 1.0, radius, points).T
+    on_ring = np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3))
+    calm = on_ring.max() < _AGREES and (plate.spread * slope).max() < _AGREES
+    mixed = np.zeros_like(on_ring) if calm else np.array([misfit(sample) for sample in plate.samples]) * slope
+    outlier, worse = (
+        (np.abs(plate.samples - plate.light) @ _THIRDS) * slope,
+        mixed - np.where(plate.clear, mixed, 9).min(axis=0),
+    )
+    weight = plate.clear / (on_ring**2 + worse**2 + 0.1 * outlier**2 + 0.008**2) ** 2
+    weight /= weight.sum(axis=0) + 1e-9
+    pasted = np.einsum("vn,vnc->nc", weight, plate.samples)
+    disturbed, unexplained = (weight * on_ring).sum(axis=0), (weight * mixed).sum(axis=0)
+    error = np.where(plate.clear.any(axis=0), np.minimum(disturbed, unexplained), np.inf)
+    # What is left on the ring is a change of light or a soft shadow; carrying it inwards hides the seam.
+    limit, settled = (_DIFFERS / slope[ring])[:, None], (np.maximum(error, unexplained) < _DIFFERS)[ring]
+    pasted += _spread(points[ring], np.clip((image - pasted)[ring], -limit, limit), settled, radius, points)
+    return pasted, np.clip((_DIFFERS - error) / (_DIFFERS - _AGREES), 0, 1)[:, None]
+
+
+def _background(
+    source: Picture,
+    points: Array,
+    image: Array,
+    ring: Array,
+    group: Sequence[FastObject],
+    neighbours: Sequence[Neighbour],
+) -> Array:
+    (alpha, color), radius = _balls(source, points, group, in_view=False), max(footprint(one).radius for one in group)
+    plate, doubt = read_plate(points, neighbours), min(4 * (1 - min(one.quality for one in group)), 1.0)
+    pasted, trust = plate.light, np.zeros((len(points), 1))
+    if len(plate.samples):
+        pasted, trust = _pasted(
+            plate, points, image, ring, radius, lambda sample: _misfit(sample, image, alpha, color, doubt)
+        )
+    if trust[~ring].min() >= 1:
+        return pasted
+    alpha, color = _balls(source, points, group, in_view=True)
+    sure = np.maximum(alpha < 0.02, trust[:, 0])
+    fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, radius / 1.5, points)
+    # An error in the matte makes unmixing overshoot, so it may go no further than the surroundings do.
+    unmixed = np.clip(unmix_background(image, alpha, color), np.minimum(image, fill), np.maximum(image, fill))
+    own = np.clip(1 - alpha / _OPAQUE, 0, 1)[:, None]
+    return trust * pasted + (1 - trust) * (own * unmixed + (1 - own) * fill)

@@ -1,0 +1,62 @@
+"""Joining the streaks that neighbouring frames have each found for themselves."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ..model.objects import Stage
+from .streaks import Streak
+
+type Chain = dict[int, Streak]  # by step, rising
+
+
+def chains_through(streaks: dict[int, list[Streak]]) -> list[tuple[Chain, int | None]]:
+    """For each streak of step 0 that stands: its track, and its index among those of step -1."""
+    streaks = _confirmed(streaks)
+    links = _links(streaks)
+    return [(_chain(streaks, links, index), links.get(0, {}).get(index)) for index in range(len(streaks[0]))]
+
+
+def _match(earlier: Sequence[Streak], later: Sequence[Streak]) -> dict[int, int]:
+    """Index in `later` to index in `earlier`, for streaks whose tracks point at each other."""
+    pairs = []
+    for j, b in enumerate(later):
+        for i, a in enumerate(earlier):
+            misses = [miss for miss in (abs(b.before - a.centre), abs(a.after - b.centre)) if not math.isnan(miss)]
+            if misses and min(misses) < 2 * max(a.radius, b.radius) + max(abs(a.half), abs(b.half)) + 4:
+                pairs.append((sum(misses) / len(misses), i, j))
+    links: dict[int, int] = {}
+    for _, i, j in sorted(pairs):
+        if j not in links and i not in links.values():
+            links[j] = i
+    return links
+
+
+def _links(streaks: dict[int, list[Streak]]) -> dict[int, dict[int, int]]:
+    return {step: _match(streaks[earlier], streaks[step]) for earlier, step in pairwise(streaks)}
+
+
+def _confirmed(streaks: dict[int, list[Streak]]) -> dict[int, list[Streak]]:
+    """Each frame links its own window. A streak stands if a neighbour agrees with it, and a prediction if both do."""
+    links = _links(streaks)
+
+    def stands(step: int, index: int) -> bool:
+        before = step - 1 not in streaks or index in links[step]
+        after = step + 1 not in streaks or index in links[step + 1].values()
+        if streaks[step][index].stage == Stage.PREDICTED:
+            return before and after
+        return (before and step - 1 in streaks) or (after and step + 1 in streaks)
+
+    return {step: [one for index, one in enumerate(found) if stands(step, index)] for step, found in streaks.items()}
+
+
+def _chain(streaks: dict[int, list[Streak]], links: dict[int, dict[int, int]], index: int) -> Chain:
+    chain, step, current = {0: streaks[0][index]}, 0, index
+    while current in links.get(step, {}):
+        step, current = step - 1, links[step][current]
+        chain[step] = streaks[step][current]
+    step, current = 0, index
+    while later := [j for j, i in links.get(step + 1, {}).items() if i == current]:
+        step, current = step + 1, later[0]
+        chain[step] = streaks[step][current]
+    return dict(sorted(chain.items()))

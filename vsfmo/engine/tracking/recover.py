@@ -1,0 +1,149 @@
+"""Finding a known ball where the detector did not: the paper's re-detector (4.2) and tracker (4.3)."""
+
+import math
+
+import numpy as np
+
+from ..fitting.crop import OPPONENT, Crop
+from ..fitting.fit import Fit, Shape
+from ..model.formation import coordinates, fill_matte
+from ..model.jit import Array, kernel
+from ..model.objects import Stage
+from .kinematics import Motion, find_corner, sides
+from .track_fitter import TrackFitter
+
+COLOR_GATE = 0.3  # the paper's: distance in R'G'B'
+RADIUS_GATE = 0.4  # the paper's: relative difference
+
+# The least strength and quality of a recovered streak, and the most that its colour may differ: more is asked
+# beyond the end of a track than inside it.
+_INSIDE, _BEYOND = (3.5, 0.3, COLOR_GATE), (7.0, 0.6, 0.6 * COLOR_GATE)
+_SEARCH_BUDGET = 2500  # pixels
+_TURNS = np.exp(1j * np.radians(np.linspace(-15, 15, 7)))
+_LENGTHS = np.linspace(0.5, 1.5, 7)
+_OFFSETS_EACH_WAY = 6
+
+
+def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
+    """The streak of a track that has no candidate at step 0, and the stage that found it."""
+    rows, exposure = fitter.rows, fitter.exposure
+    nearest = max(
+        rows.keys() & fitter.frames.keys(),
+        default=0,
+        key=lambda step: (min(rows[step]["odds"], 2) - 2 * abs(step), step),
+    )
+    known = fitter.detected(nearest) if nearest else None
+    if known is None:
+        return None, Stage.PREDICTED
+    inside, (motions, doubt) = min(rows) < 0 < max(rows), _predictions(fitter)
+    guesses = [
+        Shape(m.place, m.velocity * exposure / 2, m.acceleration * exposure**2 / 8, *known.shape[3:5]) for m in motions
+    ]
+    for stage in (Stage.REDETECTOR, Stage.TRACKER):
+        for motion, guess in zip(motions, guesses):
+            window = min(max(abs(guess.half) / 2, 0.15 * abs(motion.velocity)) + guess.radius + 2, doubt)
+            if stage == Stage.REDETECTOR:
+                start = redetect(candidates, guess, rows[nearest], window)
+            else:
+                crop = fitter.crop(0, guess, window, _SEARCH_BUDGET)
+                start = track(crop, guess, known, window) if crop else None
+            fit = start and fitter.fit(0, start, radius_slack=0.04)
+            if fit and _lies_within(fit.shape, guess, 1.2 * window) and _passes(fit, known, fitter, inside):
+                return fit, stage
+    # A gap is bridged only if one flight, or two that meet, explains it.
+    one_flight = doubt < abs(motions[0].velocity) + 3 * fitter.radius or (math.isinf(doubt) and {-1, 1} <= rows.keys())
+    in_view = fitter.frames[0].picture.contains(np.array(guesses[0].centre))
+    if inside and in_view and (one_flight or find_corner(fitter.places)):
+        return known._replace(shape=guesses[0], strength=0.0, end_error=math.inf), Stage.PREDICTED
+    return None, Stage.PREDICTED
+
+
+def _predictions(fitter: TrackFitter) -> tuple[list[Motion], float]:
+    """The places to look, best first, and how far off the first may be: little if both sides lead to it."""
+    motions, (before, after) = [fitter.motion(0)], sides(fitter.places)
+    for side in (side for side in (before, after) if side):
+        if all(abs(side.place - other.place) > 0.2 * abs(side.velocity) + fitter.radius for other in motions):
+            motions.append(side)
+    if before is None or after is None:
+        return motions, math.inf
+    return motions, 1.5 * abs(before.place - after.place) + 0.6 * fitter.radius + 2
+
+
+def _lies_within(found: Shape, expected: Shape, slack: float) -> bool:
+    """A streak that is partly hidden may be anywhere along the expected one."""
+    offset, spare = found.centre - expected.centre, max(abs(expected.half) - abs(found.half), 0.0)
+    return abs(offset) < slack + spare and abs(found.half) < abs(expected.half) * 1.5 + slack
+
+
+def _passes(fit: Fit, known: Fit, fitter: TrackFitter, inside: bool) -> bool:
+    signal, (strength, quality, color) = fitter.frames[0].picture.encoding.signal, _INSIDE if inside else _BEYOND
+    apart = math.dist(signal(fit.light.clip(0, 1)), signal(known.light.clip(0, 1))) / math.sqrt(3)
+    alike = apart < color and abs(fit.shape.radius / known.shape.radius - 1) < RADIUS_GATE
+    return alike and fit.strength > strength and fit.quality > quality
+
+
+def redetect(found: Array, expected: Shape, like: np.void, window: float) -> Shape | None:
+    """Join the fragments in the predicted window that look like the candidate `like` into one streak."""
+    direction = expected.half / abs(expected.half) if expected.half else 1.0
+    offset = (found["centre"] - expected.centre) / direction
+    inside = (np.abs(offset.real) < abs(expected.half) + window) & (np.abs(offset.imag) < expected.radius + window)
+    size = found["radius"] / like["radius"]
+    likeness = (
+        found["step"] @ like["step"] / (np.linalg.norm(found["step"], axis=1) * np.linalg.norm(like["step"]) + 1e-6)
+    )
+    pieces = found[inside & (size < 1 + RADIUS_GATE) & (size > 1 - 1.5 * RADIUS_GATE) & (likeness > 0.5)]
+    if len(pieces) == 0:
+        return None
+    # Fragments of one streak lie on one line, that of the best of them.
+    anchor = pieces["centre"][0]
+    offset = (pieces["centre"] - anchor) / direction
+    pieces = pieces[(np.abs(offset.imag) < like["radius"]) & (np.abs(offset.real) < 2.2 * abs(expected.half) + 1)]
+    ends = (np.concatenate([pieces["centre"] - pieces["half"], pieces["centre"] + pieces["half"]]) - anchor) / direction
+    middle = (ends.real.min() + ends.real.max()) / 2
+    return expected._replace(centre=complex(anchor + middle * direction))
+
+
+def track(crop: Crop, expected: Shape, known: Fit, window: float) -> Shape:
+    """Synthesize the streak over the background and search its orientation, then its start, then its length."""
+    contrast = (OPPONENT @ known.light).astype(np.float32)[:, None] - crop.background
+    trust = crop.weight**2
+    agreement, energy = (
+        trust * (contrast * (crop.image - crop.background)).sum(axis=0),
+        trust * (contrast**2).sum(axis=0),
+    )
+    xs, ys = coordinates(crop.points)
+
+    def best(starts: Array, ends: Array, softness: float) -> tuple[complex, complex]:
+        starts, ends = (np.array(values, np.complex128) for values in np.broadcast_arrays(starts, ends))
+        index = _best_line(xs, ys, agreement, energy, starts, ends, expected.radius, softness)
+        return complex(starts[index]), complex(ends[index])
+
+    start, end = expected.centre - expected.half, expected.centre + expected.half
+    grid = np.linspace(-1, 1, 2 * _OFFSETS_EACH_WAY + 1)
+    grid = (grid + 1j * grid[:, None]).ravel()
+    # The second round refines the first, whose turn was chosen before the place was known.
+    for reach, offsets in ((window, grid[np.abs(grid) <= 1]), (window / 2, grid[np.abs(grid) <= 0.4])):
+        softness = max(expected.softness, reach / _OFFSETS_EACH_WAY / 2)
+        middle, half = (start + end) / 2, (end - start) / 2 * _TURNS
+        start, end = best(middle - half, middle + half, softness)
+        start, end = best(start + reach * offsets, end + reach * offsets, softness)
+        start, end = best(np.array(start), start + (end - start) * _LENGTHS, softness)
+    return expected._replace(centre=(start + end) / 2, half=(end - start) / 2)
+
+
+@kernel
+def _best_line(
+    xs: Array, ys: Array, agreement: Array, energy: Array, starts: Array, ends: Array, radius: float, softness: float
+) -> int:
+    """The line with the least equation (6), which up to a constant is the sum of a*a*energy - 2*a*agreement."""
+    alpha, path, times = np.empty(len(xs), np.float32), np.empty(2, np.complex128), np.zeros(2)
+    times[1], least, best = 1.0, np.inf, 0
+    for k in range(len(starts)):
+        path[0], path[1] = starts[k], ends[k]
+        fill_matte(xs, ys, path, times, radius, softness, alpha)
+        loss = np.float32(0)
+        for i in range(len(alpha)):
+            loss += alpha[i] * (alpha[i] * energy[i] - agreement[i] - agreement[i])
+        if loss < least:
+            least, best = float(loss), k
+    return best

@@ -1,0 +1,85 @@
+"""From the tracks through a frame to fitted streaks: detected, re-detected, tracked or only predicted."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..fitting.fit import Shape
+from ..model.jit import Array
+from ..model.objects import Stage
+from ..scene.plate import Neighbour
+from .recover import recover
+from .track_fitter import TrackFitter
+from .verdict import Track
+
+_UNSEEN_ODDS = {Stage.REDETECTOR: -2.0, Stage.TRACKER: -2.0, Stage.PREDICTED: -6.0}  # in place of a candidate's own
+
+
+class Streak(NamedTuple):
+    """One frame's own measurement of an object, before its track has had a say."""
+
+    centre: complex
+    half: complex
+    bend: complex
+    radius: float
+    softness: float
+    knot: float
+    red: float
+    green: float
+    blue: float
+    quality: float
+    strength: float
+    end_error: float
+    odds: float  # log odds that the track is a ball and passes through here
+    stage: int
+    before: complex  # where the track is in the previous distinct frame, in that frame's pixels; NaN if unknown
+    after: complex  # and in the next
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(*self[:6])
+
+
+STREAK = np.dtype(list(Streak.__annotations__.items()))
+
+
+def fit_streaks(
+    tracks: Sequence[Track], frames: dict[int, Neighbour], candidates: Array, exposure: float | None
+) -> list[Streak]:
+    """`frames` is keyed by step, and `candidates` are all those of step 0."""
+    streaks: list[Streak] = []
+    for track in sorted(tracks, key=lambda track: 0 not in track.steps):
+        streak = _streak(TrackFitter(track, frames, exposure), candidates)
+        if streak is not None and not any(_same_object(streak, other) for other in streaks):
+            streaks.append(streak)
+    return streaks
+
+
+def _same_object(a: Streak, b: Streak) -> bool:
+    """Two tracks can follow one ball, at two scales or along two halves. Crossing balls go different ways."""
+    large, small = (a, b) if a.radius + abs(a.half) / 4 > b.radius + abs(b.half) / 4 else (b, a)
+    offset = small.centre - large.centre
+    along = min(max((offset / large.half).real, -1.0), 1.0) if large.half else 0.0
+    if abs(offset - along * large.half) > 1.2 * large.radius + 1:
+        return False
+    apart = [abs(p - q) for p, q in ((a.before, b.before), (a.after, b.after)) if not math.isnan(abs(p - q))]
+    return min(apart, default=0.0) < 2.5 * large.radius + abs(large.half) or small.radius < 0.5 * large.radius
+
+
+def _streak(fitter: TrackFitter, candidates: Array) -> Streak | None:
+    fit, stage = (fitter.detected(0), Stage.DETECTOR) if 0 in fitter.rows else recover(fitter, candidates)
+    if fit is None:
+        return None
+    own = min(float(fitter.rows[0]["odds"]), 2.0) if stage == Stage.DETECTOR else _UNSEEN_ODDS[stage]
+    measures = (fit.quality, fit.strength, fit.end_error, min(fitter.track.score, 24.0) / 6 + own / 2, stage)
+    red, green, blue = fit.light.tolist()
+    return Streak(*fit.shape, red, green, blue, *measures, _place_in(fitter, -1), _place_in(fitter, 1))
+
+
+def _place_in(fitter: TrackFitter, step: int) -> complex:
+    if step not in fitter.frames or not min(fitter.places) <= step <= max(fitter.places):
+        return complex(math.nan, math.nan)
+    place = fitter.places[step] if step in fitter.places else fitter.motion(step).place
+    return fitter.frames[step].view.transform(place)

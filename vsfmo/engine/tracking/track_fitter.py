@@ -1,0 +1,117 @@
+"""One track's view of the frames around step 0: crops along it, and fits to them."""
+
+import math
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from ..fitting.crop import Crop, cut_crop
+from ..fitting.fit import Fit, Shape, fit_outline, fit_streak, outline_rounds
+from ..fitting.likelihood import SMOOTH
+from ..model.objects import Sweep
+from ..scene.plate import Neighbour
+from .kinematics import Motion, Places, find_corner, motion_at
+from .verdict import Track
+
+_BUDGET = 900  # pixels in a crop
+_MIN_PIXELS = 12
+_MAX_CROPS = 3
+_CORNER_GAIN = 0.93  # a corner has to bring the loss down to this share
+_SKETCH_VARIANCE = 2.5  # square pixels that the sketch's blur adds to a candidate's squared radius
+_ENDS = np.array([-1.0, 1.0])
+
+
+class TrackFitter:
+    def __init__(self, track: Track, frames: dict[int, Neighbour], exposure: float | None) -> None:
+        self.track, self.radius = track, track.radius
+        self.rows = dict(zip(track.steps.tolist(), track.found))
+        self.places: Places = dict(zip(self.rows, track.found["centre"].tolist()))
+        self.exposure = exposure or self._rough_exposure()
+        # Not a bound method: that would close a cycle, and the frames in it would wait for the garbage collector.
+        footprint = partial(_footprint, self.rows, self.places, self.radius, self.exposure)
+        self.frames = {step: one.avoiding(partial(footprint, step)) for step, one in frames.items()}
+
+    def motion(self, step: int) -> Motion:
+        return motion_at(self.places, step)
+
+    def crop(self, step: int, shape: Shape, margin: float, budget: int = _BUDGET) -> Crop | None:
+        """None when the shape is out of the picture."""
+        others = sorted((other for other in self.frames if other != step), key=lambda other: abs(other - step))
+        path, reach = shape._replace(half=1.15 * shape.half).sweep().path, 1.3 * shape.radius + 3 + margin
+        neighbours = [self.frames[other] for other in others]
+        crop = cut_crop(self.frames[step], neighbours, path, reach, budget=budget, max_step=max(shape.radius / 1.5, 1))
+        return crop if len(crop.points) >= _MIN_PIXELS else None
+
+    def fit(self, step: int, start: Shape, radius_slack: float = 0.6) -> Fit | None:
+        """Fit; again on a new crop if the streak outgrows the first, and with a corner if the track has one here."""
+        bent = self._cornered(start.radius) if step == 0 else None
+        for _ in range(_MAX_CROPS):
+            margin = 0.0 if bent is None else min(abs(bent.bend) + abs(bent.half - start.half), 12 * start.radius)
+            if (pixels := self.crop(step, start, margin)) is None:
+                return None
+            crop, fit = pixels, fit_streak(pixels, start, radius_slack=radius_slack)
+            if not math.isfinite(fit.loss + abs(fit.shape.centre) + fit.strength):
+                return None
+            grown = abs(fit.shape.centre - start.centre) + abs(fit.shape.half) - 1.15 * abs(start.half)
+            if max(grown, 0) + fit.shape.radius < 1.3 * start.radius + 2 + margin:
+                break
+            start = fit.shape
+        if (
+            bent is not None
+            and (other := fit_streak(crop, bent, radius_slack=radius_slack)).loss < _CORNER_GAIN * fit.loss
+        ):
+            fit = other
+        if rounds := outline_rounds(fit, crop):
+            # A flat fit can shrink to one panel, which the track's radius does not.
+            wide = fit.shape._replace(radius=max(fit.shape.radius, min(self.radius, 1.5 * fit.shape.radius)))
+            pixels = self.crop(step, wide, 0.23 * rounds * wide.radius, _BUDGET * rounds)
+            return fit if pixels is None else fit_outline(pixels, wide, rounds)
+        return fit
+
+    def detected(self, step: int) -> Fit | None:
+        """The fit that starts from the track's own candidate, with its path in the direction of travel."""
+        row, forward = self.rows[step], self.motion(step).velocity * self.exposure / 2
+        half, bend = complex(row["half"]), complex(row["bend"])
+        if abs(half) < 1.2 * row["radius"]:
+            half, bend = forward if abs(forward) < 2 * row["radius"] else half, 0j
+        half = half if (half * forward.conjugate()).real >= 0 else -half
+        radius = math.sqrt(max(row["radius"] * self.radius - _SKETCH_VARIANCE, 1.5))
+        start = Shape(complex(row["centre"]), half, bend if abs(bend) > 0.08 * abs(half) else 0j, radius)
+        fit = self.fit(step, start)
+        if fit is None:
+            return None
+        shape = fit.shape
+        if abs(shape.centre - start.centre) > abs(half) + 2 * radius + 2 or not 0.3 < shape.radius / radius < 2.5:
+            return fit._replace(shape=start, quality=0.0, end_error=abs(half) + radius)
+        if shape.knot == SMOOTH and (shape.half * forward.conjugate()).real < 0:
+            return fit._replace(shape=shape._replace(half=-shape.half))
+        return fit
+
+    def _rough_exposure(self) -> float:
+        places, halves = list(self.places.items()), [abs(half) for half in self.track.found["half"].tolist()]
+        travel = [abs(b - a) / (t - s) for (s, a), (t, b) in pairwise(places)]
+        lengths = math.sumprod(map(sum, pairwise(halves)), travel)
+        return min(max(lengths / (math.sumprod(travel, travel) + 1), 0.05), 1.0)
+
+    def _cornered(self, radius: float) -> Shape | None:
+        """The streak that a bounce or a hit inside this exposure would leave."""
+        corner = find_corner(self.places)
+        if corner is None or abs(corner.time) > 0.5 * self.exposure + 0.15:
+            return None
+        knot = min(max(2 * corner.time / self.exposure, -0.85), 0.85)
+        half, bend = ((corner.after + sign * corner.before) * self.exposure / 4 for sign in (1, -1))
+        return Shape(corner.place - half * knot + bend * (1 + knot**2) / 2, half, bend, radius, 1.0, knot)
+
+
+def _footprint(rows: dict[int, np.void], places: Places, radius: float, exposure: float, step: int) -> list[Sweep]:
+    """Where the ball may be in a frame, so that no background is taken from there."""
+    if step in rows:
+        centre, half, bend, own = rows[step].tolist()[:4]
+        radius = max(own, radius) + abs(bend)
+    elif min(abs(other - step) for other in places) <= 2:
+        motion = motion_at(places, step)
+        centre, half = motion.place, motion.velocity * exposure / 2
+    else:
+        return []
+    return [Sweep(centre + 1.2 * half * _ENDS, _ENDS, 1.25 * radius + 1)]

@@ -1,0 +1,102 @@
+"""vsfmo.Appearance."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.appearance import choice
+from ...engine.appearance.spin import Turn, search_spin
+from ...engine.model.objects import Model
+from ...engine.scene.timeline import frames_per_step
+from ..host import props
+from ..host.arguments import Check
+from ..host.fields import by_field, choose
+from ..host.geometry import Geometry
+from ..host.planes import encoding_of, in_single_precision
+from ..host.windows import Frames, Window, each_frame, kept, props_only
+from ..stages.surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
+from .detect import detector, with_objects
+
+MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
+_SHARED_STEPS, _SHARED_FRAMES = 2, 5
+
+
+def Appearance(clip: vs.VideoNode, *, model: str = "texture") -> vs.VideoNode:
+    """Estimate what each object looks like, and write it into the props. No pixel changes.
+
+    Args:
+        model: "flat", "texture" or "spin". Where the pixels do not support it, the next simpler one is used.
+    """
+    check = Check("Appearance")
+    check.clip(clip)
+    chosen, detect = MODELS[check.choice("model", model, MODELS)], detector(check, clip)
+    return in_single_precision(
+        clip, lambda single: by_field(single, lambda own: estimated(with_objects(own, detect), chosen))
+    )
+
+
+def with_looks(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
+    """The clip, which has objects, with their appearance estimated on the frames that lack it."""
+    clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
+
+    def lacks(frame: vs.VideoFrame) -> bool:
+        spinning = model == Model.SPIN and props.SPIN in frame.props
+        return props.count_of(frame) > 0 and props.MODEL not in frame.props and not spinning
+
+    return choose(clip, clip, lacks, lambda: estimated(clip, model))
+
+
+def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
+    """Search each frame's spins, estimate its surfaces with the spins that its neighbours agree on, and share those."""
+    clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
+
+    def idle(frame: vs.VideoFrame) -> bool:
+        return not frame.props[props.COUNT] or bool(frame.props[props.REPEAT])
+
+    def search(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
+        spins = np.full((props.count_of(frame), 5), np.nan)
+        if not idle(frame):
+            near = Surroundings.of(analyses, PIXEL_REACH)
+            for index, one in enumerate(near.objects[0]):
+                large = one.radius >= choice.MIN_SPIN_RADIUS
+                if large and (turn := search_spin(near.pictures(window), near.chain(index))):
+                    spins[index] = *turn.spin, turn.shift.real, turn.shift.imag
+        return props.write_work(frame, spins)
+
+    def estimate(
+        n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames, searches: Frames = ()
+    ) -> vs.VideoFrame:
+        if idle(frame):
+            return frame
+        geometry = Geometry.of(frame)
+        near = Surroundings.of(analyses, PIXEL_REACH)
+        pictures, period, found = near.pictures(window), frames_per_step(near.views), []
+        for index in range(len(near.objects[0])):
+            turns = {}
+            for step, own in near.members(index).items():
+                place = near.views[step].place - PIXEL_REACH + _SHARED_FRAMES
+                if abs(step) <= _SHARED_STEPS and 0 <= place < len(searches) and (searched := searches[place]):
+                    row = props.read_work(searched, float).reshape(-1, 5)[own]
+                    turns[step] = None if np.isnan(row[0]) else Turn(row[:3], complex(*row[3:]))
+            chain = {step: one.per(period) for step, one in near.chain(index).items()}
+            one = choice.estimate(pictures, chain, model, turns, keep_color=props.COLOR in frame.props)
+            found.append(one.per(1 / period))
+        return props.with_looks(frame, geometry, found)
+
+    def share(n: int, frame: vs.VideoFrame, analyses: Analyses) -> vs.VideoFrame:
+        if not frame.props[props.COUNT]:
+            return frame
+        geometry = Geometry.of(frame)
+        near = Surroundings.of(analyses, _SHARED_FRAMES, _SHARED_STEPS)
+        return props.with_looks(
+            frame, geometry, [choice.share(near.chain(i), encoding_of(frame)) for i in range(len(near.objects[0]))]
+        )
+
+    def shared(stage: vs.VideoNode, read: Callable[[vs.VideoFrame], Any] | None = None) -> Window:
+        return Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, read)
+
+    searches = [shared(each_frame(clip, search, *with_pixels(clip)))] if model == Model.SPIN else []
+    estimates = each_frame(clip, estimate, *with_pixels(clip), *searches)
+    return each_frame(clip, share, shared(estimates, analysis_reader(clip, surfaces=True)))

@@ -1,0 +1,89 @@
+"""vsfmo.Debug."""
+
+from typing import Any
+
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.graphics.pen import Pen
+from ...engine.model.objects import FastObject, Stage
+from ...engine.model.picture import Stamp
+from ...engine.search.candidates import CANDIDATE
+from ...engine.tracking import verdict
+from ..host import presets, props
+from ..host.arguments import Check
+from ..host.fields import by_field
+from ..host.planes import in_single_precision, picture_of
+from ..host.windows import Frames, Window, each_frame, kept, props_only
+from ..stages.surroundings import Analyses, Surroundings, analysis_reader
+from .detect import stages
+
+_REACH = 6
+_STAGE_COLORS = {
+    Stage.DETECTOR: (0.2, 1.0, 0.2),
+    Stage.REDETECTOR: (1.0, 1.0, 0.2),
+    Stage.TRACKER: (0.2, 0.9, 1.0),
+    Stage.PREDICTED: (1.0, 0.3, 1.0),
+}
+_LIKELY, _POSSIBLE, _REJECTED, _LINK = (1.0, 1.0, 1.0), (1.0, 0.6, 0.1), (0.9, 0.15, 0.15), (0.4, 0.6, 1.0)
+
+
+def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -> vs.VideoNode:
+    """Draw what Detect sees, to find out why a ball was missed. Takes Detect's arguments.
+
+    Candidates are outlined in white (likely), orange (can be linked) or red (rejected), with their log odds.
+    Objects show their path and finding stage, and links lead to the frames before and after.
+    """
+    check = Check("Debug")
+    check.clip(clip)
+    if unknown := {key: value for key, value in detect.items() if key not in presets.KEYS["detect"]}:
+        check.fail(f"the arguments are Detect's: {', '.join(presets.KEYS['detect'])}", **unknown)
+    run = stages(check, clip, preset, **detect)
+
+    def build(source: vs.VideoNode) -> vs.VideoNode:
+        candidates, found = run(source)
+        found = kept(found, _REACH + 1)
+        return each_frame(
+            found,
+            _draw,
+            Window(props_only(found), _REACH, _REACH, analysis_reader(found)),
+            Window(candidates, _REACH),
+        )
+
+    return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
+
+
+def _draw(n: int, frame: vs.VideoFrame, window: Analyses, candidates: Frames) -> vs.VideoFrame:
+    frame = frame.copy()
+    pen, near = Pen(picture_of(frame)), Surroundings.of(window, _REACH, steps=3)
+    rows = props.read_work(candidates[near.views[0].place] or frame, CANDIDATE)
+    height = max(26 * pen.unit, 13)
+    stamps = [stamp for row in rows[::-1] for stamp in _candidate(pen, row, height)]
+    for index in range(len(near.objects[0])):
+        stamps += _object(pen, near.chain(index), height)
+    flags = [name for name, key in (("cut", props.CUT), ("repeat", props.REPEAT)) if frame.props[key]]
+    stamps += pen.label("  ".join([f"{len(rows)} candidates", *flags]), 0j, height, 1.0)
+    for stamp in stamps:
+        pen.picture.paint(stamp)
+    return frame
+
+
+def _candidate(pen: Pen, row: np.void, height: float) -> list[Stamp]:
+    linkable, radius = row["odds"] > verdict.TUNING.weakest, row["radius"] + 3
+    color = _LIKELY if row["odds"] > 0 else _POSSIBLE if linkable else _REJECTED
+    outline = pen.stroke(
+        row["centre"] + row["half"] * np.array([-1, 1]), radius + 1.2, 0.9 if linkable else 0.5, color, core=radius
+    )
+    below = row["centre"] + 1j * (abs(row["half"].imag) + radius + 0.7 * height)
+    return [outline, *(pen.label(f"{row['odds']:+.0f}", below, 0.8 * height, 0.9) if linkable else [])]
+
+
+def _object(pen: Pen, chain: dict[int, FastObject], height: float) -> list[Stamp]:
+    own, centres = chain[0], np.array([one.centre for one in chain.values()])
+    above = own.x + 1j * (own.points.imag.min() - own.radius - height)
+    return [
+        pen.stroke(centres, 0.7, 0.9, _LINK),
+        *(pen.stroke(centre[None], 2.5, 0.9, _LINK) for centre in centres),
+        pen.stroke(own.points, 1.2, 1.0, _STAGE_COLORS[own.stage]),
+        *pen.label(f"{own.stage.name.lower()} {own.confidence:.2f}", above, height, 1.0),
+    ]

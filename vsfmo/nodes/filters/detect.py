@@ -1,0 +1,149 @@
+"""vsfmo.Detect."""
+
+from collections.abc import Callable, Sequence
+from numbers import Real
+from typing import Any
+
+import vapoursynth as vs
+
+from ...engine.model.settings import Settings
+from ...engine.scene import repeats
+from ...engine.tracking import settle, verdict
+from ..host import presets, props
+from ..host.arguments import Check
+from ..host.fields import Build, by_field, choose
+from ..host.planes import in_single_precision
+from ..host.windows import PROPS_FRAMES, kept, pulling
+from ..stages import search
+from ..stages.camera import with_camera
+from ..stages.masks import Mask, Rectangle
+from ..stages.sketches import sketches
+from ..stages.tracking import settled, streaks
+
+_RADIUS_SPREAD = 1.5  # a single radius admits balls from this many times smaller to this many times larger
+_LARGEST_RADIUS = 2000
+_MOST_OBJECTS = 32
+# Frames by which each stage runs ahead of what the next one needs. Without a lead the stages of a frame form one
+# chain, the chains of consecutive frames wait on each other, and a core idles.
+_LEAD = 2
+
+
+def Detect(
+    clip: vs.VideoNode,
+    *,
+    preset: presets.Preset = None,
+    sensitivity: float | None = None,
+    radius: float | str | Sequence[float | str] | None = None,
+    color: str | Sequence[float] | None = None,
+    exposure: float | None = None,
+    max_objects: int | None = None,
+    mask: vs.VideoNode | Sequence[int] | None = None,
+    stabilize: bool | None = None,
+) -> vs.VideoNode:
+    """Find fast moving objects and write them into each frame's props. No pixel changes.
+
+    Args:
+        preset: A preset's name, a TOML file, or a list of those.
+        sensitivity: From 0 to 1, 0.5 by default. Higher finds fainter balls, and more that are none.
+        radius: The ball's radius or (smallest, largest), in pixels or as "0.5%" of the picture's shorter side.
+        color: The ball's colour. Streaks that it cannot have made are passed over.
+        exposure: The share of a frame for which the shutter is open. Measured by default.
+        max_objects: The most objects in a frame, 8 by default. The surest are kept.
+        mask: Where to look: (left, top, width, height), or a clip that is white there.
+        stabilize: False takes the camera to be at rest.
+    """
+    check = Check("Detect")
+    check.clip(clip)
+    build = detector(
+        check,
+        clip,
+        preset,
+        sensitivity=sensitivity,
+        radius=radius,
+        color=color,
+        exposure=exposure,
+        max_objects=max_objects,
+        mask=mask,
+        stabilize=stabilize,
+    )
+    return in_single_precision(clip, lambda single: by_field(single, build))
+
+
+def detector(check: Check, clip: vs.VideoNode, preset: presets.Preset = None, **explicit: Any) -> Build:
+    """Check Detect's arguments, and return what runs it on `clip` or on its fields."""
+    run = stages(check, clip, preset, **explicit)
+    return lambda source: run(source)[1]
+
+
+def stages(
+    check: Check, clip: vs.VideoNode, preset: presets.Preset, **explicit: Any
+) -> Callable[[vs.VideoNode], tuple[vs.VideoNode, vs.VideoNode]]:
+    """As `detector`, but what it returns gives the candidate stage as well as the result."""
+    given = presets.arguments(check, preset, "detect", **explicit)
+    settings = Settings(
+        sensitivity=check.number("sensitivity", given.get("sensitivity", Settings.sensitivity), 0, 1),
+        radius=_radius_range(check, given["radius"], min(clip.width, clip.height)) if "radius" in given else None,
+        color=check.color("color", given["color"]) if "color" in given else None,
+        exposure=check.number("exposure", given["exposure"], 0, 1, above=True) if "exposure" in given else None,
+        max_objects=check.whole("max_objects", given.get("max_objects", Settings.max_objects), 1, _MOST_OBJECTS),
+    )
+    mask, stabilize = _mask(check, given.get("mask"), clip), check.switch("stabilize", given.get("stabilize", True))
+
+    def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
+        fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
+        area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
+        drawn = kept(sketches(source, stabilize=stabilize), 2 * (search.REACH + _LEAD) + 1)
+        found, ahead = search.candidates(source, drawn, settings, area), 0
+        for stage, reach in ((drawn, search.REACH), (source, repeats.REACH)):
+            ahead += reach + _LEAD
+            found = pulling(found, stage, ahead)
+        found = kept(found, PROPS_FRAMES)
+        result = settled(source, streaks(source, found, settings, area), settings)
+        return found, pulling(result, found, settle.FRAMES + verdict.FRAMES + _LEAD)
+
+    return run
+
+
+def with_objects(clip: vs.VideoNode, detect: Build) -> vs.VideoNode:
+    """The clip with object and camera props: its own on frames that have them, else those that `detect` finds."""
+    return choose(clip, with_camera(clip), lambda frame: props.COUNT not in frame.props, lambda: detect(clip))
+
+
+def _radius_range(check: Check, radius: Any, side: int) -> tuple[float, float]:
+    def pixels(value: Any) -> float:
+        if isinstance(value, str):
+            try:
+                value = float(value[:-1]) * side / 100 if value.endswith("%") else float(value)
+            except ValueError:
+                check.fail('radius is in pixels, or a share of the shorter side such as "0.5%"', radius=radius)
+        return check.number("radius", value, 0, _LARGEST_RADIUS, above=True)
+
+    if not isinstance(radius, list | tuple):
+        return pixels(radius) / _RADIUS_SPREAD, pixels(radius) * _RADIUS_SPREAD
+    if len(radius) != 2 or pixels(radius[0]) > pixels(radius[1]):
+        check.fail("radius is one size or (smallest, largest)", radius=radius)
+    return pixels(radius[0]), pixels(radius[1])
+
+
+def _mask(check: Check, mask: Any, clip: vs.VideoNode) -> vs.VideoNode | Rectangle | None:
+    if mask is None:
+        return None
+    if isinstance(mask, vs.VideoNode):
+        check.clip(mask, "mask")
+        if abs(mask.width * clip.height / (mask.height * clip.width) - 1) > 0.02:
+            check.fail(
+                f"mask needs the shape of the {clip.width}x{clip.height} clip; resize it",
+                mask=f"{mask.width}x{mask.height}",
+            )
+        return mask
+    if (
+        isinstance(mask, list | tuple)
+        and len(mask) == 4
+        and all(isinstance(v, Real) and abs(float(v)) < 1e6 for v in mask)
+    ):
+        left, top, width, height = map(round, mask)
+        if min(left + width, clip.width) > max(left, 0) and min(top + height, clip.height) > max(top, 0):
+            return left, top, width, height
+    check.fail(
+        f"mask is a clip, or (left, top, width, height) within the {clip.width}x{clip.height} picture", mask=mask
+    )

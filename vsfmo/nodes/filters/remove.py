@@ -1,0 +1,43 @@
+"""vsfmo.Remove."""
+
+from collections.abc import Callable
+
+import vapoursynth as vs
+
+from ...engine.model.objects import FastObject, Model
+from ...engine.slow_motion.erase import erase
+from ..host.arguments import Check
+from ..host.fields import by_field
+from ..host.planes import canvas_from, in_single_precision, picture_of
+from ..host.windows import Frames, each_frame, kept
+from ..stages.surroundings import PIXEL_REACH, Analyses, Surroundings, with_pixels
+from .appearance import with_looks
+from .detect import detector, with_objects
+
+
+def Remove(clip: vs.VideoNode) -> vs.VideoNode:
+    """The clip without its fast objects. The props still say where they were, so Highlight can follow."""
+    check = Check("Remove")
+    check.clip(clip)
+    detect = detector(check, clip)
+
+    def build(source: vs.VideoNode) -> vs.VideoNode:
+        return removed(with_looks(with_objects(source, detect), Model.TEXTURE), lambda one: True)
+
+    return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
+
+
+def removed(clip: vs.VideoNode, wanted: Callable[[FastObject], bool]) -> vs.VideoNode:
+    """Erase the objects that are `wanted` from a clip that has their props."""
+
+    def clean(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
+        own = analyses[PIXEL_REACH]
+        found = [one for one in own.objects if wanted(one)] if own else []
+        if not found:
+            return frame
+        pictures, (result, canvas) = Surroundings.of(analyses, PIXEL_REACH).pictures(window), canvas_from(frame)
+        erase(picture_of(frame), canvas, found, [pictures[step] for step in sorted(pictures, key=abs) if step])
+        return result
+
+    clip = kept(clip, 2 * PIXEL_REACH + 1)
+    return each_frame(clip, clean, *with_pixels(clip, surfaces=True)).std.CopyFrameProps(clip)

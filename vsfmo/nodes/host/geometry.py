@@ -1,0 +1,43 @@
+"""A clip's size and pixel aspect, and the maps between a proxy's pixels, its own and square ones."""
+
+from dataclasses import dataclass
+
+import vapoursynth as vs
+
+from ...engine.model.affine import IDENTITY, Affine
+from .planes import aspect_of
+
+_SHAPE_TOLERANCE = 0.01  # proxies round their sizes
+
+
+@dataclass(frozen=True)
+class Geometry:
+    width: int
+    height: int
+    aspect: float = 1.0
+
+    @staticmethod
+    def of(frame: vs.VideoFrame) -> "Geometry":
+        return Geometry(frame.width, frame.height, aspect_of(frame))
+
+    @staticmethod
+    def of_clip(clip: vs.VideoNode, frame: vs.VideoFrame) -> "Geometry":
+        """Of `clip`, given a smaller frame that carries its props."""
+        return Geometry(clip.width, clip.height, aspect_of(frame))
+
+    @property
+    def to_square(self) -> Affine:
+        return IDENTITY if self.aspect == 1 else Affine(xx=self.aspect)
+
+    def from_size(self, width: int, height: int, source: str) -> Affine:
+        """The map from a proxy's stored pixels to these. A proxy has the stored or the displayed shape."""
+        if (width, height) == (self.width, self.height):
+            return IDENTITY
+        stretch = (width * self.height) / max(height * self.width, 1)
+        slack = _SHAPE_TOLERANCE + 1 / max(min(width, height), 1)
+        if min(abs(stretch - 1), abs(stretch / self.aspect - 1)) > slack:
+            raise vs.Error(
+                f"{source} is for a {width}x{height} picture, which is not the shape of this {self.width}x{self.height}"
+                " clip; analyse this clip, or a proxy of it that is scaled and not cropped"
+            )
+        return Affine.resizing(self.width / width, self.height / height)

@@ -1,0 +1,76 @@
+"""From VapourSynth frames to the engine's pictures."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.model import color
+from ...engine.model.picture import Picture
+
+_FAMILIES: dict[int, color.Family] = {vs.GRAY: "gray", vs.RGB: "rgb", vs.YUV: "yuv"}
+
+
+def number(frame: vs.VideoFrame, key: str, default: int) -> int:
+    value = frame.props.get(key)
+    return int(value) if isinstance(value, int | float) else default
+
+
+def matrix_of(frame: vs.VideoFrame) -> int:
+    matrix = number(frame, "_Matrix", 2)
+    return matrix if matrix in color.MATRICES else color.guess_matrix(frame.width, frame.height)
+
+
+def encoding_of(frame: vs.VideoFrame) -> color.Encoding:
+    get = frame.props.get
+    tags = get("_Matrix"), get("_Range"), get("_Transfer"), get("_Primaries")
+    return _encoding(frame.format.id, color.guess_matrix(frame.width, frame.height), *tags)
+
+
+@lru_cache(maxsize=64)
+def _encoding(layout_id: int, guess: int, matrix: Any, full: Any, transfer: Any, primaries: Any) -> color.Encoding:
+    layout, matrix = vs.core.get_video_format(layout_id), matrix if matrix in color.MATRICES else guess
+    return color.encoding(
+        _FAMILIES[layout.color_family],
+        layout.bits_per_sample if layout.sample_type == vs.INTEGER else None,
+        full_range=layout.color_family == vs.RGB if full is None else bool(full),
+        matrix=int(matrix),
+        transfer=int(transfer or 2),
+        wide_gamut=primaries == color.PRIMARIES_2020 or (primaries in (None, 2) and matrix == color.MATRIX_2020),
+    )
+
+
+def aspect_of(frame: vs.VideoFrame) -> float:
+    width, height = number(frame, "_SARNum", 0), number(frame, "_SARDen", 0)
+    return width / height if width > 0 and height > 0 else 1.0
+
+
+def picture_of(frame: vs.VideoFrame) -> Picture:
+    """A view of the planes, writable if the frame is."""
+    planes = tuple([np.asarray(frame[index]) for index in range(len(frame))])
+    return Picture(planes, encoding_of(frame), aspect_of(frame))
+
+
+def blank_like(frame: vs.VideoFrame) -> vs.VideoFrame:
+    """A writable frame of the same format and size, without props, whose pixels are yet to be set."""
+    return vs.core.create_video_frame(frame.format, frame.width, frame.height)
+
+
+def canvas_from(frame: vs.VideoFrame) -> tuple[vs.VideoFrame, Picture]:
+    """A copy to draw on, without props. Writing to `frame.copy()` would copy the planes while holding the GIL."""
+    source, copy = picture_of(frame), blank_like(frame)
+    planes = tuple([np.asarray(copy[index]) for index in range(len(copy))])
+    for plane, original in zip(planes, source.planes):
+        np.copyto(plane, original)
+    return copy, Picture(planes, source.encoding, source.aspect)
+
+
+def in_single_precision(clip: vs.VideoNode, build: Callable[[vs.VideoNode], vs.VideoNode]) -> vs.VideoNode:
+    """Run `build` on half-float clips too, which no kernel takes. Untouched samples come back exactly."""
+    if clip.format.sample_type == vs.INTEGER or clip.format.bits_per_sample == 32:
+        return build(clip)
+    result = build(clip.resize.Point(format=clip.format.replace(bits_per_sample=32).id))
+    narrowed = result.resize.Point(format=result.format.replace(bits_per_sample=16).id)
+    return narrowed.std.CopyFrameProps(result)

@@ -1,0 +1,121 @@
+"""SuperRes's output frames: their instants, their backgrounds, the balls on them and their props."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.model.objects import FastObject
+from ...engine.scene.camera import Camera
+from ...engine.scene.repeats import LONGEST_RUN
+from ...engine.scene.timeline import instant, views
+from ...engine.slow_motion import inbetween
+from ...engine.slow_motion.inbetween import Ball, Still
+from ..host import props
+from ..host.geometry import Geometry
+from ..host.planes import number, picture_of
+from ..host.windows import PROPS_FRAMES, Reader, Window, each_frame, kept, props_only, shifted
+from .backgrounds import Interpolator
+from .surroundings import Cameras, Surroundings, analysis_reader, camera_reader
+
+_EVEN_STEPS, _EVEN_FRAMES = 4, 10  # the reach over which the times of repeated frames are evened out
+_STEPS, _FRAMES = 3, 8  # the reach of a flight
+_LONGEST_CLIP = 2**31 - 1
+
+
+def output_length(clip: vs.VideoNode, ratio: Fraction) -> int:
+    return min(math.ceil(clip.num_frames * ratio), _LONGEST_CLIP)
+
+
+def retimed(
+    found: vs.VideoNode, clean: vs.VideoNode, between: Interpolator, ratio: Fraction, shutter: float, *, uniform: bool
+) -> vs.VideoNode:
+    """`found` has the objects, and `clean` is without them. A `uniform` interpolator knows nothing of repeats."""
+    fps, period = found.fps * ratio, float(1 / ratio)
+    timing = {"fpsnum": fps.numerator, "fpsden": fps.denominator} if fps else {}
+    blank = found.std.BlankClip(length=output_length(found, ratio), keep=True, **timing)
+    timed = kept(_with_instants(found), PROPS_FRAMES)
+    reach = Window(timed, _FRAMES, _FRAMES, analysis_reader(found, surfaces=True))
+    window, read = [shifted(timed, offset) for offset in reach.offsets], Reader(reach, found.num_frames)
+
+    def compose(k: int, n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
+        """Output frame k, which falls in source frame n. Times count from the start of the window `f`."""
+        analyses = read(n, f)
+        cuts = [bool(analysis and analysis.camera.cut) for analysis in analyses]
+        geometry, time = Geometry.of_clip(found, f[_FRAMES]), float(k / ratio - n) + _FRAMES
+        near = Surroundings.of(analyses, _FRAMES, _STEPS)
+        places = [view.place for view in near.views.values()]
+        stills = [
+            Still(place + float(props.read_work(f[place], float)[0]), near.objects[step], near.views[step].transform)
+            for step, place in zip(near.views, places)
+        ]
+        index, phase = inbetween.interval(stills, time)
+        latest = stills[-1].time if any(cuts[places[-1] + 1 :][: LONGEST_RUN + 1]) else math.inf
+        size = complex(geometry.width * geometry.aspect, geometry.height)
+        balls = inbetween.balls_at(stills, min(time, latest), size)
+        cut = k > 0 and any(cuts[max(math.floor(time - period + 1e-9) + 1, 0) : _FRAMES + 1])
+        earlier = [] if cut or k == 0 else inbetween.balls_at(stills, min(time - period, latest), size)
+        motion = inbetween.pose_at(stills, time - period).inverse().then(inbetween.pose_at(stills, time))
+        camera = Camera(cut=True) if cut else Camera(motion, repeat=time - period >= latest)
+        last_of_shot = time + period >= _FRAMES + 1 - 1e-9 and cuts[_FRAMES + 1]
+        if phase > 1e-6 or (uniform and time < stills[-1].time):
+            background = between(n + places[min(index + 1, len(places) - 1)] - 1 - _FRAMES, phase, k)
+        else:
+            background = clean[n + places[index] - _FRAMES]
+
+        def finish(n: int, f: vs.VideoFrame) -> vs.VideoFrame:
+            frame = f.copy()
+            frame.props.clear()
+            frame.props.update(source_props)
+            for ball in (ball for ball in balls if ball.opacity):
+                inbetween.draw(picture_of(frame), ball, shutter * min(period, 2.0))
+            props.write_analysis(frame, geometry, camera, _described(balls, earlier, shutter, period))
+            _write_timing(frame, fps, ratio, k, cut, last_of_shot)
+            return frame
+
+        source_props = props.without_own(f[_FRAMES])
+        return background.std.ModifyFrame(background, finish)
+
+    def frame(n: int) -> vs.VideoNode:
+        return found.std.FrameEval(partial(compose, n), prop_src=window)[int(n / ratio)]
+
+    return blank.std.FrameEval(frame)
+
+
+def _with_instants(clip: vs.VideoNode) -> vs.VideoNode:
+    """The props, and by how many frames each distinct frame was taken after the place that it has in the clip."""
+
+    def measure(n: int, frame: vs.VideoFrame, cameras: Cameras) -> vs.VideoFrame:
+        around = views(cameras, _EVEN_FRAMES, steps=_EVEN_STEPS)
+        return props.write_work(frame, np.array([instant(around, 0, _EVEN_STEPS) - _EVEN_FRAMES]))
+
+    tiny = props_only(clip)
+    return each_frame(tiny, measure, Window(tiny, _EVEN_FRAMES, _EVEN_FRAMES, camera_reader(clip)))
+
+
+def _described(balls: list[Ball], earlier: list[Ball], shutter: float, period: float) -> list[FastObject]:
+    before = [ball.members.items() for ball in earlier if ball.present]
+    return [
+        replace(
+            ball.described(shutter, period),
+            link=next((index for index, members in enumerate(before) if members & ball.members.items()), None),
+        )
+        for ball in balls
+        if ball.present
+    ]
+
+
+def _write_timing(frame: vs.VideoFrame, fps: Fraction, ratio: Fraction, k: int, cut: bool, last_of_shot: bool) -> None:
+    duration = (
+        1 / fps if fps else Fraction(number(frame, "_DurationNum", 0), number(frame, "_DurationDen", 1) or 1) / ratio
+    )
+    if duration:
+        frame.props["_DurationNum"], frame.props["_DurationDen"] = duration.numerator, duration.denominator
+    if isinstance(start := frame.props.get("_AbsoluteTime"), float):
+        frame.props["_AbsoluteTime"] = start + float(k / ratio % 1 * ratio * duration)
+    for key, value in (("_SceneChangePrev", cut), ("_SceneChangeNext", last_of_shot)):
+        if value or key in frame.props:
+            frame.props[key] = int(value)

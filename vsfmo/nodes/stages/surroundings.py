@@ -1,0 +1,104 @@
+"""What the frames around a frame hold, in the engine's terms: registered pictures, objects and tracks."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import vapoursynth as vs
+
+from ...engine.model.objects import FastObject, Sweep, follow_links
+from ...engine.scene.camera import Camera
+from ...engine.scene.plate import Neighbour
+from ...engine.scene.timeline import View, twin_of, views
+from ...engine.slow_motion.erase import footprint
+from ..host import props
+from ..host.geometry import Geometry
+from ..host.planes import picture_of
+from ..host.windows import Frames, Window
+
+PIXEL_REACH = 6  # frames each way that a background is read from
+
+
+class Analysis(NamedTuple):
+    camera: Camera
+    objects: list[FastObject]
+
+
+type Analyses = Sequence[Analysis | None]
+type Cameras = Sequence[Camera | None]
+
+
+def camera_reader(clip: vs.VideoNode) -> Callable[[vs.VideoFrame], Camera]:
+    """For frames that carry the props of `clip`."""
+    return lambda frame: props.read_camera(frame, Geometry.of_clip(clip, frame))
+
+
+def analysis_reader(clip: vs.VideoNode, *, surfaces: bool = False) -> Callable[[vs.VideoFrame], Analysis]:
+    def read(frame: vs.VideoFrame) -> Analysis:
+        geometry = Geometry.of_clip(clip, frame)
+        found = props.read_objects(frame, geometry)
+        return Analysis(props.read_camera(frame, geometry), props.with_surfaces(frame, found) if surfaces else found)
+
+    return read
+
+
+def with_pixels(clip: vs.VideoNode, *, surfaces: bool = False) -> tuple[Window, Window]:
+    """The analyses and the frames that a background is read from."""
+    return Window(clip, PIXEL_REACH, PIXEL_REACH, analysis_reader(clip, surfaces=surfaces)), Window(
+        clip, PIXEL_REACH, PIXEL_REACH
+    )
+
+
+def neighbours(around: dict[int, View], pictures: Frames, centre: int) -> dict[int, Neighbour]:
+    """The views that `pictures`, a window centred on place `centre`, has pixels for."""
+    found: dict[int, Neighbour] = {}
+    for step, view in around.items():
+        index = view.place - centre + len(pictures) // 2
+        if 0 <= index < len(pictures) and (frame := pictures[index]) is not None:
+            found[step] = Neighbour(partial(picture_of, frame), view)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """The distinct frames of a shot around step 0. Each object's link leads to the step before, past any repeats."""
+
+    views: dict[int, View]
+    objects: dict[int, list[FastObject]]  # in each frame's own coordinates
+
+    @staticmethod
+    def of(analyses: Analyses, centre: int, steps: int = PIXEL_REACH) -> "Surroundings":
+        """Around the frame at `centre`, or its twin if it is a repeat."""
+        cameras = [analysis and analysis.camera for analysis in analyses]
+        around, objects = views(cameras, twin_of(cameras, centre), steps=steps), {}
+        for step, view in around.items():
+            first = around[step - 1].place + 1 if step - 1 in around else view.place
+            *repeats, found = (analysis.objects for analysis in analyses[first : view.place + 1] if analysis)
+            for repeat in reversed(repeats):
+                links: dict[int | None, int | None] = {index: one.link for index, one in enumerate(repeat)}
+                found = [
+                    one if links.get(one.link) == one.link else replace(one, link=links.get(one.link)) for one in found
+                ]
+            objects[step] = found
+        return Surroundings(around, objects)
+
+    def members(self, index: int, step: int = 0) -> dict[int, int]:
+        """The track of one object: its index at each step."""
+        return follow_links(self.objects, step, index)
+
+    def in_centre(self, step: int, index: int) -> FastObject:
+        return self.objects[step][index].moved(self.views[step].transform.inverse())
+
+    def chain(self, index: int) -> dict[int, FastObject]:
+        """The track of an object of step 0, in that frame's coordinates."""
+        return {step: self.in_centre(step, own) for step, own in self.members(index).items()}
+
+    def pictures(self, window: Frames) -> dict[int, Neighbour]:
+        """The frames with the footprints of their objects, for reading a background from."""
+
+        def footprints(step: int) -> list[Sweep]:
+            return [footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
+
+        frames = neighbours(self.views, window, PIXEL_REACH)
+        return {step: frame.avoiding(partial(footprints, step)) for step, frame in frames.items()}

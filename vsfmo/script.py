@@ -1,0 +1,98 @@
+"""Helpers for .vpy scripts: opening a file, reading --arg values, and fitting the output to Y4M."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import vapoursynth as vs
+
+from .delivery.sources.source import open_source
+from .delivery.system.errors import DeliveryError
+from .delivery.tracks.load import Load
+from .engine.model.color import guess_matrix
+from .nodes.filters.detect import Detect
+from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
+from .nodes.host import presets
+from .nodes.host.arguments import Check
+
+__all__ = ["Arguments", "Source", "analysed", "for_y4m", "superres"]
+
+_PATHS = ("src", "tracks", "preset")
+
+
+def Source(path: str | os.PathLike[str]) -> vs.VideoNode:
+    """Open a file as the commands do: upright, at a constant rate, in its true field order, with no index beside it."""
+    try:
+        return open_source(path).clip
+    except DeliveryError as error:
+        raise vs.Error(f"Source: {error}") from None
+
+
+def analysed(
+    clip: vs.VideoNode, owner: str, preset: presets.Preset, tracks: Path | None, **detect: Any
+) -> vs.VideoNode:
+    """The clip with its objects, from a track file or from Detect. `owner` is the filter that the preset is for."""
+    given = presets.arguments(Check(owner), preset, "detect", **detect)
+    return Load(clip, tracks) if tracks else Detect(clip, **given)
+
+
+def superres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -> vs.VideoNode:
+    """SuperRes with one more argument, `slow`: a factor whose frames are played at the source's rate."""
+    chosen = presets.arguments(Check("SuperRes"), preset, "superres", **given)
+    rate_ratio(Check("SuperRes"), clip, chosen)
+    result = SuperRes(clip, **as_factor(chosen))
+    return result.std.AssumeFPS(clip) if "slow" in chosen else result
+
+
+class Arguments:
+    """The values that `vspipe --arg` has put into a script's globals."""
+
+    def __init__(self, scope: Mapping[str, Any]) -> None:
+        self._texts = {key: value for key, value in scope.items() if isinstance(value, str)}
+
+    def __call__(self, *keys: str) -> dict[str, Any]:
+        """Those of `keys` that were given. Numbers, booleans and lists are read as TOML, and all else stays text."""
+        return {key: self._value(key) for key in keys if key in self._texts}
+
+    def source(self) -> vs.VideoNode:
+        if "src" not in self._texts:
+            raise vs.Error("give the input file as --arg src=FILE")
+        return Source(self._value("src"))
+
+    def analysed(self, owner: str) -> vs.VideoNode:
+        """`src` with its objects. Detect's `color` is `ball_color` here, since Highlight has a colour too."""
+        given = self("preset", "tracks", "ball_color", *(key for key in presets.KEYS["detect"] if key != "color"))
+        preset, tracks, color = (given.pop(key, None) for key in ("preset", "tracks", "ball_color"))
+        return analysed(self.source(), owner, preset, tracks, color=color, **given)
+
+    def _value(self, key: str) -> Any:
+        text = self._texts[key]
+        if key in _PATHS:
+            return next((folder / text for folder in self._folders() if (folder / text).is_file()), text)
+        with suppress(tomllib.TOMLDecodeError):
+            return text if key.endswith("color") else tomllib.loads(f"value = {text}")["value"]
+        return text
+
+    def _folders(self) -> list[Path]:
+        """Where a relative name may start from. vspipe changes to the script's folder and forgets the user's."""
+        folders = [Path(os.environ["PWD"])] if "PWD" in os.environ else []
+        script = Path(self._texts.get("__file__", "")).resolve()
+        with suppress(OSError):
+            for word in map(Path, os.fsdecode(Path("/proc/self/cmdline").read_bytes()).split("\0")):
+                if word.parts and not word.is_absolute() and script.parts[-len(word.parts) :] == word.parts:
+                    folders.insert(0, script.parents[len(word.parts) - 1])
+        return [*folders, Path.cwd()]
+
+
+def for_y4m(clip: vs.VideoNode) -> vs.VideoNode:
+    """Y4M carries neither RGB nor float, so those become 4:4:4 YUV."""
+    layout = clip.format
+    if layout.color_family != vs.RGB and layout.sample_type == vs.INTEGER:
+        return clip
+    target = vs.YUV444P8 if layout.bits_per_sample == 8 else vs.YUV444P16
+    return clip.resize.Bicubic(
+        format=target, matrix=guess_matrix(clip.width, clip.height) if layout.color_family == vs.RGB else None
+    )
