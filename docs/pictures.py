@@ -8,8 +8,8 @@ from PIL import Image
 
 import vsfmo
 from vsfmo.delivery.demo import run_demo
-from vsfmo.delivery.plot import rgb_image
-from vsfmo.engine.styles import STYLES
+from vsfmo.delivery.tracks.plot import rgb_image
+from vsfmo.engine.graphics.styles import STYLES
 from vsfmo.simulation.rally import demo_scene
 from vsfmo.simulation.video import write_video
 

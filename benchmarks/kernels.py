@@ -1,0 +1,110 @@
+"""The engine's own kernels beside the libraries that could do their work: python -m benchmarks.kernels
+
+Each pair solves the same problem on one thread. The figures stand beside the kernels.
+"""
+
+import timeit
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+from scipy import optimize, sparse
+from scipy.sparse.linalg import LinearOperator, cg
+from skimage.morphology import skeletonize
+
+from vsfmo.engine.appearance import deblur
+from vsfmo.engine.fitting.crop import Crop
+from vsfmo.engine.fitting.fit import Shape, fit_streak
+from vsfmo.engine.model.formation import blur_operator, matte
+from vsfmo.engine.model.objects import Model
+from vsfmo.engine.search import score
+from vsfmo.engine.search.blobs import MAX_BLOBS
+from vsfmo.engine.search.patches import CHANNELS, NUMBERS, SIDE, Patches
+from vsfmo.engine.search.stroke_test import RIDGE, measure_stroke
+
+type Pair = tuple[Callable[[], object], Callable[[], object]]
+
+RANDOM = np.random.default_rng(0)
+POINTS = (np.arange(50) + 1j * np.arange(20)[:, None]).ravel()
+STREAK = Shape(25 + 10j, 14 + 1j, 0j, 6.0)
+
+
+def thinning() -> Pair:
+    mask = cv2.line(np.zeros((14, 26), np.uint8), (5, 5), (20, 8), 1, 5)
+
+    def library() -> object:
+        distance = cv2.distanceTransform(mask, cv2.DIST_L2, 3)
+        return skeletonize(distance > RIDGE * distance.max())
+
+    return lambda: measure_stroke(mask), library
+
+
+def conjugate_gradients() -> Pair:
+    side, steps = 12, 7
+    operator, edges = (
+        blur_operator(POINTS, STREAK.sweep(), Model.TEXTURE, side),
+        deblur.texel_edges(Model.TEXTURE, side),
+    )
+    data, ones = RANDOM.random((len(POINTS), 4), np.float32), np.ones(len(POINTS), np.float32)
+    stiffness = np.ones(len(edges), np.float32)
+
+    def library() -> object:
+        blur = sparse.csr_array((operator.weights, operator.texels, operator.starts), (len(POINTS), side**2))
+        starts = np.arange(0, edges.size + 1, 2)
+        slope = sparse.csr_array((np.tile(np.float32([1, -1]), len(edges)), edges.ravel(), starts))
+        blur_back, slope_back = blur.T, slope.T
+
+        def normal(flat: np.ndarray) -> np.ndarray:
+            texels = flat.reshape(-1, 3)
+            return (blur_back @ (blur @ texels) + slope_back @ (slope @ texels)).ravel()
+
+        system = LinearOperator((3 * side**2,) * 2, normal, dtype=np.float32)
+        return cg(system, (blur_back @ data[:, :3]).ravel(), maxiter=steps)
+
+    def own() -> None:
+        texels = np.zeros((side**2, 4), np.float32)
+        deblur._conjugate_gradients(*operator, data, ones, edges, stiffness, 0.01, steps, texels)
+
+    return own, library
+
+
+def levenberg_marquardt() -> Pair:
+    background = np.full((3, len(POINTS)), 0.2, np.float32)
+    image = background + 0.5 * matte(POINTS, STREAK.sweep()) + RANDOM.normal(0, 0.005, background.shape)
+    crop = Crop(POINTS, image.astype(np.float32), background, np.ones(len(POINTS), np.float32), 1)
+    start = Shape(26 + 11j, 12 + 0j, 0j, 5.0)
+
+    def residual(unknowns: np.ndarray) -> np.ndarray:
+        shape = Shape(*unknowns[:6].copy().view(complex), *unknowns[6:8])
+        return (image - background - matte(POINTS, shape.sweep()) * (unknowns[8:, None] - background)).ravel()
+
+    def library() -> object:
+        first = [26, 11, 12, 0.1, 0.1, 0.1, 5, 1, 0.6, 0.6, 0.6]
+        return optimize.least_squares(residual, first, method="lm", diff_step=1e-2, xtol=1e-3, ftol=1e-3)
+
+    return lambda: fit_streak(crop, start), library
+
+
+def network() -> Pair:
+    views = RANDOM.random((MAX_BLOBS, SIDE, SIDE, CHANNELS), np.float32)
+    patches = Patches(views, RANDOM.random((MAX_BLOBS, NUMBERS), np.float32), np.empty(0))
+
+    def library() -> object:
+        values = views
+        for weights, bias in list(zip(*score._weights()))[:3]:
+            windows = np.lib.stride_tricks.sliding_window_view(values, weights.shape[1:], (1, 2, 3))[:, ::2, ::2, 0]
+            values = np.maximum(np.tensordot(windows, weights, ((3, 4, 5), (1, 2, 3))) + bias, 0)
+        return values
+
+    return lambda: score.score_patches(patches), library
+
+
+def main() -> None:
+    cv2.setNumThreads(1)
+    for problem in (thinning, conjugate_gradients, levenberg_marquardt, network):
+        own, library = (min(timeit.repeat(function, number=10, repeat=7)) * 100 for function in problem())
+        print(f"{problem.__name__:20} kernel {own:.3f} ms, library {library:.3f} ms: {library / own:.1f}x")
+
+
+if __name__ == "__main__":
+    main()
