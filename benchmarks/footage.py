@@ -1,17 +1,18 @@
-"""The folder of real footage: its labels, and which rallies are kept out of training and tuning."""
+"""The folder of real footage, and which of it is kept out of training and tuning."""
 
-import csv
 from pathlib import Path
 
-
-def rallies(footage: Path, *, held_out: bool) -> list[Path]:
-    """Every third rally in name order is held out."""
-    videos = sorted((footage / "badminton").glob("*.mp4"))
-    return [video for index, video in enumerate(videos) if (index % 3 == 2) == held_out]
+SPORTS = ("badminton", "tennis", "padel", "volleyball")
+NO_BALL = ("no-ball/people.mp4", "no-ball/plant.mp4", "no-ball/street-cuts.mp4", "high-speed/skater.mp4")
 
 
-def labels(video: Path) -> dict[int, complex | None]:
-    """Where the shuttle is in each labelled frame; None where it is not visible."""
-    with video.with_suffix(".csv").open(newline="", encoding="utf-8-sig") as file:
-        rows = csv.DictReader(file)
-        return {int(row["frame"]): complex(float(row["x"]), float(row["y"])) if row["x"] else None for row in rows}
+def rallies(footage: Path, sport: str, *, held_out: bool) -> list[Path]:
+    """Every third rally in name order is held out. Of a sport with only two, the first is, which is the shorter."""
+    videos = sorted((footage / sport).glob("*.mp4"))
+    apart = videos[2::3] or videos[:1]
+    return [video for video in videos if (video in apart) == held_out]
+
+
+def first_held_out(frames: int) -> int:
+    """Of a clip without a ball, the last third is held out."""
+    return 2 * frames // 3

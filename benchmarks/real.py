@@ -1,38 +1,91 @@
-"""Detect on real footage, stage by stage: python -m benchmarks.real FOOTAGE [--stages]"""
+"""Detect on real footage: python -m benchmarks.real FOOTAGE [PART ...] [--held-out]
 
-import sys
+The parts are sports, presets, other, no-ball and paper; all run by default. What is held out is scored only with
+--held-out, so that it is not seen while tuning.
+"""
+
+import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import vapoursynth as vs
 
 import vsfmo
 from vsfmo.delivery.tracks.export import Record, records
-from vsfmo.engine.model.settings import Settings
 from vsfmo.engine.scene.camera import Camera
 from vsfmo.engine.search.candidates import CANDIDATE, NO_CANDIDATES
 from vsfmo.engine.search.paper_detector import detect_triple
 from vsfmo.nodes.host import props
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.host.windows import each_frame, kept
-from vsfmo.nodes.stages.masks import Mask
-from vsfmo.nodes.stages.search import REACH, candidates, compare_window, sketch_windows
+from vsfmo.nodes.stages.search import REACH, compare_window, sketch_windows
 from vsfmo.nodes.stages.sketches import sketches
 
-from .footage import rallies
-from .score import Counts, count, read_labels
+from .footage import NO_BALL, SPORTS, first_held_out, rallies
+from .score import Counts, Streak, count, matches, read_labels
+
+PARTS = {False: "trained on", True: "held out"}
 
 
-def from_candidates(stage: vs.VideoNode, least_odds: float) -> Iterator[Record]:
-    """Rows from a stage that leaves candidates. A repeated frame reports its twin's, as Detect does."""
-    rows = []
-    for n, frame in enumerate(stage.frames()):
-        rows = rows if frame.props[props.REPEAT] else props.read_work(frame, CANDIDATE)
-        for row in (row for row in rows if row["odds"] >= least_odds):
-            places = {"": row["centre"], "0": row["centre"] - row["half"], "1": row["centre"] + row["half"]}
-            yield {"frame": n} | {
-                axis + end: value for end, p in places.items() for axis, value in zip("xy", (p.real, p.imag))
-            }
+def detected(video: Path, preset: str | None = None) -> list[Record]:
+    return list(records(vsfmo.Detect(vsfmo.Source(video), preset=preset).frames()))
+
+
+def scored(video: Path, rows: list[Record]) -> Counts:
+    return count(read_labels(video.with_suffix(".csv")), rows, moving=True)
+
+
+def outcomes(video: Path, rows: list[Record]) -> Iterator[tuple[float, bool]]:
+    """Each object's confidence, and whether it is a labelled ball."""
+    for frame, balls in read_labels(video.with_suffix(".csv")).items():
+        own = [row for row in rows if row["frame"] == frame]
+        taken = matches(balls, [Streak.of(row) for row in own])
+        yield from ((row["confidence"], index in taken) for index, row in enumerate(own))
+
+
+def calibration(results: list[tuple[float, bool]]) -> None:
+    confidence, true = np.array(results).T
+    tenths = np.minimum(10 * confidence, 9).astype(int)
+    for tenth in np.unique(tenths):
+        own = tenths == tenth
+        print(
+            f"  confidence {tenth / 10:.1f} to {tenth / 10 + 0.1:.1f}: {own.sum():5} objects, {true[own].mean():.3f} true"
+        )
+
+
+def sports(footage: Path, parts: list[bool], *, presets: bool = False) -> None:
+    results: dict[bool, list[tuple[float, bool]]] = {part: [] for part in parts}
+    for sport in SPORTS:
+        totals = []
+        for part in parts:
+            found = {one: detected(one, sport if presets else None) for one in rallies(footage, sport, held_out=part)}
+            totals.append(Counts.total(scored(*pair) for pair in found.items()))
+            results[part] += [outcome for pair in found.items() for outcome in outcomes(*pair)]
+            tracks = sum(len({row["track"] for row in rows}) for rows in found.values())
+            print(f"{sport:11} {PARTS[part]:11} {totals[-1]}  tracks {tracks}", flush=True)
+        if len(parts) > 1:
+            print(f"{sport:11} {'all':11} {Counts.total(totals)}")
+    for part in parts:
+        print(PARTS[part])
+        calibration(results[part])
+
+
+def other(footage: Path, parts: list[bool]) -> None:
+    for video in sorted((footage / "other").glob("*.mp4")):
+        print(f"{video.stem:23} {scored(video, detected(video))}")
+        if video.stem != "juggling":
+            print(f"{'  with its preset':23} {scored(video, detected(video, video.stem))}")
+
+
+def no_ball(footage: Path, parts: list[bool]) -> None:
+    for name in NO_BALL:
+        frames, found = vsfmo.Source(footage / name).num_frames, [row["frame"] for row in detected(footage / name)]
+        for part in parts:
+            span = range(first_held_out(frames), frames) if part else range(first_held_out(frames))
+            print(
+                f"{name:24} {PARTS[part]:11} {100 * sum(n in span for n in found) / len(span):.2f} objects in 100 frames"
+            )
 
 
 def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
@@ -42,48 +95,42 @@ def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
         triple = compare_window(cameras, window, Geometry.of_clip(clip, frame))
         return props.write_work(frame, detect_triple(triple) if triple else NO_CANDIDATES)
 
-    windows = sketch_windows(clip, kept(sketches(clip), 2 * REACH + 1))
-    return from_candidates(each_frame(windows[0].clip, detect, *windows), 0)
+    windows, rows = sketch_windows(clip, kept(sketches(clip), 2 * REACH + 1)), NO_CANDIDATES
+    for n, frame in enumerate(each_frame(windows[0].clip, detect, *windows).frames()):
+        # A repeated frame reports its twin's, as Detect does.
+        rows = rows if frame.props[props.REPEAT] else props.read_work(frame, CANDIDATE)
+        for row in rows:
+            places = {"": row["centre"], "0": row["centre"] - row["half"], "1": row["centre"] + row["half"]}
+            yield (
+                {"frame": n}
+                | {f"x{end}": p.real for end, p in places.items()}
+                | {f"y{end}": p.imag for end, p in places.items()}
+            )
 
 
-def scored_candidates(clip: vs.VideoNode) -> Iterator[Record]:
-    return from_candidates(
-        candidates(clip, kept(sketches(clip), 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height)), 0
-    )
-
-
-def whole(clip: vs.VideoNode) -> list[Record]:
-    return list(records(vsfmo.Detect(clip).frames()))
+def paper(footage: Path, parts: list[bool]) -> None:
+    for sport in SPORTS:
+        videos = [video for part in parts for video in rallies(footage, sport, held_out=part)]
+        total = Counts.total(scored(video, list(paper_detector(vsfmo.Source(video)))) for video in videos)
+        print(f"{sport:23} {total}", flush=True)
 
 
 def main() -> None:
-    if len(sys.argv) < 2:
-        sys.exit(__doc__)
-    footage = Path(sys.argv[1])
-    tallies: dict[str, dict[bool, list[Counts]]] = {}
-    stages = {
-        "linking and fitting": "detector",
-        "re-detector": "redetector",
-        "tracker": "tracker",
-        "prediction": "predicted",
+    runs = {
+        "sports": sports,
+        "presets": lambda footage, parts: sports(footage, parts, presets=True),
+        "other": other,
+        "no-ball": no_ball,
+        "paper": paper,
     }
-    for held_out in (False, True):
-        for video in rallies(footage, held_out=held_out):
-            clip = vs.core.bs.VideoSource(video, cachemode=0)
-            results, rows = {}, whole(clip)
-            if "--stages" in sys.argv:
-                results = {"the paper's detector": paper_detector(clip), "scored candidates": scored_candidates(clip)}
-            for last, name in enumerate(stages, 1):
-                results[f"+ {name}"] = [row for row in rows if row["stage"] in list(stages.values())[:last]]
-            for name, result in results.items():
-                sums = tallies.setdefault(name, {False: [], True: []})
-                sums[held_out].append(count(read_labels(video.with_suffix(".csv")), result))
-    for name, sums in tallies.items():
-        trained, apart = Counts.total(sums[False]), Counts.total(sums[True])
-        print(f"{name:22} all: {Counts.total([trained, apart])} | trained on: F1 {trained.f1:.3f} | held out: {apart}")
-    for video in sorted((footage / "no-ball").glob("*.mp4")):
-        clip = vs.core.bs.VideoSource(video, cachemode=0)
-        print(f"{video.name:22} {100 * len(whole(clip)) / clip.num_frames:.2f} objects in 100 frames")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("footage", type=Path)
+    parser.add_argument("parts", nargs="*", help=", ".join(runs))
+    parser.add_argument("--held-out", action="store_true")
+    given = parser.parse_args()
+    for name in given.parts or runs:
+        print(f"== {name}")
+        runs[name](given.footage, [False, True] if given.held_out else [False])
 
 
 if __name__ == "__main__":

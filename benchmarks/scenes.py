@@ -10,8 +10,9 @@ import numpy as np
 import vapoursynth as vs
 
 import vsfmo.simulation
-from vsfmo.simulation.balls import Array, Ball, circle, line, rally
-from vsfmo.simulation.players import Player
+from vsfmo.simulation.balls import Array, Ball, circle, dropped, line, panels, rally
+from vsfmo.simulation.clutter import Glints, Prop, logo
+from vsfmo.simulation.players import Player, Vehicle
 from vsfmo.simulation.scene import Scene, photograph, score_bar
 from vsfmo.simulation.video import write_video
 
@@ -106,6 +107,47 @@ def cuts() -> Take:
     return Take([(shots[n // 14], float(n)) for n in range(FRAMES)])
 
 
+def thrown(slow: int) -> Scene:
+    """One throw at 38 px a frame, shot `slow` times as fast."""
+    path = line(90 + 440j, (27 - 27j) / slow, 1.9 / slow**2)
+    return replace(with_balls(match("chelsea"), Ball(path, 11, ORANGE, shading=0.3)), frames=28 * slow)
+
+
+def on_table(count: int) -> Scene:
+    random = np.random.default_rng(count)
+    starts = random.uniform((150, 20), (810, 250), (count, 2)) @ [1, 1j]
+    paths = (dropped(start, complex(*random.normal(0, 4, 2)), 3.0, 480, 0.9) for start in starts)
+    return with_balls(match("rocket"), *(Ball(path, 7, shading=0.3) for path in paths))
+
+
+def juggled() -> Scene:
+    """A football that is kept up in front of its player."""
+    path = dropped(440 + 250j, 1.5 + 0j, 1.8, 400, 1.0)
+    ball = Ball(path, 19, pattern=panels(2), spin=(0.2, 0.1, 0.1), shading=0.4)
+    return replace(
+        with_balls(match("brick"), ball), players=(Player(line(450 + 300j, 1), 420, 0.3, seed=6),), exposure=0.3
+    )
+
+
+def behind_player() -> Scene:
+    """Hidden for half a second."""
+    ball = Ball(line(380 + 215j, 5.5 - 2j, 0.1), 5, YELLOW)
+    return replace(with_balls(match("grass"), ball), players=(Player(line(490 + 270j, 0), 500, 0.1, 3, in_front=True),))
+
+
+def traffic() -> Scene:
+    lanes = (-100 + 150j, 21, (260, 110)), (1000 + 300j, -13 + 1j, (330, 150)), (100 + 450j, 9, (160, 70))
+    cars = (Vehicle(line(start, speed), size, seed, mirrors=2) for seed, (start, speed, size) in enumerate(lanes))
+    return replace(with_balls(match("brick")), players=tuple(cars))
+
+
+def parallax() -> Scene:
+    random = np.random.default_rng(0)
+    places = random.uniform((100, 150), (1300, 500), (10, 2)) @ [1, 1j]
+    props = (Prop(line(p, -p.imag / 45), round(p.imag / 45), seed % 2 == 0, seed) for seed, p in enumerate(places))
+    return replace(with_balls(match("coffee")), players=tuple(props), pan=line(0j, -4))
+
+
 KINDS: dict[str, Callable[[], Take]] = {
     "tiny-360p": lambda: take(match("rocket", (640, 360), 1.5, 14)),
     "tiny-1080p": lambda: take(replace(match("chelsea", (1920, 1080), 2, 30), exposure=0.3)),
@@ -143,6 +185,17 @@ KINDS: dict[str, Callable[[], Take]] = {
     "players": lambda: take(replace(match("grass"), players=players())),
     "shadow": lambda: take(shadowed()),
     "foliage-boards": lambda: take(replace(match("grass", color=YELLOW), sway=2.5, overlay=boards)),
+    **{f"rate-{slow}x": lambda slow=slow: take(thrown(slow)) for slow in (1, 2, 4, 8)},
+    **{f"{count}-balls": lambda count=count: take(on_table(count)) for count in (4, 7, 10)},
+    "before-player": lambda: take(juggled()),
+    "behind-player": lambda: take(behind_player()),
+    "among-glints": lambda: take(replace(match("rocket"), players=(Glints(),))),
+    "none-glints": lambda: take(replace(with_balls(match("rocket")), players=(Glints(),))),
+    "none-traffic": lambda: take(traffic()),
+    "none-parallax": lambda: take(parallax()),
+    "none-graphics": lambda: take(
+        replace(with_balls(match("chelsea")), pan=line(0j, -11 + 1j), overlay=logo(850 + 60j, 14))
+    ),
     "none-flash": lambda: take(replace(with_balls(match()), light=lambda time: 3.0 if time % 9 == 4 else 1.0)),
     "none-whip": lambda: take(replace(with_balls(match("astronaut")), pan=whip, overlay=score_bar)),
     "none-players": lambda: take(replace(with_balls(match("brick")), players=players())),

@@ -19,6 +19,7 @@ class Tally:
     overlaps: int = 0  # hits by the paper's measure
     found: int = 0
     wanted: int = 0
+    tracks: int = 0
     errors: list[tuple[float, ...]] = field(default_factory=list)
 
     def add(self, other: "Tally") -> None:
@@ -32,6 +33,7 @@ class Tally:
         f1, overlap = (2 * hits / (self.found + self.wanted) for hits in (self.hits, self.overlaps))
         return (
             f"F1 {f1:.3f}  IoU F {overlap:.3f}  missed {self.wanted - self.hits:2}  false {self.found - self.hits:2}  "
+            f"tracks {self.tracks:2}  "
             f"centre {centre:.2f} px  ends {start:.2f} {end:.2f} px  radius {radius:.1%}  exposure {exposure:.1%}"
         )
 
@@ -67,6 +69,7 @@ def score_frame(found: list[vsfmo.FastObject], truths: list[Truth], exposure: fl
                 (*map(abs, places), abs(best.radius / truth.radius - 1), abs(best.exposure / exposure - 1))
             )
     tally.found = tally.hits + len(free)
+    tally.tracks = sum(one.link is None for one in found)
     return tally
 
 

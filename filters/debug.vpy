@@ -4,5 +4,5 @@ import vsfmo
 from vsfmo.script import Arguments, for_y4m
 
 given = Arguments(globals())
-detect = given("preset", "sensitivity", "radius", "color", "exposure", "max_objects", "mask", "stabilize")
+detect = given("preset", "sensitivity", "radius", "color", "exposure", "max_objects", "mask", "stabilize", "in_play")
 for_y4m(vsfmo.Debug(given.source(), **detect)).set_output()

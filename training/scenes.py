@@ -1,16 +1,22 @@
-"""Random short scenes to train on: balls of every size and colour, over photographs and over real players."""
+"""Random short scenes to train on, and what a camera does to them."""
 
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from vsfmo.simulation.balls import Array, Ball, circle, line, panels, rally
+from vsfmo.simulation.balls import Array, Ball, line
+from vsfmo.simulation.clutter import Glints, Prop, flakes, logo
 from vsfmo.simulation.players import Player, Vehicle
-from vsfmo.simulation.scene import Scene, photograph, score_bar
+from vsfmo.simulation.scene import Figure, Scene, photograph, score_bar
 
-WIDTH, HEIGHT, FRAMES = 640, 384, 11
-# The benchmarks use other photographs.
+from . import flights
+from .flights import FRAMES, HEIGHT, WIDTH, Aim, Random, anywhere, between
+from .truth import BALL, Kind
+
+# The benchmarks and the tests use other photographs.
 PHOTOGRAPHS = (
     "camera",
     "coins",
@@ -22,128 +28,157 @@ PHOTOGRAPHS = (
     "hubble_deep_field",
     "cell",
 )
+_COARSENESS = 2.5
+_FIRST_IDENTITY = 1  # 0 is the real ball of the footage underneath
 
 
-def between(random: np.random.Generator, low: float, high: float) -> float:
-    """Uniform in the logarithm."""
-    return float(np.exp(random.uniform(np.log(low), np.log(high))))
+class Staged(NamedTuple):
+    scene: Scene
+    kinds: list[Kind]  # of its balls
+
+    @property
+    def glints(self) -> bool:
+        return any(isinstance(figure, Glints) for figure in self.scene.players)
+
+    def truth(self) -> Array:
+        scene = replace(self.scene, balls=tuple(replace(ball, label=True) for ball in self.scene.balls))
+        rows = [
+            (n, identity, kind, one.path.mean(), (one.path[-1] - one.path[0]) / 2, one.radius, one.visible, True)
+            for n in range(FRAMES)
+            for identity, (kind, one) in enumerate(zip(self.kinds, scene.truth(n)), _FIRST_IDENTITY)
+        ]
+        return np.array(rows, BALL)
 
 
-def random_ball(random: np.random.Generator, radius: float, exposure: float) -> Ball:
-    middle = complex(random.uniform(0, WIDTH), random.uniform(0, HEIGHT))
-    speed = min(between(random, 0.5, 22) * radius, 170) if radius > 5 else between(random, 2.5, 90)
-    speed = min(speed, 22 * radius / exposure)
-    velocity, kind = speed * np.exp(2j * np.pi * random.random()), random.random()
-    if kind < 0.25:
-        gravity = random.uniform(0.1, 0.6) * min(radius, 8)
-        path = line(middle - 5 * velocity + 12.5j * gravity, velocity - 5j * gravity, gravity)
-    elif kind < 0.35:
-        turn = random.uniform(15, 70)
-        path = circle(middle, speed / np.radians(turn), turn * random.choice([-1, 1]))
-    else:
-        floor = max(middle.imag + 1, random.uniform(0.7, 1) * HEIGHT)
-        path = rally(middle, velocity, random.choice([0, 1.0]), (0j, complex(WIDTH, floor)), FRAMES)
-    tone = random.random()
-    if tone < 0.3:
-        color = np.clip(random.uniform(0.7, 1) + random.uniform(-0.06, 0.06, 3), 0, 1)
-    elif tone < 0.42:
-        color = random.uniform(0.03, 0.2, 3)
-    elif tone < 0.68:
-        color = random.uniform(0.25, 0.75) + random.uniform(-0.22, 0.22, 3)
-    else:
-        color = random.permutation([random.uniform(0.6, 1), random.uniform(0.1, 1), random.uniform(0.05, 0.4)])
-    palette = np.clip([color, color, color * random.uniform(0.2, 0.9), random.uniform(0, 1, 3), color + 0.25], 0, 1)
-    pattern = panels(int(random.integers(1000)), int(random.integers(4, 30)), random.permutation(palette))
-    return Ball(
-        path,
-        radius,
-        tuple(color),
-        growth=random.uniform(-0.03, 0.03),
-        pattern=pattern if radius > 6 and random.random() < 0.5 else None,
-        spin=tuple(random.normal(size=3) * 0.5),
-        outline=tuple(random.permutation([1, random.uniform(0.3, 1)])) if random.random() < 0.2 else (1.0, 1.0),
-        shading=random.uniform(0, 1) * (random.random() < 0.7),
-        shadow=(lambda time: path(time).real + 0.8j * HEIGHT + 0.15j * path(time).imag)
-        if random.random() < 0.12
-        else None,
-    )
+def _seed(random: Random) -> int:
+    return int(random.integers(100_000))
 
 
-def flock(random: np.random.Generator, leader: Ball) -> list[Ball]:
-    """Several alike on nearly one path, as when a handful is thrown."""
-    offsets = leader.radius * random.normal(0, 5, (random.integers(3, 8), 2)).view(complex).ravel()
-    return [
-        replace(leader, path=lambda time, offset=offset, lag=lag: leader.path(time + lag) + offset, shadow=None)
-        for offset, lag in zip(offsets, random.uniform(-1, 1.5, len(offsets)))
-    ]
+def _balls(random: Random, slow: float, aim: Aim) -> list[tuple[Ball, Kind]]:
+    kind = random.random()
+    flying = flights.alike(random, slow, aim) if kind < 0.15 else flights.assorted(random, slow, aim)
+    strays = []
+    if kind > 0.75:
+        flying = flying[: random.integers(2)]
+    if kind > 0.92:
+        velocity = between(random, 6, 110) * np.exp(1j * random.normal(np.pi / 2, 0.3))
+        count, radius = round(between(random, 1, 8)), between(random, 1.5, 6)
+        strays = flakes((WIDTH, HEIGHT), FRAMES, count, velocity, radius, _seed(random))
+    idle = [flights.idle(random) for _ in range(random.poisson(0.4))]
+    groups = {Kind.FLYING: flying, Kind.STRAY: strays, Kind.IDLE: idle}
+    return [(ball, kind) for kind, balls in groups.items() for ball in balls]
 
 
-def random_scene(random: np.random.Generator) -> Scene:
-    """A scene over a photograph. Its balls and noise also serve over real frames."""
-    exposure = min(between(random, 0.14, 1.7), 1.0)
-    radii = [between(random, 1.3, 6) for _ in range(random.integers(0, 4))]
-    radii += [between(random, 5, 22) for _ in range(random.integers(1, 4))]
-    radii += [between(random, 20, 65)] * (random.random() < 0.45)
-    balls = [random_ball(random, radius, exposure) for radius in radii]
-    if random.random() < 0.15:
-        balls = flock(random, random_ball(random, between(random, 2, 10), exposure))
-    players: list[Player | Vehicle] = []
-    for _ in range(random.integers(0, 4)):
-        start = complex(random.uniform(0, WIDTH), random.uniform(0.3, 0.9) * HEIGHT)
-        height = between(random, 50, 420)
-        path = line(start, height * complex(random.normal() * 0.04, random.normal() * 0.01))
-        players.append(
-            Player(path, height, between(random, 0.1, 0.6), int(random.integers(10000)), club=random.random() < 0.4)
-        )
-        if random.random() < 0.3:
-            balls.append(
-                replace(random_ball(random, height / 40, exposure), path=players[-1].hand, label=False, shadow=None)
-            )
-    if random.random() < 0.3:
-        velocity = between(random, 2, 25) * np.exp(0.5j * np.pi * random.integers(4) + 0.1j * random.normal())
-        size = int(random.integers(100, 500)), int(random.integers(80, 300))
-        players.insert(
-            0, Vehicle(line(complex(WIDTH, HEIGHT) / 2 - 5 * velocity, velocity), size, int(random.integers(10000)))
-        )
-    background = photograph(str(random.choice(PHOTOGRAPHS)), WIDTH, HEIGHT) * random.uniform(0.6, 1.3, 3).astype(
-        np.float32
-    )
-    background = cv2.GaussianBlur(background, (0, 0), between(random, 0.3, 6))
-    background = (
-        background + random.uniform(0, 0.9) * (random.uniform(0.2, 0.8) - background) * (random.random() < 0.5)
-    ).clip(0, 1)
-    moving = random.random() < 0.35
-    return Scene(
+def _clutter(random: Random, pan: complex) -> list[Figure]:
+    figures: list[Figure] = []
+    if random.random() < 0.12:
+        length = between(random, 4, 40) * (random.random() < 0.4)
+        figures.append(Glints(int(random.integers(1, 13)), between(random, 1.5, 8), length, _seed(random)))
+    if pan and random.random() < 0.5:
+        cone = random.random() < 0.5
+        for _ in range(random.integers(2, 7)):
+            velocity = pan * between(random, 0.1, 2.5)
+            path = line(anywhere(random) - (velocity + pan) * FRAMES / 2, velocity)
+            figures.append(Prop(path, round(between(random, 3, 14)), cone, _seed(random)))
+    for _ in range(random.integers(1, 3) * (random.random() < 0.12)):
+        velocity = between(random, 2, 28) * np.exp(1j * (np.pi * random.integers(2) + 0.25 * random.normal()))
+        size = round(between(random, 50, 330)), round(between(random, 30, 160))
+        path = line(anywhere(random) - velocity * FRAMES / 2, velocity)
+        figures.append(Vehicle(path, size, _seed(random), mirrors=int(random.integers(3))))
+    return figures
+
+
+def staged(random: Random, background: Array, aim: Aim, pan: complex, slow: float) -> Staged:
+    """Balls, clutter and graphics. `pan` is how far the picture under them moves in a frame."""
+    balls = _balls(random, slow, aim)
+    overlay = None
+    if random.random() < (0.6 if pan else 0.1):
+        badge = logo(anywhere(random), round(between(random, 4, 24)), _seed(random))
+        overlay = badge if random.random() < 0.7 else score_bar
+    left = int(random.integers(WIDTH))
+    scene = Scene(
         background,
         FRAMES,
-        tuple(balls),
-        tuple(players),
-        exposure,
-        noise=between(random, 0.002, 0.03),
-        pan=line(0j, complex(random.normal() * 7, random.normal() * 2)) if moving else None,
-        zoom=random.normal() * 0.004 * moving,
-        sway=random.uniform(1, 3) * (random.random() < 0.15),
-        overlay=score_bar if random.random() < 0.3 else None,
-        seed=int(random.integers(10000)),
+        tuple(ball for ball, _ in balls),
+        tuple(_clutter(random, pan)),
+        min(between(random, 0.12, 1.5), 1.0),
+        noise=0.0,
+        posts=((left, left + round(between(random, 6, 120))),) if random.random() < 0.1 else (),
+        overlay=overlay,
+        seed=_seed(random),
+        coarseness=_COARSENESS,
     )
+    return Staged(scene, [kind for _, kind in balls])
 
 
-def recolor(random: np.random.Generator, frames: list[Array]) -> list[Array]:
-    """Real frames in other colours, so that the score cannot learn the courts and shirts of one sport."""
-    order, gain = random.permutation(3), random.uniform(0.6, 1.1, 3).astype(np.float32)
-    inverted = random.random() < 0.25
-    return [((1 - frame if inverted else frame)[..., order] * gain).clip(0, 1) for frame in frames]
+@lru_cache(len(PHOTOGRAPHS))
+def _photograph(name: str) -> Array:
+    return photograph(name, WIDTH, HEIGHT)
 
 
-def camera_move(random: np.random.Generator) -> Array:
-    """One frame of a pan as a homography, which no affine map quite registers. Half the cameras are at rest."""
+def _backdrop(random: Random) -> Array:
+    image = _photograph(str(random.choice(PHOTOGRAPHS))) * random.uniform(0.6, 1.3, 3).astype(np.float32)
+    image = cv2.GaussianBlur(image, (0, 0), between(random, 0.3, 6))
+    flatness = random.uniform(0, 0.9) * (random.random() < 0.5)
+    return (image + flatness * (random.uniform(0.2, 0.8) - image)).clip(0, 1)
+
+
+def random_scene(random: Random) -> Staged:
+    """Over a photograph, with drawn players, some of whom carry a ball."""
+    slow = flights.slowing(random)
+    players, carried = [], []
+    for _ in range(random.integers(0, 3)):
+        height = between(random, 50, 330)
+        velocity = height * complex(random.normal() * 0.025, random.normal() * 0.004) / slow
+        path = line(complex(random.uniform(0, WIDTH), random.uniform(0.3, 0.9) * HEIGHT) - 16 * velocity, velocity)
+        carrying = random.random() < 0.45
+        in_front = not carrying and random.random() < 0.4
+        tempo = between(random, 0.1, 0.6) / slow
+        players.append(Player(path, height, tempo, _seed(random), in_front, club=random.random() < 0.4))
+        if carrying:
+            ball = flights.random_ball(random, players[-1].hand, height / between(random, 14, 50), 8.0)
+            carried.append(replace(ball, shadow=None))
+
+    def aim(time: float) -> Array:
+        near = [one.path(time) + one.height * complex(*random.normal(0, 0.2, 2)) for one in players for _ in range(3)]
+        return np.array([*near, anywhere(random), anywhere(random)])
+
+    pan = complex(random.normal() * 5, random.normal() * 1.2) * (random.random() < 0.3)
+    scene, kinds = staged(random, _backdrop(random), aim, pan, slow)
+    scene = replace(
+        scene,
+        balls=(*scene.balls, *carried),
+        players=(*scene.players, *players),
+        noise=between(random, 0.002, 0.025),
+        pan=line(-pan * FRAMES / 2, pan) if pan else None,
+        zoom=random.normal() * 0.003 * bool(pan),
+        sway=random.uniform(1, 3) * (random.random() < 0.06),
+    )
+    return Staged(scene, [*kinds, *[Kind.HELD] * len(carried)])
+
+
+def recoloring(random: Random) -> Array:
+    """A (3, 4) map of 8-bit RGB, so that the courts and shirts of one sport cannot be learnt."""
+    matrix = np.eye(3, 4) * random.uniform(0.7, 1.2)
     if random.random() < 0.5:
+        matrix = np.eye(3, 4)[random.permutation(3)] * random.uniform(0.6, 1.15, (3, 1))
+    if random.random() < 0.1:
+        matrix = np.array([0, 0, 0, 255]) - matrix
+    return matrix
+
+
+def camera_move(random: Random) -> Array:
+    """One frame of a pan as a homography, which no affine map quite registers. Most cameras are at rest."""
+    if random.random() < 0.65:
         return np.eye(3)
-    zoom, (x, y) = 1 + random.normal() * 0.003, random.normal(size=2) * (5, 1.5)
-    return np.array([[zoom, 0, x], [0, zoom, y], [x * random.uniform(0, 2e-6), y * random.uniform(0, 2e-6), 1]])
+    zoom = 1 + random.normal() * 0.003
+    x, y = random.normal(size=2) * (4, 1.2)
+    return np.array([[zoom, 0, x], [0, zoom, y], [x * random.uniform(0, 4e-6), y * random.uniform(0, 4e-6), 1]])
 
 
-def process(random: np.random.Generator, frames: list[Array]) -> list[Array]:
+def process(random: Random, frames: list[Array]) -> list[Array]:
     """What a camera does to its pictures: a soft lens, or sharpening with its halos."""
     amount, sigma = random.choice([0, 0, -1, 0.8]), random.uniform(0.6, 1.5)
+    if amount == 0:
+        return frames
     return [cv2.addWeighted(frame, 1 + amount, cv2.GaussianBlur(frame, (0, 0), sigma), -amount, 0) for frame in frames]

@@ -55,6 +55,7 @@ detection = _group(
     click.option("--max-objects", type=int, help="The most objects in a frame."),
     click.option("--mask", callback=_rectangle, help="Where to look: LEFT,TOP,WIDTH,HEIGHT."),
     click.option("--stabilize/--no-stabilize", default=None, help="Follow the camera's motion (the default)."),
+    click.option("--in-play/--no-in-play", default=None, help="Pass over reflections and snow."),
 )
 tracks = click.option("--tracks", type=PATH, help="A CSV or JSON track file, in place of detection.")
 graphics = _group(

@@ -25,6 +25,7 @@ class Ball:
     spin: tuple[float, float, float] = (0.0, 0.0, 0.0)  # radians a frame; x right, y down, z away
     outline: tuple[float, float] = (1.0, 1.0)  # half width and half height, in radii
     shading: float = 0.0  # how much darker the underside is
+    gloss: float = 0.0  # the brightness of a highlight, which stays put while the ball turns
     shadow: Path | None = None
     label: bool = True  # False for a ball that is carried or at rest
 
@@ -58,6 +59,21 @@ def rally(start: complex, velocity: complex, gravity: float, box: tuple[complex,
     return lambda time: np.interp(time, times, x + 1j * y)
 
 
+def dropped(start: complex, velocity: complex, gravity: float, floor: float, restitution: float = 0.85) -> Path:
+    """A flight that bounces on the row `floor`, lower each time."""
+    impact = np.sqrt(velocity.imag**2 + 2 * gravity * (floor - start.imag))
+    speeds = impact * restitution ** np.arange(60)
+    launches = np.concatenate([[0], np.cumsum(2 * speeds[:-1] / gravity)]) - (impact + velocity.imag) / gravity
+
+    def path(time: Array) -> Array:
+        hop = np.maximum(np.searchsorted(launches, time) - 1, 0)
+        airborne = time - launches[hop]
+        height = np.maximum(speeds[hop] * airborne - gravity * airborne**2 / 2, 0)
+        return start.real + velocity.real * time + 1j * (floor - height)
+
+    return path
+
+
 def panels(seed: int, count: int = 14, palette: Array = _VOLLEYBALL) -> Callable[[Array], Array]:
     """A pattern of coloured panels, as on a volleyball."""
     random = np.random.default_rng(seed)
@@ -87,6 +103,8 @@ def expose(image: Array, ball: Ball, times: Array, points: Array, zoom: float = 
             normals = np.stack(np.broadcast_arrays(x, y, -np.sqrt(np.maximum(1 - distance**2, 0))), axis=-1)
             color = ball.pattern(normals @ Rotation.from_rotvec(np.multiply(ball.spin, time)).as_matrix())
         cover[part] += inside
+        if ball.gloss:
+            light[part] += (inside * ball.gloss * np.exp(-12 * ((x + 0.3) ** 2 + (y + 0.4) ** 2)))[..., None]
         light[part] += (inside * (1 - ball.shading * (np.clip(y, -1, 1) + 1) / 2))[..., None] * color**GAMMA
     touched = cover > 0
     mixed = np.maximum(view[touched], 0) ** GAMMA * (1 - cover[touched, None] / len(times)) + light[touched] / len(

@@ -1,6 +1,7 @@
 """Things that move as much as a ball does and are not one: players with swinging limbs, and vehicles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -9,6 +10,7 @@ from .balls import GAMMA, Array, Path
 
 _SUBPIXEL = 4  # bits, for OpenCV's drawing
 _INSTANTS = 7
+_STALK = 40  # pixels
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,18 @@ class Player:
         view = image[top:bottom, left:right]
         if view.size == 0:
             return
-        total = np.zeros((*view.shape[:2], 4), np.float32)
+        total = np.zeros((*view.shape[:2], 4), np.uint16)
         for time in times:
             total += self._instant(view.shape[:2], time, shift - complex(left, top))
         touched = total[..., 3] > 0
-        mean = total[touched] / (255 * _INSTANTS)
+        mean = total[touched] / np.float32(255 * _INSTANTS)
         view[touched] = (np.maximum(view[touched], 0) ** GAMMA * (1 - mean[:, 3:]) + mean[:, :3]) ** (1 / GAMMA)
+
+    def hides(self, points: Array, time: float) -> Array:
+        """Which of the scene's `points` are behind the player."""
+        corner = complex(points.real.min(), points.imag.min())
+        columns, rows = (np.rint(axis).astype(int) for axis in ((points - corner).real, (points - corner).imag))
+        return self._instant((rows.max() + 1, columns.max() + 1), time, -corner)[rows, columns, 3] > 127
 
     def _instant(self, shape: tuple[int, ...], time: float, shift: complex) -> Array:
         random = np.random.default_rng(self.seed)
@@ -92,8 +100,15 @@ class Vehicle:
     size: tuple[int, int] = (300, 140)
     seed: int = 0
     in_front: bool = False
+    mirrors: int = 0  # round things on stalks, which stand clear of the body
 
     def draw(self, image: Array, times: Array, shift: complex = 0j) -> None:
+        body = self._sprite
+        corners = self.path(np.linspace(times[0], times[-1], _INSTANTS)) + shift - complex(*body.shape[1::-1]) / 2
+        paste(image, body, corners, 0.5 + self.seed % 3 / 2)
+
+    @cached_property
+    def _sprite(self) -> Array:
         random, (width, height) = np.random.default_rng(self.seed), self.size
         paint = random.uniform(0.1, 0.9) + random.uniform(-0.1, 0.1, 3)
         body = np.full((height, width, 4), (*paint, 1), np.float32)
@@ -105,8 +120,27 @@ class Vehicle:
                 cv2.circle(body, (x, y), extent, color, -1)
             else:
                 cv2.rectangle(body, (x, y), (x + random.integers(1, 3 * extent + 1), y + extent), color, -1)
-        total = np.zeros((*image.shape[:2], 4), np.float32)
-        for place in self.path(np.linspace(times[0], times[-1], _INSTANTS)) + shift - complex(width, height) / 2:
-            total += cv2.warpAffine(body, np.array([[1, 0, place.real], [0, 1, place.imag]]), image.shape[1::-1])
-        total = cv2.GaussianBlur(total / _INSTANTS, (0, 0), 0.5 + self.seed % 3 / 2)
-        image[:] = (image * (1 - total[..., 3:]) + total[..., :3]).clip(0, 1)
+        body = np.pad(body, ((_STALK, _STALK), (_STALK, _STALK), (0, 0)))
+        for _ in range(self.mirrors):
+            side, radius = random.integers(2), int(random.integers(3, 13))
+            root = _STALK + side * width, _STALK + int(random.integers(height))
+            tip = root[0] + (2 * side - 1) * int(random.integers(radius, _STALK - radius)), root[1] - radius
+            cv2.line(body, root, tip, (*(paint / 2), 1), max(radius // 3, 2))
+            color = (*(random.uniform(0, 1) + random.uniform(-0.1, 0.1, 3)), 1)
+            cv2.ellipse(body, tip, (radius, round(radius * random.uniform(0.6, 1))), 0, 0, 360, color, -1)
+        return body
+
+
+def paste(image: Array, sprite: Array, corners: Array, blur: float) -> None:
+    """Lay premultiplied RGBA over an image, with its top left corner smeared over `corners`."""
+    left, top = (max(int(values.min()) - 6, 0) for values in (corners.real, corners.imag))
+    right = max(int(corners.real.max()) + sprite.shape[1] + 7, 0)
+    bottom = max(int(corners.imag.max()) + sprite.shape[0] + 7, 0)
+    view = image[top:bottom, left:right]
+    if view.size == 0:
+        return
+    total = np.zeros((*view.shape[:2], 4), np.float32)
+    for place in corners - complex(left, top):
+        total += cv2.warpAffine(sprite, np.array([[1, 0, place.real], [0, 1, place.imag]]), view.shape[1::-1])
+    total = cv2.GaussianBlur(total / len(corners), (0, 0), blur)
+    view[:] = (view * (1 - total[..., 3:]) + total[..., :3]).clip(0, 1)

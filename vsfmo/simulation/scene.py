@@ -3,13 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Protocol
 
 import cv2
 import numpy as np
 import skimage.data
 
 from .balls import GAMMA, Array, Ball, Path, cast_shadow, expose
-from .players import Player, Vehicle
+from .players import Player
+
+
+class Figure(Protocol):
+    """Anything in a scene that moves and is no ball."""
+
+    @property
+    def in_front(self) -> bool: ...
+
+    def draw(self, image: Array, times: Array, shift: complex = 0j) -> None: ...
 
 
 @lru_cache(maxsize=4)
@@ -29,7 +39,7 @@ class Truth:
 
     path: Array  # 17 points from the opening of the shutter to its closing
     radius: float
-    visible: float  # share of the path that is in the picture and not behind a post
+    visible: float  # share of the path that is in the picture and not behind a post or a player
 
     @property
     def centre(self) -> complex:
@@ -41,7 +51,7 @@ class Scene:
     background: Array  # gamma-encoded float RGB, the size of the picture; mirrored where the camera looks past it
     frames: int
     balls: tuple[Ball, ...] = ()
-    players: tuple[Player | Vehicle, ...] = ()
+    players: tuple[Figure, ...] = ()
     exposure: float = 0.5
     noise: float = 0.006  # standard deviation, of full scale
     pan: Path | None = None  # how far the scene has moved in the picture
@@ -51,6 +61,7 @@ class Scene:
     posts: tuple[tuple[int, int], ...] = ()  # column ranges of things in front of the balls
     overlay: Callable[[Array, float], None] | None = None  # draws graphics onto the picture
     seed: int = field(default=0, kw_only=True)
+    coarseness: float = field(default=1.0, kw_only=True)  # above 1, fewer instants make up a streak
 
     @property
     def size(self) -> tuple[int, int]:
@@ -70,6 +81,9 @@ class Scene:
             seen = (path.real >= 0) & (path.real < width) & (path.imag >= 0) & (path.imag < height)
             for left, right in self.posts:
                 seen &= (path.real < left) | (path.real >= right)
+            for player in self.players:
+                if player.in_front and isinstance(player, Player):
+                    seen &= ~player.hides(ball.path(times), time)
             found.append(Truth(path, ball.radius_at(time) * float(np.exp(self.zoom * time)), float(seen.mean())))
         return found
 
@@ -85,7 +99,7 @@ class Scene:
             rough = np.linspace(span[0], span[1], 5)
             length = np.abs(np.diff(self.project(ball.path(rough), rough))).sum()
             length += np.linalg.norm(ball.spin) * exposure * ball.radius
-            count = int(np.clip(length / max(0.5, ball.radius / 20), 4, 160))
+            count = int(np.clip(length / max(0.5, ball.radius / 20) / self.coarseness, 4, 160))
             times = time + ((np.arange(count) + 0.5) / count - 0.5) * exposure
             if ball.shadow is not None:
                 cast_shadow(image, self.project(ball.shadow(times), times), ball.radius)

@@ -35,5 +35,5 @@ def test_detector_keeps_the_streak_and_drops_the_cross_and_the_neighbours_streak
 
     now = drawn(((50, 20), (85, 20)), ((30, 70), (100, 70)), ((65, 50), (65, 90)))
     near = sketch(drawn(((8, 20), (35, 20)))), sketch(drawn(((100, 20), (130, 20))))
-    (found,) = detect_triple(Comparison(sketch(now), near, near, now))
+    (found,) = detect_triple(Comparison(sketch(now), near, near, now, now))
     assert found["centre"] == pytest.approx(135.5 + 40.5j, abs=1)

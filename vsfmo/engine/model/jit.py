@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 type Array = NDArray[Any]
@@ -67,3 +68,14 @@ def frozen(array: Array) -> Array:
     """Mark an array read-only, as frames are, so that a kernel is compiled for one type and not two."""
     array.flags.writeable = False
     return array
+
+
+@intrinsic
+def read_only(typing: Any, array: Any) -> Any:
+    """`frozen`, inside a kernel."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        context.nrt.incref(builder, array, given[0])
+        return given[0]
+
+    return array.copy(readonly=True)(array), generate

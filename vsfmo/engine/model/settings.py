@@ -11,7 +11,8 @@ class Settings:
     radius: tuple[float, float] | None = None  # smallest and largest, in pixels
     color: Color | None = None  # sRGB
     exposure: float | None = None
-    max_objects: int = 8
+    max_objects: int = 16
+    in_play: bool = False  # reflections and weather are not wanted
 
     @property
     def gain(self) -> float:
@@ -19,6 +20,6 @@ class Settings:
         return float(3.0 ** (self.sensitivity - 0.5))
 
     @property
-    def bias(self) -> float:
-        """Added to every candidate's log odds."""
-        return 8.0 * (self.sensitivity - 0.5)
+    def doubt(self) -> float:
+        """The log odds up to which a track is not believed."""
+        return 6.0 * (0.5 - self.sensitivity)

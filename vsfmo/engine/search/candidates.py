@@ -1,15 +1,21 @@
 """Scored candidate streaks in one frame."""
 
+import math
+
 import numpy as np
 
-from ..model.jit import Array, frozen
+from ..model.jit import Array, frozen, inner, kernel
+from ..model.network import Network
 from ..model.settings import Settings
 from ..scene.sketch import SKETCH_ENCODING
-from . import blobs as b
+from . import boxes as b
+from .blobs import MAX_BLOBS, find_blobs
 from .difference import Comparison
-from .patches import cut_patches
-from .score import score_patches
+from .patches import Sketches, measure_colors, pixel
+from .score import glance, glance_networks, look, look_networks
+from .spots import MAX_SPOTS, find_spots
 
+RING_POINTS = 24
 CANDIDATE = np.dtype(
     [
         ("centre", np.complex128),
@@ -17,44 +23,124 @@ CANDIDATE = np.dtype(
         ("bend", np.complex128),  # how far the ends lie off the tangent at the middle
         ("radius", np.float64),
         ("odds", np.float64),  # log odds of being a ball
+        ("held", np.float64),  # and of that ball's being carried
         ("seen", np.float64, 3),  # sketch codes along the streak
         ("step", np.float64, 3),  # their difference from the background
+        ("bustle", np.float64),  # the mean change around it, in codes: high beside a player
+        ("ring", np.uint8, RING_POINTS),  # luma around it, which stays the same around a part of a larger thing
     ]
 )
 NO_CANDIDATES = frozen(np.empty(0, CANDIDATE))
 
-_RADIUS_SLACK = 1.4  # a blob's radius is rough; the fitted radius is held to the user's range later
+_RADIUS_SLACK = 1.4  # a box's radius is rough; the fitted radius is held to the user's range later
 _SKETCH_BLUR = 2.4  # pixels of radius that even a point has in the sketch
 _WRONG_COLOR = 12.0  # log odds lost by a streak that the wanted colour cannot have made
 _COLOR_SLACK = 28.0  # codes of chroma that a named colour may be off by
+_WORTH_A_LOOK, _LIKELY = -6.5, -1.0  # log odds at a glance
+_USUAL_LOOKS, _MOST_LOOKS = 12, 36  # only likely boxes get the looks beyond the usual ones
+_SAME_BOX, _SAME_BALL = 0.6, 1.1  # radii within which two boxes are one, before the close look and after it
+_RINGS = ((1.7, 1.5), (3.2, 4.0))  # radii, plus sketch pixels
 
 
 def find_candidates(comparison: Comparison, settings: Settings, *, aspect: float, allowed: Array | None) -> Array:
     """CANDIDATE rows, best first. `allowed` is non-zero where the sketch may be searched."""
-    magnitude = comparison.magnitude
-    blobs, levels = b.find_blobs(magnitude if allowed is None else magnitude * (allowed > 0), gain=settings.gain)
-    if len(blobs) == 0:
-        return NO_CANDIDATES
-    patches = cut_patches(comparison, levels, blobs)
-    found = place_blobs(blobs, aspect)
-    found["seen"], found["step"] = patches.colors[:, 0], patches.colors[:, 1]
-    found["odds"] = score_patches(patches) + settings.bias
-    if settings.color is not None:
-        found["odds"] -= _WRONG_COLOR * _color_mismatch(found, SKETCH_ENCODING.codes(np.array(settings.color)))
+    maps = comparison.magnitude, comparison.change
+    if allowed is not None:
+        maps = frozen(maps[0] * (allowed > 0)), frozen(maps[1] * (allowed > 0))
+    radii = 0.0, np.inf
     if settings.radius is not None:
         smallest, largest = settings.radius
-        radius = found["radius"]
-        found = found[(radius > smallest / _RADIUS_SLACK) & (radius < np.hypot(largest * _RADIUS_SLACK, _SKETCH_BLUR))]
+        radii = smallest / _RADIUS_SLACK / 2, math.hypot(largest * _RADIUS_SLACK, _SKETCH_BLUR) / 2
+    boxes, said, colors, bustle, rings = _search(
+        comparison.sketches, *maps, settings.gain, radii, glance_networks(), look_networks()
+    )
+    found = place_boxes(boxes, aspect)
+    found["odds"], found["held"] = said[:, b.ODDS], said[:, b.HELD]
+    found["seen"], found["step"] = colors[:, 0], colors[:, 1]
+    found["bustle"], found["ring"] = bustle, rings
+    if settings.color is None:
+        return found
+    found["odds"] -= _WRONG_COLOR * _color_mismatch(found, SKETCH_ENCODING.codes(np.array(settings.color)))
     return found[np.argsort(-found["odds"], kind="stable")]
 
 
-def place_blobs(blobs: Array, aspect: float) -> Array:
-    """The geometry of blobs as candidates, in the frame's square pixels."""
-    found = np.zeros(len(blobs), CANDIDATE)
-    direction = np.exp(1j * blobs[:, b.ANGLE])
-    found["centre"] = 2 * (blobs[:, b.X] + 1j * blobs[:, b.Y]) + (0.5 + 0.5j)
-    found["half"], found["bend"] = direction * blobs[:, b.LENGTH], 2j * direction * blobs[:, b.BEND]
-    found["radius"] = 2 * blobs[:, b.RADIUS]
+@kernel
+def propose(sketch: Array, magnitude: Array, change: Array, gain: float) -> Array:
+    """Boxes around the blobs of the difference and the spots of the frame."""
+    boxes = np.empty((MAX_BLOBS + MAX_SPOTS, b.COLUMNS))
+    count = find_blobs(magnitude, gain, boxes)
+    return boxes[: count + find_spots(sketch, change, gain, boxes[count:])]
+
+
+@kernel
+def shortlist(boxes: Array, said: Array, radii: tuple[float, float]) -> Array:
+    """The boxes that get a close look, from what a glance has said of them."""
+    chosen = b.distinct(boxes, _within(boxes, said, radii), _WORTH_A_LOOK, _MOST_LOOKS, _SAME_BOX)
+    count = min(len(chosen), _USUAL_LOOKS)
+    while count < len(chosen) and said[chosen[count], b.ODDS] > _LIKELY:
+        count += 1
+    return _rows(boxes, chosen[:count])
+
+
+@kernel
+def _search(
+    sketches: Sketches,
+    magnitude: Array,
+    change: Array,
+    gain: float,
+    radii: tuple[float, float],
+    first: tuple[Network, Network],
+    second: tuple[Network, Network, Network],
+) -> tuple[Array, Array, Array, Array, Array]:
+    """One kernel, since each short call would have to wait for the GIL."""
+    boxes = propose(sketches[0], magnitude, change, gain)
+    boxes = shortlist(boxes, glance(sketches, magnitude, boxes, first), radii)
+    said = look(sketches, magnitude, boxes, second)
+    chosen = b.distinct(boxes, _within(boxes, said, radii), -np.inf, len(boxes), _SAME_BALL)
+    boxes = _rows(boxes, chosen)
+    bustle, rings = _surroundings(sketches[0][0], change, boxes)
+    return boxes, _rows(said, chosen), measure_colors(sketches, magnitude, boxes), bustle, rings
+
+
+@inner
+def _rows(table: Array, chosen: Array) -> Array:
+    """`table[chosen]`, which takes numba seconds to compile."""
+    out = np.empty((len(chosen), table.shape[1]), table.dtype)
+    for n, index in enumerate(chosen):
+        for column in range(table.shape[1]):
+            out[n, column] = table[index, column]
+    return out
+
+
+@inner
+def _within(boxes: Array, said: Array, radii: tuple[float, float]) -> Array:
+    """Each box's log odds, and none for one of another size."""
+    odds = np.empty(len(boxes))
+    for n in range(len(boxes)):
+        odds[n] = said[n, b.ODDS] if radii[0] < boxes[n, b.RADIUS] < radii[1] else -np.inf
+    return odds
+
+
+@inner
+def _surroundings(luma: Array, change: Array, boxes: Array) -> tuple[Array, Array]:
+    bustle, rings = np.zeros(len(boxes)), np.empty((len(boxes), RING_POINTS), np.uint8)
+    for n, box in enumerate(boxes):
+        for k in range(RING_POINTS):
+            radii, margin = _RINGS[k % 2]
+            offset = (radii * box[b.RADIUS] + margin) * np.exp(2j * np.pi * k / RING_POINTS)
+            rings[n, k] = luma[pixel(luma, complex(box[b.X], box[b.Y]) + offset)]
+            bustle[n] += change[pixel(luma, complex(box[b.X], box[b.Y]) + 2 * offset)] / RING_POINTS
+    return bustle, rings
+
+
+def place_boxes(boxes: Array, aspect: float) -> Array:
+    """The geometry of boxes as candidates, in the frame's square pixels."""
+    found = np.zeros(len(boxes), CANDIDATE)
+    direction = np.exp(1j * boxes[:, b.ANGLE])
+    found["centre"] = 2 * (boxes[:, b.X] + 1j * boxes[:, b.Y]) + (0.5 + 0.5j)
+    found["half"] = direction * boxes[:, b.LENGTH]
+    found["bend"] = 2j * direction * boxes[:, b.BEND]
+    found["radius"] = 2 * boxes[:, b.RADIUS]
     if aspect != 1:
         for name in ("centre", "half", "bend"):
             found[name].real *= aspect

@@ -25,12 +25,17 @@ _NEGLIGIBLE = (
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Sketches (3, h, w) registered to the current one, and how far it stands out from them (h, w)."""
+    """Sketches (3, h, w) registered to the current one, and how it differs from them (h, w)."""
 
     current: Array
     near: tuple[Array, Array]
     far: tuple[Array, Array]
-    magnitude: Array
+    magnitude: Array  # how far it stands out from both of a pair
+    change: Array  # how far it is from either of the far pair, which even a slow ball is
+
+    @property
+    def sketches(self) -> tuple[Array, Array, Array, Array, Array]:
+        return self.current, *self.near, *self.far
 
 
 def choose_references(around: dict[int, View]) -> list[View]:
@@ -57,10 +62,10 @@ def compare(current: Array, references: list[View], sketches: list[Array]) -> Co
     if moving:
         # No affine map registers a real pan over several frames, so the far pair is given a pixel of slack.
         high, low = frozen(cv2.dilate(cv2.max(high, low), None)), frozen(cv2.erode(cv2.min(high, low), None))
-    magnitude = _standing_out(current, a, b, c, d, high, low, _MOVING_SHIFT if moving else _STILL_SHIFT)
+    differences = _standing_out(current, a, b, c, d, high, low, _MOVING_SHIFT if moving else _STILL_SHIFT)
     if moving:
-        _drop_fixed_graphics(magnitude.reshape(-1), *(s.reshape(3, -1) for s in (current, *sketches)))
-    return Comparison(current, (a, b), (c, d), magnitude)
+        _drop_fixed_graphics(differences.reshape(2, -1), *(s.reshape(3, -1) for s in (current, *sketches)))
+    return Comparison(current, (a, b), (c, d), *frozen(differences))
 
 
 def _register(sketch: Array, view: View, reach: float) -> Array:
@@ -87,10 +92,11 @@ def _standing_out(
 
     That is the smaller of the two differences from the pair, and zero where the pair's own difference explains
     it. The larger of the near pair's result and the far pair's is taken, and the planes are summed.
+    Returns that and the change, as (2, h, w).
     """
     _, rows, columns = current.shape
-    out = np.zeros((rows, columns), np.uint8)
-    total = np.zeros(columns, np.int16)
+    out = np.zeros((2, rows, columns), np.uint8)
+    total, change = np.zeros(columns, np.int16), np.zeros(columns, np.int16)
     for y in range(rows):
         above, below = a[0, max(y - 1, 0), 1:-1], a[0, min(y + 1, rows - 1), 1:-1]
         left, middle, right, inner = a[0, y, :-2], a[0, y, 1:-1], a[0, y, 2:], total[1:-1]
@@ -99,6 +105,8 @@ def _standing_out(
             most = max(max(above[x], below[x]), max(max(left[x], right[x]), middle[x]))
             least = min(min(above[x], below[x]), min(min(left[x], right[x]), middle[x]))
             inner[x] = -np.int16(np.uint8(most - least) >> np.uint8(shift & 7))
+        for x in range(columns):
+            change[x] = total[x]
         for plane in range(3):
             now, p, q = current[plane, y], a[plane, y], b[plane, y]
             r, s = (c[plane, y], d[plane, y]) if plane else (c_luma[y], d_luma[y])
@@ -106,21 +114,26 @@ def _standing_out(
                 high = min(max(p[x], q[x]), max(r[x], s[x]))
                 low = max(min(p[x], q[x]), min(r[x], s[x]))
                 total[x] += max(np.uint8(max(now[x], high) - high), np.uint8(low - min(now[x], low)))
-        row = out[y]
-        for x in range(columns):
-            row[x] = min(max(total[x], np.int16(0)), np.int16(255))
+            r, s = c[plane, y], d[plane, y]
+            for x in range(columns):
+                high, low = max(max(r[x], s[x]), now[x]), min(min(r[x], s[x]), now[x])
+                change[x] += max(np.uint8(high - now[x]), np.uint8(now[x] - low))
+        for sums, row in ((total, out[0, y]), (change, out[1, y])):
+            for x in range(columns):
+                row[x] = min(max(sums[x], np.int16(0)), np.int16(255))
     return out
 
 
 @kernel
-def _drop_fixed_graphics(magnitude: Array, current: Array, a: Array, b: Array, c: Array, d: Array) -> None:
+def _drop_fixed_graphics(differences: Array, current: Array, a: Array, b: Array, c: Array, d: Array) -> None:
     """A score bar moves against the registered scene, but not against the frames as they are."""
-    total = np.zeros(len(magnitude), np.uint16)
+    total = np.zeros(differences.shape[1], np.uint16)
     for plane in range(3):
         now, p, q, r, s = current[plane], a[plane], b[plane], c[plane], d[plane]
-        for i in range(len(magnitude)):
+        for i in range(len(total)):
             high = max(now[i], max(max(p[i], q[i]), max(r[i], s[i])))
             low = min(now[i], min(min(p[i], q[i]), min(r[i], s[i])))
             total[i] += np.uint8(high - low)
-    for i in range(len(magnitude)):
-        magnitude[i] = min(np.uint16(magnitude[i]), total[i])
+    for difference in differences:
+        for i in range(len(total)):
+            difference[i] = min(np.uint16(difference[i]), total[i])

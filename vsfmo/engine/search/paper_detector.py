@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from ..model.jit import Array
-from . import blobs as b
-from .candidates import place_blobs
+from . import boxes as b
+from .candidates import place_boxes
 from .difference import Comparison
 from .stroke_test import AREA_TOLERANCE, measure_stroke
 
@@ -35,4 +35,4 @@ def detect_triple(triple: Comparison) -> Array:
             angle = 0.5 * np.arctan2(2 * moments["mu11"], moments["mu20"] - moments["mu02"])
             blob[[b.X, b.Y, b.ANGLE, b.LENGTH, b.RADIUS]] = (*centres[label], angle, length, radius)
             found.append(blob)
-    return place_blobs(np.array(found).reshape(-1, b.COLUMNS), 1.0)
+    return place_boxes(np.array(found).reshape(-1, b.COLUMNS), 1.0)

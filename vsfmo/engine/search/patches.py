@@ -1,111 +1,170 @@
-"""What the candidate score sees of a blob: two small views, turned and scaled to it, and a few numbers.
+"""What the candidate networks see of a box: small views, turned and scaled to it, and a few numbers.
 
-Colours are projected onto the blob's own difference from the background, so that a dark ball, a white one
+Colours are projected onto the box's own difference from the background, so that a dark ball, a white one
 and one that differs in hue alone all look the same.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ..model.jit import Array, kernel
+from ..model.jit import Array, inner, kernel
 from ..scene.sketch import BLACK, NEUTRAL
-from . import blobs as b
-from .difference import Comparison
+from . import boxes as b
 
-SIDE, CHANNELS, NUMBERS = 16, 8, 12
+GLANCE_SIDE, SIDE = 16, 24  # of a view in the first look at all boxes, and in the second at the best
+CHANNELS, NUMBERS = 8, 16
+# Channels of a view: the frame; its hue; its differences from the near pair and the far pair; the magnitude; its luma.
+# The wide view has the two chroma planes in place of hue and luma, since skin and grass say what is around.
+FRAME, HUE, BEFORE, AFTER, FAR_BEFORE, FAR_AFTER, MAGNITUDE, LUMA = range(CHANNELS)
 
+_SURROUND_SHARE = 0.25  # of the contrast with the surroundings, which is all that a slow ball has
+_NOISE = 2.0  # codes; added to a contrast before dividing by it
+_LUMA_UNIT, _CHROMA_UNIT = 50.0, 25.0  # codes
+_WIDE_RADII, _WIDE_MARGIN = 10.0, 10.0  # how far the wide view reaches beyond the streak
 
-@dataclass(frozen=True, eq=False)
-class Patches:
-    """One row for each blob.
-
-    The close view has the frame, its differences from the two near references and from the far pair, and the
-    magnitude. The wide view has the frame, the magnitude, and what else moves between the near references.
-    """
-
-    views: Array  # (n, SIDE, SIDE, CHANNELS)
-    numbers: Array  # (n, NUMBERS)
-    colors: Array  # (n, 2, 3): sketch codes along the blob, and their difference from the background
+type Sketches = tuple[Array, Array, Array, Array, Array]  # the frame, the near pair and the far pair
 
 
-def cut_patches(comparison: Comparison, levels: tuple[Array, ...], blobs: Array) -> Patches:
-    views = np.empty((len(blobs), SIDE, SIDE, CHANNELS), np.float32)
-    numbers = np.empty((len(blobs), NUMBERS), np.float32)
-    colors = np.zeros((len(blobs), 2, 3))
-    sketches = (comparison.current, *comparison.near, *comparison.far)
-    _cut(sketches, levels, blobs, views, numbers, colors)
-    return Patches(views, numbers, colors)
+@inner
+def pixel(image: Array, place: complex) -> tuple[int, int]:
+    """The nearest row and column."""
+    return (
+        min(max(int(place.imag + 0.5), 0), image.shape[-2] - 1),
+        min(max(int(place.real + 0.5), 0), image.shape[-1] - 1),
+    )
 
 
 @kernel
-def _cut(
-    sketches: tuple[Array, ...], levels: tuple[Array, ...], blobs: Array, views: Array, numbers: Array, colors: Array
-) -> None:
+def measure_colors(sketches: Sketches, magnitude: Array, boxes: Array) -> Array:
+    """(n, 2, 3): sketch codes along each box, and their difference from the background."""
     now, before, after, far_before, far_after = sketches
-    _, rows, columns = now.shape
-    for n in range(len(blobs)):
-        blob, view, seen, step = blobs[n], views[n], colors[n, 0], colors[n, 1]
-        cos, sin, half, radius = np.cos(blob[b.ANGLE]), np.sin(blob[b.ANGLE]), blob[b.LENGTH] / 2, blob[b.RADIUS]
-        total = 1e-6
+    colors = np.zeros((len(boxes), 2, 3))
+    for n, box in enumerate(boxes):
+        centre, turn, radius = complex(box[b.X], box[b.Y]), np.exp(1j * box[b.ANGLE]), box[b.RADIUS]
+        seen, step, total = colors[n, 0], colors[n, 1], 0.0
         for k in range(27):
             along = (k // 3 - 4) / 4
-            u, v = along * (half + 0.4 * radius), (k % 3 - 1) * 0.5 * radius + blob[b.BEND] * (along**2 - 1 / 3)
-            x = min(max(int(blob[b.X] + u * cos - v * sin + 0.5), 0), columns - 1)
-            y = min(max(int(blob[b.Y] + u * sin + v * cos + 0.5), 0), rows - 1)
-            weight = float(levels[0][y, x]) ** 2
+            across = (k % 3 - 1) * 0.5 * radius + box[b.BEND] * (along**2 - 1 / 3)
+            y, x = pixel(now, centre + turn * complex(along * (box[b.LENGTH] / 2 + 0.4 * radius), across))
+            weight = magnitude[y, x] + 0.3 * box[b.PEAK]
             total += weight
             for c in range(3):
                 p, q, r, s = before[c, y, x], after[c, y, x], far_before[c, y, x], far_after[c, y, x]
                 value = float(now[c, y, x])
+                above = max(value - min(max(p, q), max(r, s)), 0)
+                below = max(max(min(p, q), min(r, s)) - value, 0)
                 seen[c] += weight * value
-                step[c] += weight * (
-                    max(value - min(max(p, q), max(r, s)), 0) - max(max(min(p, q), min(r, s)) - value, 0)
-                )
+                step[c] += weight * (above - below)
         for c in range(3):
-            seen[c], step[c] = seen[c] / total, step[c] / total
+            seen[c] /= total
+            step[c] /= total
+        for k in range(10):
+            y, x = pixel(
+                now,
+                centre
+                + turn * complex((k // 2 - 2) * (box[b.LENGTH] / 4 + 0.6 * radius), (k % 2 - 0.5) * (3.2 * radius + 1)),
+            )
+            for c in range(3):
+                step[c] += _SURROUND_SHARE * (seen[c] - now[c, y, x]) / 10
+    return colors
+
+
+@kernel
+def describe(boxes: Array, colors: Array) -> Array:
+    """(n, NUMBERS), each of about unit size."""
+    numbers = np.empty((len(boxes), NUMBERS), np.float32)
+    for n, box in enumerate(boxes):
+        seen, step, radius = colors[n, 0], colors[n, 1], box[b.RADIUS]
         size = np.sqrt(step[0] ** 2 + step[1] ** 2 + step[2] ** 2) + 1e-3
-        wy, wu, wv = step[0] / size / (size + 2), step[1] / size / (size + 2), step[2] / size / (size + 2)
-        own = seen[0] * wy + seen[1] * wu + seen[2] * wv
-        wide = half + 10 * radius + 10
-        coarse = min(max(int(np.log2(wide / SIDE * 2)), 0), len(levels) - 1)
-        for i in range(SIDE):
-            for j in range(SIDE):
-                u, v, out = (2 * j + 1) / SIDE - 1, (2 * i + 1) / SIDE - 1, view[i, j]
-                du, dv = u * (1.25 * half + 3 * radius + 1.5), v * (3.2 * radius + 2 + 0.6 * abs(blob[b.BEND]))
-                fx = min(max(blob[b.X] + du * cos - dv * sin, 0.0), columns - 1.001)
-                fy = min(max(blob[b.Y] + du * sin + dv * cos, 0.0), rows - 1.001)
-                x, y = int(fx), int(fy)
-                fx, fy = fx - x, fy - y
-                here = first = second = third = fourth = change = 0.0
+        along, across = b.view_size(box)
+        values = (
+            np.log(box[b.PEAK] / 20),
+            np.log(box[b.SALIENCE]),
+            np.log(1 + box[b.CLUTTER]),
+            box[b.STROKE],
+            min(abs(box[b.AREA_RATIO] - 1), 2.0),
+            np.log(radius / 2),
+            np.log(radius / 2.0 ** box[b.LEVEL]),
+            np.log(along / across),
+            3 * radius / across,
+            min(abs(box[b.BEND]) / (box[b.LENGTH] / 2 + radius), 1.0),
+            np.log((size + _NOISE) / 20),
+            step[0] / size,
+            (seen[0] - BLACK) / 128 - 1,
+            (seen[1] - NEUTRAL) / _CHROMA_UNIT,
+            (seen[2] - NEUTRAL) / _CHROMA_UNIT,
+            np.hypot(seen[1] - NEUTRAL, seen[2] - NEUTRAL) / _CHROMA_UNIT,
+        )
+        for index in range(NUMBERS):
+            numbers[n, index] = values[index]
+    return numbers
+
+
+@kernel
+def cut_views(sketches: Sketches, magnitude: Array, boxes: Array, colors: Array, side: int, wide: bool) -> Array:
+    """(n, side, side, CHANNELS), from -2 to 2. The close view of the second look is interpolated, for its detail."""
+    views = np.empty((len(boxes), side, side, CHANNELS), np.float32)
+    for n, box in enumerate(boxes):
+        along, across = b.view_size(box)
+        if wide:
+            along = across = box[b.LENGTH] / 2 + _WIDE_RADII * box[b.RADIUS] + _WIDE_MARGIN
+        turn = np.exp(1j * box[b.ANGLE])
+        right, down = turn * 2 * along / side, 1j * turn * 2 * across / side
+        corner = complex(box[b.X], box[b.Y]) - (right + down) * (side - 1) / 2
+        _sample(sketches, magnitude, corner, right, down, colors[n], wide, side == SIDE and not wide, views[n])
+    flat = views.reshape(-1)
+    for i in range(len(flat)):
+        flat[i] = np.float32(2) * flat[i] / (np.float32(1) + abs(flat[i]))
+    return views
+
+
+@inner
+def _sample(
+    sketches: Sketches,
+    magnitude: Array,
+    corner: complex,
+    right: complex,
+    down: complex,
+    color: Array,
+    wide: bool,
+    smooth: bool,
+    view: Array,
+) -> None:
+    f32, (rows, columns) = np.float32, magnitude.shape
+    now, before, after = sketches[0].reshape(3, -1), sketches[1].reshape(3, -1), sketches[2].reshape(3, -1)
+    far_before, far_after, changed = sketches[3].reshape(3, -1), sketches[4].reshape(3, -1), magnitude.reshape(-1)
+    size = np.sqrt(color[1, 0] ** 2 + color[1, 1] ** 2 + color[1, 2] ** 2) + 1e-3
+    unit = f32(1 / (size + _NOISE))
+    wy, wu, wv = f32(color[1, 0] / size * unit), f32(color[1, 1] / size * unit), f32(color[1, 2] / size * unit)
+    own_y, own_u, own_v = f32(color[0, 0]), f32(color[0, 1]), f32(color[0, 2])
+    for i in range(len(view)):
+        for j in range(len(view)):
+            x = min(max(corner.real + j * right.real + i * down.real, 0.0), columns - 1.001)
+            y = min(max(corner.imag + j * right.imag + i * down.imag, 0.0), rows - 1.001)
+            at = np.uint64(int(y + 0.5) * columns + int(x + 0.5))
+            luma, blue, red = f32(now[0, at]), f32(now[1, at]), f32(now[2, at])
+            here = luma * wy + blue * wu + red * wv
+            view[i, j, BEFORE] = here - (f32(before[0, at]) * wy + f32(before[1, at]) * wu + f32(before[2, at]) * wv)
+            view[i, j, AFTER] = here - (f32(after[0, at]) * wy + f32(after[1, at]) * wu + f32(after[2, at]) * wv)
+            view[i, j, FAR_BEFORE] = here - (
+                f32(far_before[0, at]) * wy + f32(far_before[1, at]) * wu + f32(far_before[2, at]) * wv
+            )
+            view[i, j, FAR_AFTER] = here - (
+                f32(far_after[0, at]) * wy + f32(far_after[1, at]) * wu + f32(far_after[2, at]) * wv
+            )
+            view[i, j, MAGNITUDE] = f32(changed[at]) * unit
+            if smooth:
+                luma = blue = red = f32(0)
                 for k in range(4):
-                    yy, xx = y + (k >> 1), x + (k & 1)
-                    share = (fy if k >> 1 else 1 - fy) * (fx if k & 1 else 1 - fx)
-                    here += share * (now[0, yy, xx] * wy + now[1, yy, xx] * wu + now[2, yy, xx] * wv)
-                    first += share * (before[0, yy, xx] * wy + before[1, yy, xx] * wu + before[2, yy, xx] * wv)
-                    second += share * (after[0, yy, xx] * wy + after[1, yy, xx] * wu + after[2, yy, xx] * wv)
-                    change += share * levels[0][yy, xx]
-                x, y = int(x + fx + 0.5), int(y + fy + 0.5)
-                third = far_before[0, y, x] * wy + far_before[1, y, x] * wu + far_before[2, y, x] * wv
-                fourth = far_after[0, y, x] * wy + far_after[1, y, x] * wu + far_after[2, y, x] * wv
-                nearest = now[0, y, x] * wy + now[1, y, x] * wu + now[2, y, x] * wv
-                out[0], out[1], out[2] = here - own, here - first, here - second
-                out[3], out[4] = nearest - max(third, fourth), change / blob[b.PEAK]
-                x = min(max(int(blob[b.X] + (u * cos - v * sin) * wide + 0.5), 0), columns - 1)
-                y = min(max(int(blob[b.Y] + (u * sin + v * cos) * wide + 0.5), 0), rows - 1)
-                level = levels[coarse]
-                change = level[min(y >> coarse, level.shape[0] - 1), min(x >> coarse, level.shape[1] - 1)]
-                moving = 0.0
-                for c in range(3):
-                    moving += abs(float(before[c, y, x]) - float(after[c, y, x]))
-                out[5] = now[0, y, x] * wy + now[1, y, x] * wu + now[2, y, x] * wv - own
-                out[6], out[7] = 2 * change / blob[b.PEAK], moving / (blob[b.PEAK] + 8)
-                for c in range(CHANNELS):
-                    out[c] = 2 * out[c] / (1 + abs(out[c]))
-        row = numbers[n]
-        row[0], row[1], row[2] = np.log(blob[b.PEAK] / 20), np.log(blob[b.SALIENCE]), np.log(radius / 2)
-        row[3], row[4], row[5] = np.log(1 + half / radius), blob[b.STROKE], min(abs(blob[b.AREA_RATIO] - 1), 2.0)
-        row[6], row[7] = np.log(1 + blob[b.CLUTTER]), min(abs(blob[b.BEND]) / (half + radius), 1.0)
-        row[8], row[9] = step[0] / size, (seen[0] - BLACK) / 128 - 1
-        row[10] = np.hypot(seen[1] - NEUTRAL, seen[2] - NEUTRAL) / 40
-        row[11] = np.log(radius / 2.0 ** blob[b.LEVEL])
+                    at = np.uint64((int(y) + (k >> 1)) * columns + int(x) + (k & 1))
+                    share = f32((1 - abs(y - int(y) - (k >> 1))) * (1 - abs(x - int(x) - (k & 1))))
+                    luma += share * f32(now[0, at])
+                    blue += share * f32(now[1, at])
+                    red += share * f32(now[2, at])
+            dy, du, dv = luma - own_y, blue - own_u, red - own_v
+            projected = view[i, j, FRAME] = dy * wy + du * wu + dv * wv
+            if wide:
+                view[i, j, HUE] = (blue - f32(NEUTRAL)) * f32(1 / _CHROMA_UNIT)
+                view[i, j, LUMA] = (red - f32(NEUTRAL)) * f32(1 / _CHROMA_UNIT)
+            else:
+                view[i, j, HUE] = np.sqrt(abs((dy * dy + du * du + dv * dv) * unit * unit - projected * projected))
+                view[i, j, LUMA] = dy * f32(1 / _LUMA_UNIT)

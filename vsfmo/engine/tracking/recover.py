@@ -9,8 +9,9 @@ from ..fitting.fit import Fit, Shape
 from ..model.formation import coordinates, fill_matte
 from ..model.jit import Array, kernel
 from ..model.objects import Stage
-from .kinematics import Motion, find_corner, sides
-from .track_fitter import TrackFitter
+from ..scene.sketch import SKETCH_ENCODING
+from .kinematics import Motion, sides
+from .track_fitter import TrackFitter, unblurred
 
 COLOR_GATE = 0.3  # the paper's: distance in R'G'B'
 RADIUS_GATE = 0.4  # the paper's: relative difference
@@ -33,13 +34,14 @@ def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
         key=lambda step: (min(rows[step]["odds"], 2) - 2 * abs(step), step),
     )
     known = fitter.detected(nearest) if nearest else None
-    if known is None:
-        return None, Stage.PREDICTED
-    inside, (motions, doubt) = min(rows) < 0 < max(rows), _predictions(fitter)
+    inside = min(rows) < 0 < max(rows)
+    motions, doubt = _predictions(fitter)
+    stages = (Stage.REDETECTOR, Stage.TRACKER) if known else ()
+    known = known or _remembered(fitter)
     guesses = [
         Shape(m.place, m.velocity * exposure / 2, m.acceleration * exposure**2 / 8, *known.shape[3:5]) for m in motions
     ]
-    for stage in (Stage.REDETECTOR, Stage.TRACKER):
+    for stage in stages:
         for motion, guess in zip(motions, guesses):
             window = min(max(abs(guess.half) / 2, 0.15 * abs(motion.velocity)) + guess.radius + 2, doubt)
             if stage == Stage.REDETECTOR:
@@ -50,12 +52,17 @@ def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
             fit = start and fitter.fit(0, start, radius_slack=0.04)
             if fit and _lies_within(fit.shape, guess, 1.2 * window) and _passes(fit, known, fitter, inside):
                 return fit, stage
-    # A gap is bridged only if one flight, or two that meet, explains it.
-    one_flight = doubt < abs(motions[0].velocity) + 3 * fitter.radius or (math.isinf(doubt) and {-1, 1} <= rows.keys())
-    in_view = fitter.frames[0].picture.contains(np.array(guesses[0].centre))
-    if inside and in_view and (one_flight or find_corner(fitter.places)):
+    if inside and fitter.frames[0].picture.contains(np.array(guesses[0].centre)):
         return known._replace(shape=guesses[0], strength=0.0, end_error=math.inf), Stage.PREDICTED
     return None, Stage.PREDICTED
+
+
+def _remembered(fitter: TrackFitter) -> Fit:
+    """The ball as its best candidate shows it, for the middle of a gap whose ends are out of the pixels' reach."""
+    row = max(fitter.rows.values(), key=lambda row: row["odds"])
+    signal = SKETCH_ENCODING.to_signal @ np.append(row["seen"], 1)
+    light = fitter.frames[0].picture.encoding.light(signal.clip(0, 1))
+    return Fit(Shape(0j, 0j, 0j, unblurred(fitter.radius**2)), light, 0.0, 0.0, math.inf, 0.0, 0.0)
 
 
 def _predictions(fitter: TrackFitter) -> tuple[list[Motion], float]:

@@ -36,10 +36,10 @@ def settle(
 
 
 def admitted(streaks: Iterable[Streak], settings: Settings) -> list[Streak]:
-    """The streaks that the user's limits let through, best first."""
+    """Of streaks that come best first, those that the user's limits let through."""
     smallest, largest = settings.radius or (0, math.inf)
     fitting = [one for one in streaks if smallest / _RADIUS_SLACK <= one.radius <= largest * _RADIUS_SLACK]
-    return sorted(fitting, key=lambda one: -one.odds)[: settings.max_objects]
+    return fitting[: settings.max_objects]
 
 
 def _middle(streak: Streak) -> complex:
@@ -75,24 +75,20 @@ def _exposure(chains: Sequence[Chain]) -> float:
     return min(max(sum(value * weight for value, weight in close) / sum(weight for _, weight in close), 0.02), 1.0)
 
 
-def _averaged(chain: Chain) -> tuple[float, float, list[float], float, float]:
-    """Radius, softness, colour, quality and odds along the track, with a forgetting weight."""
+def _averaged(chain: Chain) -> tuple[float, float, list[float], float]:
+    """Radius, softness, colour and quality along the track, with a forgetting weight."""
     rows = np.array(
-        [
-            (step, math.log(s.radius), s.softness, *s[6:9], s.quality, s.odds, s.stage, s.strength)
-            for step, s in chain.items()
-        ]
+        [(step, math.log(s.radius), s.softness, *s[6:9], s.quality, s.stage, s.strength) for step, s in chain.items()]
     )
-    recency = FORGETTING ** np.abs(rows[:, 0]) * np.where(rows[:, 8] == Stage.PREDICTED, 0.05, 1.0)
-    weight = recency * (rows[:, 6] ** 4 * np.minimum(rows[:, 9], 30) + 1e-3)
+    recency = FORGETTING ** np.abs(rows[:, 0]) * np.where(rows[:, 7] == Stage.PREDICTED, 0.05, 1.0)
+    weight = recency * (rows[:, 6] ** 4 * np.minimum(rows[:, 8], 30) + 1e-3)
     # A stray fit is far from the others in radius.
     weight /= 1 + ((rows[:, 1] - weight @ rows[:, 1] / weight.sum()) / 0.2) ** 2
     step, log_radius, softness, *light = (weight @ rows[:, :6] / weight.sum()).tolist()
     # A ball that recedes shrinks steadily, so at the end of a track the mean lags.
     spread = weight * (rows[:, 0] - step)
     log_radius -= step * float(spread @ rows[:, 1] / (spread @ rows[:, 0] + 2 * weight.sum()))
-    quality, odds = (recency @ rows[:, 6:8] / recency.sum()).tolist()
-    return math.exp(log_radius), softness, light, quality, odds
+    return math.exp(log_radius), softness, light, float(recency @ rows[:, 6] / recency.sum())
 
 
 def _fused(own: Streak, motion: Motion, exposure: float) -> Shape:
@@ -151,13 +147,13 @@ def _object(
             errors = {step: _CENTRE_ERROR * min(_end_error(streak), 1e3) for step, streak in chain.items()}
             middle = smoothed_place(in_scene, errors) if errors[0] > _EXACT else places[0]
             shape = shape._replace(centre=shape.centre + middle - shape.at(0.0))
-    radius, softness, light, quality, odds = _averaged(chain)
+    radius, softness, light, quality = _averaged(chain)
     red, green, blue = encoding.signal(np.maximum(light, 0)).tolist()
     return FastObject(
         points=shape.at(2 * times),
         radius=radius,
         color=(min(red, 1.0), min(green, 1.0), min(blue, 1.0)),
-        confidence=1 / (1 + math.exp(-(odds + own.odds) / 2)),
+        confidence=own.confidence,
         stage=Stage(own.stage),
         link=link,
         exposure=exposure,

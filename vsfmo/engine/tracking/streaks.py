@@ -14,7 +14,13 @@ from .recover import recover
 from .track_fitter import TrackFitter
 from .verdict import Track
 
-_UNSEEN_ODDS = {Stage.REDETECTOR: -2.0, Stage.TRACKER: -2.0, Stage.PREDICTED: -6.0}  # in place of a candidate's own
+# The share of objects that are true, against those that a candidate stands for: inside a track, and beyond its end.
+_TRUE_SHARE = {
+    Stage.DETECTOR: (1.0, 1.0),
+    Stage.REDETECTOR: (0.9, 0.7),
+    Stage.TRACKER: (0.9, 0.7),
+    Stage.PREDICTED: (0.7, 0.0),
+}
 
 
 class Streak(NamedTuple):
@@ -32,7 +38,7 @@ class Streak(NamedTuple):
     quality: float
     strength: float
     end_error: float
-    odds: float  # log odds that the track is a ball and passes through here
+    confidence: float  # that the track is a ball and passes through here
     stage: int
     before: complex  # where the track is in the previous distinct frame, in that frame's pixels; NaN if unknown
     after: complex  # and in the next
@@ -48,13 +54,13 @@ STREAK = np.dtype(list(Streak.__annotations__.items()))
 def fit_streaks(
     tracks: Sequence[Track], frames: dict[int, Neighbour], candidates: Array, exposure: float | None
 ) -> list[Streak]:
-    """`frames` is keyed by step, and `candidates` are all those of step 0."""
-    streaks: list[Streak] = []
+    """In the order of `tracks`. `frames` is keyed by step, and `candidates` are all those of step 0."""
+    streaks: dict[Track, Streak] = {}
     for track in sorted(tracks, key=lambda track: 0 not in track.steps):
         streak = _streak(TrackFitter(track, frames, exposure), candidates)
-        if streak is not None and not any(_same_object(streak, other) for other in streaks):
-            streaks.append(streak)
-    return streaks
+        if streak is not None and not any(_same_object(streak, other) for other in streaks.values()):
+            streaks[track] = streak
+    return [streaks[track] for track in tracks if track in streaks]
 
 
 def _same_object(a: Streak, b: Streak) -> bool:
@@ -72,8 +78,9 @@ def _streak(fitter: TrackFitter, candidates: Array) -> Streak | None:
     fit, stage = (fitter.detected(0), Stage.DETECTOR) if 0 in fitter.rows else recover(fitter, candidates)
     if fit is None:
         return None
-    own = min(float(fitter.rows[0]["odds"]), 2.0) if stage == Stage.DETECTOR else _UNSEEN_ODDS[stage]
-    measures = (fit.quality, fit.strength, fit.end_error, min(fitter.track.score, 24.0) / 6 + own / 2, stage)
+    steps = fitter.track.steps
+    confidence = _TRUE_SHARE[stage][not steps[0] < 0 < steps[-1]] / (1 + math.exp(-fitter.track.odds))
+    measures = (fit.quality, fit.strength, fit.end_error, confidence, stage)
     red, green, blue = fit.light.tolist()
     return Streak(*fit.shape, red, green, blue, *measures, _place_in(fitter, -1), _place_in(fitter, 1))
 

@@ -22,11 +22,16 @@ _SKETCH_VARIANCE = 2.5  # square pixels that the sketch's blur adds to a candida
 _ENDS = np.array([-1.0, 1.0])
 
 
+def unblurred(squared_radius: float) -> float:
+    """The radius of a ball that the sketch shows with this squared radius."""
+    return math.sqrt(max(squared_radius - _SKETCH_VARIANCE, 1.5))
+
+
 class TrackFitter:
     def __init__(self, track: Track, frames: dict[int, Neighbour], exposure: float | None) -> None:
         self.track, self.radius = track, track.radius
         self.rows = dict(zip(track.steps.tolist(), track.found))
-        self.places: Places = dict(zip(self.rows, track.found["centre"].tolist()))
+        self.places = track.places
         self.exposure = exposure or self._rough_exposure()
         # Not a bound method: that would close a cycle, and the frames in it would wait for the garbage collector.
         footprint = partial(_footprint, self.rows, self.places, self.radius, self.exposure)
@@ -76,7 +81,7 @@ class TrackFitter:
         if abs(half) < 1.2 * row["radius"]:
             half, bend = forward if abs(forward) < 2 * row["radius"] else half, 0j
         half = half if (half * forward.conjugate()).real >= 0 else -half
-        radius = math.sqrt(max(row["radius"] * self.radius - _SKETCH_VARIANCE, 1.5))
+        radius = unblurred(row["radius"] * self.radius)
         start = Shape(complex(row["centre"]), half, bend if abs(bend) > 0.08 * abs(half) else 0j, radius)
         fit = self.fit(step, start)
         if fit is None:
@@ -89,7 +94,8 @@ class TrackFitter:
         return fit
 
     def _rough_exposure(self) -> float:
-        places, halves = list(self.places.items()), [abs(half) for half in self.track.found["half"].tolist()]
+        places = [(step, self.places[step]) for step in self.rows]
+        halves = [abs(half) for half in self.track.found["half"].tolist()]
         travel = [abs(b - a) / (t - s) for (s, a), (t, b) in pairwise(places)]
         lengths = math.sumprod(map(sum, pairwise(halves)), travel)
         return min(max(lengths / (math.sumprod(travel, travel) + 1), 0.05), 1.0)

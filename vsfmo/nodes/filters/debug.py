@@ -9,7 +9,7 @@ from ...engine.graphics.pen import Pen
 from ...engine.model.objects import FastObject, Stage
 from ...engine.model.picture import Stamp
 from ...engine.search.candidates import CANDIDATE
-from ...engine.tracking import verdict
+from ...engine.tracking.stretch import WEAKEST
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field
@@ -69,7 +69,7 @@ def _draw(n: int, frame: vs.VideoFrame, window: Analyses, candidates: Frames) ->
 
 
 def _candidate(pen: Pen, row: np.void, height: float) -> list[Stamp]:
-    linkable, radius = row["odds"] > verdict.TUNING.weakest, row["radius"] + 3
+    linkable, radius = row["odds"] > WEAKEST, row["radius"] + 3
     color = _LIKELY if row["odds"] > 0 else _POSSIBLE if linkable else _REJECTED
     outline = pen.stroke(
         row["centre"] + row["half"] * np.array([-1, 1]), radius + 1.2, 0.9 if linkable else 0.5, color, core=radius

@@ -8,7 +8,7 @@ import vapoursynth as vs
 
 from ...engine.model.settings import Settings
 from ...engine.scene import repeats
-from ...engine.tracking import settle, verdict
+from ...engine.tracking import links, settle, verdict
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import Build, by_field, choose
@@ -18,7 +18,7 @@ from ..stages import search
 from ..stages.camera import with_camera
 from ..stages.masks import Mask, Rectangle
 from ..stages.sketches import sketches
-from ..stages.tracking import settled, streaks
+from ..stages.tracking import linked, settled, streaks
 
 _RADIUS_SPREAD = 1.5  # a single radius admits balls from this many times smaller to this many times larger
 _LARGEST_RADIUS = 2000
@@ -39,6 +39,7 @@ def Detect(
     max_objects: int | None = None,
     mask: vs.VideoNode | Sequence[int] | None = None,
     stabilize: bool | None = None,
+    in_play: bool | None = None,
 ) -> vs.VideoNode:
     """Find fast moving objects and write them into each frame's props. No pixel changes.
 
@@ -48,9 +49,10 @@ def Detect(
         radius: The ball's radius or (smallest, largest), in pixels or as "0.5%" of the picture's shorter side.
         color: The ball's colour. Streaks that it cannot have made are passed over.
         exposure: The share of a frame for which the shutter is open. Measured by default.
-        max_objects: The most objects in a frame, 8 by default. The surest are kept.
+        max_objects: The most objects in a frame, 16 by default. The surest are kept.
         mask: Where to look: (left, top, width, height), or a clip that is white there.
         stabilize: False takes the camera to be at rest.
+        in_play: True passes over what flies but is not in play: reflections of the ball, and snow.
     """
     check = Check("Detect")
     check.clip(clip)
@@ -65,6 +67,7 @@ def Detect(
         max_objects=max_objects,
         mask=mask,
         stabilize=stabilize,
+        in_play=in_play,
     )
     return in_single_precision(clip, lambda single: by_field(single, build))
 
@@ -86,6 +89,7 @@ def stages(
         color=check.color("color", given["color"]) if "color" in given else None,
         exposure=check.number("exposure", given["exposure"], 0, 1, above=True) if "exposure" in given else None,
         max_objects=check.whole("max_objects", given.get("max_objects", Settings.max_objects), 1, _MOST_OBJECTS),
+        in_play=check.switch("in_play", given.get("in_play", Settings.in_play)),
     )
     mask, stabilize = _mask(check, given.get("mask"), clip), check.switch("stabilize", given.get("stabilize", True))
 
@@ -98,8 +102,9 @@ def stages(
             ahead += reach + _LEAD
             found = pulling(found, stage, ahead)
         found = kept(found, PROPS_FRAMES)
-        result = settled(source, streaks(source, found, settings, area), settings)
-        return found, pulling(result, found, settle.FRAMES + verdict.FRAMES + _LEAD)
+        ranked = kept(linked(source, found), PROPS_FRAMES)
+        result = settled(source, streaks(source, found, ranked, settings, area), settings)
+        return found, pulling(result, found, settle.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD)
 
     return run
 

@@ -26,6 +26,11 @@ class Geometry:
         return Geometry(clip.width, clip.height, aspect_of(frame))
 
     @property
+    def corner(self) -> complex:
+        """The bottom right pixel, in square pixels."""
+        return complex((self.width - 1) * self.aspect, self.height - 1)
+
+    @property
     def to_square(self) -> Affine:
         return IDENTITY if self.aspect == 1 else Affine(xx=self.aspect)
 

@@ -13,7 +13,7 @@ from .arguments import Check
 type Preset = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 
 KEYS = {
-    "detect": ("sensitivity", "radius", "color", "exposure", "max_objects", "mask", "stabilize"),
+    "detect": ("sensitivity", "radius", "color", "exposure", "max_objects", "mask", "stabilize", "in_play"),
     "highlight": ("style", "color", "opacity", "scale", "trail", "diameter", "units"),
     "superres": ("factor", "fps", "slow", "shutter", "background", "appearance"),
 }

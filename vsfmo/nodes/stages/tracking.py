@@ -7,19 +7,23 @@ from typing import Any, NamedTuple
 import numpy as np
 import vapoursynth as vs
 
+from ...engine.model.jit import Array
 from ...engine.model.settings import Settings
 from ...engine.scene.camera import Camera
 from ...engine.scene.repeats import LONGEST_RUN
-from ...engine.scene.timeline import View, twin_of, views
-from ...engine.search.candidates import CANDIDATE
-from ...engine.tracking import settle, verdict
+from ...engine.scene.timeline import View, frames_per_step, twin_of, views
+from ...engine.search.candidates import CANDIDATE, NO_CANDIDATES
+from ...engine.tracking import links, settle, verdict
 from ...engine.tracking.streaks import STREAK, Streak, fit_streaks
+from ...engine.tracking.stretch import gather, linkable
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import encoding_of
 from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept
 from .masks import Mask
 from .surroundings import PIXEL_REACH, camera_reader, neighbours
+
+_SPARE_TRACKS = 2  # fitted beyond those wanted, since a fit can fail or be of the wrong size
 
 
 class _Work(NamedTuple):
@@ -38,8 +42,33 @@ def _records(window: Sequence[_Work | None], around: dict[int, View]) -> dict[in
     return {step: work.records for step, view in around.items() if (work := window[view.place])}
 
 
-def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings, mask: Mask) -> vs.VideoNode:
-    """One-pixel frames with each distinct frame's fitted streaks."""
+def _stretch(window: Sequence[_Work | None], around: dict[int, View], dtype: np.dtype[Any]) -> tuple[Array, list[int]]:
+    """The rows of a window of bytes as one array, and how many each step has."""
+    parts = _records(window, around).values()
+    return np.frombuffer(bytearray().join(parts), dtype), [len(part) // dtype.itemsize for part in parts]
+
+
+def linked(clip: vs.VideoNode, candidates: vs.VideoNode) -> vs.VideoNode:
+    """One-pixel frames with the candidates that are worth linking, and their likely links."""
+
+    def link(n: int, frame: vs.VideoFrame, window: Sequence[_Work | None]) -> vs.VideoFrame:
+        own = window[links.FRAMES]
+        if own is None or not own.records:
+            return props.write_work(frame, NO_CANDIDATES)
+        around = views([work and work.camera for work in window], links.FRAMES, steps=links.STEPS)
+        return props.write_work(frame, links.rank_links(gather(around, *_stretch(window, around, CANDIDATE))))
+
+    def read(frame: vs.VideoFrame) -> bytes:
+        return linkable(props.read_work(frame, CANDIDATE)).tobytes()
+
+    return each_frame(candidates, link, _window(clip, candidates, links.FRAMES, links.FRAMES, read))
+
+
+def streaks(
+    clip: vs.VideoNode, candidates: vs.VideoNode, ranked: vs.VideoNode, settings: Settings, mask: Mask
+) -> vs.VideoNode:
+    """One-pixel frames with each distinct frame's fitted streaks. `ranked` is the result of `linked`."""
+    reach, longest = verdict.reach(float(clip.fps)), verdict.longest_gap(float(clip.fps))
 
     def follow(
         n: int, frame: vs.VideoFrame, window: Sequence[_Work | None], pictures: Frames, masks: Frames = ()
@@ -47,27 +76,20 @@ def streaks(clip: vs.VideoNode, candidates: vs.VideoNode, settings: Settings, ma
         found: list[Streak] = []
         geometry = Geometry.of_clip(clip, frame)
         if not frame.props[props.REPEAT]:
-            around = views([work and work.camera for work in window], verdict.FRAMES, steps=verdict.STEPS)
-            tracks = verdict.link(around, _records(window, around), max_tracks=settings.max_objects)
+            around = views([work and work.camera for work in window], reach, steps=reach)
+            rows, counts = _stretch(window, around, links.LINKED)
+            stretch = gather(around, rows["found"].copy(), counts)
+            steps = round(longest / frames_per_step(around))
+            tracks = verdict.balls_through(stretch, rows["links"].copy(), settings, geometry.corner, steps)
             if tracks:
-                found = fit_streaks(
-                    tracks,
-                    neighbours(around, pictures, verdict.FRAMES),
-                    props.read_work(frame, CANDIDATE),
-                    settings.exposure,
-                )
+                frames, own = neighbours(around, pictures, reach), props.read_work(frame, CANDIDATE)
+                found = fit_streaks(tracks[: settings.max_objects + _SPARE_TRACKS], frames, own, settings.exposure)
         if found and (allowed := mask.allowed(masks)) is not None:
             found = [one for one in found if mask.admits(allowed, one.centre.real / geometry.aspect, one.centre.imag)]
         return props.write_work(frame, np.array(settle.admitted(found, settings), STREAK))
 
     windows = (
-        _window(
-            clip,
-            candidates,
-            verdict.FRAMES,
-            verdict.FRAMES,
-            lambda frame: verdict.linkable(props.read_work(frame, CANDIDATE)),
-        ),
+        _window(clip, ranked, reach, reach, lambda frame: props.read_work(frame, links.LINKED).tobytes()),
         Window(clip, PIXEL_REACH, PIXEL_REACH),
     )
     return each_frame(candidates, follow, *windows, *mask.windows)
@@ -83,8 +105,7 @@ def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs
         twin = twin_of(cameras, centre)
         around = views(cameras, twin, steps=settle.STEPS, frames=settle.FRAMES)
         rows = _records(window, around)
-        corner = complex((geometry.width - 1) * geometry.aspect, geometry.height - 1)
-        found = settle.settle(around, rows, settings, encoding_of(frame), corner) if rows[0] else []
+        found = settle.settle(around, rows, settings, encoding_of(frame), geometry.corner) if rows[0] else []
         if twin != centre:
             found = [replace(one, link=index) for index, one in enumerate(found)]
         frame = frame.copy()

@@ -1,0 +1,157 @@
+"""Detect where free flight ends: at players, in crowds, in slow motion, and among things that only look like balls."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from support import BALL, HEIGHT, WIDTH, centre_errors, clip_from, clip_of, found_in, images_of, scene, without_balls
+
+import vsfmo
+from vsfmo.simulation.balls import Ball, dropped, line, panels
+from vsfmo.simulation.clutter import Glints, Prop, flakes, logo
+from vsfmo.simulation.players import Player, Vehicle
+
+WIDE = 640, 360
+
+
+def detected(one, **arguments):
+    return found_in(vsfmo.Detect(clip_of(one), **arguments))
+
+
+def tracks(found):
+    return sum(ball.link is None for balls in found for ball in balls)
+
+
+def f1(one, found):
+    errors = centre_errors(one, found)
+    return 2 * np.sum(errors < one.balls[0].radius) / (len(errors) + sum(map(len, found)))
+
+
+def leaps(one, found):
+    """Links whose two ends are nearest to different balls."""
+
+    def which(n, ball):
+        return np.argmin([abs(other.path(n) - ball.centre) for other in one.balls])
+
+    return sum(
+        which(n, before[ball.link]) != which(n + 1, ball)
+        for n, (before, after) in enumerate(pairwise(found))
+        for ball in after
+        if ball.link is not None
+    )
+
+
+@pytest.mark.parametrize("slow", [1, 2, 4, 8])
+def test_flight_is_found_at_any_rate(slow):
+    one = scene(Ball(line(40 + 190j, (27 - 27j) / slow, 4.4 / slow**2), 11), frames=11 * slow)
+    found = detected(one)
+    assert f1(one, found) >= 0.95
+    assert tracks(found) == 1
+
+
+@pytest.mark.parametrize("slow", [1, 4])
+def test_carried_ball_is_not_a_flight_at_any_rate(slow):
+    carrier = Player(line(90 + 120j, 4 / slow), 170, 0.25 / slow, seed=4)
+    assert not any(detected(scene(Ball(carrier.hand, 6), players=(carrier,), frames=40)))
+
+
+def test_large_ball_is_held_in_front_of_its_player():
+    ball = Ball(dropped(290 + 130j, 1 + 0j, 1.8, 270, 1.0), 17, pattern=panels(2), spin=(0.2, 0.1, 0.1), shading=0.4)
+    player = Player(line(300 + 200j, 1), 330, 0.3, seed=6)
+    one = scene(ball, players=(player,), frames=36, size=WIDE, exposure=0.3, photo="brick")
+    assert f1(one, detected(one)) >= 0.95
+
+
+def test_small_ball_is_held_as_it_crosses_a_player():
+    one = scene(Ball(line(110 + 110j, 6 - 4j, 0.3), 3), players=(Player(line(200 + 130j, -1), 200, 0.4, 7),), frames=30)
+    found = detected(one)
+    assert f1(one, found) >= 0.95
+    assert tracks(found) == 1
+
+
+@pytest.mark.parametrize(("rate", "hidden"), [(30, 15), (60, 30)])
+def test_track_survives_half_a_second_behind_a_player(rate, hidden):
+    slow = rate / 30
+    ball = Ball(line(235 + 170j, (5.5 - 3j) / slow, 0.2 / slow**2), 4)
+    player = Player(line(322 + 220j, 0), 490, 0.02, seed=3, in_front=True)
+    one = scene(ball, players=(player,), frames=round(34 * slow), size=WIDE)
+    found = found_in(vsfmo.Detect(clip_from(images_of(one), fps=rate)))
+    assert sum(one.truth(n)[0].visible < 0.5 for n in range(one.frames)) >= hidden
+    assert tracks(found) == 1
+    assert max(abs(balls[0].centre - ball.path(n)) for n, balls in enumerate(found)) < 6
+    assert found[round(16 * slow)][0].predicted
+
+
+def test_track_goes_on_through_a_hit_that_is_hidden():
+    ball = Ball(lambda time: 330 - 17 * np.abs(time - 11.4) + 90j + 0.25j * (time - 11.4) ** 2, 4)
+    found = detected(scene(ball, posts=((285, WIDTH),), frames=24))
+    assert tracks(found) == 1
+    assert abs(found[11][0].centre - ball.path(11)) < 8
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ten_balls_on_a_table_are_all_found(seed):
+    random = np.random.default_rng(seed)
+    starts = np.linspace(70, 570, 10) + 1j * random.uniform(20, 200, 10)
+    paths = [dropped(start, complex(*random.normal(0, 2, 2)), 2.5, 320, 0.9) for start in starts]
+    one = scene(*(Ball(path, 6) for path in paths), frames=24, size=WIDE)
+    assert f1(one, detected(one)) >= 0.95
+
+
+def test_track_does_not_leap_from_a_ball_that_is_gone_to_one_that_comes():
+    going, coming = Ball(line(30 + 50j, 20 + 1j, 0.3), 3), Ball(line(520 + 190j, -22 - 2j, 0.3), 3)
+    one = scene(going, coming, posts=((205, 330),))
+    found = detected(one)
+    assert tracks(found) == 2
+    assert leaps(one, found) == 0
+
+
+SNOW = flakes((WIDTH, HEIGHT), 40, 3, 4 + 34j, 2.5, seed=1)
+
+
+def test_no_track_leaps_between_flakes():
+    one = scene(*SNOW, frames=40)
+    assert leaps(one, detected(one)) == 0
+
+
+def test_preset_passes_over_snow_and_keeps_the_ball():
+    assert not any(detected(scene(*SNOW, frames=40), preset="tennis"))
+    one = scene(BALL, *SNOW)
+    assert f1(one, detected(one, preset="tennis")) >= 0.95
+
+
+def test_preset_passes_over_a_reflection():
+    ball = Ball(line(40 + 160j, 12 - 15j, 1.9), 4)
+    image = Ball(lambda time: WIDTH - ball.path(time).conjugate(), 4, (0.5, 0.5, 0.5), label=False)
+    one = scene(ball, image)
+    assert f1(one, detected(one, preset="squash", max_objects=4)) >= 0.95
+
+
+def test_ball_is_found_among_glints():
+    one = scene(players=(Glints(4),))
+    assert f1(one, detected(one)) >= 0.95
+
+
+def props(cone):
+    return tuple(Prop(line(120 + 70 * k + (60 + 25 * k) * 1j, -2 - k), 4 + k, cone, k) for k in range(5))
+
+
+NOTHING = {
+    "glints": {"players": (Glints(),), "frames": 40, "size": WIDE},
+    "wing mirrors": {"players": (Vehicle(line(60 + 110j, 13), (170, 90), seed=3, mirrors=2),), "frames": 20},
+    "cones": {"players": props(True), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
+    "lamps": {"players": props(False), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
+    "logo": {"overlay": logo(330 + 40j, 10), "pan": line(0j, -9), "photo": "coffee", "frames": 20},
+    "club": {"players": (Player(line(170 + 140j, 0), 130, 0.2, seed=8, club=True),), "frames": 30},
+}
+
+
+@pytest.mark.parametrize("name", NOTHING)
+def test_what_only_looks_like_a_ball_gives_no_object(name):
+    assert not any(detected(without_balls(scene(**NOTHING[name]))))
+
+
+def test_ball_in_view_is_surer_than_one_that_is_hidden():
+    found = [balls[0] for balls in detected(scene(posts=((135, 190),)))]
+    assert min(found[2].confidence, found[10].confidence) > 0.9 > max(found[5].confidence, found[6].confidence)

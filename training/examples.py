@@ -1,0 +1,163 @@
+"""Tabulate the examples for a tracking network: python -m training.examples pair|triple|gap|verdict WORK
+
+Each is made with the bundled networks before it in that list, so they are trained in that order.
+"""
+
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from vsfmo.engine.model.network import run_rows
+from vsfmo.engine.scene.timeline import View, views
+from vsfmo.engine.tracking import links
+from vsfmo.engine.tracking.assembly import NONE, Tracks, complete_tracks, members, sure_tracks
+from vsfmo.engine.tracking.evidence import evidence_table
+from vsfmo.engine.tracking.gaps import SIDE, gap_table
+from vsfmo.engine.tracking.stretch import Stretch, gather
+from vsfmo.engine.tracking.verdict import gap_path, longest_gap
+from vsfmo.simulation.balls import Array
+
+from .flights import Random
+from .judge import BALL, OTHER, distance_to
+from .sightings import Sightings, load
+from .takes import in_parallel
+from .truth import Kind
+from .variations import with_gaps, with_reflection
+
+type Examples = Iterator[tuple[Array, Array]]  # features, and labels that are NaN where nothing is known
+
+_LONGEST_PART = 64  # steps that are judged at once
+_ON_PATH = 10.0  # pixels, or two radii, within which a bridged gap is right
+_UNSEEN_WEIGHT, _REAL_WEIGHT = 2.0, 1.5
+
+
+def _stretch(seen: Sightings, around: dict[int, View]) -> tuple[Stretch, Array]:
+    frames = [view.place for view in around.values()]
+    found = [seen.found[n] for n in frames]
+    return gather(around, np.concatenate(found), list(map(len, found))), np.concatenate(
+        [seen.labels[n] for n in frames]
+    )
+
+
+def _near(seen: Sightings) -> Iterator[tuple[int, Stretch, Array]]:
+    for n, found in enumerate(seen.found):
+        if len(found):
+            yield n, *_stretch(seen, views(seen.cameras, n, steps=links.STEPS, frames=links.FRAMES))
+
+
+def _one_ball(labels: Array) -> Array:
+    """For rows of candidates' labels: whether they are all the same ball."""
+    identities = np.ma.masked_where(labels["verdict"] != BALL, labels["identity"])
+    mixed = (identities.max(axis=1) != identities.min(axis=1)).filled(False) if len(labels) else False
+    wrong = mixed | (labels["verdict"] == OTHER).any(axis=1)
+    return np.where(wrong, 0.0, np.where((labels["verdict"] == BALL).all(axis=1), 1.0, np.nan))[:, None]
+
+
+def pairs(seen: Sightings, random: Random) -> Examples:
+    for _, stretch, labels in _near(seen):
+        if random.random() < 0.3:
+            table, features = links.pair_table(stretch)
+            yield features, _one_ball(labels[table])
+
+
+def triples(seen: Sightings, random: Random) -> Examples:
+    for _, stretch, labels in _near(seen):
+        table, features = links.pair_table(stretch)
+        table, features = links.triple_table(stretch, table, features, run_rows(links.link_network("pair"), features))
+        # Most triples skip frames without need, and are drawn less often whatever their label.
+        drawn = random.random(len(table)) < 2.0 ** (2 - np.ptp(stretch.steps[table], axis=1))
+        yield features[drawn], _one_ball(labels[table[drawn]])
+
+
+def _parts(seen: Sightings, random: Random) -> Iterator[tuple[dict[int, View], Stretch, Array, Array, Tracks]]:
+    """The clip in parts, some as short as the shortest shot, with their labels, links and sure tracks."""
+    start = 0
+    while start < len(seen.found):
+        end = start + (int(random.integers(3, 20)) if random.random() < 0.35 else _LONGEST_PART)
+        part = seen._replace(
+            cameras=seen.cameras[start:end], found=seen.found[start:end], labels=seen.labels[start:end]
+        )
+        ranked = {n: links.rank_links(stretch)["links"] for n, stretch, _ in _near(part)}
+        if ranked:
+            around = views(part.cameras, sorted(ranked)[len(ranked) // 2], steps=_LONGEST_PART)
+            stretch, labels = _stretch(part, around)
+            table = np.concatenate([ranked[view.place] for view in around.values() if view.place in ranked])
+            around = {step: view._replace(place=start + view.place) for step, view in around.items()}
+            yield around, stretch, labels, table, sure_tracks(stretch, table)
+        start = end
+
+
+def _on_path(seen: Sightings, around: dict[int, View], stretch: Stretch, track: Array, after: int, ball: int) -> float:
+    """The share of a bridged gap in which the ball is where the bridge is, as far as that is known."""
+    radius = stretch.found["radius"][track].mean()
+    path = gap_path(stretch.steps[track], stretch.places[track], after, radius)
+    own, right = seen.balls[(seen.balls["identity"] == ball) & (seen.balls["kind"] != Kind.BLIND)], []
+    for step, place in enumerate(path[1:-1].tolist(), stretch.steps[track[after - 1]] + 1):
+        for true in own[own["frame"] == around[step].place]:
+            right.append(distance_to(around[step].transform(place), true) < max(_ON_PATH, 2 * radius))
+    return float(np.mean(right)) if right else 1.0 if len(path) == 2 else np.nan
+
+
+def gaps(seen: Sightings, random: Random) -> Examples:
+    for around, stretch, labels, _, tracks in _parts(seen, random):
+        table, features = gap_table(stretch, tracks, longest_gap(0), seen.corner)
+        same = _one_ball(labels[table])[:, 0]
+        traced = np.full(len(table), np.nan)
+        for row, (i, j) in enumerate(table):
+            if np.isnan(same[row]):
+                same[row] = _one_ball(labels[[[tracks.previous[i], tracks.following[j]]]])[0, 0]
+            if same[row] == 1:
+                before = members(tracks, i, SIDE - 1, 0)
+                track = np.concatenate([before, members(tracks, j, 0, SIDE - 1)])
+                traced[row] = _on_path(seen, around, stretch, track, len(before), labels["identity"][track].max())
+        yield features, np.column_stack([same, traced])
+
+
+def verdicts(seen: Sightings, random: Random) -> Examples:
+    for _, stretch, labels, table, tracks in _parts(seen, random):
+        ends, features = gap_table(stretch, tracks, longest_gap(0), seen.corner)
+        complete_tracks(stretch, table, tracks, ends, features, links.link_network("gap"))
+        nodes = np.flatnonzero((tracks.previous != NONE) | (tracks.following != NONE))
+        verdict, kind = labels["verdict"][nodes], labels["kind"][nodes]
+        ball = verdict == BALL
+        wanted = np.column_stack([ball & np.isin(kind, (Kind.FLYING, Kind.STRAY)), ball & (kind == Kind.FLYING)])
+        known = (verdict == OTHER) | (ball & (kind != Kind.UNDECIDED))
+        yield evidence_table(stretch, tracks, nodes, seen.corner), np.where(known[:, None], wanted, np.nan)
+
+
+# For each network: its examples, and how many versions of each clip give them. The first is the clip as it is.
+MAKERS: dict[str, tuple[Callable[[Sightings, Random], Examples], int]] = {
+    "pair": (pairs, 1),
+    "triple": (triples, 1),
+    "gap": (gaps, 4),
+    "verdict": (verdicts, 2),
+}
+
+
+def tabulate(job: tuple[str, Path]) -> list[tuple[Array, Array, Array]]:
+    network, path = job
+    (make, versions), seen = MAKERS[network], load(path)
+    random, parts = np.random.default_rng(list(path.name.encode())), []
+    weight = (_UNSEEN_WEIGHT if seen.unseen else 1.0) * (_REAL_WEIGHT if seen.real else 1.0)
+    for version in range(versions):
+        varied = with_reflection(seen, random) if version and random.random() < 0.2 else seen
+        varied = with_gaps(varied, random) if version and (network == "gap" or random.random() < 0.4) else varied
+        for features, labels in make(varied, random):
+            known = ~np.isnan(labels).all(axis=1)
+            parts.append((features[known], labels[known].astype(np.float32), np.full(known.sum(), weight, np.float32)))
+    return [tuple(map(np.concatenate, zip(*parts)))] if parts else []
+
+
+def main() -> None:
+    if len(sys.argv) != 3 or sys.argv[1] not in MAKERS:
+        sys.exit(__doc__)
+    network, work = sys.argv[1], Path(sys.argv[2])
+    tables = in_parallel(tabulate, [(network, path) for path in sorted((work / "sightings").glob("*.pickle"))])
+    features, labels, weights = map(np.concatenate, zip(*(part for table in tables for part in table)))
+    np.savez(work / f"{network}.npz", features=features, labels=labels, weights=weights)
+
+
+if __name__ == "__main__":
+    main()

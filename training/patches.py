@@ -1,0 +1,106 @@
+"""Cut labelled views for a candidate network: python -m training.patches glance|look FOOTAGE WORK
+
+The views for `look` are of the boxes that the bundled `glance` picks, so that one is trained first.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import vapoursynth as vs
+
+from vsfmo.engine.scene.camera import Camera
+from vsfmo.engine.search import boxes as b
+from vsfmo.engine.search.candidates import place_boxes, propose, shortlist
+from vsfmo.engine.search.difference import Comparison
+from vsfmo.engine.search.patches import GLANCE_SIDE, SIDE, cut_views, describe, measure_colors
+from vsfmo.engine.search.score import glance, glance_networks
+from vsfmo.nodes.host.geometry import Geometry
+from vsfmo.nodes.host.windows import each_frame, kept
+from vsfmo.nodes.stages.search import REACH, compare_window, sketch_windows
+from vsfmo.nodes.stages.sketches import sketches
+from vsfmo.simulation.balls import Array
+
+from .clips import Take, Version, takes
+from .judge import BALL, OTHER, judge
+from .sources import sources
+from .takes import in_parallel
+
+VIEW_UNIT = 63  # views are stored as bytes
+# Of each network: the sizes at which real clips are searched, every how many frames of a take are used, and the
+# share of boxes without a ball that is kept.
+SCALES = {"glance": (1.0,), "look": (1.0, 0.7)}
+STRIDES = {"glance": 3, "look": 1}
+KEPT = {"glance": 0.3, "look": 0.55}
+_LOOSENESS = {"glance": 1.0, "look": 0.65}  # how badly a box may frame its ball
+
+
+def _boxes(network: str, comparison: Comparison) -> Array:
+    boxes = propose(comparison.current, comparison.magnitude, comparison.change, 1.0)
+    if network == "glance":
+        return boxes
+    return shortlist(boxes, glance(comparison.sketches, comparison.magnitude, boxes, glance_networks()), (0.0, np.inf))
+
+
+def _targets(boxes: Array, balls: Array) -> Array:
+    """What `boxes.reframe` has to be told to move each box onto its ball. NaN where that is not known."""
+    along, across = np.array([b.view_size(box) for box in boxes]).reshape(-1, 2).T
+    back = np.exp(-1j * boxes[:, b.ANGLE])
+    shift = (balls["centre"] - place_boxes(boxes, 1.0)["centre"]) / 2 * back
+    half = balls["half"] / 2 * back
+    doubled = half**2 / (np.abs(half) + 1e-9)
+    growth = np.log(balls["radius"] / 2 / boxes[:, b.RADIUS])
+    columns = shift.real / along, shift.imag / across, growth, doubled.real / along, doubled.imag / (2 * across)
+    return np.where(balls["exact"][:, None], np.column_stack(columns), np.nan)
+
+
+def cut(job: tuple[str, Take | Version, Path]) -> None:
+    network, subject, out = job
+    clip, truth = subject.open()
+    stride = STRIDES[network] if isinstance(subject, Take) else 1
+    samples = []
+
+    def visit(n: int, frame: vs.VideoFrame, cameras: list[Camera | None], window: list[vs.VideoFrame]) -> vs.VideoFrame:
+        known = truth.balls[truth.balls["frame"] == n]
+        if n % stride or not (len(known) or truth.complete[n]):
+            return frame
+        comparison = compare_window(cameras, window, Geometry.of_clip(clip, frame))
+        if comparison is None:
+            return frame
+        boxes = _boxes(network, comparison)
+        complete = truth.complete[n] and not truth.glints
+        verdicts, balls = judge(place_boxes(boxes, 1.0), known, complete, _LOOSENESS[network])
+        lucky = np.random.default_rng(n).random(len(boxes)) < KEPT[network]
+        if network == "look":
+            lucky[:4] = True  # the most deceptive
+        chosen = (verdicts == BALL) | ((verdicts == OTHER) & lucky)
+        boxes, balls, is_ball = boxes[chosen], balls[chosen], verdicts[chosen] == BALL
+        pictures = comparison.sketches, comparison.magnitude, boxes
+        colors = measure_colors(*pictures)
+        shapes = [(GLANCE_SIDE, False)] if network == "glance" else [(SIDE, False), (SIDE, True)]
+        views = np.stack([cut_views(*pictures, colors, *shape) for shape in shapes], axis=1)
+        labels = np.column_stack([is_ball, balls["kind"], balls["identity"] == 0, _targets(boxes, balls)])
+        samples.append((np.rint(views * VIEW_UNIT).astype(np.int8), describe(boxes, colors), labels.astype(np.float32)))
+        return frame
+
+    windows = sketch_windows(clip, kept(sketches(clip), 2 * REACH + 1))
+    for _ in each_frame(windows[0].clip, visit, *windows).frames():
+        pass
+    if samples:
+        views, numbers, labels = (np.concatenate(column) for column in zip(*samples))
+        np.savez(out / f"{subject.name}.npz", views=views, numbers=numbers, labels=labels)
+
+
+def main() -> None:
+    if len(sys.argv) != 4 or sys.argv[1] not in SCALES:
+        sys.exit(__doc__)
+    network, footage, work = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
+    (work / network).mkdir(exist_ok=True)
+    unseen = tuple(f"{source.name}-" for source in sources(footage) if source.unseen)
+    subjects = [Version(one, work, scale) for one in sources(footage) if not one.unseen for scale in SCALES[network]]
+    subjects += [take for take in takes(work) if not take.unseen and not take.path.stem.startswith(unseen)]
+    in_parallel(cut, [(network, subject, work / network) for subject in subjects])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+"""Store the candidates of every clip, with what each truly is: python -m training.sightings FOOTAGE WORK
+
+Real clips are searched at sizes that the candidate networks have not seen.
+"""
+
+import pickle
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from vsfmo.engine.model.settings import Settings
+from vsfmo.engine.scene.camera import Camera
+from vsfmo.engine.search.candidates import CANDIDATE
+from vsfmo.engine.tracking.stretch import linkable
+from vsfmo.nodes.host import props
+from vsfmo.nodes.host.geometry import Geometry
+from vsfmo.nodes.host.windows import kept
+from vsfmo.nodes.stages.masks import Mask
+from vsfmo.nodes.stages.search import REACH, candidates
+from vsfmo.nodes.stages.sketches import sketches
+from vsfmo.nodes.stages.surroundings import camera_reader
+from vsfmo.simulation.balls import Array
+
+from .clips import Take, Version, takes
+from .judge import judge
+from .sources import sources
+from .takes import in_parallel
+
+LABEL = np.dtype([("verdict", int), ("identity", int), ("kind", int)])
+SCALES = {False: (-0.85, 1.2), True: (1.0, -0.8, 1.25)}  # by whether the clip is unseen
+_LOOSENESS = 0.75
+
+
+class Sightings(NamedTuple):
+    """Lists have an entry for each frame."""
+
+    cameras: list[Camera]
+    found: list[Array]  # CANDIDATE rows
+    labels: list[Array]  # LABEL rows for them
+    balls: Array  # truth.BALL rows
+    corner: complex
+    real: bool
+    unseen: bool
+
+
+def store(job: tuple[Take | Version, Path]) -> None:
+    subject, out = job
+    clip, truth = subject.open()
+    stage = candidates(clip, kept(sketches(clip), 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height))
+    real = isinstance(subject, Version)
+    corner = Geometry(clip.width, clip.height).corner
+    seen = Sightings([], [], [], truth.balls, corner, real, subject.source.unseen if real else subject.unseen)
+    for n, frame in enumerate(stage.frames()):
+        found = linkable(props.read_work(frame, CANDIDATE)).copy()
+        verdicts, balls = judge(found, truth.balls[truth.balls["frame"] == n], truth.complete[n], _LOOSENESS)
+        labels = np.empty(len(found), LABEL)
+        labels["verdict"], labels["identity"], labels["kind"] = verdicts, balls["identity"], balls["kind"]
+        seen.cameras.append(camera_reader(clip)(frame))
+        seen.found.append(found)
+        seen.labels.append(labels)
+    (out / f"{subject.name}.pickle").write_bytes(pickle.dumps(tuple(seen)))
+
+
+def load(path: Path) -> Sightings:
+    return Sightings(*pickle.loads(path.read_bytes()))
+
+
+def main() -> None:
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    footage, work = map(Path, sys.argv[1:])
+    (work / "sightings").mkdir(exist_ok=True)
+    subjects = [Version(one, work, scale) for one in sources(footage) for scale in SCALES[one.unseen]]
+    in_parallel(store, [(subject, work / "sightings") for subject in [*subjects, *takes(work)]])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,58 @@
+"""The real clips that are trained on, with their truth."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import vsfmo
+from benchmarks.footage import NO_BALL, SPORTS, first_held_out, rallies
+from vsfmo.delivery.tracks.export import records, write_csv
+
+from .truth import Truth, from_labels, from_tracks, without_balls
+
+# Clips of one ball in clear flight, which Detect labels itself.
+MODEL_LABELLED = (
+    "bounce-shadow.mp4",
+    "circle_back.avi",
+    "circle_blue.avi",
+    "floorball_color.avi",
+    "ping-pong-webcam.mp4",
+    "pitch-98mph.mp4",
+    "table-tennis-1080p.mp4",
+    "table-tennis-side.mp4",
+    "tennis-1080p.mp4",
+    "tennis-pan.mp4",
+)
+
+
+class Source(NamedTuple):
+    video: Path
+    group: str  # a sport, "model" or "no-ball"
+    unseen: bool  # by the candidate networks, so that tracking learns how far they can be trusted on new footage
+
+    @property
+    def name(self) -> str:
+        return f"{self.group}-{self.video.stem}"
+
+    def truth(self, work: Path) -> Truth:
+        """It ends where the part that may be trained on does."""
+        clip = vsfmo.Source(self.video)
+        if self.group == "no-ball":
+            return without_balls(first_held_out(clip.num_frames))
+        if self.group in SPORTS:
+            return from_labels(self.video.with_suffix(".csv"), clip.num_frames, clip.width)
+        path = work / f"{self.name}.csv"
+        if not path.exists():
+            rows = list(records(vsfmo.Detect(clip).frames()))
+            with path.open("w", newline="") as file:
+                write_csv(file, rows)
+        return from_tracks(path, clip.num_frames)
+
+
+def sources(footage: Path) -> list[Source]:
+    found = [
+        Source(video, sport, unseen=index % 4 == 3)
+        for sport in SPORTS
+        for index, video in enumerate(rallies(footage, sport, held_out=False))
+    ]
+    found += [Source(footage / "unlabelled" / name, "model", unseen=False) for name in MODEL_LABELLED]
+    return found + [Source(footage / name, "no-ball", unseen=False) for name in NO_BALL]

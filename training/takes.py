@@ -1,0 +1,167 @@
+"""Make short clips with known truth: python -m training.takes FOOTAGE WORK
+
+Simulated balls fly over photographs, and over parts of real clips, whose players supply limbs of every size.
+"""
+
+import sys
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import pairwise
+from multiprocessing import get_context
+from pathlib import Path
+
+import cv2
+import numpy as np
+import vapoursynth as vs
+
+import vsfmo
+from vsfmo.simulation.balls import Array, Ball
+from vsfmo.simulation.video import write_video
+
+from . import flights
+from .flights import FRAMES, HEIGHT, WIDTH, Random, between
+from .scenes import Staged, camera_move, process, random_scene, recoloring, staged
+from .sources import Source, sources
+from .truth import Kind, Truth, without_balls
+
+SCENES = 400
+# Takes from each real clip. Badminton has many rallies, all much alike.
+TAKES = {"badminton": 14, "padel": 20, "tennis": 24, "volleyball": 70, "model": 22, "no-ball": 60}
+_FOREGROUND = 22  # codes by which a player differs from the empty court
+
+
+def in_parallel[J, R](function: Callable[[J], R], jobs: Iterable[J]) -> list[R]:
+    with ProcessPoolExecutor(mp_context=get_context("spawn"), initializer=_one_thread) as pool:
+        return list(pool.map(function, jobs))
+
+
+def _one_thread() -> None:
+    cv2.setNumThreads(1)
+    vs.core.num_threads = 1
+    vs.core.max_cache_size = 1500
+
+
+def _save(path: Path, frames: list[Array], truth: Truth, random: Random) -> None:
+    write_video(path.with_suffix(".mp4"), process(random, frames), (WIDTH, HEIGHT), crf=int(random.integers(15, 29)))
+    truth.save(path)
+
+
+def over_photograph(job: tuple[int, Path]) -> None:
+    seed, work = job
+    path = work / "takes" / f"scene-{seed}.npz"
+    if not path.exists():
+        random = np.random.default_rng(seed)
+        stage = random_scene(random)
+        frames = [stage.scene.render(n) for n in range(FRAMES)]
+        _save(path, frames, without_balls(FRAMES).with_scene(stage.truth(), stage.glints), random)
+
+
+def _moving_places(random: Random, first: Array, second: Array, count: int) -> Array:
+    """Drawn where two frames differ."""
+    change = cv2.blur(cv2.absdiff(first[::4, ::4, 1].copy(), second[::4, ::4, 1].copy()), (7, 7))
+    weight = change.ravel().astype(float) ** 2 + 1e-3
+    rows, columns = np.divmod(random.choice(len(weight), count, p=weight / weight.sum()), change.shape[1])
+    return 4 * (columns + 1j * rows)
+
+
+def _carried(random: Random, frames: list[Array], start: complex) -> Ball:
+    """A ball that moves with what is under it."""
+    greys = [cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY) for frame in frames]
+    points = [np.float32([[start.real, start.imag]])]
+    for before, after in pairwise(greys):
+        points.append(cv2.calcOpticalFlowPyrLK(before, after, points[-1], None, winSize=(25, 25), maxLevel=2)[0])
+    places = np.array(points).reshape(-1, 2).clip(-WIDTH, 2 * WIDTH) @ [1, 1j]
+    ball = flights.random_ball(random, lambda time: np.interp(time, range(FRAMES), places), between(random, 3, 18), 20)
+    return replace(ball, shadow=None)
+
+
+def _drawn(stage: Staged, frames: list[Array], behind: bool) -> tuple[list[Array], Array]:
+    """The frames with the scene on them, and its truth. `behind` puts the real players in front of it."""
+    balls = stage.truth()
+    drawn = [replace(stage.scene, background=frame * np.float32(1 / 255)).render(n) for n, frame in enumerate(frames)]
+    if not behind:
+        return drawn, balls
+    court = np.sort(frames[:: FRAMES // 4 - 1], axis=0)[2]
+    for n, frame in enumerate(frames):
+        change = cv2.blur(cv2.cvtColor(cv2.absdiff(frame, court), cv2.COLOR_RGB2GRAY), (7, 7))
+        players = (change > _FOREGROUND).view(np.uint8)
+        cv2.copyTo(frame, players, drawn[n])
+        for index in np.flatnonzero(balls["frame"] == n):
+            ball = balls[index]
+            points = ball["centre"] + ball["half"] * np.linspace(-1, 1, 8) + ball["radius"] * 0.6 * 1j ** np.arange(8)
+            rows, columns = points.imag.clip(0, HEIGHT - 1), points.real.clip(0, WIDTH - 1)
+            ball["visible"] *= 1 - players[rows.astype(int), columns.astype(int)].mean()
+    return drawn, balls
+
+
+def _framings(random: Random, frames: list[Array], truth: Truth, middle: int) -> list[Array]:
+    """A homography for each frame, which looks at the real ball or at something that moves."""
+    height, width = frames[0].shape[:2]
+    scale = max(between(random, 0.6, 3) * 720 / max(height, 480), WIDTH / width, HEIGHT / height)
+    (centre,) = _moving_places(random, frames[FRAMES // 2], frames[FRAMES // 2 + 3], 1)
+    real = truth.balls[truth.balls["frame"] == middle]
+    if len(real) and random.random() < 0.5:
+        centre = real["centre"][0]
+    x = np.clip(scale * centre.real + random.normal(0, 80), WIDTH / 2, scale * width - WIDTH / 2)
+    y = np.clip(scale * centre.imag + random.normal(0, 50), HEIGHT / 2, scale * height - HEIGHT / 2)
+    framing = np.array([[scale, 0, WIDTH / 2 - x], [0, scale, HEIGHT / 2 - y], [0, 0, 1]])
+    move = camera_move(random)
+    return [np.linalg.matrix_power(move, n - FRAMES // 2) @ framing for n in range(FRAMES)]
+
+
+def _take(random: Random, path: Path, frames: list[Array], numbers: list[int], truth: Truth) -> None:
+    warps, colors = _framings(random, frames, truth, numbers[FRAMES // 2]), recoloring(random)
+    options = {"flags": cv2.INTER_LINEAR, "borderMode": cv2.BORDER_REPLICATE}
+    frames = [cv2.warpPerspective(frame, warp, (WIDTH, HEIGHT), **options) for frame, warp in zip(frames, warps)]
+    frames = [cv2.transform(frame, colors) for frame in frames]
+    pan = complex(*(warps[1] @ np.linalg.inv(warps[0]))[:2, 2].round(6))
+
+    def aim(time: float) -> Array:
+        n = int(np.clip(time, 0, FRAMES - 3))
+        return _moving_places(random, frames[n], frames[n + 2], 6)
+
+    stage = staged(random, frames[0], aim, pan, flights.slowing(random))
+    behind = not pan and random.random() < 0.2
+    if not behind and random.random() < 0.25:
+        scene = replace(stage.scene, balls=(*stage.scene.balls, _carried(random, frames, aim(0)[0])))
+        stage = Staged(scene, [*stage.kinds, Kind.HELD])
+    frames, balls = _drawn(stage, frames, behind)
+    _save(path, frames, truth.warped(numbers, warps).with_scene(balls, stage.glints), random)
+
+
+def over_footage(job: tuple[Source, Path]) -> None:
+    source, work = job
+    paths = [work / "takes" / f"{source.name}-{index}.npz" for index in range(TAKES[source.group])]
+    if paths[-1].exists():
+        return
+    truth = source.truth(work)
+    clip = vsfmo.CameraMotion(vsfmo.Source(source.video)[: len(truth.complete)])
+    rgb = clip.resize.Bilinear(format=vs.RGB24, matrix_in_s="709")
+    frames = {
+        n: cv2.merge(list(map(np.asarray, frame)))
+        for n, frame in enumerate(rgb.frames())
+        if not frame.props["FmoRepeat"]
+    }
+    for index, path in enumerate(paths):
+        random = np.random.default_rng([index, *source.name.encode()])
+        stride = 2 if len(frames) > 4 * FRAMES and random.random() < 0.2 else 1
+        choices = list(frames)[::stride]
+        # Stretches that are labelled throughout teach most.
+        weight = np.convolve(truth.complete[choices], np.ones(FRAMES), "valid") ** 3 + 1e-3
+        numbers = choices[random.choice(len(weight), p=weight / weight.sum()) :][:FRAMES]
+        _take(random, path, [frames[n] for n in numbers], numbers, truth)
+    print(source.name, flush=True)
+
+
+def main() -> None:
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    footage, work = map(Path, sys.argv[1:])
+    (work / "takes").mkdir(parents=True, exist_ok=True)
+    in_parallel(over_footage, [(source, work) for source in sources(footage)])
+    in_parallel(over_photograph, [(seed, work) for seed in range(SCENES)])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""What is known of the balls in a clip that is trained on."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.score import read_labels, read_rows, resting
+from vsfmo.simulation.balls import Array
+
+
+class Kind(IntEnum):
+    FLYING = 0
+    HELD = 1  # carried by someone
+    IDLE = 2  # at rest, or creeping along
+    UNDECIDED = 3  # a ball, which may be marked or not
+    STRAY = 4  # a flake or a reflection: it flies, but is not the ball in play
+    BLIND = 5  # a place where a ball may be, so that nothing there is known to be none
+
+
+BALL = np.dtype(
+    [
+        ("frame", int),
+        ("identity", int),
+        ("kind", int),
+        ("centre", complex),
+        ("half", complex),
+        ("radius", float),
+        ("visible", float),
+        ("exact", bool),  # else `centre` is a click somewhere on the streak, and `radius` the most that it can be
+    ]
+)
+
+_CLICKED_RADIUS = 7.5  # pixels; no labelled ball is larger
+_FAST = 9 / 1280  # of the picture's width a frame; a rally runs from the first such step to the last
+_BLIND_FRAMES, _BLIND_RADIUS = 3, 50.0  # around the last sighting of a ball that its labeller could not see
+_SURE_FRAMES, _SURE_QUALITY = 8, 0.6  # of a track that serves as a model's label
+
+
+@dataclass(frozen=True)
+class Truth:
+    balls: Array  # BALL rows
+    complete: Array  # for each frame: whether all else in it is known to be no ball
+    glints: bool = False  # it has things that no single frame tells from a ball
+
+    def save(self, path: Path) -> None:
+        np.savez(path, balls=self.balls, complete=self.complete, glints=self.glints)
+
+    @staticmethod
+    def load(path: Path) -> "Truth":
+        with np.load(path) as stored:
+            return Truth(stored["balls"], stored["complete"], bool(stored["glints"]))
+
+    def warped(self, frames: list[int], warps: list[Array]) -> "Truth":
+        """For a clip made of these frames, each through a homography that is nearly a scaling."""
+        parts = []
+        for index, (n, warp) in enumerate(zip(frames, warps)):
+            rows = self.balls[self.balls["frame"] == n]
+            x, y, w = warp @ [rows["centre"].real, rows["centre"].imag, np.ones(len(rows))]
+            rows["frame"] = index
+            rows["centre"] = (x + 1j * y) / w
+            rows["half"] = warp[0, 0] * rows["half"].real + 1j * warp[1, 1] * rows["half"].imag
+            rows["radius"] *= warp[1, 1]
+            parts.append(rows)
+        return Truth(np.concatenate(parts), self.complete[frames])
+
+    def with_scene(self, balls: Array, glints: bool) -> "Truth":
+        return replace(self, balls=np.concatenate([self.balls, balls]), glints=glints)
+
+
+def without_balls(frames: int) -> Truth:
+    return Truth(np.empty(0, BALL), np.ones(frames, bool))
+
+
+def from_labels(path: Path, frames: int, width: int) -> Truth:
+    """From people's labels of one ball. Before the serve and after the rally it is carried, which decides nothing."""
+    labels = read_labels(path)
+    seen = {n: balls[0] for n, balls in labels.items() if balls}
+    fast = [n for n, ball in seen.items() if abs(ball.place - seen.get(n + 1, ball).place) > _FAST * width]
+    rows = []
+    for n in labels:
+        if n in seen:
+            flying = min(fast) <= n <= max(fast) + 1 and not resting(labels, n, seen[n])
+            rows.append((n, 0, Kind.FLYING if flying else Kind.UNDECIDED, seen[n].place, 0, _CLICKED_RADIUS, 1, False))
+        elif abs((nearest := min(seen, key=lambda other: abs(other - n))) - n) <= _BLIND_FRAMES:
+            rows.append((n, 0, Kind.BLIND, seen[nearest].place, 0, _BLIND_RADIUS, 0, False))
+    return Truth(np.array(rows, BALL), np.isin(np.arange(frames), list(labels)))
+
+
+def from_tracks(path: Path, frames: int) -> Truth:
+    """Model-labelled: the frames of a one-ball clip in which Detect has a single, clean object on a long track."""
+    found = read_rows(path)
+    lengths = np.bincount([int(row["track"]) for row in found])
+    counts = np.bincount([int(row["frame"]) for row in found])
+    rows = []
+    for row in found:
+        frame, track = int(row["frame"]), int(row["track"])
+        clean = row["stage"] == "detector" and float(row["quality"]) > _SURE_QUALITY
+        if clean and counts[frame] == 1 and lengths[track] >= _SURE_FRAMES:
+            centre, start, end = (complex(float(row[f"x{at}"]), float(row[f"y{at}"])) for at in ("", "0", "1"))
+            rows.append((frame, 0, Kind.FLYING, centre, (end - start) / 2, float(row["radius"]), 1, True))
+    balls = np.array(rows, BALL)
+    return Truth(balls, np.isin(np.arange(frames), balls["frame"]))

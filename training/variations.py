@@ -1,0 +1,53 @@
+"""Changes to a clip's stored candidates that make cases which the footage has too few of."""
+
+import numpy as np
+
+from .flights import Random, between
+from .judge import BALL
+from .sightings import Sightings
+from .truth import Kind
+
+_REFLECTION = 1000  # added to the identity of a ball's mirror image
+
+
+def _flying(seen: Sightings) -> list[int]:
+    labels = np.concatenate(seen.labels)
+    return np.unique(labels["identity"][(labels["verdict"] == BALL) & (labels["kind"] == Kind.FLYING)]).tolist()
+
+
+def with_gaps(seen: Sightings, random: Random) -> Sightings:
+    """Each ball is hidden now and then."""
+    found, labels = list(seen.found), list(seen.labels)
+    for identity in _flying(seen):
+        start = int(random.integers(3, 12))
+        while start < len(found):
+            end = start + (round(between(random, 2, 20)) if random.random() < 0.7 else int(random.integers(12, 21)))
+            for n in range(start, min(end, len(found))):
+                shown = labels[n]["identity"] != identity
+                found[n], labels[n] = found[n][shown], labels[n][shown]
+            start = end + int(random.integers(5, 30))
+    return seen._replace(found=found, labels=labels)
+
+
+def with_reflection(seen: Sightings, random: Random) -> Sightings:
+    """A fainter image of one ball, as in a glass wall at the side."""
+    if not (flying := _flying(seen)):
+        return seen
+    identity, found, labels = random.choice(flying), [], []
+    wall = seen.corner.real * random.uniform(0.2, 0.8)
+    squeeze = random.uniform(0.3, 1.1) * random.choice([-1, -1, -1, 1])
+    dimming, doubt, missing = random.uniform(0.25, 0.75), random.uniform(0, 3), random.uniform(0, 0.3)
+    for rows, own in zip(seen.found, seen.labels):
+        chosen = (own["identity"] == identity) & (random.random() > missing)
+        image, known = rows[chosen], own[chosen]
+        image["centre"].real = wall + squeeze * (image["centre"].real - seen.corner.real / 2)
+        image["centre"] += random.normal(0, 0.5, (len(image), 2)) @ [1, 1j]
+        image["half"].real *= squeeze
+        image["seen"] -= (1 - dimming) * image["step"]
+        image["step"] *= dimming * random.lognormal(0, 0.2)
+        image["odds"] -= doubt + random.normal()
+        image["radius"] *= random.lognormal(-0.05, 0.1)
+        known["identity"], known["kind"] = identity + _REFLECTION, Kind.STRAY
+        found.append(np.concatenate([rows, image]))
+        labels.append(np.concatenate([own, known]))
+    return seen._replace(found=found, labels=labels)

@@ -1,0 +1,93 @@
+"""Spots: patches of the frame itself that differ from their surroundings on all sides, where something moves.
+
+The difference from other frames shows only the rim of a slow ball, and merges a ball with the player behind it.
+"""
+
+import numpy as np
+
+from ..model.jit import Array, inner, read_only
+from . import boxes as b
+from .pyramid import halved, mean_around, strongest_peaks
+
+_QUOTAS = (8, 8, 7, 5, 3, 2)  # spots at each level
+MAX_SPOTS = sum(_QUOTAS)
+_FLOOR = 7.0  # codes; the faintest spot
+_RING = 3  # pixels of a level from a spot to its surroundings
+_RING_X, _RING_Y = (3, 2, 0, -2, -3, -2, 0, 2), (0, 2, 3, 2, 0, -2, -3, -2)
+_RADIUS = 1.8  # pixels of a level: the middle of the sizes that such a ring picks out
+_CHANGE_GAIN = 2  # a spot counts for at most this many times the change on it
+
+
+@inner
+def find_spots(sketch: Array, change: Array, gain: float, found: Array) -> int:
+    """Fill in rows of boxes, and return how many. `gain` above 1 admits fainter spots."""
+    luma, blue, red, count = sketch[0], sketch[1], sketch[2], 0
+    for level, quota in enumerate(_QUOTAS):
+        if min(luma.shape[0], luma.shape[1]) <= 2 * _RING:
+            break
+        contrast = _contrast(luma, blue, red, change, _FLOOR / gain)
+        peaks = strongest_peaks(contrast, mean_around(halved(halved(contrast))), _FLOOR / gain, 2 * quota)
+        first = count
+        for salience, y, x, clutter in peaks:
+            box = found[count]
+            box[:] = 0
+            _place(contrast, int(y), int(x), 2.0**level, box)
+            box[b.SALIENCE], box[b.LEVEL], box[b.CLUTTER] = salience, level, clutter
+            apart = np.inf
+            for other in found[first:count]:
+                apart = min(apart, np.hypot(other[b.X] - box[b.X], other[b.Y] - box[b.Y]))
+            count += apart > box[b.RADIUS]
+            if count == first + quota:
+                break
+        luma, blue, red, change = halved(luma), halved(blue), halved(red), halved(change)
+    return count
+
+
+@inner
+def _contrast(luma: Array, blue: Array, red: Array, change: Array, floor: float) -> Array:
+    """How far each pixel's colour is from the ring around it. One direction may match, as where a foot touches."""
+    rows, columns = luma.shape
+    out = np.zeros((rows, columns), np.uint8)
+    width = columns - 2 * _RING
+    apart = np.empty((len(_RING_X), width), np.uint8)
+    for y in range(_RING, rows - _RING):
+        moved, most = change[y, _RING:], np.uint8(0)
+        for x in range(width):
+            most = max(most, moved[x])
+        if _CHANGE_GAIN * most <= floor:
+            continue
+        own_y, own_u, own_v = luma[y, _RING:], blue[y, _RING:], red[y, _RING:]
+        for k in range(len(_RING_X)):
+            row, left, line = y + _RING_Y[k], _RING + _RING_X[k], apart[k]
+            ring_y, ring_u, ring_v = luma[row, left:], blue[row, left:], red[row, left:]
+            for x in range(width):
+                tint = max(_gap(own_u[x], ring_u[x]), _gap(own_v[x], ring_v[x]))
+                line[x] = max(_gap(own_y[x], ring_y[x]), np.uint8(2 * min(tint, np.uint8(127))))
+        least = out[y, _RING:]
+        for x in range(width):
+            least[x] = _CHANGE_GAIN * min(moved[x], np.uint8(255 // _CHANGE_GAIN))
+        for k in range(len(_RING_X)):
+            line, beside = apart[k], apart[k - 1]
+            for x in range(width):
+                least[x] = min(least[x], max(line[x], beside[x]))
+    return read_only(out)
+
+
+@inner
+def _gap(first: np.uint8, second: np.uint8) -> np.uint8:
+    return np.uint8(max(first, second) - min(first, second))
+
+
+@inner
+def _place(contrast: Array, y: int, x: int, scale: float, box: Array) -> None:
+    total = mean_x = mean_y = 0.0
+    for v in range(y - 1, y + 2):
+        for u in range(x - 1, x + 2):
+            weight = float(contrast[v, u]) ** 2
+            total += weight
+            mean_x += weight * u
+            mean_y += weight * v
+    box[b.X] = (mean_x / total + 0.5) * scale - 0.5
+    box[b.Y] = (mean_y / total + 0.5) * scale - 0.5
+    box[b.RADIUS] = _RADIUS * scale
+    box[b.PEAK] = contrast[y, x]

@@ -1,0 +1,256 @@
+"""What speaks for and against a track's being a ball in flight at one of its candidates.
+
+A head or a lamp is a fair ball in every frame, so the looks of the candidates are only part of it. The rest is how the
+track moves over three spans of time, whether its surroundings go along, and what else flies at the same time.
+"""
+
+import numpy as np
+
+from ..model.jit import Array, inner, kernel
+from ..scene.sketch import BLACK, NEUTRAL
+from .assembly import NONE, Tracks, members
+from .curves import NO_CORNER, fit_curve
+from .gaps import inside
+from .stretch import Stretch, at_step, company, contrast, level, put, size, unlikeness, velocity
+
+REACH = 16  # steps each way: enough to see gravity bend a flight that is slowed down eight times
+_SIDES = (2, 7)  # steps that each side of a candidate is summed over
+_ARCS = (3, 8, REACH)  # half the lengths of the parabolas
+EVIDENCE = 16 + 5 * 13 + 7 * len(_ARCS) + 10 + 21  # own, runs, arcs, extent and rivals
+
+
+@kernel
+def evidence_table(stretch: Stretch, tracks: Tracks, nodes: Array, corner: complex) -> Array:
+    """A row for each of `nodes`. `corner` is the picture's bottom right."""
+    rows = np.zeros((len(nodes), EVIDENCE), np.float32)
+    for row, node in zip(rows, nodes):
+        step = stretch.steps[node]
+        track = _between(stretch, members(tracks, node, REACH, REACH), step - REACH, step + REACH)
+        at = _describe_own(stretch, tracks, node, row, 0)
+        for reach in _SIDES:
+            at = _describe_run(stretch, tracks, track, step - reach, step, row, at)
+            at = _describe_run(stretch, tracks, track, step, step + reach, row, at)
+        at = _describe_run(stretch, tracks, track, step - REACH, step + REACH, row, at)
+        for reach in _ARCS:
+            at = _describe_arc(stretch, track, node, reach, row, at)
+        at = _describe_extent(stretch, track, node, corner, row, at)
+        _describe_rivals(stretch, tracks, track, node, row, at)
+    return rows
+
+
+@inner
+def _between(stretch: Stretch, track: Array, first: int, last: int) -> Array:
+    start = end = 0
+    for node in track:
+        start += stretch.steps[node] < first
+        end += stretch.steps[node] <= last
+    return track[start:end]
+
+
+@inner
+def _shade(one: np.void) -> float:
+    """1 if the candidate darkens the ground without changing its hue, as a shadow does."""
+    step, seen = one["step"], one["seen"]
+    dimming = -step[0] / max(seen[0] - step[0] - BLACK, 1.0)
+    tint = abs(step[1] + dimming * (seen[1] - step[1] - NEUTRAL)) + abs(
+        step[2] + dimming * (seen[2] - step[2] - NEUTRAL)
+    )
+    return 1.0 if 0 < dimming < 0.5 and tint < 0.3 * -step[0] + 2 else 0.0
+
+
+@inner
+def _heading(stretch: Stretch, tracks: Tracks, node: int) -> complex:
+    near = members(tracks, node, 1, 1)
+    return velocity(stretch, near[0], near[-1]) if len(near) > 1 else 0j
+
+
+@inner
+def _describe_own(stretch: Stretch, tracks: Tracks, node: int, row: Array, at: int) -> int:
+    one = stretch.found[node]
+    at = put(
+        row,
+        at,
+        (
+            level(one["odds"]),
+            level(one["held"]),
+            np.log(one["radius"] / 4),
+            np.log1p(size(one["half"]) / one["radius"]),
+        ),
+    )
+    at = put(
+        row, at, (np.log1p(one["bustle"] / 4), np.log(contrast(one) / 20), one["step"][0] / contrast(one), _shade(one))
+    )
+    for other in (tracks.previous[node], tracks.following[node]):
+        if other != NONE:
+            span = abs(stretch.steps[other] - stretch.steps[node])
+            put(
+                row,
+                at,
+                (1.0, level(tracks.odds[max(node, other)]), np.log(span), unlikeness(one, stretch.found[other])[0]),
+            )
+        at += 4
+    return at
+
+
+@inner
+def _describe_run(stretch: Stretch, tracks: Tracks, track: Array, first: int, last: int, row: Array, at: int) -> int:
+    """Means over the part of a track from step `first` to `last`."""
+    run, room = _between(stretch, track, first, last), min(last, stretch.last) - max(first, stretch.first)
+    links = len(run) - 1
+    row[at], row[at + 1] = room / (last - first), links / max(room, 1)
+    best, weakest, fastest = -np.inf, np.inf, 0.0
+    for index, node in enumerate(run):
+        one = stretch.found[node]
+        best = max(best, one["odds"])
+        row[at + 2] += level(one["odds"]) / len(run)
+        row[at + 3] += level(one["held"]) / len(run)
+        row[at + 4] += np.log1p(one["bustle"] / 4) / len(run)
+        if index:
+            earlier = run[index - 1]
+            speed = size(velocity(stretch, earlier, node)) / one["radius"]
+            change, texture = company(stretch.found[earlier], one)
+            weakest, fastest = min(weakest, tracks.odds[node]), max(fastest, speed)
+            row[at + 5] += level(tracks.odds[node]) / links
+            row[at + 6] += np.log(speed + 0.05) / links
+            row[at + 7] += change / links
+            row[at + 8] += (change - texture) / links
+    return put(
+        row, at + 9, (level(best), level(weakest) if links else 0.0, np.log(fastest + 0.05), np.log1p(links) / 2)
+    )
+
+
+@inner
+def _describe_arc(stretch: Stretch, track: Array, node: int, reach: int, row: Array, at: int) -> int:
+    """The best of the parabolas that end at the candidate, start at it, or have it in the middle."""
+    step, radius, least = stretch.steps[node], stretch.found[node]["radius"], np.inf
+    for shift in (0, -reach, reach):
+        run = _between(stretch, track, step + shift - reach, step + shift + reach)
+        if len(run) < 4:
+            continue
+        times, places = np.empty(len(run)), np.empty(len(run), np.complex128)
+        for index, other in enumerate(run):
+            times[index], places[index] = stretch.steps[other] - step, stretch.places[other]
+        terms, error = fit_curve(times, places, NO_CORNER, 1e-6)
+        error = error * np.sqrt(len(run) / (len(run) - 3)) + 0.01 * radius
+        if error / len(run) < least:
+            least = error / len(run)
+            sag = terms[2] * (times[-1] - times[0]) ** 2 / 4
+            put(
+                row,
+                at,
+                (
+                    len(run) / (2 * reach),
+                    np.log(error / radius),
+                    np.log(size(terms[1]) / radius + 0.05),
+                    np.log(error / (size(terms[1]) + 0.2)),
+                ),
+            )
+            put(
+                row,
+                at + 4,
+                (
+                    np.arcsinh(sag.imag / error),
+                    np.arcsinh(abs(sag.real) / error),
+                    np.arcsinh(300 * terms[2].imag / radius) / 2,
+                ),
+            )
+    return at + 7
+
+
+@inner
+def _describe_extent(stretch: Stretch, track: Array, node: int, corner: complex, row: Array, at: int) -> int:
+    """How far the track gets in the scene and in the picture, how steadily, and whether it ends at an edge."""
+    one = stretch.found[node]
+    scene = picture = camera = travel = spread = shade = 0.0
+    for index, other in enumerate(track):
+        moved, shown = stretch.places[other] - stretch.places[node], stretch.found[other]["centre"] - one["centre"]
+        scene, picture, camera = max(scene, size(moved)), max(picture, size(shown)), max(camera, size(moved - shown))
+        travel += size(stretch.places[other] - stretch.places[track[index - 1]]) if index else 0.0
+        spread += abs(np.log(stretch.found[other]["radius"] / one["radius"])) / len(track)
+        shade += _shade(stretch.found[other]) / len(track)
+    whole = stretch.places[track[-1]] - stretch.places[track[0]]
+    at = put(
+        row,
+        at,
+        (
+            np.log1p(scene / one["radius"]),
+            np.log1p(picture / one["radius"]),
+            np.log1p(4 * camera / (scene + 1)),
+            4 * spread,
+        ),
+    )
+    at = put(
+        row, at, (size(whole) / (travel + 1), whole.imag / (travel + 1), shade, np.log1p(scene / size(corner) * 30))
+    )
+    pace = travel / max(stretch.steps[track[-1]] - stretch.steps[track[0]], 1) + one["radius"]
+    for end in (track[0], track[-1]):
+        row[at] = np.log1p(min(max(inside(stretch.found[end]["centre"], corner), 0.0) / pace, 6.0))
+        at += 1
+    return at
+
+
+@inner
+def _weight(stretch: Stretch, track: Array) -> tuple[float, float]:
+    """A track's summed log odds, and the logarithm of its mean contrast."""
+    odds = strength = 0.0
+    for node in track:
+        odds += level(stretch.found[node]["odds"]) + 0.5
+        strength += np.log(contrast(stretch.found[node])) / len(track)
+    return odds, strength
+
+
+@inner
+def _describe_rivals(stretch: Stretch, tracks: Tracks, track: Array, node: int, row: Array, at: int) -> None:
+    """The strongest other track in this frame, and how much else flies. Shadows, reflections and snow keep company."""
+    step, one, heading = stretch.steps[node], stretch.found[node], _heading(stretch, tracks, node)
+    rival, most, strength = NONE, 0.0, 0.0
+    for other in at_step(stretch, step):
+        if other != node and (tracks.previous[other] != NONE or tracks.following[other] != NONE):
+            odds, own = _weight(stretch, _between(stretch, members(tracks, other, 6, 6), step - 6, step + 6))
+            if odds > most:
+                rival, most, strength = other, odds, own
+    if rival != NONE:
+        odds, own = _weight(stretch, _between(stretch, track, step - 6, step + 6))
+        motion = _heading(stretch, tracks, rival)
+        pace, offset = size(heading) + size(motion) + 1, stretch.places[node] - stretch.places[rival]
+        put(row, at, (np.log1p(most), np.arcsinh(most - odds) / 2, strength - own, _shade(stretch.found[rival])))
+        put(
+            row,
+            at + 4,
+            (
+                np.log1p(20 * abs(heading.real - motion.real) / pace),
+                np.log1p(20 * abs(heading.real + motion.real) / pace),
+                np.log1p(20 * abs(heading.imag - motion.imag) / pace),
+                offset.imag / (size(offset) + 1),
+            ),
+        )
+        put(row, at + 8, unlikeness(one, stretch.found[rival]))
+        put(
+            row,
+            at + 13,
+            (np.log1p(size(offset) / one["radius"]) / 2, np.log(one["radius"] / stretch.found[rival]["radius"])),
+        )
+    first, last = max(step - REACH, stretch.first), min(step + REACH, stretch.last)
+    linked = parallel = loose = starting = 0.0
+    for other in range(stretch.starts[first - stretch.first], stretch.starts[last + 1 - stretch.first]):
+        if stretch.found[other]["odds"] < 0 or other in track:
+            continue
+        if tracks.following[other] == NONE:
+            loose += tracks.previous[other] == NONE
+            continue
+        motion = velocity(stretch, other, tracks.following[other])
+        linked += 1
+        starting += tracks.previous[other] == NONE
+        parallel += (motion * heading.conjugate()).real > 0.85 * size(motion) * size(heading)
+    room = last - first + 1
+    put(
+        row,
+        at + 15,
+        (
+            np.log1p(4 * linked / room),
+            np.log1p(4 * loose / room),
+            np.log1p(16 * starting / room),
+            np.log1p(8 * parallel / room),
+        ),
+    )
+    put(row, at + 19, (parallel / (linked + 1), heading.imag / (size(heading) + 1)))

@@ -1,0 +1,161 @@
+"""Gaps between the end of one track and the start of another, as where a ball passes behind a player or is hit."""
+
+import numpy as np
+
+from ..model.jit import Array, inner, kernel
+from .assembly import NONE, Tracks, members
+from .curves import NO_CORNER, fit_gap, place_on
+from .stretch import Stretch, contrast, level, put, size, unlikeness, velocity
+
+SIDE = 4  # candidates on each side that a gap is judged and bridged by
+GAP_FEATURES = 54
+_USUAL_SPAN = 20  # steps; the longest that the network has seen much of
+_MOST_GAPS = 400  # in a stretch, which bounds the cost of confetti
+
+
+@kernel
+def gap_table(stretch: Stretch, tracks: Tracks, longest: int, corner: complex) -> tuple[Array, Array]:
+    """Rows of (last of one track, first of another), and their features. `corner` is the picture's bottom right."""
+    gaps, features, count = np.empty((_MOST_GAPS, 2), np.int64), np.empty((_MOST_GAPS, GAP_FEATURES), np.float32), 0
+    for i in range(len(stretch.steps)):
+        if tracks.following[i] != NONE or tracks.previous[i] == NONE:
+            continue
+        before, rivals = members(tracks, i, SIDE - 1, 0), 0
+        for j in range(i + 1, len(stretch.steps)):
+            starts = tracks.previous[j] == NONE and tracks.following[j] != NONE
+            if starts and 0 < stretch.steps[j] - stretch.steps[i] <= longest and count < _MOST_GAPS:
+                after = members(tracks, j, 0, SIDE - 1)
+                if _possible(stretch, before, after):
+                    gaps[count, 0], gaps[count, 1] = i, j
+                    features[count, 0] = np.log1p(rivals)
+                    _describe(stretch, tracks, before, after, corner, features[count, 1:])
+                    count += 1
+                    rivals += 1
+    return gaps[:count], features[:count]
+
+
+@inner
+def _possible(stretch: Stretch, before: Array, after: Array) -> bool:
+    """Loose limits, which only save work."""
+    a, b = stretch.found[before[0]], stretch.found[after[-1]]
+    speed = max(size(velocity(stretch, before[-2], before[-1])), size(velocity(stretch, after[0], after[1])))
+    return (
+        0.4 < a["radius"] / b["radius"] < 2.5
+        and size(velocity(stretch, before[-1], after[0])) < 2.5 * speed + a["radius"]
+    )
+
+
+@inner
+def _describe(stretch: Stretch, tracks: Tracks, before: Array, after: Array, corner: complex, row: Array) -> None:
+    i, j = before[-1], after[0]
+    span, radius = (
+        stretch.steps[j] - stretch.steps[i],
+        np.sqrt(stretch.found[before[0]]["radius"] * stretch.found[after[-1]]["radius"]),
+    )
+    times, places = np.empty(len(before) + len(after)), np.empty(len(before) + len(after), np.complex128)
+    for index in range(len(times)):
+        node = before[index] if index < len(before) else after[index - len(before)]
+        times[index], places[index] = stretch.steps[node] - stretch.steps[i], stretch.places[node]
+    terms, turn, smooth, bent = fit_gap(times, places, span, radius)
+    across = velocity(stretch, i, j)
+    coming, going = (
+        velocity(stretch, before[max(len(before) - 3, 0)], i),
+        velocity(stretch, j, after[min(len(after) - 1, 2)]),
+    )
+    pace = size(coming) + size(going) + 1
+    at = put(
+        row, 0, (np.log(min(span, _USUAL_SPAN)), 1.0 * (span == 1), np.log(radius / 4), np.log1p(size(across) / radius))
+    )
+    at = put(
+        row,
+        at,
+        (
+            np.log1p(smooth / radius * 4),
+            np.log1p(bent / radius * 4),
+            np.log(smooth / pace + 0.01),
+            np.log(bent / pace + 0.01),
+        ),
+    )
+    at = put(
+        row,
+        at,
+        (
+            1.0 * (turn != NO_CORNER),
+            np.log1p(size(terms[3]) / radius),
+            np.arcsinh(20 * terms[2].imag / radius),
+            np.log1p(20 * abs(terms[2].real) / radius),
+        ),
+    )
+    lag = (coming + going) * 0.5 - across
+    at = put(
+        row,
+        at,
+        (
+            np.log(abs(lag.real) / pace + 0.02),
+            np.log(abs(lag.imag) / pace + 0.02),
+            size(going - coming) / pace,
+            (going - coming).imag / pace,
+        ),
+    )
+    # A path that leaves the picture is no occlusion.
+    middle = place_on(terms, turn, span / 2) - stretch.places[i] + stretch.found[i]["centre"]
+    at = put(row, at, (np.tanh(inside(middle, corner) / 30), np.log1p(size(across) * span / radius)))
+    at = _describe_side(stretch, tracks, before, i, coming, across, corner, row, at)
+    at = _describe_side(stretch, tracks, after, j, going, across, corner, row, at)
+    at = put(row, at, unlikeness(stretch.found[before[0]], stretch.found[after[-1]]))
+    at = put(row, at, unlikeness(stretch.found[before[-2]], stretch.found[after[1]]))
+    row[at] = np.log1p(_others(stretch, i, j))
+
+
+@inner
+def inside(place: complex, corner: complex) -> float:
+    """Pixels from the nearest edge of the picture; negative beyond it."""
+    return min(min(place.real, corner.real - place.real), min(place.imag, corner.imag - place.imag))
+
+
+@inner
+def _describe_side(
+    stretch: Stretch,
+    tracks: Tracks,
+    side: Array,
+    tip: int,
+    motion: complex,
+    across: complex,
+    corner: complex,
+    row: Array,
+    at: int,
+) -> int:
+    one, speed = stretch.found[tip], size(motion)
+    odds = held = linked = 0.0
+    for index, node in enumerate(side):
+        odds += level(stretch.found[node]["odds"]) / len(side)
+        held += level(stretch.found[node]["held"]) / len(side)
+        linked += level(tracks.odds[node]) / (len(side) - 1) if index else 0.0
+    heading = across * motion.conjugate() * (1 / (size(across) * speed + 1))
+    at = put(row, at, (len(side) / SIDE, odds, held, linked))
+    at = put(
+        row,
+        at,
+        (
+            np.log1p(speed / one["radius"]),
+            heading.real,
+            np.log(size(across - motion) / (speed + 1) + 0.02),
+            motion.imag / (speed + 1),
+        ),
+    )
+    margin = max(inside(one["centre"], corner), 0.0) / (speed + one["radius"])
+    return put(
+        row,
+        at,
+        (level(one["odds"]), np.log1p(one["bustle"] / 4), np.log1p(min(margin, 8.0)), np.log(contrast(one) / 20)),
+    )
+
+
+@inner
+def _others(stretch: Stretch, i: int, j: int) -> float:
+    """How many other likely balls there are in each frame from one end of the gap to the other."""
+    first, last = stretch.starts[stretch.steps[i] - stretch.first], stretch.starts[stretch.steps[j] + 1 - stretch.first]
+    count = 0
+    for node in range(first, last):
+        count += node != i and node != j and stretch.found[node]["odds"] > 1
+    return count / (stretch.steps[j] - stretch.steps[i] + 1)

@@ -1,0 +1,186 @@
+"""Which candidates in the frames beside this one are the same ball as each of its own.
+
+One network rates every pair, to keep the likely ones. A second rates each way in together with each way out, which is
+where acceleration shows: a hit is likely beside a player, and a leap between two glints is not.
+"""
+
+import numpy as np
+
+from ..model.jit import Array, inner, kernel
+from ..model.network import Network, bundled, run_rows
+from ..search.candidates import CANDIDATE
+from .stretch import Stretch, at_step, company, contrast, level, put, size, unlikeness, velocity
+
+STEPS, FRAMES = 3, 5  # the longest link in distinct frames, and in frames
+CHOICES = 3  # links that are kept on each side of a candidate
+SPAN, INDEX, ODDS = range(3)  # of a link: steps to the other end, its index in that frame, and the log odds
+# A candidate with its likeliest links to earlier frames and to later ones. A span of 0 stands for none.
+LINKED = np.dtype([("found", CANDIDATE), ("links", np.float64, (2, CHOICES, 3))])
+
+PAIR_FEATURES = 30
+TRIPLE_FEATURES = 2 * PAIR_FEATURES + 19
+_PAIRS_A_SIDE = 6
+_UNLIKELY = -6.0  # log odds below which a pair or a triple is dropped
+_SKIPPING = 1.0  # log odds by which a link ranks lower for each frame that it skips
+_SURE = 2.0  # log odds above which the shorter link ranks first in any case
+
+
+def rank_links(stretch: Stretch) -> Array:
+    """LINKED rows for the candidates of step 0."""
+    own = stretch.found[stretch.starts[-stretch.first] : stretch.starts[1 - stretch.first]]
+    rows = np.empty(len(own), LINKED)
+    rows["found"] = own
+    rows["links"] = _best_links(stretch, link_network("pair"), link_network("triple"))
+    return rows
+
+
+def link_network(name: str) -> Network:
+    return bundled(__package__, f"{name}.npz", name)
+
+
+@inner
+def rank(odds: float, span: float) -> float:
+    """The order in which links are taken."""
+    return min(odds, _SURE) + 0.05 * odds - _SKIPPING * (span - 1)
+
+
+@kernel
+def _best_links(stretch: Stretch, pair: Network, triple: Network) -> Array:
+    pairs, features = pair_table(stretch)
+    triples, features = triple_table(stretch, pairs, features, run_rows(pair, features))
+    said, own = run_rows(triple, features), at_step(stretch, 0)
+    links = np.zeros((len(own), 2, CHOICES, 3))
+    for row in range(len(triples)):
+        for side in range(2 * (said[row, 0] > _UNLIKELY)):
+            other = triples[row, 2 * side]
+            index = other - at_step(stretch, stretch.steps[other]).start
+            _offer(links[triples[row, 1] - own.start, side], abs(stretch.steps[other]), index, said[row, 0])
+    return links
+
+
+@inner
+def _offer(links: Array, span: int, index: int, odds: float) -> None:
+    """Keep a link in place of the worst one, or of itself."""
+    worst, lowest = 0, np.inf
+    for slot, link in enumerate(links):
+        if link[SPAN] == span and link[INDEX] == index:
+            link[ODDS] = max(link[ODDS], odds)
+            return
+        standing = rank(link[ODDS], link[SPAN]) if link[SPAN] else -np.inf
+        if standing < lowest:
+            worst, lowest = slot, standing
+    if rank(odds, span) > lowest:
+        links[worst, SPAN], links[worst, INDEX], links[worst, ODDS] = span, index, odds
+
+
+@kernel
+def pair_table(stretch: Stretch) -> tuple[Array, Array]:
+    """Each candidate of step 0 with each that it could be linked to, as (own, other), and the pairs' features."""
+    own = at_step(stretch, 0)
+    pairs = np.empty((len(own) * len(stretch.found), 2), np.int64)
+    features, count = np.empty((len(pairs), PAIR_FEATURES), np.float32), 0
+    for i in own:
+        for j in range(len(stretch.found)):
+            if 0 < abs(stretch.steps[j]) <= STEPS and _possible(stretch, min(i, j), max(i, j)):
+                pairs[count, 0], pairs[count, 1] = i, j
+                _describe_pair(stretch, i, j, features[count])
+                count += 1
+    return pairs[:count], features[:count]
+
+
+@inner
+def _possible(stretch: Stretch, i: int, j: int) -> bool:
+    """Loose limits, which only save work: on the sizes, and on the speed that the shortest exposure would hide."""
+    a, b = stretch.found[i], stretch.found[j]
+    reach = 12 * (size(a["half"]) + size(b["half"]) + a["radius"] + b["radius"]) + 40
+    return 1 / 3 < a["radius"] / b["radius"] < 3 and size(velocity(stretch, i, j)) < reach
+
+
+@inner
+def _smear(one: np.void, motion: complex) -> tuple[float, float]:
+    """A streak lies along its motion and is no longer than one frame of it: how far it is across, and how long."""
+    across = abs((one["half"] * motion.conjugate()).imag) / (size(motion) + 0.5)
+    length = (2 * size(one["half"]) + 0.5 * one["radius"]) / (size(motion) + 0.5 * one["radius"])
+    return np.log1p(3 * across / one["radius"]), np.log(length)
+
+
+@inner
+def _rivals(stretch: Stretch, i: int, j: int) -> tuple[float, float]:
+    """How many other likely candidates j's frame has, and how much nearer than j the nearest of them is to i."""
+    count, nearest = 0, np.inf
+    for other in at_step(stretch, stretch.steps[j]):
+        if other != j and stretch.found[other]["odds"] > min(stretch.found[j]["odds"] - 1, 0.0):
+            count += 1
+            nearest = min(nearest, size(stretch.places[other] - stretch.places[i]))
+    return np.log1p(count), np.log1p((size(stretch.places[j] - stretch.places[i]) + 1) / (nearest + 1))
+
+
+@inner
+def _describe_pair(stretch: Stretch, i: int, j: int, row: Array) -> None:
+    own, other = stretch.found[i], stretch.found[j]
+    span, radius = float(abs(stretch.steps[j])), np.sqrt(own["radius"] * other["radius"])
+    motion = velocity(stretch, i, j)
+    # A pan smears a ball too, and shake does not, so streaks are held against both motions.
+    apparent = (other["centre"] - own["centre"]) * (1 / stretch.steps[j])
+    speed = size(motion)
+    at = put(row, 0, (span - 2, np.log(radius / 4), np.log1p(speed / radius), np.log1p(speed) / 2))
+    at = put(row, at, (np.log1p(size(apparent) / radius), np.log1p(size(apparent - motion)), motion.imag / (speed + 1)))
+    for one in (own, other):
+        across, length = _smear(one, motion)
+        at = put(row, at, (across, length, _smear(one, apparent)[0]))
+        at = put(row, at, (level(one["odds"]), np.log1p(size(one["half"]) / radius), np.log1p(one["bustle"] / 4)))
+    at = put(row, at, unlikeness(own, other))
+    at = put(row, at, company(own, other))
+    at = put(row, at, _rivals(stretch, i, j))
+    put(row, at, _rivals(stretch, j, i))
+
+
+@kernel
+def triple_table(stretch: Stretch, pairs: Array, features: Array, said: Array) -> tuple[Array, Array]:
+    """The likely ways through each candidate of step 0, as (earlier, own, later), and their features."""
+    own = at_step(stretch, 0)
+    triples = np.empty((len(own) * _PAIRS_A_SIDE**2, 3), np.int64)
+    rows, count = np.empty((len(triples), TRIPLE_FEATURES), np.float32), 0
+    for j in own:
+        ways_out = _likeliest(stretch, pairs, said, j, 1)
+        for way_in in _likeliest(stretch, pairs, said, j, -1):
+            for way_out in ways_out:
+                i, k, row = pairs[way_in, 1], pairs[way_out, 1], rows[count]
+                triples[count, 0], triples[count, 1], triples[count, 2] = i, j, k
+                for column in range(PAIR_FEATURES):
+                    row[column], row[PAIR_FEATURES + column] = features[way_in, column], features[way_out, column]
+                at = put(row, 2 * PAIR_FEATURES, (level(float(said[way_in, 0])), level(float(said[way_out, 0]))))
+                _describe_turn(stretch, i, j, k, row[at:])
+                count += 1
+    return triples[:count], rows[:count]
+
+
+@inner
+def _likeliest(stretch: Stretch, pairs: Array, said: Array, own: int, side: int) -> Array:
+    standing = np.full(len(pairs), -np.inf)
+    for row in range(len(pairs)):
+        span = side * stretch.steps[pairs[row, 1]]
+        if pairs[row, 0] == own and span > 0 and said[row, 0] > _UNLIKELY:
+            standing[row] = said[row, 0] - _SKIPPING * span
+    chosen, count = np.empty(_PAIRS_A_SIDE, np.int64), 0
+    while count < min(_PAIRS_A_SIDE, len(pairs)) and standing.max() > -np.inf:
+        chosen[count] = standing.argmax()
+        standing[chosen[count]] = -np.inf
+        count += 1
+    return chosen[:count]
+
+
+@inner
+def _describe_turn(stretch: Stretch, i: int, j: int, k: int, row: Array) -> None:
+    own, before, after = stretch.found[j], velocity(stretch, i, j), velocity(stretch, j, k)
+    early, late, radius = size(before), size(after), own["radius"]
+    pull = (after - before) * (2 / (stretch.steps[k] - stretch.steps[i]))
+    turn = after * before.conjugate() * (1 / (early * late + 1))
+    relative = size(after - before) / (early + late + 1)
+    at = put(row, 0, (np.log1p(4 * size(pull) / radius), np.log1p(size(pull)), relative, np.log(relative + 0.02)))
+    at = put(
+        row, at, (pull.imag / (size(pull) + 0.5), np.log1p(4 * abs(pull.real) / radius), turn.real, abs(turn.imag))
+    )
+    at = put(row, at, (abs(np.log((early + 1) / (late + 1))), np.log(contrast(own) / 20)))
+    at = put(row, at, _smear(own, (before + after) * 0.5))
+    put(row, at, unlikeness(stretch.found[i], stretch.found[k]))

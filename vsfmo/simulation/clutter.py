@@ -1,0 +1,92 @@
+"""Small things that can pass for a ball in any one frame: glints, flakes, props seen with parallax, and logos."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from .balls import Array, Ball, Path, expose
+from .players import paste
+
+
+@dataclass(frozen=True)
+class Glints:
+    """Sparkles or camera flashes, each in one frame only."""
+
+    count: int = 8  # a frame
+    radius: float = 4.0
+    length: float = 0.0  # the most that one is drawn out, in any direction
+    seed: int = 0
+    in_front: bool = False
+
+    def draw(self, image: Array, times: Array, shift: complex = 0j) -> None:
+        random = np.random.default_rng([self.seed, round(abs(times.mean()) * 64)])
+        along = np.linspace(-0.5, 0.5, 2 + int(self.length / 2))
+        for _ in range(self.count):
+            place = complex(*random.random(2) * image.shape[1::-1])
+            smear = self.length * random.random() * np.exp(2j * np.pi * random.random())
+            glint = Ball(np.asarray, self.radius * random.uniform(0.8, 1.2), (0.97, 0.97, 0.95))
+            expose(image, glint, 0 * along, place + smear * along)
+
+
+def flakes(size: tuple[int, int], frames: int, count: int, velocity: complex, radius: float, seed: int) -> list[Ball]:
+    """Snow, about `count` flakes at a time. Nearer ones are larger and faster, and each flutters."""
+    random, (width, height) = np.random.default_rng(seed), size
+    crossing = height / velocity.imag
+
+    def flake() -> Ball:
+        nearness = np.exp(random.normal(0, 0.3))
+        own = velocity * nearness * np.exp(1j * random.normal(0, 0.15))
+        middle = complex(random.uniform(0, width), height / 2)
+        passing = random.uniform(-crossing / 2, frames + crossing / 2)
+        flutter, tempo = abs(own) * random.uniform(0, 0.6), random.uniform(0.1, 0.4)
+        return Ball(
+            lambda time: middle + own * (time - passing) + flutter * np.sin(tempo * (time - passing)),
+            radius * nearness,
+            (0.9, 0.9, 0.95),
+            label=False,
+        )
+
+    return [flake() for _ in range(round(count * (frames / crossing + 1)))]
+
+
+@dataclass(frozen=True)
+class Prop:
+    """A cone, or a lamp or sign on a pole. It stands still, but so near that a camera's move shifts it."""
+
+    path: Path
+    radius: int = 8
+    cone: bool = False
+    seed: int = 0
+    in_front: bool = False
+
+    def draw(self, image: Array, times: Array, shift: complex = 0j) -> None:
+        corners = self.path(np.linspace(times[0], times[-1], 5)) + shift - 2 * self.radius * (1 + 1j)
+        paste(image, self._sprite, corners, 0.7)
+
+    @cached_property
+    def _sprite(self) -> Array:
+        random, radius = np.random.default_rng(self.seed), self.radius
+        color = (*random.permutation([random.uniform(0.7, 1), random.uniform(0.2, 1), random.uniform(0.1, 1)]), 1)
+        sprite, middle = np.zeros(((4 if self.cone else 20) * radius, 4 * radius, 4), np.float32), 2 * radius
+        if self.cone:
+            width, height = radius * random.uniform(0.9, 1.7), radius * random.uniform(0.7, 1.3)
+            outline = middle + np.array([(0, -height), (width, height), (-width, height)])
+            return cv2.fillPoly(sprite, [outline.round().astype(np.int32)], color)
+        cv2.line(sprite, (middle, middle), (middle, len(sprite)), (*[random.uniform(0, 0.9)] * 3, 1), 2 + radius // 4)
+        return cv2.circle(sprite, (middle, middle), radius, color, -1)
+
+
+def logo(place: complex, radius: int, seed: int = 0) -> Callable[[Array, float], None]:
+    """A round, partly transparent badge with a word beside it, which stays put while the camera moves."""
+    random = np.random.default_rng(seed)
+    color = (*(255 * random.uniform(0.6, 1, 3)), 255)
+    badge, middle = np.zeros((4 * radius, 12 * radius, 4), np.uint8), (2 * radius, 2 * radius)
+    cv2.circle(badge, middle, radius, color, int(random.choice([-1, 1 + radius // 5])), cv2.LINE_AA)
+    cv2.circle(badge, middle, radius // 2, color, -1, cv2.LINE_AA)
+    if random.random() < 0.6:
+        cv2.putText(badge, "sport.o", (4 * radius, 5 * radius // 2), 0, radius / 18, color, 1 + radius // 8)
+    sprite = badge * np.float32(random.uniform(0.5, 1) / 255)
+    return lambda image, time: paste(image, sprite, np.array([place - complex(*middle)]), 0.5)
