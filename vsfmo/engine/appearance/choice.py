@@ -13,7 +13,8 @@ from ..scene.plate import Neighbour
 from ..tracking.settle import FORGETTING
 from .outline import estimate_outline
 from .sighting import sight
-from .spin import Chain, Turn, sphere_surface
+from .spin import Chain, sphere_surface
+from .spin_adjustment import Turn
 from .texture import estimate_texture, texels_across
 
 MIN_TEXTURE_RADIUS, MIN_SPIN_RADIUS = 4.0, 7.0  # pixels; a smaller ball has no detail left to recover
@@ -22,19 +23,34 @@ _RECOLORED = 0.45  # distance in R'G'B'; more than a pattern changes a ball's me
 _ALIKE = 0.2  # texels that differ by this much in light count half: the object has turned
 
 
-def _agreed_spin(turns: dict[int, Turn | None]) -> tuple[Array | None, dict[int, complex]]:
-    """The spin at step 0, and the shifts of the frames that agree on it. One that no neighbour confirms is dropped."""
-    known = {step: turn.spin for step, turn in turns.items() if turn}
+def _agreeing(turns: dict[int, Turn | None]) -> dict[int, Turn]:
+    """The turns that agree on the spin at step 0. One that no neighbour confirms is dropped."""
+    known = {step: turn for step, turn in turns.items() if turn}
 
-    def support(spin: Array) -> dict[int, float]:
-        near = _SPIN_AGREEMENT * np.linalg.norm(spin) + 0.03
-        return {step: FORGETTING ** abs(step) for step, other in known.items() if np.linalg.norm(other - spin) < near}
+    def support(one: Turn) -> dict[int, Turn]:
+        near = _SPIN_AGREEMENT * np.linalg.norm(one.spin) + 0.03
+        return {step: other for step, other in known.items() if np.linalg.norm(other.spin - one.spin) < near}
 
-    votes = max(map(support, known.values()), key=lambda votes: sum(votes.values()), default={})
-    if not votes or len(votes) < min(2, len(turns)):
-        return None, {}
-    spin = np.average([known[step] for step in votes], axis=0, weights=list(votes.values()))
-    return spin, {step: turn.shift for step, turn in turns.items() if turn and step in votes}
+    votes = max(
+        map(support, known.values()), key=lambda votes: sum(FORGETTING ** abs(step) for step in votes), default={}
+    )
+    return votes if len(votes) >= min(2, len(turns)) else {}
+
+
+def _corrected(chain: Chain, turns: dict[int, Turn]) -> tuple[Chain, Array, complex]:
+    """The track with the places and the size that its turns have found, their spin and their lighting."""
+    weights = [FORGETTING ** abs(step) for step in turns]
+    spin, light, growth = (
+        np.average([getattr(turn, name) for turn in turns.values()], axis=0, weights=weights)
+        for name in ("spin", "light", "growth")
+    )
+    moved = {
+        step: replace(
+            one, points=one.points + (turns[step].shift if step in turns else 0), radius=one.radius * math.exp(growth)
+        )
+        for step, one in chain.items()
+    }
+    return moved, spin, complex(light)
 
 
 def estimate(
@@ -46,19 +62,18 @@ def estimate(
     object has already is used. With `keep_color`, an object whose colour is far from what the pixels show has been
     recoloured by the user, and stays as it is.
     """
-    spin, supporters = _agreed_spin(turns)
-    if spin is None and chain[0].spin is not None:
-        spin = np.array(chain[0].spin)
-    chain = {step: replace(one, points=one.points + supporters.get(step, 0j)) for step, one in chain.items()}
+    spin, light = None if chain[0].spin is None else np.array(chain[0].spin), 0j
+    if agreeing := _agreeing(turns):
+        chain, spin, light = _corrected(chain, agreeing)
     found = replace(chain[0], surface=None)
     flat = sight(frames, 0, found, across=round(1.3 * texels_across(found.radius))) if found.visibility.all() else None
     if flat is None:
         return found
-    red, green, blue = frames[0].picture.encoding.signal(flat.light).clip(0, 1).tolist()
-    if keep_color and math.dist(found.color, (red, green, blue)) > _RECOLORED:
+    color = frames[0].picture.encoding.shown(flat.light)
+    if keep_color and math.dist(found.color, color) > _RECOLORED:
         return found
-    found = replace(found, color=(red, green, blue))
-    if model != Model.FLAT and spin is not None and (sphere := sphere_surface(frames, chain, spin)):
+    found = replace(found, color=color)
+    if model != Model.FLAT and spin is not None and (sphere := sphere_surface(frames, chain, spin, light)):
         return replace(found, surface=sphere, spin=(float(spin[0]), float(spin[1]), float(spin[2])))
     if model != Model.FLAT and found.radius >= MIN_TEXTURE_RADIUS:
         surface, misfit = estimate_texture(flat)

@@ -1,130 +1,171 @@
 """A textured sphere and its angular velocity (the paper's section 5), from up to three consecutive frames."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
-from ..model.formation import Operator, blur_operator
+from ..model.formation import blur_operator
 from ..model.jit import Array
 from ..model.objects import FastObject, Model, Surface
 from ..scene.plate import Neighbour
 from .deblur import forward, solve, stack, texel_edges
-from .sighting import Sighting, sight
-from .spin_adjustment import adjust, moved
+from .harmonics import costs, spreads, trace
+from .sighting import Sighting, padded, sight
+from .spin_adjustment import Turn, adjust
 from .texture import opaque
 
-FASTEST = 2.8  # radians a frame; past half a turn, consecutive frames no longer tell the direction
-_SLOWEST = 0.04
-_GRID_STEP = 0.55  # radians a frame
-_COARSE_SIDE, _MIDDLE_SIDE, _FINE_SIDE = 7, 9, 14  # texels across the sphere
-_STARTS = 4  # grid points that the search carries on from
-_FIRST_STEP, _LAST_STEP = 0.25, 0.1  # radians a frame
-_LARGEST_SHIFT = 0.45  # radii; an adjustment that moves the ball further has lost it
-_MAX_SIDE = 24
-_PROMISING = 0.9  # of the flat colour's misfit, before the adjustment
-_PREDICTS = 0.6  # the neighbours have to predict a frame to this share of the flat colour's misfit ...
-_BEATS_REST = 0.85  # ... and to this share of that without any turn
-_NEIGHBOUR_WEIGHT = 0.35  # in the final texture, so that a frame keeps its own shading
-_AXES = np.vstack([np.eye(3), -np.eye(3)])
+
+@dataclass(frozen=True)
+class Tuning:
+    """Rates are in radians a frame, and misfits are mean squares."""
+
+    fastest: float = 3.1  # past half a turn, consecutive frames no longer tell the direction
+    slowest: float = 0.04
+    grid_step: float = 0.44  # about the width of a coarse pattern's dip in the cost
+    coarse: int = 10  # samples across the ball in the search
+    fine: int = 18  # and in the adjustment
+    starts: int = 8  # grid points that the search carries on from
+    rivals: int = 2  # and of those, how many are adjusted if they are close
+    close: float = 0.06  # in the cost of a sample
+    unexplained: float = 0.4  # of the pattern's contrast: what the search's few harmonics leave
+    pattern: float = 0.012  # of a streak's energy, which has to be left by a plain, shaded ball
+    promising: float = 0.04  # in the cost of a sample: how far a spin has to beat rest to be adjusted
+    beats_rest: float = 0.8  # an adjusted spin has to bring the misfit down to this share
+    largest_shift: float = 0.45  # radii; an adjustment that moves the ball further has lost it
+    kick: float = 0.45  # of the speed: a change of velocity from one frame to the next that changes the spin too
+    neighbour_weight: float = 0.5  # in the final texture
+
+
+TUNING = Tuning()
+_MAX_SIDE = 24  # texels across the sphere
+_AXIS = (
+    np.arange(-int(TUNING.fastest / TUNING.grid_step), int(TUNING.fastest / TUNING.grid_step) + 1) * TUNING.grid_step
+)
+_GRID = np.array([spin for spin in product(_AXIS, repeat=3) if np.linalg.norm(spin) <= TUNING.fastest])
+_STEPS = np.vstack([np.eye(3), -np.eye(3)])
 
 type Chain = dict[int, FastObject]  # by step, in the coordinates of step 0
 
 
-class Turn(NamedTuple):
-    spin: Array  # the rotation vector in radians a step
-    shift: complex  # from where the ball was detected to the centre that it turns about
-
-
 def search_spin(frames: dict[int, Neighbour], chain: Chain) -> Turn | None:
-    """Search from coarse to fine. None when the ball shows no pattern that turns.
-
-    Each trial is judged by how well the texture from the neighbours predicts frame 0. Unlike the residual of
-    equation (7), that does not favour fast spins, which show more surface and so have more freedom.
-    """
-    seen = _without_shading(_sightings(frames, chain, _COARSE_SIDE))
-    if len(seen) < 2 or seen[0].misfit() < 2.5 * seen[0].noise ** 2:
+    """Search from coarse to fine. None when the ball shows no pattern that turns."""
+    own = sight(frames, 0, chain[0], across=TUNING.coarse) if chain[0].visibility.all() else None
+    seen = [own, *_sightings(frames, chain, _partners(frames, chain), TUNING.coarse)] if own and _patterned(own) else []
+    if len(seen) < 2:
         return None
-    axis = np.arange(-int(FASTEST / _GRID_STEP), int(FASTEST / _GRID_STEP) + 1) * _GRID_STEP
-    grid = [np.array(spin) for spin in product(axis, repeat=3) if np.linalg.norm(spin) <= FASTEST]
-    ranked = sorted(((_prediction_error(seen, spin, _COARSE_SIDE), spin) for spin in grid), key=lambda trial: trial[0])
-    middle, fine = _without_shading(_sightings(frames, chain, _MIDDLE_SIDE)), _sightings(frames, chain, _FINE_SIDE)
-    if len(middle) < 2 or len(fine) < 2:
-        return None
-    trials = (
-        _descend(lambda spin: _prediction_error(middle, spin, _MIDDLE_SIDE), start) for _, start in ranked[:_STARTS]
+    rough, exact = (_cost(seen, degree, instants) for degree, instants in ((3, 3), (5, 5)))
+    ranked = _GRID[np.argsort(rough(_GRID), kind="stable")]
+    trials = sorted(
+        (_descend(exact, start) for start in _apart(ranked, TUNING.starts, 1.5 * TUNING.grid_step)),
+        key=lambda trial: trial[0],
     )
-    least, spin = min(trials, key=lambda trial: trial[0])
-    if least > _PROMISING * middle[0].misfit():
+    if trials[0][0] > exact(np.zeros((1, 3)))[0] - TUNING.promising:
         return None
-    spin, shifts = adjust(fine, spin, _FINE_SIDE, [_planes(one) for one in fine])
-    fine = _without_shading([moved(one, shift, fine[0].color) for one, shift in zip(fine, shifts)])
-    least, at_rest = (_prediction_error(fine, trial, _FINE_SIDE) for trial in (spin, np.zeros(3)))
-    clear = least < _PREDICTS * fine[0].misfit() and least < _BEATS_REST * at_rest and np.linalg.norm(spin) > _SLOWEST
-    return Turn(spin, complex(shifts[0])) if clear and abs(shifts[0]) < _LARGEST_SHIFT * chain[0].radius else None
+    fine = _sightings(frames, chain, [0, *_partners(frames, chain)], TUNING.fine)
+    if len(fine) < len(seen):
+        return None
+    rivals = _apart(
+        [spin for cost, spin in trials if cost < trials[0][0] + TUNING.close], TUNING.rivals, TUNING.grid_step
+    )
+    turn, misfit = min((adjust(fine, spin) for spin in rivals), key=lambda one: one.misfit)
+    if np.linalg.norm(turn.spin) < TUNING.slowest or abs(turn.shift) > TUNING.largest_shift * chain[0].radius:
+        return None
+    return turn if misfit < TUNING.beats_rest * adjust(fine, np.zeros(3), turning=False).misfit else None
 
 
-def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array) -> Surface | None:
+def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array, light: complex) -> Surface | None:
     """Equation (7) on the sphere, over the frame and its neighbours, which also show the sides that turn into view."""
     side = int(min(max(chain[0].radius, 10), _MAX_SIDE))
-    seen = _sightings(frames, chain, side)
-    if not seen:
+    seen = _sightings(frames, chain, [0, *_partners(frames, chain)], round(1.3 * side))
+    if not seen or seen[0].sweep.times[0] > 0 or seen[0].sweep.times[-1] < 0:
         return None
-    weight = np.concatenate([one.crop.weight * (_NEIGHBOUR_WEIGHT if index else 1.0) for index, one in enumerate(seen)])
-    data, edges = np.concatenate([one.residual for one in seen]), texel_edges(Model.SPIN, side)
-    change = solve(_operator(seen, spin, side), data, weight, edges, noise=seen[0].noise, smoothness=6.0, shrink=0.01)
-    return Surface(Model.SPIN, opaque(seen[0].color + change[:, :3]), side)
-
-
-def _sightings(frames: dict[int, Neighbour], chain: Chain, side: int) -> list[Sighting]:
-    """Frame 0 first, then the two nearest others, all as residuals from frame 0's colour."""
-    steps = sorted((step for step in chain if step in frames and chain[step].visibility.all()), key=abs)[:3]
-    seen = [sight(frames, step, chain[step], across=round(1.5 * side)) for step in steps]
-    if not seen or seen[0] is None or steps[0] != 0:
-        return []
-    return [moved(one, 0j, seen[0].color) for one in seen if one]
-
-
-def _planes(seen: Sighting) -> Array:
-    """(n, 3): the streaks of a disc that is 1 all over, that rises to the right, and that rises downwards."""
-    ramps = np.array([(1, -1, -1, 0), (1, 1, -1, 0), (1, -1, 1, 0), (1, 1, 1, 0)], np.float32)
-    return forward(blur_operator(seen.crop.points, seen.sweep, Model.TEXTURE, 2), ramps)[:, :3]
-
-
-def _without_shading(seen: list[Sighting]) -> list[Sighting]:
-    """Light falls on a ball from one side and does not turn with it, so a plane across the disc is taken out."""
-    if not seen:
-        return []
-    bases = [_planes(one) for one in seen]
-    weight = np.concatenate([one.crop.weight for one in seen])[:, None]
-    plane = np.linalg.lstsq(np.concatenate(bases) * weight, np.concatenate([one.residual for one in seen]) * weight)[0]
-    return [replace(one, residual=(one.residual - basis @ plane).astype(np.float32)) for one, basis in zip(seen, bases)]
-
-
-def _operator(seen: Sequence[Sighting], spin: Array, side: int) -> Operator:
-    return stack([blur_operator(one.crop.points, one.sweep, Model.SPIN, side, spin=spin) for one in seen])
-
-
-def _prediction_error(seen: Sequence[Sighting], spin: Array, side: int) -> float:
-    own, *others = seen
-    data, weight = np.concatenate([one.residual for one in others]), np.concatenate([one.crop.weight for one in others])
-    noise, edges = max(own.noise, 0.3 * own.misfit() ** 0.5), texel_edges(Model.SPIN, side)
-    change = solve(
-        _operator(others, spin, side), data, weight, edges, noise=noise, smoothness=2.0, shrink=0.1, rounds=1, steps=5
+    operator = stack(
+        [blur_operator(one.crop.points, one.sweep, Model.SPIN, side, spin=spin, light=light) for one in seen]
     )
-    return own.misfit(forward(_operator([own], spin, side), change))
+    weight = np.concatenate([one.crop.weight * (TUNING.neighbour_weight if k else 1.0) for k, one in enumerate(seen)])
+    color, edges = seen[0].color, texel_edges(Model.SPIN, side)
+    data = np.concatenate([padded(one.crop.residual(one.alpha, color)) for one in seen])
+    shade = np.concatenate([_ramps(one) @ [light.real, light.imag] for one in seen])
+    data[:, :3] -= shade[:, None] * color
+    change = solve(operator, data, weight, edges, noise=seen[0].noise, smoothness=6.0, shrink=0.01)
+    return Surface(Model.SPIN, opaque(color + change[:, :3]), side, light=light)
 
 
-def _descend(error: Callable[[Array], float], spin: Array) -> tuple[float, Array]:
-    """Pattern search: take any step along an axis that helps, and halve the step when none does."""
-    least, step = error(spin), _FIRST_STEP
-    for _ in range(10):
-        start = spin
-        for direction in _AXES:
-            if (spin - start) @ direction >= 0 and (trial := error(spin + step * direction)) < least:
-                least, spin = trial, spin + step * direction
-        if spin is start and (step := step / 2) < _LAST_STEP:
+def _partners(frames: dict[int, Neighbour], chain: Chain) -> list[int]:
+    """The two nearest other steps of the same flight. In the frame of a bounce those are the ones after it."""
+
+    def kicked(earlier: int) -> bool:
+        before, after = (chain[step].points[-1] - chain[step].points[0] for step in (earlier, earlier + 1))
+        slack = TUNING.kick * max(abs(before), abs(after)) + 0.5 * chain[0].radius
+        return bool(abs(after - before) > slack)
+
+    usable = [step for step in sorted(chain, key=abs) if step and step in frames and chain[step].visibility.all()]
+    same = [step for step in usable if abs(step) <= 2 and not any(map(kicked, range(min(step, 0), max(step, 0))))]
+    return same[:2] or [step for step in usable if step == 1]
+
+
+def _sightings(frames: dict[int, Neighbour], chain: Chain, steps: list[int], across: int) -> list[Sighting]:
+    return [one for step in steps if (one := sight(frames, step, chain[step], across=across))]
+
+
+def _ramps(seen: Sighting) -> Array:
+    """(n, 2): the streaks of a disc that rises to the right, and of one that rises downwards."""
+    ramps = np.array([(-1, -1, 0, 0), (1, -1, 0, 0), (-1, 1, 0, 0), (1, 1, 0, 0)], np.float32)
+    return forward(blur_operator(seen.crop.points, seen.sweep, Model.TEXTURE, 2), ramps)[:, :2]
+
+
+def _patterned(seen: Sighting) -> bool:
+    """Whether there is more on the ball than light from one side."""
+    ramps, weight = _ramps(seen), seen.weight[:, None]
+    shading = ramps @ np.linalg.lstsq(ramps * weight, seen.residual * weight)[0]
+    return seen.misfit(shading, rim=False) > 2 * seen.noise**2 + TUNING.pattern * seen.energy
+
+
+def _cost(seen: Sequence[Sighting], degree: int, instants: int) -> Callable[[Array], Array]:
+    """From spins (n, 3) to their costs for each sample."""
+    inside = [one.alpha > 0.15 * one.alpha.max() for one in seen]
+    rays = trace([one.crop.points[own] for one, own in zip(seen, inside)], [one.sweep for one in seen], instants)
+    weight, alpha, data = (
+        np.concatenate([values(one)[..., own] for one, own in zip(seen, inside)], axis=-1)
+        for values in (
+            lambda one: one.weight,
+            lambda one: one.alpha,
+            lambda one: one.crop.residual(one.alpha, seen[0].color),
+        )
+    )
+    # Light falls on a ball from one side and does not turn with it.
+    lighting = 0.5 * rays.normals.mean(axis=0) * alpha
+    rows = (np.vstack([np.zeros((len(spreads(degree)), len(alpha))), lighting, data]) * weight).astype(np.float32)
+    weights = np.tile(alpha * weight / instants, (instants, 1)).astype(np.float32)
+    ridge = TUNING.unexplained**2 * float(np.mean((weight * alpha) ** 2))
+    return lambda spins: costs(rays, weights, spins, spreads(degree), rows, ridge) / len(alpha)
+
+
+def _apart(spins: Sequence[Array] | Array, most: int, distance: float) -> list[Array]:
+    """The first few that are not near an earlier one."""
+    chosen: list[Array] = []
+    for spin in spins:
+        if all(np.linalg.norm(spin - other) > distance for other in chosen):
+            chosen.append(spin)
+        if len(chosen) == most:
             break
+    return chosen
+
+
+def _descend(cost: Callable[[Array], Array], spin: Array) -> tuple[float, Array]:
+    """Each round tries a step along every axis, and goes to the lowest point of the parabolas through them."""
+    least = float(cost(spin[None])[0])
+    for step in TUNING.grid_step * np.array([0.5, 0.35, 0.2]):
+        trials = spin + step * _STEPS
+        around = cost(trials)
+        bend = np.maximum(around[:3] + around[3:] - 2 * least, 1e-9)
+        vertex = spin + step * np.clip((around[3:] - around[:3]) / (2 * bend), -1.5, 1.5)
+        options = [
+            (least, spin),
+            (float(cost(vertex[None])[0]), vertex),
+            (float(around.min()), trials[around.argmin()]),
+        ]
+        least, spin = min(options, key=lambda option: option[0])
     return least, spin

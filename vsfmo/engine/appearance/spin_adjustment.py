@@ -1,87 +1,125 @@
-"""Adjusting a spin together with the ball's place in each frame.
+"""Adjusting a spin together with the ball's place, size and lighting.
 
 A pattern pulls the fitted centre towards its brightest panel, and that error turns with the ball, so it reads as
-a different spin. Gauss-Newton on both, with the texture projected out (variable projection), separates them.
+a different spin. Gauss-Newton on all of them, with the pattern projected out (variable projection), separates them.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.formation import Operator, blur_operator, matte
+from ..model.formation import matte
 from ..model.jit import Array
-from ..model.objects import Model
-from .deblur import forward, solve, stack, texel_edges
-from .sighting import Sighting, padded
+from .harmonics import Rays, design, products, spreads, trace
+from .sighting import Sighting
 
-_ROUNDS = 6
-_SPIN_NUDGE, _SPIN_SLACK = 0.04, 0.4  # radians a frame
-_PLACE_NUDGE, _PLACE_SLACK = 0.03, 0.25  # radii
-_SHADE_SLACK = 0.5
-_CORRELATION = 12.0  # samples that err together
-
-
-def moved(seen: Sighting, shift: complex, color: Array) -> Sighting:
-    """The sighting with the ball elsewhere and of this flat colour."""
-    sweep, crop = seen.sweep._replace(path=seen.sweep.path + shift), seen.crop
-    alpha = matte(crop.points, sweep)
-    residual = padded(crop.residual(alpha, color))
-    return Sighting(crop, sweep, alpha, color, residual, seen.noise)
+# A row of unknowns for each frame. The first six are the same in all. Lengths are in radii.
+_SPIN, _LIGHT, _GROWTH, _SHIFT, _STRETCH, _GAIN = slice(0, 3), slice(3, 5), 5, slice(6, 8), 8, 9
+_SHARED = 6
+_SLACK = np.array([0.4, 0.4, 0.4, 0.3, 0.3, 0.08, 0.2, 0.2, 0.08, 0.08])  # how far each may be off
+_MOVES_RAYS = (5, 6, 7, 8)
+TURN_NUMBERS = 8
+_NUDGE = 0.02
+_DEGREE, _INSTANTS, _ROUNDS = 8, 6, 7
+_UNEXPLAINED = 0.25  # of the pattern's contrast: what the finer harmonics and the noise leave
+_CORRELATION = 10.0  # samples that err together
 
 
-def _operator(seen: Sighting, spin: Array, side: int) -> Operator:
-    return blur_operator(seen.crop.points, seen.sweep, Model.SPIN, side, spin=spin)
+class Turn(NamedTuple):
+    spin: Array  # the rotation vector in radians a step
+    shift: complex  # from where the ball was detected to the centre that it turns about
+    light: complex  # how its brightness rises to the right and downwards, in shares for each radius
+    growth: float  # the logarithm of its true radius over the detected one
+
+    def packed(self) -> tuple[float, ...]:
+        return *self.spin, self.shift.real, self.shift.imag, self.light.real, self.light.imag, self.growth
+
+    @staticmethod
+    def unpacked(row: Array) -> "Turn":
+        return Turn(row[:3], complex(*row[3:5]), complex(*row[5:7]), float(row[7]))
 
 
-def adjust(seen: Sequence[Sighting], spin: Array, side: int, shading: Sequence[Array]) -> tuple[Array, Array]:
-    """The better spin, and a shift x + iy for each sighting. `shading` has each one's (n, 3) planes across the disc."""
-    radius, color, edges = seen[0].sweep.radius, seen[0].color, texel_edges(Model.SPIN, side)
-    bounds = np.cumsum([0, *(len(one.alpha) for one in seen)])
-    weight = np.concatenate([one.crop.weight for one in seen])
-    shades = [
-        np.concatenate([planes[:, axis, None] * np.append(color, 0) for planes in shading]).astype(np.float32)
-        for axis in (1, 2)
-    ]
-    slack = np.array([_SPIN_SLACK] * 3 + [_PLACE_SLACK * radius] * 2 * len(seen) + [_SHADE_SLACK] * 2)
-    unknowns = np.zeros(len(slack))
-    for _ in range(_ROUNDS):
-        turn, shifts = spin + unknowns[:3], unknowns[3:-2].view(np.complex128)
-        now = [moved(one, shift, color) for one, shift in zip(seen, shifts)]
-        operator = stack([_operator(one, turn, side) for one in now])
-        unshaded = np.concatenate([one.residual for one in now])
-        data = (unshaded - unknowns[-2] * shades[0] - unknowns[-1] * shades[1]).astype(np.float32)
+class Adjusted(NamedTuple):
+    turn: Turn
+    misfit: float  # the mean square of what is left, with each sample's share limited
 
-        def texture(values: Array, operator: Operator = operator) -> Array:
-            return solve(operator, values, weight, edges, noise=0.02, smoothness=0.4, shrink=0.05, rounds=1, steps=8)
 
-        texels = texture(data)
-        explained = forward(operator, texels)
-        left, columns = data - explained, []
-        for axis in np.eye(3):
-            turned = stack([_operator(one, turn + _SPIN_NUDGE * axis, side) for one in now])
-            columns.append((forward(turned, texels) - explained) / _SPIN_NUDGE)
-        for one, start, end in zip(now, bounds, bounds[1:]):
-            for direction in (1, 1j):
-                nudged, column = moved(one, direction * _PLACE_NUDGE * radius, color), np.zeros_like(data)
-                change = (
-                    forward(_operator(nudged, turn, side), texels)
-                    - explained[start:end]
-                    + one.residual
-                    - nudged.residual
-                )
-                column[start:end] = change / (_PLACE_NUDGE * radius)
-                columns.append(column)
-        columns += shades
-        slopes = np.array([(column * weight[:, None] ** 2).ravel() for column in columns], np.float64)
-        projected = np.array(
-            [(column - forward(operator, texture(column.astype(np.float32)))).ravel() for column in columns]
-        )
-        prior = _CORRELATION * np.mean((left * weight[:, None]) ** 2) * 4 / slack**2
-        matrix = np.einsum("in,jn->ij", slopes, projected)
+@dataclass(frozen=True, eq=False)
+class _Model:
+    """The samples of all frames, one after the other."""
+
+    seen: Sequence[Sighting]
+    frames: Array  # of each sample
+    change: Array  # (3, n) the image less the background
+    background: Array
+
+    def geometry(self, unknowns: Array) -> tuple[Rays, Array]:
+        """The rays and the matte."""
+        sweeps = []
+        for one, own in zip(self.seen, unknowns):
+            path, radius = one.sweep.path, one.sweep.radius
+            moved = path + own[_STRETCH] * (path - path.mean()) + radius * complex(*own[_SHIFT])
+            sweeps.append(one.sweep._replace(path=moved, radius=radius * np.exp(own[_GROWTH])))
+        points = [one.crop.points for one in self.seen]
+        return trace(points, sweeps, _INSTANTS), np.concatenate(list(map(matte, points, sweeps)))
+
+    def linear(self, unknowns: Array, rays: Rays, alpha: Array) -> tuple[Array, Array]:
+        """The streaks of the harmonics, and what they have to explain."""
+        lit = 1 + unknowns[0, 3] * rays.normals[:, 0] + unknowns[0, 4] * rays.normals[:, 1]
+        weights = (lit * alpha * (1 + unknowns[self.frames, _GAIN]) / _INSTANTS).astype(np.float32)
+        rows = np.empty((len(spreads(_DEGREE)), len(alpha)), np.float32)
+        design(rays, weights, unknowns[0, _SPIN].copy(), spreads(_DEGREE), rows)
+        flat = self.seen[0].color[:, None] * weights.sum(axis=0)
+        return rows, (self.change + alpha * self.background - flat).astype(np.float32)
+
+
+def adjust(seen: Sequence[Sighting], spin: Array, *, turning: bool = True) -> Adjusted:
+    """The best ball near this spin; or, unless it is `turning`, with exactly this one."""
+    frames = np.repeat(np.arange(len(seen)), [len(one.alpha) for one in seen])
+    image, background, weight = (
+        np.concatenate([getattr(one.crop, name) for one in seen], axis=-1) for name in ("image", "background", "weight")
+    )
+    model = _Model(seen, frames, image - background, background)
+    start = np.zeros((len(seen), len(_SLACK)))
+    start[:, _SPIN] = spin
+    # Each column of the problem is one unknown, in all frames or in one.
+    columns = [(k, np.ones(len(seen), bool)) for k in range(0 if turning else 3, _SHARED)]
+    columns += [(k, own) for k in range(_SHARED, len(_SLACK)) for own in np.eye(len(seen), dtype=bool)]
+    slack, offsets = np.array([_SLACK[k] for k, _ in columns]), np.zeros(len(columns))
+    unknowns, trust = start.copy(), weight
+    for index in range(_ROUNDS):
+        rays, alpha = model.geometry(unknowns)
+        rows, data = model.linear(unknowns, rays, alpha)
+        weighted = rows * trust
+        ridge = _UNEXPLAINED**2 / 4 * np.mean((trust * alpha) ** 2) * _CORRELATION
+        inverse = np.linalg.inv(products(weighted, weighted) + ridge * np.eye(len(rows)))
+        pattern = np.einsum("ij,cj->ci", inverse, products(data * trust, weighted)).astype(np.float32)
+        left = data - np.einsum("ck,kn->cn", pattern, rows)
+        size = np.linalg.norm(left, axis=0) * weight
+        if index == _ROUNDS - 1:
+            break
+        slopes = {}
+        for k in dict(columns):
+            nudged = unknowns + _NUDGE * (np.arange(len(_SLACK)) == k)
+            other, wanted = model.linear(nudged, *(model.geometry(nudged) if k in _MOVES_RAYS else (rays, alpha)))
+            slopes[k] = (left - wanted + np.einsum("ck,kn->cn", pattern, other)) * (trust / np.float32(_NUDGE))
+        jacobian = np.array([slopes[k] * own[frames] for k, own in columns])
+        shared = products(jacobian.reshape(-1, len(alpha)), weighted).reshape(len(columns), 3, -1)
+        flat = jacobian.reshape(len(columns), -1)
+        matrix = products(flat, flat) - np.einsum("ack,bck->ab", np.einsum("acj,jk->ack", shared, inverse), shared)
+        prior = _CORRELATION * np.mean((left * trust) ** 2) * 3 / slack**2
         step = np.linalg.solve(
-            (matrix + matrix.T) / 2 + np.diag(prior), np.einsum("in,n->i", slopes, left.ravel()) - prior * unknowns
+            matrix + np.diag(prior), products(flat, (left * trust).reshape(1, -1))[:, 0] - prior * offsets
         )
-        unknowns = unknowns + step / max(np.abs(2 * step / slack).max(), 1.0)
+        step /= max(np.abs(step / slack).max(), 1.0)
+        offsets += step
+        for (k, own), change in zip(columns, step):
+            unknowns[own, k] += change
+        trust = (weight / np.sqrt(1 + size**2 / (6 * np.mean(size**2) + 1e-12))).astype(np.float32)
         if np.abs(step / slack).max() < 0.03:
             break
-    return spin + unknowns[:3], unknowns[3:-2].view(np.complex128)
+    own = unknowns[0]
+    turn = Turn(own[_SPIN], seen[0].sweep.radius * complex(*own[_SHIFT]), complex(*own[_LIGHT]), float(own[_GROWTH]))
+    return Adjusted(turn, float(np.mean(np.minimum(size, 0.25) ** 2)))

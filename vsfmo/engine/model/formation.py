@@ -96,16 +96,23 @@ def texel_grid(model: Model, side: int) -> Array:
 
 
 def blur_operator(
-    points: Array, sweep: Sweep, model: Model, side: int, *, extent: float = 1.0, spin: Array | None = None
+    points: Array,
+    sweep: Sweep,
+    model: Model,
+    side: int,
+    *,
+    extent: float = 1.0,
+    spin: Array | None = None,
+    light: complex = 0j,
 ) -> Operator:
-    """The paper's H for a textured object. A sphere is turned by `spin` times the sweep's times."""
+    """The paper's H for a textured object. A sphere is turned by `spin` times the sweep's times, under `light`."""
     duration, turn = sweep.times[-1] - sweep.times[0], np.zeros(3) if spin is None else np.array(spin, np.float64)
     travel = np.abs(np.diff(sweep.path)).sum() + np.linalg.norm(turn) * duration * sweep.radius
     count = int(min(travel / max(1.6 * sweep.radius * extent / max(side, 7), 0.6), 200)) + 1
     instants = sweep.times[0] + (np.arange(count) + 0.5) / count * duration
     centres = np.interp(instants, sweep.times, sweep.path).astype(np.complex128)
     radius, softness, grid = float(sweep.radius * extent), float(sweep.softness), texel_grid(model, side)
-    return Operator(*_gather_texels(points, centres, instants, turn, radius, softness, grid))
+    return Operator(*_gather_texels(points, centres, instants, turn, radius, softness, complex(light), grid))
 
 
 def expose(
@@ -115,14 +122,25 @@ def expose(
     if surface is None:
         alpha = matte(points, sweep)
         return alpha, alpha[:, None] * light
-    operator = blur_operator(points, sweep, surface.model, surface.side, extent=surface.extent, spin=spin)
+    operator = blur_operator(
+        points, sweep, surface.model, surface.side, extent=surface.extent, spin=spin, light=surface.light
+    )
     seen = np.empty((len(points), 4), np.float32)
     apply_operator(*operator, np.array(surface.texels, np.float32), seen)
     # Instants only sample the exposure; the exact matte takes the steps out of their sum.
     exact = matte(points, sweep._replace(radius=sweep.radius * surface.extent))
-    if surface.extent == 1:
-        return exact, exact[:, None] * np.where(seen[:, 3:] > 1e-4, seen[:, :3] / np.maximum(seen[:, 3:], 1e-4), light)
-    return np.minimum(seen[:, 3], 1), seen[:, :3]
+    if surface.extent != 1:
+        return np.minimum(seen[:, 3], 1), seen[:, :3]
+    cover = seen[:, 3:]
+    if surface.light:
+        unlit = np.empty_like(seen)
+        apply_operator(
+            *blur_operator(points, sweep, Model.TEXTURE, surface.side, spin=spin),
+            np.ones((surface.side**2, 4), np.float32),
+            unlit,
+        )
+        cover = unlit[:, 3:]
+    return exact, exact[:, None] * np.where(cover > 1e-4, seen[:, :3] / np.maximum(cover, 1e-4), light)
 
 
 @kernel
@@ -139,7 +157,14 @@ def apply_operator(starts: Array, texels: Array, weights: Array, values: Array, 
 
 @kernel
 def _gather_texels(
-    points: Array, centres: Array, instants: Array, spin: Array, radius: float, softness: float, grid: Array
+    points: Array,
+    centres: Array,
+    instants: Array,
+    spin: Array,
+    radius: float,
+    softness: float,
+    light: complex,
+    grid: Array,
 ) -> tuple[Array, Array, Array]:
     _, outer, slope = _soft_disc(radius, softness)
     sphere, side = grid.shape[0] > 1, grid.shape[1]
@@ -164,6 +189,7 @@ def _gather_texels(
                 continue
             shrink = 1 / max(radius, np.sqrt(x * x + y * y))
             x, y = x * shrink, y * shrink
+            cover *= max(1 + light.real * x + light.imag * y, 0.0)
             if sphere:
                 # Rodrigues' formula turns the visible point back to where it was at time 0.
                 z = -np.sqrt(max(1 - x * x - y * y, 0.0))

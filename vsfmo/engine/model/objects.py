@@ -55,6 +55,7 @@ class Surface:
     texels: Array  # (n, 4); the colour is multiplied by the opacity
     side: int  # texels across
     extent: float = 1.0  # half the side of the square, in radii; above 1 for an object that is not round
+    light: complex = 0j  # on a sphere: how its brightness rises to the right and downwards, which does not turn
 
 
 @dataclass(frozen=True, eq=False)

@@ -148,11 +148,10 @@ def _object(
             middle = smoothed_place(in_scene, errors) if errors[0] > _EXACT else places[0]
             shape = shape._replace(centre=shape.centre + middle - shape.at(0.0))
     radius, softness, light, quality = _averaged(chain)
-    red, green, blue = encoding.signal(np.maximum(light, 0)).tolist()
     return FastObject(
         points=shape.at(2 * times),
         radius=radius,
-        color=(min(red, 1.0), min(green, 1.0), min(blue, 1.0)),
+        color=encoding.shown(np.array(light)),
         confidence=own.confidence,
         stage=Stage(own.stage),
         link=link,

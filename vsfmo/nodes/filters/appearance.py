@@ -7,7 +7,8 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.appearance import choice
-from ...engine.appearance.spin import Turn, search_spin
+from ...engine.appearance.spin import search_spin
+from ...engine.appearance.spin_adjustment import TURN_NUMBERS, Turn
 from ...engine.model.objects import Model
 from ...engine.scene.timeline import frames_per_step
 from ..host import props
@@ -37,18 +38,18 @@ def Appearance(clip: vs.VideoNode, *, model: str = "texture") -> vs.VideoNode:
     )
 
 
-def with_looks(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
+def with_looks(clip: vs.VideoNode, model: Model, *, spin_suffices: bool = False) -> vs.VideoNode:
     """The clip, which has objects, with their appearance estimated on the frames that lack it."""
     clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
 
     def lacks(frame: vs.VideoFrame) -> bool:
-        spinning = model == Model.SPIN and props.SPIN in frame.props
+        spinning = spin_suffices and props.SPIN in frame.props
         return props.count_of(frame) > 0 and props.MODEL not in frame.props and not spinning
 
-    return choose(clip, clip, lacks, lambda: estimated(clip, model))
+    return choose(clip, clip, lacks, lambda: estimated(clip, model, keep_spins=True))
 
 
-def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
+def estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool = False) -> vs.VideoNode:
     """Search each frame's spins, estimate its surfaces with the spins that its neighbours agree on, and share those."""
     clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
 
@@ -56,13 +57,13 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
         return not frame.props[props.COUNT] or bool(frame.props[props.REPEAT])
 
     def search(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
-        spins = np.full((props.count_of(frame), 5), np.nan)
+        spins = np.full((props.count_of(frame), TURN_NUMBERS), np.nan)
         if not idle(frame):
             near = Surroundings.of(analyses, PIXEL_REACH)
             for index, one in enumerate(near.objects[0]):
-                large = one.radius >= choice.MIN_SPIN_RADIUS
-                if large and (turn := search_spin(near.pictures(window), near.chain(index))):
-                    spins[index] = *turn.spin, turn.shift.real, turn.shift.imag
+                wanted = one.radius >= choice.MIN_SPIN_RADIUS and not (keep_spins and one.spin)
+                if wanted and (turn := search_spin(near.pictures(window), near.chain(index))):
+                    spins[index] = turn.packed()
         return props.write_work(frame, spins)
 
     def estimate(
@@ -78,8 +79,8 @@ def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
             for step, own in near.members(index).items():
                 place = near.views[step].place - PIXEL_REACH + _SHARED_FRAMES
                 if abs(step) <= _SHARED_STEPS and 0 <= place < len(searches) and (searched := searches[place]):
-                    row = props.read_work(searched, float).reshape(-1, 5)[own]
-                    turns[step] = None if np.isnan(row[0]) else Turn(row[:3], complex(*row[3:]))
+                    row = props.read_work(searched, float).reshape(-1, TURN_NUMBERS)[own]
+                    turns[step] = None if np.isnan(row[0]) else Turn.unpacked(row)
             chain = {step: one.per(period) for step, one in near.chain(index).items()}
             one = choice.estimate(pictures, chain, model, turns, keep_color=props.COLOR in frame.props)
             found.append(one.per(1 / period))

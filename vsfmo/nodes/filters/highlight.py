@@ -122,7 +122,7 @@ def _look(check: Check, given: dict[str, Any], styles: list[str]) -> Look:
 def _prepared(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
     """With the appearance that the styles draw, unless the props have one."""
     if "spin" in styles:
-        return with_looks(clip, Model.SPIN)
+        return with_looks(clip, Model.SPIN, spin_suffices=True)
     return with_looks(clip, Model.TEXTURE) if _TEXTURED & set(styles) else clip
 
 

@@ -58,13 +58,19 @@ def blank_like(frame: vs.VideoFrame) -> vs.VideoFrame:
     return vs.core.create_video_frame(frame.format, frame.width, frame.height)
 
 
+def empty_canvas(frame: vs.VideoFrame) -> tuple[vs.VideoFrame, Picture]:
+    """`blank_like`, and a picture of it in the frame's own encoding."""
+    blank = blank_like(frame)
+    planes = tuple([np.asarray(blank[index]) for index in range(len(blank))])
+    return blank, Picture(planes, encoding_of(frame), aspect_of(frame))
+
+
 def canvas_from(frame: vs.VideoFrame) -> tuple[vs.VideoFrame, Picture]:
     """A copy to draw on, without props. Writing to `frame.copy()` would copy the planes while holding the GIL."""
-    source, copy = picture_of(frame), blank_like(frame)
-    planes = tuple([np.asarray(copy[index]) for index in range(len(copy))])
-    for plane, original in zip(planes, source.planes):
-        np.copyto(plane, original)
-    return copy, Picture(planes, source.encoding, source.aspect)
+    copy, canvas = empty_canvas(frame)
+    for index, plane in enumerate(canvas.planes):
+        np.copyto(plane, frame[index])
+    return copy, canvas
 
 
 def in_single_precision(clip: vs.VideoNode, build: Callable[[vs.VideoNode], vs.VideoNode]) -> vs.VideoNode:

@@ -3,6 +3,7 @@
 Props are in stored pixels of the analysed size. What is read here is in the engine's square pixels of the frame.
 """
 
+import pickle
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -161,9 +162,13 @@ def with_surfaces(frame: vs.VideoFrame, found: list[FastObject]) -> list[FastObj
         _numbers(frame, PREFIX + key, len(found)) or [] for key in ("Side", "Extent", "TexelCount")
     )
     texels = np.array(_numbers(frame, "FmoTexels", 4 * sum(counts)), np.float32).reshape(-1, 4)
+    lights = (
+        np.array(_numbers(frame, "FmoShading", 2 * len(found)) or [0, 0] * len(found), float).view(complex).tolist()
+    )
+    surfaces = zip(models, np.split(texels, np.cumsum(counts)), sides, extents, lights)
     return [
-        replace(one, surface=Surface(Model(model), part, side, extent)) if model else one
-        for one, model, part, side, extent in zip(found, models, np.split(texels, np.cumsum(counts)), sides, extents)
+        replace(one, surface=Surface(Model(model), *rest)) if model else one
+        for one, (model, *rest) in zip(found, surfaces)
     ]
 
 
@@ -199,6 +204,7 @@ def write_analysis(
             props["FmoExtent"] = [float(surface.extent) for surface in surfaces]
             props["FmoTexelCount"] = [len(surface.texels) for surface in surfaces]
             props["FmoTexels"] = _flat([surface.texels for surface in surfaces])
+            props["FmoShading"] = [value for one in surfaces for value in (one.light.real, one.light.imag)]
 
 
 def _clear(frame: vs.VideoFrame) -> None:
@@ -221,6 +227,16 @@ def read_work(frame: vs.VideoFrame, dtype: np.dtype[Any] | type) -> Array:
     stored = frame.props[_WORK]
     assert isinstance(stored, bytes)
     return np.frombuffer(stored, dtype)
+
+
+def write_value(frame: vs.VideoFrame, value: Any) -> vs.VideoFrame:
+    """As `write_work`, for what is no table."""
+    return write_work(frame, np.frombuffer(pickle.dumps(value), np.uint8))
+
+
+def read_value(frame: vs.VideoFrame) -> Any:
+    """Only ever of a frame that `write_value` has made in this process."""
+    return pickle.loads(read_work(frame, np.uint8).data)
 
 
 def objects(frame: vs.VideoFrame, *, field: int = 0) -> list[FastObject]:
