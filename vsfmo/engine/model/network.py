@@ -83,13 +83,13 @@ def _sum_tile(
 def _convolve(values: Array, weights: Array, layer: Array) -> Array:
     """One layer without padding."""
     first, size, stride, outputs, rectified = layer
-    count, side, _, depth = values.shape
-    small = (side - size) // stride + 1
-    pixels = count * small * small
+    count, height, side, depth = values.shape
+    rows, columns = (height - size) // stride + 1, (side - size) // stride + 1
+    pixels = count * rows * columns
     starts = np.zeros(pixels + _PIXELS, np.int64)
     for pixel in range(pixels):
-        n, within = divmod(pixel, small * small)
-        starts[pixel] = ((n * side + within // small * stride) * side + within % small * stride) * depth
+        n, within = divmod(pixel, rows * columns)
+        starts[pixel] = ((n * height + within // columns * stride) * side + within % columns * stride) * depth
     result = np.empty((pixels, outputs), np.float32)
     tile = np.empty((_PIXELS, _LANES), np.float32)
     floor = np.float32(0 if rectified else -np.inf)
@@ -101,7 +101,7 @@ def _convolve(values: Array, weights: Array, layer: Array) -> Array:
                 target = result[pixel + p, output:]
                 for lane in range(_LANES):
                     target[lane] = max(tile[p, lane], floor)
-    return result.reshape(count, small, small, outputs)
+    return result.reshape(count, rows, columns, outputs)
 
 
 @kernel
@@ -111,6 +111,13 @@ def run(network: Network, views: Array) -> Array:
     for layer in table:
         views = _convolve(views, weights, layer)
     return views.reshape(len(views), views.shape[3])
+
+
+@kernel
+def convolve(network: Network, picture: Array) -> Array:
+    """A network of one layer, on one contiguous float32 picture (h, w, depth)."""
+    height, width, depth = picture.shape
+    return _convolve(picture.reshape(1, height, width, depth), network[0], network[1][0])[0]
 
 
 @kernel

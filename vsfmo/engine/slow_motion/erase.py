@@ -1,11 +1,12 @@
 """Taking streaks out of a frame.
 
 A neighbour is pasted in only where it agrees with the frame on a ring around the streak, or the formation model
-explains the pixel with it. Where none does, a player
-is moving there, and the streak is unmixed from the frame's own pixels instead.
+explains the pixel with it. Where none does, a player is moving there, and the neighbours are moved as the player does.
+Where that fails too, the streak is unmixed from the frame's own pixels.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import cv2
 import numpy as np
@@ -16,12 +17,14 @@ from ..model.jit import Array
 from ..model.objects import FastObject, Sweep
 from ..model.picture import Picture, pixels_near
 from ..scene.plate import Neighbour, Plate, read_plate
+from .followed import with_followed
 
 _RING = 4.0  # pixels
 _AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
 _MATTE_SLACK = 0.25
 _MODEL_ERROR = 0.2  # of the ball's contrast
 _THIRDS = np.full(3, 1 / 3, np.float32)
+_STRONGEST = 1.5  # times the modelled streak
 _OPAQUE = 0.6  # of the matte: from here on unmixing would mostly amplify noise
 
 
@@ -33,6 +36,13 @@ def footprint(found: FastObject) -> Sweep:
     return Sweep(
         path, sweep.times, found.radius * extent * (1.2 + 1.3 * min(1 - found.quality, 0.4)) + found.softness + 3.0
     )
+
+
+def resting_footprint(end: FastObject, *, first: bool) -> Sweep:
+    """Where a ball may lie in the frames before the `first` object of its track, or after the last."""
+    whole = footprint(end)
+    tip, inner = whole.path[[0, 2] if first else [-1, -3]]
+    return whole._replace(path=np.array([(tip + inner) / 2, tip + 2 * (tip - inner)]), times=whole.times[[0, -1]])
 
 
 def erase(source: Picture, target: Picture, objects: Sequence[FastObject], neighbours: Sequence[Neighbour]) -> None:
@@ -90,19 +100,10 @@ def _spread(points: Array, values: Array, weight: Array | float, radius: float, 
     return np.array(means).reshape(len(means), -1)[:, : len(targets)].T
 
 
-def _balls(source: Picture, points: Array, group: Sequence[FastObject], *, in_view: bool) -> tuple[Array, Array]:
-    """Matte and premultiplied colour of the objects: over the exposure, or the part known to be in view."""
-    alpha, color = np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
-    for found in group:
-        sweep, seen = found.sweep(), found.visibility > (0.5 if in_view else -1)
-        if np.count_nonzero(seen) > 1:
-            part = sweep._replace(path=sweep.path[seen], times=sweep.times[seen])
-            own, share = (
-                expose(points, part, source.encoding.light(found.color), None),
-                np.ptp(part.times) / np.ptp(sweep.times),
-            )
-            alpha += share * own[0]
-            color += share * own[1]
+def _balls(source: Picture, points: Array, group: Sequence[FastObject]) -> tuple[Array, Array]:
+    """Matte and premultiplied colour of the objects."""
+    own = [expose(points, found.sweep(), source.encoding.light(found.color), None) for found in group]
+    alpha, color = (np.sum(column, axis=0, dtype=np.float32) for column in zip(*own))
     return np.minimum(alpha, 1), color
 
 
@@ -156,18 +157,28 @@ def _background(
     group: Sequence[FastObject],
     neighbours: Sequence[Neighbour],
 ) -> Array:
-    (alpha, color), radius = _balls(source, points, group, in_view=False), max(footprint(one).radius for one in group)
+    (alpha, color), radius = _balls(source, points, group), max(footprint(one).radius for one in group)
     plate, doubt = read_plate(points, neighbours), min(4 * (1 - min(one.quality for one in group)), 1.0)
     pasted, trust = plate.light, np.zeros((len(points), 1))
+    misfit = partial(_misfit, image=image, alpha=alpha, color=color, doubt=doubt)
     if len(plate.samples):
-        pasted, trust = _pasted(
-            plate, points, image, ring, radius, lambda sample: _misfit(sample, image, alpha, color, doubt)
-        )
+        pasted, trust = _pasted(plate, points, image, ring, radius, misfit)
     if trust[~ring].min() >= 1:
         return pasted
-    alpha, color = _balls(source, points, group, in_view=True)
-    sure = np.maximum(alpha < 0.02, trust[:, 0])
-    fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, radius / 1.5, points)
+    if len(plate.samples):
+        pasted, trust = _pasted(
+            with_followed(plate, source, points, ~ring, neighbours), points, image, ring, radius, misfit
+        )
+    sure = np.maximum(alpha < 0.1 * alpha.max(), trust[:, 0])
+    fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, min(one.radius for one in group), points)
+    # How much of the streak is really there: none behind a limb, and more than the model says where its fit is poor.
+    expected = color - alpha[:, None] * fill
+    size = (expected**2).sum(axis=1)
+    found = _spread(
+        points, (((image - fill) * expected).sum(axis=1) / (size + 1e-9))[:, None], size + 1e-9, radius / 2, points
+    )
+    strength = np.minimum(found.clip(0, _STRONGEST), 1 / (alpha[:, None] + 1e-6))
+    alpha, color = alpha * strength[:, 0], color * strength
     # An error in the matte makes unmixing overshoot, so it may go no further than the surroundings do.
     unmixed = np.clip(unmix_background(image, alpha, color), np.minimum(image, fill), np.maximum(image, fill))
     own = np.clip(1 - alpha / _OPAQUE, 0, 1)[:, None]

@@ -1,21 +1,20 @@
-"""The objects at an instant between two frames: where they are, and drawing them there."""
+"""The objects at an instant between two frames: which they are, and where."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.affine import Affine
-from ..model.formation import compose, expose
-from ..model.jit import Array
 from ..model.objects import EVEN_TIMES, FastObject, follow_links
-from ..model.picture import Picture, pixels_near
 from .continuous_path import ContinuousPath, Exposure, join
+from .rest import Rest
 
-MIN_CONFIDENCE, MIN_QUALITY = 0.6, 0.6  # below either, an object is left to the background interpolator
-_FADE = 0.8  # of a frame: how far past its track's end a ball fades, while the interpolator fades its streak in
-_DISTINCT = 0.08  # signal: an occluder has to differ from the open background by this much to be masked
+MIN_CONFIDENCE, MIN_QUALITY = 0.6, 0.25  # below either, an object is left to the background interpolator
+_CARRIED = 4.0  # radii a frame
+_BRIEF_GAP, _TURN = 2, 0.7  # frames, and a change of velocity over the speed
 
 
 class Still(NamedTuple):
@@ -38,8 +37,9 @@ class Ball:
     members: dict[int, int]  # index of a still to the index of the track's object in it
     path: ContinuousPath
     time: float
-    looks: list[tuple[float, Exposure]]  # the exposures on either side, with weights that sum to 1
+    looks: list[tuple[float, Exposure]]  # the exposures on either side, trusted first, with weights that sum to 1
     opacity: float
+    ending: tuple[float, float] | None  # where the track ends in this interval: its last frame's time, and the other's
     present: bool  # whether the track itself, and not only its fade, reaches this instant
 
     def mean(self, name: str) -> float:
@@ -74,86 +74,78 @@ def pose_at(stills: Sequence[Still], time: float) -> Affine:
     return pose.then(pose.inverse().then(stills[index + 1].pose).part(phase)) if phase else pose
 
 
-def balls_at(stills: Sequence[Still], time: float, size: complex) -> list[Ball]:
-    """Every track that touches the interval of `time`. `size` is the picture's."""
+def loose_ends(ends: Sequence[FastObject], beside: Sequence[FastObject], step: int) -> list[int]:
+    """Which trusted objects have no partner in the frame `beside`. Theirs is the later frame if `step` is 1."""
+    if step > 0:
+        return [index for index, one in enumerate(ends) if trusted(one) and one.link not in range(len(beside))]
+    return [index for index, one in enumerate(ends) if trusted(one) and index not in {other.link for other in beside}]
+
+
+def carried(ends: Sequence[FastObject], beside: Sequence[FastObject], step: int, resting: Sequence[Rest]) -> list[int]:
+    """The loose ends that are so slow that they come from a hand or go into one, and are best moved with that hand."""
+    found = {rest.index for rest in resting if rest.step == step}
+    return [k for k in loose_ends(ends, beside, step) if k not in found and ends[k].speed < _CARRIED * ends[k].radius]
+
+
+def at_contact(stills: Sequence[Still], index: int, early: Sequence[Rest], late: Sequence[Rest]) -> list[Still] | None:
+    """The stills for the interval after `index`, whose frames have these balls at rest. None if the same."""
+    first, second = list(stills[index].objects), list(stills[index + 1].objects)
+    going, coming = carried(first, second, -1, late), carried(second, first, 1, early)
+    for objects, left in ((first, going), (second, coming)):
+        for own in left:
+            objects[own] = replace(objects[own], quality=0.0)
+    for ball, _, own in (rest for rest in early if rest.step > 0):
+        second[own] = replace(second[own], link=len(first))
+        first.append(replace(ball, link=None))
+    second += [replace(ball, link=own) for ball, step, own in late if step < 0]
+    if (first, second) == (stills[index].objects, stills[index + 1].objects):
+        return None
+    pair = stills[index]._replace(objects=first), stills[index + 1]._replace(objects=second)
+    return [*stills[:index], *pair, *stills[index + 2 :]]
+
+
+def balls_at(stills: Sequence[Still], time: float) -> list[Ball]:
+    """Every track that touches the interval of `time`."""
     index, phase = interval(stills, time)
     seeds = [(index, own) for own in range(len(stills[index].objects))]
     if phase:
         seeds += [
             (index + 1, own) for own, one in enumerate(stills[index + 1].objects) if one.link not in range(len(seeds))
         ]
-    near = {at: still.objects for at, still in enumerate(stills) if index - 1 <= at <= index + 2}
-    balls = []
-    for seed in seeds:
-        members = follow_links(near, *seed)
-        exposures = {
-            at: Exposure(stills[at].time, _period(stills, at), stills[at].objects[own]) for at, own in members.items()
-        }
-        path = join(list(exposures.values()), overhang=4.0)
-        pair = [
-            (weight, exposures[at])
-            for at, weight in ((index, 1 - phase), (index + 1, phase))
-            if at in exposures and weight
-        ]
-        drawn = [exposure for _, exposure in pair if trusted(exposure.found)]
-        opacity = float(bool(drawn))
-        if len(drawn) == 1 and phase and not any(exposure.found.predicted for _, exposure in pair):
-            other = stills[index + (drawn[0].time == stills[index].time)].time
-            place, margin = complex(path.at(other)), drawn[0].found.radius
-            if -margin < place.real < size.real + margin and -margin < place.imag < size.imag + margin:
-                opacity = max(1 - abs(time - drawn[0].time) / (_FADE * abs(other - drawn[0].time)), 0.0)
-        total = sum(weight for weight, _ in pair)
-        looks = [(weight / total, exposure) for weight, exposure in pair]
-        balls.append(Ball(members, path, time, looks, opacity, present=total > 0.5))
-    return balls
+    near = {at: still.objects for at, still in enumerate(stills) if index - 2 <= at <= index + 2}
+    return [_ball(stills, follow_links(near, *seed), time, index, phase) for seed in seeds]
+
+
+def _ball(stills: Sequence[Still], members: dict[int, int], time: float, index: int, phase: float) -> Ball:
+    exposures = {
+        at: Exposure(stills[at].time, _period(stills, at), stills[at].objects[own]) for at, own in members.items()
+    }
+    path = join(list(exposures.values()), overhang=4.0)
+    pair = {at: weight for at, weight in ((index, 1 - phase), (index + 1, phase)) if at in exposures and weight}
+    drawn = [at for at in pair if trusted(exposures[at].found)]
+    opacity, ending = float(bool(drawn)), None
+    if any(exposures[at].found.predicted for at in pair):
+        visibility = float(np.interp(time, path.times, path.visibility))
+        opacity = 1.0 if _missed_hit(exposures, index) else opacity * min(2 * visibility, 1.0)
+    elif phase and len(drawn) == 1:
+        ending = stills[drawn[0]].time, stills[2 * index + 1 - drawn[0]].time
+    total = sum(pair.values())
+    looks = sorted(
+        ((weight / total, exposures[at]) for at, weight in pair.items()), key=lambda look: not trusted(look[1].found)
+    )
+    return Ball(members, path, time, looks, opacity, ending, present=total > 0.5)
+
+
+def _missed_hit(exposures: dict[int, Exposure], index: int) -> bool:
+    """Whether a brief gap after `index` has a turn in it. The ball is then likelier lost on the racket than hidden."""
+    seen = [at for at in exposures if trusted(exposures[at].found)]
+    for first, last in pairwise(seen):
+        before, after = exposures[first].found.velocity, exposures[last].found.velocity
+        if first <= index < last <= first + _BRIEF_GAP + 1:
+            return abs(after - before) > _TURN * max(abs(before), abs(after))
+    return False
 
 
 def _period(stills: Sequence[Still], at: int) -> float:
     gaps = [stills[k + 1].time - stills[k].time for k in (at - 1, at) if 0 <= k < len(stills) - 1]
     return min(gaps, default=1.0)
-
-
-def draw(picture: Picture, ball: Ball, duration: float) -> None:
-    """Expose the ball for `duration` source frames over the picture."""
-    seen = float(np.interp(ball.time, ball.path.times, ball.path.visibility))
-    opacity, radius = ball.opacity * min(2 * seen, 1.0), ball.mean("radius")
-    if opacity <= 0:
-        return
-    # A fit widens the outline to absorb what a flat disc cannot explain; the lens is not that soft.
-    softness = min(ball.mean("softness"), 1.0 + 0.08 * radius)
-    sweep = ball.path.sweep(ball.time - duration / 2, ball.time + duration / 2, radius, softness)
-    extent = max(exposure.found.surface.extent if exposure.found.surface else 1.0 for _, exposure in ball.looks)
-    points = pixels_near(picture, sweep.path, radius * extent + 2 * softness + 1)
-    alpha, color = np.zeros(len(points)), np.zeros((len(points), 3))
-    for weight, (time, _, found) in ball.looks:
-        spin = None if found.spin is None else np.array(found.spin)
-        own = expose(
-            points, sweep._replace(times=sweep.times - time), picture.encoding.light(found.color), found.surface, spin
-        )
-        alpha, color = alpha + weight * own[0], color + weight * own[1]
-    points, alpha, color = points[alpha > 0], alpha[alpha > 0], color[alpha > 0]
-    background = picture.read(points)
-    color = np.minimum(color, alpha[:, None] * picture.encoding.light((1.0, 1.0, 1.0)))
-    cover = opacity * _in_front(picture, background, ball)
-    picture.write(points, compose(background, alpha * cover, color * cover[:, None]))
-
-
-def _in_front(picture: Picture, background: Array, ball: Ball) -> Array:
-    """0 for pixels that look like the place where the track is hidden, 1 for those like where it is in view."""
-    near = np.abs(ball.path.times - ball.time) < 1.5 * ball.looks[0][1].period
-    hidden, open_ = (near & (ball.path.visibility == value) for value in (0, 1))
-    if not hidden.any() or not open_.any():
-        return np.ones(len(background))
-
-    def tones(light: Array) -> Array:
-        return np.sqrt(np.maximum(light, 0))
-
-    def nearest(colors: Array, palette: Array) -> Array:
-        return np.linalg.norm(colors[:, None] - palette, axis=2).min(axis=1)
-
-    free, occluder = (tones(picture.read(np.round(ball.path.points[where]))) for where in (open_, hidden))
-    occluder = occluder[nearest(occluder, free) > _DISTINCT]
-    if len(occluder) == 0:
-        return np.ones(len(background))
-    to_occluder, to_free = nearest(tones(background), occluder), nearest(tones(background), free)
-    return np.clip(4 * to_occluder / (to_occluder + to_free + 1e-6) - 1.5, 0, 1)

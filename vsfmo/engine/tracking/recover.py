@@ -23,6 +23,7 @@ _SEARCH_BUDGET = 2500  # pixels
 _TURNS = np.exp(1j * np.radians(np.linspace(-15, 15, 7)))
 _LENGTHS = np.linspace(0.5, 1.5, 7)
 _OFFSETS_EACH_WAY = 6
+_PLACES = 300  # tried for a ball at rest
 
 
 def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
@@ -110,19 +111,27 @@ def redetect(found: Array, expected: Shape, like: np.void, window: float) -> Sha
     return expected._replace(centre=complex(anchor + middle * direction))
 
 
+def _evidence(crop: Crop, color: Array) -> tuple[Array, Array, Array, Array]:
+    """The first arguments of `_best_line`, for a ball of this opponent colour."""
+    contrast, trust = color.astype(np.float32)[:, None] - crop.background, crop.weight**2
+    agreement = trust * (contrast * (crop.image - crop.background)).sum(axis=0)
+    return *coordinates(crop.points), agreement, trust * (contrast**2).sum(axis=0)
+
+
+def best_place(crop: Crop, color: Array, radius: float, softness: float) -> complex:
+    """Where in the crop a ball at rest explains most."""
+    evidence = _evidence(crop, color)
+    places = crop.points[np.argsort(evidence[3] - 2 * evidence[2], kind="stable")[:_PLACES]]
+    return complex(places[_best_line(*evidence, places, places, radius, softness)])
+
+
 def track(crop: Crop, expected: Shape, known: Fit, window: float) -> Shape:
     """Synthesize the streak over the background and search its orientation, then its start, then its length."""
-    contrast = (OPPONENT @ known.light).astype(np.float32)[:, None] - crop.background
-    trust = crop.weight**2
-    agreement, energy = (
-        trust * (contrast * (crop.image - crop.background)).sum(axis=0),
-        trust * (contrast**2).sum(axis=0),
-    )
-    xs, ys = coordinates(crop.points)
+    evidence = _evidence(crop, OPPONENT @ known.light)
 
     def best(starts: Array, ends: Array, softness: float) -> tuple[complex, complex]:
         starts, ends = (np.array(values, np.complex128) for values in np.broadcast_arrays(starts, ends))
-        index = _best_line(xs, ys, agreement, energy, starts, ends, expected.radius, softness)
+        index = _best_line(*evidence, starts, ends, expected.radius, softness)
         return complex(starts[index]), complex(ends[index])
 
     start, end = expected.centre - expected.half, expected.centre + expected.half

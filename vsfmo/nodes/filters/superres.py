@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import vapoursynth as vs
 
 from ...engine.model.objects import Model
 from ...engine.slow_motion.inbetween import trusted
-from ..host import presets
+from ..host import presets, rife_weights
 from ..host.arguments import Check
 from ..host.fields import SOURCE_FRAMES, choose, field_clip, is_interlaced
 from ..host.planes import in_single_precision
 from ..host.windows import kept
 from ..stages import backgrounds
-from ..stages.retime import output_length, retimed
+from ..stages.retime import Backgrounds, output_length, retimed
 from .appearance import MODELS, estimated, with_looks
 from .detect import detector, with_objects
 from .remove import removed
@@ -41,8 +42,9 @@ def SuperRes(
         factor: Output frames for each source frame, up to 64. 2 by default.
         fps: The output rate, in place of `factor`.
         shutter: The share of an output frame for which the ball is exposed, 0.5 by default.
-        background: "flow" (default), "blend", "hold", or a function `(clip, fps)` that returns the clip at that rate.
-        appearance: "flat", "texture" or "spin". By default the props' own, else texture where the pixels support it.
+        background: "motion" (default), "rife", "flow", "blend", "hold", or a function `(clip, fps)` that returns the
+            clip at that rate.
+        appearance: "flat", "texture" or "spin". By default the props' own, else the one that the pixels support.
     """
     check = Check("SuperRes")
     check.clip(clip)
@@ -50,21 +52,26 @@ def SuperRes(
         check, preset, "superres", factor=factor, fps=fps, shutter=shutter, background=background, appearance=appearance
     )
     ratio, exposure = rate_ratio(check, clip, given), check.number("shutter", given.get("shutter", 0.5), 0, 1)
-    method = given.get("background", "flow")
+    method = given.get("background", "motion")
     method = method if callable(method) else check.choice("background", method, backgrounds.METHODS)
+    if method == "rife":
+        try:
+            rife_weights.load()
+        except rife_weights.UnavailableError as error:
+            check.fail(str(error), background=method)
     model = MODELS.get(check.choice("appearance", given.get("appearance", "auto"), ("auto", *MODELS)))
     detect = detector(check, clip, preset)
 
     def build(source: vs.VideoNode, ratio: Fraction) -> vs.VideoNode:
         found = with_objects(source, detect)
-        found = kept(with_looks(found, Model.TEXTURE) if model is None else estimated(found, model), 32)
-        clean = kept(removed(found, trusted), 8)
-        between = (
-            backgrounds.custom(check, clean, method, ratio)
-            if callable(method)
-            else backgrounds.interpolator(clean, method)
-        )
-        return retimed(found, clean, between, ratio, max(exposure, 1e-3), uniform=callable(method))
+        found = kept(with_looks(found, Model.SPIN) if model is None else estimated(found, model), 32)
+        clean = kept(removed(found, trusted), 12)
+        if callable(method):
+            behind = Backgrounds(clean, backgrounds.custom(check, clean, method, ratio), None)
+        else:
+            interpolator = partial(backgrounds.interpolator, method=method)
+            behind = Backgrounds(clean, interpolator(clean), interpolator)
+        return retimed(found, behind, ratio, max(exposure, 1e-3))
 
     def progressive(source: vs.VideoNode) -> vs.VideoNode:
         source = kept(source, SOURCE_FRAMES)

@@ -3,30 +3,61 @@
 import inspect
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import vapoursynth as vs
 
+from ...engine.interpolation.picture_between import draw_between
+from ...engine.interpolation.repair import repair
+from ...engine.interpolation.rife import Rife
+from ..host import props, rife_weights
 from ..host.arguments import Check
+from ..host.geometry import Geometry
+from ..host.planes import empty_canvas, picture_of
 from ..host.windows import kept, uncached
+from .motions import motions
+from .surroundings import camera_reader
 
 # The last source frame at or before an instant, the share of the way to the next, and the output frame's number,
 # to a clip of that one frame.
 type Interpolator = Callable[[int, float, int], vs.VideoNode]
 type Custom = Callable[..., vs.VideoNode]
 
-METHODS = ("flow", "blend", "hold")
+METHODS = ("motion", "rife", "flow", "blend", "hold")
 _BLOCK, _OVERLAP = 16, 8
 _PHASES = 256  # steps between two frames
 _SMALLEST = 4 * _BLOCK  # pixels; a smaller picture has too few blocks to search, and is blended
 
 
 def interpolator(clip: vs.VideoNode, method: str) -> Interpolator:
-    if method == "flow" and min(clip.width, clip.height) >= _SMALLEST and clip.num_frames > 1:
-        return _flow(clip)
+    """The clip has camera props."""
     if method == "hold":
         return lambda frame, phase, n: clip[frame]
-    return lambda frame, phase, n: clip[frame].std.Merge(clip[frame + 1], phase)
+    if method == "blend" or min(clip.width, clip.height) < _SMALLEST or clip.num_frames == 1:
+        return lambda frame, phase, n: clip[frame].std.Merge(clip[frame + 1], phase)
+    return _flow(clip) if method == "flow" else _motion(clip, rife_weights.load() if method == "rife" else None)
+
+
+def _motion(clip: vs.VideoNode, rife: Rife | None) -> Interpolator:
+    measured, camera_of = kept(motions(clip), 2), camera_reader(clip)
+
+    def draw(phase: float, n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
+        first, second, motion = f[0], f[1], props.read_value(f[2])
+        if motion.held:
+            return first if phase <= 0.5 else second
+        frame, out = empty_canvas(first)
+        pair = picture_of(first), picture_of(second)
+        camera = camera_of(second).transform.within(Geometry.of(first).to_square.inverse())
+        draw_between(pair, camera, motion, phase, out)
+        if rife:
+            repair(rife, pair, camera, motion, phase, out)
+        return frame
+
+    def between(frame: int, phase: float, n: int) -> vs.VideoNode:
+        first = clip[frame]
+        return first.std.ModifyFrame([first, clip[frame + 1], measured[frame]], partial(draw, phase))
+
+    return between
 
 
 def _flow(clip: vs.VideoNode) -> Interpolator:

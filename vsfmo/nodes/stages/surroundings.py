@@ -11,7 +11,7 @@ from ...engine.model.objects import FastObject, Sweep, follow_links
 from ...engine.scene.camera import Camera
 from ...engine.scene.plate import Neighbour
 from ...engine.scene.timeline import View, twin_of, views
-from ...engine.slow_motion.erase import footprint
+from ...engine.slow_motion.erase import footprint, resting_footprint
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import picture_of
@@ -98,7 +98,12 @@ class Surroundings:
         """The frames with the footprints of their objects, for reading a background from."""
 
         def footprints(step: int) -> list[Sweep]:
-            return [footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
+            own = [footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
+            for members in map(self.members, range(len(self.objects[0]))):
+                if not min(members) <= step <= max(members):
+                    end = min(members) if step < 0 else max(members)
+                    own.append(resting_footprint(self.in_centre(end, members[end]), first=step < 0))
+            return own
 
         frames = neighbours(self.views, window, PIXEL_REACH)
         return {step: frame.avoiding(partial(footprints, step)) for step, frame in frames.items()}

@@ -1,0 +1,203 @@
+"""Several guesses of where each cell goes in the other frame of a pair, and what speaks for each.
+
+No one flow serves. A plain one follows a body but loses an arm that moves further than its own width, since the scene
+around the arm holds it still. A flow that compares only what has changed has no scene in it, and finds the arm.
+"""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ..model.jit import Array, inner, kernel
+from .matching import BLOCK, Pyramid, block_error, match, pyramid
+from .regions import distance
+
+# At rest in the scene; the plain flow; the flow of what has changed; as its neighbours go; as it came.
+GUESSES, BENDS, FEATURES = 5, 2, 38
+_MATCHED = 20.0  # codes at which a match is half trusted
+_CHANGED = 12  # codes from which a pixel is taken for something that moves
+_CHANGED_TONE = 60  # codes by which such a pixel differs from the scene, whatever their colours
+_NEAR, _WIDE = 5, 11  # cells across the windows that vectors are shared over, twice in turn
+
+
+class Guesses(NamedTuple):
+    """For the chosen cells of one frame. Vectors are x + iy, in cells."""
+
+    travels: Array  # (n, GUESSES)
+    bends: Array  # (n, BENDS): accelerations, from the frame on its other side
+    foreground: Array  # (n) from 0 for the scene to 1 for something that moves
+    features: Array  # (n, FEATURES)
+
+
+class _Side(NamedTuple):
+    plain: Pyramid
+    marked: Pyramid  # with what moves in the fourth channel
+    movers: Pyramid  # a mask of that
+    changes: Array  # (2, rows, columns): how far each cell differs from the frame beyond, and from both neighbours
+
+
+def guess(frames: tuple[Array | None, Array, Array, Array | None], wanted: Array) -> tuple[Guesses, Guesses]:
+    """For both frames of a pair, given with the one before and the one after, all registered to the first."""
+    before, first, second, after = frames
+    change = distance(first, second)
+    sides = _side(first, before, change), _side(second, after, change)
+    a, b, c, d = (np.full_like(level, 255) for level in sides[0].plain)
+    whole, both = (a, b, c, d), (sides, sides[::-1])
+    flows = [
+        (match(own.plain, whole, other.plain, wanted), match(own.marked, own.movers, other.marked, wanted))
+        for own, other in both
+    ]
+    early, late = (
+        _weigh(own, other, None if outer is None else pyramid(outer), whole, (*forth, *back), wanted)
+        for (own, other), outer, forth, back in zip(both, (before, after), flows, flows[::-1])
+    )
+    return early, late
+
+
+def _side(frame: Array, outer: Array | None, change: Array) -> _Side:
+    strange = change if outer is None else distance(frame, outer)
+    changed = cv2.min(strange, change)
+    moves = cv2.compare(cv2.blur(changed, (3, 3)), _CHANGED, cv2.CMP_GT)
+    a, b, c, d = (cv2.compare(level, (64,) * 4, cv2.CMP_GT) for level in pyramid(cv2.merge([moves] * 4)))
+    marked = pyramid(cv2.insertChannel(moves & _CHANGED_TONE, frame.copy(), 3))
+    small = [cv2.resize(one, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA) for one in (strange, changed)]
+    return _Side(pyramid(frame), marked, (a, b, c, d), np.array([cv2.blur(one, (3, 3)) for one in small]))
+
+
+def _weigh(
+    own: _Side, other: _Side, outer: Pyramid | None, whole: Pyramid, flows: tuple[Array, ...], wanted: Array
+) -> Guesses:
+    """`flows` are this side's two, and the other's."""
+    came = -flows[0] if outer is None else match(own.plain, whole, outer, wanted)
+    beyond, cells = outer or other.plain, np.argwhere(wanted)
+    votes = np.zeros((2, *wanted.shape, 4), np.float32)
+    _vote(own, other.plain[0], beyond[0], whole[0], flows, came, cells, votes)
+    shared, near, far = (
+        cv2.blur(cv2.blur(votes[k], (side, side)), (side, side)) for k, side in ((0, _WIDE), (1, _NEAR), (1, _WIDE))
+    )
+    guesses = _describe(own, other, beyond[0], whole, flows, came, (shared, near, far), cells, outer is None)
+    cv2.log(guesses.features, guesses.features)
+    return guesses
+
+
+@inner
+def _error(own: Array, mask: Array, other: Array, x: int, y: int, travel: complex) -> float:
+    """In codes a pixel, for a travel in two-pixel squares."""
+    return block_error(own, mask, other, x, y, round(2 * travel.real), round(2 * travel.imag)) / BLOCK**2
+
+
+@inner
+def _length(vector: complex) -> float:
+    return np.sqrt(vector.real**2 + vector.imag**2)
+
+
+@inner
+def _arrival(image: Array, x: int, y: int, travel: complex) -> tuple[int, int]:
+    return (
+        min(max(round(y + travel.imag), 0), image.shape[-2] - 1),
+        min(max(round(x + travel.real), 0), image.shape[-1] - 1),
+    )
+
+
+@inner
+def _foreground(changed: float) -> float:
+    return changed**2 / (changed**2 + _CHANGED**2)
+
+
+@kernel
+def _vote(
+    own: _Side,
+    other: Array,
+    outer: Array,
+    whole: Array,
+    flows: tuple[Array, ...],
+    came: Array,
+    cells: Array,
+    votes: Array,
+) -> None:
+    """Each cell's travel and its acceleration, multiplied by how far each is trusted, with that trust."""
+    image = own.plain[0]
+    for i in range(len(cells)):
+        y, x = cells[i, 0], cells[i, 1]
+        moves, best, travel, miss = _foreground(own.changes[1, y, x]) + 0.01, 0.0, 0j, 0.0
+        for k in range(2):
+            tried = complex(flows[k][y, x])
+            error = _error(image, whole, other, x, y, tried)
+            lost = _length(tried + flows[k + 2][_arrival(came, x, y, tried)]) / (0.5 + 0.1 * _length(tried))
+            trust = moves / ((1 + (error / _MATCHED) ** 2) * (1 + lost**2))
+            if trust > best:
+                best, travel, miss = trust, tried, error
+        steady = best / (1 + ((miss + _error(image, whole, outer, x, y, complex(came[y, x]))) / _MATCHED) ** 2)
+        for k, vector, weight in ((0, travel, best), (1, travel + came[y, x], steady)):
+            votes[k, y, x, 0], votes[k, y, x, 1], votes[k, y, x, 2] = weight * vector.real, weight * vector.imag, weight
+
+
+@kernel
+def _describe(
+    own: _Side,
+    other: _Side,
+    outer: Array,
+    whole: Pyramid,
+    flows: tuple[Array, ...],
+    came: Array,
+    votes: tuple[Array, Array, Array],
+    cells: Array,
+    alone: bool,
+) -> Guesses:
+    """The features are yet to have their logarithm taken."""
+    count = len(cells)
+    travels, bends = np.zeros((count, GUESSES), np.complex64), np.empty((count, BENDS), np.complex64)
+    foreground, features = np.empty(count, np.float32), np.empty((count, FEATURES), np.float32)
+    fine, coarse, next_fine, next_coarse = own.plain[0], own.plain[1], other.plain[0], other.plain[1]
+    marked, movers, next_marked, all_fine, all_coarse = (
+        own.marked[0],
+        own.movers[0],
+        other.marked[0],
+        whole[0],
+        whole[1],
+    )
+    (plain, changed, plain_back, changed_back), (shared, near, far) = flows, votes
+    changes, next_changes = own.changes, other.changes
+    for i in range(count):
+        y, x = cells[i, 0], cells[i, 1]
+        travels[i, 1], travels[i, 2], travels[i, 4] = plain[y, x], changed[y, x], -came[y, x]
+        travels[i, 3] = complex(shared[y, x, 0], shared[y, x, 1]) * (1 / (shared[y, x, 2] + 1e-4))
+        bends[i, 0] = complex(near[y, x, 0], near[y, x, 1]) * (1 / (near[y, x, 2] + 0.01))
+        bends[i, 1] = complex(far[y, x, 0], far[y, x, 1]) * (1 / (far[y, x, 2] + 0.01))
+        foreground[i] = _foreground(changes[1, y, x])
+        for k in range(GUESSES):
+            travel = complex(travels[i, k])
+            features[i, 4 * k] = _error(fine, all_fine, next_fine, x, y, travel)
+            features[i, 4 * k + 1] = _error(coarse, all_coarse, next_coarse, x // 2, y // 2, travel * 0.5)
+            features[i, 4 * k + 2] = _error(marked, movers, next_marked, x, y, travel)
+            features[i, 4 * k + 3] = 15 * _length(travel) if k else 10.0 * alone
+        first, second = complex(travels[i, 1]), complex(travels[i, 2])
+        there, yonder = _arrival(came, x, y, first), _arrival(came, x, y, second)
+        rows, columns = came.shape
+        values = (
+            float(changes[0, y, x]),
+            float(changes[1, y, x]),
+            float(next_changes[1, y, x]),
+            float(next_changes[1][there]),
+            float(next_changes[1][yonder]),
+            _error(fine, all_fine, outer, x, y, complex(came[y, x])),
+            _error(fine, all_fine, fine, x, y, 0.5 + 0.5j),
+            15 * _length(first + plain_back[there]),
+            15 * _length(second + changed_back[yonder]),
+            15 * _length(first - second),
+            15 * _length(first - travels[i, 3]),
+            15 * _length(second - travels[i, 3]),
+            15 * _length(first - travels[i, 4]),
+            15 * _length(complex(plain[max(y - 2, 0), x] - plain[min(y + 2, rows - 1), x]))
+            + 15 * _length(complex(plain[y, max(x - 2, 0)] - plain[y, min(x + 2, columns - 1)])),
+            15 * _length(complex(bends[i, 0])),
+            15 * _length(complex(bends[i, 1])),
+            300.0 * shared[y, x, 2],
+            300.0 * near[y, x, 2],
+        )
+        for k in range(len(values)):
+            features[i, 4 * GUESSES + k] = values[k]
+        for k in range(FEATURES):
+            features[i, k] = np.float32(0.2) + np.float32(0.08) * max(features[i, k], np.float32(0))
+    return Guesses(travels, bends, foreground, features)

@@ -1,0 +1,185 @@
+"""Dense flow by matching blocks from coarse to fine, for the wanted cells only.
+
+OpenCV's DIS is several times slower on the same regions (benchmarks/kernels.py), and cannot be told which pixels count.
+"""
+
+from typing import Any
+
+import cv2
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from ..model.jit import Array, inner, kernel
+
+LEVELS = 4  # the finest has two pixels a cell
+BLOCK, _PAD = 8, 12  # pixels of a level: a block's side, and the border that lets one leave the picture
+_SEARCHED_FROM, _SEARCH = 2, 12  # from this level up, a block that matches badly is looked for this many pixels around
+_BAD = 900  # a block's summed difference, in codes
+_STIFFNESS, _TEAR = 14, 5  # what a pixel of difference from a neighbour's vector costs, and the most pixels that count
+_DRIFT = 6  # the same for a difference from rest, which decides in a place without texture
+_SWEEPS = 2
+
+type Pyramid = tuple[Array, Array, Array, Array]  # padded (h, w, 4) bytes, finest first
+
+
+def pyramid(image: Array) -> Pyramid:
+    levels = [image]
+    for _ in range(LEVELS - 1):
+        height, width = levels[-1].shape[:2]
+        even = cv2.copyMakeBorder(levels[-1], 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
+        levels.append(cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    a, b, c, d = (cv2.copyMakeBorder(level, *[_PAD] * 4, cv2.BORDER_REPLICATE) for level in levels)
+    return a, b, c, d
+
+
+@intrinsic
+def _difference(typing: Any, own: Any, mask: Any, start: Any, other: Any, target: Any) -> Any:
+    """The summed absolute difference of two blocks, from flat indices, where the mask's bytes are 255.
+
+    Spelled out as vectors, since the compiler leaves so short a loop scalar.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        first, keep, second = (context.make_array(signature.args[k])(context, builder, given[k]) for k in (0, 1, 3))
+        narrow, wide = (ir.VectorType(ir.IntType(bits), 4 * BLOCK) for bits in (8, 32))
+        pitch, total = builder.extract_value(first.strides, 0), wide(None)
+        for row in range(BLOCK):
+            a, b, counted = (
+                builder.load(builder.bitcast(builder.gep(array.data, [place]), narrow.as_pointer()), align=1)
+                for array, index in ((first, given[2]), (second, given[4]), (keep, given[2]))
+                for place in [builder.add(index, builder.mul(pitch, pitch.type(row)))]
+            )
+            step = builder.sub(*(builder.zext(builder.and_(one, counted), wide) for one in (a, b)))
+            negative = builder.icmp_signed("<", step, wide(None))
+            total = builder.add(total, builder.select(negative, builder.neg(step), step))
+        summing = ir.FunctionType(ir.IntType(32), [wide])
+        name = f"llvm.vector.reduce.add.v{4 * BLOCK}i32"
+        return builder.zext(builder.call(builder.module.declare_intrinsic(name, (), summing), [total]), pitch.type)
+
+    return types.int64(own, mask, types.int64, other, types.int64), generate
+
+
+@inner
+def block_error(own: Array, mask: Array, other: Array, x: int, y: int, u: int, v: int) -> int:
+    """Of the block around the two-pixel square (x, y) of a level, moved by (u, v) pixels."""
+    rows, columns = own.shape[0], own.shape[1]
+    left, top = 2 * x + _PAD + 1 - BLOCK // 2, 2 * y + _PAD + 1 - BLOCK // 2
+    there = min(max(top + v, 0), rows - BLOCK) * columns + min(max(left + u, 0), columns - BLOCK)
+    return _difference(own, mask, 4 * (top * columns + left), other, 4 * there)
+
+
+@kernel
+def match(own: Pyramid, masks: Pyramid, other: Pyramid, wanted: Array) -> Array:
+    """Where each `wanted` cell of `own` goes, as x + iy in cells. Only pixels that `masks` keeps are compared."""
+    coarser = np.zeros((3, 3, 2), np.int64)
+    for level in range(LEVELS - 1, -1, -1):
+        # The vectors have a border of zeros.
+        rows, columns = ((len(wanted) - 1) >> level) + 1, ((wanted.shape[1] - 1) >> level) + 1
+        vectors, active = np.zeros((rows + 2, columns + 2, 2), np.int64), np.zeros((rows, columns), np.bool_)
+        for y in range(len(wanted)):
+            for x in range(wanted.shape[1]):
+                active[y >> level, x >> level] |= wanted[y, x] > 0
+        errors = np.empty((rows, columns), np.int64)
+        _inherit(own[level], masks[level], other[level], active, coarser, level >= _SEARCHED_FROM, vectors, errors)
+        for sweep in range(_SWEEPS):
+            _sweep(own[level], masks[level], other[level], active, 1 - 2 * (sweep % 2), vectors, errors)
+        coarser = vectors
+    return _refined(own[0], masks[0], other[0], active, coarser, errors)
+
+
+@inner
+def _inherit(
+    own: Array, mask: Array, other: Array, active: Array, coarser: Array, search: bool, vectors: Array, errors: Array
+) -> None:
+    """Start each block at rest, or with the best vector of the four coarser blocks around it."""
+    for y in range(active.shape[0]):
+        for x in range(active.shape[1]):
+            if not active[y, x]:
+                continue
+            best_u = best_v = 0
+            least = error = block_error(own, mask, other, x, y, 0, 0)
+            for k in range(4):
+                row, column = (
+                    min((y + 1) // 2 + k // 2, len(coarser) - 1),
+                    min((x + 1) // 2 + k % 2, coarser.shape[1] - 1),
+                )
+                u, v = 2 * coarser[row, column, 0], 2 * coarser[row, column, 1]
+                tried = block_error(own, mask, other, x, y, u, v) if u != best_u or v != best_v else least
+                if tried < least:
+                    least, error, best_u, best_v = tried, tried, u, v
+            if search and error > _BAD:
+                least = error * 4 // 5
+                for v in range(-_SEARCH, _SEARCH + 1):
+                    for u in range(-_SEARCH + (v & 1), _SEARCH + 1, 2):
+                        tried = block_error(own, mask, other, x, y, u, v)
+                        if tried + 2 * _STIFFNESS * (abs(u) + abs(v)) < least:
+                            least, error, best_u, best_v = tried + 2 * _STIFFNESS * (abs(u) + abs(v)), tried, u, v
+            vectors[y + 1, x + 1, 0], vectors[y + 1, x + 1, 1], errors[y, x] = best_u, best_v, error
+
+
+@inner
+def _sweep(own: Array, mask: Array, other: Array, active: Array, way: int, vectors: Array, errors: Array) -> None:
+    """Offer each block its four neighbours' vectors and then four small steps."""
+    rows, columns = active.shape
+    for row in range(rows):
+        y = row if way > 0 else rows - 1 - row
+        for column in range(columns):
+            x = column if way > 0 else columns - 1 - column
+            if not active[y, x]:
+                continue
+            us = vectors[y + 1, x, 0], vectors[y, x + 1, 0], vectors[y + 1, x + 2, 0], vectors[y + 2, x + 1, 0]
+            vs = vectors[y + 1, x, 1], vectors[y, x + 1, 1], vectors[y + 1, x + 2, 1], vectors[y + 2, x + 1, 1]
+            best_u, best_v, error = vectors[y + 1, x + 1, 0], vectors[y + 1, x + 1, 1], errors[y, x]
+            least = error + _strain(us, vs, best_u, best_v)
+            for k in range(8):
+                u, v = (us[k], vs[k]) if k < 4 else (best_u + (k == 4) - (k == 5), best_v + (k == 6) - (k == 7))
+                if u != best_u or v != best_v:
+                    strain = _strain(us, vs, u, v)
+                    tried = block_error(own, mask, other, x, y, u, v)
+                    if tried + strain < least:
+                        least, error, best_u, best_v = tried + strain, tried, u, v
+            vectors[y + 1, x + 1, 0], vectors[y + 1, x + 1, 1], errors[y, x] = best_u, best_v, error
+
+
+@inner
+def _strain(us: tuple[int, ...], vs: tuple[int, ...], u: int, v: int) -> int:
+    total = _DRIFT * min(abs(u) + abs(v), _TEAR)
+    for k in range(4):
+        total += _STIFFNESS * min(abs(u - us[k]) + abs(v - vs[k]), _TEAR)
+    return total
+
+
+@inner
+def _refined(own: Array, mask: Array, other: Array, active: Array, vectors: Array, errors: Array) -> Array:
+    """To a fraction of a pixel, by the tip of the V that the errors make, and by the mean of neighbours that agree."""
+    rows, columns = active.shape
+    exact, flow = np.zeros((rows + 2, columns + 2), np.complex64), np.zeros((rows, columns), np.complex64)
+    for y in range(rows):
+        for x in range(columns):
+            if active[y, x]:
+                u, v = vectors[y + 1, x + 1, 0], vectors[y + 1, x + 1, 1]
+                left, right = (
+                    block_error(own, mask, other, x, y, u - 1, v),
+                    block_error(own, mask, other, x, y, u + 1, v),
+                )
+                up, down = block_error(own, mask, other, x, y, u, v - 1), block_error(own, mask, other, x, y, u, v + 1)
+                exact[y + 1, x + 1] = complex(u + _tip(left, errors[y, x], right), v + _tip(up, errors[y, x], down))
+    for y in range(rows):
+        for x in range(columns):
+            if active[y, x]:
+                total, count = np.complex64(0), 0
+                for v in range(y, y + 3):
+                    for u in range(x, x + 3):
+                        apart = exact[v, u] - exact[y + 1, x + 1]
+                        if abs(apart.real) + abs(apart.imag) < 3:
+                            total += exact[v, u]
+                            count += 1
+                flow[y, x] = total * (0.5 / count)
+    return flow
+
+
+@inner
+def _tip(before: int, middle: int, after: int) -> float:
+    return min(max((before - after) / (2 * max(max(before, after) - middle, 0) + 20), -0.5), 0.5)

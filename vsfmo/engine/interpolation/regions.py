@@ -1,0 +1,118 @@
+"""Where things move against the scene between two frames."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ..model.affine import IDENTITY, Affine
+from ..model.jit import Array
+from ..model.picture import Picture
+from ..scene.camera import halve
+from ..scene.sketch import draw_sketch, sketch_shape
+
+type Box = tuple[int, int, int, int]  # left, top, right and bottom
+
+_LARGEST_SIDE = 1280  # pixels of a reduced frame
+_MOVED = 7.0  # codes, summed over the planes and averaged over 3x3 cells
+_NOISE_FACTOR = 2.2  # a change also has to be this many times the median one
+_FEWEST_CELLS = 5  # a smaller change is a speck, and fades
+_GROWTH = 2  # cells around a change that move with it
+_TILE, _MARGIN = 4, 6  # cells: the grid that regions lie on, and the still scene that flow needs around what moves
+_SMALLEST = 16  # cells on a side of a region
+_MOST_REGIONS = 10
+_PLANES = np.array([[1, 1, 1, 0]], np.float32)
+
+
+class Reduced(NamedTuple):
+    """A frame in 8-bit YCbCr at two small sizes. Motion is told for cells, which are the pixels of the smaller."""
+
+    fine: Array  # (h, w, 4), with two pixels a cell; the last channel is 0
+    cells: Array
+
+
+def cell_side(width: int, height: int) -> int:
+    """In the frame's pixels."""
+    side = 4
+    while 2 * max(width, height) > side * _LARGEST_SIDE:
+        side *= 2
+    return side
+
+
+def reduced(picture: Picture) -> Reduced:
+    sketch = np.empty(sketch_shape(picture.width, picture.height), np.uint8)
+    draw_sketch(picture, sketch)
+    side = cell_side(picture.width, picture.height)
+    planes = list(sketch[:, : picture.height // side * side // 2, : picture.width // side * side // 2])
+    while len(planes[0]) > 2 * (picture.height // side):
+        planes = [halve(plane) for plane in planes]
+    fine = cv2.merge([*planes, np.zeros_like(planes[0])])
+    return Reduced(fine, cv2.resize(fine, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+
+
+def distance(first: Array, second: Array) -> Array:
+    """Between two reduced pictures, in codes."""
+    return cv2.transform(cv2.absdiff(first, second), _PLANES)
+
+
+def cut(image: Array, box: Box, transform: Affine) -> Array:
+    """A box of the image as seen from the pixels that `transform` starts from."""
+    left, top, right, bottom = box
+    if transform == IDENTITY:
+        return np.ascontiguousarray(image[top:bottom, left:right])
+    matrix = Affine(dx=left, dy=top).then(transform).matrix
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    return cv2.warpAffine(image, matrix, (right - left, bottom - top), None, flags, cv2.BORDER_REPLICATE)
+
+
+def moving_cells(first: Array, second: Array, camera: Affine) -> Array:
+    """Non-zero for the cells of `first` that the camera's motion, in cells, does not explain."""
+    rows, columns = first.shape[:2]
+    change = distance(first, cut(second, (0, 0, columns, rows), camera))
+    if camera != IDENTITY:
+        flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
+        change *= cv2.warpAffine(np.ones_like(change), camera.matrix, (columns, rows), flags=flags)
+        # Warping blurs one of the two, which shows at every edge.
+        contrast = cv2.morphologyEx(cv2.extractChannel(first, 0), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+        change = cv2.subtract(change, contrast >> 4)
+    change = cv2.blur(change, (3, 3))
+    moved = change > max(_MOVED, _NOISE_FACTOR * min(float(np.median(change[::4, ::4])), _MOVED))
+    return cv2.dilate(moved.view(np.uint8), None, iterations=_GROWTH)
+
+
+def regions(moving: Array) -> list[Box]:
+    """Boxes around what moves, none of which overlaps another."""
+    rows, columns = moving.shape
+    if min(rows, columns) < _SMALLEST:
+        return []
+    tiles = cv2.dilate(moving, np.ones((_TILE, _TILE), np.uint8), anchor=(0, 0))[::_TILE, ::_TILE]
+    boxes = []
+    for left, top, width, height, _ in (_TILE * cv2.connectedComponentsWithStats(tiles)[2][1:]).tolist():
+        if cv2.countNonZero(moving[top : top + height, left : left + width]) >= _FEWEST_CELLS + 10 * _GROWTH**2:
+            left, right = _widened(left, left + width, columns)
+            top, bottom = _widened(top, top + height, rows)
+            boxes.append((left, top, right, bottom))
+    gap = 0
+    while len(boxes := merged(boxes, gap)) > _MOST_REGIONS:
+        gap += _TILE
+    return boxes
+
+
+def _widened(start: int, end: int, size: int) -> tuple[int, int]:
+    start = max(min(start - _MARGIN, size - _SMALLEST), 0)
+    return start, min(max(end + _MARGIN, start + _SMALLEST), size)
+
+
+def merged(boxes: Sequence[Box], gap: int = 0) -> list[Box]:
+    """Boxes that come nearer than `gap` to each other, joined."""
+    done: list[Box] = []
+    for box in boxes:
+        while near := [
+            one for one in done if max(one[0] - box[2], box[0] - one[2], one[1] - box[3], box[1] - one[3]) < gap
+        ]:
+            done = [one for one in done if one not in near]
+            left, top, right, bottom = zip(box, *near)
+            box = min(left), min(top), max(right), max(bottom)
+        done.append(box)
+    return done

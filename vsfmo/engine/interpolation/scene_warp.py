@@ -1,0 +1,84 @@
+"""The scene at an instant between two frames: both moved as the camera does, and mixed."""
+
+import cv2
+import numpy as np
+
+from ..model.affine import IDENTITY, Affine
+from ..model.jit import Array, inner, kernel
+
+_TAPS = 6  # of the Lanczos filter, which keeps new frames as sharp as the source's
+_PHASES = 64
+_OFFSETS = np.arange(_TAPS) - (_TAPS // 2 - 1) - np.arange(_PHASES)[:, None] / _PHASES
+_FILTERS = np.sinc(_OFFSETS) * np.sinc(_OFFSETS / (_TAPS / 2 + 0.5))
+_FILTERS = (_FILTERS / _FILTERS.sum(axis=1, keepdims=True)).astype(np.float32)
+_TOLERANCE = 0.06  # pixels by which the end of a run may be off its place
+_SHORTEST_RUN, _LONGEST_RUN = 16, 512
+
+
+def mix_scene(planes: tuple[Array, Array], maps: tuple[Affine, Affine], phase: float, top: float, out: Array) -> None:
+    """Fill one plane. `maps` lead from its samples to those of each frame, and `top` is the largest code.
+
+    What only one frame shows, as at the edge of a pan, comes from that one.
+    """
+    if maps == (IDENTITY, IDENTITY):
+        cv2.addWeighted(planes[0], 1 - phase, planes[1], phase, 0, out)
+        return
+    drift = max(max(abs(one.xx - 1), abs(one.yx)) for one in maps) + 1e-9
+    run = min(max(int(2 * _TOLERANCE / drift) // _SHORTEST_RUN, 1) * _SHORTEST_RUN, _LONGEST_RUN)
+    _mix(*planes, np.array(maps, float), _FILTERS, run, phase, top, out)
+
+
+@kernel
+def _mix(
+    first: Array, second: Array, maps: Array, filters: Array, run: int, phase: float, top: float, out: Array
+) -> None:
+    """Each run of a row is moved as a whole, so one filter serves it. OpenCV's cubic warp is several times slower."""
+    values, line = np.empty((4, run), np.float32), np.empty(run + _TAPS, np.float32)
+    early, early_share, late, late_share = values[0], values[1], values[2], values[3]
+    low, half = (np.float32(-np.inf), np.float32(0)) if top == np.inf else (np.float32(0), np.float32(0.5))
+    for y in range(out.shape[0]):
+        for left in range(0, out.shape[1], run):
+            row = out[y, left : left + run]
+            _read(first, maps[0], filters, left, y, 1 - phase, line[: len(row) + _TAPS], early, early_share)
+            _read(second, maps[1], filters, left, y, phase, line[: len(row) + _TAPS], late, late_share)
+            for x in range(len(row)):
+                value = early[x] + (late[x] - early[x]) * late_share[x] / (early_share[x] + late_share[x])
+                row[x] = min(max(value + half, low), np.float32(top))
+
+
+@inner
+def _read(
+    plane: Array, warp: Array, filters: Array, left: int, y: int, weight: float, line: Array, out: Array, share: Array
+) -> None:
+    """A run of the plane, and each sample's weight, which is next to nothing beyond the plane's edge."""
+    (rows, columns), count = plane.shape, len(line) - _TAPS
+    middle = left + (count - 1) / 2
+    u, across = divmod(round(_PHASES * (warp[0] * middle + warp[1] * y + warp[2] - (count - 1) / 2)), _PHASES)
+    v, down = divmod(round(_PHASES * (warp[3] * middle + warp[4] * y + warp[5])), _PHASES)
+    start = u - _TAPS // 2 + 1
+    first = min(max(start, 0), columns - 1)
+    before = min(max(first - start, 0), len(line) - 1)
+    inside = line[before : before + max(min(start + len(line), columns) - first, 1)]
+    a, b, c = (
+        plane[min(max(v - 2, 0), rows - 1), first:],
+        plane[min(max(v - 1, 0), rows - 1), first:],
+        plane[min(max(v, 0), rows - 1), first:],
+    )
+    d, e, f = (
+        plane[min(max(v + 1, 0), rows - 1), first:],
+        plane[min(max(v + 2, 0), rows - 1), first:],
+        plane[min(max(v + 3, 0), rows - 1), first:],
+    )
+    p, q, r, s, t, w = filters[down]
+    f32 = np.float32
+    for x in range(len(inside)):
+        inside[x] = p * f32(a[x]) + q * f32(b[x]) + r * f32(c[x]) + s * f32(d[x]) + t * f32(e[x]) + w * f32(f[x])
+    line[:before] = inside[0]
+    line[before + len(inside) :] = inside[-1]
+    p, q, r, s, t, w = filters[across]
+    for x in range(count):
+        out[x] = p * line[x] + q * line[x + 1] + r * line[x + 2] + s * line[x + 3] + t * line[x + 4] + w * line[x + 5]
+    faint = f32(1e-4 * weight + 1e-9)
+    full = f32(weight) + faint if -0.5 <= v + down / _PHASES <= rows - 0.5 else faint
+    for x in range(count):
+        share[x] = full if 0 <= u + x < columns else faint

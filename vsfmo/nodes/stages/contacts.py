@@ -1,0 +1,77 @@
+"""Where a track ends or is hidden: balls at rest beside it, and the colours that cover it."""
+
+from collections.abc import Sequence
+
+import vapoursynth as vs
+
+from ...engine.model.objects import FastObject
+from ...engine.slow_motion.cover import palette_of
+from ...engine.slow_motion.erase import erase
+from ...engine.slow_motion.inbetween import carried, loose_ends, trusted
+from ...engine.slow_motion.rest import Rest, find_rest
+from ..host import props
+from ..host.planes import canvas_from, picture_of
+from ..host.windows import Frames, Window, each_frame, kept, stub
+from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
+
+_STEP = 3  # frames that the next distinct one is away at most
+
+
+def rests(found: vs.VideoNode) -> vs.VideoNode:
+    """One-pixel frames, each with a list of `Rest`."""
+
+    def search(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
+        near, resting = Surroundings.of(analyses, PIXEL_REACH), []
+        for step in near.views.keys() & {-1, 1}:
+            for index in loose_ends(near.objects[step], near.objects[0], step):
+                ball = find_rest(near.pictures(window), near.in_centre(step, index), step)
+                if ball and all(abs(ball.centre - one.centre) > ball.radius for one in near.objects[0]):
+                    resting.append(Rest(ball, step, index))
+        return props.write_value(frame, resting)
+
+    return kept(each_frame(stub(found), search, *with_pixels(found)), 4 * _STEP)
+
+
+def at_contacts(found: vs.VideoNode, resting: vs.VideoNode) -> vs.VideoNode:
+    """Backgrounds for the intervals in which a track ends: without balls at rest, with those that are carried off."""
+
+    def clean(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames, lists: Frames) -> vs.VideoFrame:
+        near = Surroundings.of(analyses, PIXEL_REACH)
+
+        def resting_at(step: int) -> list[Rest]:
+            own = lists[near.views[step].place - PIXEL_REACH + 2 * _STEP]
+            return props.read_value(own) if own else []
+
+        left = {
+            index
+            for step in near.views.keys() & {-1, 1}
+            for index in carried(near.objects[0], near.objects[step], -step, resting_at(step))
+        }
+        pictures, (result, canvas) = near.pictures(window), canvas_from(frame)
+
+        def without(balls: Sequence[FastObject], side: int) -> None:
+            steps = [step for step in sorted(pictures, key=abs) if step and step * side >= 0]
+            erase(canvas, canvas, balls, [pictures[step] for step in steps])
+
+        without([one for index, one in enumerate(near.objects[0]) if trusted(one) and index not in left], 0)
+        for rest in resting_at(0):
+            without([rest.found], rest.step)
+        return result
+
+    cleaned = each_frame(found, clean, *with_pixels(found, surfaces=True), Window(resting, 2 * _STEP, 2 * _STEP))
+    return kept(cleaned.std.CopyFrameProps(found), 4 * _STEP)
+
+
+def palettes(found: vs.VideoNode, clean: vs.VideoNode) -> vs.VideoNode:
+    """One-pixel frames, each with a `Palette` for every trusted object, by its index."""
+    read = analysis_reader(found, surfaces=True)
+
+    def compare(
+        n: int, frame: vs.VideoFrame, source: list[vs.VideoFrame], erased: list[vs.VideoFrame]
+    ) -> vs.VideoFrame:
+        pictures, objects = (picture_of(source[0]), picture_of(erased[0])), read(source[0]).objects
+        return props.write_value(
+            frame, {k: palette_of(*pictures, one) for k, one in enumerate(objects) if trusted(one)}
+        )
+
+    return kept(each_frame(stub(found), compare, Window(found), Window(clean)), 4 * _STEP)
