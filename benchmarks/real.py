@@ -49,9 +49,7 @@ def calibration(results: list[tuple[float, bool]]) -> None:
     tenths = np.minimum(10 * confidence, 9).astype(int)
     for tenth in np.unique(tenths):
         own = tenths == tenth
-        print(
-            f"  confidence {tenth / 10:.1f} to {tenth / 10 + 0.1:.1f}: {own.sum():5} objects, {true[own].mean():.3f} true"
-        )
+        print(f"  confidence from {tenth / 10:.1f}: {own.sum():5} objects, {true[own].mean():.3f} true")
 
 
 def sports(footage: Path, parts: list[bool], *, presets: bool = False) -> None:
@@ -83,9 +81,7 @@ def no_ball(footage: Path, parts: list[bool]) -> None:
         frames, found = vsfmo.Source(footage / name).num_frames, [row["frame"] for row in detected(footage / name)]
         for part in parts:
             span = range(first_held_out(frames), frames) if part else range(first_held_out(frames))
-            print(
-                f"{name:24} {PARTS[part]:11} {100 * sum(n in span for n in found) / len(span):.2f} objects in 100 frames"
-            )
+            print(f"{name:24} {PARTS[part]:11} {100 * sum(n in span for n in found) / len(span):.2f} in 100 frames")
 
 
 def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:

@@ -144,7 +144,10 @@ def traffic() -> Scene:
 def parallax() -> Scene:
     random = np.random.default_rng(0)
     places = random.uniform((100, 150), (1300, 500), (10, 2)) @ [1, 1j]
-    props = (Prop(line(p, -p.imag / 45), round(p.imag / 45), seed % 2 == 0, seed) for seed, p in enumerate(places))
+    props = (
+        Prop(line(p, -p.imag / 45), round(p.imag / 45), "lamp" if seed % 2 else "cone", seed)
+        for seed, p in enumerate(places)
+    )
     return replace(with_balls(match("coffee")), players=tuple(props), pan=line(0j, -4))
 
 

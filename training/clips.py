@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 import vapoursynth as vs
@@ -14,7 +15,7 @@ from .truth import Truth
 
 class Take(NamedTuple):
     path: Path  # of its truth
-    unseen: bool  # by the candidate networks
+    unseen: bool  # as for a Source
 
     @property
     def name(self) -> str:
@@ -35,6 +36,10 @@ class Version(NamedTuple):
     def name(self) -> str:
         return f"real-{self.source.name}-{self.scale}"
 
+    @property
+    def unseen(self) -> bool:
+        return self.source.unseen
+
     def open(self) -> tuple[vs.VideoNode, Truth]:
         truth = self.source.truth(self.work)
         source = vsfmo.Source(self.source.video)[: len(truth.complete)]
@@ -48,6 +53,8 @@ class Version(NamedTuple):
         return clip, truth.warped(list(range(clip.num_frames)), [warp] * clip.num_frames)
 
 
-def takes(work: Path) -> list[Take]:
-    """Every fourth is kept from the candidate networks."""
-    return [Take(path, unseen=index % 4 == 3) for index, path in enumerate(sorted((work / "takes").glob("*.npz")))]
+def takes(work: Path, sources: list[Source]) -> list[Take]:
+    """A quarter are unseen, and all that are made of an unseen clip."""
+    unseen = tuple(f"{source.name}-" for source in sources if source.unseen)
+    paths = sorted((work / "takes").glob("*.npz"))
+    return [Take(path, crc32(path.name.encode()) % 4 == 0 or path.name.startswith(unseen)) for path in paths]

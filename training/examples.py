@@ -111,7 +111,14 @@ def gaps(seen: Sightings, random: Random) -> Examples:
             if same[row] == 1:
                 before = members(tracks, i, SIDE - 1, 0)
                 track = np.concatenate([before, members(tracks, j, 0, SIDE - 1)])
-                traced[row] = _on_path(seen, around, stretch, track, len(before), labels["identity"][track].max())
+                traced[row] = _on_path(
+                    seen,
+                    around,
+                    stretch,
+                    track,
+                    len(before),
+                    labels["identity"][track][labels["verdict"][track] == BALL][0],
+                )
         yield features, np.column_stack([same, traced])
 
 

@@ -1,6 +1,6 @@
-"""Train a candidate network: python -m training.fit_views glance|look WORK OUT.npz [EPOCHS]
+"""Train a candidate network: python -m training.fit_views glance|look WORK OUT.npz [--on]
 
-Needs only NumPy and PyTorch. vsfmo itself runs the result without PyTorch.
+--on trains on from the weights in OUT.npz. Needs only NumPy and PyTorch; vsfmo runs the result without PyTorch.
 """
 
 import sys
@@ -11,11 +11,11 @@ import numpy as np
 import torch
 from torch import nn
 
-from .layers import export, learning_rate, stack
+from .layers import export, learning_rate, restore, stack
 
 BATCH = 256
 VIEW_UNIT = 63  # as in patches.py
-EPOCHS = {"glance": 20, "look": 30}
+EPOCHS = {False: 16, True: 9}  # by whether it trains on
 REAL_WEIGHT = 3.0  # real balls are few, and simulated ones many
 FRAMING_WEIGHT = 4.0
 EASY_SHARE = 0.2  # of the boxes that are already rejected, drawn each epoch with a weight to match
@@ -73,10 +73,13 @@ def main() -> None:
     if len(sys.argv) not in (4, 5) or sys.argv[1] not in TOWERS:
         sys.exit(__doc__)
     network = sys.argv[1]
-    epochs = int(sys.argv[4]) if len(sys.argv) == 5 else EPOCHS[network]
+    onward = sys.argv[4:] == ["--on"]
+    epochs = EPOCHS[onward]
     torch.manual_seed(0)
     paths = sorted(Path(sys.argv[2], network).glob("*.npz"))
-    numbers, labels = (torch.from_numpy(np.concatenate([np.load(path)[key] for path in paths])) for key in ("numbers", "labels"))
+    numbers, labels = (
+        torch.from_numpy(np.concatenate([np.load(path)[key] for path in paths])) for key in ("numbers", "labels")
+    )
     # The views take gigabytes, so they are never in memory twice.
     views, filled = np.empty((len(labels), *np.load(paths[0])["views"].shape[1:]), np.int8), 0
     for part in (np.load(path)["views"] for path in paths):
@@ -85,6 +88,9 @@ def main() -> None:
     weight = torch.where(labels[:, 2] > 0, REAL_WEIGHT, 1.0)
     print(f"{len(labels)} views, {labels[:, 0].sum():.0f} of balls, {labels[:, 2].sum():.0f} of real ones", flush=True)
     model = Scorer(network, views.shape[-1], numbers.shape[-1]).to(memory_format=torch.channels_last)
+    parts = {**model.towers, "head": model.head}
+    if onward:
+        restore(sys.argv[3], parts)
     optimizer = torch.optim.AdamW(model.parameters(), weight_decay=0.06, fused=True)
     odds, start = torch.zeros(len(labels)), time.monotonic()
     for epoch in range(epochs):
@@ -92,17 +98,17 @@ def main() -> None:
         chosen = torch.nonzero(~easy | (torch.rand(len(labels)) < EASY_SHARE)).flatten()
         batches, total = chosen[torch.randperm(len(chosen))].split(BATCH)[:-1], torch.zeros(3)
         for index, batch in enumerate(batches):
-            optimizer.param_groups[0]["lr"] = learning_rate((epoch + index / len(batches)) / epochs)
+            optimizer.param_groups[0]["lr"] = learning_rate((epoch + index / len(batches)) / epochs) / (1 + onward)
             varied, framing = vary(torch.from_numpy(views[batch.numpy()]), labels[batch, 3:])
             said = model(varied, numbers[batch])
-            parts = losses(said, labels[batch], framing) * weight[batch] * torch.where(easy[batch], 1 / EASY_SHARE, 1)
+            terms = losses(said, labels[batch], framing) * weight[batch] * torch.where(easy[batch], 1 / EASY_SHARE, 1)
             optimizer.zero_grad()
-            (parts.sum() / BATCH).backward()
+            (terms.sum() / BATCH).backward()
             optimizer.step()
             odds[batch] = said[:, 0].detach()
-            total += parts.detach().sum(1) / len(labels)
+            total += terms.detach().sum(1) / len(labels)
         print(f"epoch {epoch}: {total.numpy().round(4)} on {len(chosen)}, {time.monotonic() - start:.0f} s", flush=True)
-        export(sys.argv[3], {**model.towers, "head": model.head})
+        export(sys.argv[3], parts)
 
 
 if __name__ == "__main__":

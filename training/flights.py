@@ -105,8 +105,11 @@ def random_ball(random: Random, path: Path, radius: float, slow: float = 1.0) ->
     color = random_color(random)
     ground = random.uniform(0.7, 0.9) * HEIGHT
 
+    beside = radius * random.uniform(2, 7) * heading(random) if random.random() < 0.4 else None
+
     def shadow(time: Array) -> Array:
-        return path(time).real + 1j * (ground + 0.15 * path(time).imag)
+        """On the ground, or on a wall close behind."""
+        return path(time) + beside if beside else path(time).real + 1j * (ground + 0.15 * path(time).imag)
 
     return Ball(
         path,
@@ -120,8 +123,21 @@ def random_ball(random: Random, path: Path, radius: float, slow: float = 1.0) ->
         else (1, 1),
         shading=random.uniform(0, 0.95) * (random.random() < 0.8),
         gloss=random.uniform(0, 0.5) * (random.random() < 0.25),
-        shadow=shadow if random.random() < 0.12 else None,
+        shadow=shadow if random.random() < 0.15 else None,
     )
+
+
+def kept_up(random: Random, slow: float, aim: Aim) -> Ball:
+    """A large ball in the muted colours of real ones, which never gets far from a player."""
+    radius = between(random, 8, 28)
+    path = played(random, radius * between(random, 0.2, 0.8), radius * between(random, 0.06, 0.2), min(slow, 2.0), aim)
+    ball, color = random_ball(random, path, radius), random_color(random)
+    color = 0.5 * color + 0.5 * color.mean() * random.uniform(0.7, 1.1)
+    pattern = random_pattern(random, color) if random.random() < 0.8 else None
+    if pattern is not None:
+        vivid, share = pattern, random.uniform(0.2, 0.8)
+        return replace(ball, pattern=lambda normals: color + share * (vivid(normals) - color), shadow=None)
+    return replace(ball, color=tuple(color), pattern=None)
 
 
 def assorted(random: Random, slow: float, aim: Aim) -> list[Ball]:

@@ -8,10 +8,10 @@ from . import truth
 from .truth import Kind
 
 BALL, OTHER, UNSURE = 1, 0, -1
+NOBODY = -1  # the identity of what is no ball
 
 _SKETCH_BLUR = 1.6  # pixels that the sketch adds to a radius, in quadrature
 _ON_CLICK, _NEAR_CLICK = 1.0, 1.9  # of the most that a clicked ball's radius can be
-_LARGEST_BLIND = 0.15  # of a blind place's radius: anything larger there is no ball
 _HIDDEN = 0.4  # share of a ball that has to be in view for it to be wanted
 _PIECE = 2.2  # times the error allowed: a box that frames a ball worse than this is a mere piece of it
 
@@ -39,12 +39,12 @@ def judge(found: Array, known: Array, complete: bool, looseness: float) -> tuple
     """BALL, OTHER or UNSURE for each candidate, and its row of `known`, with the radius that the sketch shows."""
     verdicts = np.full(len(found), OTHER if complete else UNSURE)
     balls = np.zeros(len(found), truth.BALL)
-    balls["radius"], balls["identity"] = 1, -1
+    balls["radius"], balls["identity"] = 1, NOBODY
     errors = np.full(len(found), np.inf)
     for ball in known if len(found) else []:
         if ball["kind"] == Kind.BLIND:
             near = distance_to(ball["centre"], found) < ball["radius"]
-            verdicts[near & (found["radius"] < _LARGEST_BLIND * ball["radius"]) & (verdicts == OTHER)] = UNSURE
+            verdicts[near & (found["radius"] < abs(ball["half"])) & (verdicts == OTHER)] = UNSURE
             continue
         error = framing_error(found, ball) / looseness
         if ball["exact"]:

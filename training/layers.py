@@ -43,3 +43,12 @@ def export(path: str, networks: dict[str, nn.Sequential]) -> None:
             stored[f"{name}.{index}.weight"] = layer.weight.permute(0, 2, 3, 1).contiguous().half().numpy()
             stored[f"{name}.{index}.bias"] = layer.bias.half().numpy()
     np.savez_compressed(path, **stored)
+
+
+@torch.no_grad()
+def restore(path: str, networks: dict[str, nn.Sequential]) -> None:
+    with np.load(path) as stored:
+        for name, network in networks.items():
+            for index, layer in enumerate(network[::2]):
+                layer.weight.copy_(torch.from_numpy(stored[f"{name}.{index}.weight"]).permute(0, 3, 1, 2))
+                layer.bias.copy_(torch.from_numpy(stored[f"{name}.{index}.bias"]))

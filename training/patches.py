@@ -1,6 +1,7 @@
-"""Cut labelled views for a candidate network: python -m training.patches glance|look FOOTAGE WORK
+"""Cut labelled views for a candidate network: python -m training.patches glance|look FOOTAGE WORK [--all]
 
 The views for `look` are of the boxes that the bundled `glance` picks, so that one is trained first.
+--all adds the clips that are unseen at first.
 """
 
 import sys
@@ -29,7 +30,7 @@ from .takes import in_parallel
 VIEW_UNIT = 63  # views are stored as bytes
 # Of each network: the sizes at which real clips are searched, every how many frames of a take are used, and the
 # share of boxes without a ball that is kept.
-SCALES = {"glance": (1.0,), "look": (1.0, 0.7)}
+SCALES = {"glance": (1.0,), "look": (1.0, 0.7, 0.35)}
 STRIDES = {"glance": 3, "look": 1}
 KEPT = {"glance": 0.3, "look": 0.55}
 _LOOSENESS = {"glance": 1.0, "look": 0.65}  # how badly a box may frame its ball
@@ -79,7 +80,7 @@ def cut(job: tuple[str, Take | Version, Path]) -> None:
         colors = measure_colors(*pictures)
         shapes = [(GLANCE_SIDE, False)] if network == "glance" else [(SIDE, False), (SIDE, True)]
         views = np.stack([cut_views(*pictures, colors, *shape) for shape in shapes], axis=1)
-        labels = np.column_stack([is_ball, balls["kind"], balls["identity"] == 0, _targets(boxes, balls)])
+        labels = np.column_stack([is_ball, balls["kind"], is_ball & (balls["identity"] <= 0), _targets(boxes, balls)])
         samples.append((np.rint(views * VIEW_UNIT).astype(np.int8), describe(boxes, colors), labels.astype(np.float32)))
         return frame
 
@@ -92,14 +93,14 @@ def cut(job: tuple[str, Take | Version, Path]) -> None:
 
 
 def main() -> None:
-    if len(sys.argv) != 4 or sys.argv[1] not in SCALES:
+    if len(sys.argv) < 4 or sys.argv[1] not in SCALES or sys.argv[4:] not in ([], ["--all"]):
         sys.exit(__doc__)
-    network, footage, work = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
-    (work / network).mkdir(exist_ok=True)
-    unseen = tuple(f"{source.name}-" for source in sources(footage) if source.unseen)
-    subjects = [Version(one, work, scale) for one in sources(footage) if not one.unseen for scale in SCALES[network]]
-    subjects += [take for take in takes(work) if not take.unseen and not take.path.stem.startswith(unseen)]
-    in_parallel(cut, [(network, subject, work / network) for subject in subjects])
+    network, real, work = sys.argv[1], sources(Path(sys.argv[2])), Path(sys.argv[3])
+    out = work / network
+    out.mkdir(exist_ok=True)
+    subjects = [*(Version(source, work, scale) for source in real for scale in SCALES[network]), *takes(work, real)]
+    wanted = (one for one in subjects if "--all" in sys.argv or not one.unseen)
+    in_parallel(cut, [(network, one, out) for one in wanted if not (out / f"{one.name}.npz").exists()])
 
 
 if __name__ == "__main__":

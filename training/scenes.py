@@ -58,7 +58,9 @@ def _balls(random: Random, slow: float, aim: Aim) -> list[tuple[Ball, Kind]]:
     kind = random.random()
     flying = flights.alike(random, slow, aim) if kind < 0.15 else flights.assorted(random, slow, aim)
     strays = []
-    if kind > 0.75:
+    if 0.15 < kind < 0.45:
+        flying = [flights.kept_up(random, slow, aim) for _ in range(random.integers(1, 4))]
+    if kind > 0.65:
         flying = flying[: random.integers(2)]
     if kind > 0.92:
         velocity = between(random, 6, 110) * np.exp(1j * random.normal(np.pi / 2, 0.3))
@@ -75,14 +77,14 @@ def _clutter(random: Random, pan: complex) -> list[Figure]:
         length = between(random, 4, 40) * (random.random() < 0.4)
         figures.append(Glints(int(random.integers(1, 13)), between(random, 1.5, 8), length, _seed(random)))
     if pan and random.random() < 0.5:
-        cone = random.random() < 0.5
+        kind = "cone" if random.random() < 0.65 else "lamp"
         for _ in range(random.integers(2, 7)):
             velocity = pan * between(random, 0.1, 2.5)
             path = line(anywhere(random) - (velocity + pan) * FRAMES / 2, velocity)
-            figures.append(Prop(path, round(between(random, 3, 14)), cone, _seed(random)))
-    for _ in range(random.integers(1, 3) * (random.random() < 0.12)):
+            figures.append(Prop(path, round(between(random, 3, 14)), kind, _seed(random)))
+    for _ in range(random.integers(1, 4) * (random.random() < 0.25)):
         velocity = between(random, 2, 28) * np.exp(1j * (np.pi * random.integers(2) + 0.25 * random.normal()))
-        size = round(between(random, 50, 330)), round(between(random, 30, 160))
+        size = round(between(random, 70, 380)), round(between(random, 40, 170))
         path = line(anywhere(random) - velocity * FRAMES / 2, velocity)
         figures.append(Vehicle(path, size, _seed(random), mirrors=int(random.integers(3))))
     return figures
@@ -127,11 +129,12 @@ def random_scene(random: Random) -> Staged:
     """Over a photograph, with drawn players, some of whom carry a ball."""
     slow = flights.slowing(random)
     players, carried = [], []
-    for _ in range(random.integers(0, 3)):
-        height = between(random, 50, 330)
+    distant = random.random() < 0.2
+    for _ in range(random.integers(4, 10) if distant else random.integers(0, 3)):
+        height = between(random, 12, 45) if distant else between(random, 50, 330)
         velocity = height * complex(random.normal() * 0.025, random.normal() * 0.004) / slow
         path = line(complex(random.uniform(0, WIDTH), random.uniform(0.3, 0.9) * HEIGHT) - 16 * velocity, velocity)
-        carrying = random.random() < 0.45
+        carrying = random.random() < 0.45 and not distant
         in_front = not carrying and random.random() < 0.4
         tempo = between(random, 0.1, 0.6) / slow
         players.append(Player(path, height, tempo, _seed(random), in_front, club=random.random() < 0.4))

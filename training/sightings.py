@@ -29,7 +29,7 @@ from .sources import sources
 from .takes import in_parallel
 
 LABEL = np.dtype([("verdict", int), ("identity", int), ("kind", int)])
-SCALES = {False: (-0.85, 1.2), True: (1.0, -0.8, 1.25)}  # by whether the clip is unseen
+SCALES = {False: (-0.85, 1.2, -0.3), True: (1.0, -0.8, 1.25, -0.4)}  # by whether the clip is unseen
 _LOOSENESS = 0.75
 
 
@@ -51,7 +51,7 @@ def store(job: tuple[Take | Version, Path]) -> None:
     stage = candidates(clip, kept(sketches(clip), 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height))
     real = isinstance(subject, Version)
     corner = Geometry(clip.width, clip.height).corner
-    seen = Sightings([], [], [], truth.balls, corner, real, subject.source.unseen if real else subject.unseen)
+    seen = Sightings([], [], [], truth.balls, corner, real, subject.unseen)
     for n, frame in enumerate(stage.frames()):
         found = linkable(props.read_work(frame, CANDIDATE)).copy()
         verdicts, balls = judge(found, truth.balls[truth.balls["frame"] == n], truth.complete[n], _LOOSENESS)
@@ -70,10 +70,11 @@ def load(path: Path) -> Sightings:
 def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
-    footage, work = map(Path, sys.argv[1:])
-    (work / "sightings").mkdir(exist_ok=True)
-    subjects = [Version(one, work, scale) for one in sources(footage) for scale in SCALES[one.unseen]]
-    in_parallel(store, [(subject, work / "sightings") for subject in [*subjects, *takes(work)]])
+    real, work = sources(Path(sys.argv[1])), Path(sys.argv[2])
+    out = work / "sightings"
+    out.mkdir(exist_ok=True)
+    subjects = [*(Version(one, work, scale) for one in real for scale in SCALES[one.unseen]), *takes(work, real)]
+    in_parallel(store, [(one, out) for one in subjects if not (out / f"{one.name}.pickle").exists()])
 
 
 if __name__ == "__main__":

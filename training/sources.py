@@ -3,31 +3,37 @@
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 import vsfmo
 from benchmarks.footage import NO_BALL, SPORTS, first_held_out, rallies
 from vsfmo.delivery.tracks.export import records, write_csv
 
-from .truth import Truth, from_labels, from_tracks, without_balls
+from .truth import Limits, Truth, from_labels, from_tracks, without_balls
 
-# Clips of one ball in clear flight, which Detect labels itself.
-MODEL_LABELLED = (
-    "bounce-shadow.mp4",
-    "circle_back.avi",
-    "circle_blue.avi",
-    "floorball_color.avi",
-    "ping-pong-webcam.mp4",
-    "pitch-98mph.mp4",
-    "table-tennis-1080p.mp4",
-    "table-tennis-side.mp4",
-    "tennis-1080p.mp4",
-    "tennis-pan.mp4",
-)
+# Unlabelled clips that Detect labels itself. The others of that folder are never trained on.
+MODEL_LABELLED = {
+    "bounce-shadow.mp4": Limits(70, 0.2),
+    "circle_back.avi": Limits(20),
+    "circle_blue.avi": Limits(16),
+    "floorball_color.avi": Limits(25),
+    "pitch-98mph.mp4": Limits(4),
+    "ping-pong-webcam.mp4": Limits(14, 2),
+    "table-tennis-1080p.mp4": Limits(20, 0.5),
+    "table-tennis-side.mp4": Limits(4),
+    "tennis-1080p.mp4": Limits(5),
+    "tennis-pan.mp4": Limits(5),
+    "football-wide.mp4": Limits(2.7, 0.8),
+    "golf.mp4": Limits(2, np.inf, range(138, 162)),
+    "table-tennis-close.mp4": Limits(5, 3),
+}
+_UNSEEN = {"football-wide.mp4", "golf.mp4", "table-tennis-close.mp4"}
 
 
 class Source(NamedTuple):
     video: Path
     group: str  # a sport, "model" or "no-ball"
-    unseen: bool  # by the candidate networks, so that tracking learns how far they can be trusted on new footage
+    unseen: bool  # by the candidate networks at first, so that tracking learns how far to trust them on new footage
 
     @property
     def name(self) -> str:
@@ -45,7 +51,7 @@ class Source(NamedTuple):
             rows = list(records(vsfmo.Detect(clip).frames()))
             with path.open("w", newline="") as file:
                 write_csv(file, rows)
-        return from_tracks(path, clip.num_frames)
+        return from_tracks(path, clip.num_frames, MODEL_LABELLED[self.video.name])
 
 
 def sources(footage: Path) -> list[Source]:
@@ -54,5 +60,5 @@ def sources(footage: Path) -> list[Source]:
         for sport in SPORTS
         for index, video in enumerate(rallies(footage, sport, held_out=False))
     ]
-    found += [Source(footage / "unlabelled" / name, "model", unseen=False) for name in MODEL_LABELLED]
+    found += [Source(footage / "unlabelled" / name, "model", unseen=name in _UNSEEN) for name in MODEL_LABELLED]
     return found + [Source(footage / name, "no-ball", unseen=False) for name in NO_BALL]

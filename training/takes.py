@@ -16,7 +16,8 @@ import numpy as np
 import vapoursynth as vs
 
 import vsfmo
-from vsfmo.simulation.balls import Array, Ball
+from vsfmo.simulation.balls import Array
+from vsfmo.simulation.clutter import Prop
 from vsfmo.simulation.video import write_video
 
 from . import flights
@@ -25,9 +26,9 @@ from .scenes import Staged, camera_move, process, random_scene, recoloring, stag
 from .sources import Source, sources
 from .truth import Kind, Truth, without_balls
 
-SCENES = 400
+SCENES = 560
 # Takes from each real clip. Badminton has many rallies, all much alike.
-TAKES = {"badminton": 14, "padel": 20, "tennis": 24, "volleyball": 70, "model": 22, "no-ball": 60}
+TAKES = {"badminton": 14, "padel": 24, "tennis": 24, "volleyball": 70, "model": 30, "no-ball": 80}
 _FOREGROUND = 22  # codes by which a player differs from the empty court
 
 
@@ -65,15 +66,14 @@ def _moving_places(random: Random, first: Array, second: Array, count: int) -> A
     return 4 * (columns + 1j * rows)
 
 
-def _carried(random: Random, frames: list[Array], start: complex) -> Ball:
-    """A ball that moves with what is under it."""
+def _riding(frames: list[Array], start: complex) -> Callable[[Array], Array]:
+    """A path that moves with what is under it."""
     greys = [cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY) for frame in frames]
     points = [np.float32([[start.real, start.imag]])]
     for before, after in pairwise(greys):
         points.append(cv2.calcOpticalFlowPyrLK(before, after, points[-1], None, winSize=(25, 25), maxLevel=2)[0])
     places = np.array(points).reshape(-1, 2).clip(-WIDTH, 2 * WIDTH) @ [1, 1j]
-    ball = flights.random_ball(random, lambda time: np.interp(time, range(FRAMES), places), between(random, 3, 18), 20)
-    return replace(ball, shadow=None)
+    return lambda time: np.interp(time, range(FRAMES), places)
 
 
 def _drawn(stage: Staged, frames: list[Array], behind: bool) -> tuple[list[Array], Array]:
@@ -123,9 +123,17 @@ def _take(random: Random, path: Path, frames: list[Array], numbers: list[int], t
 
     stage = staged(random, frames[0], aim, pan, flights.slowing(random))
     behind = not pan and random.random() < 0.2
-    if not behind and random.random() < 0.25:
-        scene = replace(stage.scene, balls=(*stage.scene.balls, _carried(random, frames, aim(0)[0])))
+    if not behind and random.random() < 0.2:
+        ball = flights.random_ball(random, _riding(frames, aim(0)[0]), between(random, 3, 18), 20)
+        scene = replace(stage.scene, balls=(*stage.scene.balls, replace(ball, shadow=None)))
         stage = Staged(scene, [*stage.kinds, Kind.HELD])
+    if not behind and random.random() < 0.4:
+        # As on a shirt or a cap.
+        badges = [
+            Prop(_riding(frames, place), round(between(random, 3, 16)), "badge", int(random.integers(1e5)))
+            for place in aim(0)[:2]
+        ]
+        stage = stage._replace(scene=replace(stage.scene, players=(*stage.scene.players, *badges)))
     frames, balls = _drawn(stage, frames, behind)
     _save(path, frames, truth.warped(numbers, warps).with_scene(balls, stage.glints), random)
 
@@ -144,6 +152,8 @@ def over_footage(job: tuple[Source, Path]) -> None:
         if not frame.props["FmoRepeat"]
     }
     for index, path in enumerate(paths):
+        if path.exists():
+            continue
         random = np.random.default_rng([index, *source.name.encode()])
         stride = 2 if len(frames) > 4 * FRAMES and random.random() < 0.2 else 1
         choices = list(frames)[::stride]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,13 +17,13 @@ class Kind(IntEnum):
     IDLE = 2  # at rest, or creeping along
     UNDECIDED = 3  # a ball, which may be marked or not
     STRAY = 4  # a flake or a reflection: it flies, but is not the ball in play
-    BLIND = 5  # a place where a ball may be, so that nothing there is known to be none
+    BLIND = 5  # a ball may be within `radius` of here, and its own radius up to `half`
 
 
 BALL = np.dtype(
     [
         ("frame", int),
-        ("identity", int),
+        ("identity", int),  # positive for simulated balls
         ("kind", int),
         ("centre", complex),
         ("half", complex),
@@ -35,7 +36,8 @@ BALL = np.dtype(
 _CLICKED_RADIUS = 7.5  # pixels; no labelled ball is larger
 _FAST = 9 / 1280  # of the picture's width a frame; a rally runs from the first such step to the last
 _BLIND_FRAMES, _BLIND_RADIUS = 3, 50.0  # around the last sighting of a ball that its labeller could not see
-_SURE_FRAMES, _SURE_QUALITY = 8, 0.6  # of a track that serves as a model's label
+_SURE_CONFIDENCE, _SURE_QUALITY = 0.95, 0.6  # of a track that serves as a model's label
+_EVERYWHERE = 1e5  # pixels
 
 
 @dataclass(frozen=True)
@@ -84,21 +86,35 @@ def from_labels(path: Path, frames: int, width: int) -> Truth:
             flying = min(fast) <= n <= max(fast) + 1 and not resting(labels, n, seen[n])
             rows.append((n, 0, Kind.FLYING if flying else Kind.UNDECIDED, seen[n].place, 0, _CLICKED_RADIUS, 1, False))
         elif abs((nearest := min(seen, key=lambda other: abs(other - n))) - n) <= _BLIND_FRAMES:
-            rows.append((n, 0, Kind.BLIND, seen[nearest].place, 0, _BLIND_RADIUS, 0, False))
+            rows.append((n, 0, Kind.BLIND, seen[nearest].place, _CLICKED_RADIUS, _BLIND_RADIUS, 0, False))
     return Truth(np.array(rows, BALL), np.isin(np.arange(frames), list(labels)))
 
 
-def from_tracks(path: Path, frames: int) -> Truth:
-    """Model-labelled: the frames of a one-ball clip in which Detect has a single, clean object on a long track."""
-    found = read_rows(path)
-    lengths = np.bincount([int(row["track"]) for row in found])
-    counts = np.bincount([int(row["frame"]) for row in found])
-    rows = []
-    for row in found:
-        frame, track = int(row["frame"]), int(row["track"])
-        clean = row["stage"] == "detector" and float(row["quality"]) > _SURE_QUALITY
-        if clean and counts[frame] == 1 and lengths[track] >= _SURE_FRAMES:
+class Limits(NamedTuple):
+    """What tells the balls of a clip from Detect's mistakes in it, as seen in crops of its tracks."""
+
+    unfound: float  # pixels of radius up to which a ball that Detect has missed may be anywhere
+    slowest: float = 1.0  # radii a frame, as the median of a track
+    unknown: range = range(0)  # frames of which nothing is claimed
+
+
+def from_tracks(path: Path, frames: int, limits: Limits) -> Truth:
+    """Model-labelled: the balls are Detect's sure and fast tracks."""
+    tracks: dict[int, list[dict[str, str]]] = {}
+    for row in read_rows(path):
+        tracks.setdefault(int(row["track"]), []).append(row)
+    rows = [(n, 0, Kind.BLIND, 0, limits.unfound, _EVERYWHERE, 0, False) for n in range(frames)]
+    for number, track in tracks.items():
+        confidence, speed, size = np.median(
+            [[float(row[k]) for k in ("confidence", "speed", "radius")] for row in track], 0
+        )
+        if confidence < _SURE_CONFIDENCE or speed < limits.slowest * size:
+            continue
+        for row in track:
+            frame = int(row["frame"])
             centre, start, end = (complex(float(row[f"x{at}"]), float(row[f"y{at}"])) for at in ("", "0", "1"))
-            rows.append((frame, 0, Kind.FLYING, centre, (end - start) / 2, float(row["radius"]), 1, True))
-    balls = np.array(rows, BALL)
-    return Truth(balls, np.isin(np.arange(frames), balls["frame"]))
+            if row["stage"] == "detector" and float(row["quality"]) > _SURE_QUALITY:
+                rows.append((frame, -2 - number, Kind.FLYING, centre, (end - start) / 2, float(row["radius"]), 1, True))
+            else:
+                rows.append((frame, 0, Kind.BLIND, centre, 2 * size, _BLIND_RADIUS + abs(end - start), 0, False))
+    return Truth(np.array(rows, BALL), ~np.isin(np.arange(frames), limits.unknown))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import cv2
 import numpy as np
@@ -54,11 +55,11 @@ def flakes(size: tuple[int, int], frames: int, count: int, velocity: complex, ra
 
 @dataclass(frozen=True)
 class Prop:
-    """A cone, or a lamp or sign on a pole. It stands still, but so near that a camera's move shifts it."""
+    """A cone or a lamp on a pole, so near that a camera's move shifts it; or a badge, as on a shirt."""
 
     path: Path
     radius: int = 8
-    cone: bool = False
+    kind: Literal["cone", "lamp", "badge"] = "lamp"
     seed: int = 0
     in_front: bool = False
 
@@ -70,10 +71,17 @@ class Prop:
     def _sprite(self) -> Array:
         random, radius = np.random.default_rng(self.seed), self.radius
         color = (*random.permutation([random.uniform(0.7, 1), random.uniform(0.2, 1), random.uniform(0.1, 1)]), 1)
-        sprite, middle = np.zeros(((4 if self.cone else 20) * radius, 4 * radius, 4), np.float32), 2 * radius
-        if self.cone:
-            width, height = radius * random.uniform(0.9, 1.7), radius * random.uniform(0.7, 1.3)
-            outline = middle + np.array([(0, -height), (width, height), (-width, height)])
+        sprite, middle = np.zeros(((20 if self.kind == "lamp" else 4) * radius, 4 * radius, 4), np.float32), 2 * radius
+        if self.kind == "badge":
+            for tone in (color, (*random.random(3), 1)):
+                cv2.fillPoly(sprite, [(middle + radius * random.uniform(-1.3, 1.3, (6, 2))).astype(np.int32)], tone)
+            return sprite
+        if self.kind == "cone":
+            width, height, top = radius * random.uniform((0.9, 0.5, 0), (1.8, 1.2, 0.7))
+            outline = middle + np.array([(-top, -height), (top, -height), (width, height), (-width, height)])
+            cv2.ellipse(
+                sprite, (middle, round(middle + height)), (round(width), round(width / 4)), 0, 0, 360, color, -1
+            )
             return cv2.fillPoly(sprite, [outline.round().astype(np.int32)], color)
         cv2.line(sprite, (middle, middle), (middle, len(sprite)), (*[random.uniform(0, 0.9)] * 3, 1), 2 + radius // 4)
         return cv2.circle(sprite, (middle, middle), radius, color, -1)

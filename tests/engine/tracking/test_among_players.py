@@ -1,6 +1,5 @@
 """Detect where free flight ends: at players, in crowds, in slow motion, and among things that only look like balls."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -133,15 +132,15 @@ def test_ball_is_found_among_glints():
     assert f1(one, detected(one)) >= 0.95
 
 
-def props(cone):
-    return tuple(Prop(line(120 + 70 * k + (60 + 25 * k) * 1j, -2 - k), 4 + k, cone, k) for k in range(5))
+def props(kind):
+    return tuple(Prop(line(120 + 70 * k + (60 + 25 * k) * 1j, -2 - k), 4 + k, kind, k) for k in range(5))
 
 
 NOTHING = {
     "glints": {"players": (Glints(),), "frames": 40, "size": WIDE},
     "wing mirrors": {"players": (Vehicle(line(60 + 110j, 13), (170, 90), seed=3, mirrors=2),), "frames": 20},
-    "cones": {"players": props(True), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
-    "lamps": {"players": props(False), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
+    "cones": {"players": props("cone"), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
+    "lamps": {"players": props("lamp"), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
     "logo": {"overlay": logo(330 + 40j, 10), "pan": line(0j, -9), "photo": "coffee", "frames": 20},
     "club": {"players": (Player(line(170 + 140j, 0), 130, 0.2, seed=8, club=True),), "frames": 30},
 }
