@@ -5,6 +5,7 @@ Each pair solves the same problem on one thread. The figures stand beside the ke
 
 import timeit
 from collections.abc import Callable
+from importlib.resources import files
 
 import cv2
 import numpy as np
@@ -15,11 +16,11 @@ from skimage.morphology import skeletonize
 from vsfmo.engine.appearance import deblur
 from vsfmo.engine.fitting.crop import Crop
 from vsfmo.engine.fitting.fit import Shape, fit_streak
+from vsfmo.engine.interpolation.matching import match, pyramid
 from vsfmo.engine.model.formation import blur_operator, matte
+from vsfmo.engine.model.network import packed, run
 from vsfmo.engine.model.objects import Model
-from vsfmo.engine.search import score
-from vsfmo.engine.search.blobs import MAX_BLOBS
-from vsfmo.engine.search.patches import CHANNELS, NUMBERS, SIDE, Patches
+from vsfmo.engine.search.patches import CHANNELS, SIDE
 from vsfmo.engine.search.stroke_test import RIDGE, measure_stroke
 
 type Pair = tuple[Callable[[], object], Callable[[], object]]
@@ -86,22 +87,37 @@ def levenberg_marquardt() -> Pair:
 
 
 def network() -> Pair:
-    views = RANDOM.random((MAX_BLOBS, SIDE, SIDE, CHANNELS), np.float32)
-    patches = Patches(views, RANDOM.random((MAX_BLOBS, NUMBERS), np.float32), np.empty(0))
+    views = RANDOM.random((24, SIDE, SIDE, CHANNELS), np.float32)
+    with np.load(files("vsfmo.engine.search") / "look.npz") as stored:
+        tower = packed(stored, "close")
+        layers = [
+            (stored[f"close.{index}.weight"].astype(np.float32), stored[f"close.{index}.bias"], stride)
+            for index, (stride, _) in enumerate(stored["close.layers"])
+        ]
 
     def library() -> object:
         values = views
-        for weights, bias in list(zip(*score._weights()))[:3]:
-            windows = np.lib.stride_tricks.sliding_window_view(values, weights.shape[1:], (1, 2, 3))[:, ::2, ::2, 0]
-            values = np.maximum(np.tensordot(windows, weights, ((3, 4, 5), (1, 2, 3))) + bias, 0)
+        for weights, bias, stride in layers:
+            windows = np.lib.stride_tricks.sliding_window_view(values, weights.shape[1:], (1, 2, 3))
+            values = np.maximum(
+                np.tensordot(windows[:, ::stride, ::stride, 0], weights, ((3, 4, 5), (1, 2, 3))) + bias, 0
+            )
         return values
 
-    return lambda: score.score_patches(patches), library
+    return lambda: run(tower, views), library
+
+
+def dense_flow() -> Pair:
+    first = cv2.GaussianBlur(RANDOM.integers(0, 256, (128, 192, 4), np.uint8), (0, 0), 1)
+    second, wanted = np.roll(first, (3, 7), (0, 1)), np.ones((64, 96), np.uint8)
+    whole, dis = pyramid(np.full_like(first, 255)), cv2.DISOpticalFlow_create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM)
+    greys = [cv2.extractChannel(image, 0) for image in (first, second)]
+    return lambda: match(pyramid(first), whole, pyramid(second), wanted), lambda: dis.calc(*greys, None)
 
 
 def main() -> None:
     cv2.setNumThreads(1)
-    for problem in (thinning, conjugate_gradients, levenberg_marquardt, network):
+    for problem in (thinning, conjugate_gradients, levenberg_marquardt, network, dense_flow):
         own, library = (min(timeit.repeat(function, number=10, repeat=7)) * 100 for function in problem())
         print(f"{problem.__name__:20} kernel {own:.3f} ms, library {library:.3f} ms: {library / own:.1f}x")
 

@@ -9,6 +9,7 @@ from .nodes.filters.detect import Detect
 from .nodes.filters.highlight import Highlight
 from .nodes.filters.remove import Remove
 from .nodes.filters.superres import SuperRes
+from .nodes.filters.trajectory import Trajectory
 from .nodes.host.props import objects
 from .script import Source
 
@@ -24,5 +25,6 @@ __all__ = [
     "Source",
     "Stage",
     "SuperRes",
+    "Trajectory",
     "objects",
 ]

@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NoReturn
@@ -25,13 +24,13 @@ from .delivery.tracks import export
 from .delivery.tracks.plot import Plot, image_format
 from .nodes.filters.appearance import MODELS, Appearance
 from .nodes.filters.debug import Debug
-from .nodes.filters.highlight import Highlight
+from .nodes.filters.highlight import Highlight, draws_flights
 from .nodes.filters.remove import Remove
 from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
 from .nodes.host import presets as preset_files
 from .nodes.host.arguments import Check
 from .nodes.stages.backgrounds import METHODS
-from .script import analysed
+from .script import analysed, in_metres
 
 _INTERRUPTED = 130
 
@@ -69,12 +68,16 @@ def _detect_arguments(given: dict[str, Any]) -> dict[str, Any]:
     return {key: given["ball_color" if key == "color" else key] for key in preset_files.KEYS["detect"]}
 
 
+def _world_arguments(given: dict[str, Any]) -> dict[str, Any]:
+    return {key: given[key] for key in preset_files.KEYS["trajectory"]}
+
+
 def _analysed(source: Source, owner: str, given: dict[str, Any]) -> vs.VideoNode:
     return analysed(source.clip, owner, given["preset"], given.get("tracks"), **_detect_arguments(given))
 
 
-def _highlighter(given: dict[str, Any]) -> Callable[..., vs.VideoNode]:
-    """Highlight with the command's options, tried on a blank clip so that a mistake in them shows at once."""
+def _graphics(given: dict[str, Any]) -> dict[str, Any]:
+    """Highlight's arguments, tried on a blank clip so that a mistake in them shows at once."""
     chosen = preset_files.arguments(
         Check("Highlight"),
         given["preset"],
@@ -82,7 +85,14 @@ def _highlighter(given: dict[str, Any]) -> Callable[..., vs.VideoNode]:
         **{key: given[key] if given[key] != () else None for key in preset_files.KEYS["highlight"]},
     )
     Highlight(vs.core.std.BlankClip(), **chosen)
-    return lambda clip, **more: Highlight(clip, **chosen, **more)
+    return chosen
+
+
+def _in_metres(clip: vs.VideoNode, given: dict[str, Any], graphics: dict[str, Any] | None = None) -> vs.VideoNode:
+    """With flights, unless there are `graphics` and neither they nor a court need them."""
+    if graphics is not None and not draws_flights(graphics) and given["court"] is None and given["corners"] is None:
+        return clip
+    return in_metres(clip, given["preset"], **_world_arguments(given))
 
 
 @vsfmo.command()
@@ -100,8 +110,9 @@ def demo(folder: Path, overwrite: bool) -> None:
 @options.detection
 @options.output
 @options.tracks
+@options.world
 @click.option("--appearance", type=click.Choice(list(MODELS)), help="spin measures each ball's spin, which is slow.")
-@click.option("--plot", type=options.PATH, help="Also draw the tracks over a still, as .png or .jpg.")
+@click.option("--plot", type=options.PATH, help="Also draw the tracks and the bounces, as .png or .jpg.")
 def detect(source: Path, appearance: str | None, plot: Path | None, **given: Any) -> None:
     """Write the tracks as .csv or .json."""
     job, drawing = _job(given, source), Plot()
@@ -111,10 +122,11 @@ def detect(source: Path, appearance: str | None, plot: Path | None, **given: Any
         check_output(plot, [source], overwrite=job.overwrite)
         image_format(plot)
     opened = _opened(source)
-    clip = _analysed(opened, "Detect", given)
+    clip = _in_metres(_analysed(opened, "Detect", given), given)
     appearance = appearance or preset_files.arguments(Check("Detect"), given["preset"], "superres").get("appearance")
     part = (Appearance(clip, model=appearance) if appearance in MODELS else clip)[frame_range(clip, job)]
-    rows = export.records(progress(part.frames(), part.num_frames, job.output.name), job.start)
+    frames = progress(part.frames(), part.num_frames, job.output.name)
+    rows = export.records(drawing.watch_courts(frames) if plot else frames, job.start)
     with writing(job.output, overwrite=job.overwrite) as temporary:
         with temporary.open("w", encoding="utf-8", newline="") as file:
             rows = drawing.watch(rows) if plot else rows
@@ -132,18 +144,18 @@ def detect(source: Path, appearance: str | None, plot: Path | None, **given: Any
 @options.video_output
 @options.tracks
 @options.graphics
+@options.world
 @click.option("--alpha", is_flag=True, help="Write the graphics alone, with an alpha channel.")
 def highlight(source: Path, alpha: bool, **given: Any) -> None:
     """Draw a glow, a trail or other graphics on the ball."""
-    job, draw = _job(given, source, alpha=alpha), _highlighter(given)
+    job, graphics = _job(given, source, alpha=alpha), _graphics(given)
     opened = _opened(source)
-    clip = _analysed(opened, "Highlight", given)
+    clip = _in_metres(_analysed(opened, "Highlight", given), given, graphics)
     if alpha:
-        write_clip(
-            draw(clip, output="fill"), job, Companions.of(opened, clip, job, sound=False), draw(clip, output="alpha")
-        )
+        fill, key = (Highlight(clip, **graphics, output=layer) for layer in ("fill", "alpha"))
+        write_clip(fill, job, Companions.of(opened, clip, job, sound=False), key)
     else:
-        write_clip(draw(clip), job, Companions.of(opened, clip, job))
+        write_clip(Highlight(clip, **graphics), job, Companions.of(opened, clip, job))
 
 
 @vsfmo.command()
@@ -160,18 +172,19 @@ def highlight(source: Path, alpha: bool, **given: Any) -> None:
 @click.option("--background", type=click.Choice(METHODS), help="How all but the ball is interpolated.")
 @click.option("--appearance", type=click.Choice(["auto", *MODELS]), help="How the ball is modelled.")
 @options.graphics
+@options.world
 def superres(source: Path, sound: str, **given: Any) -> None:
     """Raise the frame rate or slow down, with the ball sharp. --style adds graphics."""
-    job, check, draw = _job(given, source), Check("SuperRes"), _highlighter(given)
+    job, check, graphics = _job(given, source), Check("SuperRes"), _graphics(given)
     chosen = preset_files.arguments(
         check, given["preset"], "superres", **{key: given[key] for key in preset_files.KEYS["superres"]}
     )
     rate_ratio(check, vs.core.std.BlankClip(fpsnum=10**6), chosen)
     slow = check.rate("slow", chosen["slow"]) if "slow" in chosen else None
     opened = _opened(source)
-    clip = SuperRes(_analysed(opened, "SuperRes", given), **as_factor(chosen))
-    if given["style"] or "style" in preset_files.arguments(check, given["preset"], "highlight"):
-        clip = draw(clip)
+    clip = SuperRes(_in_metres(_analysed(opened, "SuperRes", given), given, graphics), **as_factor(chosen))
+    if "style" in graphics:
+        clip = Highlight(clip, **graphics)
     if slow:
         clip = clip.std.AssumeFPS(opened.clip)
         if opened.contents.has_sound:
@@ -198,11 +211,12 @@ def remove(source: Path, **given: Any) -> None:
 @vsfmo.command()
 @options.detection
 @options.video_output
+@options.world
 def debug(source: Path, **given: Any) -> None:
-    """Draw candidates, links and finding stages, to see why a ball was missed."""
+    """Draw candidates, links, finding stages and the court, to see why a ball was missed."""
     job, opened = _job(given, source), _opened(source)
     write_clip(
-        Debug(opened.clip, preset=given["preset"], **_detect_arguments(given)),
+        Debug(opened.clip, preset=given["preset"], **_detect_arguments(given), **_world_arguments(given)),
         job,
         Companions.of(opened, opened.clip, job),
     )

@@ -1,13 +1,18 @@
 """Groups of command-line options that several commands share."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import batched
 from pathlib import Path
 from typing import Any
 
 import click
 
 from .delivery.encoding.codecs import CODECS
-from .engine.graphics.styles import PER_METRE_A_SECOND, STYLES
+from .engine.graphics.look import PER_METRE_A_SECOND
+from .engine.graphics.styles import STYLES
+from .engine.world.sports import COURTS
 
 type Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -34,6 +39,21 @@ def _rectangle(context: click.Context, parameter: click.Parameter, text: str | N
         raise click.BadParameter(f"give LEFT,TOP,WIDTH,HEIGHT in pixels (got {text!r})") from None
 
 
+def _numbers(text: str, count: int, form: str) -> list[float]:
+    with suppress(ValueError):
+        if len(numbers := [float(part) for part in re.split("[,x]", text)]) == count:
+            return numbers
+    raise click.BadParameter(f"give {form} (got {text!r})")
+
+
+def _court(context: click.Context, parameter: click.Parameter, text: str | None) -> str | list[float] | None:
+    return _numbers(text, 2, "a sport, or WIDTH,LENGTH in metres") if text and text[0].isdigit() else text
+
+
+def _corners(context: click.Context, parameter: click.Parameter, text: str | None) -> list[tuple[float, ...]] | None:
+    return None if text is None else list(batched(_numbers(text, 8, "X,Y,X,Y,X,Y,X,Y in pixels"), 2))
+
+
 overwrite = click.option("--overwrite", is_flag=True, help="Replace the output if it exists.")
 output = _group(
     click.option("-o", "--output", type=PATH, required=True, help="The file to write."),
@@ -58,12 +78,16 @@ detection = _group(
     click.option("--in-play/--no-in-play", default=None, help="Pass over reflections and snow."),
 )
 tracks = click.option("--tracks", type=PATH, help="A CSV or JSON track file, in place of detection.")
+world = _group(
+    click.option("--court", callback=_court, help=f"{', '.join(COURTS)}, or WIDTH,LENGTH in metres."),
+    click.option("--corners", callback=_corners, help="The court's X,Y four times, in turn from an end line."),
+    click.option("--diameter", type=float, help="The ball's real diameter in metres, for its speed."),
+)
 graphics = _group(
     click.option("--style", multiple=True, help=f"Any of {', '.join(STYLES)}, joined by + or given more than once."),
     click.option("--color", help="The graphics' colour: a name, hex or R,G,B."),
     click.option("--opacity", type=float, help="From 0 to 1."),
     click.option("--scale", type=float, help="The size of the graphics, and of the ball for enlarge."),
-    click.option("--trail", type=float, help="Seconds that the trail and the strobe reach back."),
-    click.option("--diameter", type=float, help="The ball's real diameter in metres, for its speed."),
+    click.option("--trail", type=float, help="Seconds that the trail, the strobe and the shadow reach back."),
     click.option("--units", type=click.Choice(list(PER_METRE_A_SECOND)), help="Of the speed."),
 )

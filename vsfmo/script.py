@@ -4,6 +4,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,13 @@ from .delivery.tracks.load import Load
 from .engine.model.color import guess_matrix
 from .nodes.filters.detect import Detect
 from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
+from .nodes.filters.trajectory import Trajectory, with_flights, world_task
 from .nodes.host import presets
 from .nodes.host.arguments import Check
+from .nodes.host.fields import by_field
+from .nodes.host.planes import in_single_precision
 
-__all__ = ["Arguments", "Source", "analysed", "for_y4m", "superres"]
+__all__ = ["Arguments", "Source", "analysed", "for_y4m", "in_metres", "superres"]
 
 _PATHS = ("src", "tracks", "preset")
 
@@ -37,6 +41,14 @@ def analysed(
     """The clip with its objects, from a track file or from Detect. `owner` is the filter that the preset is for."""
     given = presets.arguments(Check(owner), preset, "detect", **detect)
     return Load(clip, tracks) if tracks else Detect(clip, **given)
+
+
+def in_metres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -> vs.VideoNode:
+    """Trajectory, but flights that a track file has brought stay, unless `court` or `corners` asks for new ones."""
+    if given.get("court") is not None or given.get("corners") is not None:
+        return Trajectory(clip, preset=preset, **given)
+    task = world_task(Check("Trajectory"), clip, preset, **given)
+    return in_single_precision(clip, lambda single: by_field(single, partial(with_flights, task=task, posed=True)))
 
 
 def superres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -> vs.VideoNode:

@@ -15,6 +15,9 @@ BALLS = BALL, Ball(line(350 + 60j, -24 + 3j), 12, pattern=panels(0), spin=(0.2, 
 GRAPHS = {
     "chain": lambda clip: vsfmo.Highlight(vsfmo.SuperRes(vsfmo.Detect(clip), fps=50), style="glow+trail+strobe+speed"),
     "remove": vsfmo.Remove,
+    "flights": lambda clip: vsfmo.Highlight(
+        vsfmo.Trajectory(clip + clip[::-1], diameter=0.04), style="speed+shot+bounce+shadow"
+    ),
     "spin": lambda clip: vsfmo.Appearance(clip[2:7], model="spin"),
     "fields": lambda clip: vsfmo.Highlight(clip.std.SetFieldBased(2)),
 }
@@ -47,7 +50,7 @@ def test_in_order_on_four_threads_equals_shuffled_on_one(name, threads):
         assert content(clip.get_frame(n)) == in_order[n]
 
 
-@pytest.mark.parametrize("name", ["chain", "fields"])
+@pytest.mark.parametrize("name", ["chain", "fields", "flights"])
 def test_dropped_graph_lets_go_of_its_source(name):
     """As when a previewer reloads a script. A cycle through VapourSynth's own nodes could never be collected."""
 

@@ -63,10 +63,12 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_argument_prop_column_and_preset_is_documented():
-    props = vsfmo.Appearance(clip_of()).get_frame(5).props
-    filters = (vsfmo.Detect, vsfmo.Appearance, vsfmo.Highlight, vsfmo.SuperRes)
+    props = vsfmo.Trajectory(vsfmo.Appearance(clip_of())).get_frame(5).props
+    filters = (vsfmo.Detect, vsfmo.Appearance, vsfmo.Trajectory, vsfmo.Highlight, vsfmo.SuperRes)
     wanted = {
-        text_of("filters", "styles"): [name for one in filters for name in list(inspect.signature(one).parameters)[1:]],
+        text_of("filters", "styles", "trajectory"): [
+            name for one in filters for name in list(inspect.signature(one).parameters)[1:]
+        ],
         text_of("props"): [key for key in props if key.startswith("Fmo")],
         text_of("tracks"): COLUMNS,
         text_of("presets"): bundled(),

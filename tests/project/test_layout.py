@@ -8,7 +8,18 @@ import media
 import pytest
 
 SOURCE = media.ROOT / "vsfmo"
-ENGINE = ["model", "scene", "search", "fitting", "tracking", "appearance", "slow_motion", "graphics"]
+ENGINE = [
+    "model",
+    "scene",
+    "search",
+    "fitting",
+    "tracking",
+    "appearance",
+    "world",
+    "interpolation",
+    "slow_motion",
+    "graphics",
+]
 # Each may import those before it.
 ORDER = [
     *(f"vsfmo.engine.{stage}" for stage in ENGINE),

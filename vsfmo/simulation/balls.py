@@ -28,9 +28,10 @@ class Ball:
     gloss: float = 0.0  # the brightness of a highlight, which stays put while the ball turns
     shadow: Path | None = None
     label: bool = True  # False for a ball that is carried or at rest
+    radii: Callable[[float], float] | None = None  # at each time, in place of `radius` and `growth`
 
     def radius_at(self, time: float) -> float:
-        return self.radius * float(np.exp(self.growth * time))
+        return self.radii(time) if self.radii else self.radius * float(np.exp(self.growth * time))
 
 
 def line(start: complex, velocity: complex, gravity: float = 0.0) -> Path:

@@ -18,9 +18,12 @@ from support import (
 )
 
 import vsfmo
+from vsfmo.engine.graphics.look import Look
 from vsfmo.engine.graphics.pen import Pen
+from vsfmo.engine.graphics.readouts import speed, spin
 from vsfmo.engine.graphics.shown_track import ShownTrack
-from vsfmo.engine.graphics.styles import STYLES, Look, speed, spin
+from vsfmo.engine.graphics.styles import STYLES
+from vsfmo.engine.model.flight import Estimate, Flight
 from vsfmo.nodes.host.planes import picture_of
 from vsfmo.simulation.balls import line
 
@@ -38,7 +41,7 @@ def resting(clip, place=100 + 100j, **props):
     return marked(clip, lambda n: place, **{"FmoRadius": 12.0} | props)
 
 
-@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize("style", [style for style in STYLES if style not in ("shot", "bounce", "shadow")])
 def test_each_style_draws_by_the_flight_and_nowhere_else(style):
     clip = vsfmo.Appearance(clip_of(), model="flat").std.SetFrameProps(FmoSpin=[0.2, 0.5, 0.1])
     drawn = changed(vsfmo.Highlight(clip, style=style), clip, 8)
@@ -154,11 +157,13 @@ def test_readouts_show_real_speed_and_rpm():
             return [text]
 
     pen = Reading(picture_of(grey().get_frame(0)))
-    ball = vsfmo.FastObject(np.full(9, 100 + 100j), 10, velocity=120 + 160j, spin=(0, np.pi / 2, 0))
+    ball = vsfmo.FastObject(
+        np.full(9, 100 + 100j), 10, velocity=120 + 160j, spin=(0, np.pi / 2, 0), flight=Flight(speed=Estimate(20))
+    )
     track = ShownTrack({0: ball}, 0, 50, False, False)
     assert speed(pen, track, Look()) == ["200 px/frame"]
-    assert speed(pen, track, Look(diameter=0.04)) == ["72 km/h"]
-    assert speed(pen, track, Look(diameter=0.04, units="mph")) == ["45 mph"]
+    assert speed(pen, track, Look(units="km/h")) == ["72 km/h"]
+    assert speed(pen, track, Look(units="mph")) == ["45 mph"]
     assert spin(pen, track, Look())[-1] == "750 rpm"
 
 

@@ -18,6 +18,7 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.model.jit import Array
+from ...nodes.host.cache import cache_folder
 from ...nodes.host.fields import BOTTOM_FIRST, TOP_FIRST
 from ...nodes.host.planes import number
 from ..system.errors import DeliveryError, notice
@@ -109,8 +110,7 @@ def at_constant_rate(clip: vs.VideoNode, times: Array, rate: Fraction) -> vs.Vid
 def _index_file(path: Path) -> Path | None:
     """In the user's cache folder, under a name that changes with the file."""
     status = path.stat()
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    folder, identity = Path(home, "vsfmo"), (path.resolve(), status.st_size, status.st_mtime_ns)
+    folder, identity = cache_folder(), (path.resolve(), status.st_size, status.st_mtime_ns)
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
     return folder / hashlib.sha256(repr(identity).encode()).hexdigest()[:32] if os.access(folder, os.W_OK) else None

@@ -9,6 +9,7 @@ from typing import Any, TextIO
 import numpy as np
 import vapoursynth as vs
 
+from ...engine.model.flight import Flight
 from ...engine.model.objects import EVEN_TIMES, FastObject
 from ...nodes.host.fields import is_interlaced
 from ...nodes.host.props import objects
@@ -18,6 +19,8 @@ COLUMNS = (
     *("frame", "track", "x", "y", "x0", "y0", "x1", "y1", "radius", "confidence"),
     *("stage", "speed", "vx", "vy", "spin_x", "spin_y", "spin_z", "color", "exposure", "softness", "quality"),
     *("corner_x", "corner_y", "corner_time", "hidden", "field", "width", "height"),
+    *("world_x", "world_y", "world_z", "true_speed", "event", "world_error", "true_speed_error"),
+    *("event_time", "event_x", "event_y", "event_z", "shot_speed", "shot_speed_error"),
 )
 
 type Record = dict[str, Any]
@@ -52,11 +55,28 @@ def _describe(one: FastObject) -> Record:
         "corner_y": None if corner is None else one.path[corner][1],
         "corner_time": None if corner is None else float(one.times[corner]),
         "hidden": None if one.visibility.all() else "".join("o" if seen > 0.5 else "x" for seen in one.visibility),
+        **_describe_flight(one.flight or Flight()),
     }
     # Never three decimals: a spreadsheet that writes decimal commas reads 1.234 as a whole number.
     return {
         key: round(value, 2 if abs(value) >= 1 else 4) if isinstance(value, float) else value
         for key, value in record.items()
+    }
+
+
+def _describe_flight(flight: Flight) -> Record:
+    event, position, nowhere = flight.event, flight.position, (None, None, None)
+    speeds = {"true_speed": flight.speed, "shot_speed": event and event.shot_speed}
+    return {
+        **dict(zip(("world_x", "world_y", "world_z"), position.value if position else nowhere)),
+        **dict(zip(("event_x", "event_y", "event_z"), (event and event.position) or nowhere)),
+        **{name: speed and speed.value for name, speed in speeds.items()},
+        **{f"{name}_error": speed and speed.error for name, speed in speeds.items()},
+        **{
+            "world_error": position and position.error,
+            "event": event and event.kind,
+            "event_time": event and event.time,
+        },
     }
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...engine.tracking.marks import Mark
 from ...nodes.host.arguments import Check
 from ...nodes.stages.marked import marked
 from ..system.errors import DeliveryError
+from .flight_cells import flight_of
 from .table import NEEDED, Row, Table, read_table
 
 _CHECK = Check("Load")
@@ -52,6 +54,8 @@ def _size(table: Table, clip: vs.VideoNode) -> tuple[int, int]:
 
 def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
     marks, lines = [], dict[tuple[int, int, str], int]()
+    # A file without any such value leaves the flights to be measured. In one with some, an empty cell means unknown.
+    flown = any(column in row.cells for row in table.rows for column in ("world_x", "true_speed", "event"))
     for row in table.rows:
         # As in label files, a row without a place says that the frame has no ball.
         if "x" not in row.cells and "y" not in row.cells:
@@ -60,6 +64,8 @@ def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
         if missing := [column for column in NEEDED if column not in row.cells]:
             table.fail(row, f"{missing[0]} is empty or not a number; fill it in or delete the row")
         mark = _mark(table, row, size)
+        if flown:
+            mark = replace(mark, found=replace(mark.found, flight=flight_of(table, row)))
         if not 0 <= mark.frame < frames:
             table.fail(row, f"frame {mark.frame} is outside the clip's 0 to {frames - 1}; is this the right clip?")
         key = mark.frame, mark.field or 0, mark.track or ""
@@ -72,11 +78,7 @@ def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
 
 
 def _mark(table: Table, row: Row, size: tuple[int, int]) -> Mark:
-    def number(column: str, low: float, high: float, whole: bool = False) -> float | None:
-        value = table.number(row, column, whole=whole)
-        if value is not None and not low <= value <= high:
-            table.fail(row, f"{column} is {row.cells[column]!r}; it has to be from {low:g} to {high:g}")
-        return value
+    number = partial(table.bounded, row)
 
     def point(x: str, y: str, reach: float = 2.0) -> complex | None:
         side = reach * max(size)

@@ -1,6 +1,7 @@
 """Tracks drawn over a still, and frames as images."""
 
 import colorsys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -12,11 +13,15 @@ from ...engine.graphics.pen import Pen
 from ...engine.model.color import encoding
 from ...engine.model.jit import Array
 from ...engine.model.picture import Picture
+from ...engine.world.sports import court_of
+from ...nodes.host.geometry import Geometry
 from ...nodes.host.planes import aspect_of, matrix_of
+from ...nodes.host.props import read_camera
 from ..system.errors import DeliveryError
 from .export import Record
 
 _DIMMING = 0.6
+_SURROUND, _GROUND = 0.5, (28, 40, 56)  # of a plan: court widths around the court, and its colour
 _MOST_POINTS = 60_000  # a whole match's tracks cover the picture long before this
 
 
@@ -42,6 +47,14 @@ class Plot:
     def __init__(self) -> None:
         self._tracks: dict[int, list[complex]] = {}
         self._points = 0
+        self._courts = Counter[tuple[float, float]]()
+        self._bounces: list[tuple[int, complex]] = []
+
+    def watch_courts(self, frames: Iterable[vs.VideoFrame]) -> Iterator[vs.VideoFrame]:
+        for frame in frames:
+            if pose := read_camera(frame, Geometry.of(frame)).pose:
+                self._courts[pose.size] += 1
+            yield frame
 
     def watch(self, rows: Iterable[Record]) -> Iterator[Record]:
         for row in rows:
@@ -50,10 +63,12 @@ class Plot:
                     complex(row["x" + k], row["y" + k]) for k in ("0", "", "1")
                 )
                 self._points += 3
+            if row["event"] == "bounce" and row["event_x"] is not None:
+                self._bounces.append((row["track"], complex(row["event_x"], row["event_y"])))
             yield row
 
     def image(self, clip: vs.VideoNode) -> Image.Image:
-        """Over the middle frame, each track in its own colour and with its number."""
+        """Over the middle frame, each track in its own colour and with its number. A court's plan goes beside it."""
         middle = clip.num_frames // 2
         aspect = aspect_of(clip.get_frame(middle))
         planes = np.ascontiguousarray((rgb_image(clip, middle) * _DIMMING).astype(np.uint8).transpose(2, 0, 1))
@@ -63,10 +78,32 @@ class Plot:
             for track, points in self._tracks.items()
         }
         for track, path in paths.items():
-            pen.picture.paint(
-                pen.stroke(path, max(2 * pen.unit, 1), 1.0, colorsys.hsv_to_rgb(track * 0.382 % 1, 0.75, 1))
-            )
+            pen.picture.paint(pen.stroke(path, max(2 * pen.unit, 1), 1.0, _color(track)))
         for track, path in paths.items():
             for stamp in pen.label(str(track), complex(path[0]), max(30 * pen.unit, 14), 1.0):
                 pen.picture.paint(stamp)
-        return Image.fromarray(planes.transpose(1, 2, 0)).resize((round(clip.width * aspect), clip.height))
+        still = Image.fromarray(planes.transpose(1, 2, 0)).resize((round(clip.width * aspect), clip.height))
+        return Image.fromarray(np.hstack([np.asarray(still), self._plan(clip.height)])) if self._courts else still
+
+    def _plan(self, height: int) -> Array:
+        """From above, with x to the right and y upwards."""
+        court = court_of(self._courts.most_common(1)[0][0])
+        scale = height / (court.length + _SURROUND * court.width)
+        planes = np.empty((3, height, round(scale * court.width * (1 + _SURROUND))), np.uint8)
+        planes[:] = np.reshape(_GROUND, (3, 1, 1))
+        pen, middle = (
+            Pen(Picture(tuple(planes), encoding("rgb", 8, full_range=True), 1.0)),
+            complex(planes.shape[2], height) / 2,
+        )
+        net = [[(-0.55 * court.width, 0, 0), (0.55 * court.width, 0, 0)]]
+        for ends in np.concatenate([court.lines, net]) @ [1, -1j, 0]:
+            pen.picture.paint(pen.stroke(middle + scale * ends, max(height / 700, 0.6), 0.9, (1.0, 1.0, 1.0)))
+        for track, place in self._bounces:
+            pen.picture.paint(
+                pen.stroke(np.array([middle + scale * place.conjugate()]), height / 130, 0.9, _color(track))
+            )
+        return planes.transpose(1, 2, 0)
+
+
+def _color(track: int) -> tuple[float, float, float]:
+    return colorsys.hsv_to_rgb(track * 0.382 % 1, 0.75, 1)

@@ -20,7 +20,7 @@ _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (cod
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or a thousand and more
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
-_TEXT_COLUMNS = ("track", "stage", "color", "hidden")
+_TEXT_COLUMNS = ("track", "stage", "color", "hidden", "event")
 _BLANKS = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -56,6 +56,12 @@ class Table:
         text = (text.replace(grouped["group"], "") if grouped else text).replace(",", ".")
         if not _PLAIN.fullmatch(text) or abs(value := float(text) * scale) > 1e12 or (whole and value % 1):
             self.fail(row, f"{column} is {cell!r}; it has to be a {'whole ' if whole else ''}number")
+        return value
+
+    def bounded(self, row: Row, column: str, low: float, high: float, whole: bool = False) -> float | None:
+        value = self.number(row, column, whole=whole)
+        if value is not None and not low <= value <= high:
+            self.fail(row, f"{column} is {row.cells[column]!r}; it has to be from {low:g} to {high:g}")
         return value
 
 

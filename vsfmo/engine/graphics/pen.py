@@ -44,8 +44,8 @@ class Pen:
         origins, alpha = _stroke(vertices, max(float(feather), 1.3), float(core), aspect, width, height)
         return Stamp(origins, alpha, self._signal(color))
 
-    def label(self, text: str, centre: complex, height: float, opacity: float) -> list[Stamp]:
-        """White text on a dark plate, kept inside the picture."""
+    def label(self, text: str, centre: complex, height: float, opacity: float, color: Color = _INK) -> list[Stamp]:
+        """Text on a dark plate, kept inside the picture."""
         ink, plate = _label(text, max(round(height), 9), self.picture.aspect)
         rows, columns = ink.shape
         left = min(
@@ -53,14 +53,14 @@ class Pen:
         )
         top = min(max(centre.imag - rows / 2, height / 2), self.picture.height - rows - height / 2)
         shift, origin = np.array([[1, 0, left % 1], [0, 1, top % 1]]), np.array([[left // 1, top // 1]], int)
-        layers = (plate, _PLATE_OPACITY * opacity, _PLATE), (ink, opacity, _INK)
+        layers = (plate, _PLATE_OPACITY * opacity, _PLATE), (ink, opacity, color)
         return [
             Stamp(
                 origin,
                 cv2.warpAffine(mask, shift, (columns + 1, rows + 1))[None] * np.float32(share),
-                self._signal(color),
+                self._signal(own),
             )
-            for mask, share, color in layers
+            for mask, share, own in layers
         ]
 
     def _signal(self, color: Color) -> Array:

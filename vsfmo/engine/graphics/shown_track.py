@@ -6,7 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..model.flight import Event
 from ..model.objects import EVEN_TIMES, FastObject
+from ..model.pose import Pose
 from ..slow_motion.continuous_path import ContinuousPath, Exposure, join
 
 FADE_SECONDS = 0.1
@@ -21,10 +23,19 @@ class ShownTrack:
     rate: float  # frames a second
     starts_inside: bool  # the track begins in view, and not at an edge of the picture, the shot or the window
     ends_inside: bool
+    pose: Pose | None = None  # of the frame that is drawn
+    last_hit: int | None = None  # the time of the latest one so far, on any track
 
     @property
     def now(self) -> FastObject | None:
         return self.objects.get(0)
+
+    @cached_property
+    def events(self) -> dict[int, tuple[FastObject, Event]]:
+        return {time: (one, one.flight.event) for time, one in self.objects.items() if one.flight and one.flight.event}
+
+    def until(self, time: int) -> "ShownTrack":
+        return replace(self, objects={at: one for at, one in self.objects.items() if at <= time})
 
     @cached_property
     def radius(self) -> float:

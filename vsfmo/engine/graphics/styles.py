@@ -1,46 +1,21 @@
 """Highlight's styles. Each turns a track into stamps; sizes are in pixels of a 1080-line picture."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
-
 import numpy as np
 
-from ..model.color import Color
+from ..model.color import within_white
 from ..model.formation import expose, matte
-from ..model.jit import Array
 from ..model.objects import FastObject, Sweep
 from ..model.picture import Stamp, pixels_near
+from .ground import bounce, shadow
+from .look import Look, ball_size, outlined, ring_radius
 from .pen import Pen
+from .readouts import shot, speed, spin
 from .shown_track import ShownTrack
 
-type Units = Literal["km/h", "mph", "m/s"]
-
-PER_METRE_A_SECOND = {"km/h": 3.6, "mph": 3600 / 1609.344, "m/s": 1.0}
-READOUT_SECONDS = 0.2  # a number stays this long, so that it can be read
-_SMALLEST_BALL = 4.5  # graphics treat a smaller ball as this large, or they would be lost on air
-_SMALLEST_COPY = 3.0  # likewise for copies of the ball itself
+_SMALLEST_COPY = 3.0  # a copy of a smaller ball is drawn this large, or it would be lost on air
 _LARGE_BALL = 12.0
-_LABEL_HEIGHT = 40.0
 _STROBE_RATE = 30.0  # copies a second at most
-_SHADE = (0.0, 0.0, 0.0)
 _INSTANT = np.array([0.0, 1e-3])
-
-
-@dataclass(frozen=True)
-class Look:
-    color: Color = (1.0, 0.82, 0.1)
-    opacity: float = 0.9
-    scale: float = 1.0
-    trail: float = 0.4  # seconds
-    diameter: float | None = None  # metres
-    units: Units = "km/h"
-    fields: int = 1  # pictures in a frame: 2 while fields are drawn
-
-
-def _size(pen: Pen, track: ShownTrack, look: Look) -> float:
-    return math.hypot(track.radius, _SMALLEST_BALL * pen.unit) * look.scale
 
 
 def trail(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
@@ -59,14 +34,14 @@ def trail(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
     opacity = look.opacity * youth**1.2
     if track.starts_inside:
         opacity *= np.minimum((sweep.times - path.times[0]) / (0.05 * track.rate), 1)
-    radius = min(_size(pen, track, look), (3 * pen.unit + 0.45 * track.radius) * look.scale) * (0.15 + 0.85 * youth)
+    radius = min(ball_size(pen, track, look), (3 * pen.unit + 0.45 * track.radius) * look.scale) * (0.15 + 0.85 * youth)
     return [pen.stroke(sweep.path, radius, opacity, look.color, feather=1 + 0.35 * float(radius[-1]))]
 
 
 def glow(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
     if track.now is None:
         return []
-    size, opacity, path = _size(pen, track, look), look.opacity * track.presence, track.now.points[::2]
+    size, opacity, path = ball_size(pen, track, look), look.opacity * track.presence, track.now.points[::2]
     halo = 0.7 * size + 9 * pen.unit * look.scale
     red, green, blue = (0.55 + 0.45 * part for part in look.color)
     # A small or faint ball gets a bright core. A large, solid one is easy to see, and the glow is only around it.
@@ -95,7 +70,7 @@ def _ball(pen: Pen, found: FastObject, sweep: Sweep, opacity: float, boost: floa
     points = pixels_near(pen.picture, sweep.path, sweep.radius * extent + 2 * sweep.softness + 1)
     spin = None if found.spin is None else np.array(found.spin)
     alpha, color = expose(points, sweep, encoding.light(found.color), found.surface, spin)
-    signal = encoding.signal(color / np.maximum(alpha, 1e-4)[:, None]).clip(0, 1)
+    signal = encoding.signal(within_white(color / np.maximum(alpha, 1e-4)[:, None], encoding.white)).clip(0, 1)
     return Stamp.at(points, pen.picture.aspect, (1 - (1 - alpha.clip(0, 1)) ** boost) * opacity, signal)
 
 
@@ -107,7 +82,7 @@ def enlarge(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
     sweep = track.now.sweep()._replace(
         radius=own + (max(own, _SMALLEST_COPY * pen.unit) * look.scale - own) * track.presence, softness=0.8
     )
-    return [_ball(pen, track.now, sweep, min(look.opacity / Look.opacity, 1.0), boost=2.5)]
+    return [_ball(pen, track.now, sweep, look.solid, boost=2.5)]
 
 
 def strobe(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
@@ -121,73 +96,15 @@ def strobe(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
     return stamps
 
 
-def _ring_radius(pen: Pen, track: ShownTrack, look: Look) -> float:
-    return 1.35 * _size(pen, track, look) + 12 * pen.unit * look.scale
-
-
-def _outlined(pen: Pen, path: Array, radius: float, core: float, opacity: float, color: Color) -> list[Stamp]:
-    """A stroke over a soft dark edge, so that it reads on any background."""
-    edge = 1.5 * pen.unit
-    return [
-        pen.stroke(path, radius + edge, 0.35 * opacity, _SHADE, feather=2 * edge, core=core and core - edge),
-        pen.stroke(path, radius, opacity, color, core=core),
-    ]
-
-
 def ring(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
     if track.now is None:
         return []
-    radius, half_width = _ring_radius(pen, track, look), max(1.9 * pen.unit * look.scale**0.5, 0.8)
+    radius, half_width = ring_radius(pen, track, look), max(1.9 * pen.unit * look.scale**0.5, 0.8)
     centre = np.array([track.now.centre])
-    return _outlined(pen, centre, radius + half_width, radius - half_width, look.opacity * track.presence, look.color)
-
-
-def _readout(track: ShownTrack, measure: Callable[[FastObject], float | None]) -> float | None:
-    """The median around the last of a series of fixed frames, so that the digits do not race."""
-    hold = max(round(READOUT_SECONDS * track.rate), 1)
-    anchor = -(track.number % hold)
-    near = [measure(one) for time, one in track.objects.items() if anchor - hold / 2 <= time <= anchor + hold / 2]
-    values = [
-        value for value in near or [measure(one) for one in list(track.objects.values())[:2]] if value is not None
-    ]
-    return float(np.median(values)) if values else None
-
-
-def _caption(pen: Pen, track: ShownTrack, look: Look, text: str, side: int) -> list[Stamp]:
-    """A label above (-1) or below (1) the ball, or beyond the other one where the picture ends."""
-    assert track.now is not None
-    height = max(_LABEL_HEIGHT * pen.unit, 13.0)
-    clearance = _ring_radius(pen, track, look) + 0.8 * height
-    y = track.now.y + side * clearance
-    if not 0.9 * height < y < pen.picture.height - 0.9 * height:
-        y = track.now.y - side * (clearance + 1.15 * height)
-    return pen.label(text, complex(track.now.x, y), height, min(look.opacity / Look.opacity, 1.0) * track.presence)
-
-
-def speed(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
-    if track.now is None:
-        return []
-    if look.diameter is None:
-        value, unit = _readout(track, lambda one: one.speed * look.fields), "px/frame"
-    else:
-        scale = look.diameter / 2 * track.rate * PER_METRE_A_SECOND[look.units]
-        value, unit = _readout(track, lambda one: one.speed / one.radius * scale), look.units
-    return [] if value is None else _caption(pen, track, look, f"{value:.{int(value < 9.95)}f} {unit}", -1)
-
-
-def spin(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
-    if track.now is None or track.now.spin is None:
-        return []
-    turn = math.hypot(*track.now.spin)
-    rate = _readout(track, lambda one: one.spin and math.hypot(*one.spin)) or turn
-    pole = complex(*track.now.spin[:2]) / turn * 1.5 * _size(pen, track, look)
-    centre, opacity, width = track.now.centre, look.opacity * track.presence, max(1.8 * pen.unit, 0.8)
-    return [
-        *_outlined(pen, np.array([centre - pole, centre + pole]), width, 0, opacity, look.color),
-        *_outlined(pen, np.array([centre + pole]), 2.8 * width, 0, opacity, look.color),
-        *_caption(pen, track, look, f"{rate * track.rate * 60 / math.tau:.0f} rpm", 1),
-    ]
+    return outlined(pen, centre, radius + half_width, radius - half_width, look.opacity * track.presence, look.color)
 
 
 # In the order in which they are stacked.
-STYLES = {style.__name__: style for style in (trail, strobe, glow, enlarge, recolor, ring, spin, speed)}
+STYLES = {
+    style.__name__: style for style in (shadow, bounce, trail, strobe, glow, enlarge, recolor, ring, spin, speed, shot)
+}

@@ -11,13 +11,12 @@ import numpy as np
 
 from .affine import IDENTITY, Affine
 from .color import Color
+from .flight import EventKind, Flight, Vector
 from .jit import Array, frozen
 
 PATH_POINTS = 9
 EVEN_TIMES = frozen(np.linspace(-0.5, 0.5, PATH_POINTS))
 IN_VIEW = frozen(np.ones(PATH_POINTS))
-
-type Vector = tuple[float, float, float]
 
 
 class Stage(IntEnum):
@@ -76,6 +75,7 @@ class FastObject:
     softness: float = 1.0  # half the width of the outline's blur
     quality: float = 1.0  # share of the streak that the formation model explains
     surface: Surface | None = None
+    flight: Flight | None = None  # None where Trajectory has not run
 
     @property
     def centre(self) -> complex:
@@ -103,14 +103,31 @@ class FastObject:
     def predicted(self) -> bool:
         return self.stage == Stage.PREDICTED
 
+    @property
+    def position(self) -> Vector | None:
+        """Metres from the court's centre."""
+        return self.flight.position.value if self.flight and self.flight.position else None
+
+    @property
+    def true_speed(self) -> float | None:
+        """Metres a second through space."""
+        return self.flight.speed.value if self.flight and self.flight.speed else None
+
+    @property
+    def event(self) -> EventKind | None:
+        return self.flight.event.kind if self.flight and self.flight.event else None
+
     def sweep(self, time: float = 0.0) -> Sweep:
         """The exposure, with its middle at `time`."""
         return Sweep(self.points, time + self.times * self.exposure, self.radius, self.softness)
 
     def per(self, frames: float) -> FastObject:
-        """The object with its velocity and spin told for a frame that lasts this many of the present ones."""
+        """The object with its velocity, spin and event told for a frame that lasts this many of the present ones."""
         spin = self.spin and (self.spin[0] * frames, self.spin[1] * frames, self.spin[2] * frames)
-        return replace(self, velocity=self.velocity * frames, spin=spin)
+        flight = self.flight
+        if flight and flight.event:
+            flight = replace(flight, event=replace(flight.event, time=flight.event.time / frames))
+        return replace(self, velocity=self.velocity * frames, spin=spin, flight=flight)
 
     def moved(self, transform: Affine) -> FastObject:
         """The object in other coordinates."""

@@ -9,6 +9,7 @@ import numpy as np
 from ..model.affine import IDENTITY, Affine
 from ..model.jit import Array, brief, frozen, kernel
 from ..model.picture import STEADY, Lighting
+from ..model.pose import Pose
 from .sketch import BLACK, SPAN
 
 
@@ -20,6 +21,7 @@ class Camera:
     lighting: Lighting = STEADY
     cut: bool = False  # this frame starts a shot
     repeat: bool = False  # this frame shows the same instant as the previous one
+    pose: Pose | None = None  # None where no court has been looked for
 
 
 @dataclass(frozen=True)

@@ -100,7 +100,7 @@ def describe(boxes: Array, colors: Array) -> Array:
 
 
 @kernel
-def cut_views(sketches: Sketches, magnitude: Array, boxes: Array, colors: Array, side: int, wide: bool) -> Array:
+def cut_views(sketches: Sketches, magnitude: Array, boxes: Array, colors: Array, side: int, wide: np.bool_) -> Array:
     """(n, side, side, CHANNELS), from -2 to 2. The close view of the second look is interpolated, for its detail."""
     views = np.empty((len(boxes), side, side, CHANNELS), np.float32)
     for n, box in enumerate(boxes):

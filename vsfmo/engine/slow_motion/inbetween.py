@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.affine import Affine
+from ..model.flight import Flight
 from ..model.objects import EVEN_TIMES, FastObject, follow_links
 from .continuous_path import ContinuousPath, Exposure, join
+from .flight_between import flight_at
 from .rest import Rest
 
 MIN_CONFIDENCE, MIN_QUALITY = 0.6, 0.25  # below either, an object is left to the background interpolator
@@ -41,6 +43,7 @@ class Ball:
     opacity: float
     ending: tuple[float, float] | None  # where the track ends in this interval: its last frame's time, and the other's
     present: bool  # whether the track itself, and not only its fade, reaches this instant
+    flights: list[tuple[float, Flight]]  # of the track's exposures, with their times
 
     def mean(self, name: str) -> float:
         return sum(weight * getattr(exposure.found, name) for weight, exposure in self.looks)
@@ -57,6 +60,7 @@ class Ball:
             radius=self.mean("radius"),
             exposure=shutter,
             surface=None,
+            flight=flight_at(self.flights, self.time, period),
         )
 
 
@@ -83,7 +87,7 @@ def loose_ends(ends: Sequence[FastObject], beside: Sequence[FastObject], step: i
 
 def carried(ends: Sequence[FastObject], beside: Sequence[FastObject], step: int, resting: Sequence[Rest]) -> list[int]:
     """The loose ends that are so slow that they come from a hand or go into one, and are best moved with that hand."""
-    found = {rest.index for rest in resting if rest.step == step}
+    found = {rest.end for rest in resting if rest.step == step}
     return [k for k in loose_ends(ends, beside, step) if k not in found and ends[k].speed < _CARRIED * ends[k].radius]
 
 
@@ -133,7 +137,8 @@ def _ball(stills: Sequence[Still], members: dict[int, int], time: float, index: 
     looks = sorted(
         ((weight / total, exposures[at]) for at, weight in pair.items()), key=lambda look: not trusted(look[1].found)
     )
-    return Ball(members, path, time, looks, opacity, ending, present=total > 0.5)
+    flights = [(one.time, one.found.flight) for one in exposures.values() if one.found.flight]
+    return Ball(members, path, time, looks, opacity, ending, total > 0.5, flights)
 
 
 def _missed_hit(exposures: dict[int, Exposure], index: int) -> bool:

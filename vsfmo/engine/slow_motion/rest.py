@@ -28,7 +28,7 @@ _TEXTURED = 3.0  # pixels of radius from which the ball keeps the look that it h
 class Rest(NamedTuple):
     found: FastObject  # in this frame
     step: int  # of the frame that has the end of the track: 1 if it starts there, -1 if it stops
-    index: int  # of the track's object in that frame
+    end: int  # the index of the track's object in that frame
 
 
 def find_rest(frames: dict[int, Neighbour], end: FastObject, step: int) -> FastObject | None:

@@ -8,15 +8,19 @@ import vapoursynth as vs
 from ...engine.graphics.pen import Pen
 from ...engine.model.objects import FastObject, Stage
 from ...engine.model.picture import Stamp
+from ...engine.model.pose import Pose
 from ...engine.search.candidates import CANDIDATE
 from ...engine.tracking.stretch import WEAKEST
+from ...engine.world.sports import court_of
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import in_single_precision, picture_of
 from ..host.windows import Frames, Window, each_frame, kept, props_only
 from ..stages.surroundings import Analyses, Surroundings, analysis_reader
+from ..stages.world import in_world
 from .detect import stages
+from .trajectory import world_task
 
 _REACH = 6
 _STAGE_COLORS = {
@@ -25,24 +29,28 @@ _STAGE_COLORS = {
     Stage.TRACKER: (0.2, 0.9, 1.0),
     Stage.PREDICTED: (1.0, 0.3, 1.0),
 }
+_COURT = (1.0, 0.2, 0.8)
 _LIKELY, _POSSIBLE, _REJECTED, _LINK = (1.0, 1.0, 1.0), (1.0, 0.6, 0.1), (0.9, 0.15, 0.15), (0.4, 0.6, 1.0)
 
 
 def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -> vs.VideoNode:
-    """Draw what Detect sees, to find out why a ball was missed. Takes Detect's arguments.
+    """Draw what Detect sees, to find out why a ball was missed. Takes Detect's and Trajectory's arguments.
 
     Candidates are outlined in white (likely), orange (can be linked) or red (rejected), with their log odds.
-    Objects show their path and finding stage, and links lead to the frames before and after.
+    Objects show their path and finding stage, and links lead to the frames before and after. The court is
+    drawn as it has been fitted.
     """
     check = Check("Debug")
     check.clip(clip)
-    if unknown := {key: value for key, value in detect.items() if key not in presets.KEYS["detect"]}:
-        check.fail(f"the arguments are Detect's: {', '.join(presets.KEYS['detect'])}", **unknown)
+    known = presets.KEYS["detect"] + presets.KEYS["trajectory"]
+    if unknown := {key: value for key, value in detect.items() if key not in known}:
+        check.fail(f"the arguments are Detect's and Trajectory's: {', '.join(known)}", **unknown)
+    task = world_task(check, clip, preset, **{key: detect.pop(key, None) for key in presets.KEYS["trajectory"]})
     run = stages(check, clip, preset, **detect)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         candidates, found = run(source)
-        found = kept(found, _REACH + 1)
+        found = kept(in_world(found, task, keeps=False), _REACH + 1)
         return each_frame(
             found,
             _draw,
@@ -58,7 +66,8 @@ def _draw(n: int, frame: vs.VideoFrame, window: Analyses, candidates: Frames) ->
     pen, near = Pen(picture_of(frame)), Surroundings.of(window, _REACH, steps=3)
     rows = props.read_work(candidates[near.views[0].place] or frame, CANDIDATE)
     height = max(26 * pen.unit, 13)
-    stamps = [stamp for row in rows[::-1] for stamp in _candidate(pen, row, height)]
+    stamps = _court(pen, pose) if (analysis := window[_REACH]) and (pose := analysis.camera.pose) else []
+    stamps += [stamp for row in rows[::-1] for stamp in _candidate(pen, row, height)]
     for index in range(len(near.objects[0])):
         stamps += _object(pen, near.chain(index), height)
     flags = [name for name, key in (("cut", props.CUT), ("repeat", props.REPEAT)) if frame.props[key]]
@@ -66,6 +75,14 @@ def _draw(n: int, frame: vs.VideoFrame, window: Analyses, candidates: Frames) ->
     for stamp in stamps:
         pen.picture.paint(stamp)
     return frame
+
+
+def _court(pen: Pen, pose: Pose) -> list[Stamp]:
+    return [
+        pen.stroke(ends, 0.7, 0.9, _COURT)
+        for ends in pose.project(court_of(pose.size).lines)
+        if np.isfinite(ends).all()
+    ]
 
 
 def _candidate(pen: Pen, row: np.void, height: float) -> list[Stamp]:
@@ -81,9 +98,11 @@ def _candidate(pen: Pen, row: np.void, height: float) -> list[Stamp]:
 def _object(pen: Pen, chain: dict[int, FastObject], height: float) -> list[Stamp]:
     own, centres = chain[0], np.array([one.centre for one in chain.values()])
     above = own.x + 1j * (own.points.imag.min() - own.radius - height)
+    speed = f"{own.true_speed:.1f} m/s" if own.true_speed else None
+    words = own.stage.name.lower(), f"{own.confidence:.2f}", speed, own.event
     return [
         pen.stroke(centres, 0.7, 0.9, _LINK),
         *(pen.stroke(centre[None], 2.5, 0.9, _LINK) for centre in centres),
         pen.stroke(own.points, 1.2, 1.0, _STAGE_COLORS[own.stage]),
-        *pen.label(f"{own.stage.name.lower()} {own.confidence:.2f}", above, height, 1.0),
+        *pen.label(" ".join(filter(None, words)), above, height, 1.0),
     ]

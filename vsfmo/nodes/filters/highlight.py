@@ -8,13 +8,17 @@ from typing import Any, cast
 import numpy as np
 import vapoursynth as vs
 
+from ...engine.graphics.ground import BOUNCE_SECONDS
 from ...engine.graphics.key import unmultiplied
+from ...engine.graphics.look import PER_METRE_A_SECOND, Look, Units
 from ...engine.graphics.pen import Pen
+from ...engine.graphics.readouts import READOUT_SECONDS, SHOT_SECONDS, TRUE_READOUT_SECONDS
 from ...engine.graphics.shown_track import FADE_SECONDS, ShownTrack, against_scene
-from ...engine.graphics.styles import PER_METRE_A_SECOND, READOUT_SECONDS, STYLES, Look, Units
+from ...engine.graphics.styles import STYLES
 from ...engine.model.affine import IDENTITY
 from ...engine.model.objects import Model
 from ...engine.model.picture import Picture, Stamp
+from ...engine.model.pose import Pose
 from ...engine.scene.timeline import frames_per_step
 from ..host import presets
 from ..host.arguments import Check
@@ -24,9 +28,11 @@ from ..host.windows import Window, each_frame, kept, props_only
 from ..stages.surroundings import Analyses, Surroundings, analysis_reader
 from .appearance import with_looks
 from .detect import detector, with_objects
+from .trajectory import with_flights, world_task
 
 OUTPUTS = ("composite", "fill", "alpha")
 _TEXTURED = {"enlarge", "strobe"}
+_GROUNDED = {"bounce", "shadow"}
 _ENLARGED = 2.0  # the default scale with the style "enlarge"
 _USUAL_RATE = 30.0  # for a clip that has none
 _LONGEST_TRAIL = 300  # frames, which every output frame has to read
@@ -49,14 +55,14 @@ def Highlight(
 
     Args:
         preset: A preset's name, a TOML file, or a list of those.
-        style: Any of glow, trail, recolor, enlarge, ring, strobe, speed and spin, as a list or joined by "+" or ",".
-            "glow+trail" by default.
+        style: Any of glow, trail, recolor, enlarge, ring, strobe, speed, spin, shot, bounce and shadow, as a list or
+            joined by "+" or ",". "glow+trail" by default.
         color: A name, hex or RGB.
         opacity: From 0 to 1, 0.9 by default.
         scale: The size of the graphics, and of the ball for "enlarge". 1 by default, 2 with "enlarge".
-        trail: Seconds that the trail and the strobe reach back, 0.4 by default.
-        diameter: The ball's real diameter in metres, for a speed in `units` and not in pixels a frame.
-        units: "km/h" (default), "mph" or "m/s".
+        trail: Seconds that the trail, the strobe and the shadow reach back, 0.4 by default.
+        diameter: The ball's real diameter in metres, for its true speed where there is no court.
+        units: "km/h", "mph" or "m/s". Without this, `diameter` or Trajectory, speed is in pixels a frame.
         output: "composite"; "fill" for the graphics alone, with their key as the `_Alpha` prop; "alpha" for that key.
     """
     check = Check("Highlight")
@@ -75,15 +81,17 @@ def Highlight(
     )
     styles = _styles(check, given.get("style", "glow+trail"))
     look, layer = _look(check, given, styles), check.choice("output", output, OUTPUTS)
-    detect = detector(check, clip, preset)
+    detect, task = detector(check, clip, preset), world_task(check, clip, preset, diameter=given.get("diameter"))
+
+    def prepared(source: vs.VideoNode) -> vs.VideoNode:
+        found = _with_appearance(with_objects(source, detect), styles)
+        return with_flights(found, task, posed=bool(_GROUNDED & set(styles))) if needs_flights(styles, look) else found
 
     def layered(single: vs.VideoNode, layer: str) -> vs.VideoNode:
         def build(source: vs.VideoNode) -> vs.VideoNode:
             fields = 2 if source.num_frames > clip.num_frames else 1
             rate = float(clip.fps or _USUAL_RATE) * fields
-            return _drawn(
-                _prepared(with_objects(source, detect), styles), styles, replace(look, fields=fields), rate, layer
-            )
+            return _drawn(prepared(source), styles, replace(look, fields=fields), rate, layer)
 
         return by_field(single, build, draws=True)
 
@@ -105,21 +113,27 @@ def _styles(check: Check, style: Any) -> list[str]:
 
 
 def _look(check: Check, given: dict[str, Any], styles: list[str]) -> Look:
-    if "units" in given and "diameter" not in given:
-        check.fail("units needs the ball's diameter in metres; give diameter too", units=given["units"])
+    units = given.get("units", "km/h" if "diameter" in given else None)
     return Look(
         color=check.color("color", given["color"]) if "color" in given else Look.color,
         opacity=check.number("opacity", given.get("opacity", Look.opacity), 0, 1),
         scale=check.number("scale", given.get("scale", _ENLARGED if "enlarge" in styles else 1), 0, 20, above=True),
         trail=check.number("trail (in seconds)", given.get("trail", Look.trail), 0, 30),
-        diameter=check.number("diameter (in metres)", given["diameter"], 0, 2, above=True)
-        if "diameter" in given
-        else None,
-        units=cast(Units, check.choice("units", given.get("units", Look.units), PER_METRE_A_SECOND)),
+        units=None if units is None else cast(Units, check.choice("units", units, PER_METRE_A_SECOND)),
     )
 
 
-def _prepared(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
+def needs_flights(styles: list[str], look: Look) -> bool:
+    return bool({"shot", *_GROUNDED} & set(styles)) or ("speed" in styles and look.units is not None)
+
+
+def draws_flights(given: dict[str, Any]) -> bool:
+    """Whether Highlight with these arguments runs Trajectory's stage."""
+    styles = _styles(Check("Highlight"), given.get("style", "glow+trail"))
+    return needs_flights(styles, _look(Check("Highlight"), given, styles))
+
+
+def _with_appearance(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
     """With the appearance that the styles draw, unless the props have one."""
     if "spin" in styles:
         return with_looks(clip, Model.SPIN, spin_suffices=True)
@@ -128,16 +142,18 @@ def _prepared(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
 
 def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer: str) -> vs.VideoNode:
     look = replace(look, trail=min(look.trail, _LONGEST_TRAIL / rate))
-    seconds = max(
-        look.trail * bool({"trail", "strobe"} & set(styles)),
-        1.5 * READOUT_SECONDS * bool({"speed", "spin"} & set(styles)),
-    )
-    after = min(math.ceil(FADE_SECONDS * rate), _LONGEST_TRAIL)
+    readout = 2.5 * TRUE_READOUT_SECONDS
+    reaches = dict.fromkeys(("trail", "strobe", "shadow"), look.trail)
+    reaches |= {"spin": 1.5 * READOUT_SECONDS, "speed": readout, "shot": SHOT_SECONDS, "bounce": BOUNCE_SECONDS}
+    seconds = max(reaches.get(style, 0.0) for style in styles)
+    fading = min(math.ceil(FADE_SECONDS * rate), _LONGEST_TRAIL)
+    after = min(math.ceil(readout * rate), _LONGEST_TRAIL) if "speed" in styles else fading
     before = min(max(math.ceil(seconds * rate), after), _LONGEST_TRAIL) + 2
 
     def stamps(n: int, frame: vs.VideoFrame, window: Analyses) -> list[Stamp]:
         pen, near = Pen(picture_of(frame)), Surroundings.of(window, before, steps=before)
-        tracks = _tracks(near, n + near.views[0].place - before, rate, pen.picture)
+        pose = analysis.camera.pose if (analysis := window[before]) else None
+        tracks = _tracks(near, n + near.views[0].place - before, rate, pen.picture, pose)
         return [stamp for name in styles for track in tracks for stamp in STYLES[name](pen, track, look)]
 
     def composite(n: int, frame: vs.VideoFrame, window: Analyses) -> vs.VideoFrame:
@@ -176,9 +192,11 @@ def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer
     return each_frame(canvas, separate, history, Window(clip))
 
 
-def _tracks(near: Surroundings, number: int, rate: float, picture: Picture) -> list[ShownTrack]:
+def _tracks(near: Surroundings, number: int, rate: float, picture: Picture, pose: Pose | None) -> list[ShownTrack]:
     """Every track that has begun by step 0, also those that are over and whose trails still fade."""
     tracks, seen, period = [], set[tuple[int, int]](), frames_per_step(near.views)
+    hits = [step for step, found in near.objects.items() if step <= 0 and any(one.event == "hit" for one in found)]
+    last_hit = near.views[hits[-1]].place - near.views[0].place if hits else None
     for step, index in (
         (step, index) for step, found in near.objects.items() if step <= 0 for index in range(len(found))
     ):
@@ -196,5 +214,5 @@ def _tracks(near: Surroundings, number: int, rate: float, picture: Picture) -> l
             one = near.objects[at][members[at]]
             beyond = np.array(one.centre + direction * one.velocity * period)
             inside.append(at + direction in near.views and bool(picture.contains(beyond)))
-        tracks.append(ShownTrack(objects, number, rate, *inside))
+        tracks.append(ShownTrack(objects, number, rate, inside[0], inside[1], pose, last_hit))
     return tracks

@@ -51,6 +51,9 @@ class Check:
             self.fail(f"{key} is a number {bounds}", **{key: value})
         return float(value)
 
+    def diameter(self, value: Any) -> float:
+        return self.number("diameter (in metres)", value, 0, 2, above=True)
+
     def whole(self, key: str, value: Any, low: int, high: int) -> int:
         if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
             self.fail(f"{key} is a whole number from {low} to {high}", **{key: value})

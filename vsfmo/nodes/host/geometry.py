@@ -7,6 +7,8 @@ import vapoursynth as vs
 from ...engine.model.affine import IDENTITY, Affine
 from .planes import aspect_of
 
+# Sizes that are commonly stored with pixels that are not square.
+ANAMORPHIC = {(1440, 1080), (1280, 1080), (960, 720), *((w, h) for w in (704, 720) for h in (480, 486, 576))}
 _SHAPE_TOLERANCE = 0.01  # proxies round their sizes
 
 

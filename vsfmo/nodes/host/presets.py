@@ -15,6 +15,7 @@ type Preset = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 KEYS = {
     "detect": ("sensitivity", "radius", "color", "exposure", "max_objects", "mask", "stabilize", "in_play"),
     "highlight": ("style", "color", "opacity", "scale", "trail", "diameter", "units"),
+    "trajectory": ("court", "corners", "diameter"),
     "superres": ("factor", "fps", "slow", "shutter", "background", "appearance"),
 }
 RATE_KEYS = ("factor", "fps", "slow")  # three ways to say one thing, so that a later one replaces an earlier

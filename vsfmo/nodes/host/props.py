@@ -12,10 +12,13 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.model.affine import IDENTITY, Affine
+from ...engine.model.flight import Flight
 from ...engine.model.jit import Array
 from ...engine.model.objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Model, Stage, Surface
 from ...engine.model.picture import STEADY, Lighting
+from ...engine.model.pose import NO_COURT, Pose
 from ...engine.scene.camera import Camera
+from . import flight_props
 from .geometry import Geometry
 from .planes import number
 
@@ -26,6 +29,7 @@ COUNT, COLOR, SPIN, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
     PREFIX + name for name in ("Count", "Color", "Spin", "Model", "Transform", "Lighting", "Cut", "Repeat")
 )
 CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
+COURT, _POSE, TRUE_SPEED = "FmoCourt", "FmoPose", "FmoTrueSpeed"
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
 _AT_REST, _STEADY = list(IDENTITY), list(STEADY)
 _UNMOVED = Camera()
@@ -65,7 +69,18 @@ def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNM
         lighting if lighting.gain > 0 else STEADY,
         bool(get(CUT, default.cut)),
         bool(get(REPEAT, default.repeat)),
+        default.pose if get(COURT) is None else _read_pose(frame, geometry),
     )
+
+
+def _read_pose(frame: vs.VideoFrame, geometry: Geometry) -> Pose:
+    (width, length), matrix = _numbers(frame, COURT, 2) or (0, 0), _numbers(frame, _POSE, 12)
+    if matrix is None or min(width, length) <= 0:
+        return NO_COURT
+    pose = Pose(np.array(matrix, float).reshape(3, 4), (float(width), float(length)))
+    if abs(np.linalg.det(pose.matrix[:, :3])) < 1e-6:
+        raise vs.Error(f"vsfmo: the prop {_POSE} is no camera's matrix (got {matrix}); correct or remove it")
+    return pose.moved(_scaling(frame, geometry))
 
 
 def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> None:
@@ -76,6 +91,11 @@ def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> No
     props[TRANSFORM] = [float(value) for value in stored]
     props[LIGHTING] = [float(value) for value in camera.lighting]
     props[CUT], props[REPEAT] = int(camera.cut), int(camera.repeat)
+    if camera.pose is not None:
+        props[COURT] = list(camera.pose.size)
+        props.pop(_POSE, None)
+    if camera.pose:
+        props[_POSE] = camera.pose.moved(_scaling(frame, geometry).inverse()).matrix.ravel().tolist()
 
 
 def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
@@ -105,6 +125,7 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
     )
     confidence, stage, link = table("Confidence", 1.0), table("Stage", Stage.LOADED), table("Link", -1)
     exposure, softness, quality = table("Exposure", 0.5), table("Softness", 1.0), table("Quality", 1.0)
+    flights = flight_props.read(table) if TRUE_SPEED in frame.props else [None] * count
     return [
         FastObject(
             points=complex(x[i], y[i]) + path[i].view(np.complex128),
@@ -120,6 +141,7 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
             visibility=visibility[i],
             softness=max(softness[i], 0.25),
             quality=quality[i],
+            flight=flights[i],
         ).scaled(scaling)
         for i in range(count)
     ]
@@ -130,10 +152,10 @@ def count_of(frame: vs.VideoFrame) -> int:
 
 
 def with_looks(frame: vs.VideoFrame, geometry: Geometry, looks: Sequence[FastObject]) -> vs.VideoFrame:
-    """A copy of the frame with `looks`, its own or its twin's objects, in place of those that it has. Links stay."""
+    """A copy of the frame with `looks`, its own or its twin's, in place of its objects. Links and flights stay."""
     own = read_objects(frame, geometry)
     found = [
-        replace(look, link=one.link) if abs(look.centre - one.centre) < one.radius else one
+        replace(look, link=one.link, flight=one.flight) if abs(look.centre - one.centre) < one.radius else one
         for one, look in zip(own, looks)
     ]
     return with_analysis(frame, geometry, found + own[len(found) :], looks=True)
@@ -167,8 +189,7 @@ def with_surfaces(frame: vs.VideoFrame, found: list[FastObject]) -> list[FastObj
     )
     surfaces = zip(models, np.split(texels, np.cumsum(counts)), sides, extents, lights)
     return [
-        replace(one, surface=Surface(Model(model), *rest)) if model else one
-        for one, (model, *rest) in zip(found, surfaces)
+        replace(one, surface=Surface(Model(own[0]), *own[1:])) if own[0] else one for one, own in zip(found, surfaces)
     ]
 
 
@@ -196,6 +217,7 @@ def write_analysis(
     props["FmoLink"] = [-1 if one.link is None else int(one.link) for one in found]
     if any(one.spin for one in found):
         props[SPIN] = [float(value) for one in found for value in one.spin or (0, 0, 0)]
+    write_flights(frame, [one.flight for one in found])
     if looks:
         surfaces = [one.surface or Surface(Model.FLAT, np.empty((0, 4)), 0) for one in found]
         props[MODEL] = [int(surface.model) for surface in surfaces]
@@ -205,6 +227,13 @@ def write_analysis(
             props["FmoTexelCount"] = [len(surface.texels) for surface in surfaces]
             props["FmoTexels"] = _flat([surface.texels for surface in surfaces])
             props["FmoShading"] = [value for one in surfaces for value in (one.light.real, one.light.imag)]
+
+
+def write_flights(frame: vs.VideoFrame, flights: Sequence[Flight | None]) -> None:
+    """One for each of the frame's objects."""
+    if any(flights):
+        for name, values in flight_props.written([flight or Flight() for flight in flights]).items():
+            frame.props[PREFIX + name] = values
 
 
 def _clear(frame: vs.VideoFrame) -> None:

@@ -99,6 +99,23 @@ def props_only(clip: vs.VideoNode, frames: int = 0) -> vs.VideoNode:
     return kept(stub(clip).std.CopyFrameProps(clip), max(frames, PROPS_FRAMES))
 
 
+def each_block(
+    clip: vs.VideoNode, length: int, function: Callable[[int, list[vs.VideoFrame]], vs.VideoFrame]
+) -> vs.VideoNode:
+    """One frame for each `length` of the clip's: `function(the first one's number, those frames)`."""
+
+    def gather(n: int, first: vs.VideoFrame, *others: list[vs.VideoFrame]) -> vs.VideoFrame:
+        return function(n * length, [first, *(frame for (frame,) in others)][: clip.num_frames - n * length])
+
+    first, *others = (uncached(shifted(clip, offset)[::length]) for offset in range(length))
+    return each_frame(first, gather, *map(Window, others))
+
+
+def by_block(blocks: vs.VideoNode, length: int, clip: vs.VideoNode) -> vs.VideoNode:
+    """For each frame of `clip`, the frame of `blocks` that it is in."""
+    return uncached(clip.std.BlankClip(width=1, height=1, format=vs.GRAY8).std.FrameEval(lambda n: blocks[n // length]))
+
+
 def shifted(clip: vs.VideoNode, offset: int) -> vs.VideoNode:
     """Frame n is the clip's n + offset. VapourSynth answers a request past the end with the last frame."""
     if offset == 0 or clip.num_frames == 1:

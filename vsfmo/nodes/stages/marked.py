@@ -10,22 +10,20 @@ from ...engine.tracking import marks as engine
 from ...engine.tracking.marks import Mark
 from ..host import props
 from ..host.fields import by_field
-from ..host.geometry import Geometry
+from ..host.geometry import ANAMORPHIC, Geometry
 from ..host.planes import in_single_precision
 from ..host.windows import Frames, Window, each_frame, kept, props_only
 from .camera import with_camera
 from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, neighbours, with_pixels
 
 _STEADY_REACH = 3
-# Sizes that are commonly stored with pixels that are not square.
-_ANAMORPHIC = {(1440, 1080), (1280, 1080), (960, 720), *((w, h) for w in (704, 720) for h in (480, 486, 576))}
 
 
 def marked(clip: vs.VideoNode, marks: Sequence[Mark], size: tuple[int, int], name: str) -> vs.VideoNode:
     """`size` is that of the picture that the marks were made on, and `name` begins an error about its shape."""
     # The pixel aspect is a frame's prop, so for those sizes the shape is only checked with the frame.
     stretch = size[0] * clip.height / (size[1] * clip.width)
-    plausible = size[0] > size[1] and (clip.width, clip.height) in _ANAMORPHIC
+    plausible = size[0] > size[1] and (clip.width, clip.height) in ANAMORPHIC
     Geometry(clip.width, clip.height, stretch if plausible else 1.0).from_size(*size, name)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:

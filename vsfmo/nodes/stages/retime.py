@@ -74,6 +74,9 @@ def retimed(found: vs.VideoNode, backgrounds: Backgrounds, ratio: Fraction, shut
         earlier = [] if cut or k == 0 else inbetween.balls_at(stills, min(time - period, latest))
         motion = inbetween.pose_at(stills, time - period).inverse().then(inbetween.pose_at(stills, time))
         camera = Camera(cut=True) if cut else Camera(motion, repeat=time - period >= latest)
+        if (analysis := analyses[places[index]]) and (pose := analysis.camera.pose) is not None:
+            onward = stills[index].pose.inverse().then(inbetween.pose_at(stills, time))
+            camera = replace(camera, pose=pose.moved(onward))
         last_of_shot = time + period >= _FRAMES + 1 - 1e-9 and cuts[_FRAMES + 1]
         source_props = props.without_own(f[_FRAMES])
 

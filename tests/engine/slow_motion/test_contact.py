@@ -1,0 +1,82 @@
+"""The ball where it starts, stops and passes behind or in front of something."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import BALL, HEIGHT, clip_of, distance_map, rgb, scene, without_balls
+
+import vsfmo
+from vsfmo.simulation.balls import Ball, line
+from vsfmo.simulation.players import Player
+
+STRUCK = Ball(lambda time: 60 + 150j + (30 - 9j) * np.maximum(time - 5.4, 0), 6, BALL.color)
+STOPPED = Ball(lambda time: 30 + 60j + (30 + 9j) * np.minimum(time, 7.4), 6, BALL.color)
+
+
+def ball_contrast(clip, one, k):
+    """As a share of the sharp ball's, in linear light."""
+    empty = (without_balls(one).render(0, noisy=False)[..., 0] / 255) ** 2.2
+    return ((rgb(clip, k)[..., 0] / 255) ** 2.2 - empty) / (1 - empty)
+
+
+@pytest.mark.parametrize(("ball", "frames"), [(STRUCK, range(16, 30)), (STOPPED, range(24, 38))], ids=["tee", "stop"])
+def test_there_is_one_solid_ball_at_contact(ball, frames):
+    one = scene(ball)
+    clip = vsfmo.SuperRes(clip_of(one), factor=4)
+    for k in frames:
+        contrast, away = ball_contrast(clip, one, k), distance_map(ball.path(np.array(k / 4)))
+        assert contrast[away < 5].max() > 0.8, k
+        assert contrast[away > 13].max() < 0.12, k
+
+
+def graphic(image, time):
+    image[60:150, 165:183] = (0.1, 0.15, 0.5)
+
+
+def bars(image, time):
+    image[:40] = image[HEIGHT - 40 :] = 0
+
+
+@pytest.mark.parametrize(
+    ("one", "cover"),
+    [
+        (scene(overlay=graphic), np.s_[62:148, 167:181]),
+        (scene(Ball(line(60 + 170j, 20 - 42j, 6), 5, BALL.color), overlay=bars), np.s_[:38]),
+        (scene(posts=((180, 192),)), np.s_[:, 182:190]),
+    ],
+    ids=["graphic", "letterbox", "net post"],
+)
+def test_ball_goes_behind_what_stays_put(one, cover):
+    clip, plain = vsfmo.SuperRes(clip_of(one), factor=8), rgb(clip_of(without_balls(one)), 0)
+    assert max(np.abs(rgb(clip, k) - plain)[cover][..., 0].max() for k in range(16, 88)) < 40
+
+
+def test_ball_goes_behind_a_player():
+    player = Player(line(190 + 140j, 0.5), 200, 0.05, seed=2, in_front=True)
+    one = scene(players=(player,))
+    clip, painted = vsfmo.SuperRes(clip_of(one), factor=8), []
+    for k in range(36, 72):
+        place = BALL.path(np.array(k / 8))
+        if player.hides(place + 3 * 1j ** np.arange(4), k / 8).all():
+            plain = without_balls(one).render(k / 8, noisy=False)
+            painted.append(np.abs(rgb(clip, k) - plain)[distance_map(place) < 2].mean())
+    assert len(painted) > 4
+    assert max(painted) < 30
+
+
+def test_streak_over_a_moving_player_is_erased_whole():
+    one = scene(players=(Player(line(150 + 130j, 4), 220, 0.3, seed=7),))
+    clean, truth, source = vsfmo.Remove(clip_of(one)), clip_of(without_balls(one)), clip_of(one)
+    for n in range(4, 9):
+        streak = distance_map(one.truth(n)[0].path) < 5
+        before, after = (np.abs(rgb(clip, n) - rgb(truth, n))[streak].mean() for clip in (source, clean))
+        assert after < 0.25 * before, n
+
+
+def test_bright_ball_keeps_its_hue():
+    cream = replace(BALL, color=(1.25, 1.1, 0.8), radius=6)
+    red, green, blue = rgb(vsfmo.SuperRes(clip_of(scene(cream)), factor=4), 22)[distance_map(cream.path(5.5)) < 3].mean(
+        axis=0
+    )
+    assert red > green + 12 > blue + 50

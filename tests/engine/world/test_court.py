@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+import vapoursynth as vs
+from support import changed, clip_from, clip_of, scene
+
+import vsfmo
+from vsfmo.simulation.arena import Lens, broadcast, painted
+from vsfmo.simulation.balls import line
+from vsfmo.simulation.match import SPORTS
+from vsfmo.simulation.players import Player
+from vsfmo.simulation.scene import Scene
+
+SIZE = 960, 540
+
+
+def empty(sport, lens, frames=1, **options):
+    return Scene(painted(sport, lens), frames, noise=0.004, **options)
+
+
+def corners_in(frame, sport):
+    assert frame.props["FmoCourt"] == [SPORTS[sport].width, SPORTS[sport].length]
+    half = np.array([SPORTS[sport].width / 2, SPORTS[sport].length / 2, 0, 1])
+    x, y, depth = (
+        np.reshape(frame.props["FmoPose"], (3, 4))
+        @ (half * [(-1, -1, 0, 1), (1, -1, 0, 1), (1, 1, 0, 1), (-1, 1, 0, 1)]).T
+    )
+    return (x + 1j * y) / depth
+
+
+def posed(one, **arguments):
+    return vsfmo.Trajectory(clip_of(one).std.SetFrameProps(FmoCount=0), **arguments)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("sport", SPORTS)
+def test_court_is_found_with_no_help(sport, seed):
+    lens = broadcast(sport, SIZE, seed)
+    found = corners_in(posed(empty(sport, lens)).get_frame(0), sport)
+    assert np.abs(found - np.array(lens.corners(sport)) @ [1, 1j]).max() < 2
+
+
+def test_court_is_found_with_a_corner_out_of_view_and_one_behind_a_player():
+    lens = Lens.looking((2, -30, 10), (4.5, 0, 0), 1.5, SIZE)
+    true = np.array(lens.corners("tennis")) @ [1, 1j]
+    one = empty("tennis", lens, players=(Player(line(true[1] - 10j, 0), 150),))
+    assert true[0].real < 0 or true[0].imag > SIZE[1]
+    assert np.abs(corners_in(posed(one).get_frame(0), "tennis") - true).max() < 2.5
+
+
+def test_pose_follows_a_pan_and_a_zoom():
+    lens = broadcast("badminton", SIZE)
+    one = empty("badminton", lens, 24, pan=line(0j, 1.5 - 0.3j), zoom=0.002)
+    for n, frame in enumerate(posed(one).frames()):
+        true = one.project(np.array(lens.corners("badminton")) @ [1, 1j], np.array(float(n)))
+        assert np.abs(corners_in(frame, "badminton") - true).max() < 3
+
+
+def test_close_up_and_the_wrong_court_give_no_pose():
+    close = empty("tennis", Lens.looking((2, -16, 1.6), (1, -11, 1), 2.5, SIZE))
+    wrong = posed(empty("tennis", broadcast("tennis", SIZE)), court="badminton")
+    for clip in (posed(close), posed(scene(photo="brick")), wrong):
+        assert (clip.get_frame(0).props["FmoCourt"], "FmoPose" in clip.get_frame(0).props) == ([0, 0], False)
+
+
+def test_pose_ends_at_a_cut():
+    wide, close = empty("tennis", broadcast("tennis", SIZE)), scene(photo="coffee", size=SIZE)
+    clip = clip_from([wide.render(0)] * 6 + [close.render(0)] * 6).std.SetFrameProps(FmoCount=0)
+    assert ["FmoPose" in frame.props for frame in vsfmo.Trajectory(clip).frames()] == [True] * 6 + [False] * 6
+
+
+def test_corners_do_not_hold_once_the_camera_moves():
+    lens = broadcast("tennis", SIZE)
+    clip = posed(empty("tennis", lens, 8, pan=line(0j, 4.0)), court="tennis", corners=lens.corners("tennis"))
+    assert "FmoPose" not in clip.get_frame(7).props
+
+
+@pytest.mark.parametrize("layout", [vs.RGBS, vs.YUV422P10, vs.GRAY8])
+def test_court_is_found_in_any_format_and_with_wide_pixels(layout):
+    lens = broadcast("tennis", SIZE)
+    clip = clip_of(empty("tennis", lens), layout).resize.Bicubic(720, 540).std.SetFrameProps(_SARNum=4, _SARDen=3)
+    true = (np.array(lens.corners("tennis")) + 0.5) @ [0.75, 1j] - 0.5 - 0.5j
+    assert np.abs(corners_in(vsfmo.Trajectory(clip).get_frame(0), "tennis") - true).max() < 2
+
+
+def test_debug_draws_the_court_on_its_lines():
+    lens = broadcast("tennis", SIZE)
+    clip = clip_of(empty("tennis", lens))
+    drawn = changed(vsfmo.Debug(clip), clip, 0)
+    on, off = (lens(np.array(point, float)) for point in ((2, -11.85, 0), (2, -9, 0)))
+    assert (drawn[round(on.imag), round(on.real)], drawn[round(off.imag), round(off.real)]) == (True, False)

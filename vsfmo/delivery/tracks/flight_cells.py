@@ -1,0 +1,30 @@
+"""Reading a flight from the cells of a row."""
+
+from ...engine.model.flight import EVENT_KINDS, Estimate, Event, Flight, Vector
+from .table import Row, Table
+
+_FURTHEST, _FASTEST, _LATEST = 1000.0, 1000.0, 100.0  # metres, metres a second, and frames
+
+
+def flight_of(table: Table, row: Row) -> Flight:
+    def speed(name: str) -> Estimate[float] | None:
+        value, error = (table.bounded(row, column, 0, _FASTEST) for column in (name, f"{name}_error"))
+        return None if value is None else Estimate(value, error or 0.0)
+
+    def place(name: str) -> Vector | None:
+        x, y, z = (table.bounded(row, f"{name}_{axis}", -_FURTHEST, _FURTHEST) for axis in "xyz")
+        if x is not None and y is not None and z is not None:
+            return x, y, z
+        if (x, y, z) != (None, None, None):
+            table.fail(row, f"{name}_x, {name}_y and {name}_z go together; fill in all or none")
+        return None
+
+    event = None
+    if text := row.cells.get("event"):
+        kind = next((kind for kind in EVENT_KINDS if kind == text.lower()), None)
+        if kind is None:
+            table.fail(row, f"event is {text!r}; it is empty, {' or '.join(EVENT_KINDS)}")
+        time = table.bounded(row, "event_time", -_LATEST, _LATEST) or 0.0
+        event = Event(kind, time, place("event"), speed("shot_speed") if kind == "hit" else None)
+    position, error = place("world"), table.bounded(row, "world_error", 0, _FURTHEST)
+    return Flight(position and Estimate(position, error or 0.0), speed("true_speed"), event)

@@ -1,0 +1,145 @@
+"""Fitting a run of arcs to a rally, and reading places and speeds off it with their errors."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.flight import Estimate, Vector
+from ..model.jit import Array
+from ..model.pose import Pose
+from .ballistics import GRAVITY, START, UNKNOWNS, flown
+from .misfit import BOUNCE, FREE, HIT, Evidence, normal_equations
+from .sports import Court
+from .turns import Samples
+
+_ROUNDS, _SETTLED = 40, 0.03  # of Levenberg and Marquardt, and the gain in cost at which it stops
+_SHARED_ERROR = 1.4  # neighbouring samples err alike, so that many of them say less than they seem to
+_RIVAL = 5.0  # in cost
+_POSE_ERROR = 0.012  # share of a speed, and of the court's length
+
+
+class Span(NamedTuple):
+    """The samples of one arc, and what starts it."""
+
+    first: int
+    end: int
+    start: int  # FREE, BOUNCE or HIT
+    time: float  # of that, in frames
+    kinks: tuple[tuple[int, float], ...] = ()  # where it bends a little in the picture: the next sample, and the time
+
+
+class Fit(NamedTuple):
+    evidence: Evidence
+    arcs: Array
+    matrix: Array
+    costs: Array
+    rivals: tuple["Fit", ...] = ()  # from other guesses, and nearly as good
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs.sum())
+
+    def roughness(self, k: int) -> float:
+        """The cost for a coordinate of one of the arc's samples, which is under 1 if it fits."""
+        first, end = self.evidence.bounds[k]
+        return float(self.costs[k, 0] / max(2 * (end - first) - 4, 2))
+
+    def states(self, k: int, times: Array) -> tuple[Array, Array]:
+        """As `flown`, for arc k. NaN stands for its start, whose time is uncertain too."""
+        arc, epoch = self.arcs[k], self.evidence.times[self.evidence.bounds[k, 0]]
+        states, slopes = flown(arc, epoch, np.where(np.isnan(times), arc[START], times), self.evidence.ball.drag)
+        slopes[~np.isnan(times), :, START] = 0
+        return states, slopes
+
+    def turn(self, k: int) -> tuple[Array, Array]:
+        """The velocities before and after the event that starts arc k."""
+        before, after = (self.states(arc, self.arcs[k, START, None])[0][0, 3:] for arc in (k - 1, k))
+        return before, after
+
+    def read(self, k: int, times: Array) -> list[tuple[Estimate[Vector], Estimate[float]]]:
+        """The place and the speed at each time."""
+        (states, slopes), own = self.states(k, times), slice(k * UNKNOWNS, (k + 1) * UNKNOWNS)
+        spread = np.linalg.solve(self.matrix, np.eye(len(self.matrix))[:, own])[own] * max(self.roughness(k), 1.0)
+        speeds = np.linalg.norm(states[:, 3:], axis=1) + 1e-9
+        gains = np.einsum("na,nau->nu", states[:, 3:] / speeds[:, None], slopes[:, 3:])
+        speed_errors = np.sqrt(np.abs((gains @ spread * gains).sum(axis=1)) + (_POSE_ERROR * speeds) ** 2)
+        variances = np.abs((slopes[:, :3] @ spread * slopes[:, :3]).sum(axis=(1, 2)))
+        errors = np.sqrt(variances + (_POSE_ERROR * self.evidence.size[1] / 4) ** 2)
+        for other in (rival.states(k, times)[0] for rival in self.rivals):
+            errors = np.maximum(errors, np.linalg.norm(other[:, :3] - states[:, :3], axis=1) / 2)
+            speed_errors = np.maximum(speed_errors, np.abs(np.linalg.norm(other[:, 3:], axis=1) - speeds) / 2)
+        places = [Estimate((x, y, z), error) for (x, y, z), error in zip(states[:, :3].tolist(), errors.tolist())]
+        return list(zip(places, map(Estimate, speeds.tolist(), speed_errors.tolist())))
+
+
+class Fitter:
+    """`poses` lead to the pixels of `samples`, one for each."""
+
+    def __init__(self, samples: Samples, poses: Sequence[Pose], court: Court, rate: float) -> None:
+        self._samples, self._court, self._rate = samples, court, rate
+        matrices = np.array([pose.matrix for pose in poses])
+        offsets = matrices[:, 0] + 1j * matrices[:, 1] - samples.places[:, None] * matrices[:, 2]
+        turned = offsets * samples.headings.conj()[:, None]
+        along, across = turned.real / samples.along[:, None], turned.imag / samples.across[:, None]
+        self._rays = np.stack([along / _SHARED_ERROR, across / _SHARED_ERROR, matrices[:, 2]], axis=1)
+        pixels = np.column_stack([samples.places.real, samples.places.imag, np.ones(len(poses))])
+        self._sights = np.linalg.solve(matrices[:, :, :3], np.stack([-matrices[:, :, 3], pixels], axis=2))
+
+    def fit(self, spans: Sequence[Span], gravity_spread: float, start: Fit | None = None) -> Fit:
+        """From `start`. Else the ball is guessed to go either way along the court, which looks much alike from behind."""
+        times = self._samples.times
+        slack = [0.3 + 0.25 * (times[span.first] - times[max(span.first - 1, 0)]) for span in spans]
+        evidence = Evidence(
+            times / self._rate,
+            self._rays,
+            np.array([span[:2] for span in spans]),
+            np.array([span.start for span in spans]),
+            np.column_stack([[span.time for span in spans], slack]) / self._rate,
+            self._court.ball,
+            self._court.size,
+            gravity_spread,
+        )
+        guesses = [fit.arcs for fit in (start, *start.rivals)] if start else [self._guess(spans, way) for way in (1, -1)]
+        best, *others = sorted((_descended(evidence, arcs) for arcs in guesses), key=lambda fit: fit.cost)
+        return best._replace(rivals=tuple(fit for fit in others if fit.cost < best.cost + _RIVAL))
+
+    def _guess(self, spans: Sequence[Span], way: int) -> Array:
+        """Each arc runs between the likeliest points on the rays of its first and last samples."""
+        arcs, ends = [], [*(span.start for span in spans[1:]), FREE]
+        for span, end in zip(spans, ends):
+            way = -way if span.start == HIT else way
+            first = self._on_ray(span.first, span.start == BOUNCE, -way)
+            last = self._on_ray(span.end - 1, end == BOUNCE, way)
+            lasts = (self._samples.times[span.end - 1] - self._samples.times[span.first]) / self._rate
+            slowing = min(self._court.ball.drag * math.dist(first, last), 3.0) + 1e-3
+            velocity = (last - first) / lasts * math.expm1(slowing) / slowing + [0, 0, GRAVITY * lasts / 2]
+            arcs.append([*first, *velocity, 0, 0, 0, 0, 0, span.time / self._rate])
+        return np.array(arcs)
+
+    def _on_ray(self, index: int, grounded: bool, half: int) -> Array:
+        """On the ground, or else at a racket's height in one half of the court."""
+        court, (camera, direction) = self._court, self._sights[index].T
+        height, spread = (court.ball.diameter, court.ball.diameter) if grounded else court.ball.hit_height
+        weighted = direction / np.array([court.width / 3, court.length / 5, spread]) ** 2
+        depth = weighted @ ([0, 0.38 * half * court.length, height] - camera) / (weighted @ direction)
+        return np.asarray(camera + direction * max(depth, 0.5))
+
+
+def _descended(evidence: Evidence, arcs: Array) -> Fit:
+    matrix, gradient, costs = normal_equations(arcs, evidence)
+    damping = 1e-4
+    for _ in range(_ROUNDS):
+        step = np.linalg.solve(matrix + np.diag(damping * matrix.diagonal() + 1e-6), -gradient)
+        tried = arcs + step.reshape(arcs.shape)
+        result = normal_equations(tried, evidence)
+        gain = costs.sum() - result[2].sum()
+        if gain > 0:
+            arcs, (matrix, gradient, costs) = tried, result
+            if gain < _SETTLED and damping < 1e-5:
+                break
+        damping *= 0.1 if gain > 0 else 12
+        if damping > 1e3:
+            break
+    return Fit(evidence, arcs, matrix + 1e-6 * np.eye(len(matrix)), costs)

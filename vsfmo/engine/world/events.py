@@ -1,0 +1,93 @@
+"""Which turns of a rally are bounces and which are hits: by the picture alone, or by what fits in space."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .arcs import Fit, Fitter, Span
+from .misfit import BOUNCE, FREE, HIT
+from .turns import Samples, Turn, legs_of, turn_between
+
+
+@dataclass(frozen=True)
+class Tuning:
+    gain: float = 1.15  # a bounce leaves a ball at most this much faster than it has been on its way there
+    swerve: tuple[float, float] = (0.75, 0.3)  # a bounce's jump to the side: of the speed that way, and of the jump up
+    # An account pays for each event, and more for a hit, which is free to send the ball anywhere.
+    event_cost: float = 4.0
+    hit_cost: float = 14.0
+    onward_cost: float = 20.0  # and more again for a hit that does not send it back
+    rough: float = 1.0  # an arc that fits worse is in doubt
+    any_gravity: float = 1.0  # the spread of its logarithm, since footage may have been slowed
+
+
+TUNING = Tuning()
+
+
+def spans_in_picture(samples: Samples, bounces: bool) -> list[Span]:
+    """`bounces` is False for a shuttle."""
+    legs = legs_of(samples)
+    spans = [Span(leg.first, leg.end, FREE, leg.epoch) for leg in legs[:1]]
+    for early, late in pairwise(legs):
+        turn = turn_between(samples, early, late)
+        if not turn.met:
+            spans.append(Span(late.first, late.end, FREE, late.epoch))
+        elif turn.abrupt:
+            bounce = bounces and _could_bounce(samples, spans[-1], turn)
+            spans.append(Span(late.first, late.end, BOUNCE if bounce else HIT, turn.time))
+        else:
+            spans[-1] = spans[-1]._replace(end=late.end, kinks=(*spans[-1].kinks, (late.first, turn.time)))
+    return spans
+
+
+def _could_bounce(samples: Samples, span: Span, turn: Turn) -> bool:
+    """The ground throws a ball up and does not speed it on. In perspective it may look faster than just before."""
+    own, jump = slice(span.first, span.end), turn.after - turn.before
+    fastest = max(np.abs(np.diff(samples.places[own]) / np.diff(samples.times[own])).max(), abs(turn.before))
+    aside = TUNING.swerve[0] * abs(turn.before.real) - TUNING.swerve[1] * jump.imag
+    return bool(jump.imag < 0 and abs(jump.real) < aside and abs(turn.after) < TUNING.gain * fastest)
+
+
+def spans_in_space(fitter: Fitter, spans: list[Span]) -> tuple[list[Span], Fit]:
+    """The picture's account stands if it fits. Else it is changed where it is in doubt, as long as that helps."""
+    fit, k = fitter.fit(spans, TUNING.any_gravity), 0
+    while k < len(spans):
+        tries = [(one, fitter.fit(one, TUNING.any_gravity)) for one in _splits(fit, spans, k)]
+        best, fit = min([(spans, fit), *tries], key=_price)
+        spans, k = best, k + (best is spans)
+    k = 1
+    while k < len(spans):
+        tries = [(one, fitter.fit(one, TUNING.any_gravity)) for one in _other_senses(fit, spans, k)]
+        best, fit = min([(spans, fit), *tries], key=_price)
+        spans, k = best, k + (len(best) == len(spans))
+    return spans, fit
+
+
+def _splits(fit: Fit, spans: list[Span], k: int) -> Iterator[list[Span]]:
+    """Seen from behind, a hit at the far end may hardly bend the path."""
+    span = spans[k]
+    for index, (first, time) in enumerate(span.kinks if fit.roughness(k) > TUNING.rough else ()):
+        early = span._replace(end=first, kinks=span.kinks[:index])
+        for kind in (HIT, BOUNCE) if fit.evidence.ball.rebound[0] else (HIT,):
+            yield [*spans[:k], early, Span(first, span.end, kind, time, span.kinks[index + 1 :]), *spans[k + 1 :]]
+
+
+def _other_senses(fit: Fit, spans: list[Span], k: int) -> Iterator[list[Span]]:
+    onward = spans[k].start == HIT and _goes_on(fit, k)
+    if onward or fit.costs[k, 1] > TUNING.hit_cost or max(fit.roughness(k - 1), fit.roughness(k)) > TUNING.rough:
+        yield [*spans[: k - 1], spans[k - 1]._replace(end=spans[k].end), *spans[k + 1 :]]
+        if fit.evidence.ball.rebound[0]:
+            yield [*spans[:k], spans[k]._replace(start=BOUNCE + HIT - spans[k].start), *spans[k + 1 :]]
+
+
+def _goes_on(fit: Fit, k: int) -> bool:
+    before, after = fit.turn(k)
+    return bool(before[:2] @ after[:2] > 0)
+
+
+def _price(account: tuple[list[Span], Fit]) -> float:
+    spans, fit = account
+    hits = (TUNING.hit_cost + TUNING.onward_cost * _goes_on(fit, k) for k, span in enumerate(spans) if span.start == HIT)
+    return fit.cost + TUNING.event_cost * len(spans) + sum(hits)

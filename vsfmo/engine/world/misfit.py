@@ -1,0 +1,165 @@
+"""How badly a run of arcs fits what the camera saw, the ground, the rackets and what is usual for the ball.
+
+Every term has the heavy tails of Student's t, since any one of them can be wrong.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.jit import Array, inner, kernel
+from .ballistics import DRAG, LIFT, START, UNKNOWNS, WEIGHT, flown
+from .sports import Missile
+
+FREE, BOUNCE, HIT = range(3)  # what starts an arc
+_TAILS = 5.0  # degrees of freedom
+_DRAG_SPREAD, _DRAG_CHANGE = 0.16, 0.05  # in its logarithm: against the usual one, and from arc to arc
+_SIDESPIN = 0.6  # of the lift from topspin
+_SWERVE = 0.3  # of `Missile.slip`, to the side
+_AT_BOUNCE, _AT_HIT = 0.2, 0.8  # diameters by which two arcs miss each other
+KNOWN_GRAVITY = 0.005
+
+
+class Evidence(NamedTuple):
+    """Times are in seconds."""
+
+    # For each sample:
+    times: Array
+    rays: Array  # (n, 3, 4): a point's misses along and across the path, in errors, times its depth; and that depth
+    # For each arc:
+    bounds: Array  # its first sample, and one past its last
+    starts: Array  # FREE, BOUNCE or HIT
+    events: Array  # the time that its start has in the picture, and the error of that
+    ball: Missile
+    size: tuple[float, float]  # of the court
+    gravity_spread: float  # in its logarithm
+
+
+@kernel
+def normal_equations(arcs: Array, evidence: Evidence) -> tuple[Array, Array, Array]:
+    """The matrix and the gradient of Gauss and Newton, and each arc's cost (n, 2): of its samples, and of the rest."""
+    size = arcs.size + UNKNOWNS
+    # A term reads one arc and the one before, so the first arc has a blank before it. The gradient is the last column.
+    system, costs, row = np.zeros((size, size + 1)), np.zeros((len(arcs), 2)), np.zeros(2 * UNKNOWNS)
+    end, end_slopes = np.zeros(6), np.zeros((6, UNKNOWNS))
+    for k, arc in enumerate(arcs):
+        first, count, at = evidence.bounds[k, 0], evidence.bounds[k, 1] - evidence.bounds[k, 0], k * UNKNOWNS
+        times = np.empty(count + 2)
+        for index in range(count):
+            times[index + 1] = evidence.times[first + index]
+        times[0] = arc[START]
+        times[-1] = arcs[k + 1, START] if k + 1 < len(arcs) and evidence.starts[k + 1] != FREE else times[-2]
+        states, slopes = flown(arc, times[1], times, evidence.ball.drag)
+        for index in range(1, count + 1):
+            costs[k, 0] += _sample(system, at, row, evidence.rays[first + index - 1], states[index], slopes[index])
+        costs[k, 1] = _usual(system, at, row, arcs, k, evidence)
+        costs[k, 1] += _in_bounds(system, at, row, states[1], slopes[1], evidence)
+        costs[k, 1] += _in_bounds(system, at, row, states[-2], slopes[-2], evidence)
+        if k and evidence.starts[k] != FREE:
+            costs[k, 1] += _contact(system, at, row, (end, states[0]), (end_slopes, slopes[0]), arcs[k - 1], evidence, k)
+        end, end_slopes = states[-1], slopes[-1]
+    return system[UNKNOWNS:, UNKNOWNS:size], system[UNKNOWNS:, size], costs
+
+
+@inner
+def _term(system: Array, at: int, row: Array, miss: float, spread: float) -> float:
+    """Add a miss whose slopes are in `row`, clear that, and return the cost."""
+    square = (miss / spread) ** 2
+    weight = (_TAILS + 1) / (_TAILS + square) / spread**2
+    for i in range(len(row)):
+        if row[i]:
+            for j in range(len(row)):
+                system[at + i, at + j] += weight * row[i] * row[j]
+            system[at + i, -1] += weight * row[i] * miss
+    row[:] = 0
+    return float((_TAILS + 1) * np.log1p(square / _TAILS))
+
+
+@inner
+def _sample(system: Array, at: int, row: Array, ray: Array, state: Array, slopes: Array) -> float:
+    depth, cost = max(ray[2, 0] * state[0] + ray[2, 1] * state[1] + ray[2, 2] * state[2] + ray[2, 3], 0.05), 0.0
+    for side in ray[:2]:
+        miss = (side[0] * state[0] + side[1] * state[1] + side[2] * state[2] + side[3]) / depth
+        for axis in range(3):
+            for unknown in range(START):
+                row[UNKNOWNS + unknown] += (side[axis] - miss * ray[2, axis]) / depth * slopes[axis, unknown]
+        cost += _term(system, at, row, miss, 1.0)
+    return cost
+
+
+@inner
+def _usual(system: Array, at: int, row: Array, arcs: Array, k: int, evidence: Evidence) -> float:
+    """The arc's own unknowns, and those that it shares with the one before."""
+    lift, cost = evidence.ball.lift, 0.0
+    spreads = lift, lift, _SIDESPIN * lift, _DRAG_SPREAD, evidence.gravity_spread, evidence.events[k, 1]
+    for unknown in range(LIFT, UNKNOWNS):
+        row[UNKNOWNS + unknown] = 1
+        miss = arcs[k, unknown] - (evidence.events[k, 0] if unknown == START else 0.0)
+        if k and unknown in (DRAG, WEIGHT):
+            row[unknown] = -1
+            change = _DRAG_CHANGE if unknown == DRAG else KNOWN_GRAVITY
+            cost += _term(system, at, row, miss - arcs[k - 1, unknown], change)
+        else:
+            cost += _term(system, at, row, miss, spreads[unknown - LIFT])
+    return cost
+
+
+@inner
+def _in_bounds(system: Array, at: int, row: Array, state: Array, slopes: Array, evidence: Evidence) -> float:
+    """A ball stays near its court and above the ground, and has a top speed."""
+    cost, speed = 0.0, np.sqrt(state[3] ** 2 + state[4] ** 2 + state[5] ** 2) + 1e-9
+    spreads = (
+        0.9 * evidence.size[0],
+        0.9 * evidence.size[1],
+        evidence.size[1] if state[2] > 0 else 0.05 * evidence.size[0],
+    )
+    for axis in range(3):
+        for unknown in range(START):
+            row[UNKNOWNS + unknown] = slopes[axis, unknown]
+        cost += _term(system, at, row, state[axis], spreads[axis])
+    for axis in range(3, 6):
+        for unknown in range(START):
+            row[UNKNOWNS + unknown] += state[axis] / speed * slopes[axis, unknown]
+    return cost + _term(system, at, row, speed, 0.6 * evidence.ball.fastest)
+
+
+@inner
+def _contact(
+    system: Array,
+    at: int,
+    row: Array,
+    states: tuple[Array, Array],
+    slopes: tuple[Array, Array],
+    earlier: Array,
+    evidence: Evidence,
+    k: int,
+) -> float:
+    """Each term is a weighted sum of the states before and after the event, less a target."""
+    ball, bounces, before = evidence.ball, evidence.starts[k] == BOUNCE, states[0]
+    mixes, targets, spreads = np.zeros((7, 2, 6)), np.zeros(7), np.empty(7)
+    for axis in range(3):
+        mixes[axis, 0, axis], mixes[axis, 1, axis] = -1, 1
+        spreads[axis] = ball.diameter * (_AT_BOUNCE if bounces else _AT_HIT)
+    mixes[3, 1, 2] = 1
+    targets[3], spreads[3] = (ball.diameter / 2, spreads[2]) if bounces else ball.hit_height
+    heading = complex(before[3], before[4]) / (np.hypot(before[3], before[4]) + 1e-9)
+    for term, way in ((4, heading), (5, 1j * heading)):
+        mixes[term, 1, 3], mixes[term, 1, 4] = way.real, way.imag
+        mixes[term, 0, 3], mixes[term, 0, 4] = -ball.grip[0] * way.real, -ball.grip[0] * way.imag
+    topspin = ball.grip[1] * 1j * heading
+    targets[4] = topspin.real * earlier[LIFT] + topspin.imag * earlier[LIFT + 1]
+    mixes[6, 0, 5], mixes[6, 1, 5] = ball.rebound[0], 1
+    spreads[4], spreads[5], spreads[6] = ball.slip, _SWERVE * ball.slip, ball.rebound[1] * (abs(before[5]) + 0.3)
+    cost = 0.0
+    for term in range(7 if bounces else 4):
+        miss = -targets[term]
+        if term == 4:
+            row[LIFT], row[LIFT + 1] = -topspin.real, -topspin.imag
+        for side in range(2):
+            for axis in range(6):
+                miss += mixes[term, side, axis] * states[side][axis]
+                for unknown in range(UNKNOWNS):
+                    column = UNKNOWNS + START if unknown == START else side * UNKNOWNS + unknown
+                    row[column] += mixes[term, side, axis] * slopes[side][axis, unknown]
+        cost += _term(system, at, row, miss, spreads[term])
+    return cost

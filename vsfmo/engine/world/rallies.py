@@ -1,0 +1,131 @@
+"""One ball through a window: its tracks end to end, when each frame was taken, and how exact its places are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.affine import Affine
+from ..model.jit import Array
+from ..model.objects import FastObject, Stage
+from ..model.pose import Pose
+from .turns import Samples
+
+type Member = tuple[int, int]  # a moment's index, and that of an object in it
+
+
+@dataclass(frozen=True)
+class Tuning:
+    longest_break: float = 0.45  # seconds between two tracks of one ball
+    overlap: int = 1  # frames that both may have
+    least_error: tuple[float, float] = (0.22, 0.025)  # pixels, and radii
+    most_error: tuple[float, float] = (0.7, 0.2)
+    jitter: tuple[float, float] = (0.01, 0.15)  # the least and most error of a frame's time, in frames
+    doubtful: float = 2.0  # times the error, for an object that was recovered or fits poorly
+    clean: float = 0.5  # quality
+    cadence: float = 10.0  # frames over which the times of repeated ones are evened out
+
+
+TUNING = Tuning()
+_LOW_QUANTILE, _ITS_SIZE = 0.35, 0.454  # of the size of a normal error. Turns spoil the higher ones.
+
+
+class Moment(NamedTuple):
+    """A distinct frame. Links lead to the one before."""
+
+    number: int
+    objects: list[FastObject]
+    to_scene: Affine  # from its pixels to those of one fixed view
+    pose: Pose | None
+
+
+class Rally(NamedTuple):
+    members: list[Member]  # hidden ones too
+    times: Array  # of the members, in frames
+    seen: list[Member]  # those of the samples
+    samples: Samples
+
+
+def rallies(moments: Sequence[Moment], rate: float, wanted: range) -> list[Rally]:
+    """Those with an object in the `wanted` moments."""
+    numbers = np.array([moment.number for moment in moments], float)
+    clocks = [numbers] if numbers[-1] - numbers[0] < len(numbers) else [_evened(numbers), numbers]
+    found = []
+    for members in _joined(moments, _tracks(moments), rate):
+        seen = list({at: (at, own) for at, own in members if not moments[at].objects[own].predicted}.values())
+        if len(seen) > 2 and any(at in wanted for at, _ in members):
+            # A repeat either fills up a lower rate or stands for a lost frame. The smoother path tells which.
+            tries = [(clock, _samples(moments, seen, clock)) for clock in clocks]
+            clock, samples = min(tries, key=lambda one: one[1].along.sum())
+            found.append(Rally(members, clock[[at for at, _ in members]], seen, samples))
+    return found
+
+
+def _evened(numbers: Array) -> Array:
+    """A straight line through the frame numbers around each frame."""
+    apart = np.arange(len(numbers)) - np.arange(len(numbers))[:, None]
+    weights = np.exp(-0.5 * (apart / TUNING.cadence) ** 2)
+    first, second = (weights * apart).sum(axis=1), (weights * apart**2).sum(axis=1)
+    weights = weights * (second[:, None] - first[:, None] * apart)
+    return np.asarray((weights * numbers).sum(axis=1) / weights.sum(axis=1))
+
+
+def _tracks(moments: Sequence[Moment]) -> list[list[Member]]:
+    tracks: list[list[Member]] = []
+    running: dict[int | None, list[Member]] = {}
+    for at, moment in enumerate(moments):
+        earlier, running = running, {}
+        for own, one in enumerate(moment.objects):
+            running[own] = earlier.pop(one.link, [])
+            if not running[own]:
+                tracks.append(running[own])
+            running[own].append((at, own))
+    return tracks
+
+
+def _joined(moments: Sequence[Moment], tracks: list[list[Member]], rate: float) -> list[list[Member]]:
+    """A track that begins soon after another has ended, and within its reach, is the same ball."""
+
+    def distance(early: Member, late: Member) -> float:
+        (start, one), (end, other) = ((moments[at], moments[at].objects[own]) for at, own in (early, late))
+        frames = end.number - start.number
+        if not -TUNING.overlap < frames <= TUNING.longest_break * rate or not 0.5 < one.radius / other.radius < 2:
+            return np.inf
+        reach = 1.5 * max(one.speed, other.speed) * (frames + 1) + 4 * one.radius
+        return abs(start.to_scene(one.centre) - end.to_scene(other.centre)) / reach
+
+    joined: list[list[Member]] = []
+    for track in tracks:
+        nearest = min(joined, key=lambda other: distance(other[-1], track[0]), default=None)
+        if nearest is not None and distance(nearest[-1], track[0]) < 1:
+            nearest += track
+        else:
+            joined.append(track)
+    return joined
+
+
+def _samples(moments: Sequence[Moment], seen: list[Member], clock: Array) -> Samples:
+    objects, times = [moments[at].objects[own] for at, own in seen], clock[[at for at, _ in seen]]
+    places = np.array([moments[at].to_scene(one.centre) for (at, _), one in zip(seen, objects)])
+    radii, velocities = np.array([one.radius for one in objects]), np.gradient(places, times) + 1e-9
+    speeds, radius = np.abs(velocities), float(np.median(radii))
+    misses = _roughness(times, places) * (speeds / velocities)[2:-2]
+    least, most = (pixels + share * radius for pixels, share in (TUNING.least_error, TUNING.most_error))
+    error, jitter = least, TUNING.jitter[0]
+    if len(misses):
+        error = float(np.clip(np.quantile(np.abs(misses.imag), _LOW_QUANTILE) / _ITS_SIZE, least, most))
+        lag = np.quantile(np.abs(misses.real) / np.maximum(speeds[2:-2], 10 * error), _LOW_QUANTILE) / _ITS_SIZE
+        jitter = float(np.clip(lag, *TUNING.jitter))
+    sure = [one.quality > TUNING.clean and one.stage in (Stage.DETECTOR, Stage.LOADED) for one in objects]
+    doubt = np.where(sure, 1.0, TUNING.doubtful)
+    return Samples(times, places, velocities / speeds, np.hypot(error, jitter * speeds) * doubt, error * doubt, radii)
+
+
+def _roughness(times: Array, places: Array) -> Array:
+    """For each run of five samples: their fourth divided difference, scaled to the error of one sample."""
+    if len(times) < 5:
+        return np.empty(0, complex)
+    runs = np.arange(len(times) - 4)[:, None] + np.arange(5)
+    weights = 1 / (times[runs][:, :, None] - times[runs][:, None, :] + np.eye(5)).prod(axis=2)
+    return np.asarray((weights * places[runs]).sum(axis=1) / np.linalg.norm(weights, axis=1))

@@ -1,0 +1,149 @@
+"""From the tracks of a window to each object's flight: its events, and the numbers that are sure enough to show."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.flight import Estimate, Event, Flight, Vector
+from ..model.jit import Array
+from .arcs import Fit, Fitter, Span
+from .ballistics import START, WEIGHT
+from .by_size import speeds_by_size
+from .events import spans_in_picture, spans_in_space
+from .misfit import FREE, HIT, KNOWN_GRAVITY
+from .rallies import Member, Moment, Rally, rallies
+from .sports import PADEL, SHUTTLE, Court, court_of
+
+
+@dataclass(frozen=True)
+class Tuning:
+    speed_error: float = 0.075  # the most that is shown, so that two of them make 15%
+    place_error: float = 0.15  # of the court's length
+    fewest: int = 4  # samples of an arc
+    tied: int = 2  # arcs on each side that are fitted with those that are wanted
+    roughness: float = 3.0  # of an arc that fits
+    strain: float = 40.0  # the cost of an arc's lift, drag and contacts, up to which it is a flight
+    # Footage has been retimed if it fits better by this much with another gravity, whose logarithm is this far off.
+    retimed: tuple[float, float] = (7.0, 0.28)
+    least_jump: float = 0.2  # of the speed; a smaller change is a fault of the fit and no event
+    rebound: float = 0.8  # of its speed: a ball that leaves a net or a wall with less has not been hit
+    at_wall: float = 0.04  # of the court's length
+
+
+TUNING = Tuning()
+
+
+class Setting(NamedTuple):
+    rate: float  # frames a second; 0 if not known
+    diameter: float | None
+    width: float  # the picture's longer side
+    court: Court | None = None  # as the user has named it
+
+
+type Reading = tuple[Estimate[Vector] | None, Estimate[float] | None]
+
+_USUAL_RATE = 30.0
+_UNKNOWN: Reading = None, None
+
+
+def flights(moments: Sequence[Moment], wanted: range, setting: Setting) -> dict[Member, Flight]:
+    """For the objects of the `wanted` moments, at least, that anything is known of."""
+    found: dict[Member, Flight] = {}
+    for rally in rallies(moments, setting.rate or _USUAL_RATE, wanted):
+        found |= _flights(moments, rally, wanted, setting)
+    return found
+
+
+def _flights(moments: Sequence[Moment], rally: Rally, wanted: range, setting: Setting) -> dict[Member, Flight]:
+    posed = {at: pose.moved(moments[at].to_scene) for at, _ in rally.seen if (pose := moments[at].pose)}
+    court = court_of(next(iter(posed.values())).size, setting.diameter) if posed else setting.court
+    shown = np.flatnonzero([at in wanted for at, _ in rally.members])
+    spans = spans_in_picture(rally.samples, court is None or court.ball != SHUTTLE)
+    fitter = None
+    if posed and court and setting.rate:
+        poses = [posed.get(at) or posed[min(posed, key=lambda other: abs(other - at))] for at, _ in rally.seen]
+        fitter = Fitter(rally.samples, poses, court, setting.rate)
+    found: dict[Member, Flight] = {}
+    events = []
+    for run in _runs(spans, rally.samples.times, rally.times[shown[0]] - 1, rally.times[shown[-1]] + 1):
+        fit, true, run = _in_space(fitter, run, setting.rate) if fitter else (None, False, run)
+        ends = [*(span.time for span in run[1:]), rally.samples.times[run[-1].end - 1]]
+        for k, (span, end) in enumerate(zip(run, ends)):
+            own = shown[(rally.times[shown] >= span.time) & (rally.times[shown] <= end)]
+            readings = [_UNKNOWN] * (len(own) + 1)
+            if fit and _is_flight(fit, k):
+                times = np.append(np.nan, rally.times[own] / setting.rate)
+                readings = [_sure(*reading, fit.evidence.size[1]) for reading in fit.read(k, times)]
+                readings = [(position, speed if true else None) for position, speed in readings]
+            elif not posed and setting.diameter and setting.rate:
+                times = np.append(span.time, rally.times[own])
+                speeds = speeds_by_size(rally.samples, span, times, setting.diameter, setting.rate, setting.width)
+                readings = [_sure(None, speed, 0.0) for speed in speeds] or readings
+            found |= {rally.members[i]: Flight(*reading) for i, reading in zip(own.tolist(), readings[1:])}
+            if span.start != FREE and (fit is None or _jumps(fit, k)):
+                events.append(_event(span, readings[0], fit, k))
+    return _with_events(found, rally, events)
+
+
+def _runs(spans: list[Span], times: Array, start: float, end: float) -> Iterator[list[Span]]:
+    """The arcs that events tie together, as far as they bear on the frames from `start` to `end`."""
+    bounds = [*(k for k, span in enumerate(spans) if span.start == FREE), len(spans)]
+    for run in (spans[first:last] for first, last in pairwise(bounds)):
+        ends = [*(span.time for span in run[1:]), times[run[-1].end - 1]]
+        if own := [k for k, span in enumerate(run) if span.time <= end and ends[k] >= start]:
+            first, *rest = run[max(own[0] - TUNING.tied, 0) : own[-1] + TUNING.tied + 1]
+            yield [first._replace(start=FREE, time=times[first.first]), *rest]
+
+
+def _in_space(fitter: Fitter, spans: list[Span], rate: float) -> tuple[Fit, bool, list[Span]]:
+    """The fit, whether the footage runs at its true speed, and the arcs with their events' times from the fit."""
+    spans, free = spans_in_space(fitter, spans)
+    fit = fitter.fit(spans, KNOWN_GRAVITY, free)
+    true = bool(fit.cost - free.cost < TUNING.retimed[0] or abs(free.arcs[0, WEIGHT]) < TUNING.retimed[1])
+    fit = fit if true else free
+    timed = (span._replace(time=time * rate) for span, time in zip(spans[1:], fit.arcs[1:, START].tolist()))
+    return fit, true, [spans[0], *timed]
+
+
+def _is_flight(fit: Fit, k: int) -> bool:
+    first, end = fit.evidence.bounds[k]
+    return bool(end - first >= TUNING.fewest and fit.roughness(k) < TUNING.roughness and fit.costs[k, 1] < TUNING.strain)
+
+
+def _jumps(fit: Fit, k: int) -> bool:
+    before, after = fit.turn(k)
+    return bool(np.linalg.norm(after - before) > TUNING.least_jump * np.linalg.norm(before))
+
+
+def _sure(position: Estimate[Vector] | None, speed: Estimate[float], length: float) -> Reading:
+    return (
+        position if position and position.error < TUNING.place_error * length else None,
+        speed if speed.error < TUNING.speed_error * speed.value else None,
+    )
+
+
+def _event(span: Span, reading: Reading, fit: Fit | None, k: int) -> Event:
+    """Its time is in frames of the rally."""
+    position, speed = reading
+    struck = span.start == HIT
+    if fit and position and struck:
+        (x, y, z), (width, length) = np.abs(position.value), fit.evidence.size
+        before, after = np.linalg.norm(fit.turn(k), axis=1)
+        at_net = y < TUNING.at_wall * length and z < fit.evidence.ball.hit_height[0]
+        at_wall = (width, length) == PADEL.size and min(width / 2 - x, length / 2 - y) < TUNING.at_wall * length
+        struck = not ((at_net or at_wall) and after < TUNING.rebound * before)
+    return Event(
+        "hit" if struck else "bounce", span.time, position.value if position else None, speed if struck else None
+    )
+
+
+def _with_events(found: dict[Member, Flight], rally: Rally, events: list[Event]) -> dict[Member, Flight]:
+    """Each goes to the nearest frame that has none yet."""
+    free = dict(zip(rally.members, rally.times.tolist()))
+    for event in events:
+        member = min(free, key=lambda one: abs(free[one] - event.time))
+        found[member] = replace(found.get(member, Flight()), event=replace(event, time=event.time - free.pop(member)))
+    return found

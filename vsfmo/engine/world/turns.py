@@ -1,0 +1,171 @@
+"""Where a track turns in the picture: it is cut into smooth legs, and the legs are met.
+
+A leg is z(t) = (a + bt + dt^2) / (1 + ct). The parabola is gravity's, and the divisor stands for perspective and drag.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.jit import Array, inner, kernel
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Costs are sums of squares, in standard deviations."""
+
+    leg: float = 30.0  # the cost of each leg
+    stray: float = 22.0  # and of a sample that is on none
+    hopeless: float = 90.0  # a leg that costs this much above its length is not made longer
+    least_jump: float = 0.2  # of the speed
+    sure_jump: float = 3.5  # times the error of a sample
+    abrupt: float = 2.0  # frames of a leg's own acceleration that a jump exceeds
+    meeting: float = 0.45  # share of their way through a gap by which two legs may miss each other
+
+
+TUNING = Tuning()
+_COSTS = TUNING.leg, TUNING.stray, TUNING.hopeless
+_SHORTENING = 0.12  # the usual size of c, a frame
+_BENDING = 0.15  # and of d, against the speed
+_TERMS = 7
+
+
+class Samples(NamedTuple):
+    """The places of one ball against the scene. Times are in frames and lengths in pixels."""
+
+    times: Array
+    places: Array
+    headings: Array  # unit steps along the path
+    along: Array  # the error in that direction, which uneven timing adds to
+    across: Array
+    radii: Array
+
+
+class Leg(NamedTuple):
+    first: int  # sample
+    end: int  # one past the last
+    epoch: float
+    terms: Array  # a, b, d and c
+
+    def at(self, times: Array) -> Array:
+        a, b, d, c = self.terms
+        since = times - self.epoch
+        return np.asarray((a + since * (b + since * d)) / np.maximum(1 + c.real * since, 0.3))
+
+    def motion(self, time: float) -> tuple[complex, complex]:
+        """Velocity and acceleration."""
+        before, now, after = self.at(time + np.array([-0.1, 0, 0.1])).tolist()
+        return (after - before) / 0.2, (after + before - 2 * now) / 0.01
+
+
+class Turn(NamedTuple):
+    """Between two legs. The ball may only have been lost there, and done anything unseen."""
+
+    time: float
+    before: complex  # velocities
+    after: complex
+    abrupt: bool  # the velocity jumps
+    met: bool  # the legs meet, so that at most one thing has happened
+
+
+def legs_of(samples: Samples) -> list[Leg]:
+    bounds, terms = _cheapest_legs(samples, *_COSTS)
+    return [Leg(first, end, samples.times[first], own) for (first, end), own in zip(bounds.tolist(), terms)]
+
+
+def turn_between(samples: Samples, early: Leg, late: Leg) -> Turn:
+    last, first = early.end - 1, late.first
+    start, end = samples.times[last], samples.times[first]
+    times = np.linspace(start - 0.7, end + 0.7, 57)
+    misses = np.abs(early.at(times) - late.at(times))
+    time = float(times[misses.argmin()])
+    # A leg is trusted for a frame beyond its samples.
+    before, slowing = early.motion(min(time, start + 1))
+    after, gaining = late.motion(max(time, end - 1))
+    speed, error = max(abs(before), abs(after)), max(samples.across[last], samples.across[first])
+    fewest = min(early.end - early.first, late.end - late.first, 6)
+    drift = max(abs(slowing), abs(gaining)) * max(TUNING.abrupt, end - start - 1)
+    abrupt = abs(after - before) > max(TUNING.least_jump * speed, TUNING.sure_jump * error * (3 / fewest) ** 1.5, drift)
+    met = misses.min() < samples.radii[first] + 3 * error + TUNING.meeting * speed * max(end - start - 1, 0.7)
+    return Turn(time, before, after, bool(abrupt), bool(met))
+
+
+@kernel
+def _cheapest_legs(samples: Samples, leg_cost: float, stray_cost: float, hopeless: float) -> tuple[Array, Array]:
+    """Dynamic programming over where each leg ends."""
+    count = len(samples.times)
+    least, origins = np.full(count + 1, np.inf), np.zeros(count + 1, np.int64)
+    curves, system, terms = np.zeros((count + 1, 4), np.complex128), np.empty((_TERMS, _TERMS + 1)), np.empty(_TERMS)
+    least[0] = 0.0
+    for first in range(count):
+        if least[first] + stray_cost < least[first + 1]:
+            least[first + 1], origins[first + 1] = least[first] + stray_cost, first
+        system[:] = 0
+        _add_sample(samples, first, first, system)
+        for last in range(first + 1, count):
+            _add_sample(samples, first, last, system)
+            cost = _fit(samples, first, last, system, terms)
+            if least[first] + leg_cost + cost < least[last + 1]:
+                least[last + 1], origins[last + 1] = least[first] + leg_cost + cost, first
+                origin, curve = samples.places[first], curves[last + 1]
+                curve[0], curve[1] = (
+                    origin + complex(terms[0], terms[1]),
+                    origin * terms[6] + complex(terms[2], terms[3]),
+                )
+                curve[2], curve[3] = complex(terms[4], terms[5]), terms[6]
+            if cost > hopeless + 2 * (last - first):
+                break
+    bounds, found, end, legs = np.empty((count, 2), np.int64), np.empty((count, 4), np.complex128), count, count
+    while end:
+        if end - origins[end] > 1:
+            legs -= 1
+            bounds[legs, 0], bounds[legs, 1] = origins[end], end
+            for k in range(4):
+                found[legs, k] = curves[end, k]
+        end = origins[end]
+    return bounds[legs:], found[legs:]
+
+
+@inner
+def _add_sample(samples: Samples, first: int, index: int, system: Array) -> None:
+    """z = a + bt + dt^2 - ctz is linear in the terms. It is told along the path and across it."""
+    time, place = samples.times[index] - samples.times[first], samples.places[index] - samples.places[first]
+    for axis in (samples.headings[index] / samples.along[index], 1j * samples.headings[index] / samples.across[index]):
+        x, y = axis.real, axis.imag
+        seen = x * place.real + y * place.imag
+        row = (x, y, x * time, y * time, x * time * time, y * time * time, -time * seen, seen)
+        for i in range(_TERMS):
+            for j in range(_TERMS + 1):
+                system[i, j] += row[i] * row[j]
+
+
+@inner
+def _fit(samples: Samples, first: int, last: int, system: Array, terms: Array) -> float:
+    """Solve for `terms`, and return a cost in which one bad sample counts for little."""
+    span, own = samples.times[last] - samples.times[first], system.copy()
+    bending = _BENDING * abs(samples.places[first + 1] - samples.places[first]) + 0.25 * samples.radii[first]
+    own[4, 4] += 1 / bending**2
+    own[5, 5] += 1 / bending**2
+    own[6, 6] += 1 / _SHORTENING**2
+    for i in range(_TERMS):
+        for j in range(i + 1, _TERMS):
+            share = own[j, i] / own[i, i]
+            for k in range(i, _TERMS + 1):
+                own[j, k] -= share * own[i, k]
+    for i in range(_TERMS - 1, -1, -1):
+        terms[i] = own[i, _TERMS]
+        for j in range(i + 1, _TERMS):
+            terms[i] -= own[i, j] * terms[j]
+        terms[i] /= own[i, i]
+    a, b, d = complex(terms[0], terms[1]), complex(terms[2], terms[3]), complex(terms[4], terms[5])
+    if not 1 + terms[6] * span > 0.3:
+        return np.inf
+    cost = (terms[4] ** 2 + terms[5] ** 2) / bending**2 + (terms[6] / _SHORTENING) ** 2
+    for index in range(first, last + 1):
+        time = samples.times[index] - samples.times[first]
+        miss = samples.places[first] + (a + time * (b + time * d)) * (1 / (1 + terms[6] * time)) - samples.places[index]
+        miss *= samples.headings[index].conjugate()
+        square = (miss.real / samples.along[index]) ** 2 + (miss.imag / samples.across[index]) ** 2
+        cost += square / (1 + square / 40)
+    return cost

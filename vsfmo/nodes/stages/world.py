@@ -1,0 +1,111 @@
+"""Poses and flights. They are worked out for a block of frames at a time, from the blocks around it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import vapoursynth as vs
+
+from ...engine.model.flight import Flight
+from ...engine.model.pose import NO_COURT, Pose
+from ...engine.scene.timeline import twin_of
+from ...engine.world.court_search import find_court
+from ...engine.world.key_frames import at_rest, between_keys
+from ...engine.world.rallies import Moment
+from ...engine.world.sports import Court
+from ...engine.world.trajectory import Setting, flights
+from ..host import props
+from ..host.geometry import Geometry
+from ..host.planes import picture_of
+from ..host.windows import Window, by_block, each_block, each_frame, kept, props_only, stub
+from .surroundings import Analysis, Surroundings, analysis_reader
+
+BLOCK = 16  # frames. The first of each is searched for a court.
+_SECONDS, _MOST_BLOCKS = 1.25, 6  # each way: a shot and its bounce, at up to 75 frames a second
+_KEY_REACH = BLOCK + BLOCK // 2  # frames, so that one key frame in which a player hides the court is bridged
+
+
+class Task(NamedTuple):
+    courts: Sequence[Court]  # to look for
+    given: Callable[[Geometry], Pose] | None  # the pose from the user's corners
+    diameter: float | None
+    court: Court | None  # as the user has named it
+
+
+class _Block(NamedTuple):
+    geometry: Geometry
+    analyses: list[Analysis]
+    key: Pose | None
+
+
+class _Result(NamedTuple):
+    pose: Pose
+    flights: list[Flight]
+
+
+def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
+    """The clip, which has objects, with poses and flights. With `keeps`, a frame keeps those that it has."""
+    reach = min(max(math.ceil(_SECONDS * float(clip.fps or 30) / BLOCK), 2), _MOST_BLOCKS)
+    clip = kept(clip, (reach + 1) * BLOCK)
+    read, tiny = analysis_reader(clip), props_only(clip)
+
+    def pack(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
+        block = _Block(Geometry.of_clip(clip, frames[0]), list(map(read, frames)), None)
+        return props.write_value(frames[0], block)
+
+    def search(n: int, packed: vs.VideoFrame, key: list[vs.VideoFrame]) -> vs.VideoFrame:
+        block = props.read_value(packed)
+        if keeps and block.analyses[0].camera.pose is not None:
+            return packed
+        return props.write_value(packed, block._replace(key=find_court(picture_of(key[0]), task.courts)))
+
+    def analyse(n: int, frame: vs.VideoFrame, window: list[_Block | None]) -> vs.VideoFrame:
+        blocks = [block for block in window if block]
+        return props.write_value(frame, _results(blocks, min(n, reach), task, float(clip.fps), keeps))
+
+    def publish(n: int, frame: vs.VideoFrame, block: list[vs.VideoFrame]) -> vs.VideoFrame:
+        result, geometry = props.read_value(block[0])[n % BLOCK], Geometry.of(frame)
+        frame = frame.copy()
+        props.write_camera(frame, geometry, replace(props.read_camera(frame, geometry), pose=result.pose))
+        if not (keeps and props.TRUE_SPEED in frame.props):
+            props.write_flights(frame, result.flights)
+        return frame
+
+    packed = each_block(tiny, BLOCK, pack)
+    if task.courts:
+        packed = each_frame(packed, search, Window(clip[::BLOCK]))
+    around = Window(kept(packed, 2 * reach + 2), reach, reach, props.read_value)
+    results = kept(each_frame(stub(packed), analyse, around), 2 * _MOST_BLOCKS)
+    return each_frame(clip, publish, Window(by_block(results, BLOCK, clip)))
+
+
+def _results(blocks: list[_Block], own: int, task: Task, rate: float, keeps: bool) -> list[_Result]:
+    """For each frame of block `own`. Frames are numbered from the start of `blocks`."""
+    analyses, geometry = [analysis for block in blocks for analysis in block.analyses], blocks[own].geometry
+    cameras, start = [analysis.camera for analysis in analyses], own * BLOCK
+    size = geometry.corner + complex(geometry.aspect, 1)
+    setting = Setting(rate, task.diameter, max(size.real, size.imag), task.court)
+    frames, results = range(start, start + len(blocks[own].analyses)), []
+    for first, end in pairwise([start, *(n for n in frames[1:] if cameras[n].cut), frames.stop]):
+        near = Surroundings.of(analyses, first, len(analyses))
+        to_scene = {view.place: view.transform.inverse() for view in near.views.values()}
+        keys = {
+            index * BLOCK: block.key.moved(to_scene[twin])
+            for index, block in enumerate(blocks)
+            if block.key and (twin := twin_of(cameras, index * BLOCK)) in to_scene
+        }
+        given = task.given(geometry) if task.given and at_rest(list(to_scene.values()), size) else None
+        moments = []
+        for objects, (n, transform) in zip(near.objects.values(), to_scene.items()):
+            pose = cameras[n].pose if keeps and cameras[n].pose is not None else given
+            moments.append(Moment(n, objects, transform, pose or between_keys(keys, n, _KEY_REACH, transform)))
+        indices = [list(to_scene).index(twin_of(cameras, n)) for n in range(first, end)]
+        found = flights(moments, range(indices[0], indices[-1] + 1), setting)
+        for n, at in enumerate(indices, first):
+            own_flights = [found.get((at, index), Flight()) for index in range(len(analyses[n].objects))]
+            if n != moments[at].number:
+                own_flights = [replace(flight, event=None) for flight in own_flights]
+            results.append(_Result(moments[at].pose or NO_COURT, own_flights))
+    return results
