@@ -28,7 +28,7 @@ NEAR = 2  # frames between an event and its label
 WIDE_SHOTS = {
     "badminton": ["badminton/*.mp4"],
     "tennis": ["tennis/*.mp4", "unlabelled/tennis-*.mp4"],
-    "table-tennis": [f"unlabelled/table-tennis-{name}.mp4" for name in ("1080p", "pan", "side")],
+    "table-tennis": [f"unlabelled/table-tennis-{name}.mp4" for name in ("pan", "side")],
 }
 
 

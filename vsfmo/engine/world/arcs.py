@@ -101,7 +101,9 @@ class Fitter:
             self._court.size,
             gravity_spread,
         )
-        guesses = [fit.arcs for fit in (start, *start.rivals)] if start else [self._guess(spans, way) for way in (1, -1)]
+        guesses = (
+            [fit.arcs for fit in (start, *start.rivals)] if start else [self._guess(spans, way) for way in (1, -1)]
+        )
         best, *others = sorted((_descended(evidence, arcs) for arcs in guesses), key=lambda fit: fit.cost)
         return best._replace(rivals=tuple(fit for fit in others if fit.cost < best.cost + _RIVAL))
 

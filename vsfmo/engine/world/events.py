@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .arcs import Fit, Fitter, Span
+from .ballistics import START
 from .misfit import BOUNCE, FREE, HIT
 from .turns import Samples, Turn, legs_of, turn_between
 
@@ -18,8 +19,10 @@ class Tuning:
     # An account pays for each event, and more for a hit, which is free to send the ball anywhere.
     event_cost: float = 4.0
     hit_cost: float = 14.0
-    onward_cost: float = 20.0  # and more again for a hit that does not send it back
+    onward_cost: float = 20.0  # and more again for a hit that does not send it back, or comes too soon
+    quickest: float = 0.25  # seconds from hit to hit
     rough: float = 1.0  # an arc that fits worse is in doubt
+    split_gain: float = 2.5  # times better that an arc has to fit in two parts
     any_gravity: float = 1.0  # the spread of its logarithm, since footage may have been slowed
 
 
@@ -55,6 +58,10 @@ def spans_in_space(fitter: Fitter, spans: list[Span]) -> tuple[list[Span], Fit]:
     fit, k = fitter.fit(spans, TUNING.any_gravity), 0
     while k < len(spans):
         tries = [(one, fitter.fit(one, TUNING.any_gravity)) for one in _splits(fit, spans, k)]
+        tries = [(one, own) for one, own in tries if min(own.roughness(k), own.roughness(k + 1)) < TUNING.rough]
+        tries = [
+            (one, own) for one, own in tries if own.costs[k : k + 2, 0].sum() < fit.costs[k, 0] / TUNING.split_gain
+        ]
         best, fit = min([(spans, fit), *tries], key=_price)
         spans, k = best, k + (best is spans)
     k = 1
@@ -76,7 +83,16 @@ def _splits(fit: Fit, spans: list[Span], k: int) -> Iterator[list[Span]]:
 
 def _other_senses(fit: Fit, spans: list[Span], k: int) -> Iterator[list[Span]]:
     onward = spans[k].start == HIT and _goes_on(fit, k)
-    if onward or fit.costs[k, 1] > TUNING.hit_cost or max(fit.roughness(k - 1), fit.roughness(k)) > TUNING.rough:
+    hasty = any(
+        one.start == HIT and 0 < abs(fit.arcs[other, START] - fit.arcs[k, START]) < TUNING.quickest
+        for other, one in enumerate(spans)
+    )
+    if (
+        onward
+        or (hasty and spans[k].start == HIT)
+        or fit.costs[k, 1] > TUNING.hit_cost
+        or max(fit.roughness(k - 1), fit.roughness(k)) > TUNING.rough
+    ):
         yield [*spans[: k - 1], spans[k - 1]._replace(end=spans[k].end), *spans[k + 1 :]]
         if fit.evidence.ball.rebound[0]:
             yield [*spans[:k], spans[k]._replace(start=BOUNCE + HIT - spans[k].start), *spans[k + 1 :]]
@@ -89,5 +105,9 @@ def _goes_on(fit: Fit, k: int) -> bool:
 
 def _price(account: tuple[list[Span], Fit]) -> float:
     spans, fit = account
-    hits = (TUNING.hit_cost + TUNING.onward_cost * _goes_on(fit, k) for k, span in enumerate(spans) if span.start == HIT)
-    return fit.cost + TUNING.event_cost * len(spans) + sum(hits)
+    hits = (
+        TUNING.hit_cost + TUNING.onward_cost * _goes_on(fit, k) for k, span in enumerate(spans) if span.start == HIT
+    )
+    times = fit.arcs[[span.start == HIT for span in spans], START]
+    hasty = np.count_nonzero(np.diff(times) < TUNING.quickest)
+    return float(fit.cost + TUNING.event_cost * len(spans) + sum(hits) + TUNING.onward_cost * hasty)

@@ -16,7 +16,7 @@ _TAILS = 5.0  # degrees of freedom
 _DRAG_SPREAD, _DRAG_CHANGE = 0.16, 0.05  # in its logarithm: against the usual one, and from arc to arc
 _SIDESPIN = 0.6  # of the lift from topspin
 _SWERVE = 0.3  # of `Missile.slip`, to the side
-_AT_BOUNCE, _AT_HIT = 0.2, 0.8  # diameters by which two arcs miss each other
+_AT_BOUNCE, _AT_HIT = 0.2, 0.35  # diameters by which two arcs miss each other
 KNOWN_GRAVITY = 0.005
 
 
@@ -56,7 +56,9 @@ def normal_equations(arcs: Array, evidence: Evidence) -> tuple[Array, Array, Arr
         costs[k, 1] += _in_bounds(system, at, row, states[1], slopes[1], evidence)
         costs[k, 1] += _in_bounds(system, at, row, states[-2], slopes[-2], evidence)
         if k and evidence.starts[k] != FREE:
-            costs[k, 1] += _contact(system, at, row, (end, states[0]), (end_slopes, slopes[0]), arcs[k - 1], evidence, k)
+            costs[k, 1] += _contact(
+                system, at, row, (end, states[0]), (end_slopes, slopes[0]), arcs[k - 1], evidence, k
+            )
         end, end_slopes = states[-1], slopes[-1]
     return system[UNKNOWNS:, UNKNOWNS:size], system[UNKNOWNS:, size], costs
 

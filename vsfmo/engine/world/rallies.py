@@ -19,7 +19,8 @@ type Member = tuple[int, int]  # a moment's index, and that of an object in it
 class Tuning:
     longest_break: float = 0.45  # seconds between two tracks of one ball
     overlap: int = 1  # frames that both may have
-    least_error: tuple[float, float] = (0.22, 0.025)  # pixels, and radii
+    least_error: tuple[float, float] = (0.12, 0.02)  # pixels, and radii
+    unexplained: float = 0.45  # radii more, times the share of a streak that no disc explains, as of a tumbling shuttle
     most_error: tuple[float, float] = (0.7, 0.2)
     jitter: tuple[float, float] = (0.01, 0.15)  # the least and most error of a frame's time, in frames
     doubtful: float = 2.0  # times the error, for an object that was recovered or fits poorly
@@ -112,6 +113,7 @@ def _samples(moments: Sequence[Moment], seen: list[Member], clock: Array) -> Sam
     speeds, radius = np.abs(velocities), float(np.median(radii))
     misses = _roughness(times, places) * (speeds / velocities)[2:-2]
     least, most = (pixels + share * radius for pixels, share in (TUNING.least_error, TUNING.most_error))
+    least = min(least + TUNING.unexplained * radius * (1 - float(np.median([one.quality for one in objects]))), most)
     error, jitter = least, TUNING.jitter[0]
     if len(misses):
         error = float(np.clip(np.quantile(np.abs(misses.imag), _LOW_QUANTILE) / _ITS_SIZE, least, most))

@@ -15,14 +15,14 @@ from .by_size import speeds_by_size
 from .events import spans_in_picture, spans_in_space
 from .misfit import FREE, HIT, KNOWN_GRAVITY
 from .rallies import Member, Moment, Rally, rallies
-from .sports import PADEL, SHUTTLE, Court, court_of
+from .sports import PADEL, SHUTTLE, TENNIS_BALL, Court, court_of
 
 
 @dataclass(frozen=True)
 class Tuning:
     speed_error: float = 0.075  # the most that is shown, so that two of them make 15%
     place_error: float = 0.15  # of the court's length
-    fewest: int = 4  # samples of an arc
+    fewest: int = 4  # samples of an arc that no event ties to another
     tied: int = 2  # arcs on each side that are fitted with those that are wanted
     roughness: float = 3.0  # of an arc that fits
     strain: float = 40.0  # the cost of an arc's lift, drag and contacts, up to which it is a flight
@@ -30,6 +30,7 @@ class Tuning:
     retimed: tuple[float, float] = (7.0, 0.28)
     least_jump: float = 0.2  # of the speed; a smaller change is a fault of the fit and no event
     rebound: float = 0.8  # of its speed: a ball that leaves a net or a wall with less has not been hit
+    half_volley: float = 2.0  # diameters above the ground
     at_wall: float = 0.04  # of the court's length
 
 
@@ -85,6 +86,8 @@ def _flights(moments: Sequence[Moment], rally: Rally, wanted: range, setting: Se
             found |= {rally.members[i]: Flight(*reading) for i, reading in zip(own.tolist(), readings[1:])}
             if span.start != FREE and (fit is None or _jumps(fit, k)):
                 events.append(_event(span, readings[0], fit, k))
+                if fit and _is_half_volley(events[-1], fit, k):
+                    events.append(Event("bounce", span.time - 1, events[-1].position))
     return _with_events(found, rally, events)
 
 
@@ -110,7 +113,11 @@ def _in_space(fitter: Fitter, spans: list[Span], rate: float) -> tuple[Fit, bool
 
 def _is_flight(fit: Fit, k: int) -> bool:
     first, end = fit.evidence.bounds[k]
-    return bool(end - first >= TUNING.fewest and fit.roughness(k) < TUNING.roughness and fit.costs[k, 1] < TUNING.strain)
+    return bool(
+        end - first >= (TUNING.fewest if len(fit.arcs) == 1 else 2)
+        and fit.roughness(k) < TUNING.roughness
+        and fit.costs[k, 1] < TUNING.strain
+    )
 
 
 def _jumps(fit: Fit, k: int) -> bool:
@@ -138,6 +145,14 @@ def _event(span: Span, reading: Reading, fit: Fit | None, k: int) -> Event:
     return Event(
         "hit" if struck else "bounce", span.time, position.value if position else None, speed if struck else None
     )
+
+
+def _is_half_volley(event: Event, fit: Fit, k: int) -> bool:
+    """A falling ball that seems to be hit on the ground has bounced too briefly before for a frame to show it."""
+    ball = fit.evidence.ball
+    low = event.position is not None and event.position[2] < TUNING.half_volley * ball.diameter
+    unbounced = fit.evidence.starts[k - 1] == HIT and fit.turn(k)[0][2] < 0
+    return event.kind == "hit" and ball == TENNIS_BALL and low and bool(unbounced)
 
 
 def _with_events(found: dict[Member, Flight], rally: Rally, events: list[Event]) -> dict[Member, Flight]:
