@@ -121,9 +121,7 @@ def main() -> None:
     print(f"motion against FlowFPS: {lead.mean():+.2f} dB on average, {lead.min():+.2f} dB at least")
     if given.rife:
         lead, share = scores[2] - scores[3], seconds[2].sum() / seconds[3].sum()
-        print(
-            f"rife against whole frames: {lead.mean():+.2f} dB, {lead.min():+.2f} dB at least, in {share:.0%} of the time"
-        )
+        print(f"rife against whole frames: {lead.mean():+.2f} dB, least {lead.min():+.2f}, in {share:.0%} of the time")
 
 
 if __name__ == "__main__":

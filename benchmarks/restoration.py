@@ -12,7 +12,7 @@ import vapoursynth as vs
 
 import vsfmo
 from vsfmo.delivery.demo import plain_interpolation
-from vsfmo.delivery.system.processes import ffmpeg_path
+from vsfmo.delivery.system.processes import ffmpeg_paths
 from vsfmo.simulation.balls import Array, Ball, line, panels
 from vsfmo.simulation.scene import Scene
 
@@ -54,7 +54,7 @@ def minterpolate(clip: vs.VideoNode, factor: int) -> Iterator[Array]:
     raw = b"".join(bytes(chunk) for frame in clip.frames() for chunk in frame.readchunks())
     size, layout = f"{clip.width}x{clip.height}", ["-f", "rawvideo", "-pix_fmt", "yuv420p"]
     command = [
-        ffmpeg_path(),
+        ffmpeg_paths()[0],
         "-v",
         "error",
         *layout,

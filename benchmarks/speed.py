@@ -19,7 +19,7 @@ import vapoursynth as vs
 
 import vsfmo
 from vsfmo.delivery.demo import plain_interpolation
-from vsfmo.delivery.system.processes import ffmpeg_path
+from vsfmo.delivery.system.processes import ffmpeg_paths
 from vsfmo.simulation.balls import Ball, line
 
 from .scenes import match, take
@@ -50,7 +50,7 @@ def timed(open_clip: Callable[[], vs.VideoNode], *graphs: Graph, runs: int = RUN
 
 
 def ffmpeg(*words: object) -> None:
-    subprocess.run([ffmpeg_path(), "-v", "error", "-y", *map(str, words)], check=True)
+    subprocess.run([ffmpeg_paths()[0], "-v", "error", "-y", *map(str, words)], check=True)
 
 
 def filters(path: Path) -> None:

@@ -1,21 +1,29 @@
 """Making files with ffmpeg, running the command, and reading what it wrote."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 import sysconfig
+from contextlib import redirect_stderr
 from pathlib import Path
 
+import av
 import imageio_ffmpeg
 import numpy as np
+import pytest
 import vapoursynth as vs
+
+from vsfmo import cli
 
 ROOT = Path(__file__).parent.parent
 BUNDLED = imageio_ffmpeg.get_ffmpeg_exe()
 SYSTEM = shutil.which("ffmpeg")
 SCRIPTS = sysconfig.get_path("scripts")
 COMMAND = [sys.executable, "-m", "vsfmo"]
+FLASH = "color=gray:s=256x144:r=25:d=3,eq=brightness='if(eq(n,50),0.4,0)':eval=frame"
+BEEP = "aevalsrc='if(between(t,2,2.1),sin(t*4000),0)':s=48000:d=3"
 
 
 def environment(system_ffmpeg=True, **more):
@@ -30,6 +38,16 @@ def vsfmo(*words, env=None, check=True, **options):
     return result
 
 
+def in_process(*words, env=None, check=True, cwd=None):
+    """As `vsfmo`, without the seconds that a new Python takes."""
+    with pytest.MonkeyPatch.context() as patch, redirect_stderr(io.StringIO()) as said:
+        patch.setenv("PATH", (env or environment())["PATH"])
+        patch.chdir(cwd or ".")
+        status = cli.run(list(map(str, words)))
+    assert not check or status == 0, said.getvalue()
+    return subprocess.CompletedProcess(words, status, "", said.getvalue())
+
+
 def vspipe(folder, script, *words, **arguments):
     pairs = [word for key, value in arguments.items() for word in ("-a", f"{key}={value}")]
     command = [shutil.which("vspipe", path=SCRIPTS), *pairs, script, *words]
@@ -42,6 +60,12 @@ def ffmpeg(*words):
     return subprocess.run([BUNDLED, "-v", "error", "-y", *map(str, words)], capture_output=True, check=True).stdout
 
 
+def clapper(path, *options):
+    """A flash and a beep, both at two seconds."""
+    ffmpeg("-f", "lavfi", "-i", FLASH, "-f", "lavfi", "-i", BEEP, *options, path)
+    return path
+
+
 def described(path):
     return subprocess.run([BUNDLED, "-hide_banner", "-i", f"file:{path}"], capture_output=True, text=True).stderr
 
@@ -50,15 +74,22 @@ def opened(path):
     return vs.core.bs.VideoSource(str(path), cachemode=0)
 
 
-def sound(path, rate=8000):
-    """Mono samples, starting with the file's first picture."""
-    audio = vs.core.bs.AudioSource(str(path), cachemode=0)
-    samples = np.concatenate([np.asarray(frame[0]) for frame in audio.frames()]).astype(float)
-    return np.abs(samples[:: audio.sample_rate // rate]) / np.abs(samples).max()
+def channels(path, track=0):
+    """(channels, samples) from the file's first picture on, and their rate."""
+    with av.open(str(path)) as container:
+        start = next(container.decode(video=0)).time
+    with av.open(str(path)) as container:
+        frames = list(container.decode(audio=track))
+    mixer, count, rate = av.AudioResampler("flt", frames[0].layout), frames[0].layout.nb_channels, frames[0].rate
+    early = max(round((start - frames[0].time) * rate), 0)
+    parts = [np.frombuffer(one.planes[0], "f4")[: one.samples * count] for f in frames for one in mixer.resample(f)]
+    return np.concatenate(parts).reshape(-1, count)[early:].T, rate
 
 
 def beep_time(path):
-    return np.argmax(sound(path) > 0.3) / 8000
+    sound, rate = channels(path)
+    levels = np.abs(sound).max(axis=0)
+    return np.argmax(levels > 0.3 * levels.max()) / rate
 
 
 def flash_time(path):

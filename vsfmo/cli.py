@@ -3,7 +3,9 @@
 import os
 import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -12,14 +14,16 @@ import vapoursynth as vs
 
 from . import options
 from .delivery.encoding.codecs import codec_for
-from .delivery.encoding.encode import Companions, progress, write_clip
+from .delivery.encoding.companions import Companions, chosen_tracks
+from .delivery.encoding.encode import progress, write_clip
 from .delivery.encoding.in_vspipe import Request
 from .delivery.encoding.render import render as render_script
 from .delivery.encoding.stream import Job, frame_range
 from .delivery.sources.probe import probe
-from .delivery.sources.source import Source, open_source
+from .delivery.sources.source import Source, contents_of, open_source
 from .delivery.system.errors import DeliveryError, cause, notice
 from .delivery.system.files import check_output, writing
+from .delivery.system.sequences import is_input
 from .delivery.tracks import export
 from .delivery.tracks.plot import Plot, image_format
 from .nodes.filters.appearance import MODELS, Appearance
@@ -33,6 +37,7 @@ from .nodes.stages.backgrounds import METHODS
 from .script import analysed, in_metres
 
 _INTERRUPTED = 130
+_STOPPING = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -43,7 +48,15 @@ def vsfmo() -> None:
 
 def _job(given: dict[str, Any], *inputs: Path | None, alpha: bool = False) -> Job:
     """Everything about the output is checked before the source is indexed, which can take minutes."""
-    job = Job(given["output"], given.get("codec"), given["start"], given["end"], given["overwrite"])
+    job = Job(
+        given["output"],
+        given.get("codec"),
+        given["start"],
+        given["end"],
+        given["overwrite"],
+        given.get("sound_tracks"),
+        given.get("first_number"),
+    )
     check_output(
         job.output, [*inputs, given.get("tracks"), *map(Path, given.get("preset", ()))], overwrite=job.overwrite
     )
@@ -52,16 +65,20 @@ def _job(given: dict[str, Any], *inputs: Path | None, alpha: bool = False) -> Jo
     return job
 
 
-def _opened(path: Path) -> Source:
+def _opened(path: Path, given: dict[str, Any]) -> Source:
     """Indexing is one long C call. It runs beside the main thread, which stays free to take Ctrl-C."""
+    rate = Check("vsfmo").rate("--rate", given["rate"]) if given["rate"] else None
+    chosen_tracks(path, contents_of(path, rate), Job(path, sound_tracks=given.get("sound_tracks")))
     pool = ThreadPoolExecutor(1)
-    opening = pool.submit(open_source, path)
+    opening = pool.submit(open_source, path, rate)
     pool.shutdown(wait=False)
-    try:
-        return opening.result(timeout=3)
-    except TimeoutError:
-        notice(f"indexing {path}, which reads it once to its end")
-        return opening.result()
+    # On Windows a wait without an end cannot be interrupted.
+    for tenths in count():
+        if wait([opening], 0.1).done:
+            break
+        if tenths == 30:
+            notice(f"indexing {path}, which reads it once to its end")
+    return opening.result()
 
 
 def _detect_arguments(given: dict[str, Any]) -> dict[str, Any]:
@@ -95,6 +112,17 @@ def _in_metres(clip: vs.VideoNode, given: dict[str, Any], graphics: dict[str, An
     return in_metres(clip, given["preset"], **_world_arguments(given))
 
 
+def _with_source_alpha(clip: vs.VideoNode, graphics: dict[str, Any]) -> vs.VideoNode:
+    """Highlight. The graphics are added to a source's alpha channel, or they would not show where that is clear."""
+    drawn = Highlight(clip, **graphics)
+    if "_Alpha" not in clip.get_frame(0).props:
+        return drawn
+    own = clip.std.PropToClip("_Alpha")
+    top = 1 if own.format.sample_type == vs.FLOAT else (1 << own.format.bits_per_sample) - 1
+    key = Highlight(clip, **graphics, output="alpha")
+    return drawn.std.ClipToProp(vs.core.std.Expr([own, key], f"x y + x y * {top} / -"))
+
+
 @vsfmo.command()
 @click.argument("folder", metavar="[DIR]", type=options.PATH, default="demo")
 @options.overwrite
@@ -121,7 +149,7 @@ def detect(source: Path, appearance: str | None, plot: Path | None, **given: Any
     if plot:
         check_output(plot, [source], overwrite=job.overwrite)
         image_format(plot)
-    opened = _opened(source)
+    opened = _opened(source, given)
     clip = _in_metres(_analysed(opened, "Detect", given), given)
     appearance = appearance or preset_files.arguments(Check("Detect"), given["preset"], "superres").get("appearance")
     part = (Appearance(clip, model=appearance) if appearance in MODELS else clip)[frame_range(clip, job)]
@@ -149,13 +177,13 @@ def detect(source: Path, appearance: str | None, plot: Path | None, **given: Any
 def highlight(source: Path, alpha: bool, **given: Any) -> None:
     """Draw a glow, a trail or other graphics on the ball."""
     job, graphics = _job(given, source, alpha=alpha), _graphics(given)
-    opened = _opened(source)
+    opened = _opened(source, given)
     clip = _in_metres(_analysed(opened, "Highlight", given), given, graphics)
     if alpha:
         fill, key = (Highlight(clip, **graphics, output=layer) for layer in ("fill", "alpha"))
         write_clip(fill, job, Companions.of(opened, clip, job, sound=False), key)
     else:
-        write_clip(Highlight(clip, **graphics), job, Companions.of(opened, clip, job))
+        write_clip(_with_source_alpha(clip, graphics), job, Companions.of(opened, clip, job))
 
 
 @vsfmo.command()
@@ -181,13 +209,13 @@ def superres(source: Path, sound: str, **given: Any) -> None:
     )
     rate_ratio(check, vs.core.std.BlankClip(fpsnum=10**6), chosen)
     slow = check.rate("slow", chosen["slow"]) if "slow" in chosen else None
-    opened = _opened(source)
+    opened = _opened(source, given)
     clip = SuperRes(_in_metres(_analysed(opened, "SuperRes", given), given, graphics), **as_factor(chosen))
     if "style" in graphics:
         clip = Highlight(clip, **graphics)
     if slow:
         clip = clip.std.AssumeFPS(opened.clip)
-        if opened.contents.has_sound:
+        if opened.contents.sound and job.sound_tracks != ():
             notice(
                 "the sound is stretched to match, at its own pitch"
                 if sound == "stretch"
@@ -204,7 +232,7 @@ def superres(source: Path, sound: str, **given: Any) -> None:
 @options.tracks
 def remove(source: Path, **given: Any) -> None:
     """Erase the fast objects."""
-    job, opened = _job(given, source), _opened(source)
+    job, opened = _job(given, source), _opened(source, given)
     write_clip(Remove(_analysed(opened, "Remove", given)), job, Companions.of(opened, opened.clip, job))
 
 
@@ -214,7 +242,7 @@ def remove(source: Path, **given: Any) -> None:
 @options.world
 def debug(source: Path, **given: Any) -> None:
     """Draw candidates, links, finding stages and the court, to see why a ball was missed."""
-    job, opened = _job(given, source), _opened(source)
+    job, opened = _job(given, source), _opened(source, given)
     write_clip(
         Debug(opened.clip, preset=given["preset"], **_detect_arguments(given), **_world_arguments(given)),
         job,
@@ -239,9 +267,11 @@ def render(script: Path, pairs: tuple[str, ...], source: Path | None, **given: A
     # A script runs in its own folder, so the name of an input is made to hold from there too.
     files = {key: Path(text).resolve() for key, text in arguments.items() if os.path.isfile(text)}
     source = source or files.get("src")
+    if "src" in arguments and "src" not in files and is_input(Path(arguments["src"])):
+        files["src"] = Path(arguments["src"]).resolve()
     job = _job(given, script, source, *files.values())
     if source:
-        probe(source)
+        chosen_tracks(source, probe(source), job)
     render_script(
         Request(script, arguments | {key: str(path) for key, path in files.items() if path.suffix}, job, source)
     )
@@ -255,12 +285,13 @@ def presets() -> None:
 
 
 def _interrupt(number: int, frame: object) -> NoReturn:
-    for stopping in (signal.SIGINT, signal.SIGTERM):
+    for stopping in _STOPPING:
         signal.signal(stopping, signal.SIG_IGN)
     raise KeyboardInterrupt
 
 
-def _run(words: list[str]) -> int:
+def run(words: list[str]) -> int:
+    """The exit status."""
     try:
         # A file whose name starts with a dash is not an option.
         words = [
@@ -282,10 +313,13 @@ def _run(words: list[str]) -> int:
 
 
 def main() -> NoReturn:
-    for stopping in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stopping, _interrupt)
-    status = _run(sys.argv[1:])
-    sys.stdout.flush()
-    sys.stderr.flush()
+    for stopping in _STOPPING:
+        # nohup asks for a job to outlive its terminal.
+        if stopping.name != "SIGHUP" or signal.getsignal(stopping) != signal.SIG_IGN:
+            signal.signal(stopping, _interrupt)
+    status = run(sys.argv[1:])
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            stream.flush()
     # An ordinary exit would wait for an indexing call or for frames that nobody wants any more.
     os._exit(status)

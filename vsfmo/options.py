@@ -54,6 +54,15 @@ def _corners(context: click.Context, parameter: click.Parameter, text: str | Non
     return None if text is None else list(batched(_numbers(text, 8, "X,Y,X,Y,X,Y,X,Y in pixels"), 2))
 
 
+def _sound_tracks(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, ...] | None:
+    if text is None or text.lower() in ("all", "none"):
+        return () if text and text.lower() == "none" else None
+    try:
+        return tuple(map(int, text.split(",")))
+    except ValueError:
+        raise click.BadParameter(f"give all, none, or the tracks' numbers such as 1,3 (got {text!r})") from None
+
+
 overwrite = click.option("--overwrite", is_flag=True, help="Replace the output if it exists.")
 output = _group(
     click.option("-o", "--output", type=PATH, required=True, help="The file to write."),
@@ -64,9 +73,17 @@ output = _group(
 video_output = _group(
     output,
     click.option("--codec", type=click.Choice(list(CODECS), case_sensitive=False), help="By default the extension's."),
+    click.option("--sound-tracks", callback=_sound_tracks, help="all (the default), none, or numbers from 1: 1,3."),
+    click.option(
+        "--first-number", type=click.IntRange(min=0), help="Of an image sequence; by default the source's, or 0."
+    ),
+)
+source = _group(
+    click.argument("source", metavar="IN", type=PATH),
+    click.option("--rate", help="The frame rate of an image sequence, such as shot.%04d.png."),
 )
 detection = _group(
-    click.argument("source", metavar="IN", type=PATH),
+    source,
     click.option("--preset", multiple=True, help="A preset's name or a TOML file. Can be given more than once."),
     click.option("--sensitivity", type=float, help="From 0 to 1; 0.5 by default."),
     click.option("--radius", callback=_radius, help="The ball's radius, or SMALLEST,LARGEST, in pixels or %."),

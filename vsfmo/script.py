@@ -4,6 +4,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import vapoursynth as vs
 
 from .delivery.sources.source import open_source
 from .delivery.system.errors import DeliveryError
+from .delivery.system.sequences import is_input
 from .delivery.tracks.load import Load
 from .engine.model.color import guess_matrix
 from .nodes.filters.detect import Detect
@@ -27,10 +29,13 @@ __all__ = ["Arguments", "Source", "analysed", "for_y4m", "in_metres", "superres"
 _PATHS = ("src", "tracks", "preset")
 
 
-def Source(path: str | os.PathLike[str]) -> vs.VideoNode:
-    """Open a file as the commands do: upright, at a constant rate, in its true field order, with no index beside it."""
+def Source(path: str | os.PathLike[str], *, rate: Fraction | float | str | None = None) -> vs.VideoNode:
+    """Open a file as the commands do: upright, at a constant rate, in its true field order, with no index beside it.
+
+    A name such as "shot.%04d.png" opens an image sequence, which needs its `rate`.
+    """
     try:
-        return open_source(path).clip
+        return open_source(path, None if rate is None else Check("Source").rate("rate", rate)).clip
     except DeliveryError as error:
         raise vs.Error(f"Source: {error}") from None
 
@@ -72,7 +77,7 @@ class Arguments:
     def source(self) -> vs.VideoNode:
         if "src" not in self._texts:
             raise vs.Error("give the input file as --arg src=FILE")
-        return Source(self._value("src"))
+        return Source(self._value("src"), **self("rate"))
 
     def analysed(self, owner: str) -> vs.VideoNode:
         """`src` with its objects. Detect's `color` is `ball_color` here, since Highlight has a colour too."""
@@ -83,7 +88,7 @@ class Arguments:
     def _value(self, key: str) -> Any:
         text = self._texts[key]
         if key in _PATHS:
-            return next((folder / text for folder in self._folders() if (folder / text).is_file()), text)
+            return next((folder / text for folder in self._folders() if is_input(folder / text)), text)
         with suppress(tomllib.TOMLDecodeError):
             return text if key.endswith("color") else tomllib.loads(f"value = {text}")["value"]
         return text

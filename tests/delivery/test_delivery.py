@@ -7,26 +7,19 @@ import media
 import numpy as np
 import pytest
 import vapoursynth as vs
-from media import ffmpeg, opened, vsfmo
+from media import clapper, ffmpeg, opened
+from media import in_process as vsfmo
 from support import BALL, centroid, planes, same_pixels
 
 from vsfmo import Source
 from vsfmo.delivery.encoding.timecode import advance
 
 TAGS = ("_Matrix", "_Transfer", "_Primaries", "_Range", "_ChromaLocation", "_SARNum", "_SARDen", "_FieldBased")
-FLASH = "color=gray:s=256x144:r=25:d=3,eq=brightness='if(eq(n,50),0.4,0)':eval=frame"
-BEEP = "aevalsrc='if(between(t,2,2.1),sin(t*4000),0)':s=48000:d=3"
 HIGHLIGHT = media.ROOT / "filters" / "highlight.vpy"
 
 
 def tags(clip):
     return {key: clip.get_frame(0).props.get(key) for key in TAGS}
-
-
-def clapper(path, *options):
-    """A flash and a beep, both at two seconds."""
-    ffmpeg("-f", "lavfi", "-i", FLASH, "-f", "lavfi", "-i", BEEP, *options, path)
-    return path
 
 
 @pytest.mark.parametrize(("name", "codec"), [("out.mp4", "h264"), ("out.mp4", "hevc"), ("out.mkv", "ffv1")])
@@ -128,7 +121,7 @@ def test_slow_motion_says_what_it_does_with_the_sound(tmp_path, env):
         in vsfmo("superres", source, *quick, "--sound", "stretch", "-o", tmp_path / "out.mp4", env=env).stderr
     )
     assert (opened(tmp_path / "out.mp4").num_frames, opened(tmp_path / "out.mp4").fps) == (225, 25)
-    assert media.beep_time(tmp_path / "out.mp4") == pytest.approx(6, abs=0.12)
+    assert media.beep_time(tmp_path / "out.mp4") == pytest.approx(6, abs=0.02)
 
 
 @pytest.mark.parametrize("command", ["superres", "render"])

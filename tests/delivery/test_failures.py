@@ -124,6 +124,7 @@ def children(process):
     [
         ("vsfmo", signal.SIGINT, "interrupted"),
         ("vsfmo", signal.SIGTERM, "interrupted"),
+        ("vsfmo", signal.SIGHUP, "interrupted"),
         ("ffmpeg", signal.SIGKILL, "encoder"),
     ],
 )

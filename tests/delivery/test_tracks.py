@@ -149,3 +149,85 @@ def test_tracks_of_a_proxy_are_scaled(exported):
 def test_rows_without_a_field_mark_both_fields_of_an_interlaced_clip(tmp_path):
     frame = loaded(tmp_path, CLEAN, clip_of().std.SetFieldBased(2)).get_frame(3)
     assert [vsfmo.objects(frame, field=field)[0].x for field in (0, 1)] == pytest.approx([102.5, 114.25])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Frame,Visibility,X,Y\n2,0,0,0\n3,1,96,108\n",
+        "file name,visibility,x-coordinate,y-coordinate,status\n0002.jpg,0,,,\n0003.jpg,1,96,108,0\n",
+        "frame_num,visible,x,y\n2,0,-1,-1\n3,1,96,108\n",
+        "Frame,Ball,x,y\n2,0,-1,-1\n3,1,0.25,0.5\n",
+    ],
+)
+def test_labels_of_the_tracknet_family_are_read(tmp_path, content):
+    found = found_in(loaded(tmp_path, content))
+    assert [(n, one.x, one.y) for n, balls in enumerate(found) for one in balls] == [(3, 96, 108)]
+
+
+def test_places_from_0_to_1_are_scaled_with_a_notice(tmp_path, capsys):
+    assert found_in(loaded(tmp_path, "frame,x,y\n3,0.25,0.5\n"))[3][0].centre == 96 + 108j
+    assert "shares of the picture" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("frame,x,y\n1,500,300\n2,510,310\n3,10,10\n", "line 2: most places are outside the 384x216"),
+        ("frame,x,y,width,height\n3,100,100,12,14\n", "If they are a box's"),
+        ("frame,x,y,width,height\n3,100,100,48,27\n4,100,100,50,30\n", "line 3: .*If they are a box's"),
+        ("frame,x,y\n" + "3,10,10\n" * 10_000, "line 502: frame 3 has more than the limit of 500"),
+        ("[" * 100_000, "nested too deeply"),
+        ("frame,x,y,event\n3,10,10,let\n", "line 2: event is 'let'"),
+    ],
+    ids=["outside", "small box", "boxes", "crowd", "nested", "event"],
+)
+def test_file_for_something_else_is_refused_at_once(tmp_path, content, message):
+    with pytest.raises(vs.Error, match=f"Load: .*{message}"):
+        loaded(tmp_path, content)
+
+
+PIECES = [
+    b",",
+    b";",
+    b'"',
+    b"\n",
+    b"\0",
+    b"-",
+    b"1e999",
+    b"nan",
+    b"[",
+    b"]",
+    b"{",
+    b"}",
+    b"\xff",
+    b"=",
+    b"0",
+    b"true",
+    b" ",
+]
+
+
+def mutations(content, seed, count=150):
+    random = np.random.default_rng(seed)
+    for _ in range(count):
+        own = bytearray(content)
+        for at in random.integers(len(content), size=random.integers(1, 4)):
+            own[at : at + random.integers(4)] = PIECES[random.integers(len(PIECES))]
+        yield bytes(own)
+
+
+@pytest.mark.parametrize("name", ["tracks.csv", "tracks.json", "preset.toml"])
+def test_damaged_file_is_read_or_gets_a_clear_error(tmp_path, name):
+    path, outcomes = tmp_path / name, set()
+    for content in mutations((media.ROOT / "tests" / "project" / "released" / name).read_bytes(), len(name)):
+        path.write_bytes(content)
+        try:
+            if name == "preset.toml":
+                vsfmo.Highlight(vsfmo.SuperRes(clip_of(), preset=path), preset=path)
+            else:
+                vsfmo.Load(clip_of(), path)
+            outcomes.add("read")
+        except vs.Error as error:
+            outcomes.add(str(error).split(":")[0] in ("Load", "Highlight", "SuperRes"))
+    assert outcomes == {"read", True}

@@ -8,12 +8,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
+import av
 import numpy as np
 import vapoursynth as vs
 
+from ..sources.probe import Track
 from ..sources.source import at_constant_rate, open_source
+from ..sources.timing import WHOLE
 from ..system.errors import DeliveryError, notice
-from .encode import Companions
+from .companions import Companions
 from .stream import Job, prepare
 
 REQUEST, REPLY = "request", "reply"
@@ -44,7 +47,8 @@ def run_script(folder: str) -> None:
     if request.source and clip.fps:
         clip, alpha, companions = _with_source(clip, alpha, request)
     if sound := next((node for node in outputs.values() if isinstance(node, vs.AudioNode)), None):
-        companions = replace(companions, sound=_saved(sound, Path(folder, _SOUND)), sound_start=0.0)
+        tracks = (Track(0, 1, layout=_layout(sound)),) if request.job.sound_tracks != () else ()
+        companions = replace(companions, sound=_saved(sound, Path(folder, _SOUND)), tracks=tracks, pieces=WHOLE)
     clip, alpha, stream = prepare(clip, alpha, request.job)
     Path(folder, REPLY).write_bytes(pickle.dumps((stream, companions)))
     vs.clear_outputs()
@@ -57,20 +61,25 @@ def _with_source(
     """The source's timecode, and its sound if the script has kept its duration."""
     assert request.source is not None
     source = open_source(request.source)
-    if source.times is not None and clip.fps % source.clip.fps:
+    if (stored := source.timing.times) is not None and clip.fps % source.clip.fps:
         # The script has opened a variable-rate file as it is, so its frames still have the file's times.
-        factor, rest = divmod(clip.num_frames, len(source.times) - 1)
-        if not rest and abs(clip.num_frames / clip.fps / source.times[-1] - 1) < 0.05:
-            times = np.interp(np.arange(clip.num_frames + 1) / factor, np.arange(len(source.times)), source.times)
+        factor, rest = divmod(clip.num_frames, len(stored) - 1)
+        if not rest and abs(clip.num_frames / clip.fps / stored[-1] - 1) < 0.05:
+            times = np.interp(np.arange(clip.num_frames + 1) / factor, np.arange(len(stored)), stored)
             clip, alpha = (node and at_constant_rate(node, times, source.clip.fps * factor) for node in (clip, alpha))
     same_length = (
         abs(clip.num_frames / clip.fps - source.clip.num_frames / source.clip.fps) <= Fraction(2) / source.clip.fps
     )
-    if source.contents.has_sound and not same_length:
+    if source.contents.sound and request.job.sound_tracks != () and not same_length:
         notice(
             "the script changes the duration, so the source's sound is left out; give it an audio output to keep sound"
         )
     return clip, alpha, Companions.of(source, clip, request.job, sound=same_length)
+
+
+def _layout(sound: vs.AudioNode) -> str:
+    """VapourSynth's bits for the speakers are FFmpeg's."""
+    return str(av.AudioLayout(hex(sound.channel_layout)).name)
 
 
 def _saved(sound: vs.AudioNode, path: Path) -> Path:

@@ -55,7 +55,8 @@ def render(request: Request) -> None:
 
             encode(frames(), stream, request.job, companions)
             said = dict.fromkeys(line for line in child.report().splitlines() if not line.startswith("Output "))
-            sys.stderr.writelines(f"{line}\n" for line in said)
+            if sys.stderr is not None:
+                sys.stderr.writelines(f"{line}\n" for line in said)
 
 
 def _failure(request: Request, child: Child) -> DeliveryError:

@@ -4,16 +4,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.color import guess_matrix
 from ...nodes.host.arguments import Check
 from ...nodes.host.planes import number
+from ..sources.tags import UNSPECIFIED, is_guessed, usable
 from ..system.errors import DeliveryError, notice
-from .codecs import CODECS, S420, S422, S444, Codec, codec_for
+from .codecs import S420, S422, S444, codec_for, codec_named, container_for
+from .conversion import converted
 
 _SUBSAMPLING_NAMES = {S420: "420", S422: "422", S444: "444"}
-_UNSPECIFIED = 2
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Job:
     start: int = 0
     end: int | None = None
     overwrite: bool = False
+    sound_tracks: tuple[int, ...] | None = None  # counted from 1; None for all
+    first_number: int | None = None  # of an image sequence's frame 0; None for the source's
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,9 @@ class Stream:
     chroma_location: int | None
     aspect: Fraction | None
     field_order: int
+    keyed: bool  # it has an alpha channel
+    mastering: str | None
+    light_level: str | None
 
 
 def frame_range(clip: vs.VideoNode, job: Job) -> slice:
@@ -66,8 +72,9 @@ def prepare(
             "the output has a variable frame rate; set one with std.AssumeFPS, or open with vsfmo.Source"
         )
     part = frame_range(clip, job)
+    alpha = alpha or _own_alpha(clip, job)
     name = codec_for(job.output, job.codec, alpha=alpha is not None, bits=clip.format.bits_per_sample)
-    clip = _converted(clip[part], name, keyed=alpha is not None)
+    clip = converted(usable(clip[part]), name, keyed=alpha is not None)
     layout, first = clip.format, clip.get_frame(0)
     bits, keyed = layout.bits_per_sample, "a" if alpha else ""
     if layout.color_family == vs.RGB:
@@ -77,10 +84,10 @@ def prepare(
     else:
         pixel_format = f"yuv{keyed}{_SUBSAMPLING_NAMES[layout.subsampling_w, layout.subsampling_h]}p"
     if alpha is not None:
-        grey = vs.core.query_video_format(vs.GRAY, vs.INTEGER, bits)
-        alpha = alpha[part].std.SetFrameProps(_Range=1).resize.Point(format=grey.id, range_s="full")
+        grey = vs.core.query_video_format(vs.GRAY, layout.sample_type, bits)
+        alpha = alpha[part].std.SetFrameProps(_Range=1, _FieldBased=0).resize.Point(format=grey.id, range_s="full")
 
-    def tag(key: str, unspecified: int = _UNSPECIFIED) -> int | None:
+    def tag(key: str, unspecified: int = UNSPECIFIED) -> int | None:
         value = number(first, key, unspecified)
         return None if value == unspecified else value
 
@@ -91,57 +98,47 @@ def prepare(
     across, down, full = tag("_SARNum", 0), tag("_SARDen", 0), tag("_Range", -1)
     stream = Stream(
         codec=name,
-        pixel_format=pixel_format + (f"{bits}le" if bits > 8 else ""),
+        pixel_format=pixel_format + ("f32le" if layout.sample_type == vs.FLOAT else f"{bits}le" if bits > 8 else ""),
         bits=bits,
         width=clip.width,
         height=clip.height,
         frames=clip.num_frames,
         frame_bytes=samples * layout.bytes_per_sample,
         rate=clip.fps,
-        matrix=tag("_Matrix") if layout.color_family == vs.YUV else None,
+        matrix=tag("_Matrix") if layout.color_family == vs.YUV and not is_guessed(first) else None,
         transfer=tag("_Transfer"),
         primaries=tag("_Primaries"),
         full_range=None if full is None else bool(full),
         chroma_location=tag("_ChromaLocation", -1) if layout.subsampling_w else None,
         aspect=Fraction(across, down) if across and down else None,
         field_order=number(first, "_FieldBased", 0),
+        keyed=alpha is not None,
+        mastering=_mastering(first),
+        light_level=_light_level(first),
     )
     return clip, alpha, stream
 
 
-def _converted(clip: vs.VideoNode, name: str, *, keyed: bool) -> vs.VideoNode:
-    """To the nearest format that the codec has. It is done here because ffmpeg's scaler would guess the matrix."""
-    codec, layout = CODECS[name], clip.format
-    own = layout.bits_per_sample if layout.sample_type == vs.INTEGER else 16
-    family = layout.color_family if codec.lossless and not keyed else vs.YUV
-    # ffmpeg's FFV1 has no planar 8-bit RGB and no 12-bit alpha.
-    depths = [d for d in codec.depths if not (family == vs.RGB and d == 8) and not (keyed and d == 12)]
-    bits = next((depth for depth in depths if depth >= own), depths[-1])
-    if bits < own:
-        notice(f"{name} stores at most {bits} bits; the {layout.name} video is dithered down")
-    subsampling = _subsampling(clip, codec, name) if family == vs.YUV else S444
-    target = vs.core.query_video_format(family, vs.INTEGER, bits, *subsampling)
-    changes: dict[str, int | str] = {}
-    if family == vs.YUV and layout.color_family == vs.RGB:
-        changes = {"matrix": guess_matrix(clip.width, clip.height), "range_s": "limited"}
-    elif codec.limited_only or (layout.sample_type == vs.FLOAT and family == vs.YUV):
-        changes = {"range_s": "limited"}
-    if family == vs.YUV and layout.color_family == vs.GRAY:
-        neutral = clip.std.BlankClip(format=layout.replace(color_family=vs.YUV).id, keep=True)
-        clip = vs.core.std.ShufflePlanes([clip, neutral], [0, 1, 2], vs.YUV).std.RemoveFrameProps("_Matrix")
-    if target == clip.format and not changes:
-        return clip
-    return clip.resize.Bicubic(format=target.id, dither_type="error_diffusion" if bits < own else "none", **changes)
+def _own_alpha(clip: vs.VideoNode, job: Job) -> vs.VideoNode | None:
+    """The clip's `_Alpha`, if it has one and the output can hold it."""
+    if not isinstance(clip.get_frame(job.start).props.get("_Alpha"), vs.VideoFrame):
+        return None
+    if any(codec_named(name).alpha for name in ([job.codec] if job.codec else container_for(job.output).codecs)):
+        return clip.std.PropToClip("_Alpha")
+    notice("warning: the alpha channel is left out; ProRes 4444 (.mov), FFV1 (.mkv), PNG, TIFF and OpenEXR keep it")
+    return None
 
 
-def _subsampling(clip: vs.VideoNode, codec: Codec, name: str) -> tuple[int, int]:
-    """YUV keeps its own, or the next finer one. RGB and grey get the one that plays most widely."""
-    layout = clip.format
-    fitting = [(w, h) for w, h in codec.subsamplings if clip.width % 2**w == 0 and clip.height % 2**h == 0]
-    if not fitting:
-        raise DeliveryError(
-            f"{name} needs an even width (got {clip.width}x{clip.height}); crop it, or use ffv1 or prores4444"
-        )
-    if layout.color_family != vs.YUV:
-        return fitting[-1] if codec.lossless else fitting[0]
-    return next(((w, h) for w, h in fitting if w <= layout.subsampling_w and h <= layout.subsampling_h), fitting[-1])
+def _mastering(frame: vs.VideoFrame) -> str | None:
+    """As x264, x265 and ffmpeg all spell it."""
+    keys = "PrimariesX", "PrimariesY", "WhitePointX", "WhitePointY", "MaxLuminance", "MinLuminance"
+    if not all(f"MasteringDisplay{key}" in frame.props for key in keys):
+        return None
+    values = np.hstack([frame.props[f"MasteringDisplay{key}"] for key in keys])
+    xr, xg, xb, yr, yg, yb, x, y, most, least = np.rint(values * ([50_000] * 8 + [10_000] * 2)).astype(int)
+    return f"G({xg},{yg})B({xb},{yb})R({xr},{yr})WP({x},{y})L({most},{least})"
+
+
+def _light_level(frame: vs.VideoFrame) -> str | None:
+    levels = [number(frame, f"ContentLightLevel{key}", 0) for key in ("Max", "Average")]
+    return ",".join(map(str, levels)) if any(levels) else None

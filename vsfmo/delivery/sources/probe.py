@@ -1,30 +1,58 @@
-"""What a file holds, learnt without decoding it, so that a refusal is immediate."""
+"""What a file holds, learnt from its header, so that a refusal is immediate."""
 
-import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import vapoursynth as vs
+import av
 
 from ...nodes.host.arguments import MAX_PIXELS, MAX_SIDE
 from ...nodes.host.fields import BOTTOM_FIRST, TOP_FIRST
 from ..system.errors import DeliveryError
-from ..system.processes import ffmpeg_path, running
+from .timecode_base import timecode_base
 
-_TEXT_ART = {"ansi", "bintext", "xbin", "idf"}  # ffmpeg plays text files as these "video" codecs
+_TEXT_ART = {"ansi", "bintext", "xbin", "idf"}  # FFmpeg plays text files as these "video" codecs
+# By FFmpeg's numbers, which tell the field that is coded first.
+FIELD_ORDERS = {2: TOP_FIRST, 3: BOTTOM_FIRST, 4: TOP_FIRST, 5: BOTTOM_FIRST}
+_NO_LANGUAGE, _NO_TITLE = {None, "und"}, {None, "SoundHandler", "Core Media Audio", "Apple Sound Media Handler"}
+
+
+@dataclass(frozen=True)
+class Track:
+    """A sound track."""
+
+    index: int  # among all the file's streams
+    number: int  # among its sound tracks, from 1
+    language: str | None = None
+    title: str | None = None
+    default: bool = False
+    layout: str | None = None  # where the file itself cannot tell it
 
 
 @dataclass(frozen=True)
 class Contents:
     track: int  # of the video
-    has_sound: bool
+    size: tuple[int, int]
+    rates: tuple[Fraction, ...]  # that the file states, the likeliest first
+    seconds: float  # of the video, where the header is exact about that; else 0
+    joinable: bool  # a stream whose timestamps may jump anywhere
+    sound: tuple[Track, ...]
     timecode: str | None
+    timecode_base: int | None  # frames that it counts in a second
     field_order: int | None  # as _FieldBased, where the stream itself states an interlaced one
+    subtitles: bool
 
 
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+@contextmanager
+def opened(path: Path, kind: str | None = None) -> Iterator[Any]:
+    """A percent sign in the name stays what it is. `kind` names the format of a file too short to tell."""
+    options = {"pattern_type": "none"}
+    with av.open(f"file:{path.resolve()}", format=kind, options=options) as container:
+        yield container
 
 
 def probe(path: Path) -> Contents:
@@ -34,33 +62,70 @@ def probe(path: Path) -> Contents:
         )
     if path.stat().st_size == 0:
         raise DeliveryError(f"{path} is empty; give a video file")
-    name = str(path.resolve())
     try:
-        tracks: Any = vs.core.bs.TrackInfo(name)
-        kinds, codecs, roles = (_listed(tracks[key]) for key in ("tracktypestr", "codecstr", "dispositionstr"))
-    except (vs.Error, KeyError, TypeError) as error:
+        with opened(path) as container:
+            contents = _contents(path, container)
+    except av.FFmpegError as error:
         raise DeliveryError(f"{path} is not a video file, or is damaged beyond reading") from error
+    width, height = contents.size
+    if max(width, height) > MAX_SIDE or width * height > MAX_PIXELS:
+        raise DeliveryError(f"{path} is {width}x{height}, and the limit is 8K (8192x4320); scale it down first")
+    return contents
+
+
+def _contents(path: Path, container: Any) -> Contents:
     videos = [
-        i
-        for i, kind in enumerate(kinds)
-        if kind == "video" and codecs[i] not in _TEXT_ART and roles[i] != "attached_pic"
+        stream
+        for stream in container.streams.video
+        if stream.codec_context
+        and stream.name not in _TEXT_ART
+        and not stream.disposition & av.stream.Disposition.attached_pic
     ]
     if not videos:
-        raise DeliveryError(f"{path} has sound but no video" if "audio" in kinds else f"{path} is not a video file")
-    # bestsource tells neither the size nor the stream's field order before it has indexed the whole file.
-    with running([ffmpeg_path(), "-hide_banner", "-i", f"file:{name}"]) as child:
-        report = child.report()
-    stream = re.search(rf"^ +Stream #0:{videos[0]}\b.*: Video: (.*)$", report, re.MULTILINE)
-    described = stream[1] if stream else ""
-    if size := re.search(r", (\d+)x(\d+)", described):
-        width, height = int(size[1]), int(size[2])
-        if max(width, height) > MAX_SIDE or width * height > MAX_PIXELS:
-            raise DeliveryError(f"{path} is {width}x{height}, and the limit is 8K (8192x4320); scale it down first")
-    order = re.search(r"\b(top|bottom) (coded )?first", described)
-    timecode = re.search(r"^ +timecode *: ([\d:;.]+)\s*$", report, re.MULTILINE | re.IGNORECASE)
+        raise DeliveryError(
+            f"{path} has sound but no video" if container.streams.audio else f"{path} is not a video file"
+        )
+    video, quicktime = videos[0], container.format.name.startswith("mov")
+    rates = video.base_rate, video.guessed_rate, video.average_rate
+    timecode = timecode_in(container)
     return Contents(
-        videos[0],
-        "audio" in kinds,
-        timecode[1] if timecode else None,
-        (TOP_FIRST if order[1] == "top" else BOTTOM_FIRST) if order else None,
+        track=video.index,
+        size=(video.codec_context.width, video.codec_context.height),
+        rates=tuple(Fraction(rate.numerator, rate.denominator) for rate in rates if rate and rate.denominator),
+        seconds=float(video.duration * video.time_base) if quicktime and video.duration else 0.0,
+        joinable=bool(container.format.flags & av.format.Flags.ts_discont.value),
+        sound=tuple(map(sound_track, container.streams.audio, range(1, len(container.streams) + 1))),
+        timecode=timecode,
+        timecode_base=timecode_base(path, container) if timecode else None,
+        field_order=FIELD_ORDERS.get(video.codec_context.field_order),
+        subtitles=bool(container.streams.subtitles),
+    )
+
+
+def is_turned(path: Path, contents: Contents) -> bool:
+    """Whether the picture is to be shown on its side. Only a decoded frame tells."""
+    with suppress(av.FFmpegError, OSError), opened(path) as container:
+        return any(
+            frame.rotation % 180 == 90 for frame in islice(container.decode(container.streams[contents.track]), 1)
+        )
+    return False
+
+
+def _tags(owner: Any) -> dict[str, str]:
+    return {key.lower(): value for key, value in owner.metadata.items()}
+
+
+def timecode_in(container: Any) -> str | None:
+    return next((tags["timecode"] for tags in map(_tags, (container, *container.streams)) if "timecode" in tags), None)
+
+
+def sound_track(stream: Any, number: int) -> Track:
+    tags = _tags(stream)
+    titles = (tags.get(key) for key in ("title", "name", "handler_name"))
+    return Track(
+        stream.index,
+        number,
+        None if tags.get("language") in _NO_LANGUAGE else tags["language"],
+        next((title for title in titles if title not in _NO_TITLE), None),
+        bool(stream.disposition & av.stream.Disposition.default),
     )

@@ -1,37 +1,27 @@
 """Opening a file as a clip of constant format and rate."""
 
-import hashlib
-import logging
 import os
-import re
-import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import IO, Any
 
 import numpy as np
 import vapoursynth as vs
 
 from ...engine.model.jit import Array
-from ...nodes.host.cache import cache_folder
 from ...nodes.host.fields import BOTTOM_FIRST, TOP_FIRST
 from ...nodes.host.planes import number
 from ..system.errors import DeliveryError, notice
-from .probe import Contents, probe
+from ..system.sequences import Sequence
+from .indexing import indexed, indexed_sequence
+from .probe import Contents, is_turned, probe
+from .sound import sounds_between
+from .tags import with_matrix
+from .timing import WHOLE, Timing, timing
 
-_STANDARD_RATES = [Fraction(rate) for rate in (10, 12, 15, 20, 24, 25, 30, 48, 50, 60, 100, 120, 240)]
-_STANDARD_RATES += [Fraction(1000 * rate, 1001) for rate in (24, 30, 60, 120, 240)]
-_DAMAGE = re.compile(
-    r"damaged|corrupt|error (at|while)|concealing|invalid|overread|mismatch|truncat|partial", re.IGNORECASE
-)
-_FFMPEG_ERRORS, _FFMPEG_QUIET = 16, -8
 _ORDER_FRAMES = 30  # each way from the middle, for telling the field order
-_LONGEST_GAP = 60.0  # seconds; a longer jump in the timestamps, or one backwards, is a splice and not a pause
 
 
 @dataclass(frozen=True)
@@ -39,42 +29,60 @@ class Source:
     path: Path
     contents: Contents
     clip: vs.VideoNode  # upright, and at a constant rate
-    start: float  # the first frame's timestamp in seconds, which the sound is lined up with
-    times: Array | None  # of the stored frames from the first, and of their end; None when their rate is constant
+    timing: Timing
+    first_number: int = 0  # of an image sequence
 
 
-def open_source(path: str | os.PathLike[str]) -> Source:
+def _sequence(path: Path) -> Sequence | None:
+    return None if path.exists() else Sequence.named(path)
+
+
+def contents_of(path: Path, rate: Fraction | None = None) -> Contents:
+    """Without decoding anything, so that a refusal is immediate."""
+    sequence = _sequence(path)
+    contents = probe(sequence.file(sequence.span().start) if sequence else path)
+    if sequence and rate is None:
+        raise DeliveryError(f"{path} is an image sequence, which has no frame rate; state one with --rate, or rate=")
+    return contents
+
+
+def open_source(path: str | os.PathLike[str], rate: Fraction | None = None) -> Source:
+    """`rate` is for an image sequence, or a single picture."""
     path = Path(path)
-    contents = probe(path)
-    opened = _indexed(path, contents.track)
-    clip: vs.VideoNode = opened["clip"]
+    contents, first = contents_of(path, rate), 0
+    if sequence := _sequence(path):
+        first, clip = sequence.span().start, indexed_sequence(sequence, sequence.span())
+        times = Timing(rate or Fraction(25), None, WHOLE)
+    else:
+        opened = indexed(path, contents.track)
+        clip, tick = opened["clip"], opened["timebasenum"] / opened["timebaseden"]
+        stamps = np.atleast_1d(np.array(opened["timestamps"], np.float64)) * tick
+        times = timing(stamps, tick, contents, partial(sounds_between, path))
+        if rate and clip.num_frames > 1:
+            raise DeliveryError(f"{path} has a frame rate of its own; a stated one is for image sequences")
+        times = times._replace(rate=rate or times.rate)
+    clip = with_matrix(_steady(path, contents, clip))
+    if times.times is None:
+        return Source(path, contents, _at_rate(clip, times.rate), times, first)
+    notice(f"{path} has a variable frame rate; frames are repeated or dropped to make it {float(times.rate):g} fps")
+    return Source(path, contents, at_constant_rate(clip, times.times, times.rate), times)
+
+
+def _steady(path: Path, contents: Contents, clip: vs.VideoNode) -> vs.VideoNode:
+    """In one size and format, and with its true field order."""
     if clip.format.color_family == vs.UNDEFINED or not clip.width:
         first = clip.get_frame(0)
         notice(f"{path} changes its size or format; all frames are converted to {first.width}x{first.height}")
         clip = clip.resize.Bicubic(first.width, first.height, first.format.id)
-    if contents.field_order:
-        clip = clip.std.SetFieldBased(_true_field_order(clip, contents.field_order))
-    stamps = np.atleast_1d(np.array(opened["timestamps"], np.float64)) * opened["timebasenum"] / opened["timebaseden"]
-    start, gaps = float(stamps[0]) if abs(stamps[0]) < 1e9 else 0.0, np.diff(stamps)
-    usable = (gaps > 0) & (gaps < _LONGEST_GAP)
-    if np.count_nonzero(usable) <= len(gaps) / 2:
-        return Source(path, contents, _at_rate(clip, clip.fps or Fraction(25)), start, None)
-    usual = float(np.median(gaps[usable]))
-    if (regular := gaps[np.abs(gaps - usual) <= 0.1 * usual]).size:
-        usual = float(regular.mean())
-    times = np.cumsum([0, *np.where(usable, gaps, usual), usual])
-    standard = min(_STANDARD_RATES, key=lambda rate: abs(rate * usual - 1))
-    for rate in ([clip.fps] if 0 < clip.fps.denominator <= 1001 and clip.fps else []) + [
-        standard,
-        clip.fps or standard,
-    ]:
-        if np.abs(times * float(rate) - np.arange(len(times))).max() < 0.45:
-            return Source(path, contents, _at_rate(clip, rate), start, None)
-    # Loose timing cannot tell 29.97 from 30, and devices with loose timing mean 30.
-    standard = standard if abs(standard * usual - 1) < 3e-4 else Fraction(round(standard))
-    rate = standard if abs(standard * usual - 1) < 0.03 else Fraction(1 / usual).limit_denominator(100)
-    notice(f"{path} has a variable frame rate; frames are repeated or dropped to make it {float(rate):g} fps")
-    return Source(path, contents, at_constant_rate(clip, times, rate), start, times)
+    elif 0 < sum(contents.size) - clip.width - clip.height < 4 and any(side % 2 for side in contents.size):
+        stored = "x".join(map(str, contents.size))
+        notice(f"{path} is {stored}, and its colour needs even sides; it is cropped to {clip.width}x{clip.height}")
+    first = clip.get_frame(0)
+    across, down = number(first, "_SARNum", 0), number(first, "_SARDen", 0)
+    if across != down and is_turned(path, contents):
+        # bestsource turns the picture, but not its pixels' aspect.
+        clip = clip.std.SetFrameProps(_SARNum=down, _SARDen=across)
+    return clip.std.SetFieldBased(_true_field_order(clip, contents.field_order)) if contents.field_order else clip
 
 
 def _true_field_order(clip: vs.VideoNode, stated: int) -> int:
@@ -101,64 +109,9 @@ def _at_rate(clip: vs.VideoNode, rate: Fraction) -> vs.VideoNode:
 
 
 def at_constant_rate(clip: vs.VideoNode, times: Array, rate: Fraction) -> vs.VideoNode:
-    """Show the frame whose time is nearest. `times` has one entry for each frame, and the end."""
-    boundaries = (times[:-2] + times[1:-1]) / 2 * float(rate)
+    """Show the latest frame that is due. `times` has one entry for each frame, and the end."""
+    starts = times[:-1] * float(rate)
+    # In a pause the last frame stays until the next one is due.
+    boundaries = np.maximum((starts[:-1] + starts[1:]) / 2, starts[1:] - 0.5)
     blank = clip.std.BlankClip(length=max(round(times[-1] * rate), 1), keep=True)
     return _at_rate(blank.std.FrameEval(lambda n: clip[int(np.searchsorted(boundaries, n - 1e-3))]), rate)
-
-
-def _index_file(path: Path) -> Path | None:
-    """In the user's cache folder, under a name that changes with the file."""
-    status = path.stat()
-    folder, identity = cache_folder(), (path.resolve(), status.st_size, status.st_mtime_ns)
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder / hashlib.sha256(repr(identity).encode()).hexdigest()[:32] if os.access(folder, os.W_OK) else None
-
-
-def _indexed(path: Path, track: int) -> dict[str, Any]:
-    """Indexing decodes every frame, so it is also where damage shows."""
-    index = _index_file(path)
-    options: dict[str, Any] = {"cachemode": 3, "cachepath": str(index)} if index else {"cachemode": 0}
-
-    def opened(**more: Any) -> Any:
-        try:
-            return vs.core.bs.VideoSource(str(path.resolve()), track=track, exporttimestamps=True, **more)
-        except vs.Error as error:
-            raise DeliveryError(f"{path} has no video that can be decoded: {error}") from error
-
-    with _decoder_log() as log:
-        result = opened(**options)
-        log.seek(0)
-        damage = [line for line in log.read().decode(errors="replace").splitlines() if _DAMAGE.search(line)]
-        if damage:
-            for stored in index.parent.glob(f"{index.name}*") if index else []:
-                stored.unlink(missing_ok=True)
-            # Threads conceal damage differently each time, which bestsource takes for a failed seek.
-            result = opened(cachemode=0, threads=1)
-    if damage:
-        complaint = damage[0].split("] ")[-1].strip()
-        notice(f"warning: {path} has a damaged frame ({complaint}); it is concealed and the job goes on")
-    return dict(result)
-
-
-@contextmanager
-def _decoder_log() -> Iterator[IO[bytes]]:
-    """Catch what the decoder, a C library, writes to stderr, and bestsource's warning about its own timestamps."""
-
-    def wanted(record: logging.LogRecord) -> bool:
-        return "no return value(s) named" not in record.getMessage()
-
-    logger, stream, saved = logging.getLogger("vapoursynth"), sys.stderr, os.dup(2)
-    with tempfile.TemporaryFile() as log, open(saved, "w", errors="replace") as terminal:
-        logger.addFilter(wanted)
-        vs.core.bs.SetFFmpegLogLevel(_FFMPEG_ERRORS)
-        sys.stderr = terminal
-        os.dup2(log.fileno(), 2)
-        try:
-            yield log
-        finally:
-            os.dup2(saved, 2)
-            sys.stderr = stream
-            vs.core.bs.SetFFmpegLogLevel(_FFMPEG_QUIET)
-            logger.removeFilter(wanted)

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import suppress
 
 
 class DeliveryError(Exception):
@@ -9,7 +10,10 @@ class DeliveryError(Exception):
 
 
 def notice(message: str) -> None:
-    print(f"vsfmo: {message}", file=sys.stderr, flush=True)
+    """A host may have no stderr, and a terminal may be gone."""
+    with suppress(OSError, ValueError):
+        if sys.stderr is not None:
+            print(f"vsfmo: {message}", file=sys.stderr, flush=True)
 
 
 def cause(report: str) -> str:

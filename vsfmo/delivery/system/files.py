@@ -2,8 +2,10 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from .errors import DeliveryError
@@ -21,19 +23,46 @@ def check_output(path: Path, inputs: Iterable[Path | None] = (), *, overwrite: b
         raise DeliveryError(f"the folder {path.parent} does not exist; create it or choose another output")
 
 
+def _hidden_beside(path: Path, suffix: str) -> Path:
+    return path.resolve().with_name(f".vsfmo-{secrets.token_hex(6)}{suffix}")
+
+
+def deliver(temporary: Path, path: Path, *, overwrite: bool) -> None:
+    """Give finished work its name. If that has been taken since, or an editor holds the file open, it gets another."""
+    try:
+        check_output(path, overwrite=overwrite)
+        temporary.replace(path.resolve())
+    except (DeliveryError, PermissionError) as error:
+        names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+        spare = next(name for name in names if not os.path.lexists(name))
+        temporary.rename(spare)
+        problem = error if isinstance(error, DeliveryError) else f"{path} cannot be replaced, and may be open elsewhere"
+        raise DeliveryError(f"{problem}. The result is kept as {spare}") from error
+
+
 @contextmanager
 def writing(path: Path, *, overwrite: bool) -> Iterator[Path]:
     """A temporary name beside `path`, which becomes `path` if the block succeeds and is deleted if it does not."""
-    target = path.resolve()
-    temporary = target.with_name(f".vsfmo-{secrets.token_hex(6)}.part")
+    temporary = _hidden_beside(path, ".part")
     try:
         temporary.touch(exist_ok=False)
         yield temporary
-        # A long job leaves time for the file to appear.
-        check_output(path, overwrite=overwrite)
-        temporary.replace(target)
+        deliver(temporary, path, overwrite=overwrite)
     except OSError as error:
         raise DeliveryError(f"cannot write {path}: {error.strerror or error}") from error
     finally:
         if os.path.lexists(temporary):
             temporary.unlink()
+
+
+@contextmanager
+def workspace(path: Path) -> Iterator[Path]:
+    """A temporary folder beside `path`, where there is room for what goes into it."""
+    folder = _hidden_beside(path, ".work")
+    try:
+        folder.mkdir()
+        yield folder
+    except OSError as error:
+        raise DeliveryError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

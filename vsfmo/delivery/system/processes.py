@@ -15,12 +15,14 @@ from .errors import DeliveryError
 _LOG_TAIL = 20_000  # bytes
 
 
-def ffmpeg_path() -> str:
-    """The one on PATH, else the one that imageio-ffmpeg ships."""
-    try:
-        return shutil.which("ffmpeg") or str(imageio_ffmpeg.get_ffmpeg_exe())
-    except RuntimeError as error:
-        raise DeliveryError("no ffmpeg was found; install it and put it on PATH") from error
+def ffmpeg_paths() -> list[str]:
+    """The one on PATH, and the one that imageio-ffmpeg ships."""
+    found = [shutil.which("ffmpeg")]
+    with suppress(RuntimeError):
+        found.append(imageio_ffmpeg.get_ffmpeg_exe())
+    if not any(found):
+        raise DeliveryError("no ffmpeg was found; install it and put it on PATH")
+    return list(dict.fromkeys(filter(None, found)))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,11 +14,13 @@ from ...engine.model.objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject
 from ...engine.tracking.marks import Mark
 from ...nodes.host.arguments import Check
 from ...nodes.stages.marked import marked
-from ..system.errors import DeliveryError
+from ..system.errors import DeliveryError, notice
 from .flight_cells import flight_of
 from .table import NEEDED, Row, Table, read_table
 
 _CHECK = Check("Load")
+_MOST_IN_A_FRAME = 500
+_SMALLEST_PICTURE, _BEYOND = 0.06, 0.01  # of the clip's longer side: a proxy's, and how far out a ball still shows
 _STAGES = {stage.name.lower(): stage for stage in Stage}
 
 
@@ -32,6 +35,7 @@ def Load(clip: vs.VideoNode, path: str | os.PathLike[str]) -> vs.VideoNode:
     try:
         table = read_table(Path(path))
         size = _size(table, clip)
+        table = _in_pixels(table, size)
         return marked(clip, _marks(table, clip.num_frames, size), size, f"Load: {path}")
     except DeliveryError as error:
         raise vs.Error(f"Load: {error}") from None
@@ -41,19 +45,37 @@ def _size(table: Table, clip: vs.VideoNode) -> tuple[int, int]:
     """The size that the rows are for. Rows that do not say follow the others, or else the clip."""
     found = None
     for row in table.rows:
-        width, height = table.number(row, "width", whole=True), table.number(row, "height", whole=True)
+        width, height = table.number(row, "width"), table.number(row, "height")
         if width is not None and height is not None:
-            if min(width, height) < 1 or (found and found != (width, height)):
+            small = min(width, height) < 1 or max(width, height) < _SMALLEST_PICTURE * max(clip.width, clip.height)
+            if small or width % 1 or height % 1 or (found and found != (width, height)):
                 table.fail(
                     row,
-                    f"the picture size {width:g}x{height:g} is wrong; all rows have to give that of the analysed clip",
+                    f"width and height are {width:g} and {height:g}, but here they are the picture's size, the same "
+                    "in every row. If they are a box's, delete them, and give the box's centre as x and y",
                 )
             found = int(width), int(height)
     return found or (clip.width, clip.height)
 
 
+def _in_pixels(table: Table, size: tuple[int, int]) -> Table:
+    """Places that are all from 0 to 1 are shares of the picture. Those that are mostly outside it are another's."""
+    rows = [row for row in table.rows if "x" in row.cells and "y" in row.cells]
+    places = np.array([[table.number(row, axis) for axis in "xy"] for row in rows], float).reshape(-1, 2)
+    if places.any() and np.abs(places).max() <= 1:
+        notice(f"{table.path} has places from 0 to 1, which are taken as shares of the picture's width and height")
+        scaled = {row.line: {"x": f"{x:.4f}", "y": f"{y:.4f}"} for row, (x, y) in zip(rows, places * size)}
+        return replace(table, rows=[replace(row, cells=row.cells | scaled.get(row.line, {})) for row in table.rows])
+    outside = ((places < -_BEYOND * max(size)) | (places > np.add(size, _BEYOND * max(size)))).any(axis=1)
+    if len(rows) > 2 and outside.mean() > 0.5:
+        problem = f"most places are outside the {size[0]}x{size[1]} picture, as this one is"
+        table.fail(rows[outside.argmax()], f"{problem}; add columns width and height with the size that they are for")
+    return table
+
+
 def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
     marks, lines = [], dict[tuple[int, int, str], int]()
+    crowds = Counter[int]()
     # A file without any such value leaves the flights to be measured. In one with some, an empty cell means unknown.
     flown = any(column in row.cells for row in table.rows for column in ("world_x", "true_speed", "event"))
     for row in table.rows:
@@ -68,6 +90,11 @@ def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
             mark = replace(mark, found=replace(mark.found, flight=flight_of(table, row)))
         if not 0 <= mark.frame < frames:
             table.fail(row, f"frame {mark.frame} is outside the clip's 0 to {frames - 1}; is this the right clip?")
+        crowds[mark.frame] += 1
+        if crowds[mark.frame] > _MOST_IN_A_FRAME:
+            table.fail(
+                row, f"frame {mark.frame} has more than the limit of {_MOST_IN_A_FRAME} rows; check the frame column"
+            )
         key = mark.frame, mark.field or 0, mark.track or ""
         if mark.track and lines.setdefault(key, row.line) != row.line:
             table.fail(

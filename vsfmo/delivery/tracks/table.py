@@ -7,6 +7,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
@@ -21,6 +22,17 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or a thousand and more
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
 _TEXT_COLUMNS = ("track", "stage", "color", "hidden", "event")
+# The names that the TrackNet family gives the same columns.
+_ALIASES = {"frame_num": "frame", "frame_no": "frame", "file_name": "frame", "filename": "frame"}
+_ALIASES |= {
+    "x_coordinate": "x",
+    "y_coordinate": "y",
+    "visible": "visibility",
+    "ball": "visibility",
+    "vis": "visibility",
+}
+_PICTURE_NAME = re.compile(r"(?:.*\D)?(\d{1,9})\.(?:jpe?g|png)", re.IGNORECASE)
+_LARGEST = 1 << 29  # bytes
 _BLANKS = {"", "-", "na", "n/a", "nan", "null", "none"}
 
 
@@ -67,6 +79,8 @@ class Table:
 
 def read_table(path: Path) -> Table:
     try:
+        if path.stat().st_size > _LARGEST:
+            raise DeliveryError(f"the track file {path} is larger than the limit of {_LARGEST >> 20} MiB; split it")
         text = _decoded(path.read_bytes())
     except OSError as error:
         raise DeliveryError(f"cannot read the track file {path}: {error.strerror}") from error
@@ -100,6 +114,24 @@ def _name(cell: str) -> str:
     return re.sub(r"[\s-]+", "_", _trimmed(cell).lower())
 
 
+def _header(cells: list[str]) -> list[str]:
+    """A column under its own name beats one under another."""
+    names = [_name(cell) for cell in cells]
+    for alias, name in _ALIASES.items():
+        if alias in names and name not in names:
+            names[names.index(alias)] = name
+    return names
+
+
+def _row(line: int, header: list[str], cells: list[str]) -> Row:
+    own = {name: cell for name, cell in zip(header, cells) if cell.lower() not in _BLANKS}
+    if picture := _PICTURE_NAME.fullmatch(own.get("frame", "")[-300:]):
+        own["frame"] = picture[1]
+    if own.get("visibility", "").lower() in ("0", "0.0", "0,0", "false"):
+        own = {name: cell for name, cell in own.items() if name == "frame"}
+    return Row(line, {name: cell for name, cell in own.items() if name in COLUMNS})
+
+
 def _trimmed(cell: str) -> str:
     """Spreadsheets mark text with a leading apostrophe or as ="..."."""
     return cell.strip().removeprefix("=").strip("\"' ")
@@ -109,8 +141,7 @@ def _csv_rows(path: Path, text: str) -> tuple[str, list[Row]]:
     lines = io.StringIO(text, newline=None).readlines()
     for start, line in enumerate(lines[:100]):
         for delimiter in _DELIMITERS:
-            header = [_name(cell) for cell in line.split(delimiter)]
-            if set(NEEDED) <= set(header):
+            if set(NEEDED) <= set(_header(line.split(delimiter))):
                 return delimiter, list(_body(path, lines, start, delimiter))
     raise DeliveryError(
         f"{path}, line 1: no header with the columns frame, x and y follows; add one, and save the file as CSV"
@@ -120,25 +151,18 @@ def _csv_rows(path: Path, text: str) -> tuple[str, list[Row]]:
 def _body(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=False)
     try:
-        header = [_name(cell) for cell in next(reader)]
+        header = _header(next(reader))
         if twice := [name for name in COLUMNS if header.count(name) > 1]:
             raise DeliveryError(f"{path}, line {start + 1}: the column {twice[0]} appears twice; delete one")
-        named = max(index for index, name in enumerate(header) if name) + 1
+        named = max((index for index, name in enumerate(header) if name), default=0) + 1
         for cells in reader:
             cells, line = [_trimmed(cell) for cell in cells], start + reader.line_num
-            if (
-                not any(cells)
-                or (cells[0].startswith("#") and header[0] != "color")
-                or list(map(_name, cells)) == header
-            ):
+            if not any(cells) or (cells[0].startswith("#") and header[0] != "color") or _header(cells) == header:
                 continue
             if any(cells[named:]):
                 problem = f"there are more values than the header's {named} columns; quote numbers with decimal commas"
                 raise DeliveryError(f"{path}, line {line}: {problem}")
-            yield Row(
-                line,
-                {name: cell for name, cell in zip(header, cells) if name in COLUMNS and cell.lower() not in _BLANKS},
-            )
+            yield _row(line, header, cells)
     except csv.Error as error:
         raise DeliveryError(f"{path}, line {start + reader.line_num}: {error}; save the file as CSV") from error
 
@@ -148,6 +172,9 @@ def _json_rows(path: Path, text: str) -> Iterator[Row]:
         document: Any = json.loads(text)
     except json.JSONDecodeError as error:
         raise DeliveryError(f"{path}, line {error.lineno}: {error.msg}; correct the JSON") from error
+    except (RecursionError, ValueError) as error:
+        problem = "is nested too deeply" if isinstance(error, RecursionError) else "has a number with too many digits"
+        raise DeliveryError(f"{path} {problem} to be a track file; it needs a flat list of objects") from error
     if (
         not isinstance(document, dict)
         or document.get("format") != JSON_FORMAT
@@ -170,4 +197,6 @@ def _json_rows(path: Path, text: str) -> Iterator[Row]:
             raise DeliveryError(f"{path}, line {line}: an entry of objects has to be an object with frame, x and y")
         values = size | {_name(key): value for key, value in entry.items()}
         yield Row(line, {key: str(value).strip() for key, value in values.items() if value not in (None, "")})
-        place = decoder.raw_decode(text, place)[1]
+        # Only for the line's number, which a second key named "objects" can throw off.
+        with suppress(ValueError):
+            place = decoder.raw_decode(text, place)[1]

@@ -45,14 +45,17 @@ def link_marks(pictures: dict[int, list[Mark]], side: float) -> dict[int, list[M
         ]
         pairs = []
         for j, mark in enumerate(pictures[n]):
+            centre = mark.found.centre
             for i, other in enumerate(earlier):
                 if mark.track and other.track:
                     pairs += [(-1.0, i, j)] * (mark.track == other.track)
-                elif abs(mark.found.centre - places[i]) < _LONGEST_STEP * side:
-                    pairs.append((abs(mark.found.centre - onward[i]), i, j))
+                elif abs(centre - places[i]) < _LONGEST_STEP * side:
+                    pairs.append((abs(centre - onward[i]), i, j))
+        taken = set()
         for _, i, j in sorted(pairs):
-            if j not in links and i not in links.values():
+            if j not in links and i not in taken:
                 links[j] = i
+                taken.add(i)
         linked[n] = [replace(mark, found=replace(mark.found, link=links.get(j))) for j, mark in enumerate(pictures[n])]
     return linked
 

@@ -88,7 +88,7 @@ class Fitter:
         self._sights = np.linalg.solve(matrices[:, :, :3], np.stack([-matrices[:, :, 3], pixels], axis=2))
 
     def fit(self, spans: Sequence[Span], gravity_spread: float, start: Fit | None = None) -> Fit:
-        """From `start`. Else the ball is guessed to go either way along the court, which looks much alike from behind."""
+        """From `start`. Else the ball is guessed to go either way along the court, which looks alike from behind."""
         times = self._samples.times
         slack = [0.3 + 0.25 * (times[span.first] - times[max(span.first - 1, 0)]) for span in spans]
         evidence = Evidence(

@@ -53,6 +53,8 @@ def _read(check: Check, name: Any) -> dict[str, dict[str, Any]]:
         document = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
     except OSError:
         check.fail(f"preset is the path of a TOML file or one of {', '.join(known)}", preset=str(name))
+    except RecursionError:
+        check.fail("the preset is nested too deeply; it needs flat tables of arguments", preset=str(name))
     except ValueError as error:
         check.fail(f"the preset is not TOML in UTF-8: {error}; correct the file", preset=str(name))
     tables: dict[str, dict[str, Any]] = {table: {} for table in KEYS}

@@ -1,0 +1,101 @@
+"""What goes with the pictures: sound and timecode."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import vapoursynth as vs
+
+from ...engine.model.jit import Array
+from ..sources.probe import Contents, Track
+from ..sources.sound import Samples, decoded
+from ..sources.source import Source
+from ..sources.timing import WHOLE, Piece
+from ..system.errors import DeliveryError, notice
+from .codecs import container_for
+from .stream import Job, Stream
+from .timecode import advance
+
+# The layouts that AAC has and every player knows, by FFmpeg's names for them and for their twins.
+_AAC_LAYOUTS = {name: name for name in ("mono", "stereo", "3.0", "4.0", "5.0", "5.1", "7.1")}
+_AAC_LAYOUTS |= {"5.0(side)": "5.0", "5.1(side)": "5.1"}
+_FASTEST_TIMECODE = 255  # frames a second
+_BLOCK = 1 << 20  # samples
+
+
+@dataclass(frozen=True)
+class Companions:
+    """Told for the whole output. A job's range is cut from it."""
+
+    sound: Path | None = None
+    tracks: tuple[Track, ...] = ()
+    pieces: tuple[Piece, ...] = WHOLE
+    slowed: float = 1.0  # how many times longer the sound is made, at its own pitch
+    timecode: str | None = None
+    first_number: int = 0  # of the source's pictures, if it is a sequence
+
+    @staticmethod
+    def of(source: Source, clip: vs.VideoNode, job: Job, *, sound: bool = True, slowed: float = 1.0) -> "Companions":
+        contents, timecode = source.contents, None
+        if contents.subtitles:
+            notice("subtitles are not copied")
+        if contents.timecode and round(clip.fps) > _FASTEST_TIMECODE:
+            notice(f"a timecode counts at most {_FASTEST_TIMECODE} frames a second, so it is left out")
+        elif contents.timecode:
+            timecode = advance(contents.timecode, contents.timecode_base or source.clip.fps, clip.fps, job.start)
+        tracks = chosen_tracks(source.path, contents, job) if sound else ()
+        return Companions(source.path, tracks, source.timing.pieces, slowed, timecode, source.first_number)
+
+
+def chosen_tracks(path: Path, contents: Contents, job: Job) -> tuple[Track, ...]:
+    if job.sound_tracks is None:
+        return contents.sound
+    if missing := [number for number in job.sound_tracks if not 1 <= number <= len(contents.sound)]:
+        raise DeliveryError(f"{path} has no sound track {missing[0]}; it has {len(contents.sound)}, counted from 1")
+    return tuple(contents.sound[number - 1] for number in job.sound_tracks)
+
+
+def sound_files(companions: Companions, stream: Stream, job: Job, folder: Path) -> list[Samples]:
+    """One for each track of the output, exactly as long as the pictures."""
+    codec, files = container_for(job.output).sound, list[Samples]()
+    if companions.sound is None or not companions.tracks:
+        return []
+    if codec is None:
+        notice("an image sequence has no sound, so that is left out")
+        return []
+    start, end = (float(frame / stream.rate) for frame in (job.start, job.start + stream.frames))
+    for count, track in enumerate(companions.tracks):
+        span = start / companions.slowed, end / companions.slowed
+        samples = decoded(companions.sound, track, companions.pieces, span, folder / f"sound-{count}")
+        if samples and companions.slowed != 1:
+            # SciPy's import takes a time that no other job should pay.
+            from .stretch import stretched
+
+            blocks = stretched(samples.read(), samples.rate, companions.slowed, round((end - start) * samples.rate))
+            samples = _saved(samples, "slow", blocks)
+        if samples:
+            samples = replace(samples, layout=samples.layout or {1: "mono", 2: "stereo"}.get(samples.channels))
+            files += _for_aac(samples) if codec["c:a"] == "aac" else [samples]
+    return files
+
+
+def _saved(samples: Samples, suffix: str, blocks: Iterable[Array]) -> Samples:
+    path = samples.path.with_name(f"{samples.path.name}-{suffix}")
+    with path.open("wb") as file:
+        file.writelines(block.astype("<f4").tobytes() for block in blocks)
+    return replace(samples, path=path)
+
+
+def _for_aac(samples: Samples) -> Iterator[Samples]:
+    """AAC would take discrete channels for surround sound, and keep only the bass of one."""
+    if samples.layout in _AAC_LAYOUTS:
+        yield replace(samples, layout=_AAC_LAYOUTS[samples.layout])
+        return
+    track, sound = samples.track, samples.read()
+    notice(f"AAC cannot hold the {samples.channels} channels of sound track {track.number}, so each becomes a track")
+    for channel in range(samples.channels):
+        own = _saved(samples, str(channel), (sound[at : at + _BLOCK, channel] for at in range(0, len(sound), _BLOCK)))
+        title = track.title and f"{track.title} {channel + 1}"
+        yield replace(
+            own, channels=1, layout="mono", track=replace(track, title=title, default=track.default and not channel)
+        )
