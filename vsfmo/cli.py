@@ -3,8 +3,9 @@
 import os
 import signal
 import sys
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn
@@ -12,13 +13,18 @@ from typing import Any, NoReturn
 import click
 import vapoursynth as vs
 
-from . import options
+from . import graphs, options
 from .delivery.encoding.codecs import codec_for
 from .delivery.encoding.companions import Companions, chosen_tracks
 from .delivery.encoding.encode import progress, write_clip
 from .delivery.encoding.in_vspipe import Request
 from .delivery.encoding.render import render as render_script
 from .delivery.encoding.stream import Job, frame_range
+from .delivery.jobs.cluster import Cluster, require_dask
+from .delivery.jobs.order import Graph, Order
+from .delivery.jobs.ranges import pictures_in_ranges, write_in_ranges
+from .delivery.review import rows as review_rows
+from .delivery.review.folder import PAGE, check_folder, write_review
 from .delivery.sources.probe import probe
 from .delivery.sources.source import Source, contents_of, open_source
 from .delivery.system.errors import DeliveryError, cause, notice
@@ -26,17 +32,14 @@ from .delivery.system.files import check_output, writing
 from .delivery.system.sequences import is_input
 from .delivery.tracks import export
 from .delivery.tracks.plot import Plot, image_format
-from .nodes.filters.appearance import MODELS, Appearance
-from .nodes.filters.debug import Debug
-from .nodes.filters.highlight import Highlight, draws_flights
-from .nodes.filters.remove import Remove
-from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
+from .nodes.filters.appearance import MODELS
 from .nodes.host import presets as preset_files
 from .nodes.host.arguments import Check
 from .nodes.stages.backgrounds import METHODS
-from .script import analysed, in_metres
 
 _INTERRUPTED = 130
+_STRETCHED = "the sound is stretched to match, at its own pitch"
+_DROPPED = "slow motion leaves the sound out; --sound stretch keeps it"
 _STOPPING = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 
 
@@ -46,88 +49,70 @@ def vsfmo() -> None:
     """Find, highlight and slow down fast moving objects."""
 
 
-def _job(given: dict[str, Any], *inputs: Path | None, alpha: bool = False) -> Job:
+def _job(given: dict[str, Any], *inputs: Path | None) -> Job:
     """Everything about the output is checked before the source is indexed, which can take minutes."""
-    job = Job(
-        given["output"],
-        given.get("codec"),
-        given["start"],
-        given["end"],
-        given["overwrite"],
-        given.get("sound_tracks"),
-        given.get("first_number"),
-    )
-    check_output(
-        job.output, [*inputs, given.get("tracks"), *map(Path, given.get("preset", ()))], overwrite=job.overwrite
-    )
+    fields = "output", "codec", "start", "end", "overwrite", "sound_tracks", "first_number"
+    job = Job(**{name: given[name] for name in fields if name in given})
+    check_output(job.output, _inputs(given, *inputs), overwrite=job.overwrite)
     if "codec" in given:
-        codec_for(job.output, job.codec, alpha=alpha)
+        codec_for(job.output, job.codec, alpha=given.get("alpha", False))
     return job
 
 
-def _opened(path: Path, given: dict[str, Any]) -> Source:
+def _inputs(given: dict[str, Any], *more: Path | None) -> list[Path | None]:
+    return [*more, given.get("tracks"), *map(Path, given.get("preset", ()))]
+
+
+def _cluster(given: dict[str, Any]) -> Cluster | None:
+    cluster = Cluster(given.get("workers"), given.get("scheduler"))
+    if all(cluster):
+        raise click.UsageError("give --workers or --scheduler, not both")
+    return cluster if any(cluster) and require_dask() else None
+
+
+def _order(build: Callable[[Source, dict[str, Any]], Graph], path: Path, given: dict[str, Any], job: Job) -> Order:
+    return Order(build, path, Check("vsfmo").rate("--rate", given["rate"]) if given["rate"] else None, given, job)
+
+
+def _opened(order: Order) -> Source:
     """Indexing is one long C call. It runs beside the main thread, which stays free to take Ctrl-C."""
-    rate = Check("vsfmo").rate("--rate", given["rate"]) if given["rate"] else None
-    chosen_tracks(path, contents_of(path, rate), Job(path, sound_tracks=given.get("sound_tracks")))
+    chosen_tracks(order.source, contents_of(order.source, order.rate), order.job)
     pool = ThreadPoolExecutor(1)
-    opening = pool.submit(open_source, path, rate)
+    opening = pool.submit(open_source, order.source, order.rate)
     pool.shutdown(wait=False)
     # On Windows a wait without an end cannot be interrupted.
     for tenths in count():
         if wait([opening], 0.1).done:
             break
         if tenths == 30:
-            notice(f"indexing {path}, which reads it once to its end")
+            notice(f"indexing {order.source}, which reads it once to its end")
     return opening.result()
 
 
-def _detect_arguments(given: dict[str, Any]) -> dict[str, Any]:
-    return {key: given["ball_color" if key == "color" else key] for key in preset_files.KEYS["detect"]}
+def _write_video(order: Order, *, sound: bool = True, slowed: float = 1.0) -> None:
+    cluster, source, job = _cluster(order.given), _opened(order), order.job
+    if slowed != 1 and source.contents.sound and job.sound_tracks != ():
+        notice(_STRETCHED if sound else _DROPPED)
+    graph = order.build(source, order.given)
+    companions = Companions.of(source, graph.clip, job, sound=sound, slowed=slowed)
+    if cluster:
+        write_in_ranges(order, graph, companions, cluster)
+    else:
+        write_clip(graph.clip, job, companions, graph.alpha)
 
 
-def _world_arguments(given: dict[str, Any]) -> dict[str, Any]:
-    return {key: given[key] for key in preset_files.KEYS["trajectory"]}
-
-
-def _analysed(source: Source, owner: str, given: dict[str, Any]) -> vs.VideoNode:
-    return analysed(source.clip, owner, given["preset"], given.get("tracks"), **_detect_arguments(given))
-
-
-def _graphics(given: dict[str, Any]) -> dict[str, Any]:
-    """Highlight's arguments, tried on a blank clip so that a mistake in them shows at once."""
-    chosen = preset_files.arguments(
-        Check("Highlight"),
-        given["preset"],
-        "highlight",
-        **{key: given[key] if given[key] != () else None for key in preset_files.KEYS["highlight"]},
-    )
-    Highlight(vs.core.std.BlankClip(), **chosen)
-    return chosen
-
-
-def _in_metres(clip: vs.VideoNode, given: dict[str, Any], graphics: dict[str, Any] | None = None) -> vs.VideoNode:
-    """With flights, unless there are `graphics` and neither they nor a court need them."""
-    if graphics is not None and not draws_flights(graphics) and given["court"] is None and given["corners"] is None:
-        return clip
-    return in_metres(clip, given["preset"], **_world_arguments(given))
-
-
-def _with_source_alpha(clip: vs.VideoNode, graphics: dict[str, Any]) -> vs.VideoNode:
-    """Highlight. The graphics are added to a source's alpha channel, or they would not show where that is clear."""
-    drawn = Highlight(clip, **graphics)
-    if "_Alpha" not in clip.get_frame(0).props:
-        return drawn
-    own = clip.std.PropToClip("_Alpha")
-    top = 1 if own.format.sample_type == vs.FLOAT else (1 << own.format.bits_per_sample) - 1
-    key = Highlight(clip, **graphics, output="alpha")
-    return drawn.std.ClipToProp(vs.core.std.Expr([own, key], f"x y + x y * {top} / -"))
+def _pictures(order: Order, graph: Graph, cluster: Cluster | None) -> AbstractContextManager[Iterator[export.Picture]]:
+    if cluster:
+        return pictures_in_ranges(order, graph, cluster)
+    part, job = graph.clip[frame_range(graph.clip, order.job)], order.job
+    return nullcontext(export.pictures(progress(part.frames(), part.num_frames, job.output.name), job.start))
 
 
 @vsfmo.command()
 @click.argument("folder", metavar="[DIR]", type=options.PATH, default="demo")
 @options.overwrite
 def demo(folder: Path, overwrite: bool) -> None:
-    """Make a simulated rally, and from it a highlighted clip, a slow motion and a still."""
+    """Make a simulated rally, and from it a highlighted clip, a slow motion, a still and a review folder."""
     # The simulator's imports take a second that no other command should pay.
     from .delivery.demo import run_demo
 
@@ -141,30 +126,47 @@ def demo(folder: Path, overwrite: bool) -> None:
 @options.world
 @click.option("--appearance", type=click.Choice(list(MODELS)), help="spin measures each ball's spin, which is slow.")
 @click.option("--plot", type=options.PATH, help="Also draw the tracks and the bounces, as .png or .jpg.")
-def detect(source: Path, appearance: str | None, plot: Path | None, **given: Any) -> None:
+@options.cluster
+def detect(source: Path, plot: Path | None, **given: Any) -> None:
     """Write the tracks as .csv or .json."""
-    job, drawing = _job(given, source), Plot()
+    job, cluster, drawing = _job(given, source), _cluster(given), Plot()
     if job.output.suffix.lower() not in (".csv", ".json"):
         raise DeliveryError(f"{job.output} has no known track extension; use .csv or .json")
     if plot:
         check_output(plot, [source], overwrite=job.overwrite)
         image_format(plot)
-    opened = _opened(source, given)
-    clip = _in_metres(_analysed(opened, "Detect", given), given)
-    appearance = appearance or preset_files.arguments(Check("Detect"), given["preset"], "superres").get("appearance")
-    part = (Appearance(clip, model=appearance) if appearance in MODELS else clip)[frame_range(clip, job)]
-    frames = progress(part.frames(), part.num_frames, job.output.name)
-    rows = export.records(drawing.watch_courts(frames) if plot else frames, job.start)
-    with writing(job.output, overwrite=job.overwrite) as temporary:
+    order = _order(graphs.detect, source, given, job)
+    opened = _opened(order)
+    graph = graphs.detect(opened, given)
+    with _pictures(order, graph, cluster) as pictures, writing(job.output, overwrite=job.overwrite) as temporary:
         with temporary.open("w", encoding="utf-8", newline="") as file:
-            rows = drawing.watch(rows) if plot else rows
+            rows = drawing.watch(export.numbered(drawing.watch_courts(pictures))) if plot else export.numbered(pictures)
             if job.output.suffix.lower() == ".csv":
                 export.write_csv(file, rows)
             else:
-                export.write_json(file, rows, clip)
+                export.write_json(file, rows, graph.clip)
         if plot:
             with writing(plot, overwrite=job.overwrite) as picture:
-                drawing.image(opened.clip[frame_range(clip, job)]).save(picture, image_format(plot))
+                drawing.image(opened.clip[frame_range(graph.clip, job)]).save(picture, image_format(plot))
+
+
+@vsfmo.command()
+@options.detection
+@click.option("-o", "--output", "folder", type=options.PATH, required=True, help="The folder to write.")
+@options.overwrite
+@options.tracks
+@options.world
+def review(source: Path, folder: Path, **given: Any) -> None:
+    """Write a folder in which a browser shows the tracks over the picture, to check and correct them."""
+    check_folder(folder, _inputs(given, source), overwrite=given["overwrite"])
+    opened = _opened(_order(graphs.detect, source, given, Job(folder)))
+    if given["tracks"]:
+        rows = review_rows.from_file(given["tracks"], opened.clip)
+    else:
+        frames = progress(graphs.detect(opened, given).clip.frames(), opened.clip.num_frames, "tracks")
+        rows = review_rows.from_records(export.records(frames), opened.clip)
+    write_review(opened, rows, folder, overwrite=given["overwrite"])
+    click.echo(folder / PAGE)
 
 
 @vsfmo.command()
@@ -174,16 +176,12 @@ def detect(source: Path, appearance: str | None, plot: Path | None, **given: Any
 @options.graphics
 @options.world
 @click.option("--alpha", is_flag=True, help="Write the graphics alone, with an alpha channel.")
-def highlight(source: Path, alpha: bool, **given: Any) -> None:
+@options.cluster
+def highlight(source: Path, **given: Any) -> None:
     """Draw a glow, a trail or other graphics on the ball."""
-    job, graphics = _job(given, source, alpha=alpha), _graphics(given)
-    opened = _opened(source, given)
-    clip = _in_metres(_analysed(opened, "Highlight", given), given, graphics)
-    if alpha:
-        fill, key = (Highlight(clip, **graphics, output=layer) for layer in ("fill", "alpha"))
-        write_clip(fill, job, Companions.of(opened, clip, job, sound=False), key)
-    else:
-        write_clip(_with_source_alpha(clip, graphics), job, Companions.of(opened, clip, job))
+    job = _job(given, source)
+    graphs.graphics(given)
+    _write_video(_order(graphs.highlight, source, given, job), sound=not given["alpha"])
 
 
 @vsfmo.command()
@@ -201,39 +199,23 @@ def highlight(source: Path, alpha: bool, **given: Any) -> None:
 @click.option("--appearance", type=click.Choice(["auto", *MODELS]), help="How the ball is modelled.")
 @options.graphics
 @options.world
+@options.cluster
 def superres(source: Path, sound: str, **given: Any) -> None:
     """Raise the frame rate or slow down, with the ball sharp. --style adds graphics."""
-    job, check, graphics = _job(given, source), Check("SuperRes"), _graphics(given)
-    chosen = preset_files.arguments(
-        check, given["preset"], "superres", **{key: given[key] for key in preset_files.KEYS["superres"]}
-    )
-    rate_ratio(check, vs.core.std.BlankClip(fpsnum=10**6), chosen)
-    slow = check.rate("slow", chosen["slow"]) if "slow" in chosen else None
-    opened = _opened(source, given)
-    clip = SuperRes(_in_metres(_analysed(opened, "SuperRes", given), given, graphics), **as_factor(chosen))
-    if "style" in graphics:
-        clip = Highlight(clip, **graphics)
-    if slow:
-        clip = clip.std.AssumeFPS(opened.clip)
-        if opened.contents.sound and job.sound_tracks != ():
-            notice(
-                "the sound is stretched to match, at its own pitch"
-                if sound == "stretch"
-                else "slow motion leaves the sound out; --sound stretch keeps it"
-            )
-    write_clip(
-        clip, job, Companions.of(opened, clip, job, sound=not slow or sound == "stretch", slowed=float(slow or 1))
-    )
+    job = _job(given, source)
+    graphs.graphics(given)
+    slow = float(Check("SuperRes").rate("slow", graphs.retiming(given).get("slow", 1)))
+    _write_video(_order(graphs.superres, source, given, job), sound=slow == 1 or sound == "stretch", slowed=slow)
 
 
 @vsfmo.command()
 @options.detection
 @options.video_output
 @options.tracks
+@options.cluster
 def remove(source: Path, **given: Any) -> None:
     """Erase the fast objects."""
-    job, opened = _job(given, source), _opened(source, given)
-    write_clip(Remove(_analysed(opened, "Remove", given)), job, Companions.of(opened, opened.clip, job))
+    _write_video(_order(graphs.remove, source, given, _job(given, source)))
 
 
 @vsfmo.command()
@@ -242,12 +224,7 @@ def remove(source: Path, **given: Any) -> None:
 @options.world
 def debug(source: Path, **given: Any) -> None:
     """Draw candidates, links, finding stages and the court, to see why a ball was missed."""
-    job, opened = _job(given, source), _opened(source, given)
-    write_clip(
-        Debug(opened.clip, preset=given["preset"], **_detect_arguments(given), **_world_arguments(given)),
-        job,
-        Companions.of(opened, opened.clip, job),
-    )
+    _write_video(_order(graphs.debug, source, given, _job(given, source)))
 
 
 @vsfmo.command()
@@ -303,7 +280,7 @@ def run(words: list[str]) -> int:
         error.show()
         return error.exit_code
     except (KeyboardInterrupt, click.Abort):
-        notice("interrupted; nothing was written")
+        notice("interrupted; the output was not written")
         return _INTERRUPTED
     except (DeliveryError, OSError) as error:
         notice(str(error))

@@ -94,6 +94,10 @@ detection = _group(
     click.option("--stabilize/--no-stabilize", default=None, help="Follow the camera's motion (the default)."),
     click.option("--in-play/--no-in-play", default=None, help="Pass over reflections and snow."),
 )
+cluster = _group(
+    click.option("--workers", type=click.IntRange(1, 1024), help="Share the job among this many processes, resumably."),
+    click.option("--scheduler", metavar="ADDRESS", help="Share it on a running Dask cluster that sees the same files."),
+)
 tracks = click.option("--tracks", type=PATH, help="A CSV or JSON track file, in place of detection.")
 world = _group(
     click.option("--court", callback=_court, help=f"{', '.join(COURTS)}, or WIDTH,LENGTH in metres."),

@@ -24,7 +24,7 @@ ENGINE = [
 ORDER = [
     *(f"vsfmo.engine.{stage}" for stage in ENGINE),
     *(f"vsfmo.nodes.{kind}" for kind in ("host", "stages", "filters")),
-    *(f"vsfmo.delivery.{kind}" for kind in ("system", "sources", "encoding", "tracks")),
+    *(f"vsfmo.delivery.{kind}" for kind in ("system", "sources", "encoding", "tracks", "jobs", "review")),
 ]
 PACKAGES = sorted(".".join(path.parent.relative_to(media.ROOT).parts) for path in SOURCE.rglob("__init__.py"))
 

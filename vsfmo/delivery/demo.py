@@ -15,12 +15,16 @@ from ..simulation.rally import demo_scene
 from ..simulation.video import write_video
 from .encoding.encode import progress, write_clip
 from .encoding.stream import Job
+from .review.folder import PAGE, check_folder, write_review
+from .review.rows import from_records
 from .sources.source import open_source
 from .system.errors import DeliveryError
 from .system.files import check_output, writing
+from .tracks.export import records
 from .tracks.plot import rgb_image
 
 FILES = ("rally.mp4", "highlight.mp4", "slow-motion.mp4", "still.png")
+REVIEW = "review"
 _SLOW, _SLOWED_FRAMES, _STILL_FRAME = 6, slice(4, 24), 13
 
 
@@ -49,11 +53,13 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     rally, highlight, slow, still = paths = [folder / name for name in FILES]
     for path in paths:
         check_output(path, overwrite=overwrite)
+    check_folder(folder / REVIEW, (), overwrite=overwrite)
     scene = demo_scene()
     with writing(rally, overwrite=overwrite) as temporary:
         write_video(temporary, progress(map(scene.render, range(scene.frames)), scene.frames, rally.name), scene.size)
-    source = open_source(rally).clip
-    found = Detect(source)
+    opened = open_source(rally)
+    source, found = opened.clip, Detect(opened.clip)
+    write_review(opened, from_records(records(found.frames()), source), folder / REVIEW, overwrite=overwrite)
     highlighted = Highlight(found)
     write_clip(highlighted, Job(highlight, overwrite=overwrite))
     plain, sharp = plain_interpolation(source, _SLOW), SuperRes(found, factor=_SLOW)
@@ -66,4 +72,4 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     grid = vs.core.std.StackVertical([before[_STILL_FRAME], both[_SLOW * _STILL_FRAME + _SLOW // 2]])
     with writing(still, overwrite=overwrite) as temporary:
         Image.fromarray(rgb_image(grid, 0)).reduce(2).save(temporary, "PNG")
-    return paths
+    return [*paths, folder / REVIEW / PAGE]

@@ -52,6 +52,8 @@ _PICTURES = {
     "dpx": Codec({"c:v": "dpx"}, (10, 16), (S444,), codes_fields=False, picture=True),
     "exr": Codec({"c:v": "exr", "compression": "zip16"}, (32,), (S444,), codes_fields=False, alpha=True, picture=True),
 }
+# For the review page: short groups without reordering, so that a browser reaches any frame at once.
+_PROXY = Codec({"c:v": "libx264", "crf": 25, "preset": "veryfast", "g": 15, "bf": 0}, (8,), (S420,))
 _AAC, _PCM = {"c:a": "aac"}, {"c:a": "pcm_s24le"}
 _MP4 = Container("mp4", ("h264", "hevc"), _AAC)
 CONTAINERS = {
@@ -68,7 +70,7 @@ CONTAINERS = {
 
 
 def codec_named(name: str) -> Codec:
-    return (CODECS | _PICTURES)[name]
+    return (CODECS | _PICTURES | {"proxy": _PROXY})[name]
 
 
 def container_for(path: Path) -> Container:

@@ -13,6 +13,7 @@ from .stream import Stream
 
 _CHROMA_LOCATIONS = ("left", "center", "topleft", "top", "bottomleft", "bottom")
 _FIELD_FLAGS = ("prog", "bff", "tff")
+_LEVELS = {None: None, False: "tv", True: "pc"}
 _AAC_RATE, _AAC_MOST = 160_000, 6  # bits a second for a channel, and for a sample
 
 
@@ -28,28 +29,39 @@ class Plan(NamedTuple):
 def arguments(plan: Plan, path: Path | str) -> list[str]:
     """Raw frames come from stdin."""
     stream, codec = plan.stream, codec_named(plan.stream.codec)
-    size, levels = f"{stream.width}x{stream.height}", {None: None, False: "tv", True: "pc"}[stream.full_range]
+    size = f"{stream.width}x{stream.height}"
     # Two encoders take HDR metadata themselves. For the others only a new ffmpeg has a way.
     hdr = {"mastering_display": stream.mastering, "content_light": stream.light_level}
     hdr = {key: value for key, value in hdr.items() if value and stream.codec not in ("h264", "hevc")}
     video = ffmpeg.input("pipe:0", f="rawvideo", pix_fmt=stream.pixel_format, s=size, framerate=str(stream.rate), **hdr)
     # Newer ffmpeg takes tags from the frames and older from the options, so both are given.
-    tags = {"colorspace": stream.matrix, "color_trc": stream.transfer, "color_primaries": stream.primaries}
-    tags = {key: value for key, value in tags.items() if value is not None}
-    video = video.filter("setparams", field_mode=_FIELD_FLAGS[stream.field_order], range=levels or "auto", **tags)
+    fields = _FIELD_FLAGS[stream.field_order]
+    video = video.filter("setparams", field_mode=fields, range=_LEVELS[stream.full_range] or "auto", **_tags(stream))
     if stream.aspect:
         video = video.filter("setsar", sar=str(stream.aspect), max=65535)
-    options: dict[str, Any] = {**codec.options, **tags, **_codec_options(stream), **container_options(plan)}
-    if levels:
-        options["color_range"] = levels
+    options = codec.options | _codec_options(stream) | picture_options(stream) | container_options(plan)
+    if stream.field_order and codec.codes_fields:
+        options["flags"] = "+ildct+ilme"
+    # Left to itself ffmpeg guesses the rate again, and takes 119.88 for 120.
+    options |= {"r": str(stream.rate), "fps_mode": "cfr"}
+    return list(ffmpeg.output(video, *sound_inputs(plan), f"file:{path}", **options).get_args())
+
+
+def _tags(stream: Stream) -> dict[str, Any]:
+    tags = {"colorspace": stream.matrix, "color_trc": stream.transfer, "color_primaries": stream.primaries}
+    return {key: value for key, value in tags.items() if value is not None}
+
+
+def picture_options(stream: Stream) -> dict[str, Any]:
+    """What a container is told of the pictures."""
+    options = _tags(stream)
+    if stream.full_range is not None:
+        options["color_range"] = _LEVELS[stream.full_range]
     if stream.chroma_location is not None:
         options["chroma_sample_location"] = _CHROMA_LOCATIONS[stream.chroma_location]
     if stream.field_order:
         options["field_order"] = "tt" if stream.field_order == TOP_FIRST else "bb"
-        options |= {"flags": "+ildct+ilme"} if codec.codes_fields else {}
-    # Left to itself ffmpeg guesses the rate again, and takes 119.88 for 120.
-    options |= {"r": str(stream.rate), "fps_mode": "cfr"}
-    return list(ffmpeg.output(video, *sound_inputs(plan), f"file:{path}", **options).get_args())
+    return options
 
 
 def _codec_options(stream: Stream) -> dict[str, Any]:

@@ -81,15 +81,20 @@ def planned(stream: Stream, job: Job, companions: Companions) -> Iterator[tuple[
         container = container_for(job.output)
         timecode = None if container.muxer == "image2" else companions.timecode
         plan = Plan(stream, container, sound_files(companions, stream, job, folder), timecode)
-        trials: list[tuple[list[Loss], str]] = []
-        for program in ffmpeg_paths():
-            trials.append((_tried(program, plan, folder, job.output), program))
-            if not trials[-1][0]:
-                break
-        lost, program = min(trials, key=lambda trial: (any(loss.grave for loss in trial[0]), len(trial[0])))
-        if grave := [loss.text for loss in lost if loss.grave]:
-            raise DeliveryError(f"cannot write {job.output}: {grave[0]}")
-        yield plan, program, folder
+        yield plan, chosen_program(plan, folder, job.output), folder
+
+
+def chosen_program(plan: Plan, folder: Path, output: Path) -> str:
+    """The first ffmpeg that loses nothing in a trial, or else the one that loses least."""
+    trials: list[tuple[list[Loss], str]] = []
+    for program in ffmpeg_paths():
+        trials.append((_tried(program, plan, folder, output), program))
+        if not trials[-1][0]:
+            break
+    lost, program = min(trials, key=lambda trial: (any(loss.grave for loss in trial[0]), len(trial[0])))
+    if grave := [loss.text for loss in lost if loss.grave]:
+        raise DeliveryError(f"cannot write {output}: {grave[0]}")
+    return program
 
 
 def _tried(program: str, plan: Plan, folder: Path, output: Path) -> list[Loss]:

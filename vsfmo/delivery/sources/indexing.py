@@ -25,18 +25,25 @@ _BEFORE_A_KEY_FRAME = re.compile(r"Invalid frame dimensions 0x0")  # a recording
 _FFMPEG_ERRORS, _FFMPEG_QUIET = 16, -8
 
 
-def _index_file(path: Path) -> Path | None:
+def _index_file(path: Path, shared: Path | None = None) -> Path | None:
     """In the user's cache folder, under a name that changes with the file."""
     status = path.stat()
-    folder, identity = cache_folder(), (path.resolve(), status.st_size, status.st_mtime_ns)
+    folder, identity = shared or cache_folder(), (path.resolve(), status.st_size, status.st_mtime_ns)
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
     return folder / hashlib.sha256(repr(identity).encode()).hexdigest()[:32] if os.access(folder, os.W_OK) else None
 
 
-def indexed(path: Path, track: int) -> dict[str, Any]:
+def share_index(path: Path, folder: Path) -> None:
+    """Copy a file's index to where other machines see it, so that none has to make it again."""
+    if path.exists() and (index := _index_file(path)):
+        for stored in index.parent.glob(f"{index.name}*"):
+            shutil.copy(stored, folder)
+
+
+def indexed(path: Path, track: int, shared: Path | None) -> dict[str, Any]:
     """The clip and its timestamps."""
-    index, name = _index_file(path), path.resolve()
+    index, name = _index_file(path, shared), path.resolve()
     if index and Sequence.named(path):
         # FFmpeg would take this one picture's name for a sequence's.
         name = Path(shutil.copyfile(path, index.with_name(f"picture-{index.name}{path.suffix}")))

@@ -46,15 +46,15 @@ def contents_of(path: Path, rate: Fraction | None = None) -> Contents:
     return contents
 
 
-def open_source(path: str | os.PathLike[str], rate: Fraction | None = None) -> Source:
-    """`rate` is for an image sequence, or a single picture."""
+def open_source(path: str | os.PathLike[str], rate: Fraction | None = None, index: Path | None = None) -> Source:
+    """`rate` is for an image sequence or a single picture, and `index` is a folder that `share_index` has filled."""
     path = Path(path)
     contents, first = contents_of(path, rate), 0
     if sequence := _sequence(path):
         first, clip = sequence.span().start, indexed_sequence(sequence, sequence.span())
         times = Timing(rate or Fraction(25), None, WHOLE)
     else:
-        opened = indexed(path, contents.track)
+        opened = indexed(path, contents.track, index)
         clip, tick = opened["clip"], opened["timebasenum"] / opened["timebaseden"]
         stamps = np.atleast_1d(np.array(opened["timestamps"], np.float64)) * tick
         times = timing(stamps, tick, contents, partial(sounds_between, path))

@@ -4,7 +4,7 @@ import csv
 import json
 from collections.abc import Iterable, Iterator
 from itertools import count
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 import vapoursynth as vs
@@ -12,7 +12,8 @@ import vapoursynth as vs
 from ...engine.model.flight import Flight
 from ...engine.model.objects import EVEN_TIMES, FastObject
 from ...nodes.host.fields import is_interlaced
-from ...nodes.host.props import objects
+from ...nodes.host.geometry import Geometry
+from ...nodes.host.props import objects, read_camera
 
 JSON_FORMAT, JSON_VERSION = "vsfmo-tracks", 1
 COLUMNS = (
@@ -26,19 +27,34 @@ COLUMNS = (
 type Record = dict[str, Any]
 
 
-def records(frames: Iterable[vs.VideoFrame], first: int = 0) -> Iterator[Record]:
-    """One record of COLUMNS for each object in each frame or field. Track numbers come from following the links."""
-    numbers, previous = count(), list[int]()
+class Picture(NamedTuple):
+    """A frame or a field, before its tracks have numbers."""
+
+    rows: list[Record]
+    links: list[int | None]
+    court: list[float] | None  # its size, if there is a pose
+
+
+def pictures(frames: Iterable[vs.VideoFrame], first: int = 0) -> Iterator[Picture]:
     for n, frame in enumerate(frames, first):
-        fields = 2 if is_interlaced(frame) else 1
+        fields, pose = 2 if is_interlaced(frame) else 1, read_camera(frame, Geometry.of(frame)).pose
         for field in range(fields):
-            found = objects(frame, field=field)
-            previous = [
-                next(numbers) if one.link is None or one.link >= len(previous) else previous[one.link] for one in found
-            ]
-            for one, track in zip(found, previous):
-                size = {"field": field, "width": frame.width, "height": frame.height}
-                yield {"frame": n, "track": track} | _describe(one.per(fields)) | size
+            found, size = objects(frame, field=field), {"field": field, "width": frame.width, "height": frame.height}
+            rows = [{"frame": n, "track": None} | _describe(one.per(fields)) | size for one in found]
+            yield Picture(rows, [one.link for one in found], list(pose.size) if pose else None)
+
+
+def numbered(found: Iterable[Picture]) -> Iterator[Record]:
+    """Track numbers come from following the links."""
+    numbers, previous = count(), list[int]()
+    for rows, links, _ in found:
+        previous = [next(numbers) if link is None or link >= len(previous) else previous[link] for link in links]
+        yield from (row | {"track": track} for row, track in zip(rows, previous))
+
+
+def records(frames: Iterable[vs.VideoFrame], first: int = 0) -> Iterator[Record]:
+    """One record of COLUMNS for each object in each frame or field."""
+    return numbered(pictures(frames, first))
 
 
 def _describe(one: FastObject) -> Record:

@@ -13,10 +13,11 @@ import vapoursynth as vs
 from ...engine.model.objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Stage, times_with_corner
 from ...engine.tracking.marks import Mark
 from ...nodes.host.arguments import Check
+from ...nodes.stages.filled import LONGEST_FILL
 from ...nodes.stages.marked import marked
 from ..system.errors import DeliveryError, notice
 from .flight_cells import flight_of
-from .table import NEEDED, Row, Table, read_table
+from .table import FILL, NEEDED, Row, Table, read_table
 
 _CHECK = Check("Load")
 _MOST_IN_A_FRAME = 500
@@ -33,12 +34,24 @@ def Load(clip: vs.VideoNode, path: str | os.PathLike[str]) -> vs.VideoNode:
     if not isinstance(path, str | os.PathLike):
         _CHECK.fail("path is the name of a CSV or JSON track file", path=path)
     try:
-        table = read_table(Path(path))
-        size = _size(table, clip)
-        table = _in_pixels(table, size)
-        return marked(clip, _marks(table, clip.num_frames, size), size, f"Load: {path}")
+        _, size, marks = read_marks(Path(path), clip)
     except DeliveryError as error:
         raise vs.Error(f"Load: {error}") from None
+    return marked(clip, marks, size, f"Load: {path}")
+
+
+def read_marks(path: Path, clip: vs.VideoNode) -> tuple[Table, tuple[int, int], list[Mark]]:
+    """The rows, the size of the picture that they are for, and a mark for each row that has a place."""
+    table = read_table(path)
+    size = _size(table, clip)
+    table = _in_pixels(table, size)
+    marks, latest = _marks(table, clip.num_frames, size), dict[str | None, int]()
+    for mark in sorted(marks, key=lambda mark: mark.frame):
+        if mark.fill and mark.frame - latest.get(mark.track, mark.frame) > LONGEST_FILL:
+            problem = f"at most {LONGEST_FILL} frames are filled; add a row between, or empty {FILL}"
+            table.fail(Row(mark.line, {}), problem)
+        latest[mark.track] = mark.frame
+    return table, size, marks
 
 
 def _size(table: Table, clip: vs.VideoNode) -> tuple[int, int]:
@@ -145,9 +158,8 @@ def _mark(table: Table, row: Row, size: tuple[int, int]) -> Mark:
     found = replace(found, visibility=IN_VIEW * [letter == "o" for letter in hidden])
     track = row.cells.get("track")
     frame = int(table.number(row, "frame", whole=True) or 0)
-    return Mark(
-        frame, None if field is None else int(field), track and re.sub(r"[.,]0+$", "", track), found, frozenset(known)
-    )
+    name, fill = track and re.sub(r"[.,]0+$", "", track), bool(number(FILL, 0, 1, whole=True))
+    return Mark(frame, None if field is None else int(field), name, found, frozenset(known), row.line, fill)
 
 
 def _with_path(found: FastObject, start: complex, end: complex, corner: tuple[float, complex] | None) -> FastObject:

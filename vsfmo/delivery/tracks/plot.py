@@ -14,10 +14,9 @@ from ...engine.model.color import encoding
 from ...engine.model.jit import Array
 from ...engine.model.picture import Picture
 from ...engine.world.sports import court_of
-from ...nodes.host.geometry import Geometry
 from ...nodes.host.planes import aspect_of, matrix_of
-from ...nodes.host.props import read_camera
 from ..system.errors import DeliveryError
+from . import export
 from .export import Record
 
 _DIMMING = 0.6
@@ -50,11 +49,11 @@ class Plot:
         self._courts = Counter[tuple[float, float]]()
         self._bounces: list[tuple[int, complex]] = []
 
-    def watch_courts(self, frames: Iterable[vs.VideoFrame]) -> Iterator[vs.VideoFrame]:
-        for frame in frames:
-            if pose := read_camera(frame, Geometry.of(frame)).pose:
-                self._courts[pose.size] += 1
-            yield frame
+    def watch_courts(self, pictures: Iterable[export.Picture]) -> Iterator[export.Picture]:
+        for picture in pictures:
+            if picture.court:
+                self._courts[picture.court[0], picture.court[1]] += 1
+            yield picture
 
     def watch(self, rows: Iterable[Record]) -> Iterator[Record]:
         for row in rows:

@@ -15,13 +15,14 @@ from typing import Any, NoReturn
 from ..system.errors import DeliveryError
 from .export import COLUMNS, JSON_FORMAT, JSON_VERSION
 
-NEEDED = ("frame", "x", "y")
+NEEDED, FILL = ("frame", "x", "y"), "fill"
 _DELIMITERS = ",;\t|"
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or a thousand and more
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
-_TEXT_COLUMNS = ("track", "stage", "color", "hidden", "event")
+TEXT_COLUMNS = ("track", "stage", "color", "hidden", "event")
+_NUMBERS = {*COLUMNS} - {*TEXT_COLUMNS}
 # The names that the TrackNet family gives the same columns.
 _ALIASES = {"frame_num": "frame", "frame_no": "frame", "file_name": "frame", "filename": "frame"}
 _ALIASES |= {
@@ -89,7 +90,7 @@ def read_table(path: Path) -> Table:
     if text.lstrip().startswith(("{", "[")):
         return Table(path, list(_json_rows(path, text)), ".")
     delimiter, rows = _csv_rows(path, text)
-    numbers = [cell for row in rows for column, cell in row.cells.items() if column not in _TEXT_COLUMNS]
+    numbers = [cell for row in rows for column, cell in row.cells.items() if column in _NUMBERS]
     plain = [cell for cell in numbers if not _EITHER.fullmatch(cell)]
     marks = {match[1] for cell in plain if (match := re.search(r"([.,])\d+$", cell)) and cell.count(match[1]) == 1}
     decimal = marks.pop() if len(marks) == 1 else "." if delimiter == "," and "," not in marks else None
@@ -129,7 +130,7 @@ def _row(line: int, header: list[str], cells: list[str]) -> Row:
         own["frame"] = picture[1]
     if own.get("visibility", "").lower() in ("0", "0.0", "0,0", "false"):
         own = {name: cell for name, cell in own.items() if name == "frame"}
-    return Row(line, {name: cell for name, cell in own.items() if name in COLUMNS})
+    return Row(line, {name: cell for name, cell in own.items() if name})
 
 
 def _trimmed(cell: str) -> str:

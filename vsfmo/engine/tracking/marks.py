@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.objects import EVEN_TIMES, FastObject
+from ..model.objects import EVEN_TIMES, FastObject, Stage
 from ..scene.plate import Neighbour
 from ..search.candidates import CANDIDATE, NO_CANDIDATES
 from .kinematics import motion_at_zero
@@ -21,6 +21,15 @@ _EXPOSURES = (0.3, 0.8)
 _MIN_STRENGTH = 3.0
 
 
+class Gap(NamedTuple):
+    """Between two marks of a track: their pictures and their places."""
+
+    first: int
+    last: int
+    start: complex
+    end: complex
+
+
 @dataclass(frozen=True, eq=False)
 class Mark:
     frame: int
@@ -28,6 +37,9 @@ class Mark:
     track: str | None
     found: FastObject
     known: frozenset[str]  # the attributes of `found` that the row gives
+    line: int = 0  # of the row
+    fill: bool = False  # the pictures since the track's mark before are to be filled
+    gap: Gap | None = None  # of a mark that stands for no row, and is yet to be moved onto the ball
 
     @property
     def complete(self) -> bool:
@@ -58,6 +70,21 @@ def link_marks(pictures: dict[int, list[Mark]], side: float) -> dict[int, list[M
                 taken.add(i)
         linked[n] = [replace(mark, found=replace(mark.found, link=links.get(j))) for j, mark in enumerate(pictures[n])]
     return linked
+
+
+def with_fills(pictures: dict[int, list[Mark]]) -> dict[int, list[Mark]]:
+    """With a mark for each picture of each gap that is to be filled."""
+    result, latest = {n: list(own) for n, own in pictures.items()}, dict[str | None, tuple[int, Mark]]()
+    for n in sorted(pictures):
+        for mark in (mark for mark in pictures[n] if mark.track):
+            if mark.fill and mark.track in latest:
+                gap = Gap(latest[mark.track][0], n, latest[mark.track][1].found.centre, mark.found.centre)
+                for between in range(gap.first + 1, n):
+                    place = gap.start + (gap.end - gap.start) * (between - gap.first) / (n - gap.first)
+                    found = FastObject(np.full(len(EVEN_TIMES), place), 1.0, stage=Stage.LOADED)
+                    result.setdefault(between, []).append(replace(mark, found=found, known=frozenset(), gap=gap))
+            latest[mark.track] = n, mark
+    return result
 
 
 def by_frame(marks: Iterable[Mark]) -> dict[int, list[Mark]]:

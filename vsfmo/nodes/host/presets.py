@@ -26,6 +26,10 @@ def bundled() -> dict[str, Traversable]:
     return {entry.name.removesuffix(".toml"): entry for entry in entries if entry.name.endswith(".toml")}
 
 
+def bundled_as(name: str) -> Traversable | None:
+    return bundled().get(name.lower().replace("_", "-").replace(" ", "-"))
+
+
 def arguments(check: Check, preset: Preset, table: str, **explicit: Any) -> dict[str, Any]:
     """The arguments for the filter `table`. Later presets beat earlier ones, and `explicit`, where not None, all."""
     names = [] if preset is None else preset if isinstance(preset, list | tuple) else [preset]
@@ -44,15 +48,14 @@ def description(entry: Traversable) -> str:
 
 def _read(check: Check, name: Any) -> dict[str, dict[str, Any]]:
     """One table for each filter. A key outside the tables goes to the filter that has it."""
-    known = bundled()
     if not isinstance(name, str | os.PathLike):
         check.fail("preset is a name, the path of a TOML file, or a list of those", preset=name)
-    source = known.get(str(name).lower().replace("_", "-").replace(" ", "-")) or Path(name)
+    source = bundled_as(str(name)) or Path(name)
     try:
         raw = source.read_bytes()
         document = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
     except OSError:
-        check.fail(f"preset is the path of a TOML file or one of {', '.join(known)}", preset=str(name))
+        check.fail(f"preset is the path of a TOML file or one of {', '.join(bundled())}", preset=str(name))
     except RecursionError:
         check.fail("the preset is nested too deeply; it needs flat tables of arguments", preset=str(name))
     except ValueError as error:

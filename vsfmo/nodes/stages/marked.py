@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import vapoursynth as vs
 
+from ...engine.model.affine import Affine
 from ...engine.scene.timeline import frames_per_step
 from ...engine.tracking import marks as engine
 from ...engine.tracking.marks import Mark
@@ -14,6 +15,7 @@ from ..host.geometry import ANAMORPHIC, Geometry
 from ..host.planes import in_single_precision
 from ..host.windows import Frames, Window, each_frame, kept, props_only
 from .camera import with_camera
+from .filled import filled
 from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, neighbours, with_pixels
 
 _STEADY_REACH = 3
@@ -28,16 +30,18 @@ def marked(clip: vs.VideoNode, marks: Sequence[Mark], size: tuple[int, int], nam
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         pictures = engine.by_field(marks, max(size)) if source.num_frames > clip.num_frames else engine.by_frame(marks)
-        return _published(with_camera(source), engine.link_marks(pictures, max(size)), size, name)
+        return _published(with_camera(source), engine.link_marks(engine.with_fills(pictures), max(size)), size, name)
 
     return in_single_precision(clip, lambda single: by_field(single, build))
 
 
 def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[int, int], name: str) -> vs.VideoNode:
+    def scaling(geometry: Geometry) -> Affine:
+        return geometry.from_size(*size, name).then(geometry.to_square)
+
     def place(n: int, frame: vs.VideoFrame) -> vs.VideoFrame:
         geometry = Geometry.of(frame)
-        scaling = geometry.from_size(*size, name).then(geometry.to_square)
-        found = [mark.found.scaled(scaling) for mark in pictures.get(n, [])]
+        found = [mark.found.scaled(scaling(geometry)) for mark in pictures.get(n, [])]
         return props.with_analysis(frame, geometry, found)
 
     def complete(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
@@ -67,7 +71,10 @@ def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[
                 found[index] = replace(found[index], radius=engine.steadied(near.chain(index)))
         return props.with_analysis(frame, geometry, found)
 
-    placed = kept(each_frame(clip, place), 2 * PIXEL_REACH + 1)
+    placed = each_frame(clip, place)
+    if any(mark.gap for own in pictures.values() for mark in own):
+        placed = filled(clip, placed, pictures, scaling)
+    placed = kept(placed, 2 * PIXEL_REACH + 1)
     if all(mark.complete for own in pictures.values() for mark in own):
         return placed
     whole = kept(each_frame(placed, complete, *with_pixels(placed)), _STEADY_REACH + 1)

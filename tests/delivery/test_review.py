@@ -1,0 +1,246 @@
+"""The review page, in real Chromium."""
+
+import io
+import shutil
+
+import media
+import numpy as np
+import pytest
+from media import ffmpeg, in_process, opened
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+from support import BALL, centroid, changed, clip_of, found_in, scene
+
+import vsfmo
+from benchmarks.score import read_rows
+from vsfmo.simulation.balls import Ball, dropped
+from vsfmo.simulation.video import write_video
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+BITS, SIZE = 8, (320, 192)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("no Chromium on PATH")
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def page(browser):
+    """It may complain of nothing, and ask for nothing but files."""
+    context, faults = browser.new_context(viewport={"width": 1200, "height": 700}), []
+    own = context.new_page()
+    own.on("pageerror", faults.append)
+    own.on("request", lambda request: request.url.startswith(("file:", "blob:", "data:")) or faults.append(request.url))
+    yield own
+    context.close()
+    assert faults == []
+
+
+def show(page, folder):
+    page.goto((folder / "index.html").as_uri())
+    shows(page, 0)
+
+
+def shows(page, frame):
+    expect(page.locator("#picture")).to_have_attribute("data-frame", str(frame), timeout=15_000)
+
+
+def go(page, frame):
+    page.fill("#frame", str(frame))
+    page.keyboard.press("Enter")
+    shows(page, frame)
+
+
+def on_screen(page, place):
+    point = page.evaluate("([x, y]) => picture.toScreen({ x, y })", [place.real, place.imag])
+    box = page.locator("#picture").bounding_box()
+    return box["x"] + point["x"], box["y"] + point["y"]
+
+
+def click(page, place):
+    page.mouse.click(*on_screen(page, complex(place)))
+
+
+def saved(page, path):
+    with page.expect_download() as download:
+        page.click("#save")
+    download.value.save_as(path)
+    return read_rows(path)
+
+
+def numbered(n):
+    """A grey picture with n in binary across its top."""
+    image = np.full((SIZE[1], SIZE[0], 3), 100, np.uint8)
+    image[:48] = np.repeat(255 * (n >> np.arange(BITS) & 1), SIZE[0] // BITS)[:, None]
+    return image
+
+
+def burnt_and_ringed(page):
+    """The number in the picture, and the frame that the ring stands for. Both are read off the screen."""
+    image = np.asarray(Image.open(io.BytesIO(page.locator("#picture").screenshot())))[..., :3].astype(int)
+    scale = min(image.shape[1] / SIZE[0], len(image) / SIZE[1])
+    left, top = (np.array(image.shape[1::-1]) - scale * np.array(SIZE)) / 2
+    bits = image[round(top) + 20, (left + (np.arange(BITS) + 0.5) * scale * SIZE[0] / BITS).astype(int), 1] > 128
+    ring = np.flatnonzero(np.ptp(image[round(top + 140.5 * scale) + 8], axis=1) > 60)
+    return bits @ 2 ** np.arange(BITS), round(((ring.mean() - left) / scale - 20.5) / 4)
+
+
+SOURCES = {
+    "29.97": ["-vf", "setpts=N/(30000/1001)/TB", "-r", "30000/1001"],
+    "variable": ["-vf", "select='not(eq(mod(n,7),3))'", "-fps_mode", "vfr"],
+    "anamorphic": ["-vf", "scale=240:192,setsar=4/3"],
+    "interlaced": ["-vf", "setparams=field_mode=tff", "-flags", "+ildct+ilme"],
+    "rotated": ["-vf", "transpose=1"],
+}
+
+
+@pytest.mark.parametrize("kind", SOURCES)
+def test_overlay_is_in_step_with_the_number_in_the_picture(page, tmp_path, kind):
+    ffmpeg("-i", write_video(tmp_path / "a.mp4", map(numbered, range(70)), SIZE), *SOURCES[kind], tmp_path / "b.mp4")
+    ffmpeg("-display_rotation", 90 * (kind == "rotated"), "-i", tmp_path / "b.mp4", "-c", "copy", tmp_path / "in.mp4")
+    clip = vsfmo.Source(tmp_path / "in.mp4")
+    burnt = [
+        (np.asarray(f[0])[20, clip.width // 16 :: clip.width // 8] > 128) @ 2 ** np.arange(BITS) for f in clip.frames()
+    ]
+    rows = (f"{n},a,{(20 + 4 * number) * clip.width / SIZE[0]},140\n" for n, number in enumerate(burnt))
+    (tmp_path / "t.csv").write_text("frame,track,x,y\n" + "".join(rows))
+    in_process("review", tmp_path / "in.mp4", "--tracks", tmp_path / "t.csv", "-o", tmp_path / "review")
+    show(page, tmp_path / "review")
+    for key, frame in (("ArrowRight", 1), ("Shift+ArrowRight", 11), ("ArrowLeft", 10), ("End", 69), ("ArrowLeft", 68)):
+        page.keyboard.press(key)
+        shows(page, frame)
+        assert burnt_and_ringed(page) == (burnt[frame],) * 2
+    page.keyboard.press("Home")
+    shows(page, 0)
+    page.keyboard.press("Space")
+    page.wait_for_function("player.shown > 2")
+    for _ in range(2):
+        number, ringed = burnt_and_ringed(page)
+        assert number == ringed
+
+
+@pytest.fixture(scope="module")
+def exported(video, tmp_path_factory):
+    """The true track, and a false one under an awkward name."""
+    folder = tmp_path_factory.mktemp("review")
+    in_process("detect", video, "-o", folder / "true.csv")
+    header, *lines = (folder / "true.csv").read_text().splitlines()
+    false = [f'{n},"<img src=x onerror=alert(1)>, ""b""!",{300 + n},40' for n in (4, 5, 6)]
+    (folder / "t.csv").write_text("\n".join([header + ",note", *(line + ",kept" for line in lines), *false]) + "\n")
+    shutil.copy(video, folder / "<b>&'.mp4")
+    in_process("review", folder / "<b>&'.mp4", "--tracks", folder / "t.csv", "-o", folder / "page")
+    return folder
+
+
+def values(rows):
+    def value(text):
+        return float(text) if text and text.lstrip("-").replace(".", "").isdigit() else text or None
+
+    return sorted(str({key: value(text) for key, text in sorted(row.items()) if text}) for row in rows)
+
+
+def test_untouched_rows_keep_all_their_values_and_names_stay_text(page, exported, tmp_path):
+    show(page, exported / "page")
+    expect(page.locator("#name")).to_have_text("<b>&'.mp4")
+    expect(page.locator("#doubts button")).to_have_text(['4: a second ball, track <img src=x onerror=alert(1)>, "b"!'])
+    assert values(saved(page, tmp_path / "out.csv")) == values(read_rows(exported / "t.csv"))
+
+
+def test_delete_add_undo_save_and_render(page, exported, video, tmp_path):
+    show(page, exported / "page")
+    page.keyboard.press("n")
+    shows(page, 4)
+    page.keyboard.press("Delete")
+    click(page, BALL.path(4))
+    page.keyboard.press("Delete")
+    page.keyboard.press("Control+z")
+    click(page, BALL.path(4))
+    page.keyboard.press("i")
+    go(page, 11)
+    page.keyboard.press("x")
+    assert [row["frame"] for row in saved(page, tmp_path / "cut.csv")] == ["0", "1", "2", "3", "12", "13"]
+    page.keyboard.press("a")
+    for n in (4, 11):
+        go(page, n)
+        click(page, BALL.path(n))
+    page.reload()
+    shows(page, 0)
+    rows = saved(page, tmp_path / "out.csv")
+    assert [(row["frame"], row["fill"]) for row in rows[3:7]] == [("3", ""), ("4", "1"), ("11", "1"), ("12", "1")]
+    in_process("highlight", video, "--tracks", tmp_path / "out.csv", "--style", "ring", "-o", tmp_path / "out.mkv")
+    for n in (5, 7, 9):
+        assert abs(centroid(changed(opened(tmp_path / "out.mkv"), opened(video), n)) - BALL.path(n)) < 1.5
+
+
+def test_split_move_join_redo_and_corners(page, exported, tmp_path):
+    show(page, exported / "page")
+    go(page, 8)
+    click(page, BALL.path(8))
+    page.keyboard.press("s")
+    assert len({row["track"] for row in saved(page, tmp_path / "split.csv")}) == 3
+    page.keyboard.press("+")
+    page.mouse.move(*on_screen(page, BALL.path(8)))
+    page.mouse.down()
+    page.mouse.move(*on_screen(page, 200 + 120j), steps=3)
+    page.mouse.up()
+    page.keyboard.press("g")
+    go(page, 7)
+    click(page, BALL.path(7))
+    page.click("#undo")
+    page.click("#redo")
+    rows = [row for row in saved(page, tmp_path / "joined.csv") if row["track"] == "0"]
+    assert (len(rows), float(rows[8]["x"]), float(rows[8]["y"])) == pytest.approx((14, 200, 120), abs=0.5)
+    page.keyboard.press("0")
+    page.keyboard.press("c")
+    for corner in (40 + 200j, 340 + 200j, 270 + 90j, 110 + 90j):
+        click(page, corner)
+    expect(page.locator("#corner-text")).to_be_visible()
+    numbers = list(map(float, page.input_value("#corner-text").split(",")))
+    assert numbers == pytest.approx([40, 200, 340, 200, 270, 90, 110, 90], abs=0.6)
+
+
+def test_j_k_and_l_shuttle(page, exported):
+    show(page, exported / "page")
+    page.keyboard.press("l")
+    shows(page, 13)
+    page.keyboard.press("j")
+    shows(page, 0)
+    page.keyboard.down("k")
+    page.keyboard.press("l")
+    page.keyboard.up("k")
+    shows(page, 1)
+
+
+def test_edits_are_not_applied_to_another_video(page, exported, video, tmp_path):
+    folder = shutil.copytree(exported / "page", tmp_path / "page")
+    show(page, folder)
+    click(page, BALL.path(0))
+    page.keyboard.press("Delete")
+    ffmpeg("-i", video, "-vf", "negate", tmp_path / "<b>&'.mp4")
+    in_process("review", tmp_path / "<b>&'.mp4", "--tracks", exported / "t.csv", "-o", folder, "--overwrite")
+    show(page, folder)
+    assert len(saved(page, tmp_path / "out.csv")) == 17
+
+
+def test_folder_is_whole_or_absent_and_never_replaced_unasked(exported, video, tmp_path):
+    assert "--overwrite" in in_process("review", video, "-o", exported / "page", check=False).stderr
+    (tmp_path / "bad.csv").write_text("frame,x,y\n99,1,2\n")
+    assert in_process("review", video, "--tracks", tmp_path / "bad.csv", "-o", tmp_path / "new", check=False).returncode
+    assert [path.name for path in tmp_path.iterdir()] == ["bad.csv"]
+    (tmp_path / "proxy.mp4").write_bytes(video.read_bytes())
+    run = media.in_process("review", tmp_path / "proxy.mp4", "-o", tmp_path, "--overwrite", check=False)
+    assert "never overwritten" in run.stderr
+
+
+def test_gap_is_filled_from_the_picture_through_a_bounce(tmp_path):
+    ball = Ball(dropped(40 + 60j, 13 + 0j, 3.0, 180), 5)
+    rows = (f"{n},a,{ball.path(np.array(n)).real},{ball.path(np.array(n)).imag},1\n" for n in (2, 19))
+    (tmp_path / "t.csv").write_text("frame,track,x,y,fill\n" + "".join(rows))
+    found = found_in(vsfmo.Load(clip_of(scene(ball, frames=22)), tmp_path / "t.csv"))
+    assert [len(balls) for balls in found] == [0] * 2 + [1] * 18 + [0] * 2
+    assert max(abs(found[n][0].centre - ball.path(np.array(n))) for n in range(2, 20)) < 3
+    assert {found[n][0].link for n in range(3, 20)} == {0}

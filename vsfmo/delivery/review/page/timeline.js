@@ -1,0 +1,93 @@
+// The tracks as bars over time, with the doubtful places, the marked stretch and the playhead.
+
+const [RULER, LANE, LANES] = [26, 14, 6]; // pixels, pixels, and how many there are
+const FIRST_SECONDS = 60; // that are in view at first
+const FEWEST_FRAMES = 20;
+
+/** @param {number} frame */
+function clockOf(frame) {
+  return new Date((frame / RATE) * 1000).toISOString().slice(11, 22);
+}
+
+class Timeline {
+  start = 0;
+  span = Math.min(REVIEW.frames, FIRST_SECONDS * RATE);
+  /** @type {{ track: string, from: number, to: number, lane: number, color: string }[]} */
+  #bars = [];
+
+  /** @param {HTMLCanvasElement} canvas */
+  constructor(canvas) {
+    this.canvas = canvas;
+  }
+
+  /** Each track goes into the first lane that is free. @param {Tracks} tracks */
+  arrange(tracks) {
+    const busyUntil = new Array(LANES).fill(-1);
+    this.#bars = tracks.ordered().map((rows) => {
+      const [from, to] = [rows[0].frame, rows[rows.length - 1].frame];
+      const lane = [...busyUntil.keys()].find((own) => busyUntil[own] < from) ?? LANES - 1;
+      busyUntil[lane] = Math.max(busyUntil[lane], to);
+      return { track: rows[0].track, from, to, lane, color: colorOf(rows[0].track) };
+    });
+  }
+
+  /** @param {number} frame */
+  xOf(frame) {
+    return ((frame - this.start) / this.span) * this.canvas.clientWidth;
+  }
+
+  /** @param {number} x */
+  frameAt(x) {
+    return Math.floor(this.start + (x / this.canvas.clientWidth) * this.span);
+  }
+
+  /** @param {Point} point */
+  trackAt({ x, y }) {
+    const lane = Math.floor((y - RULER) / LANE);
+    return this.#bars.find((bar) => bar.lane === lane && this.xOf(bar.from) - 2 <= x && x <= this.xOf(bar.to + 1) + 2)
+      ?.track;
+  }
+
+  /** @param {number} factor @param {number} x */
+  zoomBy(factor, x) {
+    const [share, before] = [x / this.canvas.clientWidth, this.span];
+    this.span = Math.min(Math.max(before / factor, FEWEST_FRAMES), REVIEW.frames);
+    this.#scrollTo(this.start + share * (before - this.span));
+  }
+
+  /** @param {number} frame */
+  follow(frame) {
+    if (frame < this.start || frame >= this.start + this.span) this.#scrollTo(frame - this.span / 2);
+  }
+
+  /** @param {number} start */
+  #scrollTo(start) {
+    this.start = Math.min(Math.max(start, 0), REVIEW.frames - this.span);
+  }
+
+  /** @param {number} frame @param {Tools} tools @param {Doubt[]} doubts */
+  draw(frame, tools, doubts) {
+    const [context, height, end] = [freshContext(this.canvas), this.canvas.clientHeight, this.start + this.span];
+    /** @param {string} color @param {number} from @param {number} to @param {number} top @param {number} depth */
+    const fill = (color, from, to, top, depth) => {
+      context.fillStyle = color;
+      context.fillRect(this.xOf(from), top, Math.max(this.xOf(to + 1) - this.xOf(from), 2), depth);
+    };
+    const step = ([0.2, 1, 5, 10, 60, 300, 900].find((seconds) => seconds * RATE * 12 > this.span) ?? 3600) * RATE;
+    context.fillStyle = "#8d96a7";
+    for (let tick = Math.ceil(this.start / step) * step; tick < end; tick += step) {
+      context.fillRect(this.xOf(tick), 0, 1, 14);
+      context.fillText(clockOf(tick + 1e-3).slice(0, step < RATE ? 10 : 8), this.xOf(tick) + 4, 12);
+    }
+    if (tools.from !== null || tools.to !== null) fill("#ffffff22", ...tools.stretch(frame), 0, height);
+    for (const doubt of doubts)
+      if (doubt.frame >= this.start && doubt.frame < end) fill("#ff5a4d", doubt.frame, doubt.frame, 17, 6);
+    for (const bar of this.#bars.filter((one) => one.to >= this.start && one.from < end)) {
+      const top = RULER + bar.lane * LANE;
+      if (bar.track === tools.track) fill("#fff", bar.from, bar.to, top - 1, LANE);
+      fill(bar.color, bar.from, bar.to, top + 1, LANE - 4);
+    }
+    context.fillStyle = "#ffd11a";
+    context.fillRect(this.xOf(frame + 0.5) - 1, 0, 2, height);
+  }
+}

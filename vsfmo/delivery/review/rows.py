@@ -1,0 +1,59 @@
+"""Tracks in the form that the page reads: the few numbers that it draws, and each row's other cells as CSV text."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import vapoursynth as vs
+
+from ...engine.tracking.marks import by_frame, link_marks
+from ..tracks.export import COLUMNS, Record
+from ..tracks.load import read_marks
+from ..tracks.table import FILL, TEXT_COLUMNS
+
+_EDITED = ("frame", "track", FILL)
+_DRAWN = ("x", "y", "x0", "y0", "x1", "y1", "radius", "confidence", "field")
+
+
+class Rows(NamedTuple):
+    size: tuple[int, int]  # of the picture that the places are in
+    columns: list[str]  # of the text
+    rows: list[list[Any]]  # frame, track, fill, those of _DRAWN, whether it is hidden, its colour, and the text
+
+
+def _row(cells: Mapping[str, Any], columns: list[str]) -> list[Any]:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells.get(column) for column in columns)
+    head = [int(cells["frame"]), str(cells["track"]), int(bool(cells.get(FILL)))]
+    hidden = int(str(cells.get("stage")).lower() == "predicted")
+    return [*head, *(cells.get(name) for name in _DRAWN), hidden, cells.get("color"), text.getvalue()[:-1]]
+
+
+def from_records(records: Iterable[Record], clip: vs.VideoNode) -> Rows:
+    columns = [column for column in COLUMNS if column not in _EDITED]
+    return Rows((clip.width, clip.height), columns, [_row(record, columns) for record in records])
+
+
+def from_file(path: Path, clip: vs.VideoNode) -> Rows:
+    """Numbers are spelled anew, and all else stays as it is. A row without a track gets the one that it would join."""
+    table, size, marks = read_marks(path, clip)
+    rows = [row for row in table.rows if "x" in row.cells]
+    extra = dict.fromkeys(name for row in rows for name in row.cells if name not in COLUMNS)
+    columns = [column for column in (*COLUMNS, *extra) if column not in _EDITED]
+    taken = {mark.track for mark in marks}
+    fresh = (name for name in map(str, count()) if name not in taken)
+    joined, earlier = {}, list[str]()
+    for own in link_marks(by_frame(marks), max(size)).values() if None in taken else ():
+        earlier = [mark.track or (next(fresh) if mark.found.link is None else earlier[mark.found.link]) for mark in own]
+        joined |= {mark.line: name for mark, name in zip(own, earlier)}
+    found = []
+    for row, mark in zip(rows, marks):
+        cells: dict[str, Any] = dict(row.cells)
+        for name in (name for name in row.cells if name in (*COLUMNS, FILL) and name not in TEXT_COLUMNS):
+            value = table.number(row, name, whole=name in ("frame", "width", "height")) or 0.0
+            cells[name] = int(value) if value.is_integer() else value
+        found.append(_row(cells | {"track": mark.track or joined.get(row.line) or next(fresh)}, columns))
+    return Rows(size, columns, found)
