@@ -45,7 +45,7 @@ def test_example_runs(video, tmp_path, monkeypatch, capsys, language, code):
         subprocess.run(
             ["bash", "-ec", f'set -o pipefail; PATH="$PATH:$PWD"\n{code}'], env=media.environment(), check=True
         )
-        assert all(Path(name).stat().st_size for name in re.findall(r"-o (\S+)", code))
+        assert all(Path(name.replace("%04d", "1001")).stat().st_size for name in re.findall(r"-o (\S+)", code))
     elif language == "toml":
         assert (
             vsfmo.Highlight(vsfmo.SuperRes(clip_of(), preset="example.toml"), preset="example.toml")

@@ -42,7 +42,7 @@ def run_all(cluster: Cluster, task: Task, ranges: Sequence[range]) -> Iterator[i
         _check_workers(client, cluster)
         futures = [client.submit(work, task, frames, pure=False, priority=-frames.start) for frames in ranges]
         try:
-            for future in distributed.as_completed(futures):
+            for future in distributed.as_completed(futures, loop=client.loop):
                 yield future.result()
         except distributed.KilledWorker as error:
             raise DeliveryError("several workers have died on the same range; they may be short of memory") from error
