@@ -20,7 +20,7 @@ from vsfmo.engine.model.jit import Array, kernel
 from .left_out import CELL, Example, examples
 
 SIZES = (FEATURES, 48, 32, TROUBLE + 1)
-STEPS, BATCH, RATE = 3000, 4, 5e-3
+STEPS, BATCH, RATE = 1500, 4, 5e-3
 _SOFT = 20.0  # codes; a smaller error counts as its square and a larger one as itself, which keeps ghosts down
 _TROUBLE_WEIGHT = 0.02
 

@@ -19,6 +19,8 @@ _MIN_PIXELS = 12
 _MAX_CROPS = 3
 _CORNER_GAIN = 0.93  # a corner has to bring the loss down to this share
 _SKETCH_VARIANCE = 2.5  # square pixels that the sketch's blur adds to a candidate's squared radius
+_LARGE, _CLEAN = 8.0, 0.85  # pixels of radius, and quality
+_RESIZED, _MOVED = 0.22, 0.3  # in the logarithm of the radius, and in radii
 _ENDS = np.array([-1.0, 1.0])
 
 
@@ -89,6 +91,10 @@ class TrackFitter:
         shape = fit.shape
         if abs(shape.centre - start.centre) > abs(half) + 2 * radius + 2 or not 0.3 < shape.radius / radius < 2.5:
             return fit._replace(shape=start, quality=0.0, end_error=abs(half) + radius)
+        # A flat disc fits a large, patterned ball in front of a player badly, and wanders off it.
+        astray = abs(math.log(shape.radius / radius)) > _RESIZED or abs(shape.centre - start.centre) > _MOVED * radius
+        if astray and fit.quality < _CLEAN and radius > _LARGE and abs(half) < radius:
+            return fit._replace(shape=start, end_error=radius)
         if shape.knot == SMOOTH and (shape.half * forward.conjugate()).real < 0:
             return fit._replace(shape=shape._replace(half=-shape.half))
         return fit

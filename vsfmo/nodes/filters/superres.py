@@ -11,7 +11,7 @@ from ...engine.model.objects import Model
 from ...engine.slow_motion.inbetween import trusted
 from ..host import presets, rife_weights
 from ..host.arguments import Check
-from ..host.fields import SOURCE_FRAMES, choose, field_clip, is_interlaced
+from ..host.fields import choose, decoded_once, field_clip, is_interlaced
 from ..host.planes import in_single_precision
 from ..host.windows import kept
 from ..stages import backgrounds
@@ -74,7 +74,7 @@ def SuperRes(
         return retimed(found, behind, ratio, max(exposure, 1e-3))
 
     def progressive(source: vs.VideoNode) -> vs.VideoNode:
-        source = kept(source, SOURCE_FRAMES)
+        source = decoded_once(source)
         blank = source.std.BlankClip(length=output_length(source, ratio), keep=True)
         sources = blank.std.FrameEval(lambda n: source[int(n / ratio)])
         return choose(sources, build(source, ratio), is_interlaced, lambda: build(field_clip(source), ratio / 2))

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import vapoursynth as vs
 
+from ...engine.tracking import verdict
 from . import props
 from .planes import number
 from .windows import Window, each_frame, kept
@@ -14,8 +15,13 @@ type Build = Callable[[vs.VideoNode], vs.VideoNode]
 
 BOTTOM_FIRST, TOP_FIRST = 1, 2  # values of _FieldBased
 _OF_THE_FRAME = ("_FieldBased", "_DurationNum", "_DurationDen", "_SceneChangeNext")
-# The sketches of a frame are drawn 36 frames before its objects are ready, and a cache counts both ends of that.
-SOURCE_FRAMES = 62
+# Beside the verdict's reach: the other stages' reaches and leads, the frames behind, and both ends of a cache.
+_SOURCE_FRAMES = 56
+
+
+def decoded_once(clip: vs.VideoNode) -> vs.VideoNode:
+    """Behind a cache that holds a frame from when its sketch is drawn until its objects are ready."""
+    return kept(clip, _SOURCE_FRAMES + verdict.reach(float(clip.fps)))
 
 
 def is_interlaced(frame: vs.VideoFrame) -> bool:
@@ -38,12 +44,12 @@ def field_clip(clip: vs.VideoNode) -> vs.VideoNode:
         field.props.pop("_SceneChangePrev" if n % 2 else "_SceneChangeNext", None)
         return field
 
-    return kept(each_frame(clip.bwdif.Bwdif(field=3), split), SOURCE_FRAMES)
+    return decoded_once(each_frame(clip.bwdif.Bwdif(field=3), split))
 
 
 def by_field(clip: vs.VideoNode, build: Build, *, draws: bool = False) -> vs.VideoNode:
     """`build(clip)`, with interlaced frames built from their fields. `draws` says that it changes pixels."""
-    clip = kept(clip, SOURCE_FRAMES)
+    clip = decoded_once(clip)
 
     def weave(n: int, first: vs.VideoFrame, second: list[vs.VideoFrame], source: list[vs.VideoFrame]) -> vs.VideoFrame:
         frame, woven = source[0], (first if draws else source[0]).copy()
