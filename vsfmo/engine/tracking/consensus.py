@@ -17,6 +17,12 @@ def chains_through(streaks: dict[int, list[Streak]]) -> list[tuple[Chain, int | 
     return [(_chain(streaks, links, index), links.get(0, {}).get(index)) for index in range(len(streaks[0]))]
 
 
+def unconfirmed_chains(streaks: dict[int, list[Streak]]) -> list[Chain]:
+    """The track of every streak of step 0."""
+    links = _links(streaks)
+    return [_chain(streaks, links, index) for index in range(len(streaks[0]))]
+
+
 def _match(earlier: Sequence[Streak], later: Sequence[Streak]) -> dict[int, int]:
     """Index in `later` to index in `earlier`, for streaks whose tracks point at each other."""
     pairs = []

@@ -36,10 +36,9 @@ def settle(
 
 
 def admitted(streaks: Iterable[Streak], settings: Settings) -> list[Streak]:
-    """Of streaks that come best first, those that the user's limits let through."""
+    """Those of a size that the user wants."""
     smallest, largest = settings.radius or (0, math.inf)
-    fitting = [one for one in streaks if smallest / _RADIUS_SLACK <= one.radius <= largest * _RADIUS_SLACK]
-    return fitting[: settings.max_objects]
+    return [one for one in streaks if smallest / _RADIUS_SLACK <= one.radius <= largest * _RADIUS_SLACK]
 
 
 def _middle(streak: Streak) -> complex:

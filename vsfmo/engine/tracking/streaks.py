@@ -17,9 +17,9 @@ from .verdict import Track
 # The share of objects that are true, against those that a candidate stands for: inside a track, and beyond its end.
 _TRUE_SHARE = {
     Stage.DETECTOR: (1.0, 1.0),
-    Stage.REDETECTOR: (0.9, 0.7),
-    Stage.TRACKER: (0.9, 0.7),
-    Stage.PREDICTED: (0.7, 0.0),
+    Stage.REDETECTOR: (0.8, 0.7),
+    Stage.TRACKER: (0.8, 0.7),
+    Stage.PREDICTED: (0.58, 0.0),
 }
 
 
@@ -38,7 +38,8 @@ class Streak(NamedTuple):
     quality: float
     strength: float
     end_error: float
-    confidence: float  # that the track is a ball and passes through here
+    odds: float  # log odds that the track is a ball and passes through here
+    share: float  # of such streaks of a true track that are right
     stage: int
     before: complex  # where the track is in the previous distinct frame, in that frame's pixels; NaN if unknown
     after: complex  # and in the next
@@ -46,6 +47,10 @@ class Streak(NamedTuple):
     @property
     def shape(self) -> Shape:
         return Shape(*self[:6])
+
+    @property
+    def confidence(self) -> float:
+        return self.share / (1 + math.exp(-self.odds))
 
 
 STREAK = np.dtype(list(Streak.__annotations__.items()))
@@ -79,8 +84,8 @@ def _streak(fitter: TrackFitter, candidates: Array) -> Streak | None:
     if fit is None:
         return None
     steps = fitter.track.steps
-    confidence = _TRUE_SHARE[stage][not steps[0] < 0 < steps[-1]] / (1 + math.exp(-fitter.track.odds))
-    measures = (fit.quality, fit.strength, fit.end_error, confidence, stage)
+    share = _TRUE_SHARE[stage][not steps[0] < 0 < steps[-1]]
+    measures = (fit.quality, fit.strength, fit.end_error, fitter.track.odds, share, stage)
     red, green, blue = fit.light.tolist()
     return Streak(*fit.shape, red, green, blue, *measures, _place_in(fitter, -1), _place_in(fitter, 1))
 

@@ -22,6 +22,7 @@ OBJECT, IN_PLAY = range(2)  # what the network gives log odds of: a ball in flig
 _HIDDEN_SECONDS = 2 / 3  # the longest gap: half a second behind a player, and the frames of going in and coming out
 _SHORTEST_GAP, _LONGEST_GAP = 20, 36  # frames, at any rate
 _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
+_BENEFIT = 1.0  # log odds under the threshold at which a track is still fitted; sift.py has the last word
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
@@ -69,10 +70,10 @@ def balls_through(stretch: Stretch, links: Array, settings: Settings, corner: co
     """The tracks that are balls at step 0 or end beside it, best first. `corner` is the picture's bottom right."""
     tracks, nodes, bounds, said = _judge(stretch, links, longest, corner, link_network("gap"), link_network("verdict"))
     odds = said[:, IN_PLAY if settings.in_play else OBJECT]
-    found = []
+    found, doubt = [], settings.doubt - _BENEFIT
     for start, end in zip(bounds.tolist(), bounds[1:].tolist()):
-        if odds[start:end].max() > settings.doubt:
-            found += _ball(stretch, tracks, nodes[start:end], odds[start:end], settings.doubt)
+        if odds[start:end].max() > doubt:
+            found += _ball(stretch, tracks, nodes[start:end], odds[start:end], doubt)
     return sorted(found, key=lambda track: -track.standing)
 
 

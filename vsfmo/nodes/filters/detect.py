@@ -18,7 +18,7 @@ from ..stages import search
 from ..stages.camera import with_camera
 from ..stages.masks import Mask, Rectangle
 from ..stages.sketches import sketches
-from ..stages.tracking import linked, settled, streaks
+from ..stages.tracking import linked, settled, sifted, streaks
 
 _RADIUS_SPREAD = 1.5  # a single radius admits balls from this many times smaller to this many times larger
 _LARGEST_RADIUS = 2000
@@ -103,8 +103,10 @@ def stages(
             found = pulling(found, stage, ahead)
         found = kept(found, PROPS_FRAMES)
         ranked = kept(linked(source, found), PROPS_FRAMES)
-        result = settled(source, streaks(source, found, ranked, settings, area), settings)
-        return found, pulling(result, found, settle.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD)
+        result = settled(source, sifted(source, streaks(source, found, ranked, settings, area), settings), settings)
+        return found, pulling(
+            result, found, 2 * settle.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD
+        )
 
     return run
 

@@ -16,7 +16,7 @@ type Build = Callable[[vs.VideoNode], vs.VideoNode]
 BOTTOM_FIRST, TOP_FIRST = 1, 2  # values of _FieldBased
 _OF_THE_FRAME = ("_FieldBased", "_DurationNum", "_DurationDen", "_SceneChangeNext")
 # Beside the verdict's reach: the other stages' reaches and leads, the frames behind, and both ends of a cache.
-_SOURCE_FRAMES = 56
+_SOURCE_FRAMES = 62
 
 
 def decoded_once(clip: vs.VideoNode) -> vs.VideoNode:

@@ -13,7 +13,7 @@ from ...engine.scene.camera import Camera
 from ...engine.scene.repeats import LONGEST_RUN
 from ...engine.scene.timeline import View, frames_per_step, twin_of, views
 from ...engine.search.candidates import CANDIDATE, NO_CANDIDATES
-from ...engine.tracking import links, settle, verdict
+from ...engine.tracking import links, settle, sift, verdict
 from ...engine.tracking.streaks import STREAK, Streak, fit_streaks
 from ...engine.tracking.stretch import gather, linkable
 from ..host import props
@@ -95,6 +95,25 @@ def streaks(
     return each_frame(candidates, follow, *windows, *mask.windows)
 
 
+def _streaks_in(frame: vs.VideoFrame) -> list[Streak]:
+    return [Streak(*row) for row in props.read_work(frame, STREAK).tolist()]
+
+
+def sifted(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:
+    """The streaks whose tracks fit well enough, within the user's limits."""
+
+    def judge(n: int, frame: vs.VideoFrame, window: Sequence[_Work | None]) -> vs.VideoFrame:
+        own = work.records if (work := window[settle.FRAMES]) else []
+        if len(own) <= settings.max_objects and sift.is_sure(own):
+            return frame
+        around = views([work and work.camera for work in window], settle.FRAMES, steps=settle.STEPS)
+        standing = sift.sifted(around, _records(window, around), settings.doubt)
+        return props.write_work(frame, np.array(standing[: settings.max_objects], STREAK))
+
+    streaks = kept(streaks, PROPS_FRAMES)
+    return each_frame(streaks, judge, _window(clip, streaks, settle.FRAMES, settle.FRAMES, _streaks_in))
+
+
 def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:
     """The clip with its camera and object props."""
     centre = settle.FRAMES + LONGEST_RUN
@@ -112,7 +131,4 @@ def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs
         props.write_analysis(frame, geometry, cameras[centre] or Camera(), found)
         return frame
 
-    def read(frame: vs.VideoFrame) -> list[Streak]:
-        return [Streak(*row) for row in props.read_work(frame, STREAK).tolist()]
-
-    return each_frame(clip, publish, _window(clip, kept(streaks, PROPS_FRAMES), centre, settle.FRAMES, read))
+    return each_frame(clip, publish, _window(clip, kept(streaks, PROPS_FRAMES), centre, settle.FRAMES, _streaks_in))
