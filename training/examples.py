@@ -24,7 +24,7 @@ from .judge import BALL, OTHER, distance_to
 from .sightings import Sightings, load
 from .takes import in_parallel
 from .truth import Kind
-from .variations import with_gaps, with_reflection
+from .variations import doubted, straightened, with_gaps, with_reflection
 
 type Examples = Iterator[tuple[Array, Array]]  # features, and labels that are NaN where nothing is known
 
@@ -134,7 +134,7 @@ def verdicts(seen: Sightings, random: Random) -> Examples:
         yield evidence_table(stretch, tracks, nodes, seen.corner), np.where(known[:, None], wanted, np.nan)
 
 
-# For each network: its examples, and how many versions of each clip give them. The first is the clip as it is.
+# For each network: its examples, and how many versions of each clip give them.
 MAKERS: dict[str, tuple[Callable[[Sightings, Random], Examples], int]] = {
     "pair": (pairs, 1),
     "triple": (triples, 1),
@@ -149,7 +149,10 @@ def tabulate(job: tuple[str, Path]) -> list[tuple[Array, Array, Array]]:
     random, parts = np.random.default_rng(list(path.name.encode())), []
     weight = (_UNSEEN_WEIGHT if seen.unseen else 1.0) * (_REAL_WEIGHT if seen.real else 1.0)
     for version in range(versions):
-        varied = with_reflection(seen, random) if version and random.random() < 0.2 else seen
+        varied = doubted(seen, random) if network == "triple" and random.random() < 0.35 else seen
+        for change, chance in ((straightened, 0.3), (doubted, 0.3)) if version and network == "verdict" else ():
+            varied = change(varied, random) if random.random() < chance else varied
+        varied = with_reflection(varied, random) if version and random.random() < 0.35 else varied
         varied = with_gaps(varied, random) if version and (network == "gap" or random.random() < 0.4) else varied
         for features, labels in make(varied, random):
             known = ~np.isnan(labels).all(axis=1)

@@ -7,6 +7,7 @@ from .judge import BALL
 from .sightings import Sightings
 from .truth import Kind
 
+_FAST = 2.0  # radii a frame
 _REFLECTION = 1000  # added to the identity of a ball's mirror image
 
 
@@ -51,3 +52,34 @@ def with_reflection(seen: Sightings, random: Random) -> Sightings:
         found.append(np.concatenate([rows, image]))
         labels.append(np.concatenate([own, known]))
     return seen._replace(found=found, labels=labels)
+
+
+def straightened(seen: Sightings, random: Random) -> Sightings:
+    """Each fast ball keeps one velocity, as it seems to from above, or when it is very fast."""
+    found = [rows.copy() for rows in seen.found]
+    for identity in _flying(seen):
+        own = [
+            (n, index)
+            for n, labels in enumerate(seen.labels)
+            for index in np.flatnonzero(labels["identity"] == identity)
+        ]
+        frames, rows = np.array([n for n, _ in own]), np.array([found[n][index] for n, index in own])
+        speeds = np.abs(np.diff(rows["centre"]))[np.diff(frames) == 1]
+        if len(speeds) < 3 or np.median(speeds) < _FAST * np.median(rows["radius"]):
+            continue
+        heading, middle = np.exp(2j * np.pi * random.random()), len(own) // 2
+        for n, index in own:
+            row = found[n][index]
+            row["centre"] = rows["centre"][middle] + heading * np.median(speeds) * (n - frames[middle])
+            row["centre"] += random.normal(0, 0.4, 2) @ [1, 1j]
+            row["half"], row["bend"] = heading * np.median(np.abs(rows["half"])) * random.lognormal(0, 0.08), 0
+    return seen._replace(found=found)
+
+
+def doubted(seen: Sightings, random: Random) -> Sightings:
+    """The balls are of a kind that the candidate networks are less sure of."""
+    found, most = [rows.copy() for rows in seen.found], random.uniform(1, 5)
+    for rows, labels in zip(found, seen.labels):
+        own = (labels["verdict"] == BALL) & (rows["odds"] > most)
+        rows["odds"][own] = random.normal(most, 1.3, own.sum())
+    return seen._replace(found=found)

@@ -28,7 +28,7 @@ BAD = {
         "scale": [0],
         "trail": [-1],
         "diameter": [67],
-        "units": ["mph"],
+        "units": ["knots"],
         "output": ["key"],
     },
     "SuperRes": {

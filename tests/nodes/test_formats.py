@@ -66,8 +66,9 @@ def test_shortest_clips(function, length):
     assert all("FmoTransform" in frame.props for frame in frames)
 
 
-def test_three_frames_are_enough_to_find_the_ball():
-    assert centre_errors(scene(), found_in(vsfmo.Detect(clip_of()[4:7])), [4, 5, 6]).max() < 1
+@pytest.mark.parametrize("frames", [range(3), range(4, 8), range(8, 12)])
+def test_a_few_frames_are_enough_to_find_the_ball(frames):
+    assert centre_errors(scene(), found_in(vsfmo.Detect(clip_of()[frames.start : frames.stop])), frames).max() < 1
 
 
 @pytest.mark.parametrize("size", [(1, 1), (2, 2), (7, 3), (33, 65), (700, 2), (3, 700)])

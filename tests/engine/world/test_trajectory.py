@@ -212,7 +212,7 @@ def happening(kind):
 
 def test_bounce_mark_lies_where_the_ball_came_down_and_fades():
     (bounce, n), clip = happening("bounce"), on_table()
-    spot = OBLIQUE(bounce.place * [1, 1, 0])
+    spot = complex(OBLIQUE(bounce.place * [1, 1, 0]))
     window = np.s_[round(spot.imag) - 10 : round(spot.imag) + 11, round(spot.real) - 18 : round(spot.real) + 19]
     mark = key(clip, n + 5, "bounce")
     assert not key(clip, n - 2, "bounce")[window].any()

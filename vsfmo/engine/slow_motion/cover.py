@@ -19,7 +19,7 @@ _TELLING = 0.07  # in tones: the ball has to change a pixel by this much for its
 _ABSENT, _PRESENT = 0.2, 0.5  # shares of that change
 _FEWEST = 0.04  # of the streak's core, and at least four pixels, have to be hidden
 _PALETTE = 40  # colours kept of each kind
-_DISTINCT = 0.08  # in tones: what hides the ball has to differ from all that it is seen against by this much
+_DISTINCT = 0.05  # in tones: what hides the ball has to differ from all that it is seen against by this much
 _RESEMBLES = 0.2  # and a pixel that is further than this from it hides nothing
 _BLACK = 0.05  # the tone of a letterbox bar
 

@@ -19,7 +19,7 @@ from ..model.picture import Picture, pixels_near
 from ..scene.plate import Neighbour, Plate, read_plate
 from .followed import with_followed
 
-_RING = 4.0  # pixels
+_RING, _SPECK = 4.0, 3.0  # pixels
 _AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
 _MATTE_SLACK = 0.25
 _MODEL_ERROR = 0.2  # of the ball's contrast
@@ -134,6 +134,9 @@ def _pasted(
     on_ring = np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3))
     calm = on_ring.max() < _AGREES and (plate.spread * slope).max() < _AGREES
     mixed = np.zeros_like(on_ring) if calm else np.array([misfit(sample) for sample in plate.samples]) * slope
+    if not calm:
+        # Pixels that each chose a view by themselves would make speckle.
+        mixed = np.maximum(mixed, _spread(points, mixed.T, 1.0, _SPECK, points).T)
     outlier, worse = (
         (np.abs(plate.samples - plate.light) @ _THIRDS) * slope,
         mixed - np.where(plate.clear, mixed, 9).min(axis=0),

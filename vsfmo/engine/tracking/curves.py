@@ -8,7 +8,7 @@ from .stretch import size
 NO_CORNER = np.inf
 _CORNER_TRIES = 12
 _CORNER_STIFFNESS = 6.0  # against bending: two free parabolas could meet anywhere
-_CORNER_GAIN = 0.5  # a corner has to bring the error down to this share
+_CORNER_GAIN = 0.68  # a corner has to bring the error down to this share
 
 
 @inner
@@ -52,7 +52,7 @@ def fit_gap(times: Array, places: Array, span: int, radius: float) -> tuple[Arra
         tried, error = fit_curve(times, places, time, _CORNER_STIFFNESS)
         if error < least:
             bent, corner, least = tried, time, error
-    if least < _CORNER_GAIN * smooth and smooth > 0.5 + 0.15 * radius:
+    if least < _CORNER_GAIN * smooth and smooth > 0.3 + 0.08 * radius:
         return bent, corner, smooth, least
     return terms, NO_CORNER, smooth, least
 

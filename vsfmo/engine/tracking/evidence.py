@@ -6,7 +6,7 @@ track moves over three spans of time, whether its surroundings go along, and wha
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..model.jit import Array, brief, inner, kernel
 from ..scene.sketch import BLACK, NEUTRAL
 from .assembly import NONE, Tracks, members
 from .curves import NO_CORNER, fit_curve
@@ -47,8 +47,8 @@ def _between(stretch: Stretch, track: Array, first: int, last: int) -> Array:
     return track[start:end]
 
 
-@inner
-def _shade(one: np.void) -> float:
+@brief
+def shade_of(one: np.void) -> float:
     """1 if the candidate darkens the ground without changing its hue, as a shadow does."""
     step, seen = one["step"], one["seen"]
     dimming = -step[0] / max(seen[0] - step[0] - BLACK, 1.0)
@@ -78,7 +78,9 @@ def _describe_own(stretch: Stretch, tracks: Tracks, node: int, row: Array, at: i
         ),
     )
     at = put(
-        row, at, (np.log1p(one["bustle"] / 4), np.log(contrast(one) / 20), one["step"][0] / contrast(one), _shade(one))
+        row,
+        at,
+        (np.log1p(one["bustle"] / 4), np.log(contrast(one) / 20), one["step"][0] / contrast(one), shade_of(one)),
     )
     for other in (tracks.previous[node], tracks.following[node]):
         if other != NONE:
@@ -167,7 +169,7 @@ def _describe_extent(stretch: Stretch, track: Array, node: int, corner: complex,
         scene, picture, camera = max(scene, size(moved)), max(picture, size(shown)), max(camera, size(moved - shown))
         travel += size(stretch.places[other] - stretch.places[track[index - 1]]) if index else 0.0
         spread += abs(np.log(stretch.found[other]["radius"] / one["radius"])) / len(track)
-        shade += _shade(stretch.found[other]) / len(track)
+        shade += shade_of(stretch.found[other]) / len(track)
     whole = stretch.places[track[-1]] - stretch.places[track[0]]
     at = put(
         row,
@@ -213,7 +215,7 @@ def _describe_rivals(stretch: Stretch, tracks: Tracks, track: Array, node: int, 
         odds, own = _weight(stretch, _between(stretch, track, step - 6, step + 6))
         motion = _heading(stretch, tracks, rival)
         pace, offset = size(heading) + size(motion) + 1, stretch.places[node] - stretch.places[rival]
-        put(row, at, (np.log1p(most), np.arcsinh(most - odds) / 2, strength - own, _shade(stretch.found[rival])))
+        put(row, at, (np.log1p(most), np.arcsinh(most - odds) / 2, strength - own, shade_of(stretch.found[rival])))
         put(
             row,
             at + 4,

@@ -18,7 +18,7 @@ RADIUS_GATE = 0.4  # the paper's: relative difference
 
 # The least strength and quality of a recovered streak, and the most that its colour may differ: more is asked
 # beyond the end of a track than inside it.
-_INSIDE, _BEYOND = (3.5, 0.3, COLOR_GATE), (7.0, 0.6, 0.6 * COLOR_GATE)
+_INSIDE, _BEYOND = (3.5, 0.3, COLOR_GATE), (7.0, 0.8, 0.6 * COLOR_GATE)
 _SEARCH_BUDGET = 2500  # pixels
 _TURNS = np.exp(1j * np.radians(np.linspace(-15, 15, 7)))
 _LENGTHS = np.linspace(0.5, 1.5, 7)

@@ -144,7 +144,8 @@ def _object(
         else:
             shape = _fused(own, motion, exposure)
             errors = {step: _CENTRE_ERROR * min(_end_error(streak), 1e3) for step, streak in chain.items()}
-            middle = smoothed_place(in_scene, errors) if errors[0] > _EXACT else places[0]
+            smoothed = errors[0] > _EXACT and own.stage != Stage.PREDICTED
+            middle = smoothed_place(in_scene, errors) if smoothed else places[0]
             shape = shape._replace(centre=shape.centre + middle - shape.at(0.0))
     radius, softness, light, quality = _averaged(chain)
     return FastObject(

@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean, median
 
+import numpy as np
+
 from ..model.objects import Stage
+from ..model.settings import Settings
 from ..scene.timeline import View
 from .consensus import Chain, unconfirmed_chains
 from .streaks import Streak
@@ -16,14 +19,19 @@ from .streaks import Streak
 
 @dataclass(frozen=True)
 class Tuning:
-    """Odds are logarithms, and paces are in radii a frame against the scene."""
+    """Odds are logarithms, and paces are in radii a frame."""
 
     sure: float = 5.0  # no fit overrules these, and no streak counts for more
-    clean: tuple[float, float] = (0.8, 0.9)  # qualities
-    poor: float = 0.87
-    slow: float = 2.0  # under which a poor fit counts against a track, and over which a clean one for it
-    penalty: float = 6.0  # for each unit of quality under `poor`
-    bonus: float = 1.0
+    poor: float = 0.87  # quality
+    penalty: float = 4.0  # for each unit of quality under that,
+    slow: float = 2.0  # at a pace under this
+    fixed: tuple[float, float] = (
+        0.15,
+        4.0,
+    )  # the pace in the picture under which a thing is a graphic, and its penalty
+    # A streak earns the bonus as its quality, its strength and half its length in radii each rise through a range.
+    bonus: float = 2.0
+    clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
     track: float = 0.3  # over the threshold, that a track needs on average
     own: float = -0.7  # and each of its streaks
 
@@ -36,29 +44,37 @@ def is_sure(streaks: list[Streak]) -> bool:
     return all(streak.odds >= TUNING.sure for streak in streaks)
 
 
-def sifted(around: dict[int, View], streaks: dict[int, list[Streak]], doubt: float) -> list[Streak]:
-    """Those of step 0 that stand, with their odds set anew."""
-    kept = []
+def sifted(around: dict[int, View], streaks: dict[int, list[Streak]], settings: Settings) -> list[Streak]:
+    """Those of step 0 that stand, with their odds set anew. A reflection or a flake fits well too."""
+    kept, doubt = [], settings.doubt
     for chain in unconfirmed_chains(streaks):
         own = chain[0]
         seen = [streak for streak in chain.values() if streak.stage == Stage.DETECTOR] or [own]
-        bias = 0.0 if is_sure([own]) else _bias(_pace(around, chain), median(streak.quality for streak in seen))
+        bias = 0.0 if is_sure([own]) else _bias(around, chain, seen)
+        bias = min(bias, 0.0) if settings.in_play else bias
         mean = fmean(min(streak.odds, TUNING.sure) for streak in seen)
-        if is_sure([own]) or (own.odds + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.track):
+        # A prediction has no fit to judge. It stands or falls with the streaks at the ends of its gap.
+        if (
+            is_sure([own])
+            or own.stage == Stage.PREDICTED
+            or (own.odds + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.track)
+        ):
             kept.append(own._replace(odds=own.odds + bias))
     return kept
 
 
-def _pace(around: dict[int, View], chain: Chain) -> float:
-    places = [around[step].transform.inverse()(streak.centre) for step, streak in chain.items()]
-    steps = [abs(later - earlier) for earlier, later in pairwise(places)] or [2 * abs(chain[0].half)]
-    return median(steps) / math.hypot(median(streak.radius for streak in chain.values()), _BLUR)
+def _bias(around: dict[int, View], chain: Chain, seen: list[Streak]) -> float:
+    radius = math.hypot(median(streak.radius for streak in seen), _BLUR)
 
+    def pace(places: list[complex]) -> float:
+        return (
+            median([abs(later - earlier) for earlier, later in pairwise(places)] or [2 * abs(chain[0].half)]) / radius
+        )
 
-def _bias(pace: float, quality: float) -> float:
-    def share(value: float) -> float:
-        return min(max(value, 0.0), 1.0)
-
-    low, high = TUNING.clean
-    bonus = TUNING.bonus * share((quality - low) / (high - low)) * share(pace / TUNING.slow - 1)
-    return bonus - TUNING.penalty * max(TUNING.poor - quality, 0.0) * share(TUNING.slow - pace)
+    in_picture = pace([streak.centre for streak in chain.values()])
+    in_scene = pace([around[step].transform.inverse()(streak.centre) for step, streak in chain.items()])
+    measures = np.median([(one.quality, one.strength, abs(one.half) / one.radius) for one in seen], axis=0)
+    bonus = TUNING.bonus * math.prod(np.interp(value, bounds, (0, 1)) for value, bounds in zip(measures, TUNING.clean))
+    unexplained = TUNING.penalty * max(TUNING.poor - measures[0], 0.0) * min(max(TUNING.slow - in_scene, 0.0), 1.0)
+    fixed = in_picture < TUNING.fixed[0] < in_scene / 4
+    return float(bonus - unexplained - TUNING.fixed[1] * fixed)

@@ -12,7 +12,7 @@ from ..model.network import Network, run_rows
 from ..model.settings import Settings
 from .assembly import NONE, Tracks, complete_tracks, members, sure_tracks
 from .curves import bridge
-from .evidence import evidence_table
+from .evidence import evidence_table, shade_of
 from .gaps import SIDE, gap_table
 from .kinematics import Places
 from .links import STEPS, link_network
@@ -22,7 +22,10 @@ OBJECT, IN_PLAY = range(2)  # what the network gives log odds of: a ball in flig
 _HIDDEN_SECONDS = 2 / 3  # the longest gap: half a second behind a player, and the frames of going in and coming out
 _SHORTEST_GAP, _LONGEST_GAP = 20, 36  # frames, at any rate
 _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
-_BENEFIT = 1.0  # log odds under the threshold at which a track is still fitted; sift.py has the last word
+# Log odds under the threshold at which a track is still fitted, by whether it is of streaks. sift.py has the last word.
+_BENEFIT = {False: 1.0, True: 2.0}
+_STREAKY = 0.7  # half their length, in radii
+_IN_STEP = 0.35  # of a ball's motion sideways, by which its shadow's may differ
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
@@ -70,11 +73,31 @@ def balls_through(stretch: Stretch, links: Array, settings: Settings, corner: co
     """The tracks that are balls at step 0 or end beside it, best first. `corner` is the picture's bottom right."""
     tracks, nodes, bounds, said = _judge(stretch, links, longest, corner, link_network("gap"), link_network("verdict"))
     odds = said[:, IN_PLAY if settings.in_play else OBJECT]
-    found, doubt = [], settings.doubt - _BENEFIT
+    found = []
     for start, end in zip(bounds.tolist(), bounds[1:].tolist()):
+        rows = stretch.found[nodes[start:end]]
+        plain = rows["odds"].mean() > 0 and np.abs(rows["half"]).sum() > _STREAKY * rows["radius"].sum()
+        doubt = settings.doubt - _BENEFIT[bool(plain)]
         if odds[start:end].max() > doubt:
             found += _ball(stretch, tracks, nodes[start:end], odds[start:end], doubt)
-    return sorted(found, key=lambda track: -track.standing)
+    found.sort(key=lambda track: -track.standing)
+    return [track for index, track in enumerate(found) if not _is_shadow(track, found[:index])]
+
+
+def _is_shadow(track: Track, better: list[Track]) -> bool:
+    """It darkens the ground without changing its hue, and keeps pace sideways with a ball that does not."""
+
+    def shady(one: Track) -> bool:
+        return sum(map(shade_of, one.found)) > len(one.found) / 2
+
+    if not better or not shady(track):
+        return False
+    for ball in better:
+        _, own, theirs = np.intersect1d(track.steps, ball.steps, return_indices=True)
+        under, above = np.diff(track.found["centre"][own].real), np.diff(ball.found["centre"][theirs].real)
+        if len(own) > 2 and np.abs(under - above).sum() < _IN_STEP * np.abs(above).sum() and not shady(ball):
+            return True
+    return False
 
 
 @kernel

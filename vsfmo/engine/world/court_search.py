@@ -34,8 +34,10 @@ class Tuning:
     in_view: float = 0.55
     court_found: float = 0.62  # of those in view
     line_found: float = 0.4  # for a line to count
+    side_found: float = 0.3  # of each outer side line
     table_found: float = 0.72  # of its edges
     even: float = 9.0  # codes by which a table's top usually differs from its own median at most
+    crossing: float = 25.0  # codes by which a line across it would stand out
 
 
 TUNING = Tuning()
@@ -142,9 +144,14 @@ def _fitted(luma: Array, camera: Pinhole, court: Court) -> _Fit | None:
     if table:
         edges, marks = [0, 1, 3, 4], [2, 5]
         sound = on_line[edges].sum() > TUNING.table_found * in_view[edges].sum() and on_line[edges].min() > 0.25
-        sound = sound and on_line[marks].max() > 0.6 and np.bool_(_is_even(luma, camera))
+        sound = (
+            sound and on_line[marks].max() > 0.6 and np.bool_(_is_even(luma, camera) and not _is_crossed(luma, camera))
+        )
     else:
         sound = on_line.sum() > TUNING.court_found * in_view.sum() and min(along.sum(), across.sum()) >= 3
+        # A table would pass for the service boxes of a court without side lines.
+        sides = [0, 3]
+        sound = sound and (on_line[sides] > TUNING.side_found * in_view[sides] - 0.05).all()
     return _Fit(camera, court, float(on_line.mean())) if sound and in_view.mean() > TUNING.in_view else None
 
 
@@ -154,3 +161,14 @@ def _is_even(luma: Array, camera: Pinhole) -> bool:
     places = np.nan_to_num(Pose(camera.matrix, TABLE.size).project(grid))
     tones = luma[places.imag.clip(0, len(luma) - 1).astype(int), places.real.clip(0, luma.shape[1] - 1).astype(int)]
     return bool(np.quantile(np.abs(tones - np.median(tones)), 0.7) < TUNING.even)
+
+
+def _is_crossed(luma: Array, camera: Pinhole) -> bool:
+    """Half a padel court has a table's shape, but a service line across it. The net hides none of the near half."""
+    grid = np.stack(
+        np.meshgrid(np.linspace(-0.65, 0.65, 8), np.sign(camera.place[1]) * np.linspace(0.15, 1.25, 150), [0]), -1
+    )
+    places = np.nan_to_num(Pose(camera.matrix, TABLE.size).project(grid[:, :, 0]))
+    tones = luma[places.imag.clip(0, len(luma) - 1).astype(int), places.real.clip(0, luma.shape[1] - 1).astype(int)]
+    rows = np.quantile(tones, 0.25, axis=1)
+    return bool(rows.max() - np.median(rows) > TUNING.crossing)

@@ -107,7 +107,7 @@ def sifted(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs.
         if len(own) <= settings.max_objects and sift.is_sure(own):
             return frame
         around = views([work and work.camera for work in window], settle.FRAMES, steps=settle.STEPS)
-        standing = sift.sifted(around, _records(window, around), settings.doubt)
+        standing = sift.sifted(around, _records(window, around), settings)
         return props.write_work(frame, np.array(standing[: settings.max_objects], STREAK))
 
     streaks = kept(streaks, PROPS_FRAMES)
