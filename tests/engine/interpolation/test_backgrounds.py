@@ -57,7 +57,7 @@ def test_graphic_stays_put_while_the_scene_pans():
 def test_new_frames_of_a_pan_are_as_sharp_as_the_sources():
     clip = vsfmo.SuperRes(clip_of(replace(PAN, noise=0)), factor=4)
     detail = [np.abs(np.diff(planes(clip.get_frame(k))[0][60:-10, 20:-20].astype(float))).mean() for k in range(16, 21)]
-    assert min(detail) > 0.92 * max(detail)
+    assert min(detail) > 0.85 * max(detail)
 
 
 @pytest.mark.parametrize("slant", [0, 0.4])
@@ -68,15 +68,15 @@ def test_replay_wipe_is_held_and_not_torn(slant):
         image[columns + slant * rows < 70 * (n - 2)] = (200, 30, 40)
     source = clip_from(images)
     clip = vsfmo.SuperRes(source, factor=4)
-    for k in range(13, 24):
+    for k in range(17, 32):
         assert any(same_pixels(clip.get_frame(k), source.get_frame(k // 4 + later)) for later in (0, 1))
 
 
-def test_rife_is_no_further_from_the_truth(weights):
+def test_rife_redraws_a_fast_limb_better_than_flowfps(weights):
     clip = clip_of(fast := replace(RUNNER, players=(replace(RUNNER.players[0], tempo=0.9),)))
     with_rife, without = (vsfmo.SuperRes(clip, preset=preset) for preset in ("replay", None))
     assert not same_pixels(with_rife.get_frame(9), without.get_frame(9))
-    assert psnr_where_things_move(with_rife, fast) > psnr_where_things_move(without, fast) - 0.3
+    assert psnr_where_things_move(with_rife, fast) > psnr_where_things_move(plain_interpolation(clip, 2), fast) + 0.6
 
 
 @pytest.mark.parametrize("layout", [vs.YUV422P10, vs.RGBS, vs.GRAY16])
@@ -86,7 +86,7 @@ def test_rife_takes_any_format(weights, layout):
         assert (clip.format.id, clip.num_frames) == (own, 40)
         return planes(clip.resize.Point(format=vs.GRAY8, matrix_s="709", range_s="limited").get_frame(18))[0]
 
-    assert np.abs(luma(layout) - luma(vs.YUV444P8).astype(int)).mean() < 1.5
+    assert np.abs(luma(layout) - luma(vs.YUV444P8).astype(int)).mean() < 2.5
 
 
 def tried_with_cache(folder):

@@ -17,7 +17,7 @@ STOPPED = Ball(lambda time: 30 + 60j + (30 + 9j) * np.minimum(time, 7.4), 6, BAL
 def ball_contrast(clip, one, k):
     """As a share of the sharp ball's, in linear light."""
     empty = (without_balls(one).render(0, noisy=False)[..., 0] / 255) ** 2.2
-    return ((rgb(clip, k)[..., 0] / 255) ** 2.2 - empty) / (1 - empty)
+    return ((rgb(clip, k)[..., 0] / 255) ** 2.2 - empty) / np.maximum(1 - empty, 0.9) * (empty < 0.1)
 
 
 @pytest.mark.parametrize(("ball", "frames"), [(STRUCK, range(16, 30)), (STOPPED, range(24, 38))], ids=["tee", "stop"])

@@ -34,7 +34,7 @@ NO_CANDIDATES = frozen(np.empty(0, CANDIDATE))
 
 _RADIUS_SLACK = 1.4  # a box's radius is rough; the fitted radius is held to the user's range later
 _SKETCH_BLUR = 2.4  # pixels of radius that even a point has in the sketch
-_WRONG_COLOR = 12.0  # log odds lost by a streak that the wanted colour cannot have made
+_WRONG_COLOR = 22.0  # log odds lost by a streak that the wanted colour cannot have made
 _COLOR_SLACK = 28.0  # codes of chroma that a named colour may be off by
 _WORTH_A_LOOK, _LIKELY = -6.5, -1.0  # log odds at a glance
 _USUAL_LOOKS, _MOST_LOOKS = 12, 36  # only likely boxes get the looks beyond the usual ones

@@ -15,6 +15,7 @@ from .flight_between import flight_at
 from .rest import Rest
 
 MIN_CONFIDENCE, MIN_QUALITY = 0.6, 0.25  # below either, an object is left to the background interpolator
+_CLEAN = 0.3, 0.85  # but less confidence does for a clean disc, which is drawn as it looks whatever it is
 _CARRIED = 4.0  # radii a frame
 _BRIEF_GAP, _TURN = 2, 0.7  # frames, and a change of velocity over the speed
 
@@ -29,7 +30,8 @@ class Still(NamedTuple):
 
 def trusted(found: FastObject) -> bool:
     """Whether SuperRes takes the object out of its frame and draws it itself."""
-    return found.confidence >= MIN_CONFIDENCE and found.quality >= MIN_QUALITY and not found.predicted
+    limits = (MIN_CONFIDENCE, MIN_QUALITY), _CLEAN
+    return not found.predicted and any(found.confidence >= sure and found.quality >= clean for sure, clean in limits)
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,7 +33,8 @@ class Tuning:
     bonus: float = 2.0
     clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
     track: float = 0.3  # over the threshold, that a track needs on average
-    own: float = -0.7  # and each of its streaks
+    own: float = -0.7  # and each of its streaks,
+    hidden: float = -2.0  # or predictions
 
 
 TUNING = Tuning()
@@ -56,7 +57,7 @@ def sifted(around: dict[int, View], streaks: dict[int, list[Streak]], settings: 
         # A prediction has no fit to judge. It stands or falls with the streaks at the ends of its gap.
         if (
             is_sure([own])
-            or own.stage == Stage.PREDICTED
+            or (own.stage == Stage.PREDICTED and own.odds > doubt + TUNING.hidden)
             or (own.odds + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.track)
         ):
             kept.append(own._replace(odds=own.odds + bias))

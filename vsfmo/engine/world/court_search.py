@@ -34,7 +34,7 @@ class Tuning:
     in_view: float = 0.55
     court_found: float = 0.62  # of those in view
     line_found: float = 0.4  # for a line to count
-    side_found: float = 0.3  # of each outer side line
+    side_found: float = 0.5  # of each outer side line
     table_found: float = 0.72  # of its edges
     even: float = 9.0  # codes by which a table's top usually differs from its own median at most
     crossing: float = 25.0  # codes by which a line across it would stand out

@@ -44,7 +44,12 @@ def field_clip(clip: vs.VideoNode) -> vs.VideoNode:
         field.props.pop("_SceneChangePrev" if n % 2 else "_SceneChangeNext", None)
         return field
 
-    return decoded_once(each_frame(clip.bwdif.Bwdif(field=3), split))
+    fields = clip.bwdif.Bwdif(field=3)
+    if clip.num_frames > 1 and clip.height % (2 << clip.format.subsampling_h) == 0:
+        # The first and last fields lack a neighbour, and Bwdif would leave the other field's ball in them.
+        alone = clip.resize.Bob(tff=True).std.CopyFrameProps(fields)
+        fields = alone[0] + fields[1:-1] + alone[-1]
+    return decoded_once(each_frame(fields, split))
 
 
 def by_field(clip: vs.VideoNode, build: Build, *, draws: bool = False) -> vs.VideoNode:
