@@ -70,7 +70,9 @@ def test_streak_over_a_moving_player_is_erased_whole():
     clean, truth, source = vsfmo.Remove(clip_of(one)), clip_of(without_balls(one)), clip_of(one)
     for n in range(4, 9):
         streak = distance_map(one.truth(n)[0].path) < 5
-        before, after = (np.abs(rgb(clip, n) - rgb(truth, n))[streak].mean() for clip in (source, clean))
+        before, after = (
+            np.median(np.abs(rgb(clip, n) - rgb(truth, n))[streak].max(axis=1)) for clip in (source, clean)
+        )
         assert after < 0.25 * before, n
 
 

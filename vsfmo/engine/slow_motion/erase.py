@@ -124,7 +124,13 @@ def _misfit(background: Array, image: Array, alpha: Array, color: Array, doubt: 
 
 
 def _pasted(
-    plate: Plate, points: Array, image: Array, ring: Array, radius: float, misfit: Callable[[Array], Array]
+    plate: Plate,
+    points: Array,
+    image: Array,
+    ring: Array,
+    radius: float,
+    misfit: Callable[[Array], Array],
+    moved: bool = False,
 ) -> tuple[Array, Array]:
     """The best mix of the neighbours, and from 0 to 1 how far it can be trusted."""
     views, slope = len(plate.samples), 0.5 / np.sqrt(np.maximum(image @ _THIRDS, 0.02))
@@ -145,7 +151,9 @@ def _pasted(
     weight /= weight.sum(axis=0) + 1e-9
     pasted = np.einsum("vn,vnc->nc", weight, plate.samples)
     disturbed, unexplained = (weight * on_ring).sum(axis=0), (weight * mixed).sum(axis=0)
-    error = np.where(plate.clear.any(axis=0), np.minimum(disturbed, unexplained), np.inf)
+    # A view that is moved wrongly can explain a pixel by chance, so it has to agree on the ring too.
+    error = np.maximum(disturbed, unexplained) if moved else np.minimum(disturbed, unexplained)
+    error = np.where(plate.clear.any(axis=0), error, np.inf)
     # What is left on the ring is a change of light or a soft shadow; carrying it inwards hides the seam.
     limit, settled = (_DIFFERS / slope[ring])[:, None], (np.maximum(error, unexplained) < _DIFFERS)[ring]
     pasted += _spread(points[ring], np.clip((image - pasted)[ring], -limit, limit), settled, radius, points)
@@ -169,9 +177,9 @@ def _background(
     if trust[~ring].min() >= 1:
         return pasted
     if len(plate.samples):
-        pasted, trust = _pasted(
-            with_followed(plate, source, points, ~ring, neighbours), points, image, ring, radius, misfit
-        )
+        followed = with_followed(plate, source, points, ~ring, neighbours)
+        other, sure = _pasted(followed, points, image, ring, radius, misfit, moved=True)
+        pasted, trust = np.where(sure > trust, other, pasted), np.maximum(sure, trust)
     sure = np.maximum(alpha < 0.1 * alpha.max(), trust[:, 0])
     fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, min(one.radius for one in group), points)
     # How much of the streak is really there: none behind a limb, and more than the model says where its fit is poor.

@@ -34,7 +34,7 @@ class Tuning:
     in_view: float = 0.55
     court_found: float = 0.62  # of those in view
     line_found: float = 0.4  # for a line to count
-    side_found: float = 0.5  # of each outer side line
+    side_found: float = 0.4  # of each side line
     table_found: float = 0.72  # of its edges
     even: float = 9.0  # codes by which a table's top usually differs from its own median at most
     crossing: float = 25.0  # codes by which a line across it would stand out
@@ -149,8 +149,8 @@ def _fitted(luma: Array, camera: Pinhole, court: Court) -> _Fit | None:
         )
     else:
         sound = on_line.sum() > TUNING.court_found * in_view.sum() and min(along.sum(), across.sum()) >= 3
-        # A table would pass for the service boxes of a court without side lines.
-        sides = [0, 3]
+        # A table would pass for the service boxes of a court without its tramlines.
+        sides = slice(4)
         sound = sound and (on_line[sides] > TUNING.side_found * in_view[sides] - 0.05).all()
     return _Fit(camera, court, float(on_line.mean())) if sound and in_view.mean() > TUNING.in_view else None
 
