@@ -25,7 +25,7 @@ from vsfmo.simulation.balls import Ball, line
 from .scenes import match, take
 
 CLIPS = ("table-tennis-1080p.mp4", "tennis-pan.mp4")
-RUNS = 5
+RUNS = 3
 
 type Graph = Callable[[vs.VideoNode], vs.VideoNode]
 
@@ -55,7 +55,8 @@ def ffmpeg(*words: object) -> None:
 
 def filters(path: Path) -> None:
     frames = source(path).num_frames
-    decode, detect, highlight = timed(lambda: source(path), lambda clip: clip, vsfmo.Detect, vsfmo.Highlight)
+    graphs = [lambda clip: clip, vsfmo.Detect, vsfmo.Highlight, vsfmo.Trajectory]
+    decode, detect, highlight, trajectory = timed(lambda: source(path), *graphs)
     flow, superres = timed(lambda: source(path), lambda clip: plain_interpolation(clip, 2), vsfmo.SuperRes, runs=1)
     start = time.perf_counter()
     ffmpeg("-i", path, "-vf", "minterpolate=fps=60", "-frames:v", 40, "-an", "-f", "null", "-")
@@ -63,6 +64,7 @@ def filters(path: Path) -> None:
     print(f"  decoding {frames / decode:.0f} fps; {peers}")
     print(f"  Detect {frames / detect:.0f} fps, {detect / decode:.2f}x decoding")
     print(f"  Highlight {frames / highlight:.0f} fps, {highlight / decode:.2f}x decoding")
+    print(f"  Trajectory adds {trajectory / detect - 1:.0%} to Detect's time")
     print(f"  SuperRes {2 * frames / superres:.1f} fps, {superres / flow:.2f}x FlowFPS")
 
 

@@ -46,7 +46,7 @@ def main() -> None:
         flown = vsfmo.Trajectory(vsfmo.Source(played), court="table-tennis", corners=LENS.corners("table-tennis"))
         for style in STYLES:
             if style in ("speed", "shot", "bounce", "shadow"):
-                save(vsfmo.Highlight(flown[IN_FLIGHT - FRAME :], style=["glow", style], scale=1.5), style)
+                save(vsfmo.Highlight(flown, style=["glow", style], scale=1.5)[IN_FLIGHT - FRAME :], style)
             else:
                 save(vsfmo.Highlight(vsfmo.Source(patterned if style == "spin" else rally), style=style), style)
         save(vsfmo.Debug(vsfmo.Source(rally)), "debug")

@@ -122,7 +122,7 @@ def picture_names(stream: Stream, job: Job, companions: Companions) -> list[Path
     names = [sequence.file(first + n) if sequence else job.output for n in range(stream.frames)]
     source = companions.sound and Sequence.named(companions.sound)
     for number, name in enumerate(names, first):
-        check_output(name, [companions.sound, source and source.file(number)], overwrite=job.overwrite)
+        check_output(name, [companions.sound, source.file(number) if source else None], overwrite=job.overwrite)
     return names
 
 

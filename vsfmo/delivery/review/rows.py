@@ -45,7 +45,7 @@ def from_file(path: Path, clip: vs.VideoNode) -> Rows:
     columns = [column for column in (*COLUMNS, *extra) if column not in _EDITED]
     taken = {mark.track for mark in marks}
     fresh = (name for name in map(str, count()) if name not in taken)
-    joined, earlier = {}, list[str]()
+    joined, earlier = dict[int, str](), list[str]()
     for own in link_marks(by_frame(marks), max(size)).values() if None in taken else ():
         earlier = [mark.track or (next(fresh) if mark.found.link is None else earlier[mark.found.link]) for mark in own]
         joined |= {mark.line: name for mark, name in zip(own, earlier)}

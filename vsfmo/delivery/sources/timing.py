@@ -51,7 +51,10 @@ def timing(stamps: Array, tick: float, contents: Contents, sounds_in: Callable[[
         [0, *np.where(running, gaps, usual), left if _HELD_END + usual < left < _LONGEST_PAUSE else usual]
     )
     # A stamp that is only out of order, or missing, starts no piece.
-    starts = [0, *(k + 1 for k in np.flatnonzero(~running & (np.abs(gaps) > 3 * usual)) if abs(stamps[k + 1]) < 1e9)]
+    starts = [
+        0,
+        *(k + 1 for k in np.flatnonzero(~running & (np.abs(gaps) > 3 * usual)).tolist() if abs(stamps[k + 1]) < 1e9),
+    ]
     bounds = [-np.inf, *times[starts[1:]], np.inf]
     offsets = [-first, *(times[starts[1:]] - stamps[starts[1:]])]
     pieces = tuple(map(Piece, bounds, bounds[1:], offsets))

@@ -125,7 +125,7 @@ def _sample(
     right: complex,
     down: complex,
     color: Array,
-    wide: bool,
+    wide: np.bool_,
     smooth: bool,
     view: Array,
 ) -> None:
