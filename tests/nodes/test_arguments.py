@@ -35,7 +35,7 @@ BAD = {
         "factor": [0, 0.5, 65, "two"],
         "fps": [0, "60/0", 2000],
         "shutter": [1.5],
-        "background": ["rife"],
+        "background": ["magic"],
         "appearance": ["x"],
     },
 }

@@ -73,11 +73,13 @@ def encode(frames: Iterable[Frame], stream: Stream, job: Job, companions: Compan
 
 
 @contextmanager
-def planned(stream: Stream, job: Job, companions: Companions) -> Iterator[tuple[Plan, str, Path]]:
+def planned(
+    stream: Stream, job: Job, companions: Companions, work: Path | None = None
+) -> Iterator[tuple[Plan, str, Path]]:
     """The plan, the ffmpeg that carries it out best, and a folder to work in. What cannot be written is refused."""
     if stream.field_order and stream.codec == "dnxhr":
         notice("warning: DNxHR has no interlaced mode, so players may take the woven fields for frames; ProRes has one")
-    with workspace(job.output) as folder:
+    with workspace(job.output, work) as folder:
         container = container_for(job.output)
         timecode = None if container.muxer == "image2" else companions.timecode
         plan = Plan(stream, container, sound_files(companions, stream, job, folder), timecode)

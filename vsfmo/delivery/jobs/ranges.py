@@ -31,12 +31,17 @@ def split(frames: range) -> list[range]:
     return [range(*pair) for pair in pairwise(bounds)]
 
 
+def _folder(output: Path) -> Path:
+    output = output.resolve()
+    return output.with_name(f".vsfmo-{hashlib.sha256(output.name.encode(errors='replace')).hexdigest()[:12]}.job")
+
+
 @contextmanager
 def _finished(order: Order, graph: Graph, stream: Stream | None, cluster: Cluster) -> Iterator[dict[range, Path]]:
     """Every range's part. They are kept beside the output until the block has succeeded."""
     order, ranges = order.portable(), split(range(graph.clip.num_frames)[frame_range(graph.clip, order.job)])
     output = order.job.output
-    folder = output.with_name(f".vsfmo-{hashlib.sha256(output.name.encode(errors='replace')).hexdigest()[:12]}.job")
+    folder = _folder(output)
     stamp = folder / order.identity()
     try:
         if folder.exists() and not stamp.exists():
@@ -73,7 +78,7 @@ def _finished(order: Order, graph: Graph, stream: Stream | None, cluster: Cluste
 def write_in_ranges(order: Order, graph: Graph, companions: Companions, cluster: Cluster) -> None:
     """The sound is done here, once."""
     job, stream = order.job, prepare(*graph, order.job)[2]
-    with planned(stream, job, companions) as (plan, program, folder):
+    with planned(stream, job, companions, _folder(job.output).with_suffix(".work")) as (plan, program, folder):
         names = picture_names(stream, job, companions) if plan.container.muxer == "image2" else None
         with _finished(order, graph, stream, cluster) as parts:
             if names is None:

@@ -56,10 +56,14 @@ def writing(path: Path, *, overwrite: bool) -> Iterator[Path]:
 
 
 @contextmanager
-def workspace(path: Path) -> Iterator[Path]:
-    """A temporary folder beside `path`, where there is room for what goes into it."""
-    folder = _hidden_beside(path, ".work")
+def workspace(path: Path, folder: Path | None = None) -> Iterator[Path]:
+    """A temporary folder beside `path`, where there is room for what goes into it.
+
+    A job that can be resumed names its `folder`, so that what a crash has left there is cleared away.
+    """
+    folder = folder or _hidden_beside(path, ".work")
     try:
+        shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         yield folder
     except OSError as error:
