@@ -10,6 +10,8 @@ from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from .linking import SealingCompiler
+
 type Array = NDArray[Any]
 
 # Everything in "fastmath" but the promise that no value is infinite or NaN: float clips can hold both.
@@ -38,7 +40,8 @@ def _listen() -> None:
 
 def _compiled(function: Callable[..., Any], **more: Any) -> Any:
     _listen()
-    return numba.njit(fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **more)(function)
+    options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return numba.njit(pipeline_class=SealingCompiler, **options, **more)(function)
 
 
 def _cached(function: Callable[..., Any], *, nogil: bool) -> Any:
