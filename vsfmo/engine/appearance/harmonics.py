@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.formation import coordinates
 from ..model.jit import Array, frozen, inner, kernel
 from ..model.objects import Sweep
 
 _TYPICAL_DEGREE = 3.0  # above it a pattern's harmonics get weaker
 _MEAN_SPREAD = 3.0  # of the mean colour, where the pattern as a whole has 1
+_CHART = 64  # places on a side of the chart of a pattern
 
 
 class Rays(NamedTuple):
@@ -34,36 +36,52 @@ def spreads(degree: int) -> Array:
 
 def trace(points: Sequence[Array], sweeps: Sequence[Sweep], instants: int) -> Rays:
     """For the samples of several frames, one after the other."""
-    parts = []
-    for own, sweep in zip(points, sweeps):
-        count = 8 + 4 * min(int(np.abs(np.diff(sweep.path)).sum() / sweep.radius * 2), 30)
-        times = np.linspace(sweep.times[0], sweep.times[-1], count + 1)
-        parts.append(_trace(own, times, np.interp(times, sweep.times, sweep.path), float(sweep.radius), instants))
-    return Rays(*(np.concatenate(column, axis=-1) for column in zip(*parts)))
+    bounds = np.cumsum([0, *map(len, points)]).tolist()
+    rays = Rays(np.empty((instants, bounds[-1]), np.float32), np.empty((instants, 3, bounds[-1]), np.float32))
+    for own, sweep, first in zip(points, sweeps, bounds):
+        path, times = np.array(sweep.path, np.complex128), np.array(sweep.times, np.float64)
+        fill_rays(*coordinates(own), path, times, float(sweep.radius), rays, first)
+    return rays
 
 
 @kernel
-def _trace(points: Array, times: Array, centres: Array, radius: float, instants: int) -> tuple[Array, Array]:
-    when, normals = np.empty((instants, len(points)), np.float32), np.empty((instants, 3, len(points)), np.float32)
-    covered = np.zeros(len(times))
-    for i in range(len(points)):
-        for k in range(1, len(times)):
-            apart = points[i] - (centres[k] + centres[k - 1]) * 0.5
-            outside = (apart.real**2 + apart.imag**2) / radius**2
-            covered[k] = covered[k - 1] + min(max(3 - 2.5 * outside, 0.0), 1.0) + 1e-3 / (1 + outside**4)
-        k = 1
-        for instant in range(instants):
-            wanted = covered[-1] * (instant + 0.5) / instants
-            while covered[k] < wanted:
-                k += 1
-            share = (wanted - covered[k - 1]) / (covered[k] - covered[k - 1])
-            seen = (points[i] - centres[k - 1] - (centres[k] - centres[k - 1]) * share) * (1 / radius)
-            square = seen.real**2 + seen.imag**2
-            seen *= 1 / np.sqrt(max(square, 1.0))
-            when[instant, i] = times[k - 1] + (times[k] - times[k - 1]) * share
-            normals[instant, 0, i], normals[instant, 1, i] = seen.real, seen.imag
-            normals[instant, 2, i] = -np.sqrt(max(1 - square, 0.0))
-    return when, normals
+def fill_rays(xs: Array, ys: Array, path: Array, times: Array, radius: float, rays: Rays, first: int) -> None:
+    """From sample `first` on. The instants lie evenly, with the mean and the variance of the time under cover."""
+    f32, count, instants = np.float32, len(xs), len(rays.times)
+    pieces = 8 + 4 * min(int(2 * abs(path[-1] - path[0]) / radius), 30)
+    centres = np.interp(np.linspace(times[0], times[-1], pieces + 1), times, path)
+    sums, scale = np.zeros((3, count), np.float32), f32(1 / radius)
+    total, mean, spread = sums[0], sums[1], sums[2]
+    for k in range(pieces):
+        middle, place = (centres[k] + centres[k + 1]) * 0.5, f32(k + 0.5 - pieces / 2)
+        x, y = f32(middle.real), f32(middle.imag)
+        for i in range(count):
+            outside = ((xs[i] - x) * (xs[i] - x) + (ys[i] - y) * (ys[i] - y)) * scale * scale
+            far = outside * outside * outside * outside
+            cover = min(max(f32(3) - f32(2.5) * outside, f32(0)), f32(1)) + f32(1e-3) / (f32(1) + far * far)
+            total[i] += cover
+            mean[i] += cover * place
+            spread[i] += cover * place * place
+    for i in range(count):
+        mean[i] /= total[i]
+        spread[i] = np.sqrt(max(f32(12) * (spread[i] / total[i] - mean[i] * mean[i]), f32(0)) + f32(1))
+    for instant in range(instants):
+        share, when = f32((instant + 0.5) / instants - 0.5), rays.times[instant, first:]
+        across, down, depth = (
+            rays.normals[instant, 0, first:],
+            rays.normals[instant, 1, first:],
+            rays.normals[instant, 2, first:],
+        )
+        for i in range(count):
+            place = min(max(mean[i] + share * spread[i] + f32(pieces / 2), f32(0)), f32(pieces - 1e-3))
+            before, after, part = centres[int(place)], centres[int(place) + 1], place - f32(int(place))
+            when[i] = times[0] + (times[-1] - times[0]) / pieces * place
+            across[i] = xs[i] - before.real - (after.real - before.real) * part
+            down[i] = ys[i] - before.imag - (after.imag - before.imag) * part
+        for i in range(count):
+            square = (across[i] * across[i] + down[i] * down[i]) * scale * scale
+            shrink = scale / np.sqrt(max(square, f32(1)))
+            across[i], down[i], depth[i] = across[i] * shrink, down[i] * shrink, -np.sqrt(max(f32(1) - square, f32(0)))
 
 
 @inner
@@ -131,13 +149,70 @@ def _dot(first: Array, second: Array) -> float:
     return float(total)
 
 
+@cache
+def chart_basis(degree: int) -> Array:
+    """Each harmonic at the places of a chart: the sphere as an octahedron that is folded out into a square."""
+    u, v = (side.ravel() for side in np.meshgrid(*[np.linspace(-1, 1, _CHART)] * 2))
+    z = 1 - np.abs(u) - np.abs(v)
+    x, y = (np.where(z < 0, np.copysign(1 - np.abs(other), own), own) for own, other in ((u, v), (v, u)))
+    normals = np.array([[x, y, z]] / np.sqrt(x * x + y * y + z * z), np.float32)
+    out, ones = np.empty((len(spreads(degree)), len(z)), np.float32), np.ones((1, len(z)), np.float32)
+    design(Rays(0 * ones, normals), ones, np.zeros(3), spreads(degree), out)
+    return out
+
+
+@kernel
+def streaks(rays: Rays, weights: Array, spin: Array, chart: Array) -> Array:
+    """(3, n): what `design` gives for one known pattern, read from its chart (3, places) in a fraction of the time."""
+    f32, count = np.float32, weights.shape[1]
+    out, turned = np.zeros((3, count), np.float32), np.empty((3, count), np.float32)
+    xs, ys, zs, half = turned[0], turned[1], turned[2], f32((_CHART - 1.001) / 2)
+    for instant in range(len(weights)):
+        _turned_back(rays.times[instant], rays.normals[instant], spin, turned)
+        for i in range(count):
+            scale = f32(1) / (abs(xs[i]) + abs(ys[i]) + abs(zs[i]))
+            u, v, fold = xs[i] * scale, ys[i] * scale, max(-zs[i] * scale, f32(0))
+            xs[i] = (u + (fold if u > 0 else -fold) + f32(1)) * half
+            ys[i] = (v + (fold if v > 0 else -fold) + f32(1)) * half
+        for i in range(count):
+            if weights[instant, i] == 0:
+                continue
+            column, row = min(max(int(xs[i]), 0), _CHART - 2), min(max(int(ys[i]), 0), _CHART - 2)
+            u, v, at = xs[i] - f32(column), ys[i] - f32(row), row * _CHART + column
+            for c in range(3):
+                upper = chart[c, at] + u * (chart[c, at + 1] - chart[c, at])
+                lower = chart[c, at + _CHART] + u * (chart[c, at + _CHART + 1] - chart[c, at + _CHART])
+                out[c, i] += weights[instant, i] * (upper + v * (lower - upper))
+    return out
+
+
 @kernel
 def products(first: Array, second: Array) -> Array:
-    """`first @ second.T`, without the threads that BLAS wakes."""
-    out = np.empty((len(first), len(second)))
-    for row in range(len(first)):
-        for column in range(len(second)):
-            out[row, column] = _dot(first[row], second[column])
+    """`first @ second.T`, without the threads that BLAS wakes. Three rows of each are read together."""
+    out = np.empty((len(first) + 2, len(second) + 2))
+    for i in range(0, len(first), 3):
+        a, b, c = first[i], first[min(i + 1, len(first) - 1)], first[min(i + 2, len(first) - 1)]
+        for j in range(0, len(second), 3):
+            p, q, r = second[j], second[min(j + 1, len(second) - 1)], second[min(j + 2, len(second) - 1)]
+            ap = aq = ar = bp = bq = br = cp = cq = cr = np.float32(0)
+            for k in range(len(a)):
+                ap, aq, ar = ap + a[k] * p[k], aq + a[k] * q[k], ar + a[k] * r[k]
+                bp, bq, br = bp + b[k] * p[k], bq + b[k] * q[k], br + b[k] * r[k]
+                cp, cq, cr = cp + c[k] * p[k], cq + c[k] * q[k], cr + c[k] * r[k]
+            out[i, j], out[i, j + 1], out[i, j + 2] = ap, aq, ar
+            out[i + 1, j], out[i + 1, j + 1], out[i + 1, j + 2] = bp, bq, br
+            out[i + 2, j], out[i + 2, j + 1], out[i + 2, j + 2] = cp, cq, cr
+    return out[: len(first), : len(second)]
+
+
+@kernel
+def combined(shares: Array, rows: Array) -> Array:
+    """`shares @ rows`, likewise."""
+    out = np.zeros((len(shares), rows.shape[1]), np.float32)
+    for k, row in enumerate(rows):
+        for c, target in enumerate(out):
+            for i in range(len(row)):
+                target[i] += shares[c, k] * row[i]
     return out
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
+from statistics import median_low
 
 import numpy as np
 
@@ -25,12 +26,14 @@ class Tuning:
     slowest: float = 0.04
     grid_step: float = 0.44  # about the width of a coarse pattern's dip in the cost
     coarse: int = 10  # samples across the ball in the search
-    fine: int = 18  # and in the adjustment
+    fine: int = 15  # and in the adjustment
+    telling: float = 0.15  # in the cost of a sample: with no such dip, the pattern is as fine as a football's
     starts: int = 8  # grid points that the search carries on from
     rivals: int = 2  # and of those, how many are adjusted if they are close
     close: float = 0.06  # in the cost of a sample
     unexplained: float = 0.4  # of the pattern's contrast: what the search's few harmonics leave
-    pattern: float = 0.012  # of a streak's energy, which has to be left by a plain, shaded ball
+    pattern: float = 0.002  # of a streak's energy, which has to be left by a plain ball in any light
+    bold: float = 0.023  # the same for a pattern that would be missed if it did not turn
     promising: float = 0.04  # in the cost of a sample: how far a spin has to beat rest to be adjusted
     beats_rest: float = 0.8  # an adjusted spin has to bring the misfit down to this share
     largest_shift: float = 0.45  # radii; an adjustment that moves the ball further has lost it
@@ -44,19 +47,27 @@ _AXIS = (
     np.arange(-int(TUNING.fastest / TUNING.grid_step), int(TUNING.fastest / TUNING.grid_step) + 1) * TUNING.grid_step
 )
 _GRID = np.array([spin for spin in product(_AXIS, repeat=3) if np.linalg.norm(spin) <= TUNING.fastest])
+_SHADING_SIDE = 3  # texels across, each with a brightness of its own
+_SHADES = [np.eye(_SHADING_SIDE**2, 4, -first, np.float32) for first in range(0, _SHADING_SIDE**2, 4)]
 _STEPS = np.vstack([np.eye(3), -np.eye(3)])
 
 type Chain = dict[int, FastObject]  # by step, in the coordinates of step 0
 
 
-def search_spin(frames: dict[int, Neighbour], chain: Chain) -> Turn | None:
-    """Search from coarse to fine. None when the ball shows no pattern that turns."""
+def search_spin(frames: dict[int, Neighbour], chain: Chain, *, bold: bool) -> Turn | None:
+    """Search from coarse to fine. None when the ball shows no pattern that turns, or no `bold` one."""
     own = sight(frames, 0, chain[0], across=TUNING.coarse) if chain[0].visibility.all() else None
-    seen = [own, *_sightings(frames, chain, _partners(frames, chain), TUNING.coarse)] if own and _patterned(own) else []
-    if len(seen) < 2:
+    least = TUNING.bold if bold else TUNING.pattern
+    if own is None or _pattern(own) < least / 2:
         return None
-    rough, exact = (_cost(seen, degree, instants) for degree, instants in ((3, 3), (5, 5)))
-    ranked = _GRID[np.argsort(rough(_GRID), kind="stable")]
+    seen = [own, *_sightings(frames, chain, _partners(frames, chain), TUNING.coarse)]
+    if len(seen) < 2 or median_low(map(_pattern, seen)) < least:
+        return None
+    rough, exact = _cost(seen, 3, 3), _cost(seen, 6, 5)
+    scores = rough(_GRID)
+    if np.median(scores) - scores.min() < TUNING.telling:
+        scores = _cost(seen, 6, 3)(_GRID)
+    ranked = _GRID[np.argsort(scores, kind="stable")]
     trials = sorted(
         (_descend(exact, start) for start in _apart(ranked, TUNING.starts, 1.5 * TUNING.grid_step)),
         key=lambda trial: trial[0],
@@ -78,7 +89,7 @@ def search_spin(frames: dict[int, Neighbour], chain: Chain) -> Turn | None:
 def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array, light: complex) -> Surface | None:
     """Equation (7) on the sphere, over the frame and its neighbours, which also show the sides that turn into view."""
     side = int(min(max(chain[0].radius, 10), _MAX_SIDE))
-    seen = _sightings(frames, chain, [0, *_partners(frames, chain)], round(1.3 * side))
+    seen = _sightings(frames, chain, [0, *_partners(frames, chain)], side)
     if not seen or seen[0].sweep.times[0] > 0 or seen[0].sweep.times[-1] < 0:
         return None
     operator = stack(
@@ -116,11 +127,13 @@ def _ramps(seen: Sighting) -> Array:
     return forward(blur_operator(seen.crop.points, seen.sweep, Model.TEXTURE, 2), ramps)[:, :2]
 
 
-def _patterned(seen: Sighting) -> bool:
-    """Whether there is more on the ball than light from one side."""
-    ramps, weight = _ramps(seen), seen.weight[:, None]
-    shading = ramps @ np.linalg.lstsq(ramps * weight, seen.residual * weight)[0]
-    return seen.misfit(shading, rim=False) > 2 * seen.noise**2 + TUNING.pattern * seen.energy
+def _pattern(seen: Sighting) -> float:
+    """The share of the streak's energy that neither noise nor smooth shading of one colour explains."""
+    operator = blur_operator(seen.crop.points, seen.sweep, Model.TEXTURE, _SHADING_SIDE)
+    shades = np.hstack([forward(operator, four) for four in _SHADES])
+    hue = np.append(seen.color, 0) / (np.linalg.norm(seen.color) + 1e-6)
+    shading = shades @ np.linalg.lstsq(shades * seen.weight[:, None], seen.residual @ hue * seen.weight)[0]
+    return (seen.misfit(np.outer(shading, hue), rim=False) - 2 * seen.noise**2) / (seen.energy + 1e-12)
 
 
 def _cost(seen: Sequence[Sighting], degree: int, instants: int) -> Callable[[Array], Array]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.formation import matte
-from ..model.jit import Array
-from .harmonics import Rays, design, products, spreads, trace
+from ..model.jit import Array, kernel
+from .harmonics import Rays, chart_basis, combined, design, products, spreads, streaks, trace
 from .sighting import Sighting
 
 # A row of unknowns for each frame. The first six are the same in all. Lengths are in radii.
@@ -23,6 +23,7 @@ _MOVES_RAYS = (5, 6, 7, 8)
 TURN_NUMBERS = 8
 _NUDGE = 0.02
 _DEGREE, _INSTANTS, _ROUNDS = 8, 6, 7
+_ROUNDS_AT_REST = 4
 _UNEXPLAINED = 0.25  # of the pattern's contrast: what the finer harmonics and the noise leave
 _CORRELATION = 10.0  # samples that err together
 
@@ -65,14 +66,31 @@ class _Model:
         points = [one.crop.points for one in self.seen]
         return trace(points, sweeps, _INSTANTS), np.concatenate(list(map(matte, points, sweeps)))
 
-    def linear(self, unknowns: Array, rays: Rays, alpha: Array) -> tuple[Array, Array]:
-        """The streaks of the harmonics, and what they have to explain."""
-        lit = 1 + unknowns[0, 3] * rays.normals[:, 0] + unknowns[0, 4] * rays.normals[:, 1]
-        weights = (lit * alpha * (1 + unknowns[self.frames, _GAIN]) / _INSTANTS).astype(np.float32)
-        rows = np.empty((len(spreads(_DEGREE)), len(alpha)), np.float32)
-        design(rays, weights, unknowns[0, _SPIN].copy(), spreads(_DEGREE), rows)
-        flat = self.seen[0].color[:, None] * weights.sum(axis=0)
-        return rows, (self.change + alpha * self.background - flat).astype(np.float32)
+    def lit(self, unknowns: Array, rays: Rays, alpha: Array) -> tuple[Array, Array]:
+        """The weight of each ray, and what the pattern has to explain."""
+        gains = (1 + unknowns[:, _GAIN]) / _INSTANTS
+        return _lit(rays, alpha, gains, self.frames, unknowns[0], self.seen[0].color, self.change, self.background)
+
+    def left(self, unknowns: Array, rays: Rays, alpha: Array, chart: Array) -> Array:
+        """What a known pattern leaves."""
+        weights, data = self.lit(unknowns, rays, alpha)
+        return data - streaks(rays, weights, unknowns[0, _SPIN].copy(), chart)
+
+
+@kernel
+def _lit(
+    rays: Rays, alpha: Array, gains: Array, frames: Array, shared: Array, color: Array, change: Array, background: Array
+) -> tuple[Array, Array]:
+    weights, data = np.empty(rays.times.shape, np.float32), np.empty(change.shape, np.float32)
+    for i in range(len(alpha)):
+        total = 0.0
+        for k in range(len(weights)):
+            light = 1 + shared[3] * rays.normals[k, 0, i] + shared[4] * rays.normals[k, 1, i]
+            weights[k, i] = light * alpha[i] * gains[frames[i]]
+            total += weights[k, i]
+        for c in range(3):
+            data[c, i] = change[c, i] + alpha[i] * background[c, i] - color[c] * total
+    return weights, data
 
 
 def adjust(seen: Sequence[Sighting], spin: Array, *, turning: bool = True) -> Adjusted:
@@ -89,26 +107,29 @@ def adjust(seen: Sequence[Sighting], spin: Array, *, turning: bool = True) -> Ad
     columns += [(k, own) for k in range(_SHARED, len(_SLACK)) for own in np.eye(len(seen), dtype=bool)]
     slack, offsets = np.array([_SLACK[k] for k, _ in columns]), np.zeros(len(columns))
     unknowns, trust = start.copy(), weight
-    for index in range(_ROUNDS):
+    for rounds_left in reversed(range(_ROUNDS if turning else _ROUNDS_AT_REST)):
         rays, alpha = model.geometry(unknowns)
-        rows, data = model.linear(unknowns, rays, alpha)
+        weights, data = model.lit(unknowns, rays, alpha)
+        rows = np.empty((len(spreads(_DEGREE)), len(alpha)), np.float32)
+        design(rays, weights, unknowns[0, _SPIN].copy(), spreads(_DEGREE), rows)
         weighted = rows * trust
         ridge = _UNEXPLAINED**2 / 4 * np.mean((trust * alpha) ** 2) * _CORRELATION
         inverse = np.linalg.inv(products(weighted, weighted) + ridge * np.eye(len(rows)))
         pattern = np.einsum("ij,cj->ci", inverse, products(data * trust, weighted)).astype(np.float32)
-        left = data - np.einsum("ck,kn->cn", pattern, rows)
+        left = data - combined(pattern, rows)
         size = np.linalg.norm(left, axis=0) * weight
-        if index == _ROUNDS - 1:
+        if not rounds_left:
             break
-        slopes = {}
+        slopes, chart = {}, combined(pattern, chart_basis(_DEGREE))
+        charted = model.left(unknowns, rays, alpha, chart)
         for k in dict(columns):
             nudged = unknowns + _NUDGE * (np.arange(len(_SLACK)) == k)
-            other, wanted = model.linear(nudged, *(model.geometry(nudged) if k in _MOVES_RAYS else (rays, alpha)))
-            slopes[k] = (left - wanted + np.einsum("ck,kn->cn", pattern, other)) * (trust / np.float32(_NUDGE))
+            other = model.left(nudged, *(model.geometry(nudged) if k in _MOVES_RAYS else (rays, alpha)), chart)
+            slopes[k] = (charted - other) * (trust / np.float32(_NUDGE))
         jacobian = np.array([slopes[k] * own[frames] for k, own in columns])
         shared = products(jacobian.reshape(-1, len(alpha)), weighted).reshape(len(columns), 3, -1)
         flat = jacobian.reshape(len(columns), -1)
-        matrix = products(flat, flat) - np.einsum("ack,bck->ab", np.einsum("acj,jk->ack", shared, inverse), shared)
+        matrix = products(flat, flat) - (shared @ inverse).reshape(len(flat), -1) @ shared.reshape(len(flat), -1).T
         prior = _CORRELATION * np.mean((left * trust) ** 2) * 3 / slack**2
         step = np.linalg.solve(
             matrix + np.diag(prior), products(flat, (left * trust).reshape(1, -1))[:, 0] - prior * offsets

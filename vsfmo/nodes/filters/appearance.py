@@ -39,17 +39,20 @@ def Appearance(clip: vs.VideoNode, *, model: str = "texture") -> vs.VideoNode:
 
 
 def with_looks(clip: vs.VideoNode, model: Model, *, spin_suffices: bool = False) -> vs.VideoNode:
-    """The clip, which has objects, with their appearance estimated on the frames that lack it."""
+    """The clip, which has objects, with their appearance estimated on the frames that lack it.
+
+    Unless the spin itself is wanted, it is searched for only on a bold pattern.
+    """
     clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
 
     def lacks(frame: vs.VideoFrame) -> bool:
         spinning = spin_suffices and props.SPIN in frame.props
         return props.count_of(frame) > 0 and props.MODEL not in frame.props and not spinning
 
-    return choose(clip, clip, lacks, lambda: estimated(clip, model, keep_spins=True))
+    return choose(clip, clip, lacks, lambda: estimated(clip, model, keep_spins=True, bold=not spin_suffices))
 
 
-def estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool = False) -> vs.VideoNode:
+def estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool = False, bold: bool = False) -> vs.VideoNode:
     """Search each frame's spins, estimate its surfaces with the spins that its neighbours agree on, and share those."""
     clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
 
@@ -62,7 +65,7 @@ def estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool = False) -> 
             near = Surroundings.of(analyses, PIXEL_REACH)
             for index, one in enumerate(near.objects[0]):
                 wanted = one.radius >= choice.MIN_SPIN_RADIUS and not (keep_spins and one.spin)
-                if wanted and (turn := search_spin(near.pictures(window), near.chain(index))):
+                if wanted and (turn := search_spin(near.pictures(window), near.chain(index), bold=bold)):
                     spins[index] = turn.packed()
         return props.write_work(frame, spins)
 
