@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model.jit import Array, frozen, kernel
 from ..model.picture import STEADY
+from ..model.saturating import minus, plus
 from ..scene.camera import warp
 from ..scene.sketch import BLACK, NEUTRAL, SPAN
 from ..scene.timeline import View
@@ -14,13 +15,9 @@ from ..scene.timeline import View
 # Steps to the wider background, which shows a ball that overlaps itself in the triple. They are unequal
 # so that a ball going straight up and down is not in the same place in both.
 FAR_BEFORE, FAR_AFTER = 4, 5
-# An eighth of the local contrast is put down to compression, and a quarter when the frames have been warped.
-_STILL_SHIFT, _MOVING_SHIFT = 3, 2
-_NEGLIGIBLE = (
-    0.3,
-    0.6,
-    0.6,
-)  # sketch pixels at the worst corner; a smaller shift of each plane is within that allowance
+# Sketch pixels at the worst corner; a smaller shift of each plane is within the allowance for compression.
+_NEGLIGIBLE = 0.3, 0.6, 0.6
+_RUN = 8192  # pixels that are worked on together, within the fastest cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +59,7 @@ def compare(current: Array, references: list[View], sketches: list[Array]) -> Co
     if moving:
         # No affine map registers a real pan over several frames, so the far pair is given a pixel of slack.
         high, low = frozen(cv2.dilate(cv2.max(high, low), None)), frozen(cv2.erode(cv2.min(high, low), None))
-    differences = _standing_out(current, a, b, c, d, high, low, _MOVING_SHIFT if moving else _STILL_SHIFT)
+    differences = _standing_out(current, a, b, c, d, high, low, moving)
     if moving:
         _drop_fixed_graphics(differences.reshape(2, -1), *(s.reshape(3, -1) for s in (current, *sketches)))
     return Comparison(current, (a, b), (c, d), *frozen(differences))
@@ -86,54 +83,59 @@ def _register(sketch: Array, view: View, reach: float) -> Array:
 
 @kernel
 def _standing_out(
-    current: Array, a: Array, b: Array, c: Array, d: Array, c_luma: Array, d_luma: Array, shift: int
+    current: Array, a: Array, b: Array, c: Array, d: Array, c_luma: Array, d_luma: Array, moving: bool
 ) -> Array:
     """Equation (2) without its threshold: how far a pixel lies outside the values of both frames of a pair.
 
     That is the smaller of the two differences from the pair, and zero where the pair's own difference explains
-    it. The larger of the near pair's result and the far pair's is taken, and the planes are summed.
+    it. The larger of the near pair's result and the far pair's is taken, and the planes are summed. An eighth
+    of the local contrast is put down to compression, and a quarter under a `moving` camera, where frames are warped.
     Returns that and the change, as (2, h, w).
     """
     _, rows, columns = current.shape
-    out = np.zeros((2, rows, columns), np.uint8)
-    total, change = np.zeros(columns, np.int16), np.zeros(columns, np.int16)
+    out, allowance = np.zeros((2, rows, columns), np.uint8), np.zeros(columns, np.uint8)
     for y in range(rows):
+        total, change = out[0, y], out[1, y]
         above, below = a[0, max(y - 1, 0), 1:-1], a[0, min(y + 1, rows - 1), 1:-1]
-        left, middle, right, inner = a[0, y, :-2], a[0, y, 1:-1], a[0, y, 2:], total[1:-1]
-        total[0] = total[-1] = 0
+        left, middle, right, inner = a[0, y, :-2], a[0, y, 1:-1], a[0, y, 2:], allowance[1:-1]
         for x in range(columns - 2):
             most = max(max(above[x], below[x]), max(max(left[x], right[x]), middle[x]))
             least = min(min(above[x], below[x]), min(min(left[x], right[x]), middle[x]))
-            inner[x] = -np.int16(np.uint8(most - least) >> np.uint8(shift & 7))
-        for x in range(columns):
-            change[x] = total[x]
+            inner[x] = minus(most, least) >> 2 if moving else minus(most, least) >> 3
         for plane in range(3):
             now, p, q = current[plane, y], a[plane, y], b[plane, y]
             r, s = (c[plane, y], d[plane, y]) if plane else (c_luma[y], d_luma[y])
             for x in range(columns):
                 high = min(max(p[x], q[x]), max(r[x], s[x]))
                 low = max(min(p[x], q[x]), min(r[x], s[x]))
-                total[x] += max(np.uint8(max(now[x], high) - high), np.uint8(low - min(now[x], low)))
+                total[x] = plus(total[x], max(minus(now[x], high), minus(low, now[x])))
             r, s = c[plane, y], d[plane, y]
             for x in range(columns):
-                high, low = max(max(r[x], s[x]), now[x]), min(min(r[x], s[x]), now[x])
-                change[x] += max(np.uint8(high - now[x]), np.uint8(now[x] - low))
-        for sums, row in ((total, out[0, y]), (change, out[1, y])):
+                change[x] = plus(change[x], max(minus(max(r[x], s[x]), now[x]), minus(now[x], min(r[x], s[x]))))
+        for row in (total, change):
             for x in range(columns):
-                row[x] = min(max(sums[x], np.int16(0)), np.int16(255))
+                row[x] = minus(row[x], allowance[x])
     return out
 
 
 @kernel
 def _drop_fixed_graphics(differences: Array, current: Array, a: Array, b: Array, c: Array, d: Array) -> None:
     """A score bar moves against the registered scene, but not against the frames as they are."""
-    total = np.zeros(differences.shape[1], np.uint16)
-    for plane in range(3):
-        now, p, q, r, s = current[plane], a[plane], b[plane], c[plane], d[plane]
-        for i in range(len(total)):
-            high = max(now[i], max(max(p[i], q[i]), max(r[i], s[i])))
-            low = min(now[i], min(min(p[i], q[i]), min(r[i], s[i])))
-            total[i] += np.uint8(high - low)
-    for difference in differences:
-        for i in range(len(total)):
-            difference[i] = min(np.uint16(difference[i]), total[i])
+    for start in range(0, differences.shape[1], _RUN):
+        total = np.zeros(min(_RUN, differences.shape[1] - start), np.uint8)
+        for plane in range(3):
+            now, p, q, r, s = (
+                current[plane, start:],
+                a[plane, start:],
+                b[plane, start:],
+                c[plane, start:],
+                d[plane, start:],
+            )
+            for i in range(len(total)):
+                high = max(now[i], max(max(p[i], q[i]), max(r[i], s[i])))
+                low = min(now[i], min(min(p[i], q[i]), min(r[i], s[i])))
+                total[i] = plus(total[i], minus(high, low))
+        for index in range(2):
+            difference = differences[index, start:]
+            for i in range(len(total)):
+                difference[i] = min(difference[i], total[i])

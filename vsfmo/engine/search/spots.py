@@ -6,6 +6,7 @@ The difference from other frames shows only the rim of a slow ball, and merges a
 import numpy as np
 
 from ..model.jit import Array, inner, read_only
+from ..model.saturating import gap, plus
 from . import boxes as b
 from .pyramid import halved, mean_around, strongest_peaks
 
@@ -15,7 +16,7 @@ _FLOOR = 7.0  # codes; the faintest spot
 _RING = 3  # pixels of a level from a spot to its surroundings
 _RING_X, _RING_Y = (3, 2, 0, -2, -3, -2, 0, 2), (0, 2, 3, 2, 0, -2, -3, -2)
 _RADIUS = 1.8  # pixels of a level: the middle of the sizes that such a ring picks out
-_CHANGE_GAIN = 2  # a spot counts for at most this many times the change on it
+_RUN = 256  # pixels of a row that are worked on together
 
 
 @inner
@@ -45,37 +46,36 @@ def find_spots(sketch: Array, change: Array, gain: float, found: Array) -> int:
 
 @inner
 def _contrast(luma: Array, blue: Array, red: Array, change: Array, floor: float) -> Array:
-    """How far each pixel's colour is from the ring around it. One direction may match, as where a foot touches."""
+    """How far each pixel's colour is from the ring around it. One direction may match, as where a foot touches.
+
+    A pixel counts for at most twice the change on it.
+    """
     rows, columns = luma.shape
     out = np.zeros((rows, columns), np.uint8)
-    width = columns - 2 * _RING
-    apart = np.empty((len(_RING_X), width), np.uint8)
+    apart = np.empty((len(_RING_X), _RUN), np.uint8)
     for y in range(_RING, rows - _RING):
-        moved, most = change[y, _RING:], np.uint8(0)
-        for x in range(width):
-            most = max(most, moved[x])
-        if _CHANGE_GAIN * most <= floor:
-            continue
-        own_y, own_u, own_v = luma[y, _RING:], blue[y, _RING:], red[y, _RING:]
-        for k in range(len(_RING_X)):
-            row, left, line = y + _RING_Y[k], _RING + _RING_X[k], apart[k]
-            ring_y, ring_u, ring_v = luma[row, left:], blue[row, left:], red[row, left:]
+        for start in range(_RING, columns - _RING, _RUN):
+            start = max(min(start, columns - _RING - _RUN), _RING)
+            width, moved, most = min(_RUN, columns - 2 * _RING), change[y, start:], np.uint8(0)
             for x in range(width):
-                tint = max(_gap(own_u[x], ring_u[x]), _gap(own_v[x], ring_v[x]))
-                line[x] = max(_gap(own_y[x], ring_y[x]), np.uint8(2 * min(tint, np.uint8(127))))
-        least = out[y, _RING:]
-        for x in range(width):
-            least[x] = _CHANGE_GAIN * min(moved[x], np.uint8(255 // _CHANGE_GAIN))
-        for k in range(len(_RING_X)):
-            line, beside = apart[k], apart[k - 1]
+                most = max(most, moved[x])
+            if 2 * most <= floor:
+                continue
+            own_y, own_u, own_v = luma[y, start:], blue[y, start:], red[y, start:]
+            for k in range(len(_RING_X)):
+                row, left, line = y + _RING_Y[k], start + _RING_X[k], apart[k]
+                ring_y, ring_u, ring_v = luma[row, left:], blue[row, left:], red[row, left:]
+                for x in range(width):
+                    tint = max(gap(own_u[x], ring_u[x]), gap(own_v[x], ring_v[x]))
+                    line[x] = max(gap(own_y[x], ring_y[x]), plus(tint, tint))
+            least = out[y, start:]
             for x in range(width):
-                least[x] = min(least[x], max(line[x], beside[x]))
+                least[x] = plus(moved[x], moved[x])
+            for k in range(len(_RING_X)):
+                line, beside = apart[k], apart[k - 1]
+                for x in range(width):
+                    least[x] = min(least[x], max(line[x], beside[x]))
     return read_only(out)
-
-
-@inner
-def _gap(first: np.uint8, second: np.uint8) -> np.uint8:
-    return np.uint8(max(first, second) - min(first, second))
 
 
 @inner
