@@ -44,7 +44,7 @@ def test_texture_is_steady_along_the_track():
 
 def test_outline_of_what_is_not_round_is_recovered():
     one = scene(Ball(line(50 + 110j, 45), 24, outline=(0.3, 1.0)), frames=7)
-    assert error_on_ball(one, 3.5) < 0.75 * error_on_ball(one, 3.5, appearance="flat")
+    assert error_on_ball(one, 3.5) < 0.6 * error_on_ball(one, 3.5, appearance="flat")
 
 
 @pytest.mark.parametrize("spin", [(0.0, 0.0, 1.0), (0.6, -0.7, 0.3)])

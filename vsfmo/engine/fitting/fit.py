@@ -58,7 +58,9 @@ class Fit(NamedTuple):
     pattern: float  # how far the ball departs from its mean colour, in linear light
 
 
-def fit_streak(crop: Crop, start: Shape, *, radius_slack: float = 0.6, patterned: bool = False) -> Fit:
+def fit_streak(
+    crop: Crop, start: Shape, *, radius_slack: float = 0.6, path_slack: float = 0.4, patterned: bool = False
+) -> Fit:
     """Minimize equation (6) over everything, with a robust norm. Weak priors hold what the pixels do not show."""
     size, corner = abs(start.half) + start.radius, start.knot != SMOOTH
     unknowns = np.zeros(UNKNOWNS)
@@ -71,9 +73,8 @@ def fit_streak(crop: Crop, start: Shape, *, radius_slack: float = 0.6, patterned
         if corner
         else (FIXED, _SHADE_SLACK if start.radius >= _MIN_PATTERN_RADIUS and not patterned else FIXED)
     )
-    slack = np.array(
-        [size, size, 0.4 * size, 0.4 * size, bend, bend, radius_slack * start.radius, softness, knot, shade]
-    )
+    half = path_slack * size
+    slack = np.array([size, size, half, half, bend, bend, radius_slack * start.radius, softness, knot, shade])
     measures = maximize(
         *coordinates(crop.points),
         crop.image,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..fitting.crop import Crop, cut_crop
 from ..fitting.fit import Fit, Shape, fit_outline, fit_streak, outline_rounds
-from ..fitting.likelihood import SMOOTH
+from ..fitting.likelihood import FIXED, SMOOTH
 from ..model.objects import Sweep
 from ..scene.plate import Neighbour
 from .kinematics import Motion, Places, find_corner, motion_at
@@ -21,6 +21,7 @@ _CORNER_GAIN = 0.93  # a corner has to bring the loss down to this share
 _SKETCH_VARIANCE = 2.5  # square pixels that the sketch's blur adds to a candidate's squared radius
 _LARGE, _CLEAN = 8.0, 0.85  # pixels of radius, and quality
 _RESIZED, _MOVED = 0.22, 0.3  # in the logarithm of the radius, and in radii
+_OBLONG, _ACROSS = 0.5, 0.4  # half its length in radii, and the cosine against its motion
 _ENDS = np.array([-1.0, 1.0])
 
 
@@ -95,9 +96,26 @@ class TrackFitter:
         astray = abs(math.log(shape.radius / radius)) > _RESIZED or abs(shape.centre - start.centre) > _MOVED * radius
         if astray and fit.quality < _CLEAN and radius > _LARGE and abs(half) < radius:
             return fit._replace(shape=start, end_error=radius)
+        if shape.knot == SMOOTH and (along := self._laid_along(step, shape)):
+            return along
         if shape.knot == SMOOTH and (shape.half * forward.conjugate()).real < 0:
             return fit._replace(shape=shape._replace(half=-shape.half))
         return fit
+
+    def _laid_along(self, step: int, shape: Shape) -> Fit | None:
+        """Another fit for a streak that lies across its own fast motion: it is a long object that flies broadside."""
+        if abs(shape.half) < _OBLONG * shape.radius or shape.radius < _LARGE:
+            return None
+        beside = [other for other in (step - 1, step + 1) if other in self.rows and other in self.frames]
+        here = self.frames[step].view.transform(self.places[step])
+        moves = [(self.frames[other].view.transform(self.places[other]) - here) * (other - step) for other in beside]
+        if not moves or any(abs(move) < 2 * shape.radius or _cosine(move, shape.half) > _ACROSS for move in moves):
+            return None
+        travel = sum(moves) / len(moves)
+        half = travel * min(0.25, 0.8 * shape.radius / (abs(travel) + 1e-6))
+        start = Shape(shape.centre, half, 0j, math.sqrt(shape.radius * (shape.radius + abs(shape.half))))
+        crop = self.crop(step, start, 0.3 * start.radius)
+        return None if crop is None else fit_streak(crop, start, path_slack=FIXED)
 
     def _rough_exposure(self) -> float:
         places = [(step, self.places[step]) for step in self.rows]
@@ -114,6 +132,11 @@ class TrackFitter:
         knot = min(max(2 * corner.time / self.exposure, -0.85), 0.85)
         half, bend = ((corner.after + sign * corner.before) * self.exposure / 4 for sign in (1, -1))
         return Shape(corner.place - half * knot + bend * (1 + knot**2) / 2, half, bend, radius, 1.0, knot)
+
+
+def _cosine(first: complex, second: complex) -> float:
+    """Of the acute angle between two lines."""
+    return abs((first * second.conjugate()).real) / abs(first * second)
 
 
 def _footprint(rows: dict[int, np.void], places: Places, radius: float, exposure: float, step: int) -> list[Sweep]:
