@@ -148,7 +148,7 @@ def test_tracks_are_picked_and_keep_their_languages_and_titles(tmp_path, env, na
     source = two_tracks(tmp_path / "in.mkv", *tags)
     assert "warning" not in vsfmo("remove", source, "--sound-tracks", "2,1", "-o", tmp_path / name, env=env).stderr
     with av.open(str(tmp_path / name)) as container:
-        assert [stream.language for stream in container.streams.audio] == ["deu", "eng"]
+        assert [stream.language for stream in container.streams.audio] == ["ger" if name == "out.mov" else "deu", "eng"]
         assert title in container.streams.audio[0].metadata.values()
 
 

@@ -15,6 +15,12 @@ _CHROMA_LOCATIONS = ("left", "center", "topleft", "top", "bottomleft", "bottom")
 _FIELD_FLAGS = ("prog", "bff", "tff")
 _LEVELS = {None: None, False: "tv", True: "pc"}
 _AAC_RATE, _AAC_MOST = 160_000, 6  # bits a second for a channel, and for a sample
+# ffmpeg knows one code for each of QuickTime's languages, and drops the other codes of ISO 639-2.
+_QUICKTIME_LANGUAGES = {
+    "bod": "tib", "cym": "wel", "cze": "ces", "deu": "ger", "ell": "gre", "eus": "baq", "fao": "fo ", "fre": "fra",
+    "gle": "iri", "hrv": "hr ", "hye": "arm", "isl": "ice", "kat": "geo", "mkd": "mac", "msa": "may", "mya": "bur",
+    "nld": "dut", "pan": "pa ", "rum": "ron", "slo": "slk", "sqi": "alb", "srp": "sr ", "swe": "sve", "zho": "chi",
+}  # fmt: skip
 
 
 class Plan(NamedTuple):
@@ -117,6 +123,8 @@ def container_options(plan: Plan) -> dict[str, Any]:
             "title": one.track.title,
             "handler_name": one.track.title if container.muxer in ("mp4", "mov") else None,
         }
-        for name, (key, value) in zip(names, ({"language": one.track.language} | title).items()):
+        language = one.track.language
+        language = _QUICKTIME_LANGUAGES.get(language or "", language) if container.muxer == "mov" else language
+        for name, (key, value) in zip(names, ({"language": language} | title).items()):
             options |= {name: f"{key}={value}"} if value else {}
     return options
