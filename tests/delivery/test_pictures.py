@@ -1,7 +1,6 @@
 """Shape, colour, fields and alpha through delivery, and image sequences."""
 
 import os
-import signal
 import subprocess
 import sys
 from dataclasses import replace
@@ -203,11 +202,23 @@ def test_file_that_has_a_sequences_name_wins(sequence):
     assert (Source(sequence).num_frames, Source(sequence).width) == (1, 32)
 
 
+def tags_of(path):
+    return [opened(path).get_frame(0).props[key] for key in ("_Matrix", "_Transfer", "_Primaries")]
+
+
 def test_untagged_source_previews_and_is_delivered_untagged(tmp_path, env):
     source = made(tmp_path / "in.mp4", "format=yuv420p,setparams=colorspace=unknown")
     assert rgb(Source(source), 0)[70, 100] == pytest.approx([30, 190, 63], abs=3)
     vsfmo("superres", source, "-o", tmp_path / "out.mp4", env=env)
-    assert opened(tmp_path / "out.mp4").get_frame(0).props["_Matrix"] == 2
+    assert tags_of(tmp_path / "out.mp4") == [2, 2, 2]
+
+
+def test_script_may_tag_an_untagged_source(tmp_path):
+    source = made(tmp_path / "in.mp4", "scale=1280:720,format=yuv420p,setparams=colorspace=unknown")
+    tagged = "vsfmo.Source(src).std.SetFrameProps(_Matrix=1, _Transfer=1, _Primaries=1)"
+    (tmp_path / "own.vpy").write_text(f"import vsfmo\n{tagged}.set_output()")
+    vsfmo("render", tmp_path / "own.vpy", "-a", f"src={source}", "-o", tmp_path / "out.mp4")
+    assert tags_of(tmp_path / "out.mp4") == [1, 1, 1]
 
 
 def test_source_needs_no_stderr(tmp_path):
@@ -216,7 +227,7 @@ def test_source_needs_no_stderr(tmp_path):
     assert subprocess.run([sys.executable, "-c", code, source], capture_output=True, text=True).stdout == "75\n"
 
 
-@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="needs a shell script")
+@media.posix
 def test_ffmpeg_on_path_without_the_encoder_gives_way(video, tmp_path):
     (tmp_path / "ffmpeg").write_text("#!/bin/sh\necho \"Unknown encoder 'libx264'\" >&2\nexit 8\n")
     (tmp_path / "ffmpeg").chmod(0o755)

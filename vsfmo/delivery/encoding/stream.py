@@ -9,7 +9,7 @@ import vapoursynth as vs
 
 from ...nodes.host.arguments import Check
 from ...nodes.host.planes import number
-from ..sources.tags import UNSPECIFIED, is_guessed, usable
+from ..sources.tags import UNSPECIFIED, is_guessed, without_guesses
 from ..system.errors import DeliveryError, notice
 from .codecs import S420, S422, S444, codec_for, codec_named, container_for
 from .conversion import converted
@@ -74,7 +74,7 @@ def prepare(
     part = frame_range(clip, job)
     alpha = alpha or _own_alpha(clip, job)
     name = codec_for(job.output, job.codec, alpha=alpha is not None, bits=clip.format.bits_per_sample)
-    clip = converted(usable(clip[part]), name, keyed=alpha is not None)
+    clip = converted(without_guesses(clip[part]), name, keyed=alpha is not None)
     layout, first = clip.format, clip.get_frame(0)
     bits, keyed = layout.bits_per_sample, "a" if alpha else ""
     if layout.color_family == vs.RGB:

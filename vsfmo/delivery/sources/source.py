@@ -18,7 +18,7 @@ from ..system.sequences import Sequence
 from .indexing import indexed, indexed_sequence
 from .probe import Contents, is_turned, probe
 from .sound import sounds_between
-from .tags import with_matrix
+from .tags import with_guesses
 from .timing import WHOLE, Timing, timing
 
 _ORDER_FRAMES = 30  # each way from the middle, for telling the field order
@@ -61,7 +61,7 @@ def open_source(path: str | os.PathLike[str], rate: Fraction | None = None, inde
         if rate and clip.num_frames > 1:
             raise DeliveryError(f"{path} has a frame rate of its own; a stated one is for image sequences")
         times = times._replace(rate=rate or times.rate)
-    clip = with_matrix(_steady(path, contents, clip))
+    clip = with_guesses(_steady(path, contents, clip))
     if times.times is None:
         return Source(path, contents, _at_rate(clip, times.rate), times, first)
     notice(f"{path} has a variable frame rate; frames are repeated or dropped to make it {float(times.rate):g} fps")
