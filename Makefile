@@ -7,7 +7,7 @@ demo: $(READY)
 	$(BIN)/vsfmo demo demo --overwrite
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY) node_modules
 	$(BIN)/ruff check .

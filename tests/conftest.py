@@ -5,6 +5,11 @@ from support import images_of, scene
 from vsfmo.simulation.video import write_video
 
 
+def pytest_collection_modifyitems(items):
+    """The installed wheel compiles for itself, so it goes first, while another worker fills the checkout's cache."""
+    items.sort(key=lambda item: item.path.name != "test_install.py")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_config(tmp_path_factory):
     """vspipe and the index cache start as on a new machine, and leave the user's own folders alone."""

@@ -1,5 +1,6 @@
 """Making files with ffmpeg, running the command, and reading what it wrote."""
 
+import hashlib
 import io
 import os
 import shutil
@@ -24,6 +25,7 @@ SCRIPTS = sysconfig.get_path("scripts")
 COMMAND = [sys.executable, "-m", "vsfmo"]
 FLASH = "color=gray:s=256x144:r=25:d=3,eq=brightness='if(eq(n,50),0.4,0)':eval=frame"
 BEEP = "aevalsrc='if(between(t,2,2.1),sin(t*4000),0)':s=48000:d=3"
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits, links or file names")
 
 
 def environment(system_ffmpeg=True, **more):
@@ -54,6 +56,11 @@ def vspipe(folder, script, *words, **arguments):
     result = subprocess.run(command, cwd=folder, env=environment(PWD=str(folder)), capture_output=True)
     assert result.returncode == 0, result.stderr.decode()
     return result.stdout
+
+
+def digests(folder):
+    """Of each file. pytest would take hours to explain a difference between the bytes themselves."""
+    return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.iterdir() if path.is_file()}
 
 
 def ffmpeg(*words):

@@ -137,7 +137,9 @@ def test_ranges_rendered_apart_equal_the_whole(video, tmp_path, command):
     assert all(same_pixels(a, b) for a, b in zip(opened(tmp_path / "whole.mkv").frames(), joined.frames(), strict=True))
 
 
-@pytest.mark.parametrize("stem", ["a b 'c' \"d\"; $(e)", "é 球 %03d", "-o dash", "pipe:1"])
+@pytest.mark.parametrize(
+    "stem", ["a b 'c'; $(e) & %PATH%", "é 球 %03d", "-o dash", pytest.param('pipe:1 "d"', marks=media.posix)]
+)
 def test_any_file_name_is_taken_and_nothing_is_left_beside_it(video, tmp_path, env, stem):
     shutil.copy(video, tmp_path / f"{stem}.mp4")
     vsfmo("highlight", f"{stem}.mp4", "-o", f"{stem}.mov", cwd=tmp_path, env=env)

@@ -1,7 +1,6 @@
 """Each failure gives one clear message and a non-zero exit, and leaves no file and no process."""
 
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -11,15 +10,15 @@ from pathlib import Path
 
 import media
 import pytest
-from media import ffmpeg, vsfmo
+from media import ffmpeg, in_process, vsfmo
 
 ENDLESS = "import vapoursynth as vs\nvs.core.std.BlankClip(format=vs.YUV420P8, length=10**7).set_output()"
 needs_proc = pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="lists processes through /proc")
 
 
-def refused(folder, message, *words, **options):
-    before = {path: path.read_bytes() for path in folder.iterdir() if path.is_file()}
-    result = vsfmo(*words, check=False, cwd=folder, **options)
+def refused(folder, message, *words, run=in_process, **options):
+    before = media.digests(folder)
+    result = run(*words, check=False, cwd=folder, **options)
     assert result.returncode == 1
     (line,) = [
         line
@@ -27,7 +26,7 @@ def refused(folder, message, *words, **options):
         if line.strip() and "compiling" not in line and "frames" + "/s" not in line
     ]
     assert message in line
-    assert {path: path.read_bytes() for path in folder.iterdir() if path.is_file()} == before
+    assert media.digests(folder) == before
 
 
 @pytest.mark.parametrize(
@@ -62,19 +61,33 @@ def test_unusable_input(tmp_path, env, name, make, message):
         (["detect", "-o", "out.xls"], ".csv or .json"),
         (["remove", "-o", "old.mp4"], "--overwrite"),
         (["remove", "-o", "in.mp4", "--overwrite"], "never overwritten"),
-        (["remove", "-o", "link.mp4", "--overwrite"], "never overwritten"),
     ],
 )
 def test_unusable_request(video, tmp_path, words, message):
     shutil.copy(video, tmp_path / "in.mp4")
     (tmp_path / "old.mp4").write_text("keep me")
-    (tmp_path / "link.mp4").symlink_to("in.mp4")
     refused(tmp_path, message, *words, "in.mp4")
+
+
+@media.posix
+def test_input_is_not_overwritten_through_a_link(video, tmp_path):
+    shutil.copy(video, tmp_path / "in.mp4")
+    (tmp_path / "link.mp4").symlink_to("in.mp4")
+    refused(tmp_path, "never overwritten", "remove", "in.mp4", "-o", "link.mp4", "--overwrite")
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows locks an open file")
+def test_result_is_kept_when_an_editor_holds_the_output_open(video, tmp_path):
+    (tmp_path / "out.mp4").write_text("old")
+    with (tmp_path / "out.mp4").open() as held:
+        result = vsfmo("remove", video, "-o", "out.mp4", "--overwrite", check=False, cwd=tmp_path)
+        assert (result.returncode, "kept as out-2.mp4" in result.stderr, held.read()) == (1, True, "old")
+    assert media.opened(tmp_path / "out-2.mp4").num_frames == 14
 
 
 def test_overwrite_replaces_another_file(video, tmp_path):
     (tmp_path / "out.mp4").write_text("old")
-    vsfmo("remove", video, "-o", tmp_path / "out.mp4", "--overwrite")
+    in_process("remove", video, "-o", tmp_path / "out.mp4", "--overwrite")
     assert media.opened(tmp_path / "out.mp4").num_frames == 14
 
 
@@ -100,14 +113,15 @@ def test_failing_script_keeps_the_old_output(tmp_path, env, script, message):
 @pytest.mark.parametrize("words", [["highlight", "-o", "out.mkv"], ["detect", "-o", "out.csv"]])
 def test_no_room_to_write(video, tmp_path, env, words):
     """A limit on file size makes the same writes fail as a full disk does, and needs no privileges."""
-    vsfmo(*words, video, cwd=tmp_path, env=env)
+    resource = pytest.importorskip("resource")
+    in_process(*words, video, cwd=tmp_path, env=env)
     limit = (tmp_path / words[-1]).stat().st_size * 3 // 4
     (tmp_path / words[-1]).unlink()
 
     def restrict():
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
 
-    refused(tmp_path, f"cannot write {words[-1]}", *words, video, env=env, preexec_fn=restrict)
+    refused(tmp_path, f"cannot write {words[-1]}", *words, video, run=vsfmo, env=env, preexec_fn=restrict)
 
 
 def children(process):
@@ -120,15 +134,15 @@ def children(process):
 
 @needs_proc
 @pytest.mark.parametrize(
-    ("victim", "number", "message"),
+    ("victim", "sent", "message"),
     [
-        ("vsfmo", signal.SIGINT, "interrupted"),
-        ("vsfmo", signal.SIGTERM, "interrupted"),
-        ("vsfmo", signal.SIGHUP, "interrupted"),
-        ("ffmpeg", signal.SIGKILL, "encoder"),
+        ("vsfmo", "SIGINT", "interrupted"),
+        ("vsfmo", "SIGTERM", "interrupted"),
+        ("vsfmo", "SIGHUP", "interrupted"),
+        ("ffmpeg", "SIGKILL", "encoder"),
     ],
 )
-def test_interrupted_job(tmp_path, env, victim, number, message):
+def test_interrupted_job(tmp_path, env, victim, sent, message):
     (tmp_path / "own.vpy").write_text(ENDLESS)
     process = subprocess.Popen(
         [*media.COMMAND, "render", "own.vpy", "-o", "out.mkv"], cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True
@@ -139,7 +153,9 @@ def test_interrupted_job(tmp_path, env, victim, number, message):
                 break
             time.sleep(0.05)
         started = children(process)
-        os.kill(next((pid for pid, name in started.items() if name.startswith(victim)), process.pid), number)
+        os.kill(
+            next((pid for pid, name in started.items() if name.startswith(victim)), process.pid), signal.Signals[sent]
+        )
         report = process.communicate(timeout=60)[1]
     finally:
         process.kill()
@@ -154,6 +170,6 @@ def test_interrupted_job(tmp_path, env, victim, number, message):
 def test_one_damaged_frame_gives_a_warning_and_the_job_goes_on(video, tmp_path, env, codec):
     damage = ["-bsf:v", "noise=amount='if(eq(n,7),12,0)'"]
     ffmpeg("-i", video, "-c:v", codec, "-g", 1, "-q:v", 3, *damage, tmp_path / "in.avi")
-    result = vsfmo("highlight", tmp_path / "in.avi", "-o", tmp_path / "out.mp4", env=env)
+    result = in_process("highlight", tmp_path / "in.avi", "-o", tmp_path / "out.mp4", env=env)
     assert result.stderr.count("damaged frame") == 1
     assert media.opened(tmp_path / "out.mp4").num_frames == 14

@@ -104,7 +104,7 @@ def test_tracks_and_sequences_equal_those_of_one_process(match, scheduler, tmp_p
         (tmp_path / folder).mkdir()
         in_process("detect", match, "-o", tmp_path / folder / "tracks.csv", *more)
         in_process("highlight", match, "-o", tmp_path / folder / "%03d.png", "--start", 20, *more)
-    one, many = ({path.name: path.read_bytes() for path in (tmp_path / name).iterdir()} for name in ("one", "many"))
+    one, many = media.digests(tmp_path / "one"), media.digests(tmp_path / "many")
     assert len(one) == 65
     assert one == many
 
@@ -136,11 +136,14 @@ def test_worker_that_dies_costs_only_its_range_and_all_is_on_loopback(match, who
     assert [path.name for path in tmp_path.iterdir()] == ["out.mkv"]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_same_command_resumes(match, whole, scheduler, tmp_path, number):
+@pytest.mark.parametrize("end", [pytest.param("interrupted", marks=media.posix), "killed"])
+def test_same_command_resumes(match, whole, scheduler, tmp_path, end):
     process = started(tmp_path, *SLOW, match, "--workers", 1)
     children = process.children(recursive=True)
-    process.send_signal(number)
+    if end == "killed":
+        process.kill()
+    else:
+        process.send_signal(signal.SIGINT)
     process.communicate(timeout=120)
     assert psutil.wait_procs(children, timeout=3)[1] == [] or all(
         one.status() == "zombie" for one in children if one.is_running()
@@ -152,6 +155,7 @@ def test_same_command_resumes(match, whole, scheduler, tmp_path, number):
     assert [path.name for path in tmp_path.iterdir()] == ["out.mkv"]
 
 
+@media.posix
 def test_changed_option_starts_afresh(match, scheduler, tmp_path):
     process = started(tmp_path, *SLOW, match, "--scheduler", scheduler)
     process.send_signal(signal.SIGINT)

@@ -1,6 +1,7 @@
 import gc
 import random
 import weakref
+from zlib import crc32
 
 import pytest
 import vapoursynth as vs
@@ -31,7 +32,8 @@ def threads():
 
 
 def content(frame):
-    return [plane.tobytes() for plane in planes(frame)], dict(frame.props)
+    props = {key: crc32(value) if isinstance(value, bytes) else value for key, value in frame.props.items()}
+    return [crc32(plane.tobytes()) for plane in planes(frame)], props
 
 
 def source():

@@ -1,6 +1,7 @@
 """Every example in the README and in docs/ runs, and the reference names all that there is."""
 
 import inspect
+import os
 import re
 import subprocess
 from pathlib import Path
@@ -40,6 +41,8 @@ def test_example_runs(video, tmp_path, monkeypatch, capsys, language, code):
             1
         ] or "radius 5" in capsys.readouterr().out
     elif language == "sh":
+        if os.name != "posix":
+            pytest.skip("needs bash")
         Path("filters").symlink_to(media.ROOT / "filters")
         Path("ffmpeg").symlink_to(media.BUNDLED)
         subprocess.run(
