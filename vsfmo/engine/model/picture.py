@@ -96,11 +96,27 @@ def _read(
 ) -> Array:
     """`numbers` are the transform, the pixel aspect and the lighting."""
     values = np.empty((len(points), 3), np.float32)
-    _sample(first, first.shape, points, numbers, values[:, 0])
-    _sample(second, first.shape, points, numbers, values[:, 1])
-    _sample(third, first.shape, points, numbers, values[:, 2])
+    if not _pick(first, second, third, points, numbers, values):
+        _sample(first, first.shape, points, numbers, values[:, 0])
+        _sample(second, first.shape, points, numbers, values[:, 1])
+        _sample(third, first.shape, points, numbers, values[:, 2])
     _to_light(values, to_signal, curve, numbers[7], numbers[8])
     return values
+
+
+@inner
+def _pick(first: Array, second: Array, third: Array, points: Array, warp: Numbers, out: Array) -> bool:
+    """`_sample` for a camera at rest, where every point is on a pixel. False if one is not."""
+    if warp[0] != 1 or warp[1] != 0 or warp[2] != 0 or warp[3] != 0 or warp[4] != 1 or warp[5] != 0 or warp[6] != 1:
+        return False
+    height, width = first.shape
+    across, down = width // second.shape[1] >> 1, height // second.shape[0] >> 1  # as shifts
+    for i in range(len(points)):
+        x, y = min(max(int(points[i].real), 0), width - 1), min(max(int(points[i].imag), 0), height - 1)
+        if x != points[i].real or y != points[i].imag or max(across, down) > 2:
+            return False
+        out[i, 0], out[i, 1], out[i, 2] = first[y, x], second[y >> down, x >> across], third[y >> down, x >> across]
+    return True
 
 
 @inner

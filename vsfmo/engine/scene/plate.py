@@ -104,24 +104,24 @@ def _median(samples: Array, states: Array) -> tuple[Array, Array, Array]:
     clear = np.zeros((views, count), np.bool_)
     light, spread = np.zeros((count, 3), np.float32), np.zeros(count, np.float32)
     mean, known = np.zeros(3), 1e-9
-    apart = np.zeros((views, views))
+    apart, totals = np.zeros((views, views)), np.zeros(views)
     for i in range(count):
         best, least, present, bar = -1, np.inf, 0, _BARELY
         for j in range(views):
             bar = max(bar, states[j, i])
         for j in range(views):
-            clear[j, i] = states[j, i] >= bar
-        for j in range(views):
-            if clear[j, i]:
-                total = 0.0
-                for k in range(views):
-                    apart[j, k] = 0.0
+            clear[j, i], apart[j, j], totals[j] = states[j, i] >= bar, 0.0, 0.0
+            for k in range(j):
+                if clear[j, i] and clear[k, i]:
+                    gap = np.float32(0)
                     for c in range(3):
-                        apart[j, k] += abs(samples[j, i, c] - samples[k, i, c]) / 3
-                    total += apart[j, k] * clear[k, i]
-                present += 1
-                if total < least:
-                    best, least = j, total
+                        gap += abs(samples[j, i, c] - samples[k, i, c])
+                    apart[j, k] = apart[k, j] = gap / 3
+                    totals[j], totals[k] = totals[j] + gap, totals[k] + gap
+        for j in range(views):
+            present += clear[j, i]
+            if clear[j, i] and totals[j] < least:
+                best, least = j, totals[j]
         if best < 0:
             spread[i] = np.inf
             continue

@@ -22,6 +22,7 @@ from .detect import detector, with_objects
 
 MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
 _SHARED_STEPS, _SHARED_FRAMES = 2, 5
+_KEPT_FRAMES = 4 * PIXEL_REACH + 2 * _SHARED_FRAMES
 
 
 def Appearance(clip: vs.VideoNode, *, model: str = "texture") -> vs.VideoNode:
@@ -43,18 +44,22 @@ def with_looks(clip: vs.VideoNode, model: Model, *, spin_suffices: bool = False)
 
     Unless the spin itself is wanted, it is searched for only on a bold pattern.
     """
-    clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
+    clip = kept(clip, _KEPT_FRAMES)
 
     def lacks(frame: vs.VideoFrame) -> bool:
         spinning = spin_suffices and props.SPIN in frame.props
         return props.count_of(frame) > 0 and props.MODEL not in frame.props and not spinning
 
-    return choose(clip, clip, lacks, lambda: estimated(clip, model, keep_spins=True, bold=not spin_suffices))
+    return choose(clip, clip, lacks, lambda: _estimated(clip, model, keep_spins=True, bold=not spin_suffices))
 
 
-def estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool = False, bold: bool = False) -> vs.VideoNode:
+def estimated(clip: vs.VideoNode, model: Model) -> vs.VideoNode:
+    """The clip, which has objects, with their appearance estimated anew."""
+    return _estimated(kept(clip, _KEPT_FRAMES), model, keep_spins=False, bold=False)
+
+
+def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool) -> vs.VideoNode:
     """Search each frame's spins, estimate its surfaces with the spins that its neighbours agree on, and share those."""
-    clip = kept(clip, 4 * PIXEL_REACH + 2 * _SHARED_FRAMES)
 
     def idle(frame: vs.VideoFrame) -> bool:
         return not frame.props[props.COUNT] or bool(frame.props[props.REPEAT])

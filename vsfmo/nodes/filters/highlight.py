@@ -83,6 +83,8 @@ def Highlight(
     look, layer = _look(check, given, styles), check.choice("output", output, OUTPUTS)
     detect, task = detector(check, clip, preset), world_task(check, clip, preset, diameter=given.get("diameter"))
 
+    analysed: dict[int, vs.VideoNode] = {}  # by fields in a frame; the fill and its key share them
+
     def prepared(source: vs.VideoNode) -> vs.VideoNode:
         found = _with_appearance(with_objects(source, detect), styles)
         return with_flights(found, task, posed=bool(_GROUNDED & set(styles))) if needs_flights(styles, look) else found
@@ -91,7 +93,9 @@ def Highlight(
         def build(source: vs.VideoNode) -> vs.VideoNode:
             fields = 2 if source.num_frames > clip.num_frames else 1
             rate = float(clip.fps or _USUAL_RATE) * fields
-            return _drawn(prepared(source), styles, replace(look, fields=fields), rate, layer)
+            if fields not in analysed:
+                analysed[fields] = prepared(source)
+            return _drawn(analysed[fields], styles, replace(look, fields=fields), rate, layer)
 
         return by_field(single, build, draws=True)
 
