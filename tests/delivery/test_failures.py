@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +14,7 @@ import pytest
 from media import ffmpeg, in_process, vsfmo
 
 ENDLESS = "import vapoursynth as vs\nvs.core.std.BlankClip(format=vs.YUV420P8, length=10**7).set_output()"
-needs_proc = pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="lists processes through /proc")
+needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="lists processes through /proc")
 
 
 def refused(folder, message, *words, run=in_process, **options):
@@ -166,10 +167,10 @@ def test_interrupted_job(tmp_path, env, victim, sent, message):
     assert not any(Path(f"/proc/{pid}").exists() for pid in started)
 
 
-@pytest.mark.parametrize("codec", ["mpeg4", "libx264"])
-def test_one_damaged_frame_gives_a_warning_and_the_job_goes_on(video, tmp_path, env, codec):
+@pytest.mark.parametrize(("codec", "name"), [("mpeg4", "in.avi"), ("libx264", "in.mkv")])
+def test_one_damaged_frame_gives_a_warning_and_the_job_goes_on(video, tmp_path, env, codec, name):
     damage = ["-bsf:v", "noise=amount='if(eq(n,7),12,0)'"]
-    ffmpeg("-i", video, "-c:v", codec, "-g", 1, "-q:v", 3, *damage, tmp_path / "in.avi")
-    result = in_process("highlight", tmp_path / "in.avi", "-o", tmp_path / "out.mp4", env=env)
+    ffmpeg("-i", video, "-c:v", codec, "-g", 1, "-q:v", 3, *damage, tmp_path / name)
+    result = in_process("highlight", tmp_path / name, "-o", tmp_path / "out.mp4", env=env)
     assert result.stderr.count("damaged frame") == 1
     assert media.opened(tmp_path / "out.mp4").num_frames == 14

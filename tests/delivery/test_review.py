@@ -1,6 +1,7 @@
 """The review page, in real Chromium."""
 
 import io
+import os
 import shutil
 
 import media
@@ -18,6 +19,7 @@ from vsfmo.simulation.video import write_video
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 BITS, SIZE = 8, (320, 192)
+NAME = "<b>&'.mp4" if os.name == "posix" else "&amp;'.mp4"
 
 
 @pytest.fixture(scope="module")
@@ -131,8 +133,8 @@ def exported(video, tmp_path_factory):
     header, *lines = (folder / "true.csv").read_text().splitlines()
     false = [f'{n},"<img src=x onerror=alert(1)>, ""b""!",{300 + n},40' for n in (4, 5, 6)]
     (folder / "t.csv").write_text("\n".join([header + ",note", *(line + ",kept" for line in lines), *false]) + "\n")
-    shutil.copy(video, folder / "<b>&'.mp4")
-    in_process("review", folder / "<b>&'.mp4", "--tracks", folder / "t.csv", "-o", folder / "page")
+    shutil.copy(video, folder / NAME)
+    in_process("review", folder / NAME, "--tracks", folder / "t.csv", "-o", folder / "page")
     return folder
 
 
@@ -145,7 +147,7 @@ def values(rows):
 
 def test_untouched_rows_keep_all_their_values_and_names_stay_text(page, exported, tmp_path):
     show(page, exported / "page")
-    expect(page.locator("#name")).to_have_text("<b>&'.mp4")
+    expect(page.locator("#name")).to_have_text(NAME)
     expect(page.locator("#doubts button")).to_have_text(['4: a second ball, track <img src=x onerror=alert(1)>, "b"!'])
     assert values(saved(page, tmp_path / "out.csv")) == values(read_rows(exported / "t.csv"))
 
@@ -220,8 +222,8 @@ def test_edits_are_not_applied_to_another_video(page, exported, video, tmp_path)
     show(page, folder)
     click(page, BALL.path(0))
     page.keyboard.press("Delete")
-    ffmpeg("-i", video, "-vf", "negate", tmp_path / "<b>&'.mp4")
-    in_process("review", tmp_path / "<b>&'.mp4", "--tracks", exported / "t.csv", "-o", folder, "--overwrite")
+    ffmpeg("-i", video, "-vf", "negate", tmp_path / NAME)
+    in_process("review", tmp_path / NAME, "--tracks", exported / "t.csv", "-o", folder, "--overwrite")
     show(page, folder)
     assert len(saved(page, tmp_path / "out.csv")) == 17
 

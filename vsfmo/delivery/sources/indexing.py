@@ -19,7 +19,7 @@ from ..system.errors import DeliveryError, notice
 from ..system.sequences import Sequence
 
 _DAMAGE = re.compile(
-    r"damaged|corrupt|error (at|while)|concealing|invalid|overread|mismatch|truncat|partial", re.IGNORECASE
+    r"damaged|corrupt|error (at|while)|concealing|invalid|out of range|overread|mismatch|truncat|partial", re.IGNORECASE
 )
 _BEFORE_A_KEY_FRAME = re.compile(r"Invalid frame dimensions 0x0")  # a recording may start anywhere
 _FFMPEG_ERRORS, _FFMPEG_QUIET = 16, -8
