@@ -1,6 +1,6 @@
 """Wall time beside the peers, and memory: python -m benchmarks.speed FOOTAGE [PART ...]
 
-The parts are filters, threads, seek, start, length, size, clutter and reload. All run by default.
+The parts are filters, seek, start, length, size, clutter and reload. All run by default.
 """
 
 import gc
@@ -11,7 +11,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +26,9 @@ from vsfmo.simulation.balls import Ball, line
 
 from .scenes import match, take
 
-CLIPS = ("table-tennis-1080p.mp4", "tennis-pan.mp4")
+CLIPS = ("table-tennis-1080p.mp4", "tennis-1080p.mp4")
 RUNS = 3
+FRAMES = 168  # of each clip, for the filters
 
 type Graph = Callable[[vs.VideoNode], vs.VideoNode]
 
@@ -42,48 +45,37 @@ def seconds(clip: vs.VideoNode) -> float:
 
 
 def timed(open_clip: Callable[[], vs.VideoNode], *graphs: Graph, runs: int = RUNS) -> list[float]:
-    """The median time of each graph on a freshly opened source. The graphs take turns, so that drift hits all alike."""
-    for graph in graphs:
-        seconds(graph(open_clip()[:20]))
+    """The best time of each graph on a freshly opened source. The graphs take turns, so that drift hits all alike."""
     rounds = [[seconds(graph(open_clip())) for graph in graphs] for _ in range(runs)]
-    return [statistics.median(times) for times in zip(*rounds)]
+    return [min(times) for times in zip(*rounds)]
 
 
 def ffmpeg(*words: object) -> None:
     subprocess.run([ffmpeg_paths()[0], "-v", "error", "-y", *map(str, words)], check=True)
 
 
+def _pinned(path: Path, cores: list[int]) -> dict[str, float]:
+    """Seconds a source frame, in a new process. The decoder's own threads stay on these cores too."""
+    os.sched_setaffinity(0, cores)
+    vs.core.num_threads = len(cores)
+    quick = {"decoding": lambda clip: clip, "Detect": vsfmo.Detect, "Highlight": vsfmo.Highlight}
+    quick["Trajectory"] = vsfmo.Trajectory
+    slow = {"FlowFPS": lambda clip: plain_interpolation(clip, 2), "SuperRes": vsfmo.SuperRes}
+    times = timed(lambda: source(path)[:FRAMES], *quick.values())
+    times += timed(lambda: source(path)[:FRAMES], *slow.values(), runs=2)
+    return {name: time / FRAMES for name, time in zip(quick | slow, times)}
+
+
 def filters(path: Path) -> None:
-    frames = source(path).num_frames
-    graphs = [lambda clip: clip, vsfmo.Detect, vsfmo.Highlight, vsfmo.Trajectory]
-    decode, detect, highlight, trajectory = timed(lambda: source(path), *graphs)
-    flow, superres = timed(lambda: source(path), lambda clip: plain_interpolation(clip, 2), vsfmo.SuperRes, runs=1)
-    start = time.perf_counter()
-    ffmpeg("-i", path, "-vf", "minterpolate=fps=60", "-frames:v", 40, "-an", "-f", "null", "-")
-    peers = f"FlowFPS {2 * frames / flow:.1f} fps; minterpolate {40 / (time.perf_counter() - start):.1f} fps"
-    print(f"  decoding {frames / decode:.0f} fps; {peers}")
-    print(f"  Detect {frames / detect:.0f} fps, {detect / decode:.2f}x decoding")
-    print(f"  Highlight {frames / highlight:.0f} fps, {highlight / decode:.2f}x decoding")
-    print(f"  Trajectory adds {trajectory / detect - 1:.0%} to Detect's time")
-    print(f"  SuperRes {2 * frames / superres:.1f} fps, {superres / flow:.2f}x FlowFPS")
-
-
-def threads(path: Path) -> None:
-    """The decoder has threads of its own, so it is given as many as the core."""
-    times = {}
+    results = []
     for count in (1, 2):
-        vs.core.num_threads = count
-        times[count] = timed(
-            lambda n=count: vs.core.bs.VideoSource(path, cachemode=0, threads=n), vsfmo.Detect, vsfmo.Highlight, runs=3
-        )
-        times[count] += timed(
-            lambda n=count: vs.core.bs.VideoSource(path, cachemode=0, threads=n)[:60], vsfmo.SuperRes, runs=1
-        )
-    print(
-        "  two threads against one: Detect {:.2f}x, Highlight {:.2f}x, SuperRes {:.2f}x".format(
-            *np.divide(times[1], times[2])
-        )
-    )
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            own = pool.submit(_pinned, path, sorted(os.sched_getaffinity(0))[:count]).result()
+        results.append(own)
+        print(f"  {count} pinned:", ", ".join(f"{name} {1 / time:.1f}" for name, time in own.items()), "source fps")
+        pairs = ("Detect", "decoding"), ("Highlight", "decoding"), ("Trajectory", "Detect"), ("SuperRes", "FlowFPS")
+        print("   ", ", ".join(f"{name} {own[name] / own[peer]:.2f}x {peer}" for name, peer in pairs), flush=True)
+    print("  two cores against one:", ", ".join(f"{name} {results[0][name] / own[name]:.2f}x" for name in own))
 
 
 def seek(path: Path) -> None:
@@ -92,9 +84,11 @@ def seek(path: Path) -> None:
     frames = list(clip.frames())
     decoded = clip.std.BlankClip(keep=True)
     decoded = decoded.std.ModifyFrame(decoded, lambda n, f: frames[n])
-    seconds(vsfmo.Highlight(decoded[:20]))
-    times = [seconds(vsfmo.Highlight(decoded)[n]) for n in np.linspace(0, clip.num_frames - 1, 12).astype(int).tolist()]
-    print(f"  a seek in Highlight: median {statistics.median(times):.2f} s, longest {max(times):.2f} s")
+    for graph in (vsfmo.Highlight, vsfmo.SuperRes):
+        seconds(graph(decoded[:20]))
+        places = np.linspace(0, graph(decoded).num_frames - 1, 8).astype(int).tolist()
+        times = [seconds(graph(decoded)[n]) for n in places]
+        print(f"  a seek in {graph.__name__}: median {statistics.median(times):.2f} s, longest {max(times):.2f} s")
 
 
 def start(path: Path) -> None:
@@ -172,7 +166,7 @@ def main() -> None:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     # A child's peak memory starts from its parent's, so `length` comes first.
-    parts = {part.__name__: part for part in (length, start, filters, threads, seek, size, reload)}
+    parts = {part.__name__: part for part in (length, start, filters, seek, size, reload)}
     chosen = sys.argv[2:] or [*parts, "clutter"]
     for name in (name for name in parts if name in chosen):
         for clip in CLIPS:
