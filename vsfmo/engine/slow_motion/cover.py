@@ -7,6 +7,7 @@ pixels of that colour hide the ball between the exposures too.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from ..model.formation import matte
@@ -73,6 +74,17 @@ def in_front(colors: Array, palette: Palette) -> Array:
         return np.ones(len(colors))
     to_hiding, to_open = _nearest(colors, palette.hiding), np.minimum(_nearest(colors, palette.open), _RESEMBLES)
     return np.clip(4 * to_hiding / (to_hiding + to_open + 1e-6) - 1.5, 0, 1)
+
+
+def without_threads(shown: Array, points: Array, aspect: float) -> Array:
+    """`in_front` at some pixel centres, less thin lines: where two hiding colours meet, their mix is like neither."""
+    if shown.min(initial=1) == 1:
+        return shown
+    columns, rows = np.rint(points.real / aspect).astype(int), np.rint(points.imag).astype(int)
+    columns, rows = columns - columns.min(), rows - rows.min()
+    tile = np.ones((rows.max() + 1, columns.max() + 1), np.float32)
+    tile[rows, columns] = shown
+    return cv2.morphologyEx(tile, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))[rows, columns]
 
 
 def _nearest(colors: Array, palette: Array) -> Array:

@@ -8,7 +8,7 @@ from ..model.color import within_white
 from ..model.formation import compose, expose
 from ..model.jit import Array
 from ..model.picture import Picture, pixels_near
-from .cover import Palette, along, in_front, pooled, tones
+from .cover import Palette, along, in_front, pooled, tones, without_threads
 from .inbetween import Ball
 
 _NEAR = 1.5  # frames each way in which a track's hidden and open places say what hides it
@@ -37,7 +37,7 @@ def draw(picture: Picture, ball: Ball, duration: float, palettes: Sequence[Palet
     points, alpha, color = points[alpha > 0], alpha[alpha > 0], color[alpha > 0]
     background = picture.read(points)
     color = within_white(color, alpha[:, None] * picture.encoding.white)
-    cover = opacity * in_front(tones(background), palette)
+    cover = opacity * without_threads(in_front(tones(background), palette), points, picture.aspect)
     picture.write(points, compose(background, alpha * cover, color * cover[:, None]))
 
 

@@ -10,6 +10,7 @@ from ..fitting.fit import Shape
 from ..model.jit import Array
 from ..model.objects import Stage
 from ..scene.plate import Neighbour
+from ..search.candidates import NO_CANDIDATES
 from .recover import recover
 from .track_fitter import TrackFitter
 from .verdict import Track
@@ -21,6 +22,8 @@ _TRUE_SHARE = {
     Stage.TRACKER: (0.8, 0.7),
     Stage.PREDICTED: (0.58, 0.0),
 }
+
+_SWOLLEN, _CLEAN = 1.6, 0.9  # times the track's radius, and quality
 
 
 class Streak(NamedTuple):
@@ -63,9 +66,18 @@ def fit_streaks(
     streaks: dict[Track, Streak] = {}
     for track in sorted(tracks, key=lambda track: 0 not in track.steps):
         streak = _streak(TrackFitter(track, frames, exposure), candidates)
+        if streak is not None and _swollen(streak, track):
+            again = _streak(TrackFitter(track.without(0), frames, exposure), NO_CANDIDATES)
+            streak = again if again is not None and again.stage != Stage.PREDICTED else streak
         if streak is not None and not any(_same_object(streak, other) for other in streaks.values()):
             streaks[track] = streak
     return [streaks[track] for track in tracks if track in streaks]
+
+
+def _swollen(streak: Streak, track: Track) -> bool:
+    """Whether a fit has taken in the limb beside the ball. The tracker knows the ball's size, and finds it alone."""
+    inside = streak.stage == Stage.DETECTOR and track.steps[0] < 0 < track.steps[-1]
+    return inside and streak.radius > _SWOLLEN * track.radius and streak.quality < _CLEAN
 
 
 def _same_object(a: Streak, b: Streak) -> bool:

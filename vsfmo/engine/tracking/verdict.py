@@ -36,6 +36,10 @@ class Track:
     odds: float  # log odds that it is a ball at step 0
     standing: float = 0.0  # against other tracks, from many frames, so that the best one stays the same
 
+    def without(self, step: int) -> "Track":
+        others = self.steps != step
+        return Track(self.steps[others], self.found[others], self.odds, self.standing)
+
     @cached_property
     def radius(self) -> float:
         return float(median(self.found["radius"].tolist()))
