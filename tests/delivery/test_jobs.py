@@ -131,7 +131,8 @@ def test_worker_that_dies_costs_only_its_range_and_all_is_on_loopback(match, who
     listening = {one.laddr.ip for own in (process, *workers) for one in own.net_connections() if one.status == "LISTEN"}
     workers[0].kill()
     report = process.communicate(timeout=300)[1]
-    assert (process.returncode, len(workers), listening) == (0, 2, {"127.0.0.1"}), report
+    assert (process.returncode, len(workers)) == (0, 2), report
+    assert listening == {"127.0.0.1"} or (os.name == "nt" and not listening)  # Wine lists no sockets
     assert_same(tmp_path / "out.mkv", whole)
     assert [path.name for path in tmp_path.iterdir()] == ["out.mkv"]
 
