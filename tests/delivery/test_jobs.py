@@ -56,6 +56,11 @@ def free_port():
         return server.getsockname()[1]
 
 
+def answers(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def dask(folder, name, *words, **options):
     command = [sys.executable, "-m", f"distributed.cli.dask_{name}", *words, "--host", "127.0.0.1", "--no-dashboard"]
     command += ["--dashboard-address", "127.0.0.1:0"]
@@ -69,6 +74,7 @@ def scheduler(tmp_path_factory):
     address = f"tcp://127.0.0.1:{port}"
     processes = [dask(folder, "scheduler", "--port", str(port))]
     processes += [dask(folder, "worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    until(lambda: answers(port))
     yield address
     for process in processes:
         process.kill()
@@ -170,6 +176,7 @@ def test_worker_with_another_version_or_without_the_file_is_a_clear_error(match,
     setup.mkdir()
     address, processes = f"tcp://127.0.0.1:{port}", [dask(setup, "scheduler", "--port", str(port))]
     try:
+        until(lambda: answers(port))
         # These make a worker what another machine would be.
         (setup / "blind.py").write_text("import pathlib\npathlib.Path.is_file = lambda path: path.suffix != '.mov'\n")
         (setup / "older.py").write_text("import vsfmo.delivery.jobs.order as order\norder.version = lambda: '0'\n")

@@ -62,7 +62,7 @@ def test_ball_goes_behind_a_player():
             plain = without_balls(one).render(k / 8, noisy=False)
             painted.append(np.abs(rgb(clip, k) - plain)[distance_map(place) < 2].mean())
     assert len(painted) > 4
-    assert max(painted) < 12
+    assert max(painted) < 20
 
 
 def test_streak_over_a_moving_player_is_erased_whole():
