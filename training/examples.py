@@ -131,7 +131,10 @@ def verdicts(seen: Sightings, random: Random) -> Examples:
         ball = verdict == BALL
         wanted = np.column_stack([ball & np.isin(kind, (Kind.FLYING, Kind.STRAY)), ball & (kind == Kind.FLYING)])
         known = (verdict == OTHER) | (ball & (kind != Kind.UNDECIDED))
-        yield evidence_table(stretch, tracks, nodes, seen.corner), np.where(known[:, None], wanted, np.nan)
+        previous = tracks.previous[nodes]
+        same = np.where(ball & (previous != NONE), _one_ball(labels[np.column_stack([previous, nodes])])[:, 0], np.nan)
+        answers = np.column_stack([np.where(known[:, None], wanted, np.nan), same])
+        yield evidence_table(stretch, tracks, nodes, seen.corner), answers
 
 
 # For each network: its examples, and how many versions of each clip give them.

@@ -172,6 +172,24 @@ def alike(random: Random, slow: float, aim: Aim) -> list[Ball]:
     ]
 
 
+def close_up(random: Random) -> list[Ball]:
+    """Large, vivid balls that each cross the picture in a few frames, most of them with a bounce."""
+    radius, balls = between(random, 12, 45), []
+    for passing in np.arange(2, FRAMES, 6) + random.uniform(-1, 1):
+        place = anywhere(random) / 2 + complex(WIDTH, HEIGHT) / 4
+        before = min(radius * between(random, 1.8, 7), 190) * heading(random)
+        after = before * (random.uniform(0.5, 1) * np.exp(1j * random.normal(0, 1)) if random.random() < 0.6 else 1)
+
+        def path(time: Array, flight: tuple[complex, ...] = (place, before, after), passing: float = passing) -> Array:
+            return flight[0] + np.where(time < passing, flight[1], flight[2]) * (time - passing)
+
+        color = random.permutation([random.uniform(0.75, 1), random.uniform(0.1, 0.9), random.uniform(0, 0.25)])
+        pattern = random_pattern(random, color) if random.random() < 0.7 else None
+        ball = random_ball(random, path, radius * random.uniform(0.8, 1.2))
+        balls.append(replace(ball, color=tuple(color), pattern=pattern, shadow=None))
+    return balls
+
+
 def idle(random: Random) -> Ball:
     """At rest, or moving straight and too slowly to be in play."""
     radius = between(random, 3, 20)

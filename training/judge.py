@@ -47,6 +47,9 @@ def judge(found: Array, known: Array, complete: bool, looseness: float) -> tuple
             verdicts[near & (found["radius"] < abs(ball["half"])) & (verdicts == OTHER)] = UNSURE
             continue
         error = framing_error(found, ball) / looseness
+        if ball["kind"] == Kind.FALSE:
+            verdicts[(error < 1) & (verdicts == UNSURE)] = OTHER
+            continue
         if ball["exact"]:
             on_it = distance_to(found["centre"], ball) < ball["radius"] + 0.5 * found["radius"] + 2
             doubtful = (on_it & (error < (_PIECE if error.min() < 1 else 2 * _PIECE))) | (error < 1.3)

@@ -60,6 +60,8 @@ def _balls(random: Random, slow: float, aim: Aim) -> list[tuple[Ball, Kind]]:
     strays = []
     if 0.15 < kind < 0.45:
         flying = [flights.kept_up(random, slow, aim) for _ in range(random.integers(1, 4))]
+    if 0.6 < kind < 0.65:
+        flying = flights.close_up(random)
     if kind > 0.65:
         flying = flying[: random.integers(2)]
     if kind > 0.92:

@@ -9,9 +9,9 @@ import vsfmo
 from benchmarks.footage import NO_BALL, SPORTS, first_held_out, rallies
 from vsfmo.delivery.tracks.export import records, write_csv
 
-from .truth import Limits, Truth, from_labels, from_tracks, without_balls
+from .truth import Limits, Truth, from_checked, from_labels, from_tracks, without_balls
 
-# Unlabelled clips that Detect labels itself. The others of that folder are never trained on.
+# Unlabelled clips that Detect labels itself. Those in _CHECKED have their labels stored. No others are trained on.
 MODEL_LABELLED = {
     "bounce-shadow.mp4": Limits(70, 0.2),
     "circle_back.avi": Limits(20),
@@ -28,11 +28,12 @@ MODEL_LABELLED = {
     "table-tennis-close.mp4": Limits(5, 3),
 }
 _UNSEEN = {"football-wide.mp4", "golf.mp4", "table-tennis-close.mp4"}
+_CHECKED = Path(__file__).parent / "labels"
 
 
 class Source(NamedTuple):
     video: Path
-    group: str  # a sport, "model" or "no-ball"
+    group: str  # a sport, "model", "checked" or "no-ball"
     unseen: bool  # by the candidate networks at first, so that tracking learns how far to trust them on new footage
 
     @property
@@ -46,6 +47,8 @@ class Source(NamedTuple):
             return without_balls(first_held_out(clip.num_frames))
         if self.group in SPORTS:
             return from_labels(self.video.with_suffix(".csv"), clip.num_frames, clip.width)
+        if self.group == "checked":
+            return from_checked(_CHECKED / f"{self.video.stem}.csv")
         path = work / f"{self.name}.csv"
         if not path.exists():
             rows = list(records(vsfmo.Detect(clip).frames()))
@@ -61,4 +64,6 @@ def sources(footage: Path) -> list[Source]:
         for index, video in enumerate(rallies(footage, sport, held_out=False))
     ]
     found += [Source(footage / "unlabelled" / name, "model", unseen=name in _UNSEEN) for name in MODEL_LABELLED]
+    checked = sorted(_CHECKED.glob("*.csv"))
+    found += [Source(footage / "unlabelled" / f"{path.stem}.mp4", "checked", unseen=True) for path in checked]
     return found + [Source(footage / name, "no-ball", unseen=False) for name in NO_BALL]

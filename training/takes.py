@@ -26,9 +26,9 @@ from .scenes import Staged, camera_move, process, random_scene, recoloring, stag
 from .sources import Source, sources
 from .truth import Kind, Truth, without_balls
 
-SCENES = 560
+SCENES = 680
 # Takes from each real clip. Badminton has many rallies, all much alike.
-TAKES = {"badminton": 14, "padel": 24, "tennis": 24, "volleyball": 70, "model": 30, "no-ball": 80}
+TAKES = {"badminton": 14, "padel": 24, "tennis": 24, "volleyball": 70, "model": 30, "checked": 36, "no-ball": 80}
 _FOREGROUND = 22  # codes by which a player differs from the empty court
 
 

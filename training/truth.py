@@ -16,8 +16,10 @@ class Kind(IntEnum):
     HELD = 1  # carried by someone
     IDLE = 2  # at rest, or creeping along
     UNDECIDED = 3  # a ball, which may be marked or not
-    STRAY = 4  # a flake or a reflection: it flies, but is not the ball in play
+    STRAY = 4  # a flake: it flies, but is not the ball in play
     BLIND = 5  # a ball may be within `radius` of here, and its own radius up to `half`
+    REFLECTION = 6  # it looks like a ball, and is never wanted
+    FALSE = 7  # no ball, in a frame of which the rest may be unknown
 
 
 BALL = np.dtype(
@@ -68,7 +70,7 @@ class Truth:
         return Truth(np.concatenate(parts), self.complete[frames])
 
     def with_scene(self, balls: Array, glints: bool) -> "Truth":
-        return replace(self, balls=np.concatenate([self.balls, balls]), glints=glints)
+        return replace(self, balls=np.concatenate([self.balls, balls]), glints=glints or self.glints)
 
 
 def without_balls(frames: int) -> Truth:
@@ -88,6 +90,28 @@ def from_labels(path: Path, frames: int, width: int) -> Truth:
         elif abs((nearest := min(seen, key=lambda other: abs(other - n))) - n) <= _BLIND_FRAMES:
             rows.append((n, 0, Kind.BLIND, seen[nearest].place, _CLICKED_RADIUS, _BLIND_RADIUS, 0, False))
     return Truth(np.array(rows, BALL), np.isin(np.arange(frames), list(labels)))
+
+
+def from_checked(path: Path) -> Truth:
+    """Model-labelled: Detect's tracks at a high sensitivity, each given its kind from crops of it.
+
+    A frame without a ball in the file may have one that was missed.
+    """
+    rows, labels = [], read_rows(path)
+    complete = np.zeros(int(labels[-1]["frame"]) + 1, bool)
+    for row in labels:
+        frame, kind, radius = int(row["frame"]), Kind[row["kind"].upper()], float(row["radius"])
+        centre, half = (complex(float(row[f"{part}x"]), float(row[f"{part}y"])) for part in ("", "half_"))
+        complete[frame] |= kind not in (Kind.FALSE, Kind.REFLECTION)
+        if kind == Kind.BLIND:
+            rows.append((frame, 0, kind, centre, 2 * radius, 2 * radius + abs(half) + 10, 0, False))
+        else:
+            identity = -1 if kind == Kind.FALSE else -2 - int(row["track"])
+            rows.append((frame, identity, kind, centre, half, radius, 1, True))
+    balls = np.array(rows, BALL)
+    # Most flakes show too briefly to have a track.
+    snow = Kind.STRAY in balls["kind"]
+    return Truth(balls, complete | snow, glints=snow)
 
 
 class Limits(NamedTuple):

@@ -48,7 +48,7 @@ def with_reflection(seen: Sightings, random: Random) -> Sightings:
         image["step"] *= dimming * random.lognormal(0, 0.2)
         image["odds"] -= doubt + random.normal()
         image["radius"] *= random.lognormal(-0.05, 0.1)
-        known["identity"], known["kind"] = identity + _REFLECTION, Kind.STRAY
+        known["identity"], known["kind"] = identity + _REFLECTION, Kind.REFLECTION
         found.append(np.concatenate([rows, image]))
         labels.append(np.concatenate([own, known]))
     return seen._replace(found=found, labels=labels)

@@ -76,10 +76,7 @@ def test_small_ball_is_held_as_it_crosses_a_player():
     )
 
 
-@pytest.mark.parametrize(
-    ("rate", "hidden"),
-    [(30, 15), pytest.param(60, 30, marks=pytest.mark.xfail(reason="gaps of over 20 frames are not trained on"))],
-)
+@pytest.mark.parametrize(("rate", "hidden"), [(30, 15), (60, 30)])
 def test_track_survives_half_a_second_behind_a_player(rate, hidden):
     slow = rate / 30
     ball = Ball(line(235 + 170j, (5.5 - 3j) / slow, 0.2 / slow**2), 4)

@@ -15,7 +15,7 @@ from .flight_between import flight_at
 from .rest import Rest
 
 MIN_CONFIDENCE, MIN_QUALITY = 0.6, 0.25  # below either, an object is left to the background interpolator
-_CLEAN = 0.3, 0.85  # but less confidence does for a clean disc, which is drawn as it looks whatever it is
+_CLEAN = 0.5, 0.85  # but less confidence does for a clean disc, which is drawn as it looks whatever it is
 _CARRIED = 4.0  # radii a frame
 _BRIEF_GAP, _TURN = 2, 0.7  # frames, and a change of velocity over the speed
 

@@ -9,6 +9,8 @@ from .streaks import Streak
 
 type Chain = dict[int, Streak]  # by step, rising
 
+_LOOKED = 3  # steps; one less than the window, so that this frame and the one before agree on that one's streaks
+
 
 def chains_through(streaks: dict[int, list[Streak]]) -> list[tuple[Chain, int | None]]:
     """For each streak of step 0 that stands: its track, and its index among those of step -1."""
@@ -43,15 +45,26 @@ def _links(streaks: dict[int, list[Streak]]) -> dict[int, dict[int, int]]:
 
 
 def _confirmed(streaks: dict[int, list[Streak]]) -> dict[int, list[Streak]]:
-    """Each frame links its own window. A streak stands if a neighbour agrees with it, and a prediction if both do."""
+    """Each frame links its own window. A streak stands if a neighbour agrees with it, a prediction if it leads on."""
     links = _links(streaks)
+    onward = {step - 1: {i: j for j, i in own.items()} for step, own in links.items()}
+
+    def leads_on(step: int, index: int, direction: int) -> bool:
+        """To a streak that is seen, or further than is looked."""
+        for _ in range(_LOOKED):
+            if step + direction not in streaks:
+                break
+            if (following := (onward if direction > 0 else links)[step].get(index)) is None:
+                return False
+            step, index = step + direction, following
+            if streaks[step][index].stage != Stage.PREDICTED:
+                break
+        return True
 
     def stands(step: int, index: int) -> bool:
-        before = step - 1 not in streaks or index in links[step]
-        after = step + 1 not in streaks or index in links[step + 1].values()
         if streaks[step][index].stage == Stage.PREDICTED:
-            return before and after
-        return (before and step - 1 in streaks) or (after and step + 1 in streaks)
+            return leads_on(step, index, -1) and leads_on(step, index, 1)
+        return index in links.get(step, {}) or index in onward.get(step, {})
 
     return {step: [one for index, one in enumerate(found) if stands(step, index)] for step, found in streaks.items()}
 

@@ -11,12 +11,12 @@ from ..scene.sketch import BLACK, NEUTRAL
 from .assembly import NONE, Tracks, members
 from .curves import NO_CORNER, fit_curve
 from .gaps import inside
-from .stretch import Stretch, at_step, company, contrast, level, put, size, unlikeness, velocity
+from .stretch import Stretch, at_step, company, contrast, level, put, size, smear, unlikeness, velocity
 
 REACH = 16  # steps each way: enough to see gravity bend a flight that is slowed down eight times
 _SIDES = (2, 7)  # steps that each side of a candidate is summed over
 _ARCS = (3, 8, REACH)  # half the lengths of the parabolas
-EVIDENCE = 16 + 5 * 13 + 7 * len(_ARCS) + 10 + 21  # own, runs, arcs, extent and rivals
+EVIDENCE = 16 + 5 * 13 + 7 * len(_ARCS) + 10 + 14 + 21  # own, runs, arcs, extent, arrival and rivals
 
 
 @kernel
@@ -34,6 +34,7 @@ def evidence_table(stretch: Stretch, tracks: Tracks, nodes: Array, corner: compl
         for reach in _ARCS:
             at = _describe_arc(stretch, track, node, reach, row, at)
         at = _describe_extent(stretch, track, node, corner, row, at)
+        at = _describe_arrival(stretch, tracks, node, row, at)
         _describe_rivals(stretch, tracks, track, node, row, at)
     return rows
 
@@ -188,6 +189,25 @@ def _describe_extent(stretch: Stretch, track: Array, node: int, corner: complex,
     for end in (track[0], track[-1]):
         row[at] = np.log1p(min(max(inside(stretch.found[end]["centre"], corner), 0.0) / pace, 6.0))
         at += 1
+    return at
+
+
+@inner
+def _describe_arrival(stretch: Stretch, tracks: Tracks, node: int, row: Array, at: int) -> int:
+    """The link from the previous candidate. A leap from one ball to another needs a kick at both of its ends."""
+    previous = tracks.previous[node]
+    if previous == NONE:
+        return at + 14
+    motion = velocity(stretch, previous, node)
+    for end, beyond in ((previous, tracks.previous[previous]), (node, tracks.following[node])):
+        one = stretch.found[end]
+        at = put(row, put(row, at, smear(one, motion)), (np.log1p(one["bustle"] / 4),))
+        if beyond != NONE:
+            other = velocity(stretch, end, beyond)
+            pace = size(motion) + size(other) + one["radius"]
+            kick, faster = size(other - motion) / pace, (size(other) - size(motion)) / pace
+            put(row, at, (1.0, kick, faster, (other - motion).imag / pace))
+        at += 4
     return at
 
 

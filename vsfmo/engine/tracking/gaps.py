@@ -9,7 +9,7 @@ from .stretch import Stretch, contrast, level, put, size, unlikeness, velocity
 
 SIDE = 4  # candidates on each side that a gap is judged and bridged by
 GAP_FEATURES = 54
-_USUAL_SPAN = 20  # steps; the longest that the network has seen much of
+_USUAL_SPAN = 16  # steps; a longer gap, as at a high frame rate, is sped up to this length
 _MOST_GAPS = 400  # in a stretch, which bounds the cost of confetti
 
 
@@ -52,20 +52,19 @@ def _describe(stretch: Stretch, tracks: Tracks, before: Array, after: Array, cor
         stretch.steps[j] - stretch.steps[i],
         np.sqrt(stretch.found[before[0]]["radius"] * stretch.found[after[-1]]["radius"]),
     )
+    tempo, span = max(span / _USUAL_SPAN, 1.0), min(span, _USUAL_SPAN)
     times, places = np.empty(len(before) + len(after)), np.empty(len(before) + len(after), np.complex128)
     for index in range(len(times)):
         node = before[index] if index < len(before) else after[index - len(before)]
-        times[index], places[index] = stretch.steps[node] - stretch.steps[i], stretch.places[node]
+        times[index], places[index] = (stretch.steps[node] - stretch.steps[i]) / tempo, stretch.places[node]
     terms, turn, smooth, bent = fit_gap(times, places, span, radius)
-    across = velocity(stretch, i, j)
+    across = tempo * velocity(stretch, i, j)
     coming, going = (
-        velocity(stretch, before[max(len(before) - 3, 0)], i),
-        velocity(stretch, j, after[min(len(after) - 1, 2)]),
+        tempo * velocity(stretch, before[max(len(before) - 3, 0)], i),
+        tempo * velocity(stretch, j, after[min(len(after) - 1, 2)]),
     )
     pace = size(coming) + size(going) + 1
-    at = put(
-        row, 0, (np.log(min(span, _USUAL_SPAN)), 1.0 * (span == 1), np.log(radius / 4), np.log1p(size(across) / radius))
-    )
+    at = put(row, 0, (np.log(span), 1.0 * (span == 1), np.log(radius / 4), np.log1p(size(across) / radius)))
     at = put(
         row,
         at,

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.jit import Array, inner, kernel
 from ..model.network import Network, bundled, run_rows
 from ..search.candidates import CANDIDATE
-from .stretch import Stretch, at_step, company, contrast, level, put, size, unlikeness, velocity
+from .stretch import Stretch, at_step, company, contrast, level, put, size, smear, unlikeness, velocity
 
 STEPS, FRAMES = 3, 5  # the longest link in distinct frames, and in frames
 CHOICES = 3  # links that are kept on each side of a candidate
@@ -97,14 +97,6 @@ def _possible(stretch: Stretch, i: int, j: int) -> bool:
 
 
 @inner
-def _smear(one: np.void, motion: complex) -> tuple[float, float]:
-    """A streak lies along its motion and is no longer than one frame of it: how far it is across, and how long."""
-    across = abs((one["half"] * motion.conjugate()).imag) / (size(motion) + 0.5)
-    length = (2 * size(one["half"]) + 0.5 * one["radius"]) / (size(motion) + 0.5 * one["radius"])
-    return np.log1p(3 * across / one["radius"]), np.log(length)
-
-
-@inner
 def _rivals(stretch: Stretch, i: int, j: int) -> tuple[float, float]:
     """How many other likely candidates j's frame has, and how much nearer than j the nearest of them is to i."""
     count, nearest = 0, np.inf
@@ -126,8 +118,8 @@ def _describe_pair(stretch: Stretch, i: int, j: int, row: Array) -> None:
     at = put(row, 0, (span - 2, np.log(radius / 4), np.log1p(speed / radius), np.log1p(speed) / 2))
     at = put(row, at, (np.log1p(size(apparent) / radius), np.log1p(size(apparent - motion)), motion.imag / (speed + 1)))
     for one in (own, other):
-        across, length = _smear(one, motion)
-        at = put(row, at, (across, length, _smear(one, apparent)[0]))
+        across, length = smear(one, motion)
+        at = put(row, at, (across, length, smear(one, apparent)[0]))
         at = put(row, at, (level(one["odds"]), np.log1p(size(one["half"]) / radius), np.log1p(one["bustle"] / 4)))
     at = put(row, at, unlikeness(own, other))
     at = put(row, at, company(own, other))
@@ -182,5 +174,5 @@ def _describe_turn(stretch: Stretch, i: int, j: int, k: int, row: Array) -> None
         row, at, (pull.imag / (size(pull) + 0.5), np.log1p(4 * abs(pull.real) / radius), turn.real, abs(turn.imag))
     )
     at = put(row, at, (abs(np.log((early + 1) / (late + 1))), np.log(contrast(own) / 20)))
-    at = put(row, at, _smear(own, (before + after) * 0.5))
+    at = put(row, at, smear(own, (before + after) * 0.5))
     put(row, at, unlikeness(stretch.found[i], stretch.found[k]))

@@ -19,6 +19,7 @@ RADIUS_GATE = 0.4  # the paper's: relative difference
 # The least strength and quality of a recovered streak, and the most that its colour may differ: more is asked
 # beyond the end of a track than inside it.
 _INSIDE, _BEYOND = (3.5, 0.3, COLOR_GATE), (7.0, 0.8, 0.6 * COLOR_GATE)
+_STILL = 0.3  # half the length of a streak, in radii
 _SEARCH_BUDGET = 2500  # pixels
 _TURNS = np.exp(1j * np.radians(np.linspace(-15, 15, 7)))
 _LENGTHS = np.linspace(0.5, 1.5, 7)
@@ -51,6 +52,8 @@ def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
                 crop = fitter.crop(0, guess, window, _SEARCH_BUDGET)
                 start = track(crop, guess, known, window) if crop else None
             fit = start and fitter.fit(0, start, radius_slack=0.04)
+            if fit and not inside and _at_rest(fit.shape, guess):
+                return None, stage
             if fit and _lies_within(fit.shape, guess, 1.2 * window) and _passes(fit, known, fitter, inside):
                 return fit, stage
     if inside and fitter.frames[0].picture.contains(np.array(guesses[0].centre)):
@@ -75,6 +78,11 @@ def _predictions(fitter: TrackFitter) -> tuple[list[Motion], float]:
     if before is None or after is None:
         return motions, math.inf
     return motions, 1.5 * abs(before.place - after.place) + 0.6 * fitter.radius + 2
+
+
+def _at_rest(found: Shape, expected: Shape) -> bool:
+    """As on a tee or in a glove. Taken for the end of a streak, it would be put where the flight would have been."""
+    return abs(found.half) < _STILL * found.radius < _STILL * abs(expected.half)
 
 
 def _lies_within(found: Shape, expected: Shape, slack: float) -> bool:

@@ -3,6 +3,7 @@
 A head, a shirt or a logo can pass for a slow ball, but no disc explains it. A fast, clean streak is seldom false.
 """
 
+import cmath
 import math
 from dataclasses import dataclass
 from itertools import pairwise
@@ -23,7 +24,7 @@ class Tuning:
 
     sure: float = 5.0  # no fit overrules these, and no streak counts for more
     poor: float = 0.87  # quality
-    penalty: float = 4.0  # for each unit of quality under that,
+    penalty: float = 3.0  # for each unit of quality under that,
     slow: float = 2.0  # at a pace under this
     fixed: tuple[float, float] = (
         0.15,
@@ -32,8 +33,9 @@ class Tuning:
     # A streak earns the bonus as its quality, its strength and half its length in radii each rise through a range.
     bonus: float = 2.0
     clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
-    track: float = 0.3  # over the threshold, that a track needs on average
-    own: float = -0.7  # and each of its streaks,
+    rival: float = 1.0  # lost by a second ball, when only what is in play is wanted
+    brief: float = 1.2  # over the threshold, that a track which begins and ends in the window needs on average
+    own: float = -1.0  # and each streak of any track,
     hidden: float = -2.0  # or predictions
 
 
@@ -50,15 +52,17 @@ def sifted(around: dict[int, View], streaks: dict[int, list[Streak]], settings: 
     kept, doubt = [], settings.doubt
     for chain in unconfirmed_chains(streaks):
         own = chain[0]
-        seen = [streak for streak in chain.values() if streak.stage == Stage.DETECTOR] or [own]
-        bias = 0.0 if is_sure([own]) else _bias(around, chain, seen)
-        bias = min(bias, 0.0) if settings.in_play else bias
-        mean = fmean(min(streak.odds, TUNING.sure) for streak in seen)
-        # A prediction has no fit to judge. It stands or falls with the streaks at the ends of its gap.
+        seen = [streak for streak in chain.values() if streak.stage == Stage.DETECTOR]
+        # Deep in a gap there is no fit to judge. It stands or falls with the streaks at the gap's ends.
+        bridging = own.stage == Stage.PREDICTED or not (seen or cmath.isnan(own.before + own.after))
+        bias = 0.0 if is_sure([own]) or (bridging and not seen) else _bias(around, chain, seen or [own])
+        bias = min(bias, 0.0) - TUNING.rival * bool(kept) if settings.in_play else bias
+        mean = fmean(min(streak.odds, TUNING.sure) for streak in seen or [own])
+        brief = min(streaks) < min(chain) and max(chain) < max(streaks)
         if (
             is_sure([own])
-            or (own.stage == Stage.PREDICTED and own.odds > doubt + TUNING.hidden)
-            or (own.odds + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.track)
+            or (bridging and own.odds > doubt + TUNING.hidden)
+            or (own.odds + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.brief * brief)
         ):
             kept.append(own._replace(odds=own.odds + bias))
     return kept

@@ -83,6 +83,14 @@ def contrast(one: np.void) -> float:
 
 
 @inner
+def smear(one: np.void, motion: complex) -> tuple[float, float]:
+    """A streak lies along its motion and is no longer than one frame of it: how far it is across, and how long."""
+    across = abs((one["half"] * motion.conjugate()).imag) / (size(motion) + 0.5)
+    length = (2 * size(one["half"]) + 0.5 * one["radius"]) / (size(motion) + 0.5 * one["radius"])
+    return np.log1p(3 * across / one["radius"]), np.log(length)
+
+
+@inner
 def unlikeness(a: np.void, b: np.void) -> tuple[float, float, float, float, float]:
     """How two candidates differ: in size, the direction and strength of their contrast, hue and luma."""
     cosine = a["step"][0] * b["step"][0] + a["step"][1] * b["step"][1] + a["step"][2] * b["step"][2]

@@ -18,7 +18,8 @@ from .kinematics import Places
 from .links import STEPS, link_network
 from .stretch import Stretch
 
-OBJECT, IN_PLAY = range(2)  # what the network gives log odds of: a ball in flight, and that it is no stray
+# What the network gives log odds of: a ball in flight, that it is no stray, and that it is the one before it too.
+OBJECT, IN_PLAY, SAME = range(3)
 _HIDDEN_SECONDS = 2 / 3  # the longest gap: half a second behind a player, and the frames of going in and coming out
 _SHORTEST_GAP, _LONGEST_GAP = 20, 36  # frames, at any rate
 _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
@@ -26,6 +27,8 @@ _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
 _BENEFIT = {False: 1.0, True: 2.0}
 _STREAKY = 0.7  # half their length, in radii
 _IN_STEP = 0.35  # of a ball's motion sideways, by which its shadow's may differ
+_STRAY = 0.5  # log odds by which being in play has to be less likely than being a ball, to count against it
+_LEAP = -0.7  # log odds of being the same ball, under which a track is cut
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
@@ -76,14 +79,14 @@ def reach(rate: float) -> int:
 def balls_through(stretch: Stretch, links: Array, settings: Settings, corner: complex, longest: int) -> list[Track]:
     """The tracks that are balls at step 0 or end beside it, best first. `corner` is the picture's bottom right."""
     tracks, nodes, bounds, said = _judge(stretch, links, longest, corner, link_network("gap"), link_network("verdict"))
-    odds = said[:, IN_PLAY if settings.in_play else OBJECT]
+    odds = np.minimum(said[:, OBJECT], said[:, IN_PLAY] + _STRAY) if settings.in_play else said[:, OBJECT]
     found = []
     for start, end in zip(bounds.tolist(), bounds[1:].tolist()):
         rows = stretch.found[nodes[start:end]]
         plain = rows["odds"].mean() > 0 and np.abs(rows["half"]).sum() > _STREAKY * rows["radius"].sum()
         doubt = settings.doubt - _BENEFIT[bool(plain)]
         if odds[start:end].max() > doubt:
-            found += _ball(stretch, tracks, nodes[start:end], odds[start:end], doubt)
+            found += _balls(stretch, tracks, nodes[start:end], odds[start:end], said[start:end, SAME], doubt)
     found.sort(key=lambda track: -track.standing)
     return [track for index, track in enumerate(found) if not _is_shadow(track, found[:index])]
 
@@ -128,12 +131,12 @@ def _judge(
     return tracks, nodes, bounds[: count + 1], run_rows(verdict, evidence_table(stretch, tracks, nodes, corner))
 
 
-def _ball(stretch: Stretch, tracks: Tracks, nodes: Array, odds: Array, doubt: float) -> list[Track]:
-    """The believed part of a track that has step 0 in it or beside it, if there is one."""
+def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, odds: Array, same: Array, doubt: float) -> list[Track]:
+    """The believed parts of a track that have step 0 in them or beside them."""
     believed = np.flatnonzero(odds > doubt).tolist()
-    parts = [[believed[0]]]
+    parts, balls = [[believed[0]]], []
     for index in believed[1:]:
-        if index - parts[-1][-1] > _DOUBTED + 1:
+        if index - parts[-1][-1] > _DOUBTED + 1 or (index - parts[-1][-1] == 1 and same[index] < _LEAP):
             parts.append([])
         parts[-1].append(index)
     for part in parts:
@@ -146,5 +149,5 @@ def _ball(stretch: Stretch, tracks: Tracks, nodes: Array, odds: Array, doubt: fl
         after = int(np.searchsorted(steps, 0))
         beside = part[after if 0 in steps else max(after - 1, 0) : after + 1]
         traceable = tracks.traceable[nodes[beside[0] + 1 : beside[-1] + 1]].min(initial=np.inf)
-        return [Track(steps, found, float(min(odds[beside].min(), traceable)), float(odds[part].sum()))]
-    return []
+        balls.append(Track(steps, found, float(min(odds[beside].min(), traceable)), float(odds[part].sum())))
+    return balls
