@@ -36,7 +36,7 @@ class Tuning:
     rival: float = 1.0  # lost by a second ball, when only what is in play is wanted
     brief: float = 1.2  # over the threshold, that a track which begins and ends in the window needs on average
     own: float = -1.0  # and each streak of any track,
-    hidden: float = -2.0  # or predictions
+    hidden: float = -2.0  # or a prediction that has one of those near it
 
 
 TUNING = Tuning()
@@ -61,7 +61,7 @@ def sifted(around: dict[int, View], streaks: dict[int, list[Streak]], settings: 
         brief = min(streaks) < min(chain) and max(chain) < max(streaks)
         if (
             is_sure([own])
-            or (bridging and own.odds > doubt + TUNING.hidden)
+            or (bridging and own.odds > doubt + TUNING.hidden * bool(seen))
             or (own.odds + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.brief * brief)
         ):
             kept.append(own._replace(odds=own.odds + bias))
