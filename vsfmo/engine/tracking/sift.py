@@ -49,7 +49,7 @@ def is_sure(streaks: list[Streak]) -> bool:
 
 def sifted(around: dict[int, View], streaks: dict[int, list[Streak]], settings: Settings) -> list[Streak]:
     """Those of step 0 that stand, with their odds set anew. A reflection or a flake fits well too."""
-    kept, doubt = [], settings.doubt
+    kept, doubt = list[Streak](), settings.doubt
     for chain in unconfirmed_chains(streaks):
         own = chain[0]
         seen = [streak for streak in chain.values() if streak.stage == Stage.DETECTOR]
