@@ -143,10 +143,10 @@ def children(process):
         ("ffmpeg", "SIGKILL", "encoder"),
     ],
 )
-def test_interrupted_job(tmp_path, env, victim, sent, message):
+def test_interrupted_job(tmp_path, victim, sent, message):
     (tmp_path / "own.vpy").write_text(ENDLESS)
     process = subprocess.Popen(
-        [*media.COMMAND, "render", "own.vpy", "-o", "out.mkv"], cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True
+        [*media.COMMAND, "render", "own.vpy", "-o", "out.mkv"], cwd=tmp_path, stderr=subprocess.PIPE, text=True
     )
     try:
         for _ in range(1200):
