@@ -1,6 +1,6 @@
 """Running the small learned networks inside other kernels. training/ makes their weights.
 
-NumPy's BLAS is slower at these sizes, wakes threads of its own for every product, and cannot be called from a kernel.
+NumPy takes twice as long at these sizes, wakes threads of its own for every product, and cannot run in a kernel.
 """
 
 from collections.abc import Mapping
