@@ -1,6 +1,6 @@
 """Dense flow by matching blocks from coarse to fine, for the wanted cells only.
 
-OpenCV's DIS is several times slower on the same regions (benchmarks/kernels.py), and cannot be told which pixels count.
+OpenCV's DIS is as fast on the same region (benchmarks/kernels.py), but cannot be told which pixels count.
 """
 
 from typing import Any
