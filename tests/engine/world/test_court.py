@@ -68,6 +68,15 @@ def test_pose_ends_at_a_cut():
     assert ["FmoPose" in frame.props for frame in vsfmo.Trajectory(clip).frames()] == [True] * 6 + [False] * 6
 
 
+def test_one_key_frame_that_finds_another_court_is_outvoted():
+    court, table = (empty(sport, broadcast(sport, SIZE)).render(0) for sport in ("badminton", "table-tennis"))
+    clip = clip_from([court])[0] * 16 + clip_from([table]) + clip_from([court])[0] * 16
+    clip = clip.std.SetFrameProps(
+        FmoCount=0, FmoCut=0, FmoRepeat=0, FmoLighting=[1, 0], FmoTransform=[1, 0, 0, 0, 1, 0]
+    )
+    assert {tuple(frame.props["FmoCourt"]) for frame in vsfmo.Trajectory(clip).frames()} == {(6.1, 13.4)}
+
+
 def test_corners_do_not_hold_once_the_camera_moves():
     lens = broadcast("tennis", SIZE)
     clip = posed(empty("tennis", lens, 8, pan=line(0j, 4.0)), court="tennis", corners=lens.corners("tennis"))

@@ -109,6 +109,29 @@ def test_slowed_footage_has_no_number(sport, slow):
     assert [ball.true_speed for (ball,) in found if ball.true_speed] == []
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_sped_up_footage_has_no_number_even_in_a_short_clip(seed):
+    found = measured("tennis", seed, np.arange(48) * 1.3 / RATE)
+    assert [ball.true_speed for (ball,) in found if ball.true_speed] == []
+
+
+def test_size_of_the_ball_tells_its_depth_from_behind():
+    rally, times = rally_of("table-tennis"), np.arange(60) / RATE
+    lens = Lens.looking((0.1, -14, 2.5), (0, 0, 0.1), 4.5, SIZE)
+    marked = as_props(rally, lens, times)
+    radii = 0.02 * 4.5 * SIZE[0] / np.linalg.norm(rally.place(times) - (0.1, -14, 2.5), axis=1)
+    sized = marked.std.FrameEval(lambda n: marked.std.SetFrameProps(FmoRadius=radii[n]))
+    without, given = (
+        found_in(vsfmo.Trajectory(clip, court="table-tennis", corners=lens.corners("table-tennis")))
+        for clip in (marked, sized)
+    )
+    errors = [
+        np.median([ball.flight.position.error for (ball,) in found if ball.position]) for found in (without, given)
+    ]
+    assert errors[1] < 0.9 * errors[0]
+    assert np.median(speed_errors(rally, given, times)) < 0.05
+
+
 def test_events_need_no_court():
     side = Lens.looking((4.5, 0, 0.8), (0, 0, 0.1), 1.1, SIZE)
     found = found_in(vsfmo.Trajectory(as_props(rally_of("table-tennis"), side, np.arange(90) / RATE)))

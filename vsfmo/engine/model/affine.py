@@ -28,6 +28,11 @@ class Affine(NamedTuple):
     def matrix(self) -> Array:
         return np.array(self, np.float64).reshape(2, 3)
 
+    @property
+    def scale(self) -> float:
+        """By which it enlarges, as the mean over all directions."""
+        return float(abs(self.xx * self.yy - self.xy * self.yx) ** 0.5)
+
     def then(self, other: Affine) -> Affine:
         """This map followed by `other`."""
         if other == IDENTITY:

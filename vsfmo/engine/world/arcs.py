@@ -9,13 +9,17 @@ import numpy as np
 from ..model.flight import Estimate, Vector
 from ..model.jit import Array
 from ..model.pose import Pose
-from .ballistics import GRAVITY, START, UNKNOWNS, flown
+from .ballistics import GRAVITY, LIFT, START, UNKNOWNS, VELOCITY, flown
 from .misfit import BOUNCE, FREE, HIT, Evidence, normal_equations
-from .sports import Court
+from .sports import SHUTTLE, Court
 from .turns import Samples
 
 _ROUNDS, _SETTLED = 40, 0.03  # of Levenberg and Marquardt, and the gain in cost at which it stops
 _SHARED_ERROR = 1.4  # neighbouring samples err alike, so that many of them say less than they seem to
+_BRAKED, _AIMS = 0.7, 4  # drag times distance from which a guess is aimed, and in how many steps
+_FEWEST_SIZES = 5
+_MANY, _SMOOTHEST = 12, 0.42  # samples of an arc, and the least roughness that they are believed
+_STRAINED = 15.0  # the cost of lift, drag and contacts, beyond which an arc makes itself and its neighbours less sure
 _RIVAL = 5.0  # in cost
 _POSE_ERROR = 0.012  # share of a speed, and of the court's length
 
@@ -58,10 +62,16 @@ class Fit(NamedTuple):
         before, after = (self.states(arc, self.arcs[k, START, None])[0][0, 3:] for arc in (k - 1, k))
         return before, after
 
+    def spread(self, k: int) -> Array:
+        """The covariance of arc k's unknowns. Many samples that fit better than their errors say have smaller ones."""
+        own, (first, end) = slice(k * UNKNOWNS, (k + 1) * UNKNOWNS), self.evidence.bounds[k]
+        scale = max(self.roughness(k), _SMOOTHEST if end - first >= _MANY else 1.0)
+        scale *= max(self.costs[max(k - 1, 0) : k + 2, 1].max() / _STRAINED, 1.0) ** 2
+        return np.asarray(np.linalg.solve(self.matrix, np.eye(len(self.matrix))[:, own])[own] * scale)
+
     def read(self, k: int, times: Array) -> list[tuple[Estimate[Vector], Estimate[float]]]:
         """The place and the speed at each time."""
-        (states, slopes), own = self.states(k, times), slice(k * UNKNOWNS, (k + 1) * UNKNOWNS)
-        spread = np.linalg.solve(self.matrix, np.eye(len(self.matrix))[:, own])[own] * max(self.roughness(k), 1.0)
+        (states, slopes), spread = self.states(k, times), self.spread(k)
         speeds = np.linalg.norm(states[:, 3:], axis=1) + 1e-9
         gains = np.einsum("na,nau->nu", states[:, 3:] / speeds[:, None], slopes[:, 3:])
         speed_errors = np.sqrt(np.abs((gains @ spread * gains).sum(axis=1)) + (_POSE_ERROR * speeds) ** 2)
@@ -97,6 +107,7 @@ class Fitter:
             np.array([span[:2] for span in spans]),
             np.array([span.start for span in spans]),
             np.column_stack([[span.time for span in spans], slack]) / self._rate,
+            np.array([self._receding(span) for span in spans]),
             self._court.ball,
             self._court.size,
             gravity_spread,
@@ -106,6 +117,14 @@ class Fitter:
         )
         best, *others = sorted((_descended(evidence, arcs) for arcs in guesses), key=lambda fit: fit.cost)
         return best._replace(rivals=tuple(fit for fit in others if fit.cost < best.cost + _RIVAL))
+
+    def _receding(self, span: Span) -> tuple[float, float]:
+        """By the trend of the ball's radius, with its error. A shuttle's outline changes as it turns."""
+        times, radii = (values[span.first : span.end] for values in (self._samples.times, self._samples.radii))
+        if len(times) < _FEWEST_SIZES or self._court.ball == SHUTTLE:
+            return 0.0, np.inf
+        since = times - times.mean()
+        return float(since @ np.log(radii) / (since @ since) * (times[0] - times[-1])), self._samples.size_error
 
     def _guess(self, spans: Sequence[Span], way: int) -> Array:
         """Each arc runs between the likeliest points on the rays of its first and last samples."""
@@ -117,7 +136,8 @@ class Fitter:
             lasts = (self._samples.times[span.end - 1] - self._samples.times[span.first]) / self._rate
             slowing = min(self._court.ball.drag * math.dist(first, last), 3.0) + 1e-3
             velocity = (last - first) / lasts * math.expm1(slowing) / slowing + [0, 0, GRAVITY * lasts / 2]
-            arcs.append([*first, *velocity, 0, 0, 0, 0, 0, span.time / self._rate])
+            arc = np.array([*first, *velocity, 0, 0, 0, 0, 0, span.time / self._rate])
+            arcs.append(_aimed(arc, last, lasts, self._court.ball.drag) if slowing > _BRAKED else arc)
         return np.array(arcs)
 
     def _on_ray(self, index: int, grounded: bool, half: int) -> Array:
@@ -127,6 +147,15 @@ class Fitter:
         weighted = direction / np.array([court.width / 3, court.length / 5, spread]) ** 2
         depth = weighted @ ([0, 0.38 * half * court.length, height] - camera) / (weighted @ direction)
         return np.asarray(camera + direction * max(depth, 0.5))
+
+
+def _aimed(arc: Array, target: Array, seconds: float, drag: float) -> Array:
+    """The arc with the velocity that brings it to `target`. A shuttle's clear is nothing like a parabola."""
+    for _ in range(_AIMS):
+        (state,), (slopes,) = flown(arc, 0.0, np.array([seconds]), drag)
+        change = np.linalg.lstsq(slopes[:3, VELOCITY:LIFT], target - state[:3])[0]
+        arc[VELOCITY:LIFT] += change / max(np.linalg.norm(change) / np.linalg.norm(arc[VELOCITY:LIFT]), 1.0)
+    return arc
 
 
 def _descended(evidence: Evidence, arcs: Array) -> Fit:

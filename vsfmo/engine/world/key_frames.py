@@ -11,16 +11,31 @@ _AGREED = 0.03  # of the court's size in the picture: two key frames that differ
 _AT_REST = 0.006  # of the picture's width, by which a camera may shake
 
 
+def _agree(one: Pose, other: Pose) -> bool:
+    corners = one.project(one.corners)
+    slack = _AGREED * np.nanmax(np.abs(corners - np.nanmean(corners)), initial=0)
+    return one.size == other.size and bool(np.abs(other.project(one.corners) - corners).max() < slack)
+
+
+def without_strays(keys: Mapping[int, Pose]) -> dict[int, Pose]:
+    """A shot's key frames, but for one that finds what no other does while they agree: a table in a court's lines."""
+    confirmed = {n for n, key in keys.items() if any(_agree(key, keys[other]) for other in keys if other != n)}
+    sizes = {keys[n].size for n in confirmed}
+
+    def stray(n: int) -> bool:
+        between = min(confirmed) < n < max(confirmed)
+        return n not in confirmed and (between or keys[n].size not in sizes)
+
+    return {n: key for n, key in keys.items() if not (confirmed and stray(n))}
+
+
 def between_keys(keys: Mapping[int, Pose], number: int, reach: int, to_scene: Affine) -> Pose | None:
     """`keys` are by frame number and lead to one fixed view. Those within `reach` count, the nearer the more."""
     near = sorted((key for key in keys if abs(key - number) < reach), key=lambda key: abs(key - number))
     if not near:
         return None
     first = keys[near[0]]
-    corners = first.project(first.corners)
-    slack = _AGREED * np.nanmax(np.abs(corners - np.nanmean(corners)), initial=0)
-    alike = [key for key in near[1:] if keys[key].size == first.size]
-    alike = [near[0], *(key for key in alike if np.abs(keys[key].project(first.corners) - corners).max() < slack)]
+    alike = [near[0], *(key for key in near[1:] if _agree(first, keys[key]))]
     weights = [reach - abs(key - number) for key in alike]
     matrix = np.average([keys[key].matrix for key in alike], axis=0, weights=weights)
     return Pose(matrix, first.size).moved(to_scene.inverse())

@@ -15,6 +15,7 @@ FREE, BOUNCE, HIT = range(3)  # what starts an arc
 _TAILS = 5.0  # degrees of freedom
 _DRAG_SPREAD, _DRAG_CHANGE = 0.16, 0.05  # in its logarithm: against the usual one, and from arc to arc
 _SIDESPIN = 0.6  # of the lift from topspin
+_SPIN_KEPT, _SPIN_CHANGE = 0.7, 0.6  # in a bounce: the share of the lift that stays, and the spread, of the usual one
 _SWERVE = 0.3  # of `Missile.slip`, to the side
 _AT_BOUNCE, _AT_HIT = 0.2, 0.35  # diameters by which two arcs miss each other
 KNOWN_GRAVITY = 0.005
@@ -30,6 +31,7 @@ class Evidence(NamedTuple):
     bounds: Array  # its first sample, and one past its last
     starts: Array  # FREE, BOUNCE or HIT
     events: Array  # the time that its start has in the picture, and the error of that
+    receding: Array  # the logarithm of its last sample's depth over its first's, as their sizes tell it, and its error
     ball: Missile
     size: tuple[float, float]  # of the court
     gravity_spread: float  # in its logarithm
@@ -55,6 +57,7 @@ def normal_equations(arcs: Array, evidence: Evidence) -> tuple[Array, Array, Arr
         costs[k, 1] = _usual(system, at, row, arcs, k, evidence)
         costs[k, 1] += _in_bounds(system, at, row, states[1], slopes[1], evidence)
         costs[k, 1] += _in_bounds(system, at, row, states[-2], slopes[-2], evidence)
+        costs[k, 1] += _shrinking(system, at, row, states, slopes, evidence, k)
         if k and evidence.starts[k] != FREE:
             costs[k, 1] += _contact(
                 system, at, row, (end, states[0]), (end_slopes, slopes[0]), arcs[k - 1], evidence, k
@@ -90,6 +93,20 @@ def _sample(system: Array, at: int, row: Array, ray: Array, state: Array, slopes
 
 
 @inner
+def _shrinking(system: Array, at: int, row: Array, states: Array, slopes: Array, evidence: Evidence, k: int) -> float:
+    """From behind, the ball's size is nearly all that shows of its depth."""
+    miss = -evidence.receding[k, 0]
+    for sign, sample, index in ((-1, evidence.bounds[k, 0], 1), (1, evidence.bounds[k, 1] - 1, len(states) - 2)):
+        ray, state = evidence.rays[sample, 2], states[index]
+        depth = max(ray[0] * state[0] + ray[1] * state[1] + ray[2] * state[2] + ray[3], 0.05)
+        miss += sign * np.log(depth)
+        for axis in range(3):
+            for unknown in range(START):
+                row[UNKNOWNS + unknown] += sign * ray[axis] / depth * slopes[index, axis, unknown]
+    return _term(system, at, row, miss, evidence.receding[k, 1])
+
+
+@inner
 def _usual(system: Array, at: int, row: Array, arcs: Array, k: int, evidence: Evidence) -> float:
     """The arc's own unknowns, and those that it shares with the one before."""
     lift, cost = evidence.ball.lift, 0.0
@@ -101,6 +118,10 @@ def _usual(system: Array, at: int, row: Array, arcs: Array, k: int, evidence: Ev
             row[unknown] = -1
             change = _DRAG_CHANGE if unknown == DRAG else KNOWN_GRAVITY
             cost += _term(system, at, row, miss - arcs[k - 1, unknown], change)
+        elif unknown < DRAG and evidence.starts[k] == BOUNCE:
+            row[unknown] = -_SPIN_KEPT
+            change = _SPIN_CHANGE * spreads[unknown - LIFT]
+            cost += _term(system, at, row, miss - _SPIN_KEPT * arcs[k - 1, unknown], change)
         else:
             cost += _term(system, at, row, miss, spreads[unknown - LIFT])
     return cost

@@ -22,6 +22,8 @@ class Tuning:
     least_error: tuple[float, float] = (0.12, 0.02)  # pixels, and radii
     unexplained: float = 0.45  # radii more, times the share of a streak that no disc explains, as of a tumbling shuttle
     most_error: tuple[float, float] = (0.7, 0.2)
+    # The error of a change of size: at least, for what no disc explains, and for each pixel that a radius is unresolved.
+    size_error: tuple[float, float, float] = (0.006, 0.7, 0.06)
     jitter: tuple[float, float] = (0.01, 0.15)  # the least and most error of a frame's time, in frames
     doubtful: float = 2.0  # times the error, for an object that was recovered or fits poorly
     clean: float = 0.5  # quality
@@ -29,6 +31,7 @@ class Tuning:
 
 
 TUNING = Tuning()
+_RESOLVED = 3.5  # pixels of radius
 _LOW_QUANTILE, _ITS_SIZE = 0.35, 0.454  # of the size of a normal error. Turns spoil the higher ones.
 
 
@@ -109,11 +112,12 @@ def _joined(moments: Sequence[Moment], tracks: list[list[Member]], rate: float) 
 def _samples(moments: Sequence[Moment], seen: list[Member], clock: Array) -> Samples:
     objects, times = [moments[at].objects[own] for at, own in seen], clock[[at for at, _ in seen]]
     places = np.array([moments[at].to_scene(one.centre) for (at, _), one in zip(seen, objects)])
-    radii, velocities = np.array([one.radius for one in objects]), np.gradient(places, times) + 1e-9
+    radii = np.array([one.radius * moments[at].to_scene.scale for (at, _), one in zip(seen, objects)])
+    velocities, unexplained = np.gradient(places, times) + 1e-9, 1 - float(np.median([one.quality for one in objects]))
     speeds, radius = np.abs(velocities), float(np.median(radii))
     misses = _roughness(times, places) * (speeds / velocities)[2:-2]
     least, most = (pixels + share * radius for pixels, share in (TUNING.least_error, TUNING.most_error))
-    least = min(least + TUNING.unexplained * radius * (1 - float(np.median([one.quality for one in objects]))), most)
+    least = min(least + TUNING.unexplained * radius * unexplained, most)
     error, jitter = least, TUNING.jitter[0]
     if len(misses):
         error = float(np.clip(np.quantile(np.abs(misses.imag), _LOW_QUANTILE) / _ITS_SIZE, least, most))
@@ -121,7 +125,10 @@ def _samples(moments: Sequence[Moment], seen: list[Member], clock: Array) -> Sam
         jitter = float(np.clip(lag, *TUNING.jitter))
     sure = [one.quality > TUNING.clean and one.stage in (Stage.DETECTOR, Stage.LOADED) for one in objects]
     doubt = np.where(sure, 1.0, TUNING.doubtful)
-    return Samples(times, places, velocities / speeds, np.hypot(error, jitter * speeds) * doubt, error * doubt, radii)
+    along, across = np.hypot(error, jitter * speeds) * doubt, error * doubt
+    size_error = float(np.dot(TUNING.size_error, (1, unexplained, max(_RESOLVED - radius, 0))))
+    measured = 2 * len({one.radius for one in objects}) > len(objects)  # and not one figure, as from a user's marks
+    return Samples(times, places, velocities / speeds, along, across, radii, size_error if measured else np.inf)
 
 
 def _roughness(times: Array, places: Array) -> Array:

@@ -26,8 +26,10 @@ class Tuning:
     tied: int = 2  # arcs on each side that are fitted with those that are wanted
     roughness: float = 3.0  # of an arc that fits
     strain: float = 40.0  # the cost of an arc's lift, drag and contacts, up to which it is a flight
-    # Footage has been retimed if it fits better by this much with another gravity, whose logarithm is this far off.
-    retimed: tuple[float, float] = (7.0, 0.28)
+    # Footage has been retimed if the logarithm of its gravity is this far off, and plainly so: by the gain in cost, or
+    # in errors. The gain alone misses some, since the heavy tails let even a known gravity give way.
+    retimed: float = 0.28
+    plainly: tuple[float, float] = (7.0, 2.7)
     least_jump: float = 0.2  # of the speed; a smaller change is a fault of the fit and no event
     rebound: float = 0.8  # of its speed: a ball that leaves a net or a wall with less has not been hit
     half_volley: float = 2.0  # diameters above the ground
@@ -105,7 +107,9 @@ def _in_space(fitter: Fitter, spans: list[Span], rate: float) -> tuple[Fit, bool
     """The fit, whether the footage runs at its true speed, and the arcs with their events' times from the fit."""
     spans, free = spans_in_space(fitter, spans)
     fit = fitter.fit(spans, KNOWN_GRAVITY, free)
-    true = bool(fit.cost - free.cost < TUNING.retimed[0] or abs(free.arcs[0, WEIGHT]) < TUNING.retimed[1])
+    off = abs(float(free.arcs[0, WEIGHT]))
+    plain = fit.cost - free.cost > TUNING.plainly[0] or off > TUNING.plainly[1] * free.spread(0)[WEIGHT, WEIGHT] ** 0.5
+    true = not (plain and off > TUNING.retimed)
     fit = fit if true else free
     timed = (span._replace(time=time * rate) for span, time in zip(spans[1:], fit.arcs[1:, START].tolist()))
     return fit, true, [spans[0], *timed]

@@ -40,6 +40,7 @@ class Samples(NamedTuple):
     along: Array  # the error in that direction, which uneven timing adds to
     across: Array
     radii: Array
+    size_error: float  # in the logarithm of the ratio of two radii
 
 
 class Leg(NamedTuple):

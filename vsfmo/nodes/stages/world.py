@@ -12,7 +12,7 @@ from ...engine.model.flight import Flight
 from ...engine.model.pose import NO_COURT, Pose
 from ...engine.scene.timeline import twin_of
 from ...engine.world.court_search import find_court
-from ...engine.world.key_frames import at_rest, between_keys
+from ...engine.world.key_frames import at_rest, between_keys, without_strays
 from ...engine.world.rallies import Moment
 from ...engine.world.sports import Court
 from ...engine.world.trajectory import Setting, flights
@@ -96,6 +96,7 @@ def _results(blocks: list[_Block], own: int, task: Task, rate: float, keeps: boo
             for index, block in enumerate(blocks)
             if block.key and (twin := twin_of(cameras, index * BLOCK)) in to_scene
         }
+        keys = without_strays(keys)
         given = task.given(geometry) if task.given and at_rest(list(to_scene.values()), size) else None
         moments = []
         for objects, (n, transform) in zip(near.objects.values(), to_scene.items()):
