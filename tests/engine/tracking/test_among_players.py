@@ -1,5 +1,6 @@
 """Detect where free flight ends: at players, in crowds, in slow motion, and among things that only look like balls."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from support import BALL, HEIGHT, WIDTH, centre_errors, clip_from, clip_of, found_in, images_of, scene, without_balls
 
 import vsfmo
+from vsfmo.engine.fitting.likelihood import SMOOTH
+from vsfmo.engine.tracking.streaks import Streak, turning
 from vsfmo.simulation.balls import Ball, dropped, line, panels
 from vsfmo.simulation.clutter import Glints, Prop, flakes, logo
 from vsfmo.simulation.players import Player, Vehicle
@@ -133,6 +136,50 @@ def test_preset_passes_over_a_reflection():
     image = Ball(lambda time: WIDTH - ball.path(time).conjugate(), 4, (0.5, 0.5, 0.5), label=False)
     one = scene(ball, image)
     assert f1(one, detected(one, preset="squash", max_objects=4)) >= 0.95
+
+
+def test_preset_loses_nothing_of_a_lone_ball():
+    one = scene(Ball(line(110 + 110j, 6 - 4j, 0.3), 3), players=(Player(line(200 + 130j, -1), 200, 0.4, 7),), frames=30)
+    plain, preset = (centre_errors(one, detected(one, preset=name)) < 3 for name in (None, "tennis"))
+    assert plain.sum() > 25
+    assert (preset >= plain).all()
+
+
+def test_shadow_of_a_grey_ball_on_a_wall_is_not_marked():
+    path = line(40 + 150j, 14 - 8j, 0.8)
+    one = scene(Ball(path, 5, (0.3, 0.3, 0.3), shadow=lambda time: path(time) + 22 + 30j), frames=20)
+    one = replace(one, background=np.full_like(one.background, 0.2))
+    assert f1(one, detected(one)) >= 0.95
+
+
+def test_faint_long_streak_is_found_beside_a_crowd_of_specks():
+    def specks(image, time):
+        places = np.random.default_rng(int(time)).uniform((0, 290), (WIDE[0] - 3, WIDE[1] - 3), (150, 2))
+        for x, y in places.astype(int):
+            image[y : y + 3, x : x + 3] = 1
+
+    ball = Ball(line(70 + 120j, 125, 4), 22, (0.7, 0.6, 0.3))
+    one = scene(ball, frames=5, size=WIDE, exposure=0.95, overlay=specks, photo="brick")
+    assert (centre_errors(one, detected(one)) < 5).all()
+
+
+@pytest.mark.parametrize("end", [222, 240])
+def test_ball_that_hides_for_a_moment_makes_no_repeat(end):
+    one = scene(Ball(line(20 + 100j, 30 + 2j), 5), posts=((150, end),), noise=0)
+    assert not any(frame.props["FmoRepeat"] for frame in vsfmo.CameraMotion(clip_of(one)).frames())
+
+
+def test_bounce_that_two_tracks_share_is_one_streak():
+    def leg(centre, half, before, after):
+        return Streak(centre, half, 0j, 5.0, 1.0, SMOOTH, 1, 1, 1, 0.9, 30.0, 0.2, 5.0, 1.0, 0, before, after)
+
+    unknown = complex(np.nan, np.nan)
+    down, up = leg(90 + 90j, 10 + 10j, 50 + 50j, unknown), leg(105 + 95j, 5 - 5j, unknown, 140 + 60j)
+    whole = turning(down, up)
+    assert whole.shape.sweep().path == pytest.approx([80 + 80j, 100 + 100j, 110 + 90j])
+    assert (whole.before, whole.after) == (50 + 50j, 140 + 60j)
+    assert turning(up, down) is None
+    assert turning(down, up._replace(centre=140 + 95j)) is None
 
 
 def test_ball_is_found_among_glints():

@@ -48,6 +48,12 @@ class Shape(NamedTuple):
         return abs(self.half - self.bend) * (1 + self.knot) + abs(self.half + self.bend) * (1 - self.knot)
 
 
+def cornered(corner: complex, coming: complex, going: complex, knot: float, radius: float) -> Shape:
+    """A V. Its legs' velocities are for each unit of s."""
+    half, bend = (going + coming) / 2, (going - coming) / 2
+    return Shape(corner - half * knot + bend * (1 + knot**2) / 2, half, bend, radius, 1.0, knot)
+
+
 class Fit(NamedTuple):
     shape: Shape
     light: Array  # the ball's colour in linear RGB

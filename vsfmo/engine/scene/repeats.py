@@ -1,6 +1,7 @@
 """Telling a repeated frame from one in which little moves."""
 
 from collections.abc import Sequence
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ LONGEST_RUN = 2  # repeats in a row, as in 24 or 25 in 60; a longer stillness is
 _NOISE_LEVELS = 8  # summed over the three planes; compression alone seldom moves a pixel further
 _PEAK_RATIO, _ENERGY_RATIO = 0.5, 0.06  # of the changes before and after, at most
 _MEAN_RATIO = 0.5  # a repeat also repeats the sensor's noise
+_TAPER = 0.62  # of the energy a frame further out. A ball that goes into hiding changes one place, and not two.
 _BUSY_PIXELS = 400  # more than this moving on both sides is more than a ball that hid for a frame
 
 
@@ -45,15 +47,26 @@ def is_repeat(changes: Sequence[Change | None], index: int) -> bool:
     """Whether frame `index` repeats its predecessor. None stands for a cut or an end of the clip.
 
     A repeat is a dip in change between two moving frames. A lone ball that hides for a moment makes the same
-    dip, so the dip also has to lack noise, stop a busy scene, or recur.
+    dip, so the dip also has to stop a busy scene, recur, or be sudden and lack noise.
     """
     own, around = changes[index], _around_dip(changes, index)
     if own is None or around is None:
         return False
-    if own.mean <= _MEAN_RATIO * around.mean or around.energy > _BUSY_PIXELS * (around.peak / 2) ** 2:
+    clean = own.mean <= _MEAN_RATIO * around.mean and not _tapers(changes, index)
+    if clean or around.energy > _BUSY_PIXELS * (around.peak / 2) ** 2:
         return True
     others = range(LONGEST_RUN, len(changes) - LONGEST_RUN)
     return any(abs(other - index) > 1 and _around_dip(changes, other) for other in others)
+
+
+def _tapers(changes: Sequence[Change | None], index: int) -> bool:
+    """Whether the change fades into the dip and out of it."""
+    ratios = []
+    for side in (changes[index + 1 :], changes[:index][::-1]):
+        energies = [change.energy for change in takewhile(bool, side[: LONGEST_RUN + 1]) if change]
+        moving = [energy for energy in energies if energy > _ENERGY_RATIO * max(energies)]
+        ratios += [near / far for near, far in pairwise(moving[:2])]
+    return sum(ratios) < _TAPER * len(ratios)
 
 
 def _around_dip(changes: Sequence[Change | None], index: int) -> Change | None:

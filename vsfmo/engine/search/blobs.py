@@ -7,7 +7,9 @@ from .boxes import ANGLE, AREA_RATIO, BEND, CLUTTER, COLUMNS, LENGTH, LEVEL, PEA
 from .pyramid import halved, mean_around, strongest_peaks
 from .stroke_test import measure_stroke
 
-MAX_BLOBS = 64  # a frame, the most salient first: the cap that keeps confetti and noise affordable
+MAX_BLOBS = 70  # a frame, the most salient first: the cap that keeps confetti and noise affordable
+# The last few are kept for coarse levels. A long, faint streak would lose to the specks of a net or a crowd.
+_RESERVED, _COARSE = 6, 3
 _MAX_SEEDS = 100  # a level
 _MAX_AREA = 900  # pixels of a level; anything larger belongs to a coarser one
 _MAX_RADIUS = 6.0  # likewise
@@ -27,11 +29,22 @@ def find_blobs(magnitude: Array, gain: float, chosen: Array) -> int:
             count += _find_at_level(image, mean_around(coarse), level, floor / gain, found[:count], found[count:])
         image, middle = middle, coarse
     for index in range(min(count, MAX_BLOBS)):
-        best = found[:count, SALIENCE].argmax()
+        best = _most_salient(found[:count], _COARSE if index >= MAX_BLOBS - _RESERVED else 0)
         for column in range(COLUMNS):
             chosen[index, column] = found[best, column]
         found[best, SALIENCE] = 0
     return min(count, MAX_BLOBS)
+
+
+@inner
+def _most_salient(found: Array, least_level: int) -> int:
+    """Of those from `least_level` up, if any is left."""
+    best, most = 0, 0.0
+    for index, blob in enumerate(found):
+        salience = blob[SALIENCE] * (1.0 if blob[LEVEL] >= least_level else 1e-3)
+        if salience > most:
+            best, most = index, salience
+    return best
 
 
 @inner

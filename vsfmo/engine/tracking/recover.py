@@ -51,7 +51,7 @@ def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
             else:
                 crop = fitter.crop(0, guess, window, _SEARCH_BUDGET)
                 start = track(crop, guess, known, window) if crop else None
-            fit = start and fitter.fit(0, start, radius_slack=0.04)
+            fit = start and fitter.fit(0, start, sized=True)
             if fit and not inside and _at_rest(fit.shape, guess):
                 return None, stage
             if fit and _lies_within(fit.shape, guess, 1.2 * window) and _passes(fit, known, fitter, inside):

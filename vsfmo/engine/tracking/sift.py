@@ -26,14 +26,14 @@ class Tuning:
     poor: float = 0.87  # quality
     penalty: float = 3.0  # for each unit of quality under that,
     slow: float = 2.0  # at a pace under this
-    fixed: tuple[float, float] = (
-        0.15,
-        4.0,
-    )  # the pace in the picture under which a thing is a graphic, and its penalty
+    # The pace in the picture under which a thing is a graphic, and its penalty.
+    fixed: tuple[float, float] = (0.15, 4.0)
     # A streak earns the bonus as its quality, its strength and half its length in radii each rise through a range.
     bonus: float = 2.0
     clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
     rival: float = 1.0  # lost by a second ball, when only what is in play is wanted
+    # A game has one size of ball. What is so many times larger than every sure one loses so much.
+    oversize: tuple[float, float] = (2.2, 2.0)
     brief: float = 1.2  # over the threshold, that a track which begins and ends in the window needs on average
     own: float = -1.0  # and each streak of any track,
     hidden: float = -2.0  # or a prediction that has one of those near it
@@ -50,13 +50,17 @@ def is_sure(streaks: list[Streak]) -> bool:
 def sifted(around: dict[int, View], streaks: dict[int, list[Streak]], settings: Settings) -> list[Streak]:
     """Those of step 0 that stand, with their odds set anew. A reflection or a flake fits well too."""
     kept, doubt = list[Streak](), settings.doubt
+    known = max((one.radius for own in streaks.values() for one in own if is_sure([one])), default=math.inf)
     for chain in unconfirmed_chains(streaks):
         own = chain[0]
         seen = [streak for streak in chain.values() if streak.stage == Stage.DETECTOR]
         # Deep in a gap there is no fit to judge. It stands or falls with the streaks at the gap's ends.
         bridging = own.stage == Stage.PREDICTED or not (seen or cmath.isnan(own.before + own.after))
         bias = 0.0 if is_sure([own]) or (bridging and not seen) else _bias(around, chain, seen or [own])
-        bias = min(bias, 0.0) - TUNING.rival * bool(kept) if settings.in_play else bias
+        if settings.in_play and kept:
+            bias = min(bias, 0.0) - TUNING.rival
+        if not is_sure([own]) and own.radius > TUNING.oversize[0] * known:
+            bias -= TUNING.oversize[1]
         mean = fmean(min(streak.odds, TUNING.sure) for streak in seen or [own])
         brief = min(streaks) < min(chain) and max(chain) < max(streaks)
         if (

@@ -1,12 +1,13 @@
 """From the tracks through a frame to fitted streaks: detected, re-detected, tracked or only predicted."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..fitting.fit import Shape
+from ..fitting.fit import Shape, cornered
 from ..model.jit import Array
 from ..model.objects import Stage
 from ..scene.plate import Neighbour
@@ -23,7 +24,10 @@ _TRUE_SHARE = {
     Stage.PREDICTED: (0.58, 0.0),
 }
 
+# A streak that is plainly there, where a gap was expected to have it, is right, and speaks for the gap by these odds.
+_PLAIN_STRENGTH, _PLAIN_QUALITY, _PLAIN_SHARE, _CONFIRMED = 20.0, 0.7, 0.95, 1.0
 _SWOLLEN, _CLEAN = 1.6, 0.9  # times the track's radius, and quality
+_ALIKE, _LEG_SLACK = 1.5, 0.15  # for two legs of one streak: the ratio of their radii, and their miss in half lengths
 
 
 class Streak(NamedTuple):
@@ -69,8 +73,15 @@ def fit_streaks(
         if streak is not None and _swollen(streak, track):
             again = _streak(TrackFitter(track.without(0), frames, exposure), NO_CANDIDATES)
             streak = again if again is not None and again.stage != Stage.PREDICTED else streak
-        if streak is not None and not any(_same_object(streak, other) for other in streaks.values()):
-            streaks[track] = streak
+        if streak is None:
+            continue
+        for known, other in streaks.items():
+            if whole := turning(other, streak) or turning(streak, other):
+                streaks[known] = whole
+                break
+        else:
+            if not any(_same_object(streak, other) for other in streaks.values()):
+                streaks[track] = streak
     return [streaks[track] for track in tracks if track in streaks]
 
 
@@ -78,6 +89,22 @@ def _swollen(streak: Streak, track: Track) -> bool:
     """Whether a fit has taken in the limb beside the ball. The tracker knows the ball's size, and finds it alone."""
     inside = streak.stage == Stage.DETECTOR and track.steps[0] < 0 < track.steps[-1]
     return inside and streak.radius > _SWOLLEN * track.radius and streak.quality < _CLEAN
+
+
+def turning(early: Streak, late: Streak) -> Streak | None:
+    """The streak of a bounce or a hit, if one track ends with its first leg and another begins with its second."""
+    handover = cmath.isnan(early.after) and cmath.isnan(late.before) and not cmath.isnan(early.before + late.after)
+    if not handover or not 1 / _ALIKE < early.radius / late.radius < _ALIKE:
+        return None
+    (start, arrival), (departure, end) = (one.shape.at(np.array([-1.0, 1.0])).tolist() for one in (early, late))
+    lengths = abs(early.half) + 0.1, abs(late.half) + 0.1
+    if abs(arrival - departure) > early.radius + late.radius + _LEG_SLACK * sum(lengths):
+        return None
+    corner, knot = (arrival + departure) / 2, min(max((lengths[0] - lengths[1]) / sum(lengths), -0.85), 0.85)
+    coming, going = (corner - start) / (1 + knot), (end - corner) / (1 - knot)
+    surer = max(early, late, key=lambda one: one.odds)
+    shape = cornered(corner, coming, going, knot, surer.radius)._replace(softness=surer.softness)
+    return surer._replace(**shape._asdict(), before=early.before, after=late.after)
 
 
 def _same_object(a: Streak, b: Streak) -> bool:
@@ -95,9 +122,11 @@ def _streak(fitter: TrackFitter, candidates: Array) -> Streak | None:
     fit, stage = (fitter.detected(0), Stage.DETECTOR) if 0 in fitter.rows else recover(fitter, candidates)
     if fit is None:
         return None
-    steps = fitter.track.steps
-    share = _TRUE_SHARE[stage][not steps[0] < 0 < steps[-1]]
-    measures = (fit.quality, fit.strength, fit.end_error, fitter.track.odds, share, stage)
+    inside, odds = fitter.track.steps[0] < 0 < fitter.track.steps[-1], fitter.track.odds
+    share = _TRUE_SHARE[stage][not inside]
+    if inside and stage != Stage.DETECTOR and fit.strength > _PLAIN_STRENGTH and fit.quality > _PLAIN_QUALITY:
+        share, odds = _PLAIN_SHARE, odds + _CONFIRMED
+    measures = (fit.quality, fit.strength, fit.end_error, odds, share, stage)
     red, green, blue = fit.light.tolist()
     return Streak(*fit.shape, red, green, blue, *measures, _place_in(fitter, -1), _place_in(fitter, 1))
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..fitting.crop import Crop, cut_crop
-from ..fitting.fit import Fit, Shape, fit_outline, fit_streak, outline_rounds
+from ..fitting.fit import Fit, Shape, cornered, fit_outline, fit_streak, outline_rounds
 from ..fitting.likelihood import FIXED, SMOOTH
 from ..model.objects import Sweep
 from ..scene.plate import Neighbour
@@ -17,11 +17,12 @@ from .verdict import Track
 _BUDGET = 900  # pixels in a crop
 _MIN_PIXELS = 12
 _MAX_CROPS = 3
-_CORNER_GAIN = 0.93  # a corner has to bring the loss down to this share
+_CORNER_GAINS = 0.93, 1.0  # a corner has to bring the loss down to this share; any gain serves for a known ball
 _SKETCH_VARIANCE = 2.5  # square pixels that the sketch's blur adds to a candidate's squared radius
 _LARGE, _CLEAN = 8.0, 0.85  # pixels of radius, and quality
 _RESIZED, _MOVED = 0.22, 0.3  # in the logarithm of the radius, and in radii
 _OBLONG, _ACROSS = 0.5, 0.4  # half its length in radii, and the cosine against its motion
+_SIZE_SLACKS = 0.6, 0.04  # of a radius that is to be found, and of one that is known
 _ENDS = np.array([-1.0, 1.0])
 
 
@@ -51,9 +52,12 @@ class TrackFitter:
         crop = cut_crop(self.frames[step], neighbours, path, reach, budget=budget, max_step=max(shape.radius / 1.5, 1))
         return crop if len(crop.points) >= _MIN_PIXELS else None
 
-    def fit(self, step: int, start: Shape, radius_slack: float = 0.6) -> Fit | None:
-        """Fit; again on a new crop if the streak outgrows the first, and with a corner if the track has one here."""
-        bent = self._cornered(start.radius) if step == 0 else None
+    def fit(self, step: int, start: Shape, *, sized: bool = False) -> Fit | None:
+        """Fit; again on a new crop if the streak outgrows the first, and with a corner if the track has one here.
+
+        A `sized` ball keeps its radius, and so cannot swell over the net or the racket that it has set moving.
+        """
+        bent, radius_slack = self._cornered(start.radius) if step == 0 else None, _SIZE_SLACKS[sized]
         for _ in range(_MAX_CROPS):
             margin = 0.0 if bent is None else min(abs(bent.bend) + abs(bent.half - start.half), 12 * start.radius)
             if (pixels := self.crop(step, start, margin)) is None:
@@ -65,12 +69,10 @@ class TrackFitter:
             if max(grown, 0) + fit.shape.radius < 1.3 * start.radius + 2 + margin:
                 break
             start = fit.shape
-        if (
-            bent is not None
-            and (other := fit_streak(crop, bent, radius_slack=radius_slack)).loss < _CORNER_GAIN * fit.loss
-        ):
-            fit = other
-        if rounds := outline_rounds(fit, crop):
+        if bent is not None:
+            other = fit_streak(crop, bent, radius_slack=radius_slack)
+            fit = other if other.loss < _CORNER_GAINS[sized] * fit.loss else fit
+        if not sized and (rounds := outline_rounds(fit, crop)):
             # A flat fit can shrink to one panel, which the track's radius does not.
             wide = fit.shape._replace(radius=max(fit.shape.radius, min(self.radius, 1.5 * fit.shape.radius)))
             pixels = self.crop(step, wide, 0.23 * rounds * wide.radius, _BUDGET * rounds)
@@ -130,8 +132,7 @@ class TrackFitter:
         if corner is None or abs(corner.time) > 0.5 * self.exposure + 0.15:
             return None
         knot = min(max(2 * corner.time / self.exposure, -0.85), 0.85)
-        half, bend = ((corner.after + sign * corner.before) * self.exposure / 4 for sign in (1, -1))
-        return Shape(corner.place - half * knot + bend * (1 + knot**2) / 2, half, bend, radius, 1.0, knot)
+        return cornered(corner.place, corner.before * self.exposure / 2, corner.after * self.exposure / 2, knot, radius)
 
 
 def _cosine(first: complex, second: complex) -> float:

@@ -27,7 +27,8 @@ _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
 _BENEFIT = {False: 1.0, True: 2.0}
 _STREAKY = 0.7  # half their length, in radii
 _IN_STEP = 0.35  # of a ball's motion sideways, by which its shadow's may differ
-_STRAY = 0.5  # log odds by which being in play has to be less likely than being a ball, to count against it
+_FAINTER = 0.9  # of the contrast of a grey ball, that its shadow has at most
+_IN_PLAY = 0.6  # the chance that a ball is no stray, over the part of its track that is fitted
 _LEAP = -0.7  # log odds of being the same ball, under which a track is cut
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
@@ -79,30 +80,33 @@ def reach(rate: float) -> int:
 def balls_through(stretch: Stretch, links: Array, settings: Settings, corner: complex, longest: int) -> list[Track]:
     """The tracks that are balls at step 0 or end beside it, best first. `corner` is the picture's bottom right."""
     tracks, nodes, bounds, said = _judge(stretch, links, longest, corner, link_network("gap"), link_network("verdict"))
-    odds = np.minimum(said[:, OBJECT], said[:, IN_PLAY] + _STRAY) if settings.in_play else said[:, OBJECT]
     found = []
     for start, end in zip(bounds.tolist(), bounds[1:].tolist()):
         rows = stretch.found[nodes[start:end]]
         plain = rows["odds"].mean() > 0 and np.abs(rows["half"]).sum() > _STREAKY * rows["radius"].sum()
         doubt = settings.doubt - _BENEFIT[bool(plain)]
-        if odds[start:end].max() > doubt:
-            found += _balls(stretch, tracks, nodes[start:end], odds[start:end], said[start:end, SAME], doubt)
+        if said[start:end, OBJECT].max() > doubt:
+            found += _balls(stretch, tracks, nodes[start:end], said[start:end], doubt, in_play=settings.in_play)
     found.sort(key=lambda track: -track.standing)
     return [track for index, track in enumerate(found) if not _is_shadow(track, found[:index])]
 
 
 def _is_shadow(track: Track, better: list[Track]) -> bool:
-    """It darkens the ground without changing its hue, and keeps pace sideways with a ball that does not."""
+    """It dims the ground and leaves its hue, and keeps pace sideways with a ball that does not, or is darker."""
 
     def shady(one: Track) -> bool:
         return sum(map(shade_of, one.found)) > len(one.found) / 2
+
+    def depth(one: Track) -> float:
+        return -float(one.found["step"][:, 0].mean())
 
     if not better or not shady(track):
         return False
     for ball in better:
         _, own, theirs = np.intersect1d(track.steps, ball.steps, return_indices=True)
         under, above = np.diff(track.found["centre"][own].real), np.diff(ball.found["centre"][theirs].real)
-        if len(own) > 2 and np.abs(under - above).sum() < _IN_STEP * np.abs(above).sum() and not shady(ball):
+        in_step = len(own) > 2 and np.abs(under - above).sum() < _IN_STEP * np.abs(above).sum()
+        if in_step and (not shady(ball) or depth(track) < _FAINTER * depth(ball)):
             return True
     return False
 
@@ -131,8 +135,9 @@ def _judge(
     return tracks, nodes, bounds[: count + 1], run_rows(verdict, evidence_table(stretch, tracks, nodes, corner))
 
 
-def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, odds: Array, same: Array, doubt: float) -> list[Track]:
+def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, said: Array, doubt: float, *, in_play: bool) -> list[Track]:
     """The believed parts of a track that have step 0 in them or beside them."""
+    odds, same = said[:, OBJECT], said[:, SAME]
     believed = np.flatnonzero(odds > doubt).tolist()
     parts, balls = [[believed[0]]], []
     for index in believed[1:]:
@@ -142,12 +147,19 @@ def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, odds: Array, same: Ar
     for part in parts:
         own = nodes[part]
         steps = stretch.steps[own]
-        if len(part) < 2 or steps[0] > 1 or steps[-1] < -1:
+        if len(part) < 2 or steps[0] > 1 or steps[-1] < -1 or (in_play and _is_stray(said[part])):
             continue
         found = stretch.found[own]
         found["centre"] = stretch.places[own]
         after = int(np.searchsorted(steps, 0))
         beside = part[after if 0 in steps else max(after - 1, 0) : after + 1]
         traceable = tracks.traceable[nodes[beside[0] + 1 : beside[-1] + 1]].min(initial=np.inf)
-        balls.append(Track(steps, found, float(min(odds[beside].min(), traceable)), float(odds[part].sum())))
+        standing = said[part, IN_PLAY if in_play else OBJECT].sum()
+        balls.append(Track(steps, found, float(min(odds[beside].min(), traceable)), float(standing)))
     return balls
+
+
+def _is_stray(said: Array) -> bool:
+    """A flake or a reflection is one all along, so the whole track decides, and a ball loses nothing by this."""
+    chances = (0.5 + 0.5 * np.tanh(said / 2)).sum(axis=0)
+    return bool(chances[IN_PLAY] < _IN_PLAY * chances[OBJECT])
