@@ -52,6 +52,17 @@ def test_in_order_on_four_threads_equals_shuffled_on_one(name, threads):
         assert content(clip.get_frame(n)) == in_order[n]
 
 
+@pytest.mark.parametrize(("name", "rate"), [("Highlight", 30), ("SuperRes", 30), ("Trajectory", 30), ("Detect", 60)])
+def test_each_source_frame_is_decoded_once(name, rate, threads):
+    core.num_threads, asked = 2, []
+    blank = core.std.BlankClip(width=64, height=48, format=vs.YUV420P8, length=300, fpsnum=rate)
+    counted = blank.std.FrameEval(lambda n: (asked.append(n), blank)[1])
+    counted.std.SetVideoCache(mode=0)
+    for _ in getattr(vsfmo, name)(counted).frames():
+        pass
+    assert len(asked) <= 303
+
+
 @pytest.mark.parametrize("name", ["chain", "fields", "flights"])
 def test_dropped_graph_lets_go_of_its_source(name):
     """As when a previewer reloads a script. A cycle through VapourSynth's own nodes could never be collected."""

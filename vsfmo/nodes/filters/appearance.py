@@ -16,7 +16,7 @@ from ..host.arguments import Check
 from ..host.fields import by_field, choose
 from ..host.geometry import Geometry
 from ..host.planes import encoding_of, in_single_precision
-from ..host.windows import Frames, Window, each_frame, kept, props_only
+from ..host.windows import Frames, Window, each_frame, kept, leading, props_only
 from ..stages.surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
 from .detect import detector, with_objects
 
@@ -106,6 +106,8 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
     def shared(stage: vs.VideoNode, read: Callable[[vs.VideoFrame], Any] | None = None) -> Window:
         return Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, read)
 
-    searches = [shared(each_frame(clip, search, *with_pixels(clip)))] if model == Model.SPIN else []
-    estimates = each_frame(clip, estimate, *with_pixels(clip), *searches)
-    return each_frame(clip, share, shared(estimates, analysis_reader(clip, surfaces=True)))
+    pixels = with_pixels(clip)
+    searches = [shared(leading(each_frame(clip, search, *pixels), pixels[0]))] if model == Model.SPIN else []
+    estimates = leading(each_frame(clip, estimate, *pixels, *searches), *searches or pixels[:1])
+    looks = shared(estimates, analysis_reader(clip, surfaces=True))
+    return leading(each_frame(clip, share, looks), looks)

@@ -13,7 +13,7 @@ from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import Build, by_field, choose
 from ..host.planes import in_single_precision
-from ..host.windows import PROPS_FRAMES, kept, pulling
+from ..host.windows import PROPS_FRAMES, holding, kept, pulling
 from ..stages import search
 from ..stages.camera import with_camera
 from ..stages.masks import Mask, Rectangle
@@ -104,9 +104,8 @@ def stages(
         found = kept(found, PROPS_FRAMES)
         ranked = kept(linked(source, found), PROPS_FRAMES)
         result = settled(source, sifted(source, streaks(source, found, ranked, settings, area), settings), settings)
-        return found, pulling(
-            result, found, 2 * settle.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD
-        )
+        lag = 2 * settle.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD
+        return found, pulling(holding(result, source, lag + ahead), found, lag)
 
     return run
 

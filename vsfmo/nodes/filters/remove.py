@@ -9,7 +9,7 @@ from ...engine.slow_motion.erase import erase
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import canvas_from, in_single_precision, picture_of
-from ..host.windows import Frames, each_frame, kept
+from ..host.windows import Frames, each_frame, kept, leading
 from ..stages.surroundings import PIXEL_REACH, Analyses, Surroundings, with_pixels
 from .appearance import with_looks
 from .detect import detector, with_objects
@@ -39,5 +39,6 @@ def removed(clip: vs.VideoNode, wanted: Callable[[FastObject], bool]) -> vs.Vide
         erase(picture_of(frame), canvas, found, [pictures[step] for step in sorted(pictures, key=abs) if step])
         return result
 
-    clip = kept(clip, 2 * PIXEL_REACH + 1)
-    return each_frame(clip, clean, *with_pixels(clip, surfaces=True)).std.CopyFrameProps(clip)
+    clip = kept(clip, 2 * PIXEL_REACH + 2)
+    windows = with_pixels(clip, surfaces=True)
+    return leading(each_frame(clip, clean, *windows).std.CopyFrameProps(clip), windows[0])

@@ -13,7 +13,7 @@ from ..host import presets, rife_weights
 from ..host.arguments import Check
 from ..host.fields import choose, decoded_once, field_clip, is_interlaced
 from ..host.planes import in_single_precision
-from ..host.windows import kept
+from ..host.windows import kept, with_lasting_props
 from ..stages import backgrounds
 from ..stages.retime import Backgrounds, output_length, retimed
 from .appearance import MODELS, estimated, with_looks
@@ -63,20 +63,20 @@ def SuperRes(
     detect = detector(check, clip, preset)
 
     def build(source: vs.VideoNode, ratio: Fraction) -> vs.VideoNode:
-        found = with_objects(source, detect)
-        found = kept(with_looks(found, Model.SPIN) if model is None else estimated(found, model), 32)
-        clean = kept(removed(found, trusted), 12)
+        plain, tiny = with_lasting_props(with_objects(source, detect))
+        found = kept(with_looks(plain, Model.SPIN) if model is None else estimated(plain, model), 28)
+        clean = kept(removed(found, trusted), 14)
         if callable(method):
             behind = Backgrounds(clean, backgrounds.custom(check, clean, method, ratio), None)
         else:
             interpolator = partial(backgrounds.interpolator, method=method)
             behind = Backgrounds(clean, interpolator(clean), interpolator)
-        return retimed(found, behind, ratio, max(exposure, 1e-3))
+        return retimed(found, tiny, behind, ratio, max(exposure, 1e-3))
 
     def progressive(source: vs.VideoNode) -> vs.VideoNode:
-        source = decoded_once(source)
-        blank = source.std.BlankClip(length=output_length(source, ratio), keep=True)
-        sources = blank.std.FrameEval(lambda n: source[int(n / ratio)])
+        source, tiny = decoded_once(source)
+        blank = tiny.std.BlankClip(length=output_length(source, ratio), keep=True)
+        sources = blank.std.FrameEval(lambda n: tiny[int(n / ratio)])
         return choose(sources, build(source, ratio), is_interlaced, lambda: build(field_clip(source), ratio / 2))
 
     return in_single_precision(clip, progressive)

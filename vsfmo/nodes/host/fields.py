@@ -9,7 +9,7 @@ import vapoursynth as vs
 from ...engine.tracking import verdict
 from . import props
 from .planes import number
-from .windows import Window, each_frame, kept
+from .windows import Window, each_frame, kept, with_lasting_props
 
 type Build = Callable[[vs.VideoNode], vs.VideoNode]
 
@@ -19,9 +19,10 @@ _OF_THE_FRAME = ("_FieldBased", "_DurationNum", "_DurationDen", "_SceneChangeNex
 _SOURCE_FRAMES = 62
 
 
-def decoded_once(clip: vs.VideoNode) -> vs.VideoNode:
-    """Behind a cache that holds a frame from when its sketch is drawn until its objects are ready."""
-    return kept(clip, _SOURCE_FRAMES + verdict.reach(float(clip.fps)))
+def decoded_once(clip: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
+    """Behind a cache that holds a frame from when its sketch is drawn until its objects are ready; and its props."""
+    clip, tiny = with_lasting_props(clip)
+    return kept(clip, _SOURCE_FRAMES + verdict.reach(float(clip.fps))), tiny
 
 
 def is_interlaced(frame: vs.VideoFrame) -> bool:
@@ -49,12 +50,12 @@ def field_clip(clip: vs.VideoNode) -> vs.VideoNode:
         # The first and last fields lack a neighbour, and Bwdif would leave the other field's ball in them.
         alone = clip.resize.Bob(tff=True).std.CopyFrameProps(fields)
         fields = alone[0] + fields[1:-1] + alone[-1]
-    return decoded_once(each_frame(fields, split))
+    return decoded_once(each_frame(fields, split))[0]
 
 
 def by_field(clip: vs.VideoNode, build: Build, *, draws: bool = False) -> vs.VideoNode:
     """`build(clip)`, with interlaced frames built from their fields. `draws` says that it changes pixels."""
-    clip = decoded_once(clip)
+    clip, tiny = decoded_once(clip)
 
     def weave(n: int, first: vs.VideoFrame, second: list[vs.VideoFrame], source: list[vs.VideoFrame]) -> vs.VideoFrame:
         frame, woven = source[0], (first if draws else source[0]).copy()
@@ -70,4 +71,4 @@ def by_field(clip: vs.VideoNode, build: Build, *, draws: bool = False) -> vs.Vid
         first, second = (fields.std.SelectEvery(2, field, modify_duration=False) for field in (0, 1))
         return each_frame(first, weave, Window(second), Window(clip))
 
-    return choose(clip, build(clip), is_interlaced, woven)
+    return choose(tiny, build(clip), is_interlaced, woven)

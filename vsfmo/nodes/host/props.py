@@ -252,6 +252,11 @@ def write_work(frame: vs.VideoFrame, records: Array) -> vs.VideoFrame:
     return frame
 
 
+def with_work(clip: vs.VideoNode, stage: vs.VideoNode) -> vs.VideoNode:
+    """The clip with the records that `stage` carries."""
+    return clip.std.CopyFrameProps(stage, props=[_WORK])
+
+
 def read_work(frame: vs.VideoFrame, dtype: np.dtype[Any] | type) -> Array:
     stored = frame.props[_WORK]
     assert isinstance(stored, bytes)

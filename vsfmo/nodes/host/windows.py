@@ -12,6 +12,8 @@ type Frames = Sequence[vs.VideoFrame | None]
 _MAX_LANES = 8
 # A frame of props alone weighs little, so enough are kept to span the windows of every filter in a chain.
 PROPS_FRAMES = 160
+_LONGEST_LAG = 600  # frames: twice the way from the decoder to the output, with every stage at 60 a second
+_REFRESHED = 14  # frames after which one that is held is asked for again
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,23 @@ def pulling(clip: vs.VideoNode, other: vs.VideoNode, offset: int) -> vs.VideoNod
     return clip.std.CopyFrameProps(shifted(other, offset), props=["FmoNothing"])
 
 
+def leading(clip: vs.VideoNode, *windows: Window) -> vs.VideoNode:
+    """The clip, whose frame n also has what frame n + 1 reads made, so that its stages run side by side."""
+    for window in windows:
+        clip = uncached(pulling(clip, window.clip, window.after + 1))
+    return clip
+
+
+def holding(clip: vs.VideoNode, other: vs.VideoNode, ahead: int) -> vs.VideoNode:
+    """The clip, whose frame n keeps the next frames of `other` in its cache, up to `ahead`.
+
+    A cache drops what was asked for longest ago, which would be the frames that wait between two stages.
+    """
+    for offset in range(_REFRESHED, ahead, _REFRESHED):
+        clip = uncached(pulling(clip, other, offset))
+    return clip
+
+
 def stub(clip: vs.VideoNode) -> vs.VideoNode:
     """A clip of the same length with one pixel a frame, to carry props."""
     return clip.std.BlankClip(width=1, height=1, format=vs.GRAY8, keep=True)
@@ -97,6 +116,13 @@ def stub(clip: vs.VideoNode) -> vs.VideoNode:
 def props_only(clip: vs.VideoNode, frames: int = 0) -> vs.VideoNode:
     """The props of `clip` without its pixels, kept for a window of `frames` or more."""
     return kept(stub(clip).std.CopyFrameProps(clip), max(frames, PROPS_FRAMES))
+
+
+def with_lasting_props(clip: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
+    """The clip, and the props that its frames leave behind, for a stage that comes to them when the pixels are gone."""
+    clip = kept(clip, 0)
+    tiny = props_only(clip, _LONGEST_LAG)
+    return uncached(pulling(clip, tiny, 0)), tiny
 
 
 def each_block(

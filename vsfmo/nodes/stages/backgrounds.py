@@ -14,7 +14,7 @@ from ..host import props, rife_weights
 from ..host.arguments import Check
 from ..host.geometry import Geometry
 from ..host.planes import empty_canvas, picture_of
-from ..host.windows import kept, uncached
+from ..host.windows import kept, pulling, uncached
 from .motions import motions
 from .surroundings import camera_reader
 
@@ -39,7 +39,7 @@ def interpolator(clip: vs.VideoNode, method: str) -> Interpolator:
 
 
 def _motion(clip: vs.VideoNode, rife: Rife | None) -> Interpolator:
-    measured, camera_of = kept(motions(clip), 2), camera_reader(clip)
+    measured, camera_of = kept(motions(clip), 4), camera_reader(clip)
 
     def draw(phase: float, n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
         first, second, motion = f[0], f[1], props.read_value(f[2])
@@ -55,7 +55,8 @@ def _motion(clip: vs.VideoNode, rife: Rife | None) -> Interpolator:
 
     def between(frame: int, phase: float, n: int) -> vs.VideoNode:
         first = clip[frame]
-        return first.std.ModifyFrame([first, clip[frame + 1], measured[frame]], partial(draw, phase))
+        drawn = first.std.ModifyFrame([first, clip[frame + 1], measured[frame]], partial(draw, phase))
+        return pulling(drawn, measured, frame + 1)
 
     return between
 

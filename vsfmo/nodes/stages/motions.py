@@ -11,7 +11,7 @@ from ...engine.scene.timeline import twin_of, views
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import picture_of
-from ..host.windows import Window, each_frame, stub
+from ..host.windows import Window, each_frame, leading, stub
 from .surroundings import Cameras, camera_reader
 
 REACH = 2 + LONGEST_RUN  # frames each way: to the distinct frames around a pair
@@ -47,4 +47,5 @@ def motions(clip: vs.VideoNode) -> vs.VideoNode:
         motion = measure(pair) if pair else HELD
         return props.write_value(frame, motion)
 
-    return each_frame(stub(clip).std.CopyFrameProps(clip), work, *pair_windows(clip))
+    windows = pair_windows(clip)
+    return leading(each_frame(stub(clip).std.CopyFrameProps(clip), work, *windows), windows[0])

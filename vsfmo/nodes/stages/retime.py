@@ -19,8 +19,8 @@ from ...engine.slow_motion.drawing import draw
 from ...engine.slow_motion.inbetween import Ball, Still
 from ..host import props
 from ..host.geometry import Geometry
-from ..host.planes import number, picture_of
-from ..host.windows import PROPS_FRAMES, Reader, Window, each_frame, kept, props_only, shifted
+from ..host.planes import canvas_from, number, picture_of
+from ..host.windows import PROPS_FRAMES, Reader, Window, each_frame, kept, shifted, stub
 from . import contacts
 from .backgrounds import Interpolator
 from .surroundings import Cameras, Surroundings, analysis_reader, camera_reader
@@ -43,12 +43,14 @@ class Backgrounds(NamedTuple):
     method: Callable[[vs.VideoNode], Interpolator] | None
 
 
-def retimed(found: vs.VideoNode, backgrounds: Backgrounds, ratio: Fraction, shutter: float) -> vs.VideoNode:
-    """`found` has the objects."""
+def retimed(
+    found: vs.VideoNode, cameras: vs.VideoNode, backgrounds: Backgrounds, ratio: Fraction, shutter: float
+) -> vs.VideoNode:
+    """`found` has the objects with their looks. `cameras` has its camera props too, and costs less."""
     fps, period, (clean, between, method) = found.fps * ratio, float(1 / ratio), backgrounds
     timing = {"fpsnum": fps.numerator, "fpsden": fps.denominator} if fps else {}
     blank = found.std.BlankClip(length=output_length(found, ratio), keep=True, **timing)
-    timed = kept(_with_instants(found), PROPS_FRAMES)
+    timed = kept(props.with_work(stub(found).std.CopyFrameProps(found), _instants(found, cameras)), PROPS_FRAMES)
     reach = Window(timed, _FRAMES, _FRAMES, analysis_reader(found, surfaces=True))
     window, read = [shifted(timed, offset) for offset in reach.offsets], Reader(reach, found.num_frames)
     resting, covers = contacts.rests(found), contacts.palettes(found, clean)
@@ -88,12 +90,13 @@ def retimed(found: vs.VideoNode, backgrounds: Backgrounds, ratio: Fraction, shut
 
             def finish(n: int, f: vs.VideoFrame | list[vs.VideoFrame]) -> vs.VideoFrame:
                 picture, *others = f if isinstance(f, list) else [f]
-                frame, known = picture.copy(), dict(zip(beside, map(props.read_value, others)))
+                frame, canvas = canvas_from(picture) if drawn else (picture.copy(), picture_of(picture))
+                known = dict(zip(beside, map(props.read_value, others)))
                 frame.props.clear()
                 frame.props.update(source_props)
                 for ball in drawn:
                     own = [known[at][one] for at, one in ball.members.items() if one in known.get(at, ())]
-                    draw(picture_of(frame), ball, shutter * min(period, 2.0), own)
+                    draw(canvas, ball, shutter * min(period, 2.0), own)
                 props.write_analysis(frame, geometry, camera, _described(balls, earlier, shutter, period))
                 _write_timing(frame, fps, ratio, k, cut, last_of_shot)
                 return frame
@@ -115,14 +118,13 @@ def retimed(found: vs.VideoNode, backgrounds: Backgrounds, ratio: Fraction, shut
     return blank.std.FrameEval(frame)
 
 
-def _with_instants(clip: vs.VideoNode) -> vs.VideoNode:
-    """The props, and by how many frames each distinct frame was taken after the place that it has in the clip."""
+def _instants(clip: vs.VideoNode, tiny: vs.VideoNode) -> vs.VideoNode:
+    """By how many frames each distinct frame was taken after the place that it has in the clip."""
 
     def measure(n: int, frame: vs.VideoFrame, cameras: Cameras) -> vs.VideoFrame:
         around = views(cameras, _EVEN_FRAMES, steps=_EVEN_STEPS)
         return props.write_work(frame, np.array([instant(around, 0, _EVEN_STEPS) - _EVEN_FRAMES]))
 
-    tiny = props_only(clip)
     return each_frame(tiny, measure, Window(tiny, _EVEN_FRAMES, _EVEN_FRAMES, camera_reader(clip)))
 
 

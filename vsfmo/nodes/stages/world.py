@@ -19,7 +19,7 @@ from ...engine.world.trajectory import Setting, flights
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import picture_of
-from ..host.windows import Window, by_block, each_block, each_frame, kept, props_only, stub
+from ..host.windows import Window, by_block, each_block, each_frame, holding, kept, props_only, stub
 from .surroundings import Analysis, Surroundings, analysis_reader
 
 BLOCK = 16  # frames. The first of each is searched for a court.
@@ -48,7 +48,7 @@ class _Result(NamedTuple):
 def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
     """The clip, which has objects, with poses and flights. With `keeps`, a frame keeps those that it has."""
     reach = min(max(math.ceil(_SECONDS * float(clip.fps or 30) / BLOCK), 2), _MOST_BLOCKS)
-    clip = kept(clip, (reach + 1) * BLOCK)
+    clip = kept(clip, (reach + 2) * BLOCK)
     read, tiny = analysis_reader(clip), props_only(clip)
 
     def pack(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
@@ -78,7 +78,7 @@ def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
         packed = each_frame(packed, search, Window(clip[::BLOCK]))
     around = Window(kept(packed, 2 * reach + 2), reach, reach, props.read_value)
     results = kept(each_frame(stub(packed), analyse, around), 2 * _MOST_BLOCKS)
-    return each_frame(clip, publish, Window(by_block(results, BLOCK, clip)))
+    return holding(each_frame(clip, publish, Window(by_block(results, BLOCK, clip))), clip, reach * BLOCK + 1)
 
 
 def _results(blocks: list[_Block], own: int, task: Task, rate: float, keeps: bool) -> list[_Result]:
