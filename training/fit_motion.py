@@ -13,7 +13,7 @@ from scipy.special import expit, softmax
 
 from vsfmo.engine.interpolation.guesses import BENDS, FEATURES, GUESSES
 from vsfmo.engine.interpolation.motion import DEPTH, TROUBLE, weight_range
-from vsfmo.engine.interpolation.picture_between import BARE_WEIGHT
+from vsfmo.engine.interpolation.region_drawing import BARE_WEIGHT
 from vsfmo.engine.interpolation.splat import splat, window
 from vsfmo.engine.model.jit import Array, kernel
 

@@ -5,7 +5,6 @@ OpenCV's DIS is as fast on the same region (benchmarks/kernels.py), but cannot b
 
 from typing import Any
 
-import cv2
 import numpy as np
 from llvmlite import ir
 from numba import types
@@ -20,18 +19,54 @@ _BAD = 900  # a block's summed difference, in codes
 _STIFFNESS, _TEAR = 14, 5  # what a pixel of difference from a neighbour's vector costs, and the most pixels that count
 _DRIFT = 6  # the same for a difference from rest, which decides in a place without texture
 _SWEEPS = 2
+_EVEN, _HALF = 0x00FF00FF, 0x00020002  # every other byte of a pixel, and what rounds their sums
 
 type Pyramid = tuple[Array, Array, Array, Array]  # padded (h, w, 4) bytes, finest first
 
 
+@kernel
 def pyramid(image: Array) -> Pyramid:
-    levels = [image]
-    for _ in range(LEVELS - 1):
-        height, width = levels[-1].shape[:2]
-        even = cv2.copyMakeBorder(levels[-1], 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
-        levels.append(cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
-    a, b, c, d = (cv2.copyMakeBorder(level, *[_PAD] * 4, cv2.BORDER_REPLICATE) for level in levels)
-    return a, b, c, d
+    """Of a contiguous picture. One kernel, where OpenCV would take ten calls and as many waits for the GIL."""
+    second = _halved(image)
+    third = _halved(second)
+    return _padded(image), _padded(second), _padded(third), _padded(_halved(third))
+
+
+@inner
+def _halved(image: Array) -> Array:
+    """An odd last row or column counts twice."""
+    rows, columns = image.shape[0], image.shape[1]
+    out = np.empty(((rows + 1) // 2, (columns + 1) // 2, 4), np.uint8)
+    pixels, halves = image.reshape(rows, -1).view(np.uint32), out.reshape(len(out), -1).view(np.uint32)
+    for y in range(len(out)):
+        upper, lower, row = pixels[2 * y], pixels[min(2 * y + 1, rows - 1)], halves[y]
+        for x in range(columns // 2):
+            row[x] = _mean(upper[2 * x], upper[2 * x + 1], lower[2 * x], lower[2 * x + 1])
+        if columns % 2:
+            row[-1] = _mean(upper[-1], upper[-1], lower[-1], lower[-1])
+    return out
+
+
+@inner
+def _mean(a: int, b: int, c: int, d: int) -> int:
+    """Of each of four pixels' bytes, two at a time."""
+    even = (a & _EVEN) + (b & _EVEN) + (c & _EVEN) + (d & _EVEN) + _HALF
+    odd = (a >> 8 & _EVEN) + (b >> 8 & _EVEN) + (c >> 8 & _EVEN) + (d >> 8 & _EVEN) + _HALF
+    return (even >> 2 & _EVEN) | (odd >> 2 & _EVEN) << 8
+
+
+@inner
+def _padded(image: Array) -> Array:
+    rows, columns = image.shape[0], image.shape[1]
+    out = np.empty((rows + 2 * _PAD, columns + 2 * _PAD, 4), np.uint8)
+    pixels, padded = image.reshape(rows, -1).view(np.uint32), out.reshape(len(out), -1).view(np.uint32)
+    for y in range(len(out)):
+        line, row, inside = pixels[min(max(y - _PAD, 0), rows - 1)], padded[y], padded[y, _PAD:]
+        for x in range(_PAD):
+            row[x], inside[columns + x] = line[0], line[-1]
+        for x in range(columns):
+            inside[x] = line[x]
+    return out
 
 
 @intrinsic

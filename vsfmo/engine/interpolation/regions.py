@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 
 from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array
+from ..model.jit import Array, kernel
 from ..model.picture import Picture
+from ..model.saturating import gap, plus
 from ..scene.camera import halve
 from ..scene.sketch import draw_sketch, sketch_shape
 
@@ -22,7 +23,6 @@ _GROWTH = 2  # cells around a change that move with it
 _TILE, _MARGIN = 4, 6  # cells: the grid that regions lie on, and the still scene that flow needs around what moves
 _SMALLEST = 16  # cells on a side of a region
 _MOST_REGIONS = 10
-_PLANES = np.array([[1, 1, 1, 0]], np.float32)
 
 
 class Reduced(NamedTuple):
@@ -51,9 +51,14 @@ def reduced(picture: Picture) -> Reduced:
     return Reduced(fine, cv2.resize(fine, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
 
 
+@kernel
 def distance(first: Array, second: Array) -> Array:
-    """Between two reduced pictures, in codes."""
-    return cv2.transform(cv2.absdiff(first, second), _PLANES)
+    """Between two contiguous reduced pictures, in codes."""
+    out = np.empty(first.shape[:2], np.uint8)
+    a, b, flat = first.reshape(-1), second.reshape(-1), out.reshape(-1)
+    for i in range(len(flat)):
+        flat[i] = plus(plus(gap(a[4 * i], b[4 * i]), gap(a[4 * i + 1], b[4 * i + 1])), gap(a[4 * i + 2], b[4 * i + 2]))
+    return out
 
 
 def cut(image: Array, box: Box, transform: Affine) -> Array:
@@ -93,9 +98,9 @@ def regions(moving: Array) -> list[Box]:
             left, right = _widened(left, left + width, columns)
             top, bottom = _widened(top, top + height, rows)
             boxes.append((left, top, right, bottom))
-    gap = 0
-    while len(boxes := merged(boxes, gap)) > _MOST_REGIONS:
-        gap += _TILE
+    apart = 0
+    while len(boxes := merged(boxes, apart)) > _MOST_REGIONS:
+        apart += _TILE
     return boxes
 
 
@@ -104,12 +109,12 @@ def _widened(start: int, end: int, size: int) -> tuple[int, int]:
     return start, min(max(end + _MARGIN, start + _SMALLEST), size)
 
 
-def merged(boxes: Sequence[Box], gap: int = 0) -> list[Box]:
-    """Boxes that come nearer than `gap` to each other, joined."""
+def merged(boxes: Sequence[Box], apart: int = 0) -> list[Box]:
+    """Boxes that come nearer than `apart` to each other, joined."""
     done: list[Box] = []
     for box in boxes:
         while near := [
-            one for one in done if max(one[0] - box[2], box[0] - one[2], one[1] - box[3], box[1] - one[3]) < gap
+            one for one in done if max(one[0] - box[2], box[0] - one[2], one[1] - box[3], box[1] - one[3]) < apart
         ]:
             done = [one for one in done if one not in near]
             left, top, right, bottom = zip(box, *near)

@@ -11,7 +11,7 @@ import numpy as np
 
 from .affine import IDENTITY, Affine
 from .color import SIGNALS, Encoding
-from .jit import Array, brief, inner, kernel
+from .jit import Array, inner, kernel
 
 type Numbers = tuple[float, ...]
 
@@ -90,7 +90,7 @@ class Picture:
             _blend(plane, across, down, stamp.origins, stamp.alpha, codes[index], self.encoding.top)
 
 
-@brief
+@kernel
 def _read(
     first: Array, second: Array, third: Array, points: Array, numbers: Numbers, to_signal: Array, curve: Array
 ) -> Array:
@@ -201,7 +201,7 @@ def pixels_near(picture: Picture, path: Array, reach: float, step: int = 1) -> A
     )
 
 
-@brief
+@kernel
 def _pixels_near(path: Array, reach: float, step: int, aspect: float, width: int, height: int) -> Array:
     x0, x1, y0, y1 = np.inf, -np.inf, np.inf, -np.inf
     for point in path:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model.jit import Array, brief
+from ..model.jit import Array, kernel
 from ..model.objects import Sweep
 from ..model.picture import Picture, squared_distance
 from .timeline import View
@@ -73,7 +73,7 @@ def read_plate(points: Array, neighbours: Sequence[Neighbour]) -> Plate:
     return Plate(light, spread, samples[:count], clear)
 
 
-@brief
+@kernel
 def _clearance(points: Array, numbers: tuple[float, ...], pieces: Array, states: Array, view: int) -> tuple[bool, bool]:
     """Fill in the view's row of `states`. Returns whether it is worth reading, and whether all points then have enough.
 
@@ -97,7 +97,7 @@ def _clearance(points: Array, numbers: tuple[float, ...], pieces: Array, states:
     return helped > 0.1 * needed, lacking == 0
 
 
-@brief
+@kernel
 def _median(samples: Array, states: Array) -> tuple[Array, Array, Array]:
     """The view nearest to all the others, averaged with those that agree with it. Unseen points get the mean."""
     views, count = states.shape

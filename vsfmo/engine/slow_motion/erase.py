@@ -8,16 +8,16 @@ Where that fails too, the streak is unmixed from the frame's own pixels.
 from collections.abc import Callable, Sequence
 from functools import partial
 
-import cv2
 import numpy as np
 
 from ..fitting.crop import OPPONENT
-from ..model.formation import compose, expose, matte, unmix_background
-from ..model.jit import Array
+from ..model.formation import expose, matte, unmix_background
+from ..model.jit import Array, kernel
 from ..model.objects import FastObject, Sweep
 from ..model.picture import Picture, pixels_near
 from ..scene.plate import Neighbour, Plate, read_plate
 from .followed import with_followed
+from .spreading import spread
 
 _RING, _SPECK = 4.0, 3.0  # pixels
 _AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
@@ -84,22 +84,6 @@ def _feathered(points: Array, sweep: Sweep) -> Array:
     return (inner.astype(np.float32) + middle + outer) / 3
 
 
-def _spread(points: Array, values: Array, weight: Array | float, radius: float, targets: Array) -> Array:
-    """At each target, the weighted mean of the `values` (n, c) at the points nearby, which are among the targets."""
-    cell, corner = max(radius / 3, 1.0), complex(targets.real.min(), targets.imag.min())
-    cells, places = np.rint((points - corner) / cell), ((targets - corner) / cell).astype(np.complex64)
-    columns, rows = int(places.real.max()) + 2, int(places.imag.max()) + 2
-    index, weight = (cells.imag * columns + cells.real).astype(int), np.broadcast_to(weight, len(points))
-    sums = [np.bincount(index, column, rows * columns) for column in (weight, *(values.T * weight))]
-    grid = np.stack(sums, axis=1).reshape(rows, columns, -1).astype(np.float32)
-    near, far = (cv2.GaussianBlur(grid, (0, 0), sigma, borderType=cv2.BORDER_CONSTANT) for sigma in (1.2, 4.0))
-    grid = near + 0.05 * far
-    # remap takes its places as a picture, of limited width.
-    lines = np.resize(places, (len(places) // 1024 + 1, 1024)).view(np.float32).reshape(-1, 1024, 2)
-    means = [cv2.remap(layer / (grid[..., 0] + 1e-12), lines, None, cv2.INTER_LINEAR) for layer in cv2.split(grid)[1:]]
-    return np.array(means).reshape(len(means), -1)[:, : len(targets)].T
-
-
 def _balls(source: Picture, points: Array, group: Sequence[FastObject]) -> tuple[Array, Array]:
     """Matte and premultiplied colour of the objects."""
     own = [expose(points, found.sweep(), source.encoding.light(found.color), None) for found in group]
@@ -107,20 +91,33 @@ def _balls(source: Picture, points: Array, group: Sequence[FastObject]) -> tuple
     return np.minimum(alpha, 1), color
 
 
+@kernel
 def _misfit(background: Array, image: Array, alpha: Array, color: Array, doubt: float) -> Array:
     """How far each pixel is from the ball over `background`, allowing for a matte that is a little off.
 
     Outside the matte that allowance is a share `doubt` of the whole, or it would eat into a player's outline.
     """
-    expected = compose(background, alpha, color)
-    towards = (color.sum(axis=0) - alpha.sum() * background) / (alpha.sum() + 1e-6)
-    more = ((image - expected) * towards).sum(axis=1) / ((towards**2).sum(axis=1) + 1e-6)
-    more = np.clip(more, -np.minimum(alpha, _MATTE_SLACK), _MATTE_SLACK * np.where(alpha > 0, 1, doubt))
-    # Stored chroma is too coarse to follow a small ball, and compression errs most where the contrast is high.
-    left = np.linalg.norm((expected + more[:, None] * towards - image) @ OPPONENT.T, axis=1)
-    return np.maximum(
-        left - _MODEL_ERROR * np.minimum(2 * alpha, 0.5) * np.linalg.norm(towards @ OPPONENT.T, axis=1), 0
-    )
+    out, sums, cover = np.empty(len(alpha), np.float32), np.zeros(3), alpha.sum()
+    for i in range(len(alpha)):
+        for c in range(3):
+            sums[c] += color[i, c]
+    towards, left = np.empty(3), np.empty(3)
+    for i in range(len(alpha)):
+        along = size = 0.0
+        for c in range(3):
+            towards[c] = (sums[c] - cover * background[i, c]) / (cover + 1e-6)
+            left[c] = image[i, c] - (1 - alpha[i]) * background[i, c] - color[i, c]
+            along, size = along + left[c] * towards[c], size + towards[c] ** 2
+        most = _MATTE_SLACK * (1.0 if alpha[i] > 0 else doubt)
+        more = min(max(along / (size + 1e-6), -min(alpha[i], _MATTE_SLACK)), most)
+        miss = contrast = 0.0
+        for k in range(3):
+            step = OPPONENT[k, 0] * towards[0] + OPPONENT[k, 1] * towards[1] + OPPONENT[k, 2] * towards[2]
+            miss += (more * step - OPPONENT[k, 0] * left[0] - OPPONENT[k, 1] * left[1] - OPPONENT[k, 2] * left[2]) ** 2
+            contrast += step**2
+        # Stored chroma is too coarse to follow a small ball, and compression errs most where the contrast is high.
+        out[i] = max(np.sqrt(miss) - _MODEL_ERROR * min(2 * alpha[i], 0.5) * np.sqrt(contrast), 0.0)
+    return out
 
 
 def _pasted(
@@ -136,13 +133,13 @@ def _pasted(
     views, slope = len(plate.samples), 0.5 / np.sqrt(np.maximum(image @ _THIRDS, 0.02))
     known, apart = plate.clear[:, ring], (np.abs(plate.samples[:, ring] - image[ring]) @ _THIRDS) * slope[ring]
     # Cubes let a thin arm that crosses the ring count.
-    around = _spread(points[ring], np.concatenate([apart**3 * known, known]).T, 1.0, radius, points).T
+    around = spread(points[ring], np.concatenate([apart**3 * known, known]).T, 1.0, radius, points).T
     on_ring = np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3))
     calm = on_ring.max() < _AGREES and (plate.spread * slope).max() < _AGREES
     mixed = np.zeros_like(on_ring) if calm else np.array([misfit(sample) for sample in plate.samples]) * slope
     if not calm:
         # Pixels that each chose a view by themselves would make speckle.
-        mixed = np.maximum(mixed, _spread(points, mixed.T, 1.0, _SPECK, points).T)
+        mixed = np.maximum(mixed, spread(points, mixed.T, 1.0, _SPECK, points).T)
     outlier, worse = (
         (np.abs(plate.samples - plate.light) @ _THIRDS) * slope,
         mixed - np.where(plate.clear, mixed, 9).min(axis=0),
@@ -156,7 +153,7 @@ def _pasted(
     error = np.where(plate.clear.any(axis=0), error, np.inf)
     # What is left on the ring is a change of light or a soft shadow; carrying it inwards hides the seam.
     limit, settled = (_DIFFERS / slope[ring])[:, None], (np.maximum(error, unexplained) < _DIFFERS)[ring]
-    pasted += _spread(points[ring], np.clip((image - pasted)[ring], -limit, limit), settled, radius, points)
+    pasted += spread(points[ring], np.clip((image - pasted)[ring], -limit, limit), settled, radius, points)
     return pasted, np.clip((_DIFFERS - error) / (_DIFFERS - _AGREES), 0, 1)[:, None]
 
 
@@ -181,11 +178,11 @@ def _background(
         other, sure = _pasted(followed, points, image, ring, radius, misfit, moved=True)
         pasted, trust = np.where(sure > trust, other, pasted), np.maximum(sure, trust)
     sure = np.maximum(alpha < 0.1 * alpha.max(), trust[:, 0])
-    fill = _spread(points, trust * pasted + (1 - trust) * image, sure**4, min(one.radius for one in group), points)
+    fill = spread(points, trust * pasted + (1 - trust) * image, sure**4, min(one.radius for one in group), points)
     # How much of the streak is really there: none behind a limb, and more than the model says where its fit is poor.
     expected = color - alpha[:, None] * fill
     size = (expected**2).sum(axis=1)
-    found = _spread(
+    found = spread(
         points, (((image - fill) * expected).sum(axis=1) / (size + 1e-9))[:, None], size + 1e-9, radius / 2, points
     )
     strength = np.minimum(found.clip(0, _STRONGEST), 1 / (alpha[:, None] + 1e-6))

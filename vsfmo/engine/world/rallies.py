@@ -22,7 +22,7 @@ class Tuning:
     least_error: tuple[float, float] = (0.12, 0.02)  # pixels, and radii
     unexplained: float = 0.45  # radii more, times the share of a streak that no disc explains, as of a tumbling shuttle
     most_error: tuple[float, float] = (0.7, 0.2)
-    # The error of a change of size: at least, for what no disc explains, and for each pixel that a radius is unresolved.
+    # The error of a change of size: at least, for what no disc explains, and for each pixel of radius too few.
     size_error: tuple[float, float, float] = (0.006, 0.7, 0.06)
     jitter: tuple[float, float] = (0.01, 0.15)  # the least and most error of a frame's time, in frames
     doubtful: float = 2.0  # times the error, for an object that was recovered or fits poorly

@@ -1,0 +1,173 @@
+"""Laying the patches of one region over the scene in a plane. It is one kernel, since regions are many and small."""
+
+import numpy as np
+
+from ..model.jit import Array, inner, kernel
+from .regions import Box
+from .splat import LANES, splat
+
+type Map = tuple[float, ...]  # the six numbers of an Affine
+
+BARE_WEIGHT = 0.003  # of the plain mix under the patches, which fills what none of them reaches
+_SOFTENED, _SOFTNESS = (6.0, 11.0), 0.6  # codes of expected error over which a blur sets in, and its sigma in cells
+
+
+@kernel
+def draw_region(
+    sources: tuple[Array, Array],
+    maps: tuple[Map, Map, Map, Map],
+    region: tuple[Box, Array, tuple[Array, Array], Array],
+    phase: float,
+    fade: Array,
+    top: float,
+    plane: Array,
+) -> None:
+    """`maps` lead from the first frame's cells to each source and to the plane, and from the plane back."""
+    box, moving, patches, trouble = region
+    across, down = round(maps[0][0]), round(maps[0][4])
+    margin = 2 * max(across, down) + LANES
+    left, upper, right, bottom = _bounds(box, maps[2], margin)
+    sums = np.zeros((2, bottom - upper, right - left), np.float32)
+    for side in range(2):
+        (rows, columns), own, share = sources[side].shape, patches[side], 1 - phase if side else phase
+        bounds = _bounds(box, maps[side], 2 * margin)
+        starts, ends = np.empty(len(own), np.complex64), np.empty(len(own), np.complex64)
+        weights = np.empty(len(own), np.float32)
+        for i, patch in enumerate(own):
+            start = _mapped(maps[side], patch["cell"])
+            carried = patch["cell"] + share * (patch["travel"] - (1 - share) / 2 * patch["bend"])
+            starts[i] = start - complex(bounds[0], bounds[1])
+            ends[i] = _mapped(maps[2], carried) - complex(left, upper)
+            weights[i] = patch["weight"] * (1 - share) * (-1 < start.real < columns + 1 and -1 < start.imag < rows + 1)
+        splat(_cut(sources[side], bounds), starts, ends, weights, fade, 2 * across, sums)
+    view, x, y, to_cells = _part(plane, (left, upper, right, bottom), maps[3], box)
+    _settle(sums[:, y - upper :, x - left :], moving, to_cells, top, view)
+    if trouble.max() > _SOFTENED[0]:
+        doubts, (a, b, c, d) = _doubts(trouble, phase)
+        blurred = _bounds((box[0] + a, box[1] + b, box[0] + c, box[1] + d), maps[2], max(across, down))
+        view, _, _, to_cells = _part(plane, blurred, maps[3], box)
+        if view.size and a < c:
+            _soften(doubts, to_cells, _gaussian(_SOFTNESS * across), _gaussian(_SOFTNESS * down), top, view)
+
+
+@inner
+def _part(plane: Array, bounds: Box, warp: Map, box: Box) -> tuple[Array, int, int, Map]:
+    """What the plane has of `bounds`, where that begins, and the map from it to the cells of `box`."""
+    x, y = max(bounds[0], 0), max(bounds[1], 0)
+    origin = _mapped(warp, complex(x, y)) - complex(box[0], box[1])
+    view = plane[y : max(bounds[3], y), x : max(bounds[2], x)]
+    return view, x, y, (warp[0], warp[1], origin.real, warp[3], warp[4], origin.imag)
+
+
+@inner
+def _mapped(warp: Map, point: complex) -> complex:
+    x, y = point.real, point.imag
+    return complex(warp[0] * x + warp[1] * y + warp[2], warp[3] * x + warp[4] * y + warp[5])
+
+
+@inner
+def _bounds(box: Box, warp: Map, margin: int) -> Box:
+    left, top, right, bottom = np.inf, np.inf, -np.inf, -np.inf
+    for k in range(4):
+        corner = _mapped(warp, complex(box[2 * (k % 2)] - 0.5, box[1 + 2 * (k // 2)] - 0.5))
+        left, top = min(left, corner.real), min(top, corner.imag)
+        right, bottom = max(right, corner.real), max(bottom, corner.imag)
+    return round(left) - margin, round(top) - margin, round(right) + margin, round(bottom) + margin
+
+
+@inner
+def _cut(plane: Array, box: Box) -> Array:
+    """In floats. The plane's edge goes on beyond it."""
+    left, top, right, bottom = box
+    out = np.empty((bottom - top, right - left), np.float32)
+    before, inside = min(max(-left, 0), right - left), max(min(right, plane.shape[1]) - max(left, 0), 0)
+    for y, row in enumerate(out):
+        line = plane[min(max(top + y, 0), len(plane) - 1)]
+        source, target = line[max(left, 0) :], row[before:]
+        for x in range(before):
+            row[x] = line[0]
+        for x in range(inside):
+            target[x] = source[x]
+        for x in range(inside, len(target)):
+            target[x] = line[-1]
+    return out
+
+
+@inner
+def _at(cells: Array, place: complex) -> float:
+    """Between the cells, whose edge goes on beyond them, as what moves up to the picture's edge does."""
+    x, y = min(max(place.real, 0.0), cells.shape[1] - 1.001), min(max(place.imag, 0.0), cells.shape[0] - 1.001)
+    u, v = int(x), int(y)
+    upper = cells[v, u] * (u + 1 - x) + cells[v, u + 1] * (x - u)
+    lower = cells[v + 1, u] * (u + 1 - x) + cells[v + 1, u + 1] * (x - u)
+    return float(upper + (lower - upper) * (y - v))
+
+
+@inner
+def _stored(value: float, top: float) -> float:
+    return value if top == np.inf else min(max(value + 0.5, 0.0), top)
+
+
+@inner
+def _settle(sums: Array, moving: Array, to_cells: Map, top: float, view: Array) -> None:
+    """The weighted mean of the patches and of the scene that is in the plane already."""
+    for y in range(view.shape[0]):
+        for x in range(view.shape[1]):
+            if sums[1, y, x] > 0:
+                scene = 1 - _at(moving, _mapped(to_cells, complex(x, y))) + BARE_WEIGHT
+                view[y, x] = _stored((sums[0, y, x] + scene * view[y, x]) / (sums[1, y, x] + scene), top)
+
+
+@inner
+def _doubts(trouble: Array, phase: float) -> tuple[Array, Box]:
+    """How far each cell is to be blurred, by the trouble in it and around it, and the box of those that are."""
+    (rows, columns), out = trouble.shape, np.empty(trouble.shape, np.float32)
+    left, top, right, bottom = columns, rows, 0, 0
+    for y in range(rows):
+        for x in range(columns):
+            mean = 0.0
+            for k in range(9):
+                mean += trouble[min(max(y + k // 3 - 1, 0), rows - 1), min(max(x + k % 3 - 1, 0), columns - 1)] / 9
+            out[y, x] = 4 * phase * (1 - phase) * min(max((mean - _SOFTENED[0]) / (_SOFTENED[1] - _SOFTENED[0]), 0), 1)
+            if out[y, x] > 0:
+                left, top, right, bottom = min(left, x), min(top, y), max(right, x + 1), y + 1
+    return out, (left, top, right, bottom)
+
+
+@inner
+def _gaussian(sigma: float) -> Array:
+    taps = np.empty(2 * int(3 * sigma + 0.5) + 1, np.float32)
+    for k in range(len(taps)):
+        taps[k] = np.exp(-0.5 * ((k - len(taps) // 2) / sigma) ** 2)
+    total = taps.sum()
+    for k in range(len(taps)):
+        taps[k] /= total
+    return taps
+
+
+@inner
+def _soften(doubts: Array, to_cells: Map, across: Array, down: Array, top: float, view: Array) -> None:
+    """Patches that scatter look like speckle. Blurred, they look like the fast limb that they are of."""
+    (rows, columns), reach, height = view.shape, len(across) // 2, len(down) // 2
+    sharp = _cut(view, (-reach, -height, columns + reach, rows + height))
+    line, shares = np.empty(sharp.shape[1], np.float32), np.empty(columns, np.float32)
+    for y in range(rows):
+        most = 0.0
+        for x in range(columns):
+            place = _mapped(to_cells, complex(x, y))
+            inside = -1 < place.real < doubts.shape[1] and -1 < place.imag < doubts.shape[0]
+            shares[x] = _at(doubts, place) if inside else 0.0
+            most = max(most, shares[x])
+        if most == 0:
+            continue
+        line[:] = 0
+        for k, tap in enumerate(down):
+            row = sharp[y + k]
+            for x in range(len(line)):
+                line[x] += tap * row[x]
+        for x in range(columns):
+            if shares[x] > 0:
+                soft = np.float32(0)
+                for k in range(len(across)):
+                    soft += across[k] * line[x + k]
+                view[y, x] = _stored(view[y, x] + shares[x] * (soft - view[y, x]), top)

@@ -1,0 +1,66 @@
+"""Smoothing values that are known at scattered pixels, and carrying them to the pixels between."""
+
+import numpy as np
+
+from ..model.jit import Array, inner, kernel
+
+_NEAR, _FAR, _FAR_WEIGHT = 1.2, 4.0, 0.05  # the sigmas of two blurs in cells; the second reaches across a streak
+
+
+def spread(points: Array, values: Array, weight: Array | float, radius: float, targets: Array) -> Array:
+    """At each target, the weighted mean of the `values` (n, c) at the points nearby, which are among the targets."""
+    weights = np.full(len(points), weight, np.float32)
+    return _spread(points, np.ascontiguousarray(values, np.float32), weights, max(radius / 3, 1.0), targets)
+
+
+@kernel
+def _spread(points: Array, values: Array, weights: Array, cell: float, targets: Array) -> Array:
+    """The sums lie on a grid of cells, each with a weight and then its channels."""
+    left, top, right, bottom, depth = np.inf, np.inf, -np.inf, -np.inf, values.shape[1] + 1
+    for place in targets:
+        left, top = min(left, place.real), min(top, place.imag)
+        right, bottom = max(right, place.real), max(bottom, place.imag)
+    rows, columns = int((bottom - top) / cell) + 2, int((right - left) / cell) + 2
+    sums = np.zeros((rows, columns * depth), np.float32)
+    for i, place in enumerate(points):
+        y, x = round((place.imag - top) / cell), depth * round((place.real - left) / cell)
+        sums[y, x] += weights[i]
+        for c in range(1, depth):
+            sums[y, x + c] += weights[i] * values[i, c - 1]
+    grid = np.zeros_like(sums)
+    _add_blurred(sums, depth, _NEAR, 1.0, grid)
+    _add_blurred(sums, depth, _FAR, _FAR_WEIGHT, grid)
+    for y in range(rows):
+        for x in range(0, columns * depth, depth):
+            for c in range(1, depth):
+                grid[y, x + c] /= grid[y, x] + np.float32(1e-12)
+    out = np.empty((len(targets), depth - 1), np.float32)
+    for i, place in enumerate(targets):
+        u, v = (place.real - left) / cell, (place.imag - top) / cell
+        y, x, u, v = min(int(v), rows - 2), depth * min(int(u), columns - 2), u - int(u), v - int(v)
+        for c in range(1, depth):
+            upper = grid[y, x + c] + u * (grid[y, x + depth + c] - grid[y, x + c])
+            lower = grid[y + 1, x + c] + u * (grid[y + 1, x + depth + c] - grid[y + 1, x + c])
+            out[i, c - 1] = upper + v * (lower - upper)
+    return out
+
+
+@inner
+def _add_blurred(sums: Array, depth: int, sigma: float, weight: float, out: Array) -> None:
+    """A Gaussian, with nothing beyond the grid."""
+    (rows, width), reach = sums.shape, round(4 * sigma)
+    taps, line = np.empty(2 * reach + 1, np.float32), np.empty(width + 2 * reach * depth, np.float32)
+    for k in range(len(taps)):
+        taps[k] = np.exp(-0.5 * ((k - reach) / sigma) ** 2) * np.sqrt(weight / (2 * np.pi)) / sigma
+    inside = line[reach * depth :]
+    for y in range(rows):
+        line[:] = 0
+        for v in range(max(y - reach, 0), min(y + reach + 1, rows)):
+            row, tap = sums[v], taps[v - y + reach]
+            for x in range(width):
+                inside[x] += tap * row[x]
+        row = out[y]
+        for k, tap in enumerate(taps):
+            shifted = line[k * depth :]
+            for x in range(width):
+                row[x] += tap * shifted[x]
