@@ -141,14 +141,6 @@ def design(rays: Rays, weights: Array, spin: Array, scales: Array, out: Array) -
                     row += 1
 
 
-@inner
-def _dot(first: Array, second: Array) -> float:
-    total = np.float32(0)
-    for i in range(len(first)):
-        total += first[i] * second[i]
-    return float(total)
-
-
 @cache
 def chart_basis(degree: int) -> Array:
     """Each harmonic at the places of a chart: the sphere as an octahedron that is folded out into a square."""
@@ -188,11 +180,17 @@ def streaks(rays: Rays, weights: Array, spin: Array, chart: Array) -> Array:
 
 @kernel
 def products(first: Array, second: Array) -> Array:
-    """`first @ second.T`, without the threads that BLAS wakes. Three rows of each are read together."""
+    """`first @ second.T`, without the threads that BLAS wakes."""
+    return _products(first, second, np.bool_(False))
+
+
+@inner
+def _products(first: Array, second: Array, lower: np.bool_) -> Array:
+    """With `lower`, only that triangle. Three rows of each are read together."""
     out = np.empty((len(first) + 2, len(second) + 2))
     for i in range(0, len(first), 3):
         a, b, c = first[i], first[min(i + 1, len(first) - 1)], first[min(i + 2, len(first) - 1)]
-        for j in range(0, len(second), 3):
+        for j in range(0, i + 1 if lower else len(second), 3):
             p, q, r = second[j], second[min(j + 1, len(second) - 1)], second[min(j + 2, len(second) - 1)]
             ap = aq = ar = bp = bq = br = cp = cq = cr = np.float32(0)
             for k in range(len(a)):
@@ -226,12 +224,12 @@ def costs(rays: Rays, weights: Array, spins: Array, scales: Array, rows: Array, 
     lower = np.empty((len(rows), size))
     for trial in range(len(spins)):
         design(rays, weights, spins[trial], scales, rows)
-        freedom = left = 0.0
+        sums, freedom, left = _products(rows, rows, np.bool_(True)), 0.0, 0.0
         # Cholesky's factor of the normal equations. Carried on over the data's rows, it gives what they explain.
         for row in range(len(rows)):
-            rest = _dot(rows[row], rows[row])
+            rest = sums[row, row]
             for column in range(min(row, size)):
-                value = _dot(rows[row], rows[column])
+                value = sums[row, column]
                 for k in range(column):
                     value -= lower[row, k] * lower[column, k]
                 lower[row, column] = value / lower[column, column]

@@ -28,17 +28,22 @@ class Tuning:
     coarse: int = 10  # samples across the ball in the search
     fine: int = 15  # and in the adjustment
     telling: float = 0.15  # in the cost of a sample: with no such dip, the pattern is as fine as a football's
-    starts: int = 8  # grid points that the search carries on from
+    thinned: int = 2  # the grid is tried on one sample in so many,
+    hopeful: int = 60  # and so many of its points again on all
+    starts: int = 5  # grid points that the search carries on from
     rivals: int = 2  # and of those, how many are adjusted if they are close
     close: float = 0.06  # in the cost of a sample
     unexplained: float = 0.4  # of the pattern's contrast: what the search's few harmonics leave
     pattern: float = 0.002  # of a streak's energy, which has to be left by a plain ball in any light
     bold: float = 0.023  # the same for a pattern that would be missed if it did not turn
     promising: float = 0.04  # in the cost of a sample: how far a spin has to beat rest to be adjusted
+    plain: float = 0.3  # and to need no second comparison with it
     beats_rest: float = 0.8  # an adjusted spin has to bring the misfit down to this share
     largest_shift: float = 0.45  # radii; an adjustment that moves the ball further has lost it
     kick: float = 0.45  # of the speed: a change of velocity from one frame to the next that changes the spin too
-    neighbour_weight: float = 0.5  # in the final texture
+    # In the final texture: how densely the neighbours are sampled, and what each of those samples counts for.
+    neighbour_detail: float = 0.65
+    neighbour_weight: float = 0.8
 
 
 TUNING = Tuning()
@@ -63,16 +68,17 @@ def search_spin(frames: dict[int, Neighbour], chain: Chain, *, bold: bool) -> Tu
     seen = [own, *_sightings(frames, chain, _partners(frames, chain), TUNING.coarse)]
     if len(seen) < 2 or median_low(map(_pattern, seen)) < least:
         return None
-    rough, exact = _cost(seen, 3, 3), _cost(seen, 6, 5)
-    scores = rough(_GRID)
+    exact, scores = _cost(seen, 6, 5), _cost(seen, 3, 3, TUNING.thinned)(_GRID)
     if np.median(scores) - scores.min() < TUNING.telling:
-        scores = _cost(seen, 6, 3)(_GRID)
-    ranked = _GRID[np.argsort(scores, kind="stable")]
+        scores = _cost(seen, 6, 3, TUNING.thinned)(_GRID)
+    hopeful = _GRID[np.argsort(scores, kind="stable")[: TUNING.hopeful]]
+    ranked = hopeful[np.argsort(exact(hopeful), kind="stable")]
     trials = sorted(
         (_descend(exact, start) for start in _apart(ranked, TUNING.starts, 1.5 * TUNING.grid_step)),
         key=lambda trial: trial[0],
     )
-    if trials[0][0] > exact(np.zeros((1, 3)))[0] - TUNING.promising:
+    lead = exact(np.zeros((1, 3)))[0] - trials[0][0]
+    if lead < TUNING.promising:
         return None
     fine = _sightings(frames, chain, [0, *_partners(frames, chain)], TUNING.fine)
     if len(fine) < len(seen):
@@ -83,13 +89,15 @@ def search_spin(frames: dict[int, Neighbour], chain: Chain, *, bold: bool) -> Tu
     turn, misfit = min((adjust(fine, spin) for spin in rivals), key=lambda one: one.misfit)
     if np.linalg.norm(turn.spin) < TUNING.slowest or abs(turn.shift) > TUNING.largest_shift * chain[0].radius:
         return None
-    return turn if misfit < TUNING.beats_rest * adjust(fine, np.zeros(3), turning=False).misfit else None
+    turns = lead > TUNING.plain or misfit < TUNING.beats_rest * adjust(fine, np.zeros(3), turning=False).misfit
+    return turn if turns else None
 
 
 def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array, light: complex) -> Surface | None:
     """Equation (7) on the sphere, over the frame and its neighbours, which also show the sides that turn into view."""
     side = int(min(max(chain[0].radius, 10), _MAX_SIDE))
-    seen = _sightings(frames, chain, [0, *_partners(frames, chain)], side)
+    seen = _sightings(frames, chain, [0], side)
+    seen += _sightings(frames, chain, _partners(frames, chain), round(side * TUNING.neighbour_detail))
     if not seen or seen[0].sweep.times[0] > 0 or seen[0].sweep.times[-1] < 0:
         return None
     operator = stack(
@@ -100,7 +108,7 @@ def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array, ligh
     data = np.concatenate([padded(one.crop.residual(one.alpha, color)) for one in seen])
     shade = np.concatenate([_ramps(one) @ [light.real, light.imag] for one in seen])
     data[:, :3] -= shade[:, None] * color
-    change = solve(operator, data, weight, edges, noise=seen[0].noise, smoothness=6.0, shrink=0.01)
+    change = solve(operator, data, weight, edges, noise=seen[0].noise, smoothness=6.0, shrink=0.01, rounds=2)
     return Surface(Model.SPIN, opaque(color + change[:, :3]), side, light=light)
 
 
@@ -136,9 +144,9 @@ def _pattern(seen: Sighting) -> float:
     return (seen.misfit(np.outer(shading, hue), rim=False) - 2 * seen.noise**2) / (seen.energy + 1e-12)
 
 
-def _cost(seen: Sequence[Sighting], degree: int, instants: int) -> Callable[[Array], Array]:
-    """From spins (n, 3) to their costs for each sample."""
-    inside = [one.alpha > 0.15 * one.alpha.max() for one in seen]
+def _cost(seen: Sequence[Sighting], degree: int, instants: int, stride: int = 1) -> Callable[[Array], Array]:
+    """From spins (n, 3) to their costs for each sample, of which every `stride`-th is used."""
+    inside = [np.flatnonzero(one.alpha > 0.15 * one.alpha.max())[::stride] for one in seen]
     rays = trace([one.crop.points[own] for one, own in zip(seen, inside)], [one.sweep for one in seen], instants)
     weight, alpha, data = (
         np.concatenate([values(one)[..., own] for one, own in zip(seen, inside)], axis=-1)

@@ -25,7 +25,7 @@ _NUDGE = 0.02
 _DEGREE, _INSTANTS, _ROUNDS = 8, 6, 7
 _ROUNDS_AT_REST = 4
 _UNEXPLAINED = 0.25  # of the pattern's contrast: what the finer harmonics and the noise leave
-_CORRELATION = 10.0  # samples that err together
+_CORRELATION = 5.0  # samples that err together
 
 
 class Turn(NamedTuple):
