@@ -6,7 +6,9 @@ READY := .venv/ready
 demo: $(READY)
 	$(BIN)/vsfmo demo demo --overwrite
 
+# Hundreds of processes import vsfmo. Compiled first, it is quick to import also where Python may not write bytecode.
 test: $(READY)
+	$(BIN)/python -m compileall -q vsfmo
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY) node_modules

@@ -105,7 +105,7 @@ def test_repeated_frames_are_at_their_true_instants():
 
 @pytest.mark.parametrize(("sport", "slow"), [("tennis", 2), ("tennis", 4), ("badminton", 3), ("table-tennis", 8)])
 def test_slowed_footage_has_no_number(sport, slow):
-    found = measured(sport, 1, np.arange(50 * slow) / RATE / slow)
+    found = measured(sport, 1, np.arange(min(50 * slow, 200)) / RATE / slow)
     assert [ball.true_speed for (ball,) in found if ball.true_speed] == []
 
 

@@ -30,6 +30,7 @@ _IN_STEP = 0.35  # of a ball's motion sideways, by which its shadow's may differ
 _FAINTER = 0.9  # of the contrast of a grey ball, that its shadow has at most
 _IN_PLAY = 0.6  # the chance that a ball is no stray, over the part of its track that is fitted
 _LEAP = -0.7  # log odds of being the same ball, under which a track is cut
+_DASH = 2.0, 3.0  # and one that goes so many times its speed on both sides, and so many radii more, in a step
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
@@ -138,10 +139,11 @@ def _judge(
 def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, said: Array, doubt: float, *, in_play: bool) -> list[Track]:
     """The believed parts of a track that have step 0 in them or beside them."""
     odds, same = said[:, OBJECT], said[:, SAME]
-    believed = np.flatnonzero(odds > doubt).tolist()
+    believed, leaps = np.flatnonzero(odds > doubt).tolist(), _leaps(stretch, nodes)
     parts, balls = [[believed[0]]], []
     for index in believed[1:]:
-        if index - parts[-1][-1] > _DOUBTED + 1 or (index - parts[-1][-1] == 1 and same[index] < _LEAP):
+        apart = index - parts[-1][-1]
+        if apart > _DOUBTED + 1 or (apart == 1 and same[index] < _LEAP) or leaps & {*range(index, index - apart, -1)}:
             parts.append([])
         parts[-1].append(index)
     for part in parts:
@@ -157,6 +159,13 @@ def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, said: Array, doubt: f
         standing = said[part, IN_PLAY if in_play else OBJECT].sum()
         balls.append(Track(steps, found, float(min(odds[beside].min(), traceable)), float(standing)))
     return balls
+
+
+def _leaps(stretch: Stretch, nodes: Array) -> set[int]:
+    """The entries that are reached much faster than the ball moves before and after: that would take two hits."""
+    speeds = np.abs(np.diff(stretch.places[nodes])) / np.diff(stretch.steps[nodes])
+    most = _DASH[0] * np.maximum(speeds[:-2], speeds[2:]) + _DASH[1] * stretch.found["radius"][nodes[1:-2]]
+    return set((np.flatnonzero(speeds[1:-1] > most) + 2).tolist())
 
 
 def _is_stray(said: Array) -> bool:
