@@ -16,7 +16,8 @@ from .stretch import Stretch, at_step, company, contrast, level, put, size, smea
 REACH = 16  # steps each way: enough to see gravity bend a flight that is slowed down eight times
 _SIDES = (2, 7)  # steps that each side of a candidate is summed over
 _ARCS = (3, 8, REACH)  # half the lengths of the parabolas
-EVIDENCE = 16 + 5 * 13 + 7 * len(_ARCS) + 10 + 14 + 21  # own, runs, arcs, extent, arrival and rivals
+_ARRIVAL = 14
+EVIDENCE = 16 + 5 * 13 + 7 * len(_ARCS) + 10 + _ARRIVAL + 21  # own, runs, arcs, extent, arrival and rivals
 
 
 @kernel
@@ -197,7 +198,7 @@ def _describe_arrival(stretch: Stretch, tracks: Tracks, node: int, row: Array, a
     """The link from the previous candidate. A leap from one ball to another needs a kick at both of its ends."""
     previous = tracks.previous[node]
     if previous == NONE:
-        return at + 14
+        return at + _ARRIVAL
     motion = velocity(stretch, previous, node)
     for end, beyond in ((previous, tracks.previous[previous]), (node, tracks.following[node])):
         one = stretch.found[end]

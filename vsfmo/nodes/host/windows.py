@@ -103,9 +103,11 @@ def holding(clip: vs.VideoNode, other: vs.VideoNode, ahead: int) -> vs.VideoNode
 
     A cache drops what was asked for longest ago, which would be the frames that wait between two stages.
     """
+    touched = clip = kept(clip, 0)
     for offset in range(_REFRESHED, ahead, _REFRESHED):
-        clip = uncached(pulling(clip, other, offset))
-    return clip
+        touched = uncached(pulling(touched, other, offset))
+    # Only once frame n is there: after a seek those frames would else be decoded out of turn.
+    return clip.std.FrameEval(lambda n, f: touched, prop_src=clip, clip_src=touched)
 
 
 def stub(clip: vs.VideoNode) -> vs.VideoNode:

@@ -90,13 +90,13 @@ def retimed(
 
             def finish(n: int, f: vs.VideoFrame | list[vs.VideoFrame]) -> vs.VideoFrame:
                 picture, *others = f if isinstance(f, list) else [f]
-                frame, canvas = canvas_from(picture) if drawn else (picture.copy(), picture_of(picture))
+                frame = canvas_from(picture)[0] if drawn else picture.copy()
                 known = dict(zip(beside, map(props.read_value, others)))
                 frame.props.clear()
                 frame.props.update(source_props)
                 for ball in drawn:
                     own = [known[at][one] for at, one in ball.members.items() if one in known.get(at, ())]
-                    draw(canvas, ball, shutter * min(period, 2.0), own)
+                    draw(picture_of(frame), ball, shutter * min(period, 2.0), own)
                 props.write_analysis(frame, geometry, camera, _described(balls, earlier, shutter, period))
                 _write_timing(frame, fps, ratio, k, cut, last_of_shot)
                 return frame
