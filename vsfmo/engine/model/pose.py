@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,11 @@ class Pose:
     @property
     def corners(self) -> Array:
         return corners_of(self.size)
+
+    @cached_property
+    def outline(self) -> Array:
+        """The corners in the picture."""
+        return self.project(self.corners)
 
     def project(self, points: Array) -> Array:
         """(..., 3) to x + iy. What is behind the camera is NaN."""

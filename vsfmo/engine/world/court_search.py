@@ -1,6 +1,6 @@
 """Finding a court or a table in one picture, by its lines and edges."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -25,6 +25,8 @@ class Tuning:
     widest: int = 1280
     smallest_court: float = 0.25  # of the picture's width
     smallest_table: float = 0.1
+    first_boxes: int = 250  # the largest, among which a wide shot mostly has its court
+    plainly_found: float = 0.8  # the other boxes are then not tried
     guesses: int = 2  # that are fitted, for a court
     table_guesses: int = 5  # a table has fewer lines, and more things look like it
     points: int = 24  # on each line
@@ -57,20 +59,24 @@ def find_court(picture: Picture, courts: Sequence[Court]) -> Pose | None:
     lines = find_lines(luma)
     boxes, smooth = boxes_of(lines), cv2.GaussianBlur(luma, (3, 3), 0.7)
     middle = complex(luma.shape[1] - 1, luma.shape[0] - 1) / 2
-    for group in ([court for court in courts if court != TABLE], [court for court in courts if court == TABLE]):
-        fits = []
+    floors, tables = [court for court in courts if court != TABLE], [court for court in courts if court == TABLE]
+
+    def fitted(group: Sequence[Court], among: Array, most: int) -> Iterator[_Fit]:
         for court in group:
-            most = TUNING.table_guesses if court == TABLE else TUNING.guesses
-            for homography in best_guesses(lines, boxes, _model(court), most):
+            for homography in best_guesses(lines, among, _model(court), most):
                 camera, _ = from_homography(homography, focal_length(homography, luma.shape) * luma.shape[1], middle)
                 if fit := _fitted(smooth, camera, court):
-                    fits.append(fit)
-        if fits:
-            camera, court, _ = max(fits, key=lambda fit: fit.score)
-            # The court looks the same from both ends. The near one, or the left one, gets the negative y.
-            turn = 1 if camera.place[0] / court.width > 2 * camera.place[1] / court.length else -1
-            return Pose(camera.matrix * [turn, turn, 1, 1], court.size).moved(to_picture)
-    return None
+                    yield fit
+
+    fits = list(fitted(floors, boxes[: TUNING.first_boxes], TUNING.guesses))
+    if all(fit.score < TUNING.plainly_found for fit in fits):
+        fits += fitted(floors, boxes[TUNING.first_boxes :], TUNING.guesses)
+    if not (fits := fits or list(fitted(tables, boxes, TUNING.table_guesses))):
+        return None
+    camera, court, _ = max(fits, key=lambda fit: fit.score)
+    # The court looks the same from both ends. The near one, or the left one, gets the negative y.
+    turn = 1 if camera.place[0] / court.width > 2 * camera.place[1] / court.length else -1
+    return Pose(camera.matrix * [turn, turn, 1, 1], court.size).moved(to_picture)
 
 
 def _luma(picture: Picture) -> tuple[Array, Affine]:

@@ -12,9 +12,8 @@ _AT_REST = 0.006  # of the picture's width, by which a camera may shake
 
 
 def _agree(one: Pose, other: Pose) -> bool:
-    corners = one.project(one.corners)
-    slack = _AGREED * np.nanmax(np.abs(corners - np.nanmean(corners)), initial=0)
-    return one.size == other.size and bool(np.abs(other.project(one.corners) - corners).max() < slack)
+    slack = _AGREED * np.abs(one.outline - one.outline.mean()).max()
+    return one.size == other.size and bool(np.abs(other.outline - one.outline).max() < slack)
 
 
 def without_strays(keys: Mapping[int, Pose]) -> dict[int, Pose]:

@@ -55,14 +55,14 @@ def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
         block = _Block(Geometry.of_clip(clip, frames[0]), list(map(read, frames)), None)
         return props.write_value(frames[0], block)
 
-    def search(n: int, packed: vs.VideoFrame, key: list[vs.VideoFrame]) -> vs.VideoFrame:
-        block = props.read_value(packed)
-        if keeps and block.analyses[0].camera.pose is not None:
-            return packed
-        return props.write_value(packed, block._replace(key=find_court(picture_of(key[0]), task.courts)))
+    def search(n: int, frame: vs.VideoFrame, key: list[vs.VideoFrame]) -> vs.VideoFrame:
+        known = keeps and props.COURT in key[0].props
+        return props.write_value(
+            frame, None if known or not task.courts else find_court(picture_of(key[0]), task.courts)
+        )
 
-    def analyse(n: int, frame: vs.VideoFrame, window: list[_Block | None]) -> vs.VideoFrame:
-        blocks = [block for block in window if block]
+    def analyse(n: int, frame: vs.VideoFrame, window: list[_Block | None], keys: list[Pose | None]) -> vs.VideoFrame:
+        blocks = [block._replace(key=key) for block, key in zip(window, keys) if block]
         return props.write_value(frame, _results(blocks, min(n, reach), task, float(clip.fps), keeps))
 
     def publish(n: int, frame: vs.VideoFrame, block: list[vs.VideoFrame]) -> vs.VideoFrame:
@@ -74,10 +74,9 @@ def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
         return frame
 
     packed = each_block(tiny, BLOCK, pack)
-    if task.courts:
-        packed = each_frame(packed, search, Window(clip[::BLOCK]))
-    around = Window(kept(packed, 2 * reach + 2), reach, reach, props.read_value)
-    results = kept(each_frame(stub(packed), analyse, around), 2 * _MOST_BLOCKS)
+    searched = each_frame(stub(packed), search, Window(clip[::BLOCK]))
+    around = (Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched))
+    results = kept(each_frame(stub(packed), analyse, *around), 2 * _MOST_BLOCKS)
     return holding(each_frame(clip, publish, Window(by_block(results, BLOCK, clip))), clip, reach * BLOCK + 1)
 
 
