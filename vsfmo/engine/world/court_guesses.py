@@ -25,8 +25,8 @@ class Model(NamedTuple):
 
 
 @kernel
-def boxes_of(lines: Lines) -> Array:
-    """(n, 4) corners in turn, of the largest boxes whose sides are all in the picture as edges, largest first."""
+def boxes_of(lines: Lines) -> tuple[Array, Array]:
+    """(n, 4) corners in turn, of the largest boxes whose sides are all in the picture as edges, and their sizes."""
     count, (rows, columns) = len(lines.points), lines.near.shape
     # For each line, how many places have been in view and how many beside an edge, up to where each other one crosses.
     crossings, seen, edged = np.zeros((count, count), np.complex128), np.zeros((count, count)), np.zeros((count, count))
@@ -71,8 +71,7 @@ def boxes_of(lines: Lines) -> Array:
                         )
                         worth[poorest] = value
                         poorest = int(worth.argmin())
-    order = np.argsort(-worth, kind="mergesort")
-    return boxes[order[worth[order] > 0]]
+    return boxes[worth > 0], worth[worth > 0]
 
 
 @inner

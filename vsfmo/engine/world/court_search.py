@@ -57,7 +57,7 @@ def find_court(picture: Picture, courts: Sequence[Court]) -> Pose | None:
     """In square pixels. A court's service boxes would pass for a table, so that is tried last."""
     luma, to_picture = _luma(picture)
     lines = find_lines(luma)
-    boxes, smooth = boxes_of(lines), cv2.GaussianBlur(luma, (3, 3), 0.7)
+    (boxes, sizes), smooth = boxes_of(lines), cv2.GaussianBlur(luma, (3, 3), 0.7)
     middle = complex(luma.shape[1] - 1, luma.shape[0] - 1) / 2
     floors, tables = [court for court in courts if court != TABLE], [court for court in courts if court == TABLE]
 
@@ -68,9 +68,10 @@ def find_court(picture: Picture, courts: Sequence[Court]) -> Pose | None:
                 if fit := _fitted(smooth, camera, court):
                     yield fit
 
-    fits = list(fitted(floors, boxes[: TUNING.first_boxes], TUNING.guesses))
+    largest, others = np.split(boxes[np.argsort(-sizes, kind="stable")], [TUNING.first_boxes])
+    fits = list(fitted(floors, largest, TUNING.guesses))
     if all(fit.score < TUNING.plainly_found for fit in fits):
-        fits += fitted(floors, boxes[TUNING.first_boxes :], TUNING.guesses)
+        fits += fitted(floors, others, TUNING.guesses)
     if not (fits := fits or list(fitted(tables, boxes, TUNING.table_guesses))):
         return None
     camera, court, _ = max(fits, key=lambda fit: fit.score)

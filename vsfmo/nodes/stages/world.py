@@ -37,7 +37,6 @@ class Task(NamedTuple):
 class _Block(NamedTuple):
     geometry: Geometry
     analyses: list[Analysis]
-    key: Pose | None
 
 
 class _Result(NamedTuple):
@@ -52,18 +51,16 @@ def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
     read, tiny = analysis_reader(clip), props_only(clip)
 
     def pack(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
-        block = _Block(Geometry.of_clip(clip, frames[0]), list(map(read, frames)), None)
+        block = _Block(Geometry.of_clip(clip, frames[0]), list(map(read, frames)))
         return props.write_value(frames[0], block)
 
     def search(n: int, frame: vs.VideoFrame, key: list[vs.VideoFrame]) -> vs.VideoFrame:
-        known = keeps and props.COURT in key[0].props
-        return props.write_value(
-            frame, None if known or not task.courts else find_court(picture_of(key[0]), task.courts)
-        )
+        wanted = task.courts and not (keeps and props.COURT in key[0].props)
+        return props.write_value(frame, find_court(picture_of(key[0]), task.courts) if wanted else None)
 
     def analyse(n: int, frame: vs.VideoFrame, window: list[_Block | None], keys: list[Pose | None]) -> vs.VideoFrame:
-        blocks = [block._replace(key=key) for block, key in zip(window, keys) if block]
-        return props.write_value(frame, _results(blocks, min(n, reach), task, float(clip.fps), keeps))
+        blocks, own = [block for block in window if block], min(n, reach)
+        return props.write_value(frame, _results(blocks, keys[reach - own :], own, task, float(clip.fps), keeps))
 
     def publish(n: int, frame: vs.VideoFrame, block: list[vs.VideoFrame]) -> vs.VideoFrame:
         result, geometry = props.read_value(block[0])[n % BLOCK], Geometry.of(frame)
@@ -80,7 +77,9 @@ def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
     return holding(each_frame(clip, publish, Window(by_block(results, BLOCK, clip))), clip, reach * BLOCK + 1)
 
 
-def _results(blocks: list[_Block], own: int, task: Task, rate: float, keeps: bool) -> list[_Result]:
+def _results(
+    blocks: list[_Block], found_keys: list[Pose | None], own: int, task: Task, rate: float, keeps: bool
+) -> list[_Result]:
     """For each frame of block `own`. Frames are numbered from the start of `blocks`."""
     analyses, geometry = [analysis for block in blocks for analysis in block.analyses], blocks[own].geometry
     cameras, start = [analysis.camera for analysis in analyses], own * BLOCK
@@ -91,9 +90,9 @@ def _results(blocks: list[_Block], own: int, task: Task, rate: float, keeps: boo
         near = Surroundings.of(analyses, first, len(analyses))
         to_scene = {view.place: view.transform.inverse() for view in near.views.values()}
         keys = {
-            index * BLOCK: block.key.moved(to_scene[twin])
-            for index, block in enumerate(blocks)
-            if block.key and (twin := twin_of(cameras, index * BLOCK)) in to_scene
+            index * BLOCK: key.moved(to_scene[twin])
+            for index, key in enumerate(found_keys)
+            if key and (twin := twin_of(cameras, index * BLOCK)) in to_scene
         }
         keys = without_strays(keys)
         given = task.given(geometry) if task.given and at_rest(list(to_scene.values()), size) else None
