@@ -39,6 +39,13 @@ def test_court_is_found_with_no_help(sport, seed):
     assert np.abs(found - np.array(lens.corners(sport)) @ [1, 1j]).max() < (3.5 if sport == "table-tennis" else 2)
 
 
+@pytest.mark.parametrize("seed", [4, 7])
+def test_half_a_table_is_not_taken_for_the_whole(seed):
+    lens = broadcast("table-tennis", SIZE, seed)
+    frame, true = posed(empty("table-tennis", lens)).get_frame(0), np.array(lens.corners("table-tennis")) @ [1, 1j]
+    assert "FmoPose" not in frame.props or np.abs(corners_in(frame, "table-tennis") - true).max() < 9
+
+
 def test_court_is_found_with_a_corner_out_of_view_and_one_behind_a_player():
     lens = Lens.looking((2, -30, 10), (4.5, 0, 0), 1.5, SIZE)
     true = np.array(lens.corners("tennis")) @ [1, 1j]

@@ -38,6 +38,7 @@ class Tuning:
     line_found: float = 0.4  # for a line to count
     side_found: float = 0.4  # of each side line
     table_found: float = 0.72  # of its edges
+    net_found: float = 0.55
     even: float = 9.0  # codes by which a table's top usually differs from its own median at most
     crossing: float = 25.0  # codes by which a line across it would stand out
 
@@ -149,11 +150,11 @@ def _fitted(luma: Array, camera: Pinhole, court: Court) -> _Fit | None:
     in_view = np.isfinite(contrast).reshape(-1, TUNING.points).mean(axis=1)
     along, across = np.split(on_line > TUNING.line_found, [len(court.along)])
     if table:
-        edges, marks = [0, 1, 3, 4], [2, 5]
+        edges, net = [0, 1, 3, 4], 5
         sound = on_line[edges].sum() > TUNING.table_found * in_view[edges].sum() and on_line[edges].min() > 0.25
-        sound = (
-            sound and on_line[marks].max() > 0.6 and np.bool_(_is_even(luma, camera) and not _is_crossed(luma, camera))
-        )
+        # Half of a table, or of a padel court, has a centre line too, but no net across its middle.
+        sound = sound and on_line[net] > TUNING.net_found
+        sound = sound and np.bool_(_is_even(luma, camera) and not _is_crossed(luma, camera))
     else:
         sound = on_line.sum() > TUNING.court_found * in_view.sum() and min(along.sum(), across.sum()) >= 3
         # A table would pass for the service boxes of a court without its tramlines.
