@@ -60,16 +60,16 @@ def test_new_frames_of_a_pan_are_as_sharp_as_the_sources():
     assert min(detail) > 0.85 * max(detail)
 
 
-@pytest.mark.parametrize("slant", [0, 0.4])
-def test_replay_wipe_is_held_and_not_torn(slant):
+@pytest.mark.parametrize(("slant", "speed"), [(0, 70), (0.4, 70), (1, 45), (-1.5, 45)])
+def test_replay_wipe_is_held_and_not_torn_from_the_corner_that_it_starts_in(slant, speed):
     rows, columns = np.indices((HEIGHT, WIDTH))
-    images = [image.copy() for image in images_of(RUNNER)]
+    images, depth = [image.copy() for image in images_of(RUNNER)], columns + slant * rows
     for n, image in enumerate(images):
-        image[columns + slant * rows < 70 * (n - 2)] = (200, 30, 40)
+        image[depth - depth.min() < speed * (n - 2) + 25 * (n > 2)] = (200, 30, 40)
     source = clip_from(images)
     clip = vsfmo.SuperRes(source, factor=4)
-    for k in range(17, 32):
-        assert any(same_pixels(clip.get_frame(k), source.get_frame(k // 4 + later)) for later in (0, 1))
+    for k in range(9, 24):
+        assert any(same_pixels(clip.get_frame(k), source.get_frame(k // 4 + later)) for later in (0, 1)), k
 
 
 def test_rife_redraws_a_fast_limb_and_leaves_the_scene(weights):

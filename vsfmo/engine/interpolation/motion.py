@@ -15,7 +15,7 @@ from ..model.jit import Array, kernel
 from ..model.network import bundled, run_rows
 from .guesses import BENDS, GUESSES, Guesses, guess
 from .regions import Box, Reduced, cut, distance, moving_cells, regions
-from .wipes import has_wipe_edge, mostly_unexplained
+from .wipes import is_wipe, mostly_unexplained
 
 # What the network says of a cell: the logit of each guess, how far to follow each bend, how far in front the cell is,
 # and the logarithm of the error to expect.
@@ -96,8 +96,7 @@ def places(box: Box, moving: Array) -> Array:
 
 
 def measure(frames: Frames) -> Motion:
-    _, first, second, _ = frames.reduced
-    if has_wipe_edge(first.cells, second.cells, frames.maps[2]):
+    if is_wipe([one and one.cells for one in frames.reduced], frames.maps):
         return HELD
     network, found, camera = bundled(__package__, "motion.npz", "motion"), [], frames.maps[2]
     fixed = _fixed_cells(frames)
