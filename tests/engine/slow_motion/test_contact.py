@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import BALL, HEIGHT, clip_of, distance_map, rgb, scene, without_balls
+from support import BALL, HEIGHT, WIDTH, clip_from, clip_of, distance_map, images_of, rgb, scene, without_balls
 
 import vsfmo
 from vsfmo.simulation.balls import Ball, line
@@ -28,6 +28,32 @@ def test_there_is_one_solid_ball_at_contact(ball, frames):
         contrast, away = ball_contrast(clip, one, k), distance_map(ball.path(np.array(k / 4)))
         assert contrast[away < 5].max() > 0.8, k
         assert contrast[away > 13].max() < 0.12, k
+
+
+def test_ball_stays_in_front_where_its_hit_is_not_seen():
+    ball = Ball(lambda time: 230 + 110j - 30 * np.abs(time - 6) + 4j * (time - 6), 5, BALL.color)
+    shirt = np.interp(np.arange(WIDTH), [195, 235], [0.2, 0.28])[:, None] * np.ones((HEIGHT, 1, 3))
+    one = replace(scene(ball), background=shirt.astype(np.float32), frames=12)
+    images = [without_balls(one).render(n) if n == 6 else image for n, image in enumerate(images_of(one))]
+    clip = vsfmo.SuperRes(clip_from(images), factor=8)
+    for k in range(40, 57):
+        assert ball_contrast(clip, one, k)[distance_map(ball.path(np.array(k / 8))) < 8].max() > 0.7, k
+
+
+def test_slow_ball_stays_solid_where_it_becomes_doubtful():
+    def doubted(n, f):
+        frame = f.copy()
+        if n > 6 and f.props["FmoCount"]:
+            frame.props["FmoConfidence"] = 0.3
+        return frame
+
+    ball = Ball(line(40 + 150j, 17 - 12j, 1.5), 14, BALL.color)
+    one = scene(ball, exposure=0.2)
+    found = vsfmo.Detect(clip_of(one))
+    clip = vsfmo.SuperRes(found.std.ModifyFrame(found, doubted), factor=4)
+    assert vsfmo.objects(found.get_frame(6))
+    for k in range(24, 29):
+        assert np.median(ball_contrast(clip, one, k)[distance_map(ball.path(np.array(k / 4))) < 9]) > 0.85, k
 
 
 def graphic(image, time):

@@ -22,6 +22,7 @@ _FEWEST = 0.04  # of the streak's core, and at least four pixels, have to be hid
 _PALETTE = 40  # colours kept of each kind
 _DISTINCT = 0.05  # in tones: what hides the ball has to differ from all that it is seen against by this much
 _RESEMBLES = 0.2  # and a pixel that is further than this from it hides nothing
+_FAMILIAR = 0.12  # in tones: the folds of one shirt
 _BLACK = 0.05  # the tone of a letterbox bar
 
 
@@ -66,6 +67,11 @@ def pooled(palettes: Sequence[Palette]) -> Palette:
     """All of them as one, without the hiding colours that the ball has been seen against too."""
     hiding, seen = (np.concatenate(column) for column in zip(*palettes))
     return Palette(hiding[_nearest(hiding, seen) > _DISTINCT] if len(seen) else hiding[:0], seen)
+
+
+def familiar(palette: Palette) -> bool:
+    """Whether most of what is said to hide the ball is like something that it has been seen in front of."""
+    return all(map(len, palette)) and bool(np.median(_nearest(*palette)) < _FAMILIAR)
 
 
 def in_front(colors: Array, palette: Palette) -> Array:

@@ -8,7 +8,7 @@ from ..model.color import within_white
 from ..model.formation import compose, expose
 from ..model.jit import Array
 from ..model.picture import Picture, pixels_near
-from .cover import Palette, along, in_front, pooled, tones, without_threads
+from .cover import Palette, along, familiar, in_front, pooled, tones, without_threads
 from .inbetween import Ball
 
 _NEAR = 1.5  # frames each way in which a track's hidden and open places say what hides it
@@ -55,7 +55,8 @@ def _path_palettes(picture: Picture, ball: Ball) -> list[Palette]:
         hidden = np.concatenate([hidden, _beyond(ball, *ball.ending)[_PROBES // 3 :]])
         if not picture.contains(ball.path.at(ball.ending[1]), ball.mean("radius")):
             hidden = np.array([ball.path.at(ball.ending[1])])
-    return [Palette(along(picture, hidden), along(picture, seen) if len(hidden) else np.empty((0, 3)))]
+    palette = Palette(along(picture, hidden), along(picture, seen) if len(hidden) else np.empty((0, 3)))
+    return [palette._replace(hiding=palette.hiding[:0]) if ball.missed_hit and familiar(palette) else palette]
 
 
 def _opacity(picture: Picture, ball: Ball, palette: Palette, radius: float) -> float:

@@ -44,6 +44,7 @@ class Ball:
     looks: list[tuple[float, Exposure]]  # the exposures on either side, trusted first, with weights that sum to 1
     opacity: float
     ending: tuple[float, float] | None  # where the track ends in this interval: its last frame's time, and the other's
+    missed_hit: bool
     present: bool  # whether the track itself, and not only its fade, reaches this instant
     flights: list[tuple[float, Flight]]  # of the track's exposures, with their times
 
@@ -80,17 +81,23 @@ def pose_at(stills: Sequence[Still], time: float) -> Affine:
     return pose.then(pose.inverse().then(stills[index + 1].pose).part(phase)) if phase else pose
 
 
-def loose_ends(ends: Sequence[FastObject], beside: Sequence[FastObject], step: int) -> list[int]:
-    """Which trusted objects have no partner in the frame `beside`. Theirs is the later frame if `step` is 1."""
+def _partner(ends: Sequence[FastObject], index: int, beside: Sequence[FastObject], step: int) -> FastObject | None:
+    """The same ball in the frame `beside`. That of `ends` is the later frame if `step` is 1."""
     if step > 0:
-        return [index for index, one in enumerate(ends) if trusted(one) and one.link not in range(len(beside))]
-    return [index for index, one in enumerate(ends) if trusted(one) and index not in {other.link for other in beside}]
+        return next((one for own, one in enumerate(beside) if own == ends[index].link), None)
+    return next((one for one in beside if one.link == index), None)
+
+
+def loose_ends(ends: Sequence[FastObject], beside: Sequence[FastObject], step: int) -> list[int]:
+    """Which trusted objects have no partner."""
+    return [index for index, one in enumerate(ends) if trusted(one) and not _partner(ends, index, beside, step)]
 
 
 def carried(ends: Sequence[FastObject], beside: Sequence[FastObject], step: int, resting: Sequence[Rest]) -> list[int]:
-    """The loose ends that are so slow that they come from a hand or go into one, and are best moved with that hand."""
+    """The slow objects that stay in the picture `beside`, in a hand or too doubtful to erase. Flow moves them best."""
     found = {rest.end for rest in resting if rest.step == step}
-    return [k for k in loose_ends(ends, beside, step) if k not in found and ends[k].speed < _CARRIED * ends[k].radius]
+    slow = [k for k, one in enumerate(ends) if trusted(one) and k not in found and one.speed < _CARRIED * one.radius]
+    return [k for k in slow if not ((other := _partner(ends, k, beside, step)) and (trusted(other) or other.predicted))]
 
 
 def at_contact(stills: Sequence[Still], index: int, early: Sequence[Rest], late: Sequence[Rest]) -> list[Still] | None:
@@ -129,10 +136,10 @@ def _ball(stills: Sequence[Still], members: dict[int, int], time: float, index: 
     path = join(list(exposures.values()), overhang=4.0)
     pair = {at: weight for at, weight in ((index, 1 - phase), (index + 1, phase)) if at in exposures and weight}
     drawn = [at for at in pair if trusted(exposures[at].found)]
-    opacity, ending = float(bool(drawn)), None
+    opacity, ending, missed_hit = float(bool(drawn)), None, _missed_hit(exposures, index)
     if any(exposures[at].found.predicted for at in pair):
         visibility = float(np.interp(time, path.times, path.visibility))
-        opacity = 1.0 if _missed_hit(exposures, index) else opacity * min(2 * visibility, 1.0)
+        opacity = 1.0 if missed_hit else opacity * min(2 * visibility, 1.0)
     elif phase and len(drawn) == 1:
         ending = stills[drawn[0]].time, stills[2 * index + 1 - drawn[0]].time
     total = sum(pair.values())
@@ -140,7 +147,7 @@ def _ball(stills: Sequence[Still], members: dict[int, int], time: float, index: 
         ((weight / total, exposures[at]) for at, weight in pair.items()), key=lambda look: not trusted(look[1].found)
     )
     flights = [(one.time, one.found.flight) for one in exposures.values() if one.found.flight]
-    return Ball(members, path, time, looks, opacity, ending, total > 0.5, flights)
+    return Ball(members, path, time, looks, opacity, ending, missed_hit, total > 0.5, flights)
 
 
 def _missed_hit(exposures: dict[int, Exposure], index: int) -> bool:

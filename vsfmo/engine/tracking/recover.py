@@ -57,7 +57,9 @@ def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
             if fit and _lies_within(fit.shape, guess, 1.2 * window) and _passes(fit, known, fitter, inside):
                 return fit, stage
     if inside and fitter.frames[0].picture.contains(np.array(guesses[0].centre)):
-        return known._replace(shape=guesses[0], strength=0.0, end_error=math.inf), Stage.PREDICTED
+        shape = fitter.turning(known.shape.radius) or guesses[0]
+        shape = shape._replace(softness=known.shape.softness)
+        return known._replace(shape=shape, strength=0.0, end_error=math.inf), Stage.PREDICTED
     return None, Stage.PREDICTED
 
 
