@@ -6,6 +6,8 @@ from typing import Any
 
 import vapoursynth as vs
 
+from .threads import keep_thread_state
+
 type Frames = Sequence[vs.VideoFrame | None]
 
 # One ModifyFrame node runs one callback at a time, so frames are dealt out to several.
@@ -65,6 +67,7 @@ def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *wind
     readers = [(Reader(w, length), [places[id(w.clip), offset] for offset in w.offsets]) for w in windows]
 
     def select(n: int, f: vs.VideoFrame | list[vs.VideoFrame]) -> vs.VideoFrame:
+        keep_thread_state()
         frames = f if isinstance(f, list) else [f]
         return function(n, frames[0], *(reader(n, [frames[index] for index in own]) for reader, own in readers))
 
