@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
-from statistics import median_low
+from statistics import fmean
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class Tuning:
     unexplained: float = 0.4  # of the pattern's contrast: what the search's few harmonics leave
     pattern: float = 0.002  # of a streak's energy, which has to be left by a plain ball in any light
     bold: float = 0.023  # the same for a pattern that would be missed if it did not turn
+    flat: float = 0.95  # quality: a ball that one colour explains so well has no such pattern, whatever is behind it
     promising: float = 0.04  # in the cost of a sample: how far a spin has to beat rest to be adjusted
     plain: float = 0.3  # and to need no second comparison with it
     beats_rest: float = 0.8  # an adjusted spin has to bring the misfit down to this share
@@ -61,12 +62,15 @@ type Chain = dict[int, FastObject]  # by step, in the coordinates of step 0
 
 def search_spin(frames: dict[int, Neighbour], chain: Chain, *, bold: bool) -> Turn | None:
     """Search from coarse to fine. None when the ball shows no pattern that turns, or no `bold` one."""
+    # A quality of exactly 1 has not been measured.
+    if bold and TUNING.flat < chain[0].quality < 1:
+        return None
     own = sight(frames, 0, chain[0], across=TUNING.coarse) if chain[0].visibility.all() else None
     least = TUNING.bold if bold else TUNING.pattern
     if own is None or _pattern(own) < least / 2:
         return None
     seen = [own, *_sightings(frames, chain, _partners(frames, chain), TUNING.coarse)]
-    if len(seen) < 2 or median_low(map(_pattern, seen)) < least:
+    if len(seen) < 2 or fmean(map(_pattern, seen)) < least:
         return None
     exact, scores = _cost(seen, 6, 5), _cost(seen, 3, 3, TUNING.thinned)(_GRID)
     if np.median(scores) - scores.min() < TUNING.telling:
@@ -108,7 +112,7 @@ def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array, ligh
     data = np.concatenate([padded(one.crop.residual(one.alpha, color)) for one in seen])
     shade = np.concatenate([_ramps(one) @ [light.real, light.imag] for one in seen])
     data[:, :3] -= shade[:, None] * color
-    change = solve(operator, data, weight, edges, noise=seen[0].noise, smoothness=6.0, shrink=0.01, rounds=2)
+    change = solve(operator, data, weight, edges, noise=seen[0].noise, smoothness=1.5, shrink=0.01, rounds=2, steps=12)
     return Surface(Model.SPIN, opaque(color + change[:, :3]), side, light=light)
 
 
