@@ -7,11 +7,11 @@ import cv2
 import numpy as np
 
 from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array, kernel
+from ..model.jit import Array, frozen, kernel
 from ..model.picture import Picture
 from ..model.saturating import gap, plus
 from ..scene.camera import halve
-from ..scene.sketch import draw_sketch, sketch_shape
+from ..scene.sketch import sketch_planes
 
 type Box = tuple[int, int, int, int]  # left, top, right and bottom
 
@@ -41,14 +41,23 @@ def cell_side(width: int, height: int) -> int:
 
 
 def reduced(picture: Picture) -> Reduced:
-    sketch = np.empty(sketch_shape(picture.width, picture.height), np.uint8)
-    draw_sketch(picture, sketch)
-    side = cell_side(picture.width, picture.height)
-    planes = list(sketch[:, : picture.height // side * side // 2, : picture.width // side * side // 2])
-    while len(planes[0]) > 2 * (picture.height // side):
+    side, planes = cell_side(picture.width, picture.height), sketch_planes(picture)
+    rows, columns = 2 * (picture.height // side), 2 * (picture.width // side)
+    for _ in range((side // 4).bit_length() - 1):
         planes = [halve(plane) for plane in planes]
-    fine = cv2.merge([*planes, np.zeros_like(planes[0])])
+    fine = np.empty((rows, columns, 4), np.uint8)
+    luma, blue, red = (frozen(np.ascontiguousarray(plane)) for plane in planes)
+    _interleave(luma, blue, red, fine.view(np.uint32))
     return Reduced(fine, cv2.resize(fine, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+
+
+@kernel
+def _interleave(luma: Array, blue: Array, red: Array, out: Array) -> None:
+    """Several times faster than OpenCV's `merge`."""
+    for y in range(len(out)):
+        a, b, c, row = luma[y], blue[y], red[y], out[y].reshape(-1)
+        for x in range(len(row)):
+            row[x] = np.uint32(a[x]) | np.uint32(b[x]) << np.uint32(8) | np.uint32(c[x]) << np.uint32(16)
 
 
 @kernel

@@ -36,19 +36,24 @@ def _conversion(source: Encoding) -> Array:
 
 def draw_sketch(picture: Picture, out: Array) -> None:
     """Fill `out`, whose shape is `sketch_shape` of the picture."""
+    for plane, target in zip(sketch_planes(picture), out):
+        below, beside = len(target) - len(plane), target.shape[1] - plane.shape[1]
+        cv2.copyMakeBorder(plane, 0, below, 0, beside, cv2.BORDER_REPLICATE, target)
+
+
+def sketch_planes(picture: Picture) -> list[Array]:
+    """Without padding. Those that need no change are the picture's own."""
     columns, rows = (picture.width + 1) // 2, (picture.height + 1) // 2
     conversion = _conversion(picture.encoding)
     planes = [_halve(plane, columns, rows, picture) for plane in picture.planes]
     if picture.encoding.family == "rgb":
         mixed = cv2.transform(cv2.merge(planes).astype(np.float32), conversion)
-        planes, conversion = cv2.split(mixed), np.eye(3, 4)
-    out[len(planes) :] = NEUTRAL
+        planes, conversion = list(cv2.split(mixed)), np.eye(3, 4)
     for index, plane in enumerate(planes):
         gain, offset = conversion[index, index], conversion[index, 3]
         if plane.dtype != np.uint8 or abs(gain - 1) > 1e-6:
-            plane = cv2.addWeighted(plane, gain, plane, 0, offset, dtype=cv2.CV_8U)
-        below, beside = out.shape[1] - rows, out.shape[2] - columns
-        cv2.copyMakeBorder(plane, 0, below, 0, beside, cv2.BORDER_REPLICATE, out[index])
+            planes[index] = cv2.addWeighted(plane, gain, plane, 0, offset, dtype=cv2.CV_8U)
+    return planes + [np.full((rows, columns), NEUTRAL, np.uint8) for _ in range(3 - len(planes))]
 
 
 def _halve(plane: Array, columns: int, rows: int, picture: Picture) -> Array:

@@ -17,7 +17,7 @@ from ..host.fields import by_field, choose
 from ..host.geometry import Geometry
 from ..host.planes import encoding_of, in_single_precision
 from ..host.windows import Frames, Window, each_frame, kept, leading, props_only
-from ..stages.surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
+from ..stages.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, camera_reader, with_pixels
 from .detect import detector, with_objects
 
 MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
@@ -78,8 +78,7 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
         n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames, searches: Frames = ()
     ) -> vs.VideoFrame:
         if idle(frame):
-            return frame
-        geometry = Geometry.of(frame)
+            return props.write_value(frame, (same := analyses[PIXEL_REACH]) and same.objects)
         near = Surroundings.of(analyses, PIXEL_REACH)
         pictures, period, found = near.pictures(window), frames_per_step(near.views), []
         for index in range(len(near.objects[0])):
@@ -92,7 +91,7 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
             chain = {step: one.per(period) for step, one in near.chain(index).items()}
             one = choice.estimate(pictures, chain, model, turns, keep_color=props.COLOR in frame.props)
             found.append(one.per(1 / period))
-        return props.with_looks(frame, geometry, found)
+        return props.write_value(frame, found)
 
     def share(n: int, frame: vs.VideoFrame, analyses: Analyses) -> vs.VideoFrame:
         if not frame.props[props.COUNT]:
@@ -109,5 +108,6 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
     pixels = with_pixels(clip)
     searches = [shared(leading(each_frame(clip, search, *pixels), pixels[0]))] if model == Model.SPIN else []
     estimates = leading(each_frame(clip, estimate, *pixels, *searches), *searches or pixels[:1])
-    looks = shared(estimates, analysis_reader(clip, surfaces=True))
+    camera = camera_reader(clip)
+    looks = shared(estimates, lambda frame: Analysis(camera(frame), props.read_value(frame)))
     return leading(each_frame(clip, share, looks), looks)

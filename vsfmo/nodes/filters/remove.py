@@ -9,8 +9,8 @@ from ...engine.slow_motion.erase import erase
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import canvas_from, in_single_precision, picture_of
-from ..host.windows import Frames, each_frame, kept, leading
-from ..stages.surroundings import PIXEL_REACH, Analyses, Surroundings, with_pixels
+from ..host.windows import Decoded, Frames, each_frame, kept, leading
+from ..stages.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, shared_analyses, with_pixels
 from .appearance import with_looks
 from .detect import detector, with_objects
 
@@ -22,12 +22,13 @@ def Remove(clip: vs.VideoNode) -> vs.VideoNode:
     detect = detector(check, clip)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
-        return removed(with_looks(with_objects(source, detect), Model.TEXTURE), lambda one: True)
+        found = with_looks(with_objects(source, detect), Model.TEXTURE)
+        return removed(found, shared_analyses(found), lambda one: True)
 
     return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
 
 
-def removed(clip: vs.VideoNode, wanted: Callable[[FastObject], bool]) -> vs.VideoNode:
+def removed(clip: vs.VideoNode, read: Decoded[Analysis], wanted: Callable[[FastObject], bool]) -> vs.VideoNode:
     """Erase the objects that are `wanted` from a clip that has their props."""
 
     def clean(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
@@ -40,5 +41,5 @@ def removed(clip: vs.VideoNode, wanted: Callable[[FastObject], bool]) -> vs.Vide
         return result
 
     clip = kept(clip, 2 * PIXEL_REACH + 2)
-    windows = with_pixels(clip, surfaces=True)
+    windows = with_pixels(clip, read)
     return leading(each_frame(clip, clean, *windows).std.CopyFrameProps(clip), windows[0])

@@ -16,6 +16,7 @@ from ..host.planes import in_single_precision
 from ..host.windows import kept, with_lasting_props
 from ..stages import backgrounds
 from ..stages.retime import Backgrounds, output_length, retimed
+from ..stages.surroundings import shared_analyses
 from .appearance import MODELS, estimated, with_looks
 from .detect import detector, with_objects
 from .remove import removed
@@ -65,13 +66,14 @@ def SuperRes(
     def build(source: vs.VideoNode, ratio: Fraction) -> vs.VideoNode:
         plain, tiny = with_lasting_props(with_objects(source, detect))
         found = kept(with_looks(plain, Model.SPIN) if model is None else estimated(plain, model), 28)
-        clean = kept(removed(found, trusted), 14)
+        analyses = shared_analyses(found)
+        clean = kept(removed(found, analyses, trusted), 14)
         if callable(method):
             behind = Backgrounds(clean, backgrounds.custom(check, clean, method, ratio), None)
         else:
             interpolator = partial(backgrounds.interpolator, method=method)
             behind = Backgrounds(clean, interpolator(clean), interpolator)
-        return retimed(found, tiny, behind, ratio, max(exposure, 1e-3))
+        return retimed(found, analyses, tiny, behind, ratio, max(exposure, 1e-3))
 
     def progressive(source: vs.VideoNode) -> vs.VideoNode:
         source, tiny = decoded_once(source)

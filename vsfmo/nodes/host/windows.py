@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import vapoursynth as vs
 
@@ -18,6 +18,24 @@ _LONGEST_LAG = 600  # frames: twice the way from the decoder to the output, with
 _REFRESHED = 14  # frames after which one that is held is asked for again
 
 
+class Decoded[T]:
+    """What `read` makes of a clip's frames, remembered by frame number for a short while, as each is in many windows.
+
+    Stages that read the same props share one.
+    """
+
+    def __init__(self, read: Callable[[vs.VideoFrame], T], frames: int) -> None:
+        self._read, self._recent = read, list[tuple[int, Any]]([(-1, None)]) * (frames + 4 * _MAX_LANES)
+
+    def __call__(self, number: int, frame: vs.VideoFrame) -> T:
+        place = number % len(self._recent)
+        known, value = self._recent[place]
+        if known != number:
+            value = self._read(frame)
+            self._recent[place] = number, value
+        return cast(T, value)
+
+
 @dataclass(frozen=True)
 class Window:
     """The frames of `clip` from n - before to n + after, or what `read` makes of each."""
@@ -25,7 +43,7 @@ class Window:
     clip: vs.VideoNode
     before: int = 0
     after: int = 0
-    read: Callable[[vs.VideoFrame], Any] | None = None
+    read: Callable[[vs.VideoFrame], Any] | Decoded[Any] | None = None
 
     @property
     def offsets(self) -> range:
@@ -33,28 +51,17 @@ class Window:
 
 
 class Reader:
-    """Gives a window's contents, with None past the ends of the clip.
-
-    Each frame is in many windows, so what `read` makes of it is remembered by frame number, for a short while.
-    """
+    """Gives a window's contents, with None past the ends of the clip."""
 
     def __init__(self, window: Window, length: int) -> None:
-        self._window, self._length = window, length
-        self._recent: list[tuple[int, Any]] = [(-1, None)] * (len(window.offsets) + 4 * _MAX_LANES)
+        self._before, self._numbers, read = window.before, range(length), window.read
+        self._read = read if read is None or isinstance(read, Decoded) else Decoded(read, len(window.offsets))
 
     def __call__(self, n: int, frames: Sequence[vs.VideoFrame]) -> list[Any]:
-        read, recent, contents = self._window.read, self._recent, list[Any]()
-        for number, frame in enumerate(frames, n - self._window.before):
-            if not 0 <= number < self._length:
-                contents.append(None)
-            elif read is None:
-                contents.append(frame)
-            else:
-                entry = recent[number % len(recent)]
-                if entry[0] != number:
-                    entry = recent[number % len(recent)] = number, read(frame)
-                contents.append(entry[1])
-        return contents
+        read, numbers, numbered = self._read, self._numbers, enumerate(frames, n - self._before)
+        if read is None:
+            return [frame if number in numbers else None for number, frame in numbered]
+        return [read(number, frame) if number in numbers else None for number, frame in numbered]
 
 
 def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *windows: Window) -> vs.VideoNode:

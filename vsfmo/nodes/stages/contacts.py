@@ -11,13 +11,13 @@ from ...engine.slow_motion.inbetween import carried, loose_ends, trusted
 from ...engine.slow_motion.rest import Rest, find_rest
 from ..host import props
 from ..host.planes import canvas_from, picture_of
-from ..host.windows import Frames, Window, each_frame, kept, stub
-from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
+from ..host.windows import Decoded, Frames, Window, each_frame, kept, stub
+from .surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, with_pixels
 
 _STEP = 3  # frames that the next distinct one is away at most
 
 
-def rests(found: vs.VideoNode) -> vs.VideoNode:
+def rests(found: vs.VideoNode, read: Decoded[Analysis]) -> vs.VideoNode:
     """One-pixel frames, each with a list of `Rest`."""
 
     def search(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
@@ -29,10 +29,10 @@ def rests(found: vs.VideoNode) -> vs.VideoNode:
                     resting.append(Rest(ball, step, index))
         return props.write_value(frame, resting)
 
-    return kept(each_frame(stub(found), search, *with_pixels(found)), 4 * _STEP)
+    return kept(each_frame(stub(found), search, *with_pixels(found, read)), 4 * _STEP)
 
 
-def at_contacts(found: vs.VideoNode, resting: vs.VideoNode) -> vs.VideoNode:
+def at_contacts(found: vs.VideoNode, read: Decoded[Analysis], resting: vs.VideoNode) -> vs.VideoNode:
     """Backgrounds for the intervals in which a track ends: without balls at rest, with those that are carried off."""
 
     def clean(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames, lists: Frames) -> vs.VideoFrame:
@@ -58,18 +58,17 @@ def at_contacts(found: vs.VideoNode, resting: vs.VideoNode) -> vs.VideoNode:
             without([rest.found], rest.step)
         return result
 
-    cleaned = each_frame(found, clean, *with_pixels(found, surfaces=True), Window(resting, 2 * _STEP, 2 * _STEP))
+    cleaned = each_frame(found, clean, *with_pixels(found, read), Window(resting, 2 * _STEP, 2 * _STEP))
     return kept(cleaned.std.CopyFrameProps(found), 4 * _STEP)
 
 
-def palettes(found: vs.VideoNode, clean: vs.VideoNode) -> vs.VideoNode:
+def palettes(found: vs.VideoNode, read: Decoded[Analysis], clean: vs.VideoNode) -> vs.VideoNode:
     """One-pixel frames, each with a `Palette` for every trusted object, by its index."""
-    read = analysis_reader(found, surfaces=True)
 
     def compare(
         n: int, frame: vs.VideoFrame, source: list[vs.VideoFrame], erased: list[vs.VideoFrame]
     ) -> vs.VideoFrame:
-        pictures, objects = (picture_of(source[0]), picture_of(erased[0])), read(source[0]).objects
+        pictures, objects = (picture_of(source[0]), picture_of(erased[0])), read(n, source[0]).objects
         return props.write_value(
             frame, {k: palette_of(*pictures, one) for k, one in enumerate(objects) if trusted(one)}
         )

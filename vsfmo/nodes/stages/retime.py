@@ -20,10 +20,10 @@ from ...engine.slow_motion.inbetween import Ball, Still
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import canvas_from, number, picture_of
-from ..host.windows import PROPS_FRAMES, Reader, Window, each_frame, kept, shifted, stub
+from ..host.windows import PROPS_FRAMES, Decoded, Reader, Window, each_frame, kept, shifted, stub
 from . import contacts
 from .backgrounds import Interpolator
-from .surroundings import Cameras, Surroundings, analysis_reader, camera_reader
+from .surroundings import Analysis, Cameras, Surroundings, camera_reader
 
 _EVEN_STEPS, _EVEN_FRAMES = 4, 10  # the reach over which the times of repeated frames are evened out
 _STEPS, _FRAMES = 3, 8  # the reach of a flight
@@ -44,17 +44,22 @@ class Backgrounds(NamedTuple):
 
 
 def retimed(
-    found: vs.VideoNode, cameras: vs.VideoNode, backgrounds: Backgrounds, ratio: Fraction, shutter: float
+    found: vs.VideoNode,
+    decoded: Decoded[Analysis],
+    cameras: vs.VideoNode,
+    backgrounds: Backgrounds,
+    ratio: Fraction,
+    shutter: float,
 ) -> vs.VideoNode:
     """`found` has the objects with their looks. `cameras` has its camera props too, and costs less."""
     fps, period, (clean, between, method) = found.fps * ratio, float(1 / ratio), backgrounds
     timing = {"fpsnum": fps.numerator, "fpsden": fps.denominator} if fps else {}
     blank = found.std.BlankClip(length=output_length(found, ratio), keep=True, **timing)
     timed = kept(props.with_work(stub(found).std.CopyFrameProps(found), _instants(found, cameras)), PROPS_FRAMES)
-    reach = Window(timed, _FRAMES, _FRAMES, analysis_reader(found, surfaces=True))
+    reach = Window(timed, _FRAMES, _FRAMES, decoded)
     window, read = [shifted(timed, offset) for offset in reach.offsets], Reader(reach, found.num_frames)
-    resting, covers = contacts.rests(found), contacts.palettes(found, clean)
-    at_contacts = method and method(contacts.at_contacts(found, resting))
+    resting, covers = contacts.rests(found, decoded), contacts.palettes(found, decoded, clean)
+    at_contacts = method and method(contacts.at_contacts(found, decoded, resting))
 
     def compose(k: int, n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
         """Output frame k, which falls in source frame n. Times count from the start of the window `f`."""

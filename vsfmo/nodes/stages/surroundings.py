@@ -15,9 +15,10 @@ from ...engine.slow_motion.erase import footprint, resting_footprint
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import picture_of
-from ..host.windows import Frames, Window
+from ..host.windows import Decoded, Frames, Window
 
 PIXEL_REACH = 6  # frames each way that a background is read from
+_SHARED_FRAMES = 32  # from the furthest that is erased back to the earliest that is drawn
 
 
 class Analysis(NamedTuple):
@@ -43,11 +44,15 @@ def analysis_reader(clip: vs.VideoNode, *, surfaces: bool = False) -> Callable[[
     return read
 
 
-def with_pixels(clip: vs.VideoNode, *, surfaces: bool = False) -> tuple[Window, Window]:
+def shared_analyses(clip: vs.VideoNode) -> Decoded[Analysis]:
+    """With their surfaces, for all the stages that erase and draw the objects of one clip."""
+    return Decoded(analysis_reader(clip, surfaces=True), _SHARED_FRAMES)
+
+
+def with_pixels(clip: vs.VideoNode, analyses: Decoded[Analysis] | None = None) -> tuple[Window, Window]:
     """The analyses and the frames that a background is read from."""
-    return Window(clip, PIXEL_REACH, PIXEL_REACH, analysis_reader(clip, surfaces=surfaces)), Window(
-        clip, PIXEL_REACH, PIXEL_REACH
-    )
+    reach = PIXEL_REACH, PIXEL_REACH
+    return Window(clip, *reach, analyses or analysis_reader(clip)), Window(clip, *reach)
 
 
 def neighbours(around: dict[int, View], pictures: Frames, centre: int) -> dict[int, Neighbour]:
