@@ -11,7 +11,7 @@ import vapoursynth as vs
 
 import vsfmo.simulation
 from vsfmo.simulation.balls import Array, Ball, circle, dropped, line, panels, rally
-from vsfmo.simulation.clutter import Glints, Prop, logo
+from vsfmo.simulation.clutter import Crowd, Glints, Prop, logo
 from vsfmo.simulation.players import Player, Vehicle
 from vsfmo.simulation.scene import Scene, photograph, score_bar
 from vsfmo.simulation.video import write_video
@@ -135,6 +135,14 @@ def behind_player() -> Scene:
     return replace(with_balls(match("grass"), ball), players=(Player(line(490 + 270j, 0), 500, 0.1, 3, in_front=True),))
 
 
+def before_crowd(radius: float, speed: float, pan: complex = 0j, seed: int = 0) -> Scene:
+    """A volleyball that is set high, in front of the stands."""
+    path = line(480 - 20 * speed + 400j, speed - 33j, 1.65)
+    ball = Ball(path, radius, pattern=panels(seed), spin=(0.3, 0.1, 0.2), shading=0.5)
+    scene = replace(with_balls(match("brick"), ball), players=(Crowd(380, 0.9 * radius, seed),), exposure=0.4)
+    return replace(scene, pan=line(0j, pan) if pan else None, light=lambda time: 0.8)
+
+
 def traffic() -> Scene:
     lanes = (-100 + 150j, 21, (260, 110)), (1000 + 300j, -13 + 1j, (330, 150)), (100 + 450j, 9, (160, 70))
     cars = (Vehicle(line(start, speed), size, seed, mirrors=2) for seed, (start, speed, size) in enumerate(lanes))
@@ -192,8 +200,12 @@ KINDS: dict[str, Callable[[], Take]] = {
     **{f"{count}-balls": lambda count=count: take(on_table(count)) for count in (4, 7, 10)},
     "before-player": lambda: take(juggled()),
     "behind-player": lambda: take(behind_player()),
+    "crowd": lambda: take(before_crowd(8, 4)),
+    "crowd-far": lambda: take(before_crowd(4, 2, seed=1)),
+    "crowd-pan": lambda: take(before_crowd(6, 9, -5, seed=2)),
     "among-glints": lambda: take(replace(match("rocket"), players=(Glints(),))),
     "none-glints": lambda: take(replace(with_balls(match("rocket")), players=(Glints(),))),
+    "none-crowd": lambda: take(with_balls(before_crowd(7, 0, -3, seed=3))),
     "none-traffic": lambda: take(traffic()),
     "none-parallax": lambda: take(parallax()),
     "none-graphics": lambda: take(

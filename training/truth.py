@@ -38,7 +38,7 @@ BALL = np.dtype(
 _CLICKED_RADIUS = 7.5  # pixels; no labelled ball is larger
 _FAST = 9 / 1280  # of the picture's width a frame; a rally runs from the first such step to the last
 _BLIND_FRAMES, _BLIND_RADIUS = 3, 50.0  # around the last sighting of a ball that its labeller could not see
-_SURE_CONFIDENCE, _SURE_QUALITY = 0.95, 0.6  # of a track that serves as a model's label
+_SURE_CONFIDENCE, _SURE_QUALITY = 0.91, 0.6  # of a track that serves as a model's label
 _EVERYWHERE = 1e5  # pixels
 
 

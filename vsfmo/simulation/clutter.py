@@ -1,4 +1,4 @@
-"""Small things that can pass for a ball in any one frame: glints, flakes, props seen with parallax, and logos."""
+"""Small things that can pass for a ball in any one frame: glints, flakes, heads, props with parallax, and logos."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,6 +30,33 @@ class Glints:
             smear = self.length * random.random() * np.exp(2j * np.pi * random.random())
             glint = Ball(np.asarray, self.radius * random.uniform(0.8, 1.2), (0.97, 0.97, 0.95))
             expose(image, glint, 0 * along, place + smear * along)
+
+
+@dataclass(frozen=True)
+class Crowd:
+    """Rows of spectators down to the row `bottom`, who sway. Their heads are as large as a ball."""
+
+    bottom: int
+    head: float = 7.0  # radius
+    seed: int = 0
+    in_front: bool = False
+
+    def draw(self, image: Array, times: Array, shift: complex = 0j) -> None:
+        random, width = np.random.default_rng(self.seed), image.shape[1]
+        stands = np.full((self.bottom, width, 3), 40, np.uint8)
+
+        def disc(place: complex, radius: float, color: Array) -> None:
+            centre = round(16 * place.real), round(16 * place.imag)
+            cv2.circle(stands, centre, round(16 * radius), color.tolist(), -1, cv2.LINE_AA, 4)
+
+        for y in np.arange(0, self.bottom, 3.5 * self.head):
+            for x in np.arange(-width / 2, 1.5 * width, 3.5 * self.head):
+                lean = random.exponential(0.3) * np.sin(random.uniform(0.1, 0.5) * times.mean() + random.uniform(0, 7))
+                place = complex(x, y) + shift + self.head * (complex(*random.normal(0, 0.5, 2)) + lean * (1 + 0.3j))
+                disc(place + 2.5j * self.head, 1.9 * self.head, random.uniform(20, 200) + random.normal(0, 35, 3))
+                disc(place - 0.25j * self.head, self.head, np.array([1, 0.8, 0.6]) * random.uniform(20, 130))
+                disc(place + 0.1j * self.head, 0.85 * self.head, np.array([1, 0.78, 0.65]) * random.uniform(110, 240))
+        image[: self.bottom] = cv2.GaussianBlur(stands, (0, 0), 0.8) * np.float32(1 / 255)
 
 
 def flakes(size: tuple[int, int], frames: int, count: int, velocity: complex, radius: float, seed: int) -> list[Ball]:

@@ -11,7 +11,7 @@ import vsfmo
 from vsfmo.engine.fitting.likelihood import SMOOTH
 from vsfmo.engine.tracking.streaks import Streak, turning
 from vsfmo.simulation.balls import Ball, dropped, line, panels
-from vsfmo.simulation.clutter import Glints, Prop, flakes, logo
+from vsfmo.simulation.clutter import Crowd, Glints, Prop, flakes, logo
 from vsfmo.simulation.players import Player, Vehicle
 
 WIDE = 640, 360
@@ -145,10 +145,14 @@ def test_preset_loses_nothing_of_a_lone_ball():
     assert (preset >= plain).all()
 
 
-def test_shadow_of_a_grey_ball_on_a_wall_is_not_marked():
-    path = line(40 + 150j, 14 - 8j, 0.8)
-    one = scene(Ball(path, 5, (0.3, 0.3, 0.3), shadow=lambda time: path(time) + 22 + 30j), frames=20)
-    one = replace(one, background=np.full_like(one.background, 0.2))
+@pytest.mark.parametrize(
+    ("path", "color", "wall"),
+    [(line(40 + 150j, 14 - 8j, 0.8), (0.3, 0.3, 0.3), 0.2), (line(150 + 10j, 5j, 0.3), (1, 0.3, 0.2), 0.5)],
+    ids=["grey and thrown", "red and dropped"],
+)
+def test_shadow_on_a_wall_is_not_marked(path, color, wall):
+    one = scene(Ball(path, 5, color, shadow=lambda time: path(time) + 22 + 30j), frames=20)
+    one = replace(one, background=np.full_like(one.background, wall))
     assert f1(one, detected(one)) >= 0.95
 
 
@@ -197,6 +201,7 @@ NOTHING = {
     "cones": {"players": props("cone"), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
     "lamps": {"players": props("lamp"), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
     "logo": {"overlay": logo(330 + 40j, 10), "pan": line(0j, -9), "photo": "coffee", "frames": 20},
+    "crowd": {"players": (Crowd(200, 7),), "frames": 30},
     "club": {"players": (Player(line(170 + 140j, 0), 130, 0.2, seed=8, club=True),), "frames": 30},
 }
 
@@ -204,6 +209,11 @@ NOTHING = {
 @pytest.mark.parametrize("name", NOTHING)
 def test_what_only_looks_like_a_ball_gives_no_object(name):
     assert not any(detected(without_balls(scene(**NOTHING[name]))))
+
+
+def test_round_thing_that_sways_on_the_spot_gives_no_object():
+    head = Ball(lambda time: 190 + 100j + (14 + 3j) * np.sin(0.45 * time), 8, (0.9, 0.7, 0.6))
+    assert not any(detected(scene(head, frames=30)))
 
 
 def test_ball_in_view_is_surer_than_one_that_is_hidden():

@@ -21,8 +21,10 @@ _TRUE_SHARE = {
     Stage.DETECTOR: (1.0, 1.0),
     Stage.REDETECTOR: (0.8, 0.7),
     Stage.TRACKER: (0.8, 0.7),
-    Stage.PREDICTED: (0.58, 0.0),
+    Stage.PREDICTED: (0.5, 0.0),
 }
+# Slope and offset from a track's log odds to true ones, fitted to the labelled rallies: the networks are too sure.
+_TEMPERED = 0.7, 0.25
 
 # A streak that is plainly there, where a gap was expected to have it, is right, and speaks for the gap by these odds.
 _PLAIN_STRENGTH, _PLAIN_QUALITY, _PLAIN_SHARE, _CONFIRMED = 20.0, 0.7, 0.95, 1.0
@@ -57,7 +59,7 @@ class Streak(NamedTuple):
 
     @property
     def confidence(self) -> float:
-        return self.share / (1 + math.exp(-self.odds))
+        return self.share / (1 + math.exp(-_TEMPERED[0] * self.odds - _TEMPERED[1]))
 
 
 STREAK = np.dtype(list(Streak.__annotations__.items()))

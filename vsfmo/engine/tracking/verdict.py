@@ -7,12 +7,12 @@ from statistics import median
 
 import numpy as np
 
-from ..model.jit import Array, kernel
+from ..model.jit import Array, inner, kernel
 from ..model.network import Network, run_rows
 from ..model.settings import Settings
 from .assembly import NONE, Tracks, complete_tracks, members, sure_tracks
 from .curves import bridge
-from .evidence import evidence_table, shade_of
+from .evidence import REACH, evidence_table, shade_of
 from .gaps import SIDE, gap_table
 from .kinematics import Places
 from .links import STEPS, link_network
@@ -26,11 +26,13 @@ _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
 # Log odds under the threshold at which a track is still fitted, by whether it is of streaks. sift.py has the last word.
 _BENEFIT = {False: 1.0, True: 2.0}
 _STREAKY = 0.7  # half their length, in radii
-_IN_STEP = 0.35  # of a ball's motion sideways, by which its shadow's may differ
+_IN_STEP = 0.35  # of a ball's motion, by which its shadow's may differ
 _FAINTER = 0.9  # of the contrast of a grey ball, that its shadow has at most
 _IN_PLAY = 0.6  # the chance that a ball is no stray, over the part of its track that is fitted
 _LEAP = -0.7  # log odds of being the same ball, under which a track is cut
 _DASH = 2.0, 3.0  # and one that goes so many times its speed on both sides, and so many radii more, in a step
+_SWAY = 4.5, 1.5  # radii from side to side at most, and times that way at least, of what only sways
+_VOUCHED = 0.4  # of the log odds that the far side of a gap has to spare
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
@@ -93,7 +95,7 @@ def balls_through(stretch: Stretch, links: Array, settings: Settings, corner: co
 
 
 def _is_shadow(track: Track, better: list[Track]) -> bool:
-    """It dims the ground and leaves its hue, and keeps pace sideways with a ball that does not, or is darker."""
+    """It dims the ground and leaves its hue, and keeps pace with a ball that does not, or is darker."""
 
     def shady(one: Track) -> bool:
         return sum(map(shade_of, one.found)) > len(one.found) / 2
@@ -105,8 +107,11 @@ def _is_shadow(track: Track, better: list[Track]) -> bool:
         return False
     for ball in better:
         _, own, theirs = np.intersect1d(track.steps, ball.steps, return_indices=True)
-        under, above = np.diff(track.found["centre"][own].real), np.diff(ball.found["centre"][theirs].real)
-        in_step = len(own) > 2 and np.abs(under - above).sum() < _IN_STEP * np.abs(above).sum()
+        under, above = np.diff(track.found["centre"][own]), np.diff(ball.found["centre"][theirs])
+        on_floor, on_wall = (
+            np.abs(a - b).sum() < _IN_STEP * np.abs(b).sum() for a, b in ((under.real, above.real), (under, above))
+        )
+        in_step = len(own) > 2 and (on_floor or on_wall)
         if in_step and (not shady(ball) or depth(track) < _FAINTER * depth(ball)):
             return True
     return False
@@ -126,14 +131,42 @@ def _judge(
         crosses = previous != NONE and stretch.steps[previous] < 0 <= step
         starts = previous == NONE and following != NONE and 0 <= step <= 1
         ends = following == NONE and previous != NONE and step == -1
-        if crosses or starts or ends:
+        if (crosses or starts or ends) and not _sways(stretch, members(tracks, node, REACH, REACH)):
             near = members(tracks, node, _NEAR, _NEAR)
             for index in range(len(near)):
                 nodes[bounds[count] + index] = near[index]
             bounds[count + 1] = bounds[count] + len(near)
             count += 1
     nodes = nodes[: bounds[count]]
-    return tracks, nodes, bounds[: count + 1], run_rows(verdict, evidence_table(stretch, tracks, nodes, corner))
+    said = run_rows(verdict, evidence_table(stretch, tracks, nodes, corner))
+    for index in range(count):
+        _vouch(stretch, tracks, nodes[bounds[index] : bounds[index + 1]], said[bounds[index] : bounds[index + 1]])
+    return tracks, nodes, bounds[: count + 1], said
+
+
+@inner
+def _vouch(stretch: Stretch, tracks: Tracks, nodes: Array, said: Array) -> None:
+    """The network does not see across a long gap. A ball on one side speaks for the other, as far as they are one."""
+    odds = said[:, OBJECT].copy()
+    for after in range(1, len(nodes)):
+        if stretch.steps[nodes[after]] - stretch.steps[nodes[after - 1]] > STEPS:
+            for index in range(len(nodes)):
+                beyond = odds[after] if index < after else odds[after - 1]
+                gain = _VOUCHED * max(min(beyond, tracks.odds[nodes[after]]) - max(odds[index], 0), 0)
+                said[index, OBJECT] += gain
+                said[index, IN_PLAY] += gain
+
+
+@inner
+def _sways(stretch: Stretch, track: Array) -> bool:
+    """To and fro sideways and getting nowhere, as a head in the stands or a leaf does. Nothing turns a flight so."""
+    left, right, top, bottom, travel, radius = np.inf, -np.inf, np.inf, -np.inf, 0.0, 0.0
+    for index, node in enumerate(track):
+        x, y = stretch.places[node].real, stretch.places[node].imag
+        left, right, top, bottom = min(left, x), max(right, x), min(top, y), max(bottom, y)
+        travel += abs(x - stretch.places[track[max(index - 1, 0)]].real)
+        radius += stretch.found[node]["radius"] / len(track)
+    return bottom - top < right - left < min(_SWAY[0] * radius, travel / _SWAY[1])
 
 
 def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, said: Array, doubt: float, *, in_play: bool) -> list[Track]:
