@@ -50,7 +50,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["XDG_CACHE_HOME"], video, clip = folder, Path(folder, "long.mp4"), source(short)
         loops = math.ceil(DURATION * clip.fps / clip.num_frames)
-        ffmpeg("-stream_loop", loops, "-i", short, "-t", DURATION, "-c", "copy", "-an", video)
+        # The hue drifts, since the decoder finds its place by a frame's pixels and cannot seek in an exact loop.
+        drifting = "-vf", "hue=h=t/10", "-c:v", "libx264", "-preset", "superfast", "-crf", 21, "-g", 60
+        ffmpeg("-stream_loop", loops, "-i", short, "-t", DURATION, *drifting, "-an", video)
         began, frames = time.perf_counter(), vsfmo.Source(video).num_frames
         print(f"{frames} frames, indexed in {time.perf_counter() - began:.0f} s", flush=True)
         for name, more in (("one process", []), ("two workers", ["--workers", 2])):

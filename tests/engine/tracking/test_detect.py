@@ -156,6 +156,11 @@ def test_mask_confines_the_objects(as_clip):
     assert [len(balls) for balls in detected(mask=mask)] == [1] * 7 + [0] * 7
 
 
+def test_speck_is_not_held_to_the_smallest_radius_more_closely_than_it_can_be_measured():
+    one = SCENES["tiny"]
+    assert np.mean(centre_errors(one, detected(one, radius=(1.95, 6))) < 3) > 0.9
+
+
 def test_sensitivity_decides_on_a_faint_ball():
     grey = np.full((HEIGHT, WIDTH, 3), 0.5, np.float32)
     faint = replace(scene(replace(BALL, radius=2.5, color=(0.59, 0.59, 0.59))), background=grey)

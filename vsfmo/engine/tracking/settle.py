@@ -19,6 +19,7 @@ STEPS, FRAMES = 4, 6  # distinct frames each way, within this many frames
 FORGETTING = 0.7  # weight lost with each step along a track
 _USUAL_EXPOSURE = 0.5  # assumed until a streak is long enough to tell
 _RADIUS_SLACK = 1.15  # on the range that the user gave
+_SPECK = 1.0  # pixels of radius, under which a fit cannot tell a small ball from a faint one
 _CUT_SHORT = 0.75  # a streak under this share of its expected length is partly hidden
 _GENTLE = 0.4  # acceleration over speed, up to which the neighbours alone say where a streak is
 _CLEAN_FIT = 0.8  # quality
@@ -38,7 +39,8 @@ def settle(
 def admitted(streaks: Iterable[Streak], settings: Settings) -> list[Streak]:
     """Those of a size that the user wants."""
     smallest, largest = settings.radius or (0, math.inf)
-    return [one for one in streaks if smallest / _RADIUS_SLACK <= one.radius <= largest * _RADIUS_SLACK]
+    fitting = (one for one in streaks if one.radius <= largest * _RADIUS_SLACK)
+    return [one for one in fitting if math.hypot(one.radius, _SPECK) >= smallest / _RADIUS_SLACK]
 
 
 def _middle(streak: Streak) -> complex:
