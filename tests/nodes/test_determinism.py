@@ -10,6 +10,7 @@ from support import BALL, clip_from, core, images_of, planes, scene
 import vsfmo
 from vsfmo.engine.model.picture import Picture
 from vsfmo.engine.scene.plate import Neighbour
+from vsfmo.script import in_metres
 from vsfmo.simulation.balls import Ball, line, panels
 
 BALLS = BALL, Ball(line(350 + 60j, -24 + 3j), 12, pattern=panels(0), spin=(0.2, 0.4, 0.3))
@@ -61,6 +62,24 @@ def test_each_source_frame_is_decoded_once(name, rate, threads):
     for _ in getattr(vsfmo, name)(counted).frames():
         pass
     assert len(asked) <= 303
+
+
+LATE_READERS = {
+    "detect command": lambda clip: in_metres(vsfmo.Detect(clip)),
+    "true speed": lambda clip: vsfmo.Highlight(clip, style="speed", diameter=0.04),
+    "debug": vsfmo.Debug,
+}
+
+
+@pytest.mark.parametrize("name", LATE_READERS)
+def test_frames_that_wait_for_their_flights_are_not_decoded_again(name, threads):
+    core.num_threads, asked = 1, []
+    shot = clip_from(images_of(scene(Ball(line(10 + 50j, 20 - 8j, 2), 3), size=(128, 72), frames=20))) * 13
+    counted = shot.std.FrameEval(lambda n: (asked.append(n), shot)[1])
+    counted.std.SetVideoCache(mode=0)
+    for _ in LATE_READERS[name](counted).frames():
+        pass
+    assert len(asked) <= shot.num_frames + 3
 
 
 @pytest.mark.parametrize("name", ["chain", "fields", "flights"])

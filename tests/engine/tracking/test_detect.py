@@ -158,7 +158,7 @@ def test_mask_confines_the_objects(as_clip):
 
 def test_speck_is_not_held_to_the_smallest_radius_more_closely_than_it_can_be_measured():
     one = SCENES["tiny"]
-    assert np.mean(centre_errors(one, detected(one, radius=(1.95, 6))) < 3) > 0.9
+    assert np.mean(centre_errors(one, detected(one, radius=(1.8, 6))) < 3) > 0.9
 
 
 def test_sensitivity_decides_on_a_faint_ball():

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import vapoursynth as vs
 
+from ...nodes.host.memory import reuse_pages
 from ..encoding.encode import feed, raw_frames
 from ..encoding.parts import best_program, part_plan
 from ..encoding.stream import Stream, prepare
@@ -89,6 +90,7 @@ def _check(task: Task) -> None:
 def _built(packed: bytes, folder: Path, threads: int) -> tuple[Order, Graph]:
     """What the source has to say, the command has said already."""
     order: Order = pickle.loads(packed)
+    reuse_pages()
     if threads:
         vs.core.num_threads = threads
     return order, order.build(open_source(order.source, order.rate, folder), order.given)

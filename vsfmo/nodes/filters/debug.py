@@ -16,7 +16,7 @@ from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import in_single_precision, picture_of
-from ..host.windows import Frames, Window, each_frame, kept, props_only
+from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept, props_only, pulling
 from ..stages.surroundings import Analyses, Surroundings, analysis_reader
 from ..stages.world import in_world
 from .detect import stages
@@ -50,7 +50,8 @@ def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         candidates, found = run(source)
-        found = kept(in_world(found, task, keeps=False), _REACH + 1)
+        candidates = kept(candidates, PROPS_FRAMES)
+        found = kept(in_world(pulling(found, candidates, 0), task), _REACH + 1)
         return each_frame(
             found,
             _draw,

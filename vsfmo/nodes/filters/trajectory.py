@@ -12,7 +12,7 @@ from ...engine.world.pinhole import pose_from_corners
 from ...engine.world.sports import COURTS, Court, court_of, findable
 from ..host import presets, props
 from ..host.arguments import Check
-from ..host.fields import by_field, choose
+from ..host.fields import by_field
 from ..host.geometry import ANAMORPHIC, Geometry
 from ..host.planes import in_single_precision
 from ..stages.world import Task, in_world
@@ -47,7 +47,7 @@ def Trajectory(
     detect = detector(check, clip, preset)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
-        return in_world(with_objects(source, detect), task, keeps=False)
+        return in_world(with_objects(source, detect), task)
 
     return in_single_precision(clip, lambda single: by_field(single, build))
 
@@ -59,7 +59,7 @@ def with_flights(clip: vs.VideoNode, task: Task, *, posed: bool) -> vs.VideoNode
         unflown = props.count_of(frame) > 0 and props.TRUE_SPEED not in frame.props
         return unflown or (posed and props.COURT not in frame.props)
 
-    return choose(clip, clip, lacks, lambda: in_world(clip, task, keeps=True))
+    return in_world(clip, task, lacks)
 
 
 def world_arguments(check: Check, preset: presets.Preset, **explicit: Any) -> dict[str, Any]:

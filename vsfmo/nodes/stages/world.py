@@ -17,9 +17,10 @@ from ...engine.world.rallies import Moment
 from ...engine.world.sports import Court
 from ...engine.world.trajectory import Setting, flights
 from ..host import props
+from ..host.fields import choose
 from ..host.geometry import Geometry
 from ..host.planes import picture_of
-from ..host.windows import Window, by_block, each_block, each_frame, holding, kept, props_only, stub
+from ..host.windows import Window, by_block, each_block, each_frame, kept, props_only, stub
 from .surroundings import Analysis, Surroundings, analysis_reader
 
 BLOCK = 16  # frames. The first of each is searched for a court.
@@ -44,10 +45,18 @@ class _Result(NamedTuple):
     flights: list[Flight]
 
 
-def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
-    """The clip, which has objects, with poses and flights. With `keeps`, a frame keeps those that it has."""
+def in_world(clip: vs.VideoNode, task: Task, lacks: Callable[[vs.VideoFrame], bool] | None = None) -> vs.VideoNode:
+    """The clip, which has objects, with poses and flights. With `lacks`, only such frames get what they lack."""
     reach = min(max(math.ceil(_SECONDS * float(clip.fps or 30) / BLOCK), 2), _MOST_BLOCKS)
-    clip = kept(clip, (reach + 2) * BLOCK)
+    # A cache drops what was asked for longest ago, and this one is asked for frames at both ends of the lead.
+    # After a stretch without a ball, the blocks behind are read too.
+    clip = kept(clip, (2 * reach + 3) * BLOCK)
+    if lacks is None:
+        return _measured(clip, task, reach, keeps=False)
+    return choose(clip, clip, lacks, lambda: _measured(clip, task, reach, keeps=True))
+
+
+def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.VideoNode:
     read, tiny = analysis_reader(clip), props_only(clip)
 
     def pack(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
@@ -74,7 +83,7 @@ def in_world(clip: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
     searched = each_frame(stub(packed), search, Window(clip[::BLOCK]))
     around = (Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched))
     results = kept(each_frame(stub(packed), analyse, *around), 2 * _MOST_BLOCKS)
-    return holding(each_frame(clip, publish, Window(by_block(results, BLOCK, clip))), clip, reach * BLOCK + 1)
+    return each_frame(clip, publish, Window(by_block(results, BLOCK, clip)))
 
 
 def _results(
