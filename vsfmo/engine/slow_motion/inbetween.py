@@ -16,6 +16,7 @@ from .rest import Rest
 
 MIN_CONFIDENCE, MIN_QUALITY = 0.6, 0.25  # below either, an object is left to the background interpolator
 _CLEAN = 0.5, 0.85  # but less confidence does for a clean disc, which is drawn as it looks whatever it is
+_SLOW = 1.2, 0.6  # radii a frame, and quality: flow moves so slow a ball better than so poor a fit draws it
 _CARRIED = 4.0  # radii a frame
 _BRIEF_GAP, _TURN = 2, 0.7  # frames, and a change of velocity over the speed
 
@@ -31,7 +32,9 @@ class Still(NamedTuple):
 def trusted(found: FastObject) -> bool:
     """Whether SuperRes takes the object out of its frame and draws it itself."""
     limits = (MIN_CONFIDENCE, MIN_QUALITY), _CLEAN
-    return not found.predicted and any(found.confidence >= sure and found.quality >= clean for sure, clean in limits)
+    if found.predicted or (found.speed < _SLOW[0] * found.radius and found.quality < _SLOW[1]):
+        return False
+    return any(found.confidence >= sure and found.quality >= clean for sure, clean in limits)
 
 
 @dataclass(frozen=True, eq=False)
