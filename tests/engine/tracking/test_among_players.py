@@ -9,12 +9,18 @@ from support import BALL, HEIGHT, WIDTH, centre_errors, clip_from, clip_of, foun
 
 import vsfmo
 from vsfmo.engine.fitting.likelihood import SMOOTH
+from vsfmo.engine.tracking.consensus import chains_through
 from vsfmo.engine.tracking.streaks import Streak, turning
 from vsfmo.simulation.balls import Ball, dropped, line, panels
 from vsfmo.simulation.clutter import Crowd, Glints, Prop, flakes, logo
 from vsfmo.simulation.players import Player, Vehicle
 
 WIDE = 640, 360
+UNKNOWN = complex(np.nan, np.nan)
+
+
+def leg(centre, half, before, after):
+    return Streak(centre, half, 0j, 5.0, 1.0, SMOOTH, 1, 1, 1, 0.9, 30.0, 0.2, 5.0, 1.0, 0, before, after)
 
 
 def detected(one, **arguments):
@@ -100,6 +106,30 @@ def test_track_goes_on_through_a_hit_that_is_hidden():
     assert found[11][0].x > 285
 
 
+@pytest.mark.parametrize("seed", [0, 3, 4, 6])
+def test_thin_streak_is_found_among_the_limbs_that_hit_it(seed):
+    hit = 5.3 + seed % 3 / 4
+    ball = Ball(lambda time: 250 + 115j + np.where(time < hit, 40 + 7j, -52 - 9j) * (time - hit), 2.5, (1, 1, 1))
+    found = detected(scene(ball, players=(Player(line(215 + 125j, 2), 170, 0.6, seed=seed),), frames=11))
+    assert tracks(found) == 1
+    for n in (4, 5, 6):
+        assert not found[n][0].predicted
+        assert abs(found[n][0].centre - ball.path(n)) < 5
+
+
+@pytest.mark.parametrize(("leaves", "joined"), [(-40 + 5j, True), (-40 + 90j, False), (-3 + 0j, False)])
+def test_flights_that_meet_between_two_frames_are_one_track(leaves, joined):
+    def flight(place, velocity, steps):
+        def at(step):
+            return place + velocity * step if step in steps else UNKNOWN
+
+        return {step: [leg(at(step), velocity / 4, at(step - 1), at(step + 1))] for step in steps}
+
+    start = 200 + 100j if joined else 200 + 160j
+    streaks = flight(215 + 100j, 30, (-3, -2, -1)) | flight(start + leaves / 2, leaves, (0, 1, 2))
+    assert [link for _, link in chains_through(streaks)] == [0 if joined else None]
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_ten_balls_on_a_table_are_all_found(seed):
     random = np.random.default_rng(seed)
@@ -174,11 +204,7 @@ def test_ball_that_hides_for_a_moment_makes_no_repeat(end):
 
 
 def test_bounce_that_two_tracks_share_is_one_streak():
-    def leg(centre, half, before, after):
-        return Streak(centre, half, 0j, 5.0, 1.0, SMOOTH, 1, 1, 1, 0.9, 30.0, 0.2, 5.0, 1.0, 0, before, after)
-
-    unknown = complex(np.nan, np.nan)
-    down, up = leg(90 + 90j, 10 + 10j, 50 + 50j, unknown), leg(105 + 95j, 5 - 5j, unknown, 140 + 60j)
+    down, up = leg(90 + 90j, 10 + 10j, 50 + 50j, UNKNOWN), leg(105 + 95j, 5 - 5j, UNKNOWN, 140 + 60j)
     whole = turning(down, up)
     assert whole.shape.sweep().path == pytest.approx([80 + 80j, 100 + 100j, 110 + 90j])
     assert (whole.before, whole.after) == (50 + 50j, 140 + 60j)

@@ -22,6 +22,7 @@ from .spreading import spread
 _RING, _SPECK = 4.0, 3.0  # pixels
 _AGREES, _DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
 _MATTE_SLACK = 0.25
+_LIMB = 0.25  # signal on the ring
 _MODEL_ERROR = 0.2  # of the ball's contrast
 _THIRDS = np.full(3, 1 / 3, np.float32)
 _STRONGEST = 1.5  # times the modelled streak
@@ -92,10 +93,12 @@ def _balls(source: Picture, points: Array, group: Sequence[FastObject]) -> tuple
 
 
 @kernel
-def _misfit(background: Array, image: Array, alpha: Array, color: Array, doubt: float) -> Array:
+def _misfit(background: Array, disturbed: Array, image: Array, alpha: Array, color: Array, doubt: float) -> Array:
     """How far each pixel is from the ball over `background`, allowing for a matte that is a little off.
 
     Outside the matte that allowance is a share `doubt` of the whole, or it would eat into a player's outline.
+    Sharpening makes a thin streak up to twice as bold as its disc, which is allowed for where no limb is near: where
+    the ring is not `disturbed`.
     """
     out, sums, cover = np.empty(len(alpha), np.float32), np.zeros(3), alpha.sum()
     for i in range(len(alpha)):
@@ -108,7 +111,7 @@ def _misfit(background: Array, image: Array, alpha: Array, color: Array, doubt: 
             towards[c] = (sums[c] - cover * background[i, c]) / (cover + 1e-6)
             left[c] = image[i, c] - (1 - alpha[i]) * background[i, c] - color[i, c]
             along, size = along + left[c] * towards[c], size + towards[c] ** 2
-        most = _MATTE_SLACK * (1.0 if alpha[i] > 0 else doubt)
+        most = _MATTE_SLACK * (1.0 if alpha[i] > 0 else doubt) + alpha[i] * max(1 - disturbed[i] / _LIMB, 0.0)
         more = min(max(along / (size + 1e-6), -min(alpha[i], _MATTE_SLACK)), most)
         miss = contrast = 0.0
         for k in range(3):
@@ -126,7 +129,7 @@ def _pasted(
     image: Array,
     ring: Array,
     radius: float,
-    misfit: Callable[[Array], Array],
+    misfit: Callable[[Array, Array], Array],
     moved: bool = False,
 ) -> tuple[Array, Array]:
     """The best mix of the neighbours, and from 0 to 1 how far it can be trusted."""
@@ -134,9 +137,9 @@ def _pasted(
     known, apart = plate.clear[:, ring], (np.abs(plate.samples[:, ring] - image[ring]) @ _THIRDS) * slope[ring]
     # Cubes let a thin arm that crosses the ring count.
     around = spread(points[ring], np.concatenate([apart**3 * known, known]).T, 1.0, radius, points).T
-    on_ring = np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3))
+    on_ring = np.ascontiguousarray(np.cbrt((around[:views] + 1e-3 * _AGREES**3) / (around[views:] + 1e-3)))
     calm = on_ring.max() < _AGREES and (plate.spread * slope).max() < _AGREES
-    mixed = np.zeros_like(on_ring) if calm else np.array([misfit(sample) for sample in plate.samples]) * slope
+    mixed = np.zeros_like(on_ring) if calm else np.array([*map(misfit, plate.samples, on_ring)]) * slope
     if not calm:
         # Pixels that each chose a view by themselves would make speckle.
         mixed = np.maximum(mixed, spread(points, mixed.T, 1.0, _SPECK, points).T)

@@ -1,5 +1,6 @@
 """Joining the streaks that neighbouring frames have each found for themselves."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,6 +10,7 @@ from .streaks import Streak
 
 type Chain = dict[int, Streak]  # by step, rising
 
+_FAST, _ALIKE, _MISS = 4.0, 1.5, 0.25  # radii a frame, the ratio of two radii, and a share of a frame's way
 _LOOKED = 3  # steps; one less than the window, so that this frame and the one before agree on that one's streaks
 
 
@@ -30,14 +32,28 @@ def _match(earlier: Sequence[Streak], later: Sequence[Streak]) -> dict[int, int]
     pairs = []
     for j, b in enumerate(later):
         for i, a in enumerate(earlier):
-            misses = [miss for miss in (abs(b.before - a.centre), abs(a.after - b.centre)) if not math.isnan(miss)]
+            sides = (b.before, a), (a.after, b)
+            misses = [min(abs(at - one.centre), abs(at - one.expected)) for at, one in sides if not cmath.isnan(at)]
             if misses and min(misses) < 2 * max(a.radius, b.radius) + max(abs(a.half), abs(b.half)) + 4:
                 pairs.append((sum(misses) / len(misses), i, j))
+            elif not misses and _meet(a, b):
+                pairs.append((math.inf, i, j))
     links: dict[int, int] = {}
     for _, i, j in sorted(pairs):
         if j not in links and i not in links.values():
             links[j] = i
     return links
+
+
+def _meet(ending: Streak, starting: Streak) -> bool:
+    """Whether one fast flight ends and a like one starts at the same place and moment between two frames: a hit."""
+    coming, going = ending.centre - ending.before, starting.after - starting.centre
+    radii = sorted((ending.radius, starting.radius))
+    if not (abs(coming) > _FAST * radii[1] < abs(going) and radii[1] < _ALIKE * radii[0]):
+        return False
+    gap, closing = starting.centre - going - ending.centre, coming - going
+    time = min(max((gap * closing.conjugate()).real / (abs(closing) ** 2 + 1e-9), 0.0), 1.0)
+    return abs(gap - time * closing) < _MISS * min(abs(coming), abs(going)) + 2 * radii[1]
 
 
 def _links(streaks: dict[int, list[Streak]]) -> dict[int, dict[int, int]]:

@@ -1,6 +1,7 @@
 """Finding a known ball where the detector did not: the paper's re-detector (4.2) and tracker (4.3)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from ..model.formation import coordinates, fill_matte
 from ..model.jit import Array, kernel
 from ..model.objects import Stage
 from ..scene.sketch import SKETCH_ENCODING
-from .kinematics import Motion, sides
+from .kinematics import Motion
+from .leads import leads, predictions
+from .ridge import boldness, find_ridge
 from .track_fitter import TrackFitter, unblurred
 
 COLOR_GATE = 0.3  # the paper's: distance in R'G'B'
@@ -24,21 +27,29 @@ _SEARCH_BUDGET = 2500  # pixels
 _TURNS = np.exp(1j * np.radians(np.linspace(-15, 15, 7)))
 _LENGTHS = np.linspace(0.5, 1.5, 7)
 _OFFSETS_EACH_WAY = 6
+_STREAKY = 1.5  # half the length in radii, from which a streak has flanks
+_ON_RIDGE, _CLEAN = 0.75, 0.8  # radii, and quality: a fit that is further off or poorer has been pulled by a limb
+_WHOLE = 0.6  # the share of its expected length from which a ridge is as good as whole
+_POOR = 0.5  # quality
+_PLAIN_STRENGTH, _PLAIN_QUALITY = 20.0, 0.7
 _PLACES = 300  # tried for a ball at rest
 
 
-def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
-    """The streak of a track that has no candidate at step 0, and the stage that found it."""
+class Recovered(NamedTuple):
+    fit: Fit
+    stage: Stage
+    plain: bool = False  # it is there beyond doubt, and so speaks for its track
+
+
+def recover(fitter: TrackFitter, candidates: Array) -> Recovered | None:
+    """The streak of a track that has no candidate at step 0."""
     rows, exposure = fitter.rows, fitter.exposure
-    nearest = max(
-        rows.keys() & fitter.frames.keys(),
-        default=0,
-        key=lambda step: (min(rows[step]["odds"], 2) - 2 * abs(step), step),
-    )
-    known = fitter.detected(nearest) if nearest else None
+    nearest, known = _known_ball(fitter)
+    if known and (fit := _on_ridge(fitter, nearest, known, leads(fitter))):
+        return Recovered(fit, Stage.TRACKER, plain=True)
     inside = min(rows) < 0 < max(rows)
-    motions, doubt = _predictions(fitter)
-    stages = (Stage.REDETECTOR, Stage.TRACKER) if known else ()
+    motions, doubt = predictions(fitter)
+    stages = (Stage.REDETECTOR, Stage.TRACKER) if known and (inside or rows.keys() & {-1, 1}) else ()
     known = known or _remembered(fitter)
     guesses = [
         Shape(m.place, m.velocity * exposure / 2, m.acceleration * exposure**2 / 8, *known.shape[3:5]) for m in motions
@@ -51,16 +62,57 @@ def recover(fitter: TrackFitter, candidates: Array) -> tuple[Fit | None, Stage]:
             else:
                 crop = fitter.crop(0, guess, window, _SEARCH_BUDGET)
                 start = track(crop, guess, known, window) if crop else None
-            fit = start and fitter.fit(0, start, sized=True)
+            fit = fitter.fit(0, start, sized=True) if start else None
             if fit and not inside and _at_rest(fit.shape, guess):
-                return None, stage
+                return None
             if fit and _lies_within(fit.shape, guess, 1.2 * window) and _passes(fit, known, fitter, inside):
-                return fit, stage
+                return Recovered(fit, stage, inside and fit.strength > _PLAIN_STRENGTH and fit.quality > _PLAIN_QUALITY)
     if inside and fitter.frames[0].picture.contains(np.array(guesses[0].centre)):
         shape = fitter.turning(known.shape.radius) or guesses[0]
         shape = shape._replace(softness=known.shape.softness)
-        return known._replace(shape=shape, strength=0.0, end_error=math.inf), Stage.PREDICTED
-    return None, Stage.PREDICTED
+        return Recovered(known._replace(shape=shape, strength=0.0, end_error=math.inf), Stage.PREDICTED)
+    return None
+
+
+def detected(fitter: TrackFitter) -> Recovered | None:
+    """The streak of a track's candidate at step 0. Its ridge stands in for a fit that a limb has spoilt."""
+    if (fit := fitter.detected(0)) is None:
+        return None
+    if fit.quality < _POOR and abs(fitter.rows[0]["half"]) > fitter.radius:
+        (nearest, known), own = _known_ball(fitter), [(fitter.motion(0)._replace(place=fitter.places[0]), 0.0)]
+        fit = (known and _on_ridge(fitter, nearest, known, own)) or fit
+    return Recovered(fit, Stage.DETECTOR)
+
+
+def _known_ball(fitter: TrackFitter) -> tuple[int, Fit | None]:
+    """The step of a near and sure candidate, and its fit."""
+    rows = fitter.rows
+    steps = rows.keys() & fitter.frames.keys() - {0}
+    nearest = max(steps, default=0, key=lambda step: (min(rows[step]["odds"], 2) - 2 * abs(step), step))
+    return nearest, fitter.detected(nearest) if nearest else None
+
+
+def _on_ridge(fitter: TrackFitter, nearest: int, known: Fit, motions: list[tuple[Motion, float]]) -> Fit | None:
+    """The plainest streak that the track leads to. It is fitted where no limb disturbs that, and else taken as seen."""
+    own, others, looks = fitter.frames[0], fitter.around(0), []
+    for motion, drift in motions:
+        guess = Shape(motion.place, motion.velocity * fitter.exposure / 2, 0j, *known.shape[3:5])
+        if abs(guess.half) > _STREAKY * guess.radius and own.picture.contains(np.array(guess.centre), abs(guess.half)):
+            looks.append((guess, drift + guess.radius + 2))
+    if not looks:
+        return None
+    bold = boldness(fitter.frames[nearest], fitter.around(nearest), known)
+    ridges = [find_ridge(own, others, guess, known.light, bold, window) for guess, window in looks]
+    best = max(filter(None, ridges), key=lambda ridge: ridge.merit * min(ridge.share, _WHOLE), default=None)
+    if best is None:
+        return None
+    seen, fit = best.shape, fitter.fit(0, best.shape, sized=True)
+    if fit and _passes(fit, known, fitter, True) and fit.quality > _CLEAN:
+        apart = np.abs(fit.shape.at(np.linspace(-1, 1, 65)) - seen.at(np.array([[-0.6], [0.6]]))).min(axis=1)
+        if apart.max() < _ON_RIDGE * seen.radius:
+            return fit
+    hidden = max(1 / best.share - 1, 0.0) * abs(seen.half)
+    return known._replace(shape=seen, quality=_CLEAN, end_error=(seen.radius + hidden) / 2)
 
 
 def _remembered(fitter: TrackFitter) -> Fit:
@@ -69,17 +121,6 @@ def _remembered(fitter: TrackFitter) -> Fit:
     signal = SKETCH_ENCODING.to_signal @ np.append(row["seen"], 1)
     light = fitter.frames[0].picture.encoding.light(signal.clip(0, 1))
     return Fit(Shape(0j, 0j, 0j, unblurred(fitter.radius**2)), light, 0.0, 0.0, math.inf, 0.0, 0.0)
-
-
-def _predictions(fitter: TrackFitter) -> tuple[list[Motion], float]:
-    """The places to look, best first, and how far off the first may be: little if both sides lead to it."""
-    motions, (before, after) = [fitter.motion(0)], sides(fitter.places)
-    for side in (side for side in (before, after) if side):
-        if all(abs(side.place - other.place) > 0.2 * abs(side.velocity) + fitter.radius for other in motions):
-            motions.append(side)
-    if before is None or after is None:
-        return motions, math.inf
-    return motions, 1.5 * abs(before.place - after.place) + 0.6 * fitter.radius + 2
 
 
 def _at_rest(found: Shape, expected: Shape) -> bool:

@@ -24,6 +24,7 @@ _CUT_SHORT = 0.75  # a streak under this share of its expected length is partly 
 _GENTLE = 0.4  # acceleration over speed, up to which the neighbours alone say where a streak is
 _CLEAN_FIT = 0.8  # quality
 _CENTRE_ERROR = 0.4  # of the error of an end
+_LONG = 1.5  # half its length in radii, from which a clean streak can only err along itself
 _EXACT = 0.5  # pixels; a centre known better than this is not smoothed along its track
 
 
@@ -148,6 +149,8 @@ def _object(
             errors = {step: _CENTRE_ERROR * min(_end_error(streak), 1e3) for step, streak in chain.items()}
             smoothed = errors[0] > _EXACT and own.stage != Stage.PREDICTED
             middle = smoothed_place(in_scene, errors) if smoothed else places[0]
+            if smoothed and own.quality >= _CLEAN_FIT and abs(own.half) > _LONG * own.radius:
+                middle = places[0] + own.half * ((middle - places[0]) / own.half).real
             shape = shape._replace(centre=shape.centre + middle - shape.at(0.0))
     radius, softness, light, quality = _averaged(chain)
     return FastObject(

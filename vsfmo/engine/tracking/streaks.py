@@ -12,7 +12,7 @@ from ..model.jit import Array
 from ..model.objects import Stage
 from ..scene.plate import Neighbour
 from ..search.candidates import NO_CANDIDATES
-from .recover import recover
+from .recover import detected, recover
 from .track_fitter import TrackFitter
 from .verdict import Track
 
@@ -27,7 +27,8 @@ _TRUE_SHARE = {
 _TEMPERED = 0.7, 0.25
 
 # A streak that is plainly there, where a gap was expected to have it, is right, and speaks for the gap by these odds.
-_PLAIN_STRENGTH, _PLAIN_QUALITY, _PLAIN_SHARE, _CONFIRMED = 20.0, 0.7, 0.95, 1.0
+_PLAIN_SHARE, _CONFIRMED = 0.95, 1.0
+_UNKNOWN = complex(math.nan, math.nan)
 _SWOLLEN, _CLEAN = 1.6, 0.9  # times the track's radius, and quality
 _ALIKE, _LEG_SLACK = 1.5, 0.15  # for two legs of one streak: the ratio of their radii, and their miss in half lengths
 
@@ -52,6 +53,7 @@ class Streak(NamedTuple):
     stage: int
     before: complex  # where the track is in the previous distinct frame, in that frame's pixels; NaN if unknown
     after: complex  # and in the next
+    expected: complex = _UNKNOWN  # and in this one, which in a gap need not be where the streak was found
 
     @property
     def shape(self) -> Shape:
@@ -82,9 +84,17 @@ def fit_streaks(
                 streaks[known] = whole
                 break
         else:
-            if not any(_same_object(streak, other) for other in streaks.values()):
+            if (same := next((known for known, other in streaks.items() if _same_object(streak, other)), None)) is None:
                 streaks[track] = streak
+            else:
+                streaks[same] = _led_on(streaks[same], streak)
     return [streaks[track] for track in tracks if track in streaks]
+
+
+def _led_on(streak: Streak, twin: Streak) -> Streak:
+    """Where one track ends in the streak that another begins with, it joins the two."""
+    sides = (name for name in ("before", "after") if cmath.isnan(getattr(streak, name)))
+    return streak._replace(**{name: getattr(twin, name) for name in sides})
 
 
 def _swollen(streak: Streak, track: Track) -> bool:
@@ -121,20 +131,18 @@ def _same_object(a: Streak, b: Streak) -> bool:
 
 
 def _streak(fitter: TrackFitter, candidates: Array) -> Streak | None:
-    fit, stage = (fitter.detected(0), Stage.DETECTOR) if 0 in fitter.rows else recover(fitter, candidates)
-    if fit is None:
+    found = detected(fitter) if 0 in fitter.rows else recover(fitter, candidates)
+    if found is None:
         return None
-    inside, odds = fitter.track.steps[0] < 0 < fitter.track.steps[-1], fitter.track.odds
-    share = _TRUE_SHARE[stage][not inside]
-    if inside and stage != Stage.DETECTOR and fit.strength > _PLAIN_STRENGTH and fit.quality > _PLAIN_QUALITY:
-        share, odds = _PLAIN_SHARE, odds + _CONFIRMED
-    measures = (fit.quality, fit.strength, fit.end_error, odds, share, stage)
+    (fit, stage, plain), track = found, fitter.track
+    share = _PLAIN_SHARE if plain else _TRUE_SHARE[stage][not track.steps[0] < 0 < track.steps[-1]]
+    measures = (fit.quality, fit.strength, fit.end_error, track.odds + _CONFIRMED * plain, share, stage)
     red, green, blue = fit.light.tolist()
-    return Streak(*fit.shape, red, green, blue, *measures, _place_in(fitter, -1), _place_in(fitter, 1))
+    return Streak(*fit.shape, red, green, blue, *measures, *(_place_in(fitter, step) for step in (-1, 1, 0)))
 
 
 def _place_in(fitter: TrackFitter, step: int) -> complex:
-    if step not in fitter.frames or not min(fitter.places) <= step <= max(fitter.places):
-        return complex(math.nan, math.nan)
+    if step not in fitter.frames or not min(*fitter.places, 0) <= step <= max(*fitter.places, 0):
+        return _UNKNOWN
     place = fitter.places[step] if step in fitter.places else fitter.motion(step).place
     return fitter.frames[step].view.transform(place)

@@ -44,12 +44,15 @@ class TrackFitter:
     def motion(self, step: int) -> Motion:
         return motion_at(self.places, step)
 
+    def around(self, step: int) -> list[Neighbour]:
+        """The other frames, nearest first."""
+        return [self.frames[other] for other in sorted(self.frames, key=lambda other: abs(other - step))[1:]]
+
     def crop(self, step: int, shape: Shape, margin: float, budget: int = _BUDGET) -> Crop | None:
         """None when the shape is out of the picture."""
-        others = sorted((other for other in self.frames if other != step), key=lambda other: abs(other - step))
         path, reach = shape._replace(half=1.15 * shape.half).sweep().path, 1.3 * shape.radius + 3 + margin
-        neighbours = [self.frames[other] for other in others]
-        crop = cut_crop(self.frames[step], neighbours, path, reach, budget=budget, max_step=max(shape.radius / 1.5, 1))
+        own, others = self.frames[step], self.around(step)
+        crop = cut_crop(own, others, path, reach, budget=budget, max_step=max(shape.radius / 1.5, 1))
         return crop if len(crop.points) >= _MIN_PIXELS else None
 
     def fit(self, step: int, start: Shape, *, sized: bool = False) -> Fit | None:

@@ -22,6 +22,7 @@ from .stretch import Stretch
 OBJECT, IN_PLAY, SAME = range(3)
 _HIDDEN_SECONDS = 2 / 3  # the longest gap: half a second behind a player, and the frames of going in and coming out
 _SHORTEST_GAP, _LONGEST_GAP = 20, 36  # frames, at any rate
+_BEYOND = 2  # steps past its ends that a track's ball is looked for
 _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
 # Log odds under the threshold at which a track is still fitted, by whether it is of streaks. sift.py has the last word.
 _BENEFIT = {False: 1.0, True: 2.0}
@@ -129,8 +130,8 @@ def _judge(
     for node, step in enumerate(stretch.steps):
         previous, following = tracks.previous[node], tracks.following[node]
         crosses = previous != NONE and stretch.steps[previous] < 0 <= step
-        starts = previous == NONE and following != NONE and 0 <= step <= 1
-        ends = following == NONE and previous != NONE and step == -1
+        starts = previous == NONE and following != NONE and 0 <= step <= _BEYOND
+        ends = following == NONE and previous != NONE and -_BEYOND <= step < 0
         if (crosses or starts or ends) and not _sways(stretch, members(tracks, node, REACH, REACH)):
             near = members(tracks, node, _NEAR, _NEAR)
             for index in range(len(near)):
@@ -182,7 +183,7 @@ def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, said: Array, doubt: f
     for part in parts:
         own = nodes[part]
         steps = stretch.steps[own]
-        if len(part) < 2 or steps[0] > 1 or steps[-1] < -1 or (in_play and _is_stray(said[part])):
+        if len(part) < 2 or steps[0] > _BEYOND or steps[-1] < -_BEYOND or (in_play and _is_stray(said[part])):
             continue
         found = stretch.found[own]
         found["centre"] = stretch.places[own]
