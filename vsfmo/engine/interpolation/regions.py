@@ -8,8 +8,8 @@ import numpy as np
 
 from ..model.affine import IDENTITY, Affine
 from ..model.jit import Array, frozen, kernel
+from ..model.lanes import gap, plus
 from ..model.picture import Picture
-from ..model.saturating import gap, plus
 from ..scene.camera import halve
 from ..scene.sketch import sketch_planes
 

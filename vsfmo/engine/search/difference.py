@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from ..model.jit import Array, frozen, kernel
+from ..model.lanes import LANES, above, everywhere, larger, load, minus, plus, shifted_down, smaller, store
 from ..model.picture import STEADY
-from ..model.saturating import minus, plus
 from ..scene.camera import warp
 from ..scene.sketch import BLACK, NEUTRAL, SPAN
 from ..scene.timeline import View
@@ -17,7 +17,6 @@ from ..scene.timeline import View
 FAR_BEFORE, FAR_AFTER = 4, 5
 # Sketch pixels at the worst corner; a smaller shift of each plane is within the allowance for compression.
 _NEGLIGIBLE = 0.3, 0.6, 0.6
-_RUN = 8192  # pixels that are worked on together, within the fastest cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ def compare(current: Array, references: list[View], sketches: list[Array]) -> Co
         high, low = frozen(cv2.dilate(cv2.max(high, low), None)), frozen(cv2.erode(cv2.min(high, low), None))
     differences = _standing_out(current, a, b, c, d, high, low, moving)
     if moving:
-        _drop_fixed_graphics(differences.reshape(2, -1), *(s.reshape(3, -1) for s in (current, *sketches)))
+        _drop_fixed_graphics(differences, current, *sketches)
     return Comparison(current, (a, b), (c, d), *frozen(differences))
 
 
@@ -93,49 +92,41 @@ def _standing_out(
     Returns that and the change, as (2, h, w).
     """
     _, rows, columns = current.shape
-    out, allowance = np.zeros((2, rows, columns), np.uint8), np.zeros(columns, np.uint8)
+    out, allowance, area = np.empty((2, rows, columns), np.uint8), np.zeros(columns, np.uint8), rows * columns
+    share = everywhere(2 if moving else 3)
     for y in range(rows):
-        total, change = out[0, y], out[1, y]
-        above, below = a[0, max(y - 1, 0), 1:-1], a[0, min(y + 1, rows - 1), 1:-1]
-        left, middle, right, inner = a[0, y, :-2], a[0, y, 1:-1], a[0, y, 2:], allowance[1:-1]
-        for x in range(columns - 2):
-            most = max(max(above[x], below[x]), max(max(left[x], right[x]), middle[x]))
-            least = min(min(above[x], below[x]), min(min(left[x], right[x]), middle[x]))
-            inner[x] = minus(most, least) >> 2 if moving else minus(most, least) >> 3
-        for plane in range(3):
-            now, p, q = current[plane, y], a[plane, y], b[plane, y]
-            r, s = (c[plane, y], d[plane, y]) if plane else (c_luma[y], d_luma[y])
-            for x in range(columns):
-                high = min(max(p[x], q[x]), max(r[x], s[x]))
-                low = max(min(p[x], q[x]), min(r[x], s[x]))
-                total[x] = plus(total[x], max(minus(now[x], high), minus(low, now[x])))
-            r, s = c[plane, y], d[plane, y]
-            for x in range(columns):
-                change[x] = plus(change[x], max(minus(max(r[x], s[x]), now[x]), minus(now[x], min(r[x], s[x]))))
-        for row in (total, change):
-            for x in range(columns):
-                row[x] = minus(row[x], allowance[x])
+        row = y * columns
+        for start in range(1, columns - 1, LANES):
+            x = min(start, columns - 1 - LANES)
+            most = least = load(a, row + x)
+            for at in (row - 1, row + 1, max(y - 1, 0) * columns, min(y + 1, rows - 1) * columns):
+                most, least = larger(most, load(a, at + x)), smaller(least, load(a, at + x))
+            store(allowance, x, shifted_down(minus(most, least), share))
+        for x in range(0, columns, LANES):
+            total = change = everywhere(0)
+            for plane in range(3):
+                at = plane * area + row + x
+                now, p, q, r, s = load(current, at), load(a, at), load(b, at), load(c, at), load(d, at)
+                change = plus(change, larger(minus(larger(r, s), now), minus(now, smaller(r, s))))
+                if plane == 0:
+                    r, s = load(c_luma, at), load(d_luma, at)
+                high, low = smaller(larger(p, q), larger(r, s)), larger(smaller(p, q), smaller(r, s))
+                total = plus(total, larger(minus(now, high), minus(low, now)))
+            store(out, row + x, minus(total, load(allowance, x)))
+            store(out, area + row + x, minus(change, load(allowance, x)))
     return out
 
 
 @kernel
 def _drop_fixed_graphics(differences: Array, current: Array, a: Array, b: Array, c: Array, d: Array) -> None:
     """A score bar moves against the registered scene, but not against the frames as they are."""
-    for start in range(0, differences.shape[1], _RUN):
-        total = np.zeros(min(_RUN, differences.shape[1] - start), np.uint8)
-        for plane in range(3):
-            now, p, q, r, s = (
-                current[plane, start:],
-                a[plane, start:],
-                b[plane, start:],
-                c[plane, start:],
-                d[plane, start:],
-            )
-            for i in range(len(total)):
-                high = max(now[i], max(max(p[i], q[i]), max(r[i], s[i])))
-                low = min(now[i], min(min(p[i], q[i]), min(r[i], s[i])))
-                total[i] = plus(total[i], minus(high, low))
-        for index in range(2):
-            difference = differences[index, start:]
-            for i in range(len(total)):
-                difference[i] = min(difference[i], total[i])
+    area = current.size // 3
+    for start in range(0, area, LANES):
+        total, change, spread = load(differences, start), load(differences, area + start), everywhere(0)
+        if above(larger(total, change), spread):
+            for at in range(start, current.size, area):
+                now, p, q, r, s = load(current, at), load(a, at), load(b, at), load(c, at), load(d, at)
+                high = larger(now, larger(larger(p, q), larger(r, s)))
+                spread = plus(spread, minus(high, smaller(now, smaller(smaller(p, q), smaller(r, s)))))
+            store(differences, start, smaller(total, spread))
+            store(differences, area + start, smaller(change, spread))

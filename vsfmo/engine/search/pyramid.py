@@ -1,19 +1,23 @@
-"""8-bit maps at halved sizes, and the peaks that stand out in them."""
+"""8-bit maps at halved sizes, and the peaks that stand out in them.
+
+A map either has rows that are a multiple of twice LANES long, as a sketch has, or comes from `blank`.
+"""
 
 import numpy as np
 
 from ..model.jit import Array, inner, read_only
+from ..model.lanes import LANES, above, blank, everywhere, first_lane, larger, load, load_halved, store
 
 _CLUTTER_WEIGHT = 1.3  # a peak has to rise this many times above the mean around it
 
 
 @inner
 def halved(image: Array) -> Array:
-    out = np.zeros((max(image.shape[0] // 2, 1), max(image.shape[1] // 2, 1)), np.uint8)
-    for y in range(image.shape[0] // 2):
-        upper, lower, row = image[2 * y], image[2 * y + 1], out[y]
-        for x in range(image.shape[1] // 2):
-            row[x] = (np.uint16(upper[2 * x]) + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) >> 2
+    rows, columns = image.shape[0] // 2, image.shape[1] // 2
+    out, pitch = blank(max(rows, 1), max(columns, 1)), image.shape[1]
+    for y in range(rows):
+        for x in range(0, columns, LANES):
+            store(out, y * columns + x, load_halved(image, 2 * (y * pitch + x), 2 * (y * pitch + x) + pitch))
     return read_only(out)
 
 
@@ -40,27 +44,29 @@ def strongest_peaks(image: Array, clutter: Array, floor: float, most: int) -> Ar
     """Rows of salience, y, x and clutter for the local maxima that stand out most, in falling order."""
     rows, columns = image.shape
     seeds = np.zeros((most + 1, 4))
-    count = 0
+    count, faintest = 0, everywhere(int(min(floor, 255.0)))
     for y in range(rows):
-        row, around = image[y], clutter[min(y // 4, clutter.shape[0] - 1)]
-        for start in range(0, columns, 64):
-            part, top = row[start : start + 64], np.uint8(0)
-            for x in range(len(part)):
-                top = max(top, part[x])
-            if top <= floor:
+        upper, lower, cells = max(y - 1, 0) * columns, min(y + 1, rows - 1) * columns, min(y // 4, len(clutter) - 1)
+        for start in range(0, columns, LANES):
+            own = load(image, y * columns + start)
+            left = above(own, faintest)
+            if left == 0:
                 continue
-            for x in range(start, start + len(part)):
-                if row[x] <= floor:
-                    continue
-                nearby = around[min(x >> 2, len(around) - 1)]
-                salience = row[x] / (floor + _CLUTTER_WEIGHT * nearby)
+            left &= ~above(larger(load(image, upper + start), load(image, lower + start)), own)
+            while left:
+                x = start + first_lane(left)
+                left &= left - 1
+                if x >= columns:
+                    break
+                nearby = clutter[cells, min(x >> 2, clutter.shape[1] - 1)]
+                salience = image[y, x] / (floor + _CLUTTER_WEIGHT * nearby)
                 if salience <= max(seeds[most - 1, 0], 1.0):
                     continue
-                highest = row[x]
+                highest = image[y, x]
                 for v in range(max(y - 1, 0), min(y + 2, rows)):
                     for u in range(max(x - 1, 0), min(x + 2, columns)):
                         highest = max(highest, image[v, u])
-                if highest > row[x]:
+                if highest > image[y, x]:
                     continue
                 place = count
                 while place > 0 and seeds[place - 1, 0] < salience:

@@ -6,7 +6,7 @@ The difference from other frames shows only the rim of a slow ball, and merges a
 import numpy as np
 
 from ..model.jit import Array, inner, read_only
-from ..model.saturating import gap, plus
+from ..model.lanes import LANES, above, blank, everywhere, gap, larger, load, plus, smaller, store
 from . import boxes as b
 from .pyramid import halved, mean_around, strongest_peaks
 
@@ -16,7 +16,7 @@ _FLOOR = 7.0  # codes; the faintest spot
 _RING = 3  # pixels of a level from a spot to its surroundings
 _RING_X, _RING_Y = (3, 2, 0, -2, -3, -2, 0, 2), (0, 2, 3, 2, 0, -2, -3, -2)
 _RADIUS = 1.8  # pixels of a level: the middle of the sizes that such a ring picks out
-_RUN = 256  # pixels of a row that are worked on together
+_RUN = 256  # pixels of a row that are passed over together where nothing moves
 
 
 @inner
@@ -51,30 +51,27 @@ def _contrast(luma: Array, blue: Array, red: Array, change: Array, floor: float)
     A pixel counts for at most twice the change on it.
     """
     rows, columns = luma.shape
-    out = np.zeros((rows, columns), np.uint8)
-    apart = np.empty((len(_RING_X), _RUN), np.uint8)
+    out, still = blank(rows, columns), everywhere(int(min(floor / 2, 255.0)))
     for y in range(_RING, rows - _RING):
         for start in range(_RING, columns - _RING, _RUN):
-            start = max(min(start, columns - _RING - _RUN), _RING)
-            width, moved, most = min(_RUN, columns - 2 * _RING), change[y, start:], np.uint8(0)
-            for x in range(width):
-                most = max(most, moved[x])
-            if 2 * most <= floor:
+            first = y * columns + max(min(start, columns - _RING - _RUN), _RING)
+            last, moved = first + max(min(_RUN, columns - 2 * _RING) - LANES, 0), everywhere(0)
+            for at in range(first, last + LANES, LANES):
+                moved = larger(moved, load(change, min(at, last)))
+            if not above(moved, still):
                 continue
-            own_y, own_u, own_v = luma[y, start:], blue[y, start:], red[y, start:]
-            for k in range(len(_RING_X)):
-                row, left, line = y + _RING_Y[k], start + _RING_X[k], apart[k]
-                ring_y, ring_u, ring_v = luma[row, left:], blue[row, left:], red[row, left:]
-                for x in range(width):
-                    tint = max(gap(own_u[x], ring_u[x]), gap(own_v[x], ring_v[x]))
-                    line[x] = max(gap(own_y[x], ring_y[x]), plus(tint, tint))
-            least = out[y, start:]
-            for x in range(width):
-                least[x] = plus(moved[x], moved[x])
-            for k in range(len(_RING_X)):
-                line, beside = apart[k], apart[k - 1]
-                for x in range(width):
-                    least[x] = min(least[x], max(line[x], beside[x]))
+            for place in range(first, last + LANES, LANES):
+                at = min(place, last)
+                least, own = load(change, at), (load(luma, at), load(blue, at), load(red, at))
+                if above(least, everywhere(0)):
+                    least, beside = plus(least, least), everywhere(255)
+                    for k in range(len(_RING_X) + 1):
+                        there = at + _RING_Y[k % 8] * columns + _RING_X[k % 8]
+                        tint = larger(gap(own[1], load(blue, there)), gap(own[2], load(red, there)))
+                        apart = larger(gap(own[0], load(luma, there)), plus(tint, tint))
+                        least, beside = smaller(least, larger(apart, beside)), apart
+                    store(out, at, least)
+        store(out, (y + 1) * columns - _RING, everywhere(0))  # a row that is shorter than LANES has run over
     return read_only(out)
 
 
