@@ -15,7 +15,7 @@ from vsfmo.engine.tracking import links
 from vsfmo.engine.tracking.assembly import NONE, Tracks, complete_tracks, members, sure_tracks
 from vsfmo.engine.tracking.evidence import evidence_table
 from vsfmo.engine.tracking.gaps import SIDE, gap_table
-from vsfmo.engine.tracking.stretch import Stretch, gather
+from vsfmo.engine.tracking.stretch import Stretch, placed
 from vsfmo.engine.tracking.verdict import gap_path, longest_gap
 from vsfmo.simulation.balls import Array
 
@@ -36,9 +36,9 @@ _UNSEEN_WEIGHT, _REAL_WEIGHT = 2.0, 1.5
 def _stretch(seen: Sightings, around: dict[int, View]) -> tuple[Stretch, Array]:
     frames = [view.place for view in around.values()]
     found = [seen.found[n] for n in frames]
-    return gather(around, np.concatenate(found), list(map(len, found))), np.concatenate(
-        [seen.labels[n] for n in frames]
-    )
+    rows = np.array([(*view.transform, *view.lighting, view.place, view.step) for view in around.values()], float)
+    stretch = placed(rows, np.concatenate(found), np.array([len(own) for own in found]))
+    return stretch, np.concatenate([seen.labels[n] for n in frames])
 
 
 def _near(seen: Sightings) -> Iterator[tuple[int, Stretch, Array]]:
@@ -79,7 +79,7 @@ def _parts(seen: Sightings, random: Random) -> Iterator[tuple[dict[int, View], S
         part = seen._replace(
             cameras=seen.cameras[start:end], found=seen.found[start:end], labels=seen.labels[start:end]
         )
-        ranked = {n: links.rank_links(stretch)["links"] for n, stretch, _ in _near(part)}
+        ranked = {n: links.rank_links(stretch) for n, stretch, _ in _near(part)}
         if ranked:
             around = views(part.cameras, sorted(ranked)[len(ranked) // 2], steps=_LONGEST_PART)
             stretch, labels = _stretch(part, around)

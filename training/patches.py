@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 import vapoursynth as vs
 
-from vsfmo.engine.scene.camera import Camera
 from vsfmo.engine.search import boxes as b
 from vsfmo.engine.search.candidates import place_boxes, propose, shortlist
 from vsfmo.engine.search.difference import Comparison
 from vsfmo.engine.search.patches import GLANCE_SIDE, SIDE, cut_views, describe, measure_colors
 from vsfmo.engine.search.score import glance, glance_networks
 from vsfmo.nodes.host.geometry import Geometry
-from vsfmo.nodes.host.windows import each_frame, kept
+from vsfmo.nodes.host.tables import Table
+from vsfmo.nodes.host.windows import each_frame
 from vsfmo.nodes.stages.search import REACH, compare_window, sketch_windows
 from vsfmo.nodes.stages.sketches import sketches
 from vsfmo.simulation.balls import Array
@@ -61,7 +61,7 @@ def cut(job: tuple[str, Take | Version, Path]) -> None:
     stride = STRIDES[network] if isinstance(subject, Take) else 1
     samples = []
 
-    def visit(n: int, frame: vs.VideoFrame, cameras: list[Camera | None], window: list[vs.VideoFrame]) -> vs.VideoFrame:
+    def visit(n: int, frame: vs.VideoFrame, cameras: Table, window: list[vs.VideoFrame]) -> vs.VideoFrame:
         known = truth.balls[truth.balls["frame"] == n]
         if n % stride or not (len(known) or truth.complete[n]):
             return frame
@@ -84,8 +84,8 @@ def cut(job: tuple[str, Take | Version, Path]) -> None:
         samples.append((np.rint(views * VIEW_UNIT).astype(np.int8), describe(boxes, colors), labels.astype(np.float32)))
         return frame
 
-    windows = sketch_windows(clip, kept(sketches(clip), 2 * REACH + 1))
-    for _ in each_frame(windows[0].clip, visit, *windows).frames():
+    windows = sketch_windows(sketches(clip, 2 * REACH + 1))
+    for _ in each_frame(windows[1].clip, visit, *windows).frames():
         pass
     if samples:
         views, numbers, labels = (np.concatenate(column) for column in zip(*samples))

@@ -12,15 +12,11 @@ import numpy as np
 
 from vsfmo.engine.model.settings import Settings
 from vsfmo.engine.scene.camera import Camera
-from vsfmo.engine.search.candidates import CANDIDATE
 from vsfmo.engine.tracking.stretch import linkable
-from vsfmo.nodes.host import props
 from vsfmo.nodes.host.geometry import Geometry
-from vsfmo.nodes.host.windows import kept
 from vsfmo.nodes.stages.masks import Mask
-from vsfmo.nodes.stages.search import REACH, candidates
+from vsfmo.nodes.stages.search import REACH, camera_in, candidates, found_in
 from vsfmo.nodes.stages.sketches import sketches
-from vsfmo.nodes.stages.surroundings import camera_reader
 from vsfmo.simulation.balls import Array
 
 from .clips import Take, Version, takes
@@ -48,16 +44,16 @@ class Sightings(NamedTuple):
 def store(job: tuple[Take | Version, Path]) -> None:
     subject, out = job
     clip, truth = subject.open()
-    stage = candidates(clip, kept(sketches(clip), 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height))
+    stage = candidates(clip, sketches(clip, 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height))
     real = isinstance(subject, Version)
     corner = Geometry(clip.width, clip.height).corner
     seen = Sightings([], [], [], truth.balls, corner, real, subject.unseen)
     for n, frame in enumerate(stage.frames()):
-        found = linkable(props.read_work(frame, CANDIDATE)).copy()
+        found = linkable(found_in(frame)).copy()
         verdicts, balls = judge(found, truth.balls[truth.balls["frame"] == n], truth.complete[n], _LOOSENESS)
         labels = np.empty(len(found), LABEL)
         labels["verdict"], labels["identity"], labels["kind"] = verdicts, balls["identity"], balls["kind"]
-        seen.cameras.append(camera_reader(clip)(frame))
+        seen.cameras.append(camera_in(frame))
         seen.found.append(found)
         seen.labels.append(labels)
     (out / f"{subject.name}.pickle").write_bytes(pickle.dumps(tuple(seen)))

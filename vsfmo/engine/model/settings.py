@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from .color import Color
 
+MOST_OBJECTS = 32  # a frame, that may be asked for
+
 
 @dataclass(frozen=True)
 class Settings:

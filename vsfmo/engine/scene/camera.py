@@ -1,6 +1,8 @@
 """Camera motion, change of light and cuts between two frames, from their sketches."""
 
+import struct
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import cv2
@@ -12,6 +14,10 @@ from ..model.picture import STEADY, Lighting
 from ..model.pose import Pose
 from .sketch import BLACK, SPAN
 
+# A camera as a row: its transform, and then these.
+GAIN, OFFSET, CUT, REPEAT, CAMERA_NUMBERS = range(6, 11)
+_ROW = struct.Struct(f"{CAMERA_NUMBERS}d")
+
 
 @dataclass(frozen=True)
 class Camera:
@@ -22,6 +28,16 @@ class Camera:
     cut: bool = False  # this frame starts a shot
     repeat: bool = False  # this frame shows the same instant as the previous one
     pose: Pose | None = None  # None where no court has been looked for
+
+    @cached_property
+    def row(self) -> bytes:
+        """CAMERA_NUMBERS floats, without the pose."""
+        return _ROW.pack(*self.transform, *self.lighting, self.cut, self.repeat)
+
+    @staticmethod
+    def of_row(row: Array) -> "Camera":
+        *transform, gain, offset, cut, repeat = row.tolist()
+        return Camera(Affine(*transform), Lighting(gain, offset), bool(cut), bool(repeat))
 
 
 @dataclass(frozen=True)

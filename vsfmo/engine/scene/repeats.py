@@ -1,12 +1,8 @@
 """Telling a repeated frame from one in which little moves."""
 
-from collections.abc import Sequence
-from itertools import pairwise, takewhile
-from typing import NamedTuple
-
 import numpy as np
 
-from ..model.jit import Array, kernel
+from ..model.jit import Array, brief, inner, kernel
 
 REACH = 8  # frames each way that `is_repeat` reads: one cycle of 25 in 30, and the neighbours of that repeat
 LONGEST_RUN = 2  # repeats in a row, as in 24 or 25 in 60; a longer stillness is a scene at rest
@@ -18,16 +14,15 @@ _TAPER = 0.62  # of the energy a frame further out. A ball that goes into hiding
 _BUSY_PIXELS = 400  # more than this moving on both sides is more than a ball that hid for a frame
 
 
-class Change(NamedTuple):
-    """How much a sketch differs from the one before it, in codes summed over its planes."""
+# How much a sketch differs from the one before it, in codes summed over its planes: at most, as the sum of squares
+# beyond the noise, and on average.
+_PEAK, _ENERGY, _MEAN = range(3)
+NO_CHANGE = -1.0, -1.0, -1.0  # at a cut, and at the start of the clip
+_NONE = -1
 
-    peak: float
-    energy: float  # sum of squares beyond the noise
-    mean: float
 
-
-def measure_change(previous: Array, current: Array) -> Change:
-    return Change(*_measure(previous.reshape(3, -1), current.reshape(3, -1)))
+def measure_change(previous: Array, current: Array) -> tuple[float, float, float]:
+    return _measure(previous.reshape(3, -1), current.reshape(3, -1))
 
 
 @kernel
@@ -43,43 +38,62 @@ def _measure(first: Array, second: Array) -> tuple[float, float, float]:
     return float(peak), float(energy), float(total) / first.shape[1]
 
 
-def is_repeat(changes: Sequence[Change | None], index: int) -> bool:
-    """Whether frame `index` repeats its predecessor. None stands for a cut or an end of the clip.
+@brief
+def is_repeat(changes: Array, index: int) -> bool:
+    """Whether frame `index` repeats its predecessor. `changes` has a row for each frame within REACH that there is.
 
     A repeat is a dip in change between two moving frames. A lone ball that hides for a moment makes the same
     dip, so the dip also has to stop a busy scene, recur, or be sudden and lack noise.
     """
-    own, around = changes[index], _around_dip(changes, index)
-    if own is None or around is None:
+    around = _around_dip(changes, index)
+    if around == _NONE:
         return False
-    clean = own.mean <= _MEAN_RATIO * around.mean and not _tapers(changes, index)
-    if clean or around.energy > _BUSY_PIXELS * (around.peak / 2) ** 2:
+    clean = changes[index, _MEAN] <= _MEAN_RATIO * changes[around, _MEAN] and not _tapers(changes, index)
+    if clean or changes[around, _ENERGY] > _BUSY_PIXELS * (changes[around, _PEAK] / 2) ** 2:
         return True
-    others = range(LONGEST_RUN, len(changes) - LONGEST_RUN)
-    return any(abs(other - index) > 1 and _around_dip(changes, other) for other in others)
+    recurs = False
+    for other in range(index - REACH + LONGEST_RUN, index + REACH - LONGEST_RUN + 1):
+        recurs |= abs(other - index) > 1 and _around_dip(changes, other) != _NONE
+    return recurs
 
 
-def _tapers(changes: Sequence[Change | None], index: int) -> bool:
+@inner
+def _energy(changes: Array, index: int) -> float:
+    """Negative where there is no change to tell of."""
+    return float(changes[index, _ENERGY]) if 0 <= index < len(changes) else -1.0
+
+
+@inner
+def _tapers(changes: Array, index: int) -> bool:
     """Whether the change fades into the dip and out of it."""
-    ratios = []
-    for side in (changes[index + 1 :], changes[:index][::-1]):
-        energies = [change.energy for change in takewhile(bool, side[: LONGEST_RUN + 1]) if change]
-        moving = [energy for energy in energies if energy > _ENERGY_RATIO * max(energies)]
-        ratios += [near / far for near, far in pairwise(moving[:2])]
-    return sum(ratios) < _TAPER * len(ratios)
-
-
-def _around_dip(changes: Sequence[Change | None], index: int) -> Change | None:
-    """The change on the quieter side of a dip, or None when there is no dip at `index`."""
-    own, sides = changes[index], []
-    if own is None:
-        return None
+    ratios, count = 0.0, 0
     for direction in (-1, 1):
-        near = [changes[index + direction * distance] for distance in range(1, LONGEST_RUN + 1)]
-        if near[0] is not None:
-            sides.append(max((change for change in near if change), key=lambda change: change.energy))
-    if not sides:
-        return None
-    around = min(sides, key=lambda change: change.energy)
-    dips = own.peak < _PEAK_RATIO * around.peak and own.energy < _ENERGY_RATIO * around.energy
-    return around if dips else None
+        known, most, near = 0, 0.0, 0.0
+        while known <= LONGEST_RUN and _energy(changes, index + direction * (known + 1)) >= 0:
+            known += 1
+            most = max(most, _energy(changes, index + direction * known))
+        for distance in range(1, known + 1):
+            energy = _energy(changes, index + direction * distance)
+            if energy > _ENERGY_RATIO * most:
+                if near:
+                    ratios, count = ratios + near / energy, count + 1
+                    break
+                near = energy
+    return ratios < _TAPER * count
+
+
+@inner
+def _around_dip(changes: Array, index: int) -> int:
+    """The frame that tells the change on the quieter side of a dip, or _NONE when there is no dip at `index`."""
+    around = _NONE
+    for direction in (-1, 1):
+        side = index + direction
+        if _energy(changes, side) >= 0:
+            for distance in range(2, LONGEST_RUN + 1):
+                if _energy(changes, index + direction * distance) > _energy(changes, side):
+                    side = index + direction * distance
+            if around == _NONE or _energy(changes, side) < _energy(changes, around):
+                around = side
+    if around == _NONE or not 0 <= _energy(changes, index) < _ENERGY_RATIO * _energy(changes, around):
+        return _NONE
+    return around if changes[index, _PEAK] < _PEAK_RATIO * changes[around, _PEAK] else _NONE

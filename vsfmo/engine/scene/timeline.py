@@ -1,11 +1,18 @@
 """The distinct frames of one shot around a frame, and how each is registered to it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..model.affine import IDENTITY, Affine
+from ..model.jit import Array, brief, inner
 from ..model.picture import STEADY, Lighting
-from .camera import Camera
+from .camera import CAMERA_NUMBERS, CUT, GAIN, OFFSET, REPEAT, Camera
+
+PLACE, STEP = CUT, REPEAT  # a view as a row begins like a camera's, and ends with these
+_UNMOVED = (*IDENTITY, *STEADY)
+_ROW_MULTIPLE = 64  # bytes; rows this long fill a VapourSynth plane without padding
 
 
 class View(NamedTuple):
@@ -17,6 +24,14 @@ class View(NamedTuple):
     lighting: Lighting  # from this frame's signal to the centre's
 
 
+def frame_row(*fields: tuple[Any, ...]) -> np.dtype[Any]:
+    """What a stage knows of one frame: its camera and these fields. A window of such rows is a table."""
+    used = np.dtype([("camera", np.float64, CAMERA_NUMBERS), *fields])
+    return np.dtype(
+        [("camera", np.float64, CAMERA_NUMBERS), *fields, ("padding", np.uint8, 1 + ~used.itemsize % _ROW_MULTIPLE)]
+    )
+
+
 def twin_of(cameras: Sequence[Camera | None], place: int) -> int:
     """The first frame of the run of repeats that `place` is in."""
     while place > 0 and (camera := cameras[place]) and camera.repeat and not camera.cut and cameras[place - 1]:
@@ -24,29 +39,69 @@ def twin_of(cameras: Sequence[Camera | None], place: int) -> int:
     return place
 
 
-def views(cameras: Sequence[Camera | None], centre: int, *, steps: int, frames: int | None = None) -> dict[int, View]:
-    """Up to `steps` distinct frames each way, within `frames` frames, keyed and ordered by step.
-
-    `cameras` holds None beyond the ends of the clip. Repeats are skipped and cuts are not crossed.
-    """
-    found = {0: View(centre, 0, IDENTITY, STEADY)}
+@brief
+def view_rows(cameras: Array, centre: int, steps: int, frames: int) -> Array:
+    """Up to `steps` distinct frames each way, within `frames` frames, in order. Cuts are not crossed."""
+    rows, first, last = np.empty((2 * steps + 1, CAMERA_NUMBERS)), steps, steps
     for direction in (-1, 1):
-        transform, lighting, step, place = IDENTITY, STEADY, 0, centre + direction
-        while abs(step) < steps and 0 <= place < len(cameras) and abs(place - centre) <= (frames or len(cameras)):
-            frame, between = cameras[place], cameras[max(place, place - direction)]
-            if frame is None or between is None or between.cut:
-                break
-            if between.transform is not IDENTITY:
-                transform = transform.then(between.transform if direction > 0 else between.transform.inverse())
-            if between.lighting is not STEADY:
-                (gain, offset), (change, lift) = lighting, between.lighting
-                undone = (1 / change, -lift / change) if direction > 0 else (change, lift)
-                lighting = Lighting(gain * undone[0], offset + gain * undone[1])
-            if not frame.repeat:
-                step += direction
-                found[step] = View(place, step, transform, lighting)
+        a, b, c, d, e, f, gain, offset = _UNMOVED
+        step, place = 0, centre
+        while True:
+            if place == centre or not cameras[place, REPEAT]:
+                step += direction * (place != centre)
+                for column, value in enumerate((a, b, c, d, e, f, gain, offset, float(place), float(step))):
+                    rows[steps + step, column] = value
+                first, last = min(first, steps + step), max(last, steps + step)
             place += direction
-    return dict(sorted(found.items()))
+            if abs(step) == steps or abs(place - centre) > frames or not 0 <= place < len(cameras):
+                break
+            between = cameras[max(place, place - direction)]
+            if between[CUT]:
+                break
+            xx, xy, dx, yx, yy, dy = between[0], between[1], between[2], between[3], between[4], between[5]
+            change, lift = between[GAIN], between[OFFSET]
+            if direction > 0:
+                change, lift = 1 / change, -lift / change
+            else:
+                det = xx * yy - xy * yx
+                dx, dy = (xy * dy - yy * dx) / det, (yx * dx - xx * dy) / det
+                xx, xy, yx, yy = yy / det, -xy / det, -yx / det, xx / det
+            a, d = xx * a + xy * d, yx * a + yy * d
+            b, e = xx * b + xy * e, yx * b + yy * e
+            c, f = xx * c + xy * f + dx, yx * c + yy * f + dy
+            gain, offset = gain * change, offset + gain * lift
+    return rows[first : last + 1]
+
+
+@inner
+def in_centre(view: Array, point: complex) -> complex:
+    """From the pixels of a view's frame to those of step 0."""
+    xx, xy, yx, yy, x, y = view[0], view[1], view[3], view[4], point.real - view[2], point.imag - view[5]
+    return complex(yy * x - xy * y, xx * y - yx * x) * (1 / (xx * yy - xy * yx))
+
+
+def as_views(rows: Array, shift: int = 0) -> dict[int, View]:
+    """By step. `shift` is added to their places."""
+    found = {}
+    for row in rows.tolist():
+        step, unmoved = int(row[STEP]), tuple(row[:PLACE]) == _UNMOVED
+        own = (IDENTITY, STEADY) if unmoved else (Affine(*row[:GAIN]), Lighting(*row[GAIN:PLACE]))
+        found[step] = View(int(row[PLACE]) + shift, step, *own)
+    return found
+
+
+def views(cameras: Sequence[Camera | None], centre: int, *, steps: int, frames: int | None = None) -> dict[int, View]:
+    """`view_rows` of cameras, which hold None beyond the ends of the clip."""
+    frames = frames or len(cameras)
+    before = [camera.row for camera in cameras[max(centre - frames, 0) : centre] if camera]
+    after = [camera.row for camera in cameras[centre : centre + frames + 1] if camera]
+    table = np.frombuffer(b"".join(before + after)).reshape(-1, CAMERA_NUMBERS)
+    return as_views(view_rows(table, len(before), steps, frames), centre - len(before))
+
+
+def period(rows: Array) -> float:
+    """`frames_per_step` of rows."""
+    return float(rows[-1, PLACE] - rows[0, PLACE]) / (len(rows) - 1) if len(rows) > 1 else 1.0
 
 
 def frames_per_step(around: dict[int, View]) -> float:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..model.jit import Array, frozen, inner, kernel
+from ..model.jit import Array, brief, frozen, inner, kernel
 from ..model.network import Network
 from ..model.settings import Settings
 from ..scene.sketch import SKETCH_ENCODING
@@ -37,7 +37,7 @@ _SKETCH_BLUR = 2.4  # pixels of radius that even a point has in the sketch
 _WRONG_COLOR = 22.0  # log odds lost by a streak that the wanted colour cannot have made
 _COLOR_SLACK = 28.0  # codes of chroma that a named colour may be off by
 _WORTH_A_LOOK, _LIKELY = -6.5, -1.0  # log odds at a glance
-_USUAL_LOOKS, _MOST_LOOKS = 12, 36  # only likely boxes get the looks beyond the usual ones
+_USUAL_LOOKS, MOST_CANDIDATES = 12, 36  # only likely boxes get the looks beyond the usual ones
 _SAME_BOX, _SAME_BALL = 0.6, 1.1  # radii within which two boxes are one, before the close look and after it
 _RINGS = ((1.7, 1.5), (3.2, 4.0))  # radii, plus sketch pixels
 
@@ -51,13 +51,7 @@ def find_candidates(comparison: Comparison, settings: Settings, *, aspect: float
     if settings.radius is not None:
         smallest, largest = settings.radius
         radii = smallest / _RADIUS_SLACK / 2, math.hypot(largest * _RADIUS_SLACK, _SKETCH_BLUR) / 2
-    boxes, said, colors, bustle, rings = _search(
-        comparison.sketches, *maps, settings.gain, radii, glance_networks(), look_networks()
-    )
-    found = place_boxes(boxes, aspect)
-    found["odds"], found["held"] = said[:, b.ODDS], said[:, b.HELD]
-    found["seen"], found["step"] = colors[:, 0], colors[:, 1]
-    found["bustle"], found["ring"] = bustle, rings
+    found = _search(comparison.sketches, *maps, settings.gain, radii, aspect, glance_networks(), look_networks())
     if settings.color is None:
         return found
     found["odds"] -= _WRONG_COLOR * _color_mismatch(found, SKETCH_ENCODING.codes(np.array(settings.color)))
@@ -75,7 +69,7 @@ def propose(sketch: Array, magnitude: Array, change: Array, gain: float) -> Arra
 @kernel
 def shortlist(boxes: Array, said: Array, radii: tuple[float, float]) -> Array:
     """The boxes that get a close look, from what a glance has said of them."""
-    chosen = b.distinct(boxes, _within(boxes, said, radii), _WORTH_A_LOOK, _MOST_LOOKS, _SAME_BOX)
+    chosen = b.distinct(boxes, _within(boxes, said, radii), _WORTH_A_LOOK, MOST_CANDIDATES, _SAME_BOX)
     count = min(len(chosen), _USUAL_LOOKS)
     while count < len(chosen) and said[chosen[count], b.ODDS] > _LIKELY:
         count += 1
@@ -89,17 +83,23 @@ def _search(
     change: Array,
     gain: float,
     radii: tuple[float, float],
+    aspect: float,
     first: tuple[Network, Network],
     second: tuple[Network, Network, Network],
-) -> tuple[Array, Array, Array, Array, Array]:
+) -> Array:
     """One kernel, since each short call would have to wait for the GIL."""
     boxes = propose(sketches[0], magnitude, change, gain)
     boxes = shortlist(boxes, glance(sketches, magnitude, boxes, first), radii)
     said = look(sketches, magnitude, boxes, second)
     chosen = b.distinct(boxes, _within(boxes, said, radii), -np.inf, len(boxes), _SAME_BALL)
     boxes = _rows(boxes, chosen)
-    bustle, rings = _surroundings(sketches[0][0], change, boxes)
-    return boxes, _rows(said, chosen), measure_colors(sketches, magnitude, boxes), bustle, rings
+    found, colors = place_boxes(boxes, aspect), measure_colors(sketches, magnitude, boxes)
+    for n, one in enumerate(found):
+        one["odds"], one["held"] = said[chosen[n], b.ODDS], said[chosen[n], b.HELD]
+        for c in range(3):
+            one["seen"][c], one["step"][c] = colors[n, 0, c], colors[n, 1, c]
+        _look_around(sketches[0][0], change, boxes[n], one)
+    return found
 
 
 @inner
@@ -122,29 +122,24 @@ def _within(boxes: Array, said: Array, radii: tuple[float, float]) -> Array:
 
 
 @inner
-def _surroundings(luma: Array, change: Array, boxes: Array) -> tuple[Array, Array]:
-    bustle, rings = np.zeros(len(boxes)), np.empty((len(boxes), RING_POINTS), np.uint8)
-    for n, box in enumerate(boxes):
-        for k in range(RING_POINTS):
-            radii, margin = _RINGS[k % 2]
-            offset = (radii * box[b.RADIUS] + margin) * np.exp(2j * np.pi * k / RING_POINTS)
-            rings[n, k] = luma[pixel(luma, complex(box[b.X], box[b.Y]) + offset)]
-            bustle[n] += change[pixel(luma, complex(box[b.X], box[b.Y]) + 2 * offset)] / RING_POINTS
-    return bustle, rings
+def _look_around(luma: Array, change: Array, box: Array, found: np.void) -> None:
+    for k in range(RING_POINTS):
+        radii, margin = _RINGS[k % 2]
+        offset = (radii * box[b.RADIUS] + margin) * np.exp(2j * np.pi * k / RING_POINTS)
+        found["ring"][k] = luma[pixel(luma, complex(box[b.X], box[b.Y]) + offset)]
+        found["bustle"] += change[pixel(luma, complex(box[b.X], box[b.Y]) + 2 * offset)] / RING_POINTS
 
 
+@brief
 def place_boxes(boxes: Array, aspect: float) -> Array:
     """The geometry of boxes as candidates, in the frame's square pixels."""
     found = np.zeros(len(boxes), CANDIDATE)
-    direction = np.exp(1j * boxes[:, b.ANGLE])
-    found["centre"] = 2 * (boxes[:, b.X] + 1j * boxes[:, b.Y]) + (0.5 + 0.5j)
-    found["half"] = direction * boxes[:, b.LENGTH]
-    found["bend"] = 2j * direction * boxes[:, b.BEND]
-    found["radius"] = 2 * boxes[:, b.RADIUS]
-    if aspect != 1:
-        for name in ("centre", "half", "bend"):
-            found[name].real *= aspect
-        found["radius"] *= np.hypot(aspect * direction.imag, direction.real)
+    for box, one in zip(boxes, found):
+        cos, sin = np.cos(box[b.ANGLE]), np.sin(box[b.ANGLE])
+        one["centre"] = complex((2 * box[b.X] + 0.5) * aspect, 2 * box[b.Y] + 0.5)
+        one["half"] = complex(cos * aspect, sin) * box[b.LENGTH]
+        one["bend"] = complex(-sin * aspect, cos) * 2 * box[b.BEND]
+        one["radius"] = 2 * box[b.RADIUS] * np.hypot(aspect * sin, cos)
     return found
 
 

@@ -24,10 +24,14 @@ class Tracks(NamedTuple):
     traceable: Array  # log odds that the ball is on the path between the two; infinite for a mere link
 
 
+@inner
+def unlinked(count: int) -> Tracks:
+    return Tracks(np.full(count, NONE), np.full(count, NONE), np.zeros(count), np.full(count, np.inf))
+
+
 @kernel
 def sure_tracks(stretch: Stretch, links: Array) -> Tracks:
-    count = len(stretch.steps)
-    tracks = Tracks(np.full(count, NONE), np.full(count, NONE), np.zeros(count), np.full(count, np.inf))
+    tracks = unlinked(len(stretch.steps))
     _take_links(stretch, links, tracks, _SURE)
     return tracks
 

@@ -1,13 +1,22 @@
-"""Motion at one instant from a few places on a track, without smoothing over a bounce or a hit."""
+"""Motion at one instant from a few places on a track, without smoothing over a bounce or a hit.
+
+Kernels give a track as rising `times`, in steps, and its `places` then.
+"""
 
 import cmath
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from ..model.jit import Array, brief, inner
+from .stretch import size
+
 type Places = dict[int, complex]  # by step, rising
 
 _CORNER_TURN = 0.3  # change of velocity, over the speed, from which a corner is likelier than a curve
 _SMOOTHING_SPANS = ((-4, 4), (-3, 3), (-2, 2), (-4, 1), (-1, 4), (-4, 0), (0, 4))
+UNKNOWN = complex(math.nan, math.nan)
 
 
 class Motion(NamedTuple):
@@ -17,9 +26,6 @@ class Motion(NamedTuple):
     velocity: complex
     acceleration: complex = 0j
 
-    def at(self, time: float) -> complex:
-        return self.place + self.velocity * time + self.acceleration * time * time / 2
-
 
 class Corner(NamedTuple):
     time: float
@@ -28,117 +34,151 @@ class Corner(NamedTuple):
     after: complex
 
 
-def through(places: Places, steps: list[int]) -> Motion:
-    """The constant, line or parabola through the places at one, two or three `steps`."""
-    a, b = steps[0], steps[min(1, len(steps) - 1)]
-    slope = (places[b] - places[a]) / (b - a) if b != a else 0j
-    curve = 0j
-    if len(steps) == 3:
-        c = steps[2]
-        curve = ((places[c] - places[b]) / (c - b) - slope) / (c - a)
-    return Motion(places[a] - slope * a + curve * a * b, slope - curve * (a + b), 2 * curve)
+def _arrays(places: Places, step: int = 0) -> tuple[Array, Array]:
+    return np.array([other - step for other in places], float), np.array([*places.values()], complex)
 
 
 def motion_at(places: Places, step: int) -> Motion:
-    return motion_at_zero({other - step: place for other, place in places.items()} if step else places)
-
-
-def motion_at_zero(places: Places) -> Motion:
-    """From the three neighbouring places that bend least, preferring those on both sides of step 0."""
-    steps = list(places)
-    if len(steps) < 3:
-        return through(places, steps)
-    if 0 not in places and steps[0] < 0 < steps[-1]:
-        return _across_gap(places)
-    own = min(range(len(steps)), key=lambda index: abs(steps[index]))
-    options = []
-    for first in range(max(own - 2, 0), min(own, len(steps) - 3) + 1):
-        motion = through(places, steps[first : first + 3])
-        handicap = 0.0 if first == own - 1 else abs(motion.acceleration) * 0.7 + 0.6 + 0.02 * abs(motion.velocity)
-        options.append((abs(motion.acceleration) + handicap, first, motion))
-    _, first, motion = min(options, key=lambda option: option[0])
-    if steps[first : first + 3] != [-1, 0, 1]:
-        return motion
-    # On a tight, even curve the chords are shorter than the arc.
-    early, late = places[0] - places[-1], places[1] - places[0]
-    turn = abs(cmath.phase(late * early.conjugate()))
-    if 0.1 < turn < 1.6 and abs(abs(early) - abs(late)) < 0.25 * abs(early):
-        return motion._replace(velocity=motion.velocity * turn / math.sin(turn))
-    return motion
-
-
-def smoothed_place(places: Places, errors: dict[int, float]) -> complex:
-    """Step 0 on the parabola through its neighbours, over the widest span that keeps each within its error."""
-    for first, last in _SMOOTHING_SPANS:
-        steps = [step for step in places if first <= step <= last]
-        if len(steps) >= 5:
-            # The normal equations, by Cramer's rule: NumPy takes longer to set up than this takes to solve.
-            m0 = m1 = m2 = m3 = m4 = 0.0
-            r0 = r1 = r2 = 0j
-            for step in steps:
-                w = errors[step] ** -2
-                m0, m1, m2, m3, m4 = m0 + w, m1 + w * step, m2 + w * step**2, m3 + w * step**3, m4 + w * step**4
-                r0, r1, r2 = r0 + w * places[step], r1 + w * step * places[step], r2 + w * step**2 * places[step]
-            a, b, c = m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2
-            d, e, f, det = m0 * m4 - m2 * m2, m1 * m2 - m0 * m3, m0 * m2 - m1 * m1, m0 * a + m1 * b + m2 * c
-            if det > 0:
-                motion = Motion(
-                    (a * r0 + b * r1 + c * r2) / det,
-                    (b * r0 + d * r1 + e * r2) / det,
-                    2 * (c * r0 + e * r1 + f * r2) / det,
-                )
-                if all(abs(motion.at(step) - places[step]) < 2 * errors[step] for step in steps):
-                    return motion.place
-    return places[0]
+    return motion_at_zero(*_arrays(places, step))
 
 
 def sides(places: Places) -> tuple[Motion | None, Motion | None]:
     """The motion carried forward from before step 0, and backward from after it."""
-    found = []
-    for near in ([step for step in places if step < 0][::-1], [step for step in places if step > 0]):
-        motion = through(places, near[:3]) if len(near) > 1 else None
-        if motion and len(near) > 2:
-            # One parabola could be a bounce in disguise; trust a strong bend only if the next one agrees.
-            other = through(places, near[1:4]).acceleration
-            line = through(places, near[:2])
-            if abs(motion.acceleration - other) > 0.15 * abs(line.velocity) + 1 and abs(other) < 0.5 * abs(
-                motion.acceleration
-            ):
-                motion = line
-        found.append(motion)
-    return found[0], found[1]
+    before, after = (None if cmath.isnan(side.place) else side for side in _sides(*_arrays(places)))
+    return before, after
 
 
 def find_corner(places: Places) -> Corner | None:
     """Where the flights before and after step 0 meet, if they are two flights."""
-    before, after = sides(places)
-    if before is None or after is None:
-        return None
-    if all(abs(side.acceleration) > _CORNER_TURN * abs(side.velocity) + 2 for side in (before, after)):
-        return None  # a tight curve on both sides is one flight
-    first, last = max(step for step in places if step < 0), min(step for step in places if step > 0)
+    corner = _corner(*_arrays(places))
+    return None if math.isnan(corner.time) else corner
+
+
+@inner
+def _at(motion: Motion, time: float) -> complex:
+    return motion.place + motion.velocity * time + motion.acceleration * (time * time / 2)
+
+
+@inner
+def _through(times: Array, places: Array, first: int, count: int) -> Motion:
+    """The constant, line or parabola through one, two or three entries."""
+    second = first + min(count - 1, 1)
+    a, b, slope, curve = times[first], times[second], 0j, 0j
+    if count > 1:
+        slope = (places[second] - places[first]) * (1 / (b - a))
+    if count > 2:
+        c = times[first + 2]
+        curve = ((places[first + 2] - places[second]) * (1 / (c - b)) - slope) * (1 / (c - a))
+    return Motion(places[first] - slope * a + curve * (a * b), slope - curve * (a + b), 2 * curve)
+
+
+@inner
+def _around_zero(times: Array) -> tuple[int, int]:
+    """Where the entries before step 0 end, and where those after it begin."""
+    before = after = 0
+    for time in times:
+        before, after = before + (time < 0), after + (time <= 0)
+    return before, after
+
+
+@brief
+def motion_at_zero(times: Array, places: Array) -> Motion:
+    """From the three neighbouring places that bend least, preferring those on both sides of step 0."""
+    before, after = _around_zero(times)
+    if len(times) < 3:
+        return _through(times, places, 0, len(times))
+    if 0 < before == after < len(times):
+        return _across_gap(times, places, after)
+    own = min(before, len(times) - 1)
+    best, least = 0, np.inf
+    for first in range(max(own - 2, 0), min(own, len(times) - 3) + 1):
+        motion = _through(times, places, first, 3)
+        handicap = 0.0 if first == own - 1 else size(motion.acceleration) * 0.7 + 0.6 + 0.02 * size(motion.velocity)
+        if size(motion.acceleration) + handicap < least:
+            best, least = first, size(motion.acceleration) + handicap
+    motion = _through(times, places, best, 3)
+    if times[best] != -1 or times[best + 2] != 1:
+        return motion
+    # On a tight, even curve the chords are shorter than the arc.
+    early, late = places[own] - places[own - 1], places[own + 1] - places[own]
+    turn = abs(cmath.phase(late * early.conjugate()))
+    if 0.1 < turn < 1.6 and abs(size(early) - size(late)) < 0.25 * size(early):
+        return Motion(motion.place, motion.velocity * (turn / math.sin(turn)), motion.acceleration)
+    return motion
+
+
+@inner
+def smoothed_place(times: Array, places: Array, errors: Array, own: int) -> complex:
+    """Entry `own`, at step 0, on the parabola through the widest span that keeps each place within its error."""
+    for first, last in _SMOOTHING_SPANS:
+        count, m0, m1, m2, m3, m4 = 0, 0.0, 0.0, 0.0, 0.0, 0.0
+        r0 = r1 = r2 = 0j
+        for index, t in enumerate(times):
+            if first <= t <= last:
+                w, place = 1 / errors[index] ** 2, places[index]
+                m0, m1, m2, m3, m4 = m0 + w, m1 + w * t, m2 + w * t**2, m3 + w * t**3, m4 + w * t**4
+                r0, r1, r2 = r0 + w * place, r1 + w * t * place, r2 + w * t**2 * place
+                count += 1
+        a, b, c = m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2
+        d, e, f, det = m0 * m4 - m2 * m2, m1 * m2 - m0 * m3, m0 * m2 - m1 * m1, m0 * a + m1 * b + m2 * c
+        if count >= 5 and det > 0:
+            place, velocity, curve = a * r0 + b * r1 + c * r2, b * r0 + d * r1 + e * r2, c * r0 + e * r1 + f * r2
+            motion, kept = Motion(place * (1 / det), velocity * (1 / det), curve * (2 / det)), True
+            for index, t in enumerate(times):
+                kept &= not first <= t <= last or size(_at(motion, t) - places[index]) < 2 * errors[index]
+            if kept:
+                return motion.place
+    return complex(places[own])
+
+
+@inner
+def _side(times: Array, places: Array, nearest: int, direction: int) -> Motion:
+    count = len(times) - nearest if direction > 0 else nearest + 1
+    if count < 2:
+        return Motion(UNKNOWN, UNKNOWN, UNKNOWN)
+    line = _through(times, places, min(nearest, nearest + direction), 2)
+    if count == 2:
+        return line
+    motion, other = _through(times, places, min(nearest, nearest + 2 * direction), 3), 0j
+    if count > 3:
+        other = _through(times, places, min(nearest + direction, nearest + 3 * direction), 3).acceleration
+    # One parabola could be a bounce in disguise; trust a strong bend only if the next one agrees.
+    alone = size(motion.acceleration - other) > 0.15 * size(line.velocity) + 1
+    return line if alone and size(other) < 0.5 * size(motion.acceleration) else motion
+
+
+@brief
+def _sides(times: Array, places: Array) -> tuple[Motion, Motion]:
+    before, after = _around_zero(times)
+    return _side(times, places, before - 1, -1), _side(times, places, after, 1)
+
+
+@inner
+def _tight(motion: Motion) -> bool:
+    return size(motion.acceleration) > _CORNER_TURN * size(motion.velocity) + 2
+
+
+@brief
+def _corner(times: Array, places: Array) -> Corner:
+    """Its time is NaN where there is none. A tight curve on both sides is one flight."""
+    (before, after), (end, start) = _sides(times, places), _around_zero(times)
+    if end < 2 or len(times) - start < 2 or (_tight(before) and _tight(after)):
+        return Corner(math.nan, 0j, 0j, 0j)
     time = 0.0
     for _ in range(3):
         closing = before.velocity - after.velocity + (before.acceleration - after.acceleration) * time
-        time -= ((before.at(time) - after.at(time)) * closing.conjugate()).real / (abs(closing) ** 2 + 1e-9)
-        time = min(max(time, first), last)
+        time -= ((_at(before, time) - _at(after, time)) * closing.conjugate()).real / (size(closing) ** 2 + 1e-9)
+        time = min(max(time, times[end - 1]), times[start])
     incoming, outgoing = before.velocity + before.acceleration * time, after.velocity + after.acceleration * time
-    kick = abs(outgoing - incoming)
-    if (
-        kick < _CORNER_TURN * max(abs(incoming), abs(outgoing)) + 2
-        or abs(before.at(time) - after.at(time)) > 0.35 * kick
-    ):
-        return None
-    return Corner(time, (before.at(time) + after.at(time)) / 2, incoming, outgoing)
+    kick, miss = size(outgoing - incoming), size(_at(before, time) - _at(after, time))
+    sharp = kick >= _CORNER_TURN * max(size(incoming), size(outgoing)) + 2 and miss <= 0.35 * kick
+    return Corner(time if sharp else math.nan, (_at(before, time) + _at(after, time)) * 0.5, incoming, outgoing)
 
 
-def _across_gap(places: Places) -> Motion:
-    corner = find_corner(places)
-    if corner is not None:
-        return sides(places)[corner.time < 0] or Motion(corner.place, corner.after)
-    steps = list(places)
-    after = next(index for index, step in enumerate(steps) if step > 0)
-    parabolas = [
-        through(places, steps[first : first + 3]) for first in (after - 2, after - 1) if 0 <= first <= len(steps) - 3
-    ]
-    return Motion(*(sum(values) / len(values) for values in zip(*parabolas)))
+@inner
+def _across_gap(times: Array, places: Array, after: int) -> Motion:
+    time = _corner(times, places).time
+    if not math.isnan(time):
+        return _side(times, places, after, 1) if time < 0 else _side(times, places, after - 1, -1)
+    a, b = _through(times, places, max(after - 2, 0), 3), _through(times, places, min(after - 1, len(times) - 3), 3)
+    return Motion((a.place + b.place) * 0.5, (a.velocity + b.velocity) * 0.5, (a.acceleration + b.acceleration) * 0.5)

@@ -6,16 +6,36 @@ where acceleration shows: a hit is likely beside a player, and a leap between tw
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..model.jit import Array, brief, inner, kernel
 from ..model.network import Network, bundled, run_rows
-from ..search.candidates import CANDIDATE
-from .stretch import Stretch, at_step, company, contrast, level, put, size, smear, unlikeness, velocity
+from ..scene.timeline import PLACE, frame_row
+from ..search.candidates import CANDIDATE, MOST_CANDIDATES
+from .stretch import (
+    MOST_LINKED,
+    Stretch,
+    at_step,
+    company,
+    contrast,
+    gather,
+    level,
+    put,
+    size,
+    smear,
+    unlikeness,
+    velocity,
+)
 
 STEPS, FRAMES = 3, 5  # the longest link in distinct frames, and in frames
 CHOICES = 3  # links that are kept on each side of a candidate
 SPAN, INDEX, ODDS = range(3)  # of a link: steps to the other end, its index in that frame, and the log odds
-# A candidate with its likeliest links to earlier frames and to later ones. A span of 0 stands for none.
-LINKED = np.dtype([("found", CANDIDATE), ("links", np.float64, (2, CHOICES, 3))])
+# A frame's candidates: `count` of the `proposed` ones are linked, each with its likeliest links to earlier frames and
+# to later ones. A span of 0 stands for none.
+SEARCHED = frame_row(
+    ("count", np.int64),
+    ("proposed", np.int64),
+    ("records", CANDIDATE, MOST_CANDIDATES),
+    ("links", np.float64, (MOST_LINKED, 2 * CHOICES * 3)),
+)
 
 PAIR_FEATURES = 30
 TRIPLE_FEATURES = 2 * PAIR_FEATURES + 19
@@ -25,13 +45,22 @@ _SKIPPING = 1.0  # log odds by which a link ranks lower for each frame that it s
 _SURE = 2.0  # log odds above which the shorter link ranks first in any case
 
 
+@brief
+def linked_stretch(table: Array, around: Array) -> tuple[Stretch, Array]:
+    """The candidates of SEARCHED rows, and their links."""
+    stretch = gather(table, around)
+    links = np.empty((len(stretch.found), 2 * CHOICES * 3))
+    for index, view in enumerate(around):
+        own, start = table[int(view[PLACE])]["links"], stretch.starts[index]
+        for k in range(stretch.starts[index + 1] - start):
+            for column in range(links.shape[1]):
+                links[start + k, column] = own[k, column]
+    return stretch, links.reshape(len(links), 2, CHOICES, 3)
+
+
 def rank_links(stretch: Stretch) -> Array:
-    """LINKED rows for the candidates of step 0."""
-    own = stretch.found[stretch.starts[-stretch.first] : stretch.starts[1 - stretch.first]]
-    rows = np.empty(len(own), LINKED)
-    rows["found"] = own
-    rows["links"] = _best_links(stretch, link_network("pair"), link_network("triple"))
-    return rows
+    """(n, 2, CHOICES, 3), for the candidates of step 0."""
+    return _best_links(stretch, link_network("pair"), link_network("triple"))
 
 
 def link_network(name: str) -> Network:

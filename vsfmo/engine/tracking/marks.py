@@ -9,7 +9,7 @@ import numpy as np
 from ..model.objects import EVEN_TIMES, FastObject, Stage
 from ..scene.plate import Neighbour
 from ..search.candidates import CANDIDATE, NO_CANDIDATES
-from .kinematics import motion_at_zero
+from .kinematics import motion_at
 from .settle import FORGETTING
 from .streaks import Streak, fit_streaks
 from .verdict import Track
@@ -120,7 +120,7 @@ def completed(
     """
     places = {step: one.centre for step, one in chain.items()}
     in_picture = {step: frames[step].view.transform(place) for step, place in places.items() if step in frames}
-    step = motion_at_zero(in_picture).velocity
+    step = motion_at(in_picture, 0).velocity
     halves = [(own.points[-1] - own.points[0]) / 2] if "points" in known else [step * e / 2 for e in _EXPOSURES]
     radii = [own.radius] if "radius" in known else [r for r in _RADII if r < frames[0].picture.height / 6]
     # A lone mark has no direction, so four are tried.
@@ -132,7 +132,7 @@ def completed(
         for fit in fits
         if fit.strength > _MIN_STRENGTH and abs(fit.centre - own.centre) < abs(fit.half) + fit.radius + 3
     ]
-    measured: dict[str, Any] = {"velocity": motion_at_zero(places).velocity / period}
+    measured: dict[str, Any] = {"velocity": motion_at(places, 0).velocity / period}
     if best := max(near, key=lambda fit: fit.quality**2 * fit.strength**0.5, default=None):
         path = best.shape.at(2 * EVEN_TIMES)
         color = frames[0].picture.encoding.signal(np.array([best.red, best.green, best.blue])).clip(0, 1)

@@ -1,19 +1,23 @@
 """From each frame's own streaks to final objects: what a track knows better than one frame does."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from ..fitting.fit import Shape
 from ..fitting.likelihood import SMOOTH
 from ..model.color import Encoding
+from ..model.jit import Array, inner, kernel
 from ..model.objects import EVEN_TIMES, IN_VIEW, FastObject, Stage, times_with_corner
 from ..model.settings import Settings
-from ..scene.timeline import View, frames_per_step
-from .consensus import Chain, chains_through
-from .kinematics import Motion, Places, motion_at_zero, smoothed_place
+from ..scene.timeline import in_centre, period
+from .assembly import NONE, Tracks, members
+from .consensus import PREDICTED, confirmed, joined
+from .kinematics import Motion, motion_at_zero, smoothed_place
 from .streaks import Streak
+from .stretch import Stretch, at_step, gather, size
 
 STEPS, FRAMES = 4, 6  # distinct frames each way, within this many frames
 FORGETTING = 0.7  # weight lost with each step along a track
@@ -26,15 +30,45 @@ _CLEAN_FIT = 0.8  # quality
 _CENTRE_ERROR = 0.4  # of the error of an end
 _LONG = 1.5  # half its length in radii, from which a clean streak can only err along itself
 _EXACT = 0.5  # pixels; a centre known better than this is not smoothed along its track
+# Slope and offset from a track's log odds to true ones, fitted to the labelled rallies: the networks are too sure.
+_TEMPERED = 0.7, 0.25
+_DETECTOR = int(Stage.DETECTOR)
+_SETTLED = np.dtype(
+    [
+        *Shape.__annotations__.items(),
+        *dict.fromkeys(("red", "green", "blue", "quality", "confidence", "first", "last"), float).items(),  # seen, in s
+        ("velocity", complex),  # a step
+        ("stage", int),
+        ("link", int),
+    ]
+)
+_place_at, _length = inner(Shape.at), inner(Shape.length.fget)  # type: ignore[attr-defined]
 
 
-def settle(
-    around: dict[int, View], streaks: dict[int, list[Streak]], settings: Settings, encoding: Encoding, corner: complex
-) -> list[FastObject]:
-    """The objects of step 0. `corner` is the picture's bottom right pixel."""
-    chains = chains_through(streaks)
-    exposure = settings.exposure or _exposure([chain for chain, _ in chains])
-    return [_object(chain, around, exposure, encoding, corner, link) for chain, link in chains]
+def settle(table: Array, around: Array, settings: Settings, encoding: Encoding, corner: complex) -> list[FastObject]:
+    """The objects of step 0, from FITTED rows. `corner` is the picture's bottom right pixel."""
+    rows, exposure = _settle(table, around, settings.exposure or 0.0, corner)
+    return [_object(row, exposure, period(around), encoding) for row in rows.tolist()]
+
+
+def _object(row: tuple[Any, ...], exposure: float, frames: float, encoding: Encoding) -> FastObject:
+    shape, (*light, quality, confidence, first, last, velocity, stage, link) = Shape(*row[:6]), row[6:]
+    times = EVEN_TIMES if shape.knot == SMOOTH else times_with_corner(shape.knot / 2)
+    whole = first == -1 and last == 1
+    return FastObject(
+        points=shape.at(2 * times),
+        radius=shape.radius,
+        color=encoding.shown(np.array(light)),
+        confidence=confidence,
+        stage=Stage(stage),
+        link=None if link == NONE else link,
+        exposure=exposure,
+        velocity=velocity / frames,
+        times=times,
+        visibility=IN_VIEW if whole else ((2 * times >= first - 0.1) & (2 * times <= last + 0.1)).astype(float),
+        softness=shape.softness,
+        quality=quality,
+    )
 
 
 def admitted(streaks: Iterable[Streak], settings: Settings) -> list[Streak]:
@@ -44,126 +78,183 @@ def admitted(streaks: Iterable[Streak], settings: Settings) -> list[Streak]:
     return [one for one in fitting if math.hypot(one.radius, _SPECK) >= smallest / _RADIUS_SLACK]
 
 
-def _middle(streak: Streak) -> complex:
-    return complex(streak.shape.at(0.0))
+@kernel
+def _settle(table: Array, around: Array, exposure: float, corner: complex) -> tuple[Array, float]:
+    """An `exposure` of 0 is measured."""
+    streaks = gather(table, around)
+    standing = confirmed(streaks, joined(streaks, np.full(len(streaks.found), True)))
+    tracks, rows, count = joined(streaks, standing), np.zeros(len(standing), _SETTLED), 0
+    exposure = exposure or _exposure(streaks, tracks)
+    for node in at_step(streaks, 0):
+        if standing[node]:
+            own, row, chain = streaks.found[node], rows[count], members(tracks, node, STEPS, STEPS)
+            _lay_path(streaks, around, chain, exposure, corner, row)
+            _average(streaks, chain, row)
+            row["confidence"] = own["share"] / (1 + math.exp(-_TEMPERED[0] * own["odds"] - _TEMPERED[1]))
+            row["stage"], row["link"] = own["stage"], NONE
+            if tracks.previous[node] != NONE:
+                for other in range(at_step(streaks, -1).start, tracks.previous[node] + 1):
+                    row["link"] += standing[other]
+            count += 1
+    return rows[:count], exposure
 
 
-def _end_error(streak: Streak) -> float:
+@inner
+def _shape(one: np.void) -> Shape:
+    return Shape(one["centre"], one["half"], one["bend"], one["radius"], one["softness"], one["knot"])
+
+
+@inner
+def _middles(streaks: Stretch, chain: Array) -> tuple[Array, Array]:
+    """A track's times and places, each in its own frame."""
+    times, places = np.empty(len(chain)), np.empty(len(chain), np.complex128)
+    for index, node in enumerate(chain):
+        times[index], places[index] = streaks.steps[node], _place_at(_shape(streaks.found[node]), 0.0)
+    return times, places
+
+
+@inner
+def _end_error(one: np.void) -> float:
     """The fit's own estimate, plus what it cannot know: a ball is not flat, and a short streak looks round."""
-    length = 2 * abs(streak.half)
-    unknown = (1 - streak.quality) * (0.3 * length + streak.radius) + 0.3 * streak.radius**2 / (length + streak.radius)
+    length, radius = 2 * size(one["half"]), one["radius"]
+    unknown = (1 - one["quality"]) * (0.3 * length + radius) + 0.3 * radius**2 / (length + radius)
     # A recovered streak that fits poorly is in front of a player, and may have been pulled onto them.
-    pulled = 2 * (length + streak.radius) if streak.stage != Stage.DETECTOR and streak.quality < _CLEAN_FIT else 0.0
-    return math.hypot(streak.end_error, unknown, pulled, 0.2)
+    pulled = 2 * (length + radius) if one["stage"] != _DETECTOR and one["quality"] < _CLEAN_FIT else 0.0
+    return math.sqrt(one["end_error"] ** 2 + unknown**2 + pulled**2 + 0.2**2)
 
 
-def _exposure(chains: Sequence[Chain]) -> float:
+@inner
+def _exposure(streaks: Stretch, tracks: Tracks) -> float:
     """Streak length over the distance between consecutive detections: the weighted median of the window."""
-    votes = [(_USUAL_EXPOSURE, 4.0)]
-    for chain in chains:
-        places = {step: _middle(streak) for step, streak in chain.items()}
-        for step, streak in chain.items():
-            if len(chain) > 1 and streak.stage != Stage.PREDICTED and streak.knot == SMOOTH:
-                near = {other - step: place for other, place in places.items() if abs(other - step) <= 2}
-                speed = abs(motion_at_zero(near).velocity) + 1e-6
-                votes.append((streak.shape.length / speed, min(speed / (2 * _end_error(streak)), 25.0) ** 2))
-    votes.sort()
-    half, middle = sum(weight for _, weight in votes) / 2, _USUAL_EXPOSURE
-    for middle, weight in votes:  # noqa: B007
-        half -= weight
-        if half <= 0:
-            break
-    close = [(value, weight) for value, weight in votes if abs(value - middle) <= 0.15 * middle]
-    return min(max(sum(value * weight for value, weight in close) / sum(weight for _, weight in close), 0.02), 1.0)
+    values, weights, count = np.empty(len(streaks.found) + 1), np.zeros(len(streaks.found) + 1), 1
+    values[0], weights[0] = _USUAL_EXPOSURE, 4.0
+    for through in at_step(streaks, 0):
+        chain = members(tracks, through, STEPS, STEPS)
+        for index, node in enumerate(chain):
+            one = streaks.found[node]
+            if len(chain) > 1 and one["stage"] != PREDICTED and one["knot"] == SMOOTH:
+                times, places = _middles(streaks, chain[max(index - 2, 0) : index + 3])
+                for k in range(len(times)):
+                    times[k] -= streaks.steps[node]
+                speed = size(motion_at_zero(times, places).velocity) + 1e-6
+                values[count] = _length(_shape(one)) / speed
+                weights[count] = min(speed / (2 * _end_error(one)), 25.0) ** 2
+                count += 1
+    middle, total, weight = np.inf, 0.0, 0.0
+    for value in values[:count]:
+        balance = 0.0
+        for k in range(count):
+            balance += weights[k] if values[k] <= value else -weights[k]
+        middle = min(middle, value) if balance >= 0 else middle
+    for k in range(count):
+        if abs(values[k] - middle) <= 0.15 * middle:
+            total, weight = total + values[k] * weights[k], weight + weights[k]
+    return min(max(total / weight, 0.02), 1.0)
 
 
-def _averaged(chain: Chain) -> tuple[float, float, list[float], float]:
+@inner
+def _average(streaks: Stretch, chain: Array, row: np.void) -> None:
     """Radius, softness, colour and quality along the track, with a forgetting weight."""
-    rows = np.array(
-        [(step, math.log(s.radius), s.softness, *s[6:9], s.quality, s.stage, s.strength) for step, s in chain.items()]
-    )
-    recency = FORGETTING ** np.abs(rows[:, 0]) * np.where(rows[:, 7] == Stage.PREDICTED, 0.05, 1.0)
-    weight = recency * (rows[:, 6] ** 4 * np.minimum(rows[:, 8], 30) + 1e-3)
-    # A stray fit is far from the others in radius.
-    weight /= 1 + ((rows[:, 1] - weight @ rows[:, 1] / weight.sum()) / 0.2) ** 2
-    step, log_radius, softness, *light = (weight @ rows[:, :6] / weight.sum()).tolist()
+    weights, recent, total, usual = np.empty(len(chain)), 0.0, 0.0, 0.0
+    for index, node in enumerate(chain):
+        one = streaks.found[node]
+        recency = FORGETTING ** abs(streaks.steps[node]) * (0.05 if one["stage"] == PREDICTED else 1.0)
+        weights[index] = recency * (one["quality"] ** 4 * min(one["strength"], 30.0) + 1e-3)
+        recent, total, usual = (
+            recent + recency,
+            total + weights[index],
+            usual + weights[index] * math.log(one["radius"]),
+        )
+        row["quality"] += recency * one["quality"]
+    row["quality"] /= recent
+    usual, total = usual / total, 0.0
+    for index, node in enumerate(chain):
+        # A stray fit is far from the others in radius.
+        weights[index] /= 1 + ((math.log(streaks.found[node]["radius"]) - usual) / 0.2) ** 2
+        total += weights[index]
+    step = square = log_radius = product = 0.0
+    for index, node in enumerate(chain):
+        one, share, own = streaks.found[node], weights[index] / total, streaks.steps[node]
+        step, square = step + share * own, square + share * own * own
+        log_radius, product = (
+            log_radius + share * math.log(one["radius"]),
+            product + share * own * math.log(one["radius"]),
+        )
+        row["softness"] += share * one["softness"]
+        row["red"] += share * one["red"]
+        row["green"] += share * one["green"]
+        row["blue"] += share * one["blue"]
     # A ball that recedes shrinks steadily, so at the end of a track the mean lags.
-    spread = weight * (rows[:, 0] - step)
-    log_radius -= step * float(spread @ rows[:, 1] / (spread @ rows[:, 0] + 2 * weight.sum()))
-    return math.exp(log_radius), softness, light, float(recency @ rows[:, 6] / recency.sum())
+    row["radius"] = math.exp(log_radius - step * (product - step * log_radius) / (square - step * step + 2))
 
 
-def _fused(own: Streak, motion: Motion, exposure: float) -> Shape:
+@inner
+def _forward(fitted: complex, half: complex) -> complex:
+    return fitted if (fitted * half.conjugate()).real >= 0 else -fitted
+
+
+@inner
+def _fuse(own: np.void, motion: Motion, exposure: float, row: np.void) -> None:
     """The fitted path and the track's, each weighted by how well it is known."""
-    half, bend = motion.velocity * exposure / 2, motion.acceleration * exposure**2 / 8
-    track_error = 0.05 * abs(half) + 0.12 * exposure * abs(motion.acceleration) + 0.15
+    half, bend = motion.velocity * (exposure / 2), motion.acceleration * (exposure**2 / 8)
+    track_error = 0.05 * size(half) + 0.12 * exposure * size(motion.acceleration) + 0.15
     trust = track_error**2 / (track_error**2 + min(_end_error(own), 1e3) ** 2)
-    fitted = own.half if (own.half * half.conjugate()).real >= 0 else -own.half
-    return own.shape._replace(half=half + trust * (fitted - half), bend=bend + 0.7 * trust * (own.bend - bend))
+    row["half"] = half + trust * (_forward(own["half"], half) - half)
+    row["bend"] = bend + 0.7 * trust * (own["bend"] - bend)
 
 
-def _completed(own: Streak, places: Places, exposure: float, corner: complex) -> tuple[Shape, float, float] | None:
-    """The whole path of a streak that an edge or a player cuts short, and the part of it, in s, that was seen."""
-    others = {step: place for step, place in places.items() if step}
-    motion = motion_at_zero(others)
-    half = motion.velocity * exposure / 2
-    if len(others) < 2 or abs(half) < own.radius or abs(motion.acceleration) > _GENTLE * abs(motion.velocity):
-        return None
-    fitted = own.half if (own.half * half.conjugate()).real >= 0 else -own.half
-    if abs((fitted * half.conjugate()).imag) > abs(half) * (0.25 * abs(fitted) + 0.3 * own.radius):
-        return None
-    misses = {side: abs(own.centre + side * fitted - motion.place - side * half) for side in (-1, 1)}
-    side = min(misses, key=misses.__getitem__)
+@inner
+def _complete(own: np.void, motion: Motion, exposure: float, corner: complex, row: np.void) -> bool:
+    """Lay the whole path of a streak that an edge or a player cuts short, if it is one. `motion` is the others'."""
+    half, radius = motion.velocity * (exposure / 2), own["radius"]
+    fitted = _forward(own["half"], half)
+    if size(half) < radius or size(motion.acceleration) > _GENTLE * size(motion.velocity):
+        return False
+    if abs((fitted * half.conjugate()).imag) > size(half) * (0.25 * size(fitted) + 0.3 * radius):
+        return False
+    start, end = size(own["centre"] - fitted - motion.place + half), size(own["centre"] + fitted - motion.place - half)
+    side = -1.0 if start <= end else 1.0
     lost = motion.place - side * half
     leaves = not (0 <= lost.real <= corner.real and 0 <= lost.imag <= corner.imag)
-    anchored = misses[side] < min(0.3 * abs(half) + own.radius / 2, misses[-side] / 2)
-    if not anchored or not (leaves or abs(fitted) < _CUT_SHORT * abs(half) - 1):
-        return None
-    seen, bend = side * (1 - 2 * abs(fitted) / abs(half)), motion.acceleration * exposure**2 / 8
-    shape = own.shape._replace(centre=own.centre + side * (fitted - half), half=half, bend=bend)
-    return (shape, -1, 1) if leaves else (shape, min(seen, side), max(seen, side))
+    anchored = min(start, end) < min(0.3 * size(half) + radius / 2, max(start, end) / 2)
+    if not anchored or not (leaves or size(fitted) < _CUT_SHORT * size(half) - 1):
+        return False
+    row["centre"], row["half"] = own["centre"] + side * (fitted - half), half
+    row["bend"] = motion.acceleration * (exposure**2 / 8)
+    if not leaves:
+        seen = side * (1 - 2 * size(fitted) / size(half))
+        row["first"], row["last"] = min(seen, side), max(seen, side)
+    return True
 
 
-def _object(
-    chain: Chain, around: dict[int, View], exposure: float, encoding: Encoding, corner: complex, link: int | None
-) -> FastObject:
-    own = chain[0]
-    # A streak is drawn by the ball's motion in the picture, but its speed is that against the scene.
-    places = {step: _middle(streak) for step, streak in chain.items()}
-    in_scene = {step: around[step].transform.inverse()(place) for step, place in places.items()}
-    shape, times, visibility = own.shape, EVEN_TIMES, IN_VIEW
-    velocity = 2 * own.half / exposure
-    if len(chain) > 1:
-        motion, scene_motion = motion_at_zero(places), motion_at_zero(in_scene)
-        velocity = scene_motion.velocity
-        if abs(motion.acceleration) > 2 * abs(scene_motion.acceleration) + 1:
-            motion = motion._replace(acceleration=scene_motion.acceleration)
-        if own.knot != SMOOTH:
-            times = times_with_corner(own.knot / 2)
-            velocity = 2 * (own.half + (own.bend if own.knot < 0 else -own.bend)) / exposure
-        elif own.stage != Stage.PREDICTED and (whole := _completed(own, places, exposure, corner)):
-            shape, first, last = whole
-            visibility = ((2 * times >= first - 0.1) & (2 * times <= last + 0.1)).astype(float)
-        else:
-            shape = _fused(own, motion, exposure)
-            errors = {step: _CENTRE_ERROR * min(_end_error(streak), 1e3) for step, streak in chain.items()}
-            smoothed = errors[0] > _EXACT and own.stage != Stage.PREDICTED
-            middle = smoothed_place(in_scene, errors) if smoothed else places[0]
-            if smoothed and own.quality >= _CLEAN_FIT and abs(own.half) > _LONG * own.radius:
-                middle = places[0] + own.half * ((middle - places[0]) / own.half).real
-            shape = shape._replace(centre=shape.centre + middle - shape.at(0.0))
-    radius, softness, light, quality = _averaged(chain)
-    return FastObject(
-        points=shape.at(2 * times),
-        radius=radius,
-        color=encoding.shown(np.array(light)),
-        confidence=own.confidence,
-        stage=Stage(own.stage),
-        link=link,
-        exposure=exposure,
-        velocity=velocity / frames_per_step(around),
-        times=times,
-        visibility=0 * IN_VIEW if own.stage == Stage.PREDICTED else visibility,
-        softness=softness,
-        quality=quality,
-    )
+@inner
+def _lay_path(streaks: Stretch, around: Array, chain: Array, exposure: float, corner: complex, row: np.void) -> None:
+    """A streak is drawn by the ball's motion in the picture, but its speed is that against the scene."""
+    at = -streaks.steps[chain[0]]
+    own = streaks.found[chain[at]]
+    row["centre"], row["half"], row["bend"], row["knot"] = own["centre"], own["half"], own["bend"], own["knot"]
+    row["first"], row["last"] = (np.inf, -np.inf) if own["stage"] == PREDICTED else (-1.0, 1.0)
+    row["velocity"] = own["half"] * (2 / exposure)
+    if len(chain) == 1:
+        return
+    if own["knot"] != SMOOTH:
+        row["velocity"] = (own["half"] + (own["bend"] if own["knot"] < 0 else -own["bend"])) * (2 / exposure)
+        return
+    (times, places), others = _middles(streaks, chain), np.empty(len(chain) - 1, np.int64)
+    in_scene, errors = np.empty(len(chain), np.complex128), np.empty(len(chain))
+    for index, node in enumerate(chain):
+        in_scene[index] = in_centre(around[streaks.steps[node] - streaks.first], places[index])
+        errors[index] = _CENTRE_ERROR * min(_end_error(streaks.found[node]), 1e3)
+        if index != at:
+            others[index - (index > at)] = node
+    motion, scene_motion = motion_at_zero(times, places), motion_at_zero(times, in_scene)
+    row["velocity"], seen = scene_motion.velocity, own["stage"] != PREDICTED
+    if seen and len(others) > 1 and _complete(own, motion_at_zero(*_middles(streaks, others)), exposure, corner, row):
+        return
+    if size(motion.acceleration) > 2 * size(scene_motion.acceleration) + 1:
+        motion = Motion(motion.place, motion.velocity, scene_motion.acceleration)
+    _fuse(own, motion, exposure, row)
+    shift = smoothed_place(times, in_scene, errors, at) - places[at] if seen and errors[at] > _EXACT else 0j
+    if own["quality"] >= _CLEAN_FIT and size(own["half"]) > _LONG * own["radius"]:
+        shift = own["half"] * ((shift * own["half"].conjugate()).real / size(own["half"]) ** 2)
+    row["centre"] += places[at] + shift - _place_at(_shape(row), 0.0)

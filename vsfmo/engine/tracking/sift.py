@@ -5,21 +5,19 @@ A head, a shirt or a logo can pass for a slow ball, but no disc explains it. A f
 
 import cmath
 import math
-from dataclasses import dataclass
-from itertools import pairwise
-from statistics import fmean, median
+from typing import NamedTuple
 
 import numpy as np
 
+from ..model.jit import Array, inner, kernel
 from ..model.objects import Stage
-from ..model.settings import Settings
-from ..scene.timeline import View
-from .consensus import Chain, unconfirmed_chains
-from .streaks import Streak
+from .assembly import members
+from .consensus import PREDICTED, joined
+from .settle import STEPS
+from .stretch import Stretch, at_step, gather, size
 
 
-@dataclass(frozen=True)
-class Tuning:
+class Tuning(NamedTuple):
     """Odds are logarithms, and paces are in radii a frame."""
 
     sure: float = 5.0  # no fit overrules these, and no streak counts for more
@@ -40,50 +38,75 @@ class Tuning:
 
 
 TUNING = Tuning()
+_DETECTOR = int(Stage.DETECTOR)
 _BLUR = 1.6  # pixels of radius that even a point has
 
 
-def is_sure(streaks: list[Streak]) -> bool:
-    return all(streak.odds >= TUNING.sure for streak in streaks)
-
-
-def sifted(around: dict[int, View], streaks: dict[int, list[Streak]], settings: Settings) -> list[Streak]:
-    """Those of step 0 that stand, with their odds set anew. A reflection or a flake fits well too."""
-    kept, doubt = list[Streak](), settings.doubt
-    known = max((one.radius for own in streaks.values() for one in own if is_sure([one])), default=math.inf)
-    for chain in unconfirmed_chains(streaks):
-        own = chain[0]
-        seen = [streak for streak in chain.values() if streak.stage == Stage.DETECTOR]
+@kernel
+def sifted(table: Array, around: Array, doubt: float, in_play: bool) -> Array:
+    """The streaks of step 0 that stand, with their odds set anew. A reflection or a flake fits well too."""
+    streaks, known = gather(table, around), 0.0
+    for one in streaks.found:
+        known = max(known, one["radius"]) if one["odds"] >= TUNING.sure else known
+    tracks = joined(streaks, np.full(len(streaks.found), True))
+    kept, count = np.empty(len(streaks.found), streaks.found.dtype), 0
+    for node in at_step(streaks, 0):
+        own, chain = streaks.found[node], members(tracks, node, STEPS, STEPS)
+        judged, seen, sure = chain.copy(), 0, own["odds"] >= TUNING.sure
+        for member in chain:
+            judged[seen] = member
+            seen += streaks.found[member]["stage"] == _DETECTOR
+        judged[0] = judged[0] if seen else node
+        judged = judged[: max(seen, 1)]
         # Deep in a gap there is no fit to judge. It stands or falls with the streaks at the gap's ends.
-        bridging = own.stage == Stage.PREDICTED or not (seen or cmath.isnan(own.before + own.after))
-        bias = 0.0 if is_sure([own]) or (bridging and not seen) else _bias(around, chain, seen or [own])
-        if settings.in_play and kept:
+        bridging = own["stage"] == PREDICTED or not (seen or cmath.isnan(own["before"] + own["after"]))
+        bias = 0.0 if sure or (bridging and not seen) else _bias(streaks, chain, judged)
+        if in_play and count:
             bias = min(bias, 0.0) - TUNING.rival
-        if not is_sure([own]) and own.radius > TUNING.oversize[0] * known:
+        if not sure and own["radius"] > TUNING.oversize[0] * known > 0:
             bias -= TUNING.oversize[1]
-        mean = fmean(min(streak.odds, TUNING.sure) for streak in seen or [own])
-        brief = min(streaks) < min(chain) and max(chain) < max(streaks)
+        mean = 0.0
+        for member in judged:
+            mean += min(streaks.found[member]["odds"], TUNING.sure) / len(judged)
+        brief = streaks.first < streaks.steps[chain[0]] and streaks.steps[chain[-1]] < streaks.last
         if (
-            is_sure([own])
-            or (bridging and own.odds > doubt + TUNING.hidden * bool(seen))
-            or (own.odds + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.brief * brief)
+            sure
+            or (bridging and own["odds"] > doubt + TUNING.hidden * (seen > 0))
+            or (own["odds"] + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.brief * brief)
         ):
-            kept.append(own._replace(odds=own.odds + bias))
-    return kept
+            kept[count] = own
+            kept[count]["odds"] += bias
+            count += 1
+    return kept[:count]
 
 
-def _bias(around: dict[int, View], chain: Chain, seen: list[Streak]) -> float:
-    radius = math.hypot(median(streak.radius for streak in seen), _BLUR)
+@inner
+def _median(values: Array) -> float:
+    """Of a few."""
+    low, high = np.inf, -np.inf
+    for value in values:
+        up_to = from_it = 0
+        for other in values:
+            up_to, from_it = up_to + (other <= value), from_it + (other >= value)
+        low = min(low, value) if 2 * up_to >= len(values) else low
+        high = max(high, value) if 2 * from_it >= len(values) else high
+    return (low + high) / 2
 
-    def pace(places: list[complex]) -> float:
-        return (
-            median([abs(later - earlier) for earlier, later in pairwise(places)] or [2 * abs(chain[0].half)]) / radius
-        )
 
-    in_picture = pace([streak.centre for streak in chain.values()])
-    in_scene = pace([around[step].transform.inverse()(streak.centre) for step, streak in chain.items()])
-    measures = np.median([(one.quality, one.strength, abs(one.half) / one.radius) for one in seen], axis=0)
-    bonus = TUNING.bonus * math.prod(np.interp(value, bounds, (0, 1)) for value, bounds in zip(measures, TUNING.clean))
-    unexplained = TUNING.penalty * max(TUNING.poor - measures[0], 0.0) * min(max(TUNING.slow - in_scene, 0.0), 1.0)
-    fixed = in_picture < TUNING.fixed[0] < in_scene / 4
-    return float(bonus - unexplained - TUNING.fixed[1] * fixed)
+@inner
+def _bias(streaks: Stretch, chain: Array, seen: Array) -> float:
+    measures, moves = np.empty((4, len(seen))), np.empty((2, max(len(chain) - 1, 1)))
+    for index, node in enumerate(seen):
+        one = streaks.found[node]
+        measures[0, index], measures[1, index] = one["quality"], one["strength"]
+        measures[2, index], measures[3, index] = size(one["half"]) / one["radius"], one["radius"]
+    moves[0, 0] = moves[1, 0] = 2 * size(streaks.found[chain[0]]["half"])
+    for index in range(len(chain) - 1):
+        moves[0, index] = size(streaks.found[chain[index + 1]]["centre"] - streaks.found[chain[index]]["centre"])
+        moves[1, index] = size(streaks.places[chain[index + 1]] - streaks.places[chain[index]])
+    radius, bonus = math.hypot(_median(measures[3]), _BLUR), TUNING.bonus
+    in_picture, in_scene = _median(moves[0]) / radius, _median(moves[1]) / radius
+    for index, (low, high) in enumerate(TUNING.clean):
+        bonus *= min(max((_median(measures[index]) - low) / (high - low), 0.0), 1.0)
+    poor = max(TUNING.poor - _median(measures[0]), 0.0) * min(max(TUNING.slow - in_scene, 0.0), 1.0)
+    return bonus - TUNING.penalty * poor - TUNING.fixed[1] * (in_picture < TUNING.fixed[0] < in_scene / 4)

@@ -10,8 +10,11 @@ import numpy as np
 from ..fitting.fit import Shape, cornered
 from ..model.jit import Array
 from ..model.objects import Stage
+from ..model.settings import MOST_OBJECTS
 from ..scene.plate import Neighbour
+from ..scene.timeline import frame_row
 from ..search.candidates import NO_CANDIDATES
+from .kinematics import UNKNOWN
 from .recover import detected, recover
 from .track_fitter import TrackFitter
 from .verdict import Track
@@ -23,12 +26,9 @@ _TRUE_SHARE = {
     Stage.TRACKER: (0.8, 0.7),
     Stage.PREDICTED: (0.5, 0.0),
 }
-# Slope and offset from a track's log odds to true ones, fitted to the labelled rallies: the networks are too sure.
-_TEMPERED = 0.7, 0.25
 
 # A streak that is plainly there, where a gap was expected to have it, is right, and speaks for the gap by these odds.
 _PLAIN_SHARE, _CONFIRMED = 0.95, 1.0
-_UNKNOWN = complex(math.nan, math.nan)
 _SWOLLEN, _CLEAN = 1.6, 0.9  # times the track's radius, and quality
 _ALIKE, _LEG_SLACK = 1.5, 0.15  # for two legs of one streak: the ratio of their radii, and their miss in half lengths
 
@@ -53,18 +53,16 @@ class Streak(NamedTuple):
     stage: int
     before: complex  # where the track is in the previous distinct frame, in that frame's pixels; NaN if unknown
     after: complex  # and in the next
-    expected: complex = _UNKNOWN  # and in this one, which in a gap need not be where the streak was found
+    expected: complex = UNKNOWN  # and in this one, which in a gap need not be where the streak was found
 
     @property
     def shape(self) -> Shape:
         return Shape(*self[:6])
 
-    @property
-    def confidence(self) -> float:
-        return self.share / (1 + math.exp(-_TEMPERED[0] * self.odds - _TEMPERED[1]))
-
 
 STREAK = np.dtype(list(Streak.__annotations__.items()))
+SPARE_TRACKS = 2  # fitted beyond those wanted, since a fit can fail or be of the wrong size
+FITTED = frame_row(("count", np.int64), ("records", STREAK, MOST_OBJECTS + SPARE_TRACKS))
 
 
 def fit_streaks(
@@ -143,6 +141,6 @@ def _streak(fitter: TrackFitter, candidates: Array) -> Streak | None:
 
 def _place_in(fitter: TrackFitter, step: int) -> complex:
     if step not in fitter.frames or not min(*fitter.places, 0) <= step <= max(*fitter.places, 0):
-        return _UNKNOWN
+        return UNKNOWN
     place = fitter.places[step] if step in fitter.places else fitter.motion(step).place
     return fitter.frames[step].view.transform(place)

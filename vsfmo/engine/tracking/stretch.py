@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.jit import Array, brief, inner
-from ..scene.timeline import View
+from ..scene.timeline import PLACE, STEP, in_centre
 from ..search.candidates import RING_POINTS
 
 WEAKEST = -5.0  # log odds; a weaker candidate is left to the re-detector
-_MOST_PER_FRAME = 32
+MOST_LINKED = 32  # a frame
 _ODDS_UNIT, _ODDS_LIMIT = 4.0, 8.0
 
 
 class Stretch(NamedTuple):
-    """One entry for each candidate, by rising step."""
+    """One entry for each candidate or streak, by rising step."""
 
-    found: Array  # CANDIDATE rows, each in its own frame's coordinates
+    found: Array  # records, each in its own frame's coordinates
     steps: Array
     places: Array  # their centres in the coordinates of step 0
     starts: Array  # where each step from `first` begins in the table, and where the last one ends
@@ -24,29 +24,40 @@ class Stretch(NamedTuple):
     last: int
 
 
+@brief
 def linkable(found: Array) -> Array:
     """The rows of a frame's candidates, which come best first, that tracks are made of."""
-    return found[: min(np.count_nonzero(found["odds"] > WEAKEST), _MOST_PER_FRAME)]
-
-
-def gather(around: dict[int, View], found: Array, counts: list[int]) -> Stretch:
-    """`found` has `counts` rows for each of the views in turn."""
-    warps = np.array([number for view in around.values() for number in view.transform], float).reshape(-1, 6)
-    return Stretch(found, *_placed(found, np.array(counts), warps, min(around)), min(around), max(around))
+    count = 0
+    while count < min(len(found), MOST_LINKED) and found[count]["odds"] > WEAKEST:
+        count += 1
+    return found[:count]
 
 
 @brief
-def _placed(found: Array, counts: Array, warps: Array, first: int) -> tuple[Array, Array, Array]:
+def placed(around: Array, found: Array, counts: Array) -> Stretch:
+    """`found` has `counts` records for each of the view rows in turn."""
     steps, places = np.empty(len(found), np.int64), np.empty(len(found), np.complex128)
     starts = np.zeros(len(counts) + 1, np.int64)
-    for view in range(len(counts)):
-        xx, xy, dx, yx, yy, dy = warps[view]
-        starts[view + 1] = starts[view] + counts[view]
-        for i in range(starts[view], starts[view + 1]):
-            x, y = found[i]["centre"].real - dx, found[i]["centre"].imag - dy
-            places[i] = complex(yy * x - xy * y, xx * y - yx * x) / (xx * yy - xy * yx)
-            steps[i] = first + view
-    return steps, places, starts
+    for index, view in enumerate(around):
+        starts[index + 1] = starts[index] + counts[index]
+        for i in range(starts[index], starts[index + 1]):
+            steps[i], places[i] = view[STEP], in_centre(view, found[i]["centre"])
+    return Stretch(found, steps, places, starts, int(around[0, STEP]), int(around[-1, STEP]))
+
+
+@inner
+def gather(table: Array, around: Array) -> Stretch:
+    """From frame rows, each with a `count` of `records`."""
+    counts, total = np.empty(len(around), np.int64), 0
+    for index, view in enumerate(around):
+        counts[index] = table[int(view[PLACE])]["count"]
+        total += counts[index]
+    found, total = np.empty(total, table[0]["records"].dtype), 0
+    for index, view in enumerate(around):
+        for k in range(counts[index]):
+            found[total + k] = table[int(view[PLACE])]["records"][k]
+        total += counts[index]
+    return placed(around, found, counts)
 
 
 @inner

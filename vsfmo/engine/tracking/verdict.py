@@ -11,6 +11,7 @@ from ..model.jit import Array, inner, kernel
 from ..model.network import Network, run_rows
 from ..model.settings import Settings
 from .assembly import NONE, Tracks, complete_tracks, members, sure_tracks
+from .belief import BEYOND, IN_PLAY, OBJECT, believed_parts
 from .curves import bridge
 from .evidence import REACH, evidence_table, shade_of
 from .gaps import SIDE, gap_table
@@ -18,23 +19,13 @@ from .kinematics import Places
 from .links import STEPS, link_network
 from .stretch import Stretch
 
-# What the network gives log odds of: a ball in flight, that it is no stray, and that it is the one before it too.
-OBJECT, IN_PLAY, SAME = range(3)
 _HIDDEN_SECONDS = 2 / 3  # the longest gap: half a second behind a player, and the frames of going in and coming out
 _SHORTEST_GAP, _LONGEST_GAP = 20, 36  # frames, at any rate
-_BEYOND = 2  # steps past its ends that a track's ball is looked for
 _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
-# Log odds under the threshold at which a track is still fitted, by whether it is of streaks. sift.py has the last word.
-_BENEFIT = {False: 1.0, True: 2.0}
-_STREAKY = 0.7  # half their length, in radii
 _IN_STEP = 0.35  # of a ball's motion, by which its shadow's may differ
 _FAINTER = 0.9  # of the contrast of a grey ball, that its shadow has at most
-_IN_PLAY = 0.6  # the chance that a ball is no stray, over the part of its track that is fitted
-_LEAP = -0.7  # log odds of being the same ball, under which a track is cut
-_DASH = 2.0, 3.0  # and one that goes so many times its speed on both sides, and so many radii more, in a step
 _SWAY = 4.5, 1.5  # radii from side to side at most, and times that way at least, of what only sways
 _VOUCHED = 0.4  # of the log odds that the far side of a gap has to spare
-_DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +74,12 @@ def reach(rate: float) -> int:
 
 def balls_through(stretch: Stretch, links: Array, settings: Settings, corner: complex, longest: int) -> list[Track]:
     """The tracks that are balls at step 0 or end beside it, best first. `corner` is the picture's bottom right."""
-    tracks, nodes, bounds, said = _judge(stretch, links, longest, corner, link_network("gap"), link_network("verdict"))
-    found = []
-    for start, end in zip(bounds.tolist(), bounds[1:].tolist()):
-        rows = stretch.found[nodes[start:end]]
-        plain = rows["odds"].mean() > 0 and np.abs(rows["half"]).sum() > _STREAKY * rows["radius"].sum()
-        doubt = settings.doubt - _BENEFIT[bool(plain)]
-        if said[start:end, OBJECT].max() > doubt:
-            found += _balls(stretch, tracks, nodes[start:end], said[start:end], doubt, in_play=settings.in_play)
+    networks = link_network("gap"), link_network("verdict")
+    steps, rows, parts = _judge(stretch, links, longest, corner, *networks, settings.doubt, settings.in_play)
+    found = [
+        Track(steps[int(start) : int(end)], rows[int(start) : int(end)], odds, standing)
+        for start, end, odds, standing in parts.tolist()
+    ]
     found.sort(key=lambda track: -track.standing)
     return [track for index, track in enumerate(found) if not _is_shadow(track, found[:index])]
 
@@ -120,9 +109,16 @@ def _is_shadow(track: Track, better: list[Track]) -> bool:
 
 @kernel
 def _judge(
-    stretch: Stretch, links: Array, longest: int, corner: complex, gap: Network, verdict: Network
-) -> tuple[Tracks, Array, Array, Array]:
-    """The tracks; the entries near step 0 of those that reach it, and where each track's begin; and their log odds."""
+    stretch: Stretch,
+    links: Array,
+    longest: int,
+    corner: complex,
+    gap: Network,
+    verdict: Network,
+    doubt: float,
+    in_play: bool,
+) -> tuple[Array, Array, Array]:
+    """Judges the entries near step 0 of the tracks that reach it, and returns their `believed_parts`."""
     tracks = sure_tracks(stretch, links)
     gaps, features = gap_table(stretch, tracks, longest, corner)
     complete_tracks(stretch, links, tracks, gaps, features, gap)
@@ -130,8 +126,8 @@ def _judge(
     for node, step in enumerate(stretch.steps):
         previous, following = tracks.previous[node], tracks.following[node]
         crosses = previous != NONE and stretch.steps[previous] < 0 <= step
-        starts = previous == NONE and following != NONE and 0 <= step <= _BEYOND
-        ends = following == NONE and previous != NONE and -_BEYOND <= step < 0
+        starts = previous == NONE and following != NONE and 0 <= step <= BEYOND
+        ends = following == NONE and previous != NONE and -BEYOND <= step < 0
         if (crosses or starts or ends) and not _sways(stretch, members(tracks, node, REACH, REACH)):
             near = members(tracks, node, _NEAR, _NEAR)
             for index in range(len(near)):
@@ -142,7 +138,7 @@ def _judge(
     said = run_rows(verdict, evidence_table(stretch, tracks, nodes, corner))
     for index in range(count):
         _vouch(stretch, tracks, nodes[bounds[index] : bounds[index + 1]], said[bounds[index] : bounds[index + 1]])
-    return tracks, nodes, bounds[: count + 1], said
+    return believed_parts(stretch, tracks, nodes, bounds[: count + 1], said, doubt, in_play)
 
 
 @inner
@@ -168,41 +164,3 @@ def _sways(stretch: Stretch, track: Array) -> bool:
         travel += abs(x - stretch.places[track[max(index - 1, 0)]].real)
         radius += stretch.found[node]["radius"] / len(track)
     return bottom - top < right - left < min(_SWAY[0] * radius, travel / _SWAY[1])
-
-
-def _balls(stretch: Stretch, tracks: Tracks, nodes: Array, said: Array, doubt: float, *, in_play: bool) -> list[Track]:
-    """The believed parts of a track that have step 0 in them or beside them."""
-    odds, same = said[:, OBJECT], said[:, SAME]
-    believed, leaps = np.flatnonzero(odds > doubt).tolist(), _leaps(stretch, nodes)
-    parts, balls = [[believed[0]]], []
-    for index in believed[1:]:
-        apart = index - parts[-1][-1]
-        if apart > _DOUBTED + 1 or (apart == 1 and same[index] < _LEAP) or leaps & {*range(index, index - apart, -1)}:
-            parts.append([])
-        parts[-1].append(index)
-    for part in parts:
-        own = nodes[part]
-        steps = stretch.steps[own]
-        if len(part) < 2 or steps[0] > _BEYOND or steps[-1] < -_BEYOND or (in_play and _is_stray(said[part])):
-            continue
-        found = stretch.found[own]
-        found["centre"] = stretch.places[own]
-        after = int(np.searchsorted(steps, 0))
-        beside = part[after if 0 in steps else max(after - 1, 0) : after + 1]
-        traceable = tracks.traceable[nodes[beside[0] + 1 : beside[-1] + 1]].min(initial=np.inf)
-        standing = said[part, IN_PLAY if in_play else OBJECT].sum()
-        balls.append(Track(steps, found, float(min(odds[beside].min(), traceable)), float(standing)))
-    return balls
-
-
-def _leaps(stretch: Stretch, nodes: Array) -> set[int]:
-    """The entries that are reached much faster than the ball moves before and after: that would take two hits."""
-    speeds = np.abs(np.diff(stretch.places[nodes])) / np.diff(stretch.steps[nodes])
-    most = _DASH[0] * np.maximum(speeds[:-2], speeds[2:]) + _DASH[1] * stretch.found["radius"][nodes[1:-2]]
-    return set((np.flatnonzero(speeds[1:-1] > most) + 2).tolist())
-
-
-def _is_stray(said: Array) -> bool:
-    """A flake or a reflection is one all along, so the whole track decides, and a ball loses nothing by this."""
-    chances = (0.5 + 0.5 * np.tanh(said / 2)).sum(axis=0)
-    return bool(chances[IN_PLAY] < _IN_PLAY * chances[OBJECT])

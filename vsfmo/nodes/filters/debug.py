@@ -9,7 +9,7 @@ from ...engine.graphics.pen import Pen
 from ...engine.model.objects import FastObject, Stage
 from ...engine.model.picture import Stamp
 from ...engine.model.pose import Pose
-from ...engine.search.candidates import CANDIDATE
+from ...engine.search.candidates import NO_CANDIDATES
 from ...engine.tracking.stretch import WEAKEST
 from ...engine.world.sports import court_of
 from ..host import presets, props
@@ -17,6 +17,7 @@ from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import in_single_precision, picture_of
 from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept, props_only, pulling
+from ..stages.search import found_in
 from ..stages.surroundings import Analyses, Surroundings, analysis_reader
 from ..stages.world import in_world
 from .detect import stages
@@ -65,7 +66,7 @@ def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -
 def _draw(n: int, frame: vs.VideoFrame, window: Analyses, candidates: Frames) -> vs.VideoFrame:
     frame = frame.copy()
     pen, near = Pen(picture_of(frame)), Surroundings.of(window, _REACH, steps=3)
-    rows = props.read_work(candidates[near.views[0].place] or frame, CANDIDATE)
+    rows = found_in(searched) if (searched := candidates[near.views[0].place]) else NO_CANDIDATES
     height = max(26 * pen.unit, 13)
     stamps = _court(pen, pose) if (analysis := window[_REACH]) and (pose := analysis.camera.pose) else []
     stamps += [stamp for row in rows[::-1] for stamp in _candidate(pen, row, height)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import vapoursynth as vs
 
-from ...engine.model.settings import Settings
+from ...engine.model.settings import MOST_OBJECTS, Settings
 from ...engine.scene import repeats
 from ...engine.tracking import links, settle, verdict
 from ..host import presets, props
@@ -22,7 +22,6 @@ from ..stages.tracking import linked, settled, sifted, streaks
 
 _RADIUS_SPREAD = 1.5  # a single radius admits balls from this many times smaller to this many times larger
 _LARGEST_RADIUS = 2000
-_MOST_OBJECTS = 32
 # Frames by which each stage runs ahead of what the next one needs. Without a lead the stages of a frame form one
 # chain, the chains of consecutive frames wait on each other, and a core idles.
 _LEAD = 2
@@ -88,7 +87,7 @@ def stages(
         radius=_radius_range(check, given["radius"], min(clip.width, clip.height)) if "radius" in given else None,
         color=check.color("color", given["color"]) if "color" in given else None,
         exposure=check.number("exposure", given["exposure"], 0, 1, above=True) if "exposure" in given else None,
-        max_objects=check.whole("max_objects", given.get("max_objects", Settings.max_objects), 1, _MOST_OBJECTS),
+        max_objects=check.whole("max_objects", given.get("max_objects", Settings.max_objects), 1, MOST_OBJECTS),
         in_play=check.switch("in_play", given.get("in_play", Settings.in_play)),
     )
     mask, stabilize = _mask(check, given.get("mask"), clip), check.switch("stabilize", given.get("stabilize", True))
@@ -96,14 +95,13 @@ def stages(
     def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
         fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
         area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
-        drawn = kept(sketches(source, stabilize=stabilize), 2 * (search.REACH + _LEAD) + 1)
+        drawn = sketches(source, 2 * (search.REACH + _LEAD) + 1, stabilize=stabilize)
         found, ahead = search.candidates(source, drawn, settings, area), 0
-        for stage, reach in ((drawn, search.REACH), (source, repeats.REACH)):
+        for stage, reach in ((drawn.cameras, search.REACH), (source, repeats.REACH)):
             ahead += reach + _LEAD
             found = pulling(found, stage, ahead)
         found = kept(found, PROPS_FRAMES)
-        ranked = kept(linked(source, found), PROPS_FRAMES)
-        result = settled(source, sifted(source, streaks(source, found, ranked, settings, area), settings), settings)
+        result = settled(source, sifted(streaks(source, linked(found), settings, area), settings), settings)
         lag = 2 * settle.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD
         return found, pulling(holding(result, source, lag + ahead), found, lag)
 

@@ -1,6 +1,6 @@
 """A clip's size and pixel aspect, and the maps between a proxy's pixels, its own and square ones."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import vapoursynth as vs
 
@@ -12,8 +12,7 @@ ANAMORPHIC = {(1440, 1080), (1280, 1080), (960, 720), *((w, h) for w in (704, 72
 _SHAPE_TOLERANCE = 0.01  # proxies round their sizes
 
 
-@dataclass(frozen=True)
-class Geometry:
+class Geometry(NamedTuple):
     width: int
     height: int
     aspect: float = 1.0

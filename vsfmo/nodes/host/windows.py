@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import vapoursynth as vs
 
@@ -50,6 +50,13 @@ class Window:
         return range(-self.before, self.after + 1)
 
 
+class Single(NamedTuple):
+    """What `read(n, frame)` makes of frame n alone."""
+
+    clip: vs.VideoNode
+    read: Callable[[int, vs.VideoFrame], Any]
+
+
 class Reader:
     """Gives a window's contents, with None past the ends of the clip."""
 
@@ -64,19 +71,28 @@ class Reader:
         return [read(number, frame) if number in numbers else None for number, frame in numbered]
 
 
-def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *windows: Window) -> vs.VideoNode:
+def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *windows: Window | Single) -> vs.VideoNode:
     """A clip like `base` whose frame n is `function(n, base frame, *contents of each window)`."""
     length, clips, places = base.num_frames, [base], {(id(base), 0): 0}
-    for window in windows:
-        for offset in window.offsets:
-            if places.setdefault((id(window.clip), offset), len(clips)) == len(clips):
-                clips.append(shifted(window.clip, offset))
-    readers = [(Reader(w, length), [places[id(w.clip), offset] for offset in w.offsets]) for w in windows]
+
+    def place(clip: vs.VideoNode, offset: int) -> int:
+        if places.setdefault((id(clip), offset), len(clips)) == len(clips):
+            clips.append(shifted(clip, offset))
+        return places[id(clip), offset]
+
+    def reading(window: Window | Single) -> Callable[[int, list[vs.VideoFrame]], Any]:
+        if isinstance(window, Single):
+            read, index = window.read, place(window.clip, 0)
+            return lambda n, frames: read(n, frames[index])
+        reader, own = Reader(window, length), [place(window.clip, offset) for offset in window.offsets]
+        return lambda n, frames: reader(n, [frames[index] for index in own])
+
+    readers = [reading(window) for window in windows]
 
     def select(n: int, f: vs.VideoFrame | list[vs.VideoFrame]) -> vs.VideoFrame:
         keep_thread_state()
         frames = f if isinstance(f, list) else [f]
-        return function(n, frames[0], *(reader(n, [frames[index] for index in own]) for reader, own in readers))
+        return function(n, frames[0], *[read(n, frames) for read in readers])
 
     count = min(vs.core.num_threads, _MAX_LANES, length)
     lanes = [uncached(base.std.ModifyFrame(clips, select)) for _ in range(count)]

@@ -2,11 +2,13 @@
 
 import vapoursynth as vs
 
+from ...engine.scene.camera import Camera
 from ..host import props
 from ..host.fields import choose
 from ..host.geometry import Geometry
-from ..host.windows import Window, each_frame
-from .sketches import sketches
+from ..host.tables import row_of
+from ..host.windows import Single, each_frame
+from .sketches import MEASURED, sketches
 
 
 def with_camera(clip: vs.VideoNode) -> vs.VideoNode:
@@ -19,9 +21,10 @@ def with_camera(clip: vs.VideoNode) -> vs.VideoNode:
 def measured(clip: vs.VideoNode) -> vs.VideoNode:
     """The clip with a full set of camera props."""
 
-    def publish(n: int, frame: vs.VideoFrame, sketch: list[vs.VideoFrame]) -> vs.VideoFrame:
+    def publish(n: int, frame: vs.VideoFrame, own: Camera) -> vs.VideoFrame:
         geometry, frame = Geometry.of(frame), frame.copy()
-        props.write_camera(frame, geometry, props.read_camera(sketch[0], geometry))
+        props.write_camera(frame, geometry, props.read_camera(frame, geometry, own))
         return frame
 
-    return each_frame(clip, publish, Window(sketches(clip)))
+    cameras = Single(sketches(clip, 0).cameras, lambda n, frame: Camera.of_row(row_of(frame, MEASURED)["camera"]))
+    return each_frame(clip, publish, cameras)

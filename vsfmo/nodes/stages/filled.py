@@ -9,7 +9,6 @@ import vapoursynth as vs
 
 from ...engine.model.affine import Affine
 from ...engine.model.settings import Settings
-from ...engine.search.candidates import CANDIDATE
 from ...engine.tracking.fill import path_between
 from ...engine.tracking.marks import Gap, Mark
 from ..host import props
@@ -29,15 +28,15 @@ def filled(
 
     @cache
     def candidates() -> vs.VideoNode:
-        drawn = kept(sketches(clip), 2 * search.REACH + 1)
+        drawn = sketches(clip, 2 * search.REACH + 1)
         return kept(search.candidates(clip, drawn, Settings(), Mask(None, clip.width, clip.height)), PROPS_FRAMES)
 
     @lru_cache(maxsize=16)
     def path_of(gap: Gap) -> vs.VideoNode:
         def trace(n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
             between, own = f[1:-1], scaling(Geometry.of_clip(clip, f[0]))
-            distinct = np.array([not frame.props[props.REPEAT] for frame in between])
-            found = [props.read_work(frame, CANDIDATE) for frame, new in zip(between, distinct) if new]
+            distinct = np.array([not search.camera_in(frame).repeat for frame in between])
+            found = [search.found_in(frame) for frame, new in zip(between, distinct) if new]
             places = np.append(own(gap.start), path_between(own(gap.start), own(gap.end), found))
             return props.write_work(f[0], places[np.cumsum(distinct)])
 

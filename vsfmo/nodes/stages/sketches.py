@@ -1,23 +1,32 @@
-"""The first stages of every analysis: half-size sketches of the frames, with the camera's props on them."""
+"""The first stages of every analysis: half-size sketches, and the camera's motion from one to the next."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.affine import Affine
 from ...engine.model.jit import Array, frozen
-from ...engine.model.picture import Lighting
 from ...engine.scene import repeats
 from ...engine.scene.camera import Camera, Thumbnail, follow_camera, thumbnail
-from ...engine.scene.repeats import Change
 from ...engine.scene.sketch import TO_SKETCH, draw_sketch, sketch_shape
+from ...engine.scene.timeline import frame_row
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.memory import give_back
 from ..host.planes import blank_like, number, picture_of
-from ..host.windows import Frames, Window, each_frame, kept
+from ..host.tables import Table, blank_rows, row_of, stacked
+from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept
+
+MEASURED = frame_row(("change", np.float64, 3))
+
+
+class Sketches(NamedTuple):
+    """Both have the clip's own props."""
+
+    pictures: vs.VideoNode
+    cameras: vs.VideoNode  # MEASURED rows. What the clip's props say of the camera is kept.
 
 
 def sketch_of(frame: vs.VideoFrame) -> Array:
@@ -25,8 +34,8 @@ def sketch_of(frame: vs.VideoFrame) -> Array:
     return frozen(np.asarray(frame[0]).reshape(3, -1, frame.width))
 
 
-def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
-    """Sketches with the clip's own props and a full set of camera props. Those that the clip has are kept."""
+def sketches(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Sketches:
+    """The pictures are kept for a window of `held` frames behind those that a frame's camera needs."""
     # Frames already run on all cores. OpenCV's own threads would only contend with them.
     cv2.setNumThreads(1)
     planes, rows, columns = sketch_shape(clip.width, clip.height)
@@ -40,10 +49,10 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
         return frame
 
     def measure(n: int, frame: vs.VideoFrame, pair: Frames, thumbnails: list[Thumbnail]) -> vs.VideoFrame:
-        """Leaves what was measured as a row of numbers, apart from what the user has set."""
-        previous, geometry = pair[0], Geometry.of_clip(clip, frame)
-        camera, change = Camera(), Change(np.nan, np.nan, np.nan)
-        if previous is not None and not all(key in frame.props for key in props.CAMERA_PROPS):
+        """What the pictures show, apart from what the user has set."""
+        (previous, own), geometry = pair, Geometry.of_clip(clip, frame)
+        camera, change = Camera(), repeats.NO_CHANGE
+        if previous is not None and own is not None and not all(key in frame.props for key in props.CAMERA_PROPS):
             to_sketch = geometry.to_square.inverse().then(TO_SKETCH)
             given = (
                 props.read_camera(frame, geometry).transform.within(to_sketch)
@@ -55,29 +64,24 @@ def sketches(clip: vs.VideoNode, *, stabilize: bool = True) -> vs.VideoNode:
             if number(frame, "_SceneChangePrev", 0) or number(previous, "_SceneChangeNext", 0):
                 camera = Camera(cut=True)
             if not frame.props.get(props.CUT, camera.cut):
-                change = repeats.measure_change(sketch_of(previous), sketch_of(frame))
-        return props.write_work(frame, np.array([*change, *camera.transform, *camera.lighting, camera.cut], float))
-
-    def change_of(frame: vs.VideoFrame) -> Change | None:
-        row = props.read_work(frame, float).tolist()
-        return Change(*row[:3]) if row[0] >= 0 else None
-
-    def flag(n: int, frame: vs.VideoFrame, changes: list[Change | None]) -> vs.VideoFrame:
-        own, geometry = props.read_work(frame, float).tolist(), Geometry.of_clip(clip, frame)
-        if repeats.is_repeat(changes, repeats.REACH):
-            camera = Camera(repeat=True)
-        else:
-            camera = Camera(Affine(*own[3:9]), Lighting(*own[9:11]), cut=bool(own[11]))
-        camera = props.read_camera(frame, geometry, camera)
+                change = repeats.measure_change(sketch_of(previous), sketch_of(own))
         frame = frame.copy()
-        props.write_camera(frame, geometry, camera)
+        row = row_of(frame, MEASURED)
+        row["camera"], row["change"] = np.frombuffer(camera.row), change
         return frame
 
-    drawn = kept(each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), 2)
-    measured = kept(
-        each_frame(
-            drawn, measure, Window(drawn, 1), Window(drawn, 1, 0, lambda frame: thumbnail(sketch_of(frame)[active]))
-        ),
-        2 * repeats.REACH + 1,
-    )
-    return each_frame(measured, flag, Window(measured, repeats.REACH, repeats.REACH, change_of))
+    def flag(n: int, frame: vs.VideoFrame, table: Table) -> vs.VideoFrame:
+        repeated = repeats.is_repeat(table.rows["change"], table.centre)
+        if not repeated and not any(key in frame.props for key in props.CAMERA_PROPS):
+            return frame
+        frame = frame.copy()
+        row = row_of(frame, MEASURED)["camera"]
+        camera = Camera(repeat=True) if repeated else Camera.of_row(row)
+        row[:] = np.frombuffer(props.read_camera(frame, Geometry.of_clip(clip, frame), camera).row)
+        return frame
+
+    drawn = kept(each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), repeats.REACH + held + 2)
+    thumbnails = Window(drawn, 1, 0, lambda frame: thumbnail(sketch_of(frame)[active]))
+    measured = kept(each_frame(blank_rows(drawn, MEASURED), measure, Window(drawn, 1), thumbnails), PROPS_FRAMES)
+    flagged = each_frame(measured, flag, stacked(measured, repeats.REACH, repeats.REACH, MEASURED))
+    return Sketches(drawn, kept(flagged, PROPS_FRAMES))
