@@ -9,8 +9,13 @@ from support import BALL, HEIGHT, WIDTH, centre_errors, clip_from, clip_of, foun
 
 import vsfmo
 from vsfmo.engine.fitting.likelihood import SMOOTH
-from vsfmo.engine.tracking.consensus import chains_through
-from vsfmo.engine.tracking.streaks import Streak, turning
+from vsfmo.engine.model.color import encoding
+from vsfmo.engine.model.jit import frozen
+from vsfmo.engine.model.settings import Settings
+from vsfmo.engine.scene.camera import Camera
+from vsfmo.engine.scene.timeline import view_rows
+from vsfmo.engine.tracking.settle import settle
+from vsfmo.engine.tracking.streaks import FITTED, Streak, turning
 from vsfmo.simulation.balls import Ball, dropped, line, panels
 from vsfmo.simulation.clutter import Crowd, Glints, Prop, flakes, logo
 from vsfmo.simulation.players import Player, Vehicle
@@ -123,11 +128,15 @@ def test_flights_that_meet_between_two_frames_are_one_track(leaves, joined):
         def at(step):
             return place + velocity * step if step in steps else UNKNOWN
 
-        return {step: [leg(at(step), velocity / 4, at(step - 1), at(step + 1))] for step in steps}
+        return [leg(at(step), velocity / 4, at(step - 1), at(step + 1)) for step in steps]
 
     start = 200 + 100j if joined else 200 + 160j
-    streaks = flight(215 + 100j, 30, (-3, -2, -1)) | flight(start + leaves / 2, leaves, (0, 1, 2))
-    assert [link for _, link in chains_through(streaks)] == [0 if joined else None]
+    table = np.zeros(6, FITTED)
+    table["camera"], table["count"] = np.frombuffer(Camera().row), 1
+    table["records"][:, 0] = flight(215 + 100j, 30, (-3, -2, -1)) + flight(start + leaves / 2, leaves, (0, 1, 2))
+    around = view_rows(frozen(table)["camera"], 3, 4, 4)
+    (found,) = settle(table, around, Settings(), encoding("yuv", 8), complex(*WIDE))
+    assert found.link == (0 if joined else None)
 
 
 @pytest.mark.parametrize("seed", range(3))

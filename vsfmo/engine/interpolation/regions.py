@@ -45,10 +45,11 @@ def reduced(picture: Picture) -> Reduced:
     rows, columns = 2 * (picture.height // side), 2 * (picture.width // side)
     for _ in range((side // 4).bit_length() - 1):
         planes = [halve(plane) for plane in planes]
-    fine = np.empty((rows, columns, 4), np.uint8)
-    luma, blue, red = (frozen(np.ascontiguousarray(plane)) for plane in planes)
-    _interleave(luma, blue, red, fine.view(np.uint32))
-    return Reduced(fine, cv2.resize(fine, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    fine, cells = np.empty((rows, columns, 4), np.uint8), np.empty((rows // 2, columns // 2, 4), np.uint8)
+    for out, own in ((fine, planes), (cells, map(halve, planes))):
+        luma, blue, red = (frozen(np.ascontiguousarray(plane)) for plane in own)
+        _interleave(luma, blue, red, out.view(np.uint32))
+    return Reduced(fine, cells)
 
 
 @kernel

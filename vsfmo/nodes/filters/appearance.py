@@ -16,8 +16,8 @@ from ..host.arguments import Check
 from ..host.fields import by_field, choose
 from ..host.geometry import Geometry
 from ..host.planes import encoding_of, in_single_precision
-from ..host.windows import Frames, Window, each_frame, kept, leading, props_only
-from ..stages.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, camera_reader, with_pixels
+from ..host.windows import Frames, Window, decoding, each_frame, kept, leading, props_only
+from ..stages.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, camera_reader, sparing, with_pixels
 from .detect import detector, with_objects
 
 MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
@@ -102,12 +102,19 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
             frame, geometry, [choice.share(near.chain(i), encoding_of(frame)) for i in range(len(near.objects[0]))]
         )
 
-    def shared(stage: vs.VideoNode, read: Callable[[vs.VideoFrame], Any] | None = None) -> Window:
-        return Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, read)
+    def sharing(
+        stage: vs.VideoNode,
+        read: Callable[[vs.VideoFrame], Any] | None,
+        function: Callable[..., vs.VideoFrame],
+        *own: Window,
+    ) -> vs.VideoNode:
+        """`function` with its `own` windows, and then one of `stage`."""
+        window = Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, read)
+        return sparing(
+            _SHARED_STEPS, _SHARED_STEPS, lambda near: leading(each_frame(clip, function, *own, near), near), window
+        )
 
-    pixels = with_pixels(clip)
-    searches = [shared(leading(each_frame(clip, search, *pixels), pixels[0]))] if model == Model.SPIN else []
-    estimates = leading(each_frame(clip, estimate, *pixels, *searches), *searches or pixels[:1])
-    camera = camera_reader(clip)
-    looks = shared(estimates, lambda frame: Analysis(camera(frame), props.read_value(frame)))
-    return leading(each_frame(clip, share, looks), looks)
+    pixels, camera = [decoding(window) for window in with_pixels(clip)], camera_reader(clip)
+    first = leading(each_frame(clip, search if model == Model.SPIN else estimate, *pixels), pixels[0])
+    estimates = sharing(first, None, estimate, *pixels) if model == Model.SPIN else first
+    return sharing(estimates, lambda frame: Analysis(camera(frame), props.read_value(frame)), share)

@@ -1,7 +1,7 @@
 """Running a function on every frame and a bounded window around it, on all threads."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 import vapoursynth as vs
@@ -44,6 +44,7 @@ class Window:
     before: int = 0
     after: int = 0
     read: Callable[[vs.VideoFrame], Any] | Decoded[Any] | None = None
+    padding: tuple[int, int] = (0, 0)  # places before and after those, which hold None
 
     @property
     def offsets(self) -> range:
@@ -61,14 +62,23 @@ class Reader:
     """Gives a window's contents, with None past the ends of the clip."""
 
     def __init__(self, window: Window, length: int) -> None:
-        self._before, self._numbers, read = window.before, range(length), window.read
-        self._read = read if read is None or isinstance(read, Decoded) else Decoded(read, len(window.offsets))
+        self._before, self._numbers, self._read = window.before, range(length), decoding(window).read
+        self._padding = [[None] * count for count in window.padding]
 
     def __call__(self, n: int, frames: Sequence[vs.VideoFrame]) -> list[Any]:
         read, numbers, numbered = self._read, self._numbers, enumerate(frames, n - self._before)
-        if read is None:
-            return [frame if number in numbers else None for number, frame in numbered]
-        return [read(number, frame) if number in numbers else None for number, frame in numbered]
+        if isinstance(read, Decoded):
+            found = [read(number, frame) if number in numbers else None for number, frame in numbered]
+        else:
+            found = [frame if number in numbers else None for number, frame in numbered]
+        return self._padding[0] + found + self._padding[1]
+
+
+def decoding(window: Window) -> Window:
+    """The window with a `Decoded` of its own, unless it has one or reads nothing."""
+    if window.read is None or isinstance(window.read, Decoded):
+        return window
+    return replace(window, read=Decoded(window.read, len(window.offsets)))
 
 
 def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *windows: Window | Single) -> vs.VideoNode:

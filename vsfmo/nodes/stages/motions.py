@@ -12,7 +12,7 @@ from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import picture_of
 from ..host.windows import Window, each_frame, leading, stub
-from .surroundings import Cameras, camera_reader
+from .surroundings import Cameras, camera_reader, sparing
 
 REACH = 2 + LONGEST_RUN  # frames each way: to the distinct frames around a pair
 
@@ -47,5 +47,7 @@ def motions(clip: vs.VideoNode) -> vs.VideoNode:
         motion = measure(pair) if pair else HELD
         return props.write_value(frame, motion)
 
-    windows = pair_windows(clip)
-    return leading(each_frame(stub(clip).std.CopyFrameProps(clip), work, *windows), windows[0])
+    def build(cameras: Window, small: Window) -> vs.VideoNode:
+        return leading(each_frame(stub(clip).std.CopyFrameProps(clip), work, cameras, small), cameras)
+
+    return sparing(1, 2, build, *pair_windows(clip))

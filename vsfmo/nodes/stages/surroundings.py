@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import vapoursynth as vs
@@ -15,7 +15,7 @@ from ...engine.slow_motion.erase import footprint, resting_footprint
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import picture_of
-from ..host.windows import Decoded, Frames, Window
+from ..host.windows import Decoded, Frames, Window, decoding, shifted, uncached
 
 PIXEL_REACH = 6  # frames each way that a background is read from
 _SHARED_FRAMES = 32  # from the furthest that is erased back to the earliest that is drawn
@@ -53,6 +53,24 @@ def with_pixels(clip: vs.VideoNode, analyses: Decoded[Analysis] | None = None) -
     """The analyses and the frames that a background is read from."""
     reach = PIXEL_REACH, PIXEL_REACH
     return Window(clip, *reach, analyses or analysis_reader(clip)), Window(clip, *reach)
+
+
+def sparing(before: int, after: int, build: Callable[..., vs.VideoNode], *windows: Window) -> vs.VideoNode:
+    """`build(*windows)`, for a stage that uses so many distinct frames of one clip's windows.
+
+    Where none of those repeats, the frames beyond them are not asked for, which shortens a seek.
+    """
+    wide = [decoding(one) for one in windows]
+    narrow = [
+        replace(one, before=before, after=after, padding=(one.before - before, one.after - after)) for one in wide
+    ]
+    usual, other = build(*narrow), cache(lambda: build(*wide))
+
+    def choose(n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
+        return other() if any(frame.props[props.REPEAT] for frame in f) else usual
+
+    near = [shifted(narrow[0].clip, offset) for offset in narrow[0].offsets]
+    return uncached(usual.std.FrameEval(choose, prop_src=near, clip_src=usual))
 
 
 def neighbours(around: dict[int, View], pictures: Frames, centre: int) -> dict[int, Neighbour]:

@@ -1,0 +1,47 @@
+"""The passes that work on many bytes at once, against the same arithmetic in NumPy."""
+
+import cv2
+import numpy as np
+import pytest
+
+from vsfmo.engine.model.affine import IDENTITY
+from vsfmo.engine.model.jit import frozen
+from vsfmo.engine.model.picture import STEADY
+from vsfmo.engine.scene.sketch import sketch_shape
+from vsfmo.engine.scene.timeline import View
+from vsfmo.engine.search import boxes
+from vsfmo.engine.search.candidates import propose
+from vsfmo.engine.search.difference import compare
+
+SIZES = [(2, 2), (130, 33), (384, 216), (641, 359), (1100, 90)]
+
+
+def compared(current, others):
+    return compare(frozen(current), [View(0, 0, IDENTITY, STEADY)] * 4, [frozen(other) for other in others])
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_difference_is_how_far_a_pixel_lies_outside_a_pair(size):
+    sketches = np.random.default_rng(size).integers(0, 256, (5, *sketch_shape(*size)), np.uint8)
+    found, (now, a, b, c, d) = compared(sketches[0], sketches[1:]), sketches.astype(int)
+    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+    allowance = cv2.morphologyEx(sketches[1, 0], cv2.MORPH_GRADIENT, cross) // 8
+    allowance[:, [0, -1]] = 0
+    outside = np.maximum(*(np.abs(now - now.clip(np.minimum(*pair), np.maximum(*pair))) for pair in ((a, b), (c, d))))
+    change = np.maximum(np.abs(now - c), np.abs(now - d))
+    for result, planes in ((found.magnitude, outside), (found.change, change)):
+        assert np.array_equal(result, (planes.sum(axis=0).clip(max=255) - allowance).clip(min=0))
+
+
+@pytest.mark.parametrize("size", SIZES[1:])
+def test_speck_is_proposed_wherever_it_is_and_nothing_else(size):
+    random, shape = np.random.default_rng(size), sketch_shape(*size)
+    places = [(0, 0), (shape[1] - 2, shape[2] - 2), *random.integers(0, (shape[1] - 1, shape[2] - 1), (20, 2))]
+    for y, x in places:
+        current = np.full(shape, 100, np.uint8)
+        current[0, y : y + 2, x : x + 2] = 200
+        found = compared(current, np.full((4, *shape), 100, np.uint8))
+        rows = propose(found.current, found.magnitude, found.change, 1.0)
+        misses = np.hypot(rows[:, boxes.X] - x - 0.5, rows[:, boxes.Y] - y - 0.5)
+        assert misses.min() < 0.1
+        assert (misses < 2 ** rows[:, boxes.LEVEL]).all()
