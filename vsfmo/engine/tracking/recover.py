@@ -7,6 +7,7 @@ import numpy as np
 
 from ..fitting.crop import OPPONENT, Crop
 from ..fitting.fit import Fit, Shape
+from ..fitting.likelihood import SMOOTH
 from ..model.formation import coordinates, fill_matte
 from ..model.jit import Array, kernel
 from ..model.objects import Stage
@@ -107,7 +108,8 @@ def _on_ridge(fitter: TrackFitter, nearest: int, known: Fit, motions: list[tuple
     if best is None:
         return None
     seen, fit = best.shape, fitter.fit(0, best.shape, sized=True)
-    if fit and _passes(fit, known, fitter, True) and fit.quality > _CLEAN:
+    # A ridge is straight, so at a bounce even a poor fit with a corner tells more.
+    if fit and _passes(fit, known, fitter, True) and (fit.quality > _CLEAN or fit.shape.knot != SMOOTH):
         apart = np.abs(fit.shape.at(np.linspace(-1, 1, 65)) - seen.at(np.array([[-0.6], [0.6]]))).min(axis=1)
         if apart.max() < _ON_RIDGE * seen.radius:
             return fit
