@@ -82,3 +82,17 @@ def test_remove_leaves_the_scene_without_its_balls(name):
             distance_map(np.concatenate([ball.path for ball in one.truth(n)])) > max(b.radius for b in one.balls) + 3
         )
         assert np.abs(rgb(clean, n) - rgb(clip_of(one), n))[beside].mean(axis=1).max() < 30
+
+
+def test_recovered_ball_does_not_take_the_colour_of_the_hand_behind_it():
+    def doubted(n, f):
+        frame = f.copy()
+        frame.props["FmoStage"] = int(vsfmo.Stage.TRACKER if n == 6 else vsfmo.Stage.DETECTOR)
+        return frame
+
+    white = Ball(line(30 + 100j, 26), 7, (0.9, 0.9, 0.9))
+    hand = Ball(line(186 - 140j, 40j), 24, (0.85, 0.6, 0.3))
+    found = vsfmo.Detect(clip_of(scene(white, exposure=1.0)))
+    clip = clip_of(scene(hand, white, exposure=1.0)).std.CopyFrameProps(found.std.ModifyFrame(found, doubted))
+    (ball,) = vsfmo.objects(vsfmo.Appearance(clip).get_frame(6))
+    assert ball.color == pytest.approx(white.color, abs=0.03)

@@ -7,6 +7,8 @@ import pytest
 from support import BALL, HEIGHT, WIDTH, clip_from, clip_of, distance_map, images_of, rgb, scene, without_balls
 
 import vsfmo
+from vsfmo.engine.slow_motion.bridging import bridged
+from vsfmo.engine.slow_motion.cover import without_threads
 from vsfmo.simulation.balls import Ball, line
 from vsfmo.simulation.players import Player
 
@@ -100,6 +102,35 @@ def test_streak_over_a_moving_player_is_erased_whole():
             np.median(np.abs(rgb(clip, n) - rgb(truth, n))[streak].max(axis=1)) for clip in (source, clean)
         )
         assert after < 0.25 * before, n
+
+
+@pytest.mark.parametrize(
+    ("seed", "radius", "color"), [(0, 5, (1, 0.9, 0.3)), (4, 5, (1, 1, 1)), (5, 2.5, (0.9, 0.4, 0.1))]
+)
+def test_erasing_leaves_the_player_beside_a_streak_whole(seed, radius, color):
+    ball = replace(BALL, radius=radius, color=color)
+    one = scene(ball, players=(Player(line(150 + 130j, 4), 220, 0.45, seed=seed),), exposure=0.8)
+    clean, truth = vsfmo.Remove(vsfmo.Detect(clip_of(one))), clip_of(without_balls(one))
+    for n in range(3, 11):
+        torn = np.abs(rgb(clean, n) - rgb(truth, n)).mean(axis=2) > 25
+        assert torn[distance_map(one.truth(n)[0].path) > radius + 1.5].sum() < 8, n
+
+
+@pytest.mark.parametrize("angle", np.radians([50, 72, 90, 126]))
+def test_edge_that_crosses_a_streak_is_carried_over_it(angle):
+    points = (np.arange(60) + 1j * np.arange(30)[:, None]).ravel()
+    across = ((points - 30 - 15j) * np.exp(-1j * angle)).imag
+    truth = np.repeat(np.interp(np.abs(across), (4, 6), (0.8, 0.2))[:, None], 3, axis=1).astype(np.float32)
+    known = np.abs(points.imag - 15) > 3
+    found = bridged(points, 1.0, known, truth * known[:, None], np.zeros(len(points), np.float32), 4.0)
+    assert np.abs(found[:, :3] - truth)[~known].mean() < 0.03
+    assert found[~known & (np.abs(across) < 2), 0].min() > 0.65
+
+
+def test_thin_line_of_a_hiding_colour_leaves_no_crack_in_a_large_ball():
+    points = (np.arange(40) + 1j * np.arange(40)[:, None]).ravel()
+    line_and_post = (np.abs(points.imag - 9) < 2) | (points.real > 30)
+    assert np.array_equal(without_threads(1.0 - line_and_post, points, 1.0, 18) == 0, points.real > 30)
 
 
 def test_bright_ball_keeps_its_hue():

@@ -1,5 +1,6 @@
 """What one frame shows of an object beyond its flat colour: the data for every richer appearance."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from ..model.objects import FastObject, Sweep
 from ..scene.plate import Neighbour
 
 _RIM_ERROR = 0.03  # radii
+_TINTED = 0.2  # in R'G'B', from the colour of its track; a pattern that turns changes it by less
 _NOISE_FLOOR = 0.003  # of the signal range
 
 
@@ -60,7 +62,10 @@ def padded(channels: Array) -> Array:
 def sight(
     frames: dict[int, Neighbour], step: int, found: FastObject, *, across: int, extent: float = 1.0
 ) -> Sighting | None:
-    """Sample the object of frame `step`, with about `across` points over its diameter. None if it is out of view."""
+    """Sample the object of frame `step`, with about `across` points over its diameter.
+
+    None if it is out of view, or if a player behind it would be taken for its colour and pattern.
+    """
     sweep = found.sweep(step)
     others: Sequence[Neighbour] = [
         frames[other] for other in sorted(frames, key=lambda other: abs(other - step)) if other != step
@@ -71,6 +76,8 @@ def sight(
     if np.count_nonzero(alpha) < across:
         return None
     color, left = crop.unmixed(alpha)
+    if found.recovered and math.dist(found.color, frames[step].picture.encoding.shown(FROM_OPPONENT @ color)) > _TINTED:
+        return None
     residual = padded(left)
     beside = (np.linalg.norm(residual, axis=1) * crop.weight)[alpha == 0]
     noise = max(float(np.median(beside)) * 1.2 if len(beside) else 0.0, _NOISE_FLOOR)

@@ -104,6 +104,11 @@ class FastObject:
         return self.stage == Stage.PREDICTED
 
     @property
+    def recovered(self) -> bool:
+        """Found only because its track leads there, which is mostly in front of a player."""
+        return self.stage in (Stage.REDETECTOR, Stage.TRACKER)
+
+    @property
     def position(self) -> Vector | None:
         """Metres from the court's centre."""
         return self.flight.position.value if self.flight and self.flight.position else None

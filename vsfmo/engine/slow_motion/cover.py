@@ -12,8 +12,8 @@ import numpy as np
 
 from ..model.formation import matte
 from ..model.jit import Array
-from ..model.objects import FastObject
-from ..model.picture import Picture, pixels_near
+from ..model.objects import FastObject, Sweep
+from ..model.picture import Picture, Stamp, pixels_near
 
 _CORE = 0.6  # radii from the path; further out, an error of the outline looks like a missing streak
 _TELLING = 0.07  # in tones: the ball has to change a pixel by this much for its absence to mean anything
@@ -49,6 +49,10 @@ def palette_of(source: Picture, clean: Picture, found: FastObject) -> Palette:
     share = ((tones(source.read(points)) - plain) * expected).sum(axis=1) / (size**2 + 1e-9)
     # A pattern can match the background in any one pixel, so a patterned ball tells nothing by its absence.
     hidden = (size > _TELLING) & (np.abs(share) < _ABSENT) & (found.surface is None or found.surface.side <= 2)
+    if found.recovered:
+        # Its ends are a guess. One that runs on into a racket would put the ball behind it.
+        middle = Sweep(sweep.path[2:-2], sweep.times[2:-2], max(_CORE * found.radius, 0.8), 0.1)
+        hidden &= matte(points, middle) > 0
     hidden &= hidden.sum() >= max(4, _FEWEST * len(points))
     return Palette(_thinned(plain[hidden]), _thinned(plain[(size > _TELLING / 2) & (share > _PRESENT)]))
 
@@ -82,15 +86,14 @@ def in_front(colors: Array, palette: Palette) -> Array:
     return np.clip(4 * to_hiding / (to_hiding + to_open + 1e-6) - 1.5, 0, 1)
 
 
-def without_threads(shown: Array, points: Array, aspect: float) -> Array:
-    """`in_front` at some pixel centres, less thin lines: where two hiding colours meet, their mix is like neither."""
+def without_threads(shown: Array, points: Array, aspect: float, radius: float) -> Array:
+    """`in_front` at some pixel centres, less thin lines: where two colours meet, their mix is like neither."""
     if shown.min(initial=1) == 1:
         return shown
-    columns, rows = np.rint(points.real / aspect).astype(int), np.rint(points.imag).astype(int)
-    columns, rows = columns - columns.min(), rows - rows.min()
-    tile = np.ones((rows.max() + 1, columns.max() + 1), np.float32)
-    tile[rows, columns] = shown
-    return cv2.morphologyEx(tile, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))[rows, columns]
+    (((left, top),), (hidden,), _), side = Stamp.at(points, aspect, 1 - shown, np.zeros(3)), 2 * int(radius / 6) + 1
+    hidden = cv2.morphologyEx(hidden, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
+    hidden = cv2.morphologyEx(hidden, cv2.MORPH_OPEN, np.ones((side, side), np.uint8))
+    return 1 - hidden[np.rint(points.imag).astype(int) - top, np.rint(points.real / aspect).astype(int) - left]
 
 
 def _nearest(colors: Array, palette: Array) -> Array:

@@ -37,7 +37,7 @@ def draw(picture: Picture, ball: Ball, duration: float, palettes: Sequence[Palet
     points, alpha, color = points[alpha > 0], alpha[alpha > 0], color[alpha > 0]
     background = picture.read(points)
     color = within_white(color, alpha[:, None] * picture.encoding.white)
-    cover = opacity * without_threads(in_front(tones(background), palette), points, picture.aspect)
+    cover = opacity * without_threads(in_front(tones(background), palette), points, picture.aspect, radius)
     picture.write(points, compose(background, alpha * cover, color * cover[:, None]))
 
 
