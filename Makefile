@@ -9,6 +9,7 @@ demo: $(READY)
 # Hundreds of processes import vsfmo. Compiled first, it is quick to import also where Python may not write bytecode.
 test: $(READY)
 	$(BIN)/python -m compileall -q vsfmo
+	$(BIN)/python tests/warm.py
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY) node_modules

@@ -6,7 +6,7 @@ from vsfmo.simulation.video import write_video
 
 
 def pytest_collection_modifyitems(items):
-    """The installed wheel compiles for itself, so it goes first, while another worker fills the checkout's cache."""
+    """The longest test goes first, so that no worker is left waiting for it."""
     items.sort(key=lambda item: item.path.name != "test_install.py")
 
 
@@ -16,6 +16,7 @@ def private_config(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in ("XDG_CONFIG_HOME", "XDG_CACHE_HOME"):
             patch.setenv(name, str(tmp_path_factory.mktemp(name)))
+        patch.setenv("OPENBLAS_NUM_THREADS", "1")  # starting its threads is a sixth of a short command
         yield
 
 

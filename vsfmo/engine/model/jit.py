@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any, cast
 
 import numba
@@ -10,6 +11,7 @@ from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from .digests import digest_of
 from .linking import SealingCompiler
 
 type Array = NDArray[Any]
@@ -45,6 +47,8 @@ def _compiled(function: Callable[..., Any], **more: Any) -> Any:
 
 
 def _cached(function: Callable[..., Any], *, nogil: bool) -> Any:
+    # The cache's file is named after this.
+    function.__qualname__ += "_" + digest_of(Path(function.__code__.co_filename))
     try:
         return _compiled(function, nogil=nogil, cache=True)
     except RuntimeError:

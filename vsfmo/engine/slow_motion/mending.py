@@ -3,7 +3,7 @@
 There are several guesses at it, each right in some places, and a network mixes them pixel by pixel.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,7 +65,7 @@ def mixed(found: Guesses, points: Array) -> Array:
     return light + found.calm[:, None] * (found.tones[:, _NEIGHBOURS] ** 2 - light)
 
 
-def _felt(difference: Array) -> Array:
+def _felt(difference: Any) -> Any:
     return np.log1p(difference * 50) / 2
 
 
