@@ -12,6 +12,6 @@ def test_kernel_is_compiled_again_when_only_its_helper_has_changed(tmp_path):
         return int(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
 
     (tmp_path / "own").mkdir()
-    main = "from vsfmo.engine.model.jit import kernel\nfrom .helper import more\n@kernel\ndef run(x):\n    return more(x)\n"
-    (tmp_path / "own" / "main.py").write_text(main)
+    imports = "from vsfmo.engine.model.jit import kernel\nfrom .helper import more\n"
+    (tmp_path / "own" / "main.py").write_text(f"{imports}@kernel\ndef run(x):\n    return more(x)\n")
     assert [result(1), result(2)] == [2, 3]

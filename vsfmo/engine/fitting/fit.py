@@ -12,7 +12,7 @@ from .likelihood import FIXED, GEOMETRY, SMOOTH, UNKNOWNS, maximize
 
 _MIN_PATTERN_RADIUS = 6.0  # pixels; around a smaller ball compression rings as widely as a pattern shows
 _SHADE_SLACK = 0.25  # of the contrast, from the middle of a ball to its edge
-_UNRESOLVED = 3.5  # pixels; below this radius only the product of area and contrast is measured
+UNRESOLVED = 3.5  # pixels; below this radius only the product of area and contrast is measured
 _MIN_PATTERN_STRENGTH = 3.0
 _SHADED, _PATTERNED = 0.13, 0.19  # of the ball's contrast
 _PATTERN_QUALITY = 0.9  # a fit that has settled on one panel leaves the others beside it
@@ -94,11 +94,11 @@ def fit_streak(
     x, y, half_x, half_y, bend_x, bend_y, radius, softness, knot = unknowns[:9].tolist()
     shape = Shape(complex(x, y), complex(half_x, half_y), complex(bend_x, bend_y), radius, softness, knot)
     light = FROM_OPPONENT @ unknowns[GEOMETRY:]
-    if radius < _UNRESOLVED and unknowns[GEOMETRY] > 1:
+    if radius < UNRESOLVED and unknowns[GEOMETRY] > 1:
         # No ball is brighter than white, so this one is larger than it seems.
         behind = crop.background.mean(axis=1).clip(max=0.7)
         excess = (unknowns[GEOMETRY] - behind[0]) / (1 - behind[0])
-        shape = shape._replace(radius=min(radius * excess**0.5, _UNRESOLVED))
+        shape = shape._replace(radius=min(radius * excess**0.5, UNRESOLVED))
         light = FROM_OPPONENT @ (behind + (unknowns[GEOMETRY:] - behind) / excess)
     return Fit(shape, light, *measures)
 

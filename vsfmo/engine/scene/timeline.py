@@ -26,10 +26,8 @@ class View(NamedTuple):
 
 def frame_row(*fields: tuple[Any, ...]) -> np.dtype[Any]:
     """What a stage knows of one frame: its camera and these fields. A window of such rows is a table."""
-    used = np.dtype([("camera", np.float64, CAMERA_NUMBERS), *fields])
-    return np.dtype(
-        [("camera", np.float64, CAMERA_NUMBERS), *fields, ("padding", np.uint8, 1 + ~used.itemsize % _ROW_MULTIPLE)]
-    )
+    used = [("camera", np.float64, CAMERA_NUMBERS), *fields]
+    return np.dtype([*used, ("padding", np.uint8, _ROW_MULTIPLE - np.dtype(used).itemsize % _ROW_MULTIPLE)])
 
 
 def twin_of(cameras: Sequence[Camera | None], place: int) -> int:

@@ -30,9 +30,13 @@ class Place(NamedTuple):
     background: Array | Guesses
 
 
+def _extent(found: FastObject) -> float:
+    return found.surface.extent if found.surface else 1.0
+
+
 def footprint(found: FastObject) -> Sweep:
     """All that an object may have touched: its blur, the error of its fit, and the ringing of compression."""
-    sweep, extent = found.sweep(), found.surface.extent if found.surface else 1.0
+    sweep, extent = found.sweep(), _extent(found)
     centre = sweep.path[len(sweep.path) // 2]
     path = centre + (sweep.path - centre) * 1.06
     return Sweep(
@@ -93,8 +97,11 @@ def _feathered(points: Array, sweep: Sweep) -> Array:
 
 
 def _balls(source: Picture, points: Array, group: Sequence[FastObject]) -> tuple[Array, Array]:
-    """Matte and premultiplied colour of the objects."""
-    own = [expose(points, found.sweep(), source.encoding.light(found.color), None) for found in group]
+    """Matte and premultiplied colour of the objects. Only one that is not round needs its surface for that."""
+    own = [
+        expose(points, one.sweep(), source.encoding.light(one.color), one.surface if _extent(one) > 1 else None)
+        for one in group
+    ]
     alpha, color = (np.sum(column, axis=0, dtype=np.float32) for column in zip(*own))
     return np.minimum(alpha, 1), color
 
@@ -108,6 +115,6 @@ def _background(
         return still.light
     if disturbed > DIFFERS and len(plate.samples):
         followed = paste(with_followed(plate, source, patch.points, ~patch.ring, neighbours), patch)
-    halos = (one.sweep()._replace(radius=1.1 * one.radius + one.softness + _HALO, softness=0.1) for one in group)
+    halos = (Sweep(one.points, one.times, 1.1 * one.radius * _extent(one) + one.softness + _HALO, 0.1) for one in group)
     beside = sum(matte(patch.points, halo) for halo in halos) == 0
     return guesses(patch, source.aspect, np.asarray(beside), still, followed)

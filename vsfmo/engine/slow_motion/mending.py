@@ -80,15 +80,8 @@ def _compare(options: Array, alpha: Array, color: Array, ball: Array) -> Array:
     out, towards, left = np.empty((len(options), _OWN + 3 * _TESTED), np.float32), np.empty(3), np.empty(3)
     for i, own in enumerate(options):
         for k in range(_TESTED):
-            guess, along, size, miss, rest, contrast, brighter = (
-                own[GUESSES - _TESTED + k],
-                0.0,
-                1e-4,
-                0.0,
-                0.0,
-                0.0,
-                0.0,
-            )
+            guess, size = own[GUESSES - _TESTED + k], 1e-4
+            along = miss = rest = contrast = brighter = 0.0
             for c in range(3):
                 towards[c] = ball[c] - guess[c] ** 2
                 left[c] = own[0, c] ** 2 - (1 - alpha[i]) * guess[c] ** 2 - color[i, c]

@@ -69,7 +69,7 @@ def recover(fitter: TrackFitter, candidates: Array) -> Recovered | None:
             if fit and _lies_within(fit.shape, guess, 1.2 * window) and _passes(fit, known, fitter, inside):
                 return Recovered(fit, stage, inside and fit.strength > _PLAIN_STRENGTH and fit.quality > _PLAIN_QUALITY)
     if inside and fitter.frames[0].picture.contains(np.array(guesses[0].centre)):
-        shape = fitter.turning(known.shape.radius) or guesses[0]
+        shape = fitter.bounce(known.shape.radius) or guesses[0]
         shape = shape._replace(softness=known.shape.softness)
         return Recovered(known._replace(shape=shape, strength=0.0, end_error=math.inf), Stage.PREDICTED)
     return None

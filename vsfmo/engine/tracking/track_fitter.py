@@ -60,7 +60,7 @@ class TrackFitter:
 
         A `sized` ball keeps its radius, and so cannot swell over the net or the racket that it has set moving.
         """
-        bent, radius_slack = self.turning(start.radius) if step == 0 else None, _SIZE_SLACKS[sized]
+        bent, radius_slack = self.bounce(start.radius) if step == 0 else None, _SIZE_SLACKS[sized]
         for _ in range(_MAX_CROPS):
             margin = 0.0 if bent is None else min(abs(bent.bend) + abs(bent.half - start.half), 12 * start.radius)
             if (pixels := self.crop(step, start, margin)) is None:
@@ -129,7 +129,7 @@ class TrackFitter:
         lengths = math.sumprod(map(sum, pairwise(halves)), travel)
         return min(max(lengths / (math.sumprod(travel, travel) + 1), 0.05), 1.0)
 
-    def turning(self, radius: float) -> Shape | None:
+    def bounce(self, radius: float) -> Shape | None:
         """The streak that a bounce or a hit inside this exposure would leave."""
         corner = find_corner(self.places)
         if corner is None or abs(corner.time) > 0.5 * self.exposure + 0.15:

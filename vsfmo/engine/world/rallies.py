@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..fitting.fit import UNRESOLVED
 from ..model.affine import Affine
 from ..model.jit import Array
 from ..model.objects import FastObject, Stage
@@ -31,7 +32,6 @@ class Tuning:
 
 
 TUNING = Tuning()
-_RESOLVED = 3.5  # pixels of radius
 _LOW_QUANTILE, _ITS_SIZE = 0.35, 0.454  # of the size of a normal error. Turns spoil the higher ones.
 
 
@@ -126,7 +126,7 @@ def _samples(moments: Sequence[Moment], seen: list[Member], clock: Array) -> Sam
     sure = [one.quality > TUNING.clean and one.stage in (Stage.DETECTOR, Stage.LOADED) for one in objects]
     doubt = np.where(sure, 1.0, TUNING.doubtful)
     along, across = np.hypot(error, jitter * speeds) * doubt, error * doubt
-    size_error = float(np.dot(TUNING.size_error, (1, unexplained, max(_RESOLVED - radius, 0))))
+    size_error = float(np.dot(TUNING.size_error, (1, unexplained, max(UNRESOLVED - radius, 0))))
     measured = 2 * len({one.radius for one in objects}) > len(objects)  # and not one figure, as from a user's marks
     return Samples(times, places, velocities / speeds, along, across, radii, size_error if measured else np.inf)
 
