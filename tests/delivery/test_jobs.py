@@ -121,7 +121,7 @@ def started(folder, *words):
     return process
 
 
-SLOW = "superres", "--factor", 4, "-o", "out.mkv"
+SLOW = "superres", "--factor", 4, "--background", "blend", "--appearance", "flat", "-o", "out.mkv"
 
 
 @pytest.fixture(scope="module")

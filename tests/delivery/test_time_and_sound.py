@@ -66,9 +66,9 @@ def test_pause_of_a_screen_recording_is_kept(tmp_path, env, sound):
 
 @pytest.mark.parametrize("name", ["out.mp4", "out.mov"])
 def test_doubled_ntsc_rate_is_exact(tmp_path, env, name):
-    ffmpeg("-f", "lavfi", "-i", "color=s=64x64:r=60000/1001", "-frames:v", 600, tmp_path / "in.mp4")
+    ffmpeg("-f", "lavfi", "-i", "color=s=64x64:r=60000/1001", "-frames:v", 300, tmp_path / "in.mp4")
     vsfmo("superres", tmp_path / "in.mp4", *QUICK, "-o", tmp_path / name, env=env)
-    assert (opened(tmp_path / name).fps, opened(tmp_path / name).num_frames) == (Fraction(120000, 1001), 1200)
+    assert (opened(tmp_path / name).fps, opened(tmp_path / name).num_frames) == (Fraction(120000, 1001), 600)
 
 
 @pytest.mark.parametrize("suffix", [".mkv", ".mp4", ".ts"])
