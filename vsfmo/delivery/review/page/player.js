@@ -1,6 +1,7 @@
 // Stepping and shuttling through the proxy. The frame that is drawn on is always the one that the browser shows.
 
 const FASTEST = 8;
+const PATIENCE = 250; // milliseconds to wait for word of a new picture, which no browser has to give
 
 class Player {
   /** The frame that `still` holds. */
@@ -11,30 +12,27 @@ class Player {
   speed = 0;
   still = document.createElement("canvas");
   #ticker = 0;
+  /** The frame that the browser last said it has. */
+  #offered = -1;
+  /** The timer that runs from the end of a seek until its picture is there. */
+  #waiting = 0;
 
   /** @param {HTMLVideoElement} video @param {() => void} onChange */
   constructor(video, onChange) {
     this.video = video;
     this.onChange = onChange;
-    /** @param {number} time */
-    const present = (time) => {
-      if (this.still.width !== video.videoWidth) this.still.width = video.videoWidth;
-      if (this.still.height !== video.videoHeight) this.still.height = video.videoHeight;
-      this.still.getContext("2d")?.drawImage(video, 0, 0);
-      this.shown = Math.round(time * RATE);
-      if (this.speed > 0) this.wanted = this.shown;
-      onChange();
-    };
     /** @type {VideoFrameRequestCallback} */
     const watch = (_, about) => {
-      if (!video.paused && !video.seeking) present(about.mediaTime);
+      this.#offered = Math.round(about.mediaTime * RATE);
+      if (this.#offered === this.#reached()) this.#arrive();
+      if (!video.paused && !video.seeking) this.#present(this.#offered);
       video.requestVideoFrameCallback(watch);
     };
     video.requestVideoFrameCallback(watch);
+    // A seek can end before the video has changed its picture.
     video.addEventListener("seeked", () => {
-      const reached = Math.floor(video.currentTime * RATE);
-      if (video.paused && !video.seeking) present(reached / RATE);
-      if (this.speed <= 0 && reached !== this.wanted) this.#seek();
+      clearTimeout(this.#waiting);
+      this.#waiting = setTimeout(() => this.#arrive(), this.#offered === this.#reached() ? 0 : PATIENCE);
     });
     video.addEventListener("ended", () => this.speed > 0 && this.go(REVIEW.frames - 1));
     if (video.readyState) this.#seek();
@@ -73,7 +71,31 @@ class Player {
   /** @param {number} frame */
   #ask(frame) {
     this.wanted = Math.min(Math.max(Math.round(frame), 0), REVIEW.frames - 1);
-    if (!this.video.seeking) this.#seek();
+    if (!this.video.seeking && !this.#waiting) this.#seek();
+    this.onChange();
+  }
+
+  #reached() {
+    return Math.floor(this.video.currentTime * RATE);
+  }
+
+  /** Show where a seek has led, and go on to what has been asked for meanwhile. */
+  #arrive() {
+    clearTimeout(this.#waiting);
+    this.#waiting = 0;
+    if (this.video.seeking || !this.video.paused) return;
+    this.#present(this.#reached());
+    if (this.speed <= 0 && this.shown !== this.wanted) this.#seek();
+  }
+
+  /** @param {number} frame */
+  #present(frame) {
+    const { still, video } = this;
+    if (still.width !== video.videoWidth) still.width = video.videoWidth;
+    if (still.height !== video.videoHeight) still.height = video.videoHeight;
+    still.getContext("2d")?.drawImage(video, 0, 0);
+    this.shown = frame;
+    if (this.speed > 0) this.wanted = frame;
     this.onChange();
   }
 
