@@ -1,6 +1,7 @@
 """Camera motion, change of light and cuts between two frames, from their sketches."""
 
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -54,6 +55,9 @@ class Tuning:
     tracked_error: float = 0.5  # of an inlier
     matched_error: float = 1.5  # descriptors sit on whole pixels
     min_inliers: int = 12
+    swept: float = 6.0  # corners that move further than this are fitted by themselves if need be ...
+    swept_error: float = 0.12  # ... to this share of their way, since blur and parallax grow with it
+    swept_inliers: int = 8
     min_spread: float = 0.1  # of each side; inliers in a smaller clump are a player, not the scene
     steady_levels: float = 0.6  # a smaller change of light is left alone
     lost_share: float = 0.5  # of textured cells unmatched; above it tracking has failed and descriptors are tried
@@ -99,18 +103,36 @@ def follow_camera(before: Thumbnail, now: Thumbnail, *, stabilize: bool, given: 
     transform = IDENTITY if given is None else given.within(to_thumbnail)
     match = _compare(previous, current, transform)
     if given is None and match.still < TUNING.still_share:
-        for find, error in ((_track_corners, TUNING.tracked_error), (_match_descriptors, TUNING.matched_error)):
-            moved = _fit_affine(*find(previous, current), current.shape, error)
-            if moved is not None and (better := _compare(previous, current, moved)).error < match.error:
-                transform, match = moved, better
-            if match.unmatched < TUNING.lost_share or match.changed < TUNING.cut_area:
-                break
+        transform, match = _register(previous, current, match)
     unrelated = match.unmatched > TUNING.cut_share and match.changed > TUNING.cut_area
     if unrelated or match.jump > TUNING.flash_levels:
         return Camera(cut=True)
     if not stabilize or transform.reach(*current.shape[::-1]) < TUNING.at_rest:
         transform = IDENTITY
     return Camera(transform.within(to_thumbnail.inverse()), match.lighting)
+
+
+def _register(previous: Array, current: Array, unmoved: _Match) -> tuple[Affine, _Match]:
+    """The best of the guesses, which get dearer or rougher, until one matches."""
+    transform, match = IDENTITY, unmoved
+    for moved in _guesses(previous, current, unmoved.changed):
+        if moved is not None and (better := _compare(previous, current, moved)).error < match.error:
+            transform, match = moved, better
+        if match.unmatched < TUNING.lost_share:
+            break
+    return transform, match
+
+
+def _guesses(previous: Array, current: Array, changed: float) -> Iterator[Affine | None]:
+    starts, ends = _track_corners(previous, current)
+    yield _fit_affine(starts, ends, current.shape, TUNING.tracked_error, TUNING.min_inliers)
+    # In a fast pan over grass, the corners that hardly move are on the player who is followed, and on graphics.
+    ways = np.hypot(*(ends - starts).T)
+    if np.count_nonzero(far := ways > TUNING.swept) >= TUNING.swept_inliers:
+        error = TUNING.swept_error * float(np.median(ways[far]))
+        yield _fit_affine(starts[far], ends[far], current.shape, error, TUNING.swept_inliers)
+    if changed >= TUNING.cut_area:
+        yield _fit_affine(*_match_descriptors(previous, current), current.shape, TUNING.matched_error, TUNING.min_inliers)
 
 
 def halve(image: Array) -> Array:
@@ -238,12 +260,12 @@ def _match_descriptors(previous: Array, current: Array) -> tuple[Array, Array]:
     return np.array([starts[p.queryIdx].pt for p in pairs]), np.array([ends[p.trainIdx].pt for p in pairs])
 
 
-def _fit_affine(starts: Array, ends: Array, shape: tuple[int, ...], error: float) -> Affine | None:
+def _fit_affine(starts: Array, ends: Array, shape: tuple[int, ...], error: float, fewest: int) -> Affine | None:
     """RANSAC, which OpenCV seeds alike on every call. None when the points do not describe a camera."""
-    if len(starts) < TUNING.min_inliers:
+    if len(starts) < fewest:
         return None
     matrix, inliers = cv2.estimateAffine2D(starts, ends, ransacReprojThreshold=error, maxIters=500)
-    if matrix is None or np.count_nonzero(inliers) < TUNING.min_inliers:
+    if matrix is None or np.count_nonzero(inliers) < fewest:
         return None
     spread = starts[inliers.ravel() > 0].std(axis=0) / shape[::-1]
     if spread.min() < TUNING.min_spread or np.abs(matrix[:, :2] - np.eye(2)).max() > 0.25:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.jit import Array, inner
 from .assembly import Tracks
-from .stretch import Stretch, size
+from .stretch import Stretch, size, velocity
 
 # What the network gives log odds of: a ball in flight, that it is no stray, and that it is the one before it too.
 OBJECT, IN_PLAY, SAME = range(3)
@@ -15,6 +15,10 @@ _STREAKY = 0.7  # half their length, in radii
 _IN_PLAY = 0.6  # the chance that a ball is no stray, over the part of its track that is fitted
 _LEAP = -0.7  # log odds of being the same ball, under which a track is cut
 _DASH = 2.0, 3.0  # and one that goes so many times its speed on both sides, and so many radii more, in a step
+# Nothing beyond a track's end bears it out. It is cut off if it has little bustle around it, and takes a change of
+# velocity of so many times the speed and so many radii more: a hit without a player.
+_DESERTED, _KICK = 8.0, (1.5, 2.0)
+_CLEAR = 1.0  # log odds of an end that is kept all the same if a player may be in a gap beside it
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
@@ -28,29 +32,39 @@ def believed_parts(
     `bounds` divides `nodes` into tracks.
     """
     steps, found = np.empty(len(nodes), np.int64), np.empty(len(nodes), stretch.found.dtype)
-    part, parts, count, used = np.empty(len(nodes), np.int64), np.empty((len(nodes), 4)), 0, 0
+    parts, count, used = np.zeros((len(nodes), 4)), 0, 0
     for track in range(len(bounds) - 1):
         own, told = nodes[bounds[track] : bounds[track + 1]], said[bounds[track] : bounds[track + 1]]
-        least, length = doubt - _BENEFIT[int(_of_streaks(stretch, own))], 0
-        for index in range(len(own) + 1):
-            if index < len(own) and told[index, OBJECT] <= least:
+        believed, starts = _divided(stretch, own, told, doubt - _BENEFIT[int(_of_streaks(stretch, own))])
+        for index in range(len(starts) - 1):
+            part = _trimmed(stretch, own, believed[starts[index] : starts[index + 1]])
+            near = stretch.steps[own[part[0]]] <= BEYOND and stretch.steps[own[part[-1]]] >= -BEYOND
+            if len(part) < 2 or not near or (in_play and _is_stray(told, part)):
                 continue
-            if length and (index == len(own) or _is_cut(stretch, own, told, part[length - 1], index)):
-                near = stretch.steps[own[part[0]]] <= BEYOND and stretch.steps[own[part[length - 1]]] >= -BEYOND
-                if length > 1 and near and not (in_play and _is_stray(told, part[:length])):
-                    parts[count, 0], parts[count, 1], parts[count, 3] = used, used + length, 0
-                    parts[count, 2] = _odds_at_zero(stretch, tracks, own, told, part[:length])
-                    for member in part[:length]:
-                        steps[used], found[used] = stretch.steps[own[member]], stretch.found[own[member]]
-                        found[used]["centre"] = stretch.places[own[member]]
-                        parts[count, 3] += told[member, IN_PLAY if in_play else OBJECT]
-                        used += 1
-                    count += 1
-                length = 0
-            if index < len(own):
-                part[length] = index
-                length += 1
+            parts[count, 0], parts[count, 1] = used, used + len(part)
+            parts[count, 2] = _odds_at_zero(stretch, tracks, own, told, part)
+            for member in part:
+                steps[used], found[used] = stretch.steps[own[member]], stretch.found[own[member]]
+                found[used]["centre"] = stretch.places[own[member]]
+                parts[count, 3] += told[member, IN_PLAY if in_play else OBJECT]
+                used += 1
+            count += 1
     return steps, found, parts[:count]
+
+
+@inner
+def _divided(stretch: Stretch, nodes: Array, said: Array, least: float) -> tuple[Array, Array]:
+    """The places in `nodes` of the entries above `least`, and where each run of them starts and the last one ends."""
+    believed, starts, count, runs = np.empty(len(nodes), np.int64), np.empty(len(nodes) + 1, np.int64), 0, 0
+    for index in range(len(nodes)):
+        if said[index, OBJECT] > least:
+            if count == 0 or _is_cut(stretch, nodes, said, believed[count - 1], index):
+                starts[runs] = count
+                runs += 1
+            believed[count] = index
+            count += 1
+    starts[runs] = count
+    return believed, starts[: runs + 1]
 
 
 @inner
@@ -63,20 +77,36 @@ def _of_streaks(stretch: Stretch, nodes: Array) -> bool:
 
 
 @inner
-def _speed(stretch: Stretch, nodes: Array, index: int) -> float:
-    """On the way to that entry."""
-    here, before = nodes[index], nodes[index - 1]
-    return float(size(stretch.places[here] - stretch.places[before]) / (stretch.steps[here] - stretch.steps[before]))
+def _is_cut(stretch: Stretch, nodes: Array, said: Array, last: int, index: int) -> bool:
+    """Between two believed entries."""
+    for reached in range(max(last + 1, 2), min(index + 1, len(nodes) - 1)):
+        if _dashes(stretch, nodes[reached - 2 : reached + 2]):
+            return True
+    return index - last > _DOUBTED + 1 or (index - last == 1 and said[index, SAME] < _LEAP)
 
 
 @inner
-def _is_cut(stretch: Stretch, nodes: Array, said: Array, last: int, index: int) -> bool:
-    """Between two believed entries. A dash, much faster than the ball before and after, would take two hits."""
-    for reached in range(max(last + 1, 2), min(index + 1, len(nodes) - 1)):
-        beside = max(_speed(stretch, nodes, reached - 1), _speed(stretch, nodes, reached + 1))
-        if _speed(stretch, nodes, reached) > _DASH[0] * beside + _DASH[1] * stretch.found[nodes[reached - 1]]["radius"]:
-            return True
-    return index - last > _DOUBTED + 1 or (index - last == 1 and said[index, SAME] < _LEAP)
+def _dashes(stretch: Stretch, four: Array) -> bool:
+    """A step that is much faster than the ones before and after it would take two hits."""
+    beside = max(size(velocity(stretch, four[0], four[1])), size(velocity(stretch, four[2], four[3])))
+    return size(velocity(stretch, four[1], four[2])) > _DASH[0] * beside + _DASH[1] * stretch.found[four[1]]["radius"]
+
+
+@inner
+def _trimmed(stretch: Stretch, nodes: Array, part: Array) -> Array:
+    if len(part) < 3:
+        return part
+    first = _hit_by_nobody(stretch, nodes[part[2]], nodes[part[1]], nodes[part[0]])
+    last = len(part) - first > 2 and _hit_by_nobody(stretch, nodes[part[-3]], nodes[part[-2]], nodes[part[-1]])
+    return part[int(first) : len(part) - int(last)]
+
+
+@inner
+def _hit_by_nobody(stretch: Stretch, inmost: int, middle: int, end: int) -> bool:
+    usual, one, last = velocity(stretch, inmost, middle), stretch.found[middle], stretch.found[end]
+    kicked = size(velocity(stretch, middle, end) - usual) > _KICK[0] * size(usual) + _KICK[1] * one["radius"]
+    excused = abs(stretch.steps[end] - stretch.steps[inmost]) > 2 and last["odds"] > _CLEAR
+    return bool(kicked and not excused and max(one["bustle"], last["bustle"]) < _DESERTED)
 
 
 @inner

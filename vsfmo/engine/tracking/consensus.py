@@ -9,7 +9,7 @@ from ..model.objects import Stage
 from .assembly import NONE, Tracks, unlinked
 from .stretch import Stretch, at_step, size
 
-PREDICTED = int(Stage.PREDICTED)
+DETECTOR, PREDICTED = int(Stage.DETECTOR), int(Stage.PREDICTED)
 _FAST, _ALIKE, _MISS = 4.0, 1.5, 0.25  # radii a frame, the ratio of two radii, and a share of a frame's way
 _LOOKED = 3  # steps; one less than the window, so that this frame and the one before agree on that one's streaks
 _LAST = 1e30  # the cost of a link that is made only if no other is
@@ -21,14 +21,18 @@ def joined(streaks: Stretch, standing: Array) -> Tracks:
     tracks = unlinked(len(standing))
     for step in range(streaks.first, streaks.last):
         earlier, later = at_step(streaks, step), at_step(streaks, step + 1)
+        costs = np.full((len(earlier), len(later)), np.inf)
+        for i in earlier:
+            for j in later:
+                if standing[i] and standing[j]:
+                    costs[i - earlier.start, j - later.start] = _cost(streaks.found[i], streaks.found[j])
         for _ in range(min(len(earlier), len(later))):
             least, start, end = np.inf, NONE, NONE
             for i in earlier:
                 for j in later:
-                    if standing[i] and standing[j] and tracks.following[i] == NONE and tracks.previous[j] == NONE:
-                        cost = _cost(streaks.found[i], streaks.found[j])
-                        if cost < least:
-                            least, start, end = cost, i, j
+                    cost = costs[i - earlier.start, j - later.start]
+                    if cost < least and tracks.following[i] == NONE and tracks.previous[j] == NONE:
+                        least, start, end = cost, i, j
             if start == NONE:
                 break
             tracks.following[start], tracks.previous[end] = end, start
@@ -37,11 +41,8 @@ def joined(streaks: Stretch, standing: Array) -> Tracks:
 
 @inner
 def _miss(at: complex, one: np.void) -> float:
-    return (
-        size(at - one["expected"])
-        if size(at - one["expected"]) < size(at - one["centre"])
-        else size(at - one["centre"])
-    )
+    expected, found = size(at - one["expected"]), size(at - one["centre"])
+    return expected if expected < found else found
 
 
 @inner
@@ -68,26 +69,32 @@ def _meet(ending: np.void, starting: np.void) -> bool:
 
 @inner
 def confirmed(streaks: Stretch, tracks: Tracks) -> Array:
-    """Each frame links its own window. A streak stands if a neighbour agrees with it, a prediction if it leads on."""
+    """Each frame links its own window, so a streak has to be borne out by its neighbours.
+
+    A detected one needs any link, a recovered one has to lead to a detected one, and a prediction to a streak each way.
+    """
     standing = np.empty(len(streaks.found), np.bool_)
     for node, one in enumerate(streaks.found):
+        wanted = PREDICTED if one["stage"] == PREDICTED else DETECTOR + 1
+        back = _leads_on(streaks, tracks.previous, node, streaks.first, wanted)
+        onward = _leads_on(streaks, tracks.following, node, streaks.last, wanted)
+        linked = tracks.previous[node] != NONE or tracks.following[node] != NONE
         if one["stage"] == PREDICTED:
-            back = _leads_on(streaks, tracks.previous, node, streaks.first)
-            standing[node] = back and _leads_on(streaks, tracks.following, node, streaks.last)
+            standing[node] = back and onward
         else:
-            standing[node] = tracks.previous[node] != NONE or tracks.following[node] != NONE
+            standing[node] = linked and (one["stage"] == DETECTOR or back or onward)
     return standing
 
 
 @inner
-def _leads_on(streaks: Stretch, onward: Array, node: int, end: int) -> bool:
-    """To a streak that is seen, or further than is looked."""
+def _leads_on(streaks: Stretch, onward: Array, node: int, end: int, under: int) -> bool:
+    """To a streak of a stage `under` that, or further than is looked."""
     for _ in range(_LOOKED):
         if streaks.steps[node] == end:
             break
         node = onward[node]
         if node == NONE:
             return False
-        if streaks.found[node]["stage"] != PREDICTED:
+        if streaks.found[node]["stage"] < under:
             break
     return True

@@ -14,7 +14,7 @@ from ..model.objects import EVEN_TIMES, IN_VIEW, FastObject, Stage, times_with_c
 from ..model.settings import Settings
 from ..scene.timeline import in_centre, period
 from .assembly import NONE, Tracks, members
-from .consensus import PREDICTED, confirmed, joined
+from .consensus import DETECTOR, PREDICTED, confirmed, joined
 from .kinematics import Motion, motion_at_zero, smoothed_place
 from .streaks import Streak
 from .stretch import Stretch, at_step, gather, size
@@ -32,7 +32,6 @@ _LONG = 1.5  # half its length in radii, from which a clean streak can only err 
 _EXACT = 0.5  # pixels; a centre known better than this is not smoothed along its track
 # Slope and offset from a track's log odds to true ones, fitted to the labelled rallies: the networks are too sure.
 _TEMPERED = 0.7, 0.25
-_DETECTOR = int(Stage.DETECTOR)
 _SETTLED = np.dtype(
     [
         *Shape.__annotations__.items(),
@@ -119,7 +118,7 @@ def _end_error(one: np.void) -> float:
     length, radius = 2 * size(one["half"]), one["radius"]
     unknown = (1 - one["quality"]) * (0.3 * length + radius) + 0.3 * radius**2 / (length + radius)
     # A recovered streak that fits poorly is in front of a player, and may have been pulled onto them.
-    pulled = 2 * (length + radius) if one["stage"] != _DETECTOR and one["quality"] < _CLEAN_FIT else 0.0
+    pulled = 2 * (length + radius) if one["stage"] != DETECTOR and one["quality"] < _CLEAN_FIT else 0.0
     return math.sqrt(one["end_error"] ** 2 + unknown**2 + pulled**2 + 0.2**2)
 
 

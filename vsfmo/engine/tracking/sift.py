@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
-from ..model.objects import Stage
 from .assembly import members
-from .consensus import PREDICTED, joined
+from .consensus import DETECTOR, PREDICTED, joined
 from .settle import STEPS
-from .stretch import Stretch, at_step, gather, size
+from .stretch import Stretch, at_step, gather, size, velocity
 
 
 class Tuning(NamedTuple):
@@ -38,7 +37,6 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
-_DETECTOR = int(Stage.DETECTOR)
 _BLUR = 1.6  # pixels of radius that even a point has
 
 
@@ -55,7 +53,7 @@ def sifted(table: Array, around: Array, doubt: float, in_play: bool) -> Array:
         judged, seen, sure = chain.copy(), 0, own["odds"] >= TUNING.sure
         for member in chain:
             judged[seen] = member
-            seen += streaks.found[member]["stage"] == _DETECTOR
+            seen += streaks.found[member]["stage"] == DETECTOR
         judged[0] = judged[0] if seen else node
         judged = judged[: max(seen, 1)]
         # Deep in a gap there is no fit to judge. It stands or falls with the streaks at the gap's ends.
@@ -94,18 +92,28 @@ def _median(values: Array) -> float:
 
 
 @inner
+def _speeds(streaks: Stretch, chain: Array) -> tuple[float, float]:
+    """The medians in the picture and against the scene."""
+    moves = np.full((2, max(len(chain) - 1, 1)), 2 * size(streaks.found[chain[0]]["half"]))
+    for index in range(len(chain) - 1):
+        earlier, later = chain[index], chain[index + 1]
+        shown = streaks.found[later]["centre"] - streaks.found[earlier]["centre"]
+        moves[0, index] = size(shown) / (streaks.steps[later] - streaks.steps[earlier])
+        moves[1, index] = size(velocity(streaks, earlier, later))
+    return _median(moves[0]), _median(moves[1])
+
+
+@inner
 def _bias(streaks: Stretch, chain: Array, seen: Array) -> float:
-    measures, moves = np.empty((4, len(seen))), np.empty((2, max(len(chain) - 1, 1)))
+    measures = np.empty((4, len(seen)))
     for index, node in enumerate(seen):
         one = streaks.found[node]
         measures[0, index], measures[1, index] = one["quality"], one["strength"]
         measures[2, index], measures[3, index] = size(one["half"]) / one["radius"], one["radius"]
-    moves[0, 0] = moves[1, 0] = 2 * size(streaks.found[chain[0]]["half"])
-    for index in range(len(chain) - 1):
-        moves[0, index] = size(streaks.found[chain[index + 1]]["centre"] - streaks.found[chain[index]]["centre"])
-        moves[1, index] = size(streaks.places[chain[index + 1]] - streaks.places[chain[index]])
     radius, bonus = math.hypot(_median(measures[3]), _BLUR), TUNING.bonus
-    in_picture, in_scene = _median(moves[0]) / radius, _median(moves[1]) / radius
+    # What is recovered beside a graphic is another part of it.
+    in_picture, in_scene = _speeds(streaks, seen if len(seen) > 1 else chain)[0], _speeds(streaks, chain)[1]
+    in_picture, in_scene = in_picture / radius, in_scene / radius
     for index, (low, high) in enumerate(TUNING.clean):
         bonus *= min(max((_median(measures[index]) - low) / (high - low), 0.0), 1.0)
     poor = max(TUNING.poor - _median(measures[0]), 0.0) * min(max(TUNING.slow - in_scene, 0.0), 1.0)

@@ -81,7 +81,7 @@ def balls_through(stretch: Stretch, links: Array, settings: Settings, corner: co
         for start, end, odds, standing in parts.tolist()
     ]
     found.sort(key=lambda track: -track.standing)
-    return [track for index, track in enumerate(found) if not _is_shadow(track, found[:index])]
+    return [track for index, track in enumerate(found) if not _is_shadow(track, found[:index] + found[index+1:])]
 
 
 def _is_shadow(track: Track, better: list[Track]) -> bool:
@@ -102,6 +102,7 @@ def _is_shadow(track: Track, better: list[Track]) -> bool:
             np.abs(a - b).sum() < _IN_STEP * np.abs(b).sum() for a, b in ((under.real, above.real), (under, above))
         )
         in_step = len(own) > 2 and (on_floor or on_wall)
+        if not shady(ball) and ball.odds > track.odds + 6 and track.odds < 4: return True
         if in_step and (not shady(ball) or depth(track) < _FAINTER * depth(ball)):
             return True
     return False
