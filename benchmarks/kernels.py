@@ -15,7 +15,8 @@ from skimage.morphology import skeletonize
 
 from vsfmo.engine.appearance import deblur
 from vsfmo.engine.fitting.crop import Crop
-from vsfmo.engine.fitting.fit import Shape, fit_streak
+from vsfmo.engine.fitting.fit import FREE, fit_streak
+from vsfmo.engine.fitting.shape import Shape
 from vsfmo.engine.interpolation.matching import match, pyramid
 from vsfmo.engine.model.formation import blur_operator, matte
 from vsfmo.engine.model.network import packed, run
@@ -83,7 +84,7 @@ def levenberg_marquardt() -> Pair:
         first = [26, 11, 12, 0.1, 0.1, 0.1, 5, 1, 0.6, 0.6, 0.6]
         return optimize.least_squares(residual, first, method="lm", diff_step=1e-2, xtol=1e-3, ftol=1e-3)
 
-    return lambda: fit_streak(crop, start), library
+    return lambda: fit_streak(crop, start, FREE, False), library
 
 
 def network() -> Pair:

@@ -16,7 +16,8 @@ from vsfmo.engine.tracking.assembly import NONE, Tracks, complete_tracks, member
 from vsfmo.engine.tracking.evidence import evidence_table
 from vsfmo.engine.tracking.gaps import SIDE, gap_table
 from vsfmo.engine.tracking.stretch import Stretch, placed
-from vsfmo.engine.tracking.verdict import gap_path, longest_gap
+from vsfmo.engine.tracking.track import gap_path
+from vsfmo.engine.tracking.verdict import longest_gap
 from vsfmo.simulation.balls import Array
 
 from .flights import Random

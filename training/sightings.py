@@ -12,7 +12,7 @@ import numpy as np
 
 from vsfmo.engine.model.settings import Settings
 from vsfmo.engine.scene.camera import Camera
-from vsfmo.engine.tracking.stretch import linkable
+from vsfmo.engine.search.candidates import linkable
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.stages.masks import Mask
 from vsfmo.nodes.stages.search import REACH, camera_in, candidates, found_in
@@ -44,7 +44,7 @@ class Sightings(NamedTuple):
 def store(job: tuple[Take | Version, Path]) -> None:
     subject, out = job
     clip, truth = subject.open()
-    stage = candidates(clip, sketches(clip, 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height))
+    stage = candidates(sketches(clip, 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height))
     real = isinstance(subject, Version)
     corner = Geometry(clip.width, clip.height).corner
     seen = Sightings([], [], [], truth.balls, corner, real, subject.unseen)

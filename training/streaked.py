@@ -5,7 +5,6 @@ Streaks are drawn over the moving parts of real clips, as a camera stores them, 
 
 import sys
 import tempfile
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,12 +18,12 @@ from vsfmo.engine.model.affine import IDENTITY, Affine
 from vsfmo.engine.model.formation import matte
 from vsfmo.engine.model.objects import EVEN_TIMES, FastObject, Sweep
 from vsfmo.engine.model.picture import STEADY
-from vsfmo.engine.scene.camera import warp
-from vsfmo.engine.scene.plate import Neighbour
-from vsfmo.engine.scene.timeline import View, views
+from vsfmo.engine.scene.reel import Neighbours
+from vsfmo.engine.scene.sketch import warp
+from vsfmo.engine.scene.timeline import View, as_rows, views
 from vsfmo.engine.slow_motion.erase import footprint, places
 from vsfmo.engine.slow_motion.mending import Guesses
-from vsfmo.nodes.host.planes import picture_of
+from vsfmo.nodes.host.planes import encoding_of, picture_of, reel_from
 from vsfmo.nodes.stages.surroundings import camera_reader
 from vsfmo.simulation.balls import Array
 from vsfmo.simulation.video import write_video
@@ -122,17 +121,12 @@ def _examples(random: Random, clip: vs.VideoNode, n: int) -> list[Example]:
 
 
 def _rows(random: Random, example: Example, frames: list[vs.VideoFrame]) -> list[tuple[Array, Array, Array]]:
-    steps = [step for step in sorted(range(-STEPS, STEPS + 1), key=abs) if step]
+    steps = range(-STEPS, STEPS + 1)
     if random.random() < 0.12:  # at the end of a shot
-        steps = [step for step in steps if step > 0][: random.integers(STEPS + 1)]
-    neighbours = [
-        Neighbour(
-            partial(picture_of, frames[STEPS + step]),
-            View(0, step, IDENTITY, STEADY),
-            partial(list, [footprint(example.fits[STEPS + step])]),
-        )
-        for step in steps
-    ]
+        steps = range(random.integers(STEPS + 1) + 1)
+    around = as_rows({step: View(STEPS + step, step, IDENTITY, STEADY) for step in steps})
+    neighbours = Neighbours(reel_from(frames, around), encoding_of(frames[STEPS]), frames)
+    neighbours = neighbours.avoiding((step, step, footprint(example.fits[STEPS + step])) for step in steps)
     source, rows = picture_of(frames[STEPS]), []
     for patch, cover, found in places(source, [example.fits[STEPS]], neighbours):
         if isinstance(found, Guesses):

@@ -8,16 +8,16 @@ from vsfmo.engine.model.affine import IDENTITY
 from vsfmo.engine.model.jit import frozen
 from vsfmo.engine.model.picture import STEADY
 from vsfmo.engine.scene.sketch import sketch_shape
-from vsfmo.engine.scene.timeline import View
 from vsfmo.engine.search import boxes
 from vsfmo.engine.search.candidates import propose
-from vsfmo.engine.search.difference import compare
+from vsfmo.engine.search.difference import EVERYWHERE, compare, register
 
 SIZES = [(2, 2), (130, 33), (384, 216), (641, 359), (1100, 90)]
 
 
 def compared(current, others):
-    return compare(frozen(current), [View(0, 0, IDENTITY, STEADY)] * 4, [frozen(other) for other in others])
+    at_rest = [*IDENTITY, *STEADY, 0, 0]
+    return compare(register(frozen(current), [at_rest] * 4, [frozen(other) for other in others]), EVERYWHERE)
 
 
 @pytest.mark.parametrize("size", SIZES)

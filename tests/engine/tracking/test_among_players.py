@@ -8,14 +8,13 @@ import pytest
 from support import BALL, HEIGHT, WIDTH, centre_errors, clip_from, clip_of, found_in, images_of, scene, without_balls
 
 import vsfmo
-from vsfmo.engine.fitting.likelihood import SMOOTH
+from vsfmo.engine.fitting.shape import SMOOTH
 from vsfmo.engine.model.color import encoding
 from vsfmo.engine.model.jit import frozen
 from vsfmo.engine.model.settings import Settings
 from vsfmo.engine.scene.camera import Camera
-from vsfmo.engine.scene.timeline import view_rows
 from vsfmo.engine.tracking.settle import settle
-from vsfmo.engine.tracking.streaks import FITTED, Streak, turning
+from vsfmo.engine.tracking.streaks import FITTED, STREAK, Streak, join_legs
 from vsfmo.simulation.balls import Ball, dropped, line, panels
 from vsfmo.simulation.clutter import Crowd, Glints, Prop, flakes, logo
 from vsfmo.simulation.players import Player, Vehicle
@@ -134,8 +133,7 @@ def test_flights_that_meet_between_two_frames_are_one_track(leaves, joined):
     table = np.zeros(6, FITTED)
     table["camera"], table["count"] = np.frombuffer(Camera().row), 1
     table["records"][:, 0] = flight(215 + 100j, 30, (-3, -2, -1)) + flight(start + leaves / 2, leaves, (0, 1, 2))
-    around = view_rows(frozen(table)["camera"], 3, 4, 4)
-    (found,) = settle(table, around, Settings(), encoding("yuv", 8), complex(*WIDE))
+    (found,) = settle(frozen(table), 3, Settings(), encoding("yuv", 8), complex(*WIDE))
     assert found.link == (0 if joined else None)
 
 
@@ -210,6 +208,11 @@ def test_faint_long_streak_is_found_beside_a_crowd_of_specks():
 def test_ball_that_hides_for_a_moment_makes_no_repeat(end):
     one = scene(Ball(line(20 + 100j, 30 + 2j), 5), posts=((150, end),), noise=0)
     assert not any(frame.props["FmoRepeat"] for frame in vsfmo.CameraMotion(clip_of(one)).frames())
+
+
+def turning(*legs):
+    streaks = np.array([*legs], STREAK)
+    return Streak(*streaks[0].tolist()) if join_legs(streaks, 0, 1, 0) else None
 
 
 def test_bounce_that_two_tracks_share_is_one_streak():

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.color import Encoding
 from ..model.jit import Array
 from ..model.objects import FastObject, Model, Surface
-from ..scene.plate import Neighbour
+from ..scene.reel import Neighbours
 from ..tracking.settle import FORGETTING
 from .outline import estimate_outline
 from .sighting import sight
@@ -54,7 +54,7 @@ def _corrected(chain: Chain, turns: dict[int, Turn]) -> tuple[Chain, Array, comp
 
 
 def estimate(
-    frames: dict[int, Neighbour], chain: Chain, model: Model, turns: dict[int, Turn | None], *, keep_color: bool
+    frames: Neighbours, chain: Chain, model: Model, turns: dict[int, Turn | None], *, keep_color: bool
 ) -> FastObject:
     """The object of step 0 with the richest appearance, up to `model`, that its pixels support.
 
@@ -69,7 +69,7 @@ def estimate(
     flat = sight(frames, 0, found, across=round(1.3 * texels_across(found.radius))) if found.visibility.all() else None
     if flat is None:
         return found
-    color = frames[0].picture.encoding.shown(flat.light)
+    color = frames.encoding.shown(flat.light)
     if keep_color and math.dist(found.color, color) > _RECOLORED:
         return found
     found = replace(found, color=color)

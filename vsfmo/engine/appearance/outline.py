@@ -6,7 +6,7 @@ import numpy as np
 from ..model.formation import blur_operator, matte
 from ..model.jit import Array
 from ..model.objects import FastObject, Model, Surface
-from ..scene.plate import Neighbour
+from ..scene.reel import Neighbours
 from .deblur import forward
 from .sighting import Sighting, padded, sight
 from .texture import deblur, opaque, texels_across
@@ -19,7 +19,7 @@ _LEVEL = 0.35  # of the object's contrast: where its outline is drawn
 _ROUND = 0.7  # intersection over union with a disc, from which an outline is a ball's, frayed by noise
 
 
-def estimate_outline(frames: dict[int, Neighbour], found: FastObject, flat: Sighting, misfit: float) -> Surface | None:
+def estimate_outline(frames: Neighbours, found: FastObject, flat: Sighting, misfit: float) -> Surface | None:
     """Deblur the change itself, cut an opaque outline from it, and deblur the colours inside that.
 
     `misfit` is the best that a disc has reached. None when the object is as good as round.
@@ -68,7 +68,7 @@ def _cut_out(contrast: Array) -> Array | None:
     )
 
 
-def _extent(frames: dict[int, Neighbour], found: FastObject, flat: Sighting) -> float | None:
+def _extent(frames: Neighbours, found: FastObject, flat: Sighting) -> float | None:
     """How far from its path the object reaches. None if it runs into other motion."""
     wide = sight(frames, 0, found, across=40, extent=_EXTENTS[-1])
     if wide is None:

@@ -1,7 +1,6 @@
 """What one frame shows of an object beyond its flat colour: the data for every richer appearance."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +10,7 @@ from ..fitting.crop import FROM_OPPONENT, Crop, cut_crop
 from ..model.formation import matte
 from ..model.jit import Array
 from ..model.objects import FastObject, Sweep
-from ..scene.plate import Neighbour
+from ..scene.reel import Neighbours
 
 _RIM_ERROR = 0.03  # radii
 _TINTED = 0.2  # in R'G'B', from the colour of its track; a pattern that turns changes it by less
@@ -59,24 +58,19 @@ def padded(channels: Array) -> Array:
     return out
 
 
-def sight(
-    frames: dict[int, Neighbour], step: int, found: FastObject, *, across: int, extent: float = 1.0
-) -> Sighting | None:
+def sight(frames: Neighbours, step: int, found: FastObject, *, across: int, extent: float = 1.0) -> Sighting | None:
     """Sample the object of frame `step`, with about `across` points over its diameter.
 
     None if it is out of view, or if a player behind it would be taken for its colour and pattern.
     """
     sweep = found.sweep(step)
-    others: Sequence[Neighbour] = [
-        frames[other] for other in sorted(frames, key=lambda other: abs(other - step)) if other != step
-    ]
     reach = found.radius * extent
-    crop = cut_crop(frames[step], others, sweep.path[::2], 1.2 * reach + 2.5, budget=1, max_step=2 * reach / across)
+    crop = cut_crop(frames.reel, step, sweep.path[::2].copy(), 1.2 * reach + 2.5, 1, 2 * reach / across)
     alpha = matte(crop.points, sweep)
     if np.count_nonzero(alpha) < across:
         return None
     color, left = crop.unmixed(alpha)
-    if found.recovered and math.dist(found.color, frames[step].picture.encoding.shown(FROM_OPPONENT @ color)) > _TINTED:
+    if found.recovered and math.dist(found.color, frames.encoding.shown(FROM_OPPONENT @ color)) > _TINTED:
         return None
     residual = padded(left)
     beside = (np.linalg.norm(residual, axis=1) * crop.weight)[alpha == 0]

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.formation import blur_operator
 from ..model.jit import Array
 from ..model.objects import FastObject, Model, Surface
-from ..scene.plate import Neighbour
+from ..scene.reel import Neighbours
 from .deblur import forward, solve, stack, texel_edges
 from .harmonics import costs, spreads, trace
 from .sighting import Sighting, padded, sight
@@ -60,7 +60,7 @@ _STEPS = np.vstack([np.eye(3), -np.eye(3)])
 type Chain = dict[int, FastObject]  # by step, in the coordinates of step 0
 
 
-def search_spin(frames: dict[int, Neighbour], chain: Chain, *, bold: bool) -> Turn | None:
+def search_spin(frames: Neighbours, chain: Chain, *, bold: bool) -> Turn | None:
     """Search from coarse to fine. None when the ball shows no pattern that turns, or no `bold` one."""
     # A quality of exactly 1 has not been measured.
     if bold and TUNING.flat < chain[0].quality < 1:
@@ -97,7 +97,7 @@ def search_spin(frames: dict[int, Neighbour], chain: Chain, *, bold: bool) -> Tu
     return turn if turns else None
 
 
-def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array, light: complex) -> Surface | None:
+def sphere_surface(frames: Neighbours, chain: Chain, spin: Array, light: complex) -> Surface | None:
     """Equation (7) on the sphere, over the frame and its neighbours, which also show the sides that turn into view."""
     side = int(min(max(chain[0].radius, 10), _MAX_SIDE))
     seen = _sightings(frames, chain, [0], side)
@@ -116,7 +116,7 @@ def sphere_surface(frames: dict[int, Neighbour], chain: Chain, spin: Array, ligh
     return Surface(Model.SPIN, opaque(color + change[:, :3]), side, light=light)
 
 
-def _partners(frames: dict[int, Neighbour], chain: Chain) -> list[int]:
+def _partners(frames: Neighbours, chain: Chain) -> list[int]:
     """The two nearest other steps of the same flight. In the frame of a bounce those are the ones after it."""
 
     def kicked(earlier: int) -> bool:
@@ -129,7 +129,7 @@ def _partners(frames: dict[int, Neighbour], chain: Chain) -> list[int]:
     return same[:2] or [step for step in usable if step == 1]
 
 
-def _sightings(frames: dict[int, Neighbour], chain: Chain, steps: list[int], across: int) -> list[Sighting]:
+def _sightings(frames: Neighbours, chain: Chain, steps: list[int], across: int) -> list[Sighting]:
     return [one for step in steps if (one := sight(frames, step, chain[step], across=across))]
 
 

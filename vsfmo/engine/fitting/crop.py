@@ -1,15 +1,15 @@
 """The pixels around a streak with their background, weighted for fitting."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.formation import compose
-from ..model.jit import Array, brief
-from ..model.picture import pixels_near
-from ..scene.plate import Neighbour, read_plate
+from ..model.jit import Array, inner, kernel
+from ..model.picture import centres_near
+from ..model.samples import Light
+from ..scene.plate import read_plate
+from ..scene.reel import Reel, nearest_others, read_frame
 
 # Luminance and two colour differences. Stored chroma is coarse, so it counts for less.
 OPPONENT = np.array([[0.28, 0.6, 0.12], [-0.1, -0.2, 0.3], [0.3, -0.25, -0.05]], np.float32)
@@ -18,8 +18,7 @@ _DOUBT = 0.03  # of the signal range: backgrounds that disagree by this much cou
 _UNSEEN = 0.15  # the weight of a pixel whose background no neighbour shows
 
 
-@dataclass(frozen=True, eq=False)
-class Crop:
+class Crop(NamedTuple):
     points: Array
     image: Array  # (3, n) in the opponent channels of linear light
     background: Array  # (3, n)
@@ -37,26 +36,45 @@ class Crop:
         return self.image - compose(self.background.T, alpha, alpha[:, None] * color).T
 
 
-def cut_crop(
-    own: Neighbour, others: Sequence[Neighbour], path: Array, reach: float, *, budget: int, max_step: float
-) -> Crop:
-    """About `budget` of the pixels within `reach` of `path`, but no more than `max_step` apart."""
-    area = 2 * reach * sum(abs(b - a) for a, b in pairwise(path.tolist())) + np.pi * reach**2
-    step = max(int(min((area / budget) ** 0.5 + 0.3, max_step)), 1)
-    points = pixels_near(own.picture, path, reach, step)
-    plate = read_plate(points, others)
-    return Crop(points, *_weigh(own.read(points), plate.light, plate.spread), step)
+@inner
+def converted(matrix: Array, color: Light) -> Light:
+    """By OPPONENT or FROM_OPPONENT."""
+    a, b, c = color
+    return (
+        matrix[0, 0] * a + matrix[0, 1] * b + matrix[0, 2] * c,
+        matrix[1, 0] * a + matrix[1, 1] * b + matrix[1, 2] * c,
+        matrix[2, 0] * a + matrix[2, 1] * b + matrix[2, 2] * c,
+    )
 
 
-@brief
-def _weigh(seen: Array, behind: Array, spread: Array) -> tuple[Array, Array, Array]:
-    channels, weight = np.zeros((2, 3, len(seen)), np.float32), np.zeros(len(seen), np.float32)
-    image, background = channels[0], channels[1]
-    for i in range(len(seen)):
-        for c in range(3):
-            for k in range(3):
-                image[c, i] += OPPONENT[c, k] * seen[i, k]
-                background[c, i] += OPPONENT[c, k] * behind[i, k]
+@inner
+def in_opponent(light: Array) -> Array:
+    """From (n, 3) to (3, n)."""
+    channels = np.empty((3, len(light)), np.float32)
+    for i in range(len(light)):
+        channels[0, i], channels[1, i], channels[2, i] = converted(OPPONENT, (light[i, 0], light[i, 1], light[i, 2]))
+    return channels
+
+
+@kernel
+def cut_crop(reel: Reel, step: int, path: Array, reach: float, budget: int, sparsest: float) -> Crop:
+    """About `budget` of a frame's pixels within `reach` of `path`, but no further apart than `sparsest`."""
+    area = np.pi * reach**2
+    for k in range(len(path) - 1):
+        area += 2 * reach * abs(path[k + 1] - path[k])
+    apart = max(int(min(np.sqrt(area / budget) + 0.3, sparsest)), 1)
+    points = centres_near(reel.form, path, reach, apart)
+    plate, weight = read_plate(reel, nearest_others(reel, step), points), np.empty(len(points), np.float32)
+    image, background = in_opponent(read_frame(reel, step, points)), in_opponent(plate.light)
+    for i, spread in enumerate(plate.spread):
         slope = 0.5 / np.sqrt(max(0.5 * (image[0, i] + background[0, i]), 0.015))
-        weight[i] = slope * (_UNSEEN if spread[i] == np.inf else 1 / (1 + slope * spread[i] / _DOUBT))
-    return image, background, weight
+        weight[i] = slope * (_UNSEEN if spread == np.inf else 1 / (1 + slope * spread / _DOUBT))
+    return Crop(points, image, background, weight, apart)
+
+
+@inner
+def coordinates_of(crop: Crop) -> tuple[Array, Array]:
+    xs, ys = np.empty(len(crop.points), np.float32), np.empty(len(crop.points), np.float32)
+    for i, point in enumerate(crop.points):
+        xs[i], ys[i] = point.real, point.imag
+    return xs, ys

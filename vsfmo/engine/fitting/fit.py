@@ -1,15 +1,17 @@
 """Fitting the formation model of a ball to a crop: sub-pixel path, radius and colour."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.formation import coordinates
-from ..model.jit import Array
-from ..model.objects import Sweep
-from .crop import FROM_OPPONENT, OPPONENT, Crop
-from .likelihood import FIXED, GEOMETRY, SMOOTH, UNKNOWNS, maximize
+from ..model.jit import inner, kernel
+from ..model.samples import Light
+from .crop import FROM_OPPONENT, OPPONENT, Crop, converted, coordinates_of
+from .likelihood import FIXED, GEOMETRY, UNKNOWNS, maximize
+from .shape import NO_SHAPE, SMOOTH, Shape, resized
 
+# How far a fit may go from its start: in radii for the radius, and in half lengths and radii for the ends.
+FREE = 0.6, 0.4
 _MIN_PATTERN_RADIUS = 6.0  # pixels; around a smaller ball compression rings as widely as a pattern shows
 _SHADE_SLACK = 0.25  # of the contrast, from the middle of a ball to its edge
 UNRESOLVED = 3.5  # pixels; below this radius only the product of area and contrast is measured
@@ -20,43 +22,9 @@ _ROUNDS = (0.22, 0.1, 0.0)  # the softness of each, in radii
 _HEAD_START = 0.12  # radii outside the flat fit, for each round
 
 
-class Shape(NamedTuple):
-    """A streak. With s from -1 to 1 over the exposure, its path is centre + half * s + bend * f(s).
-
-    f is a parabola, or a V with its corner at s = knot. Its mean is 0, so `centre` is the streak's centre of mass.
-    """
-
-    centre: complex
-    half: complex
-    bend: complex
-    radius: float
-    softness: float = 1.0
-    knot: float = SMOOTH
-
-    def at(self, s: Any) -> Any:
-        bow = s * s - 1 / 3 if self.knot == SMOOTH else abs(s - self.knot) - (1 + self.knot**2) / 2
-        return self.centre + self.half * s + self.bend * bow
-
-    def sweep(self, margin: float = 0.0) -> Sweep:
-        s = np.array([-1.0, 0.0 if self.knot == SMOOTH else self.knot, 1.0])
-        return Sweep(self.at(s), s, self.radius + margin, self.softness)
-
-    @property
-    def length(self) -> float:
-        if self.knot == SMOOTH:
-            return abs(self.half + self.bend) + abs(self.half - self.bend)
-        return abs(self.half - self.bend) * (1 + self.knot) + abs(self.half + self.bend) * (1 - self.knot)
-
-
-def cornered(corner: complex, coming: complex, going: complex, knot: float, radius: float) -> Shape:
-    """A V. Its legs' velocities are for each unit of s."""
-    half, bend = (going + coming) / 2, (going - coming) / 2
-    return Shape(corner - half * knot + bend * (1 + knot**2) / 2, half, bend, radius, 1.0, knot)
-
-
 class Fit(NamedTuple):
     shape: Shape
-    light: Array  # the ball's colour in linear RGB
+    light: Light  # the ball's colour in linear RGB
     quality: float  # share of the change under the streak that the model explains, noise aside
     strength: float  # the streak's signal over the noise
     end_error: float  # expected error of each end along the path, in pixels
@@ -64,57 +32,72 @@ class Fit(NamedTuple):
     pattern: float  # how far the ball departs from its mean colour, in linear light
 
 
-def fit_streak(
-    crop: Crop, start: Shape, *, radius_slack: float = 0.6, path_slack: float = 0.4, patterned: bool = False
-) -> Fit:
+NO_FIT = Fit(NO_SHAPE, (0.0, 0.0, 0.0), 0.0, 0.0, 0.0, np.nan, 0.0)
+
+
+@inner
+def is_fit(fit: Fit) -> bool:
+    # With fast maths, `isfinite` is always true.
+    return abs(fit.loss + fit.shape.centre.real + fit.shape.centre.imag + fit.strength) < np.inf
+
+
+@inner
+def revised(fit: Fit, shape: Shape, quality: float, end_error: float) -> Fit:
+    return Fit(shape, fit.light, quality, fit.strength, end_error, fit.loss, fit.pattern)
+
+
+@kernel
+def fit_streak(crop: Crop, start: Shape, freedom: tuple[float, float], patterned: bool) -> Fit:
     """Minimize equation (6) over everything, with a robust norm. Weak priors hold what the pixels do not show."""
     size, corner = abs(start.half) + start.radius, start.knot != SMOOTH
-    unknowns = np.zeros(UNKNOWNS)
-    unknowns[:6] = np.array(start[:3], np.complex128).view(np.float64)
-    unknowns[6:9] = start.radius, max(start.softness, 0.5 * crop.step), start.knot
+    unknowns, slack = np.zeros(UNKNOWNS), np.empty(GEOMETRY)
     bend = 0.15 * size if corner else 0.03 * abs(start.half) + 0.5 * abs(start.bend) + 0.05
-    softness = FIXED if patterned else 0.1 + 0.03 * start.radius
-    knot, shade = (
-        (0.2, FIXED)
-        if corner
-        else (FIXED, _SHADE_SLACK if start.radius >= _MIN_PATTERN_RADIUS and not patterned else FIXED)
-    )
-    half = path_slack * size
-    slack = np.array([size, size, half, half, bend, bend, radius_slack * start.radius, softness, knot, shade])
-    measures = maximize(
-        *coordinates(crop.points),
-        crop.image,
-        crop.background,
-        crop.weight,
-        unknowns,
-        slack,
-        0.45 * crop.step,
-        patterned,
-    )
-    x, y, half_x, half_y, bend_x, bend_y, radius, softness, knot = unknowns[:9].tolist()
-    shape = Shape(complex(x, y), complex(half_x, half_y), complex(bend_x, bend_y), radius, softness, knot)
-    light = FROM_OPPONENT @ unknowns[GEOMETRY:]
-    if radius < UNRESOLVED and unknowns[GEOMETRY] > 1:
+    for index, (value, own) in enumerate(((start.centre, size), (start.half, freedom[1] * size), (start.bend, bend))):
+        unknowns[2 * index], unknowns[2 * index + 1] = value.real, value.imag
+        slack[2 * index] = slack[2 * index + 1] = own
+    unknowns[6], unknowns[7], unknowns[8] = start.radius, max(start.softness, 0.5 * crop.step), start.knot
+    slack[6], slack[7] = freedom[0] * start.radius, FIXED if patterned else 0.1 + 0.03 * start.radius
+    shaded = start.radius >= _MIN_PATTERN_RADIUS and not (patterned or corner)
+    slack[8], slack[9] = 0.2 if corner else FIXED, _SHADE_SLACK if shaded else FIXED
+    xs, ys = coordinates_of(crop)
+    measures = maximize(xs, ys, crop.image, crop.background, crop.weight, unknowns, slack, 0.45 * crop.step, patterned)
+    x, y, half_x, half_y, bend_x, bend_y, radius, softness, knot, _, luma, blue, red = unknowns
+    if radius < UNRESOLVED and luma > 1:
         # No ball is brighter than white, so this one is larger than it seems.
-        behind = crop.background.mean(axis=1).clip(max=0.7)
-        excess = (unknowns[GEOMETRY] - behind[0]) / (1 - behind[0])
-        shape = shape._replace(radius=min(radius * excess**0.5, UNRESOLVED))
-        light = FROM_OPPONENT @ (behind + (unknowns[GEOMETRY:] - behind) / excess)
-    return Fit(shape, light, *measures)
+        a, b, c = _mean_behind(crop, 0), _mean_behind(crop, 1), _mean_behind(crop, 2)
+        excess = (luma - a) / (1 - a)
+        radius = min(radius * np.sqrt(excess), UNRESOLVED)
+        luma, blue, red = 1.0, b + (blue - b) / excess, c + (red - c) / excess
+    shape = Shape(complex(x, y), complex(half_x, half_y), complex(bend_x, bend_y), radius, softness, knot)
+    return Fit(shape, converted(FROM_OPPONENT, (luma, blue, red)), *measures)
 
 
+@inner
+def _mean_behind(crop: Crop, channel: int) -> float:
+    total = 0.0
+    for value in crop.background[channel]:
+        total += value
+    return min(total / len(crop.points), 0.7)
+
+
+@kernel
 def outline_rounds(fit: Fit, crop: Crop) -> int:
     """How many rounds of `fit_outline` a flat fit calls for: it clings to a ball's lit side or brightest panel."""
-    if fit.shape.radius < _MIN_PATTERN_RADIUS or fit.strength < _MIN_PATTERN_STRENGTH:
+    if not is_fit(fit) or fit.shape.radius < _MIN_PATTERN_RADIUS or fit.strength < _MIN_PATTERN_STRENGTH:
         return 0
-    pattern = fit.pattern / np.sqrt(np.mean(((OPPONENT @ fit.light)[:, None] - crop.background) ** 2) * 3)
+    contrast = 0.0
+    for channel, color in enumerate(converted(OPPONENT, fit.light)):
+        for behind in crop.background[channel]:
+            contrast += (color - behind) ** 2
+    pattern = fit.pattern / np.sqrt(contrast / len(crop.points))
     return len(_ROUNDS) if pattern > _PATTERNED or fit.quality < _PATTERN_QUALITY else int(pattern > _SHADED)
 
 
+@kernel
 def fit_outline(crop: Crop, start: Shape, rounds: int) -> Fit:
     """Fit a ball by its outline, closing in from outside with an edge that gets sharper each round."""
-    shape = start._replace(radius=start.radius * (1 + _HEAD_START * rounds))
-    for softness in _ROUNDS[-rounds:]:
-        fit = fit_streak(crop, shape._replace(softness=max(softness * shape.radius, 1.0)), patterned=True)
+    fit, shape = NO_FIT, resized(start, start.radius * (1 + _HEAD_START * rounds), start.softness)
+    for index in range(len(_ROUNDS) - rounds, len(_ROUNDS)):
+        fit = fit_streak(crop, resized(shape, shape.radius, max(_ROUNDS[index] * shape.radius, 1.0)), FREE, True)
         shape = fit.shape
-    return fit._replace(shape=shape._replace(softness=min(shape.softness, start.softness)))
+    return revised(fit, resized(shape, shape.radius, min(shape.softness, start.softness)), fit.quality, fit.end_error)

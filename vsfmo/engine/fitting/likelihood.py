@@ -9,9 +9,9 @@ SciPy's `least_squares` takes 35 times as long on one streak, with the same matt
 import numpy as np
 
 from ..model.formation import fill_matte
-from ..model.jit import Array, inner, kernel
+from ..model.jit import Array, inner
+from .shape import SMOOTH
 
-SMOOTH = 2.0  # a knot outside the exposure: the path has no corner
 GEOMETRY, UNKNOWNS = 10, 13  # centre, half, bend, radius, softness, knot and shade; then three of colour
 FIXED = 1e-3  # a slack that holds an unknown where it is
 NOISE_FLOOR = 0.004  # of the signal range: one 8-bit level
@@ -147,7 +147,7 @@ def _normal_equations(
     return matrix, pull
 
 
-@kernel
+@inner
 def maximize(
     xs: Array,
     ys: Array,

@@ -10,8 +10,7 @@ from ..model.affine import IDENTITY, Affine
 from ..model.jit import Array, frozen, kernel
 from ..model.lanes import gap, plus
 from ..model.picture import Picture
-from ..scene.camera import halve
-from ..scene.sketch import sketch_planes
+from ..scene.sketch import halve, sketch_planes
 
 type Box = tuple[int, int, int, int]  # left, top, right and bottom
 

@@ -2,12 +2,13 @@
 
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -40,20 +41,36 @@ def _listen() -> None:
     event.register("numba:compile", _CompileNotice())
 
 
-def _compiled(function: Callable[..., Any], **more: Any) -> Any:
+def _compiled(kind: type, function: Callable[..., Any], **more: Any) -> Any:
     _listen()
     options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return numba.njit(pipeline_class=SealingCompiler, **options, **more)(function)
+    compiled = numba.njit(pipeline_class=SealingCompiler, **options, **more)(function)
+    compiled.__class__ = kind
+    return compiled
+
+
+class _Helper(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """numba would compile it once more for each whole number or truth value that is written in a call."""
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+class _Kernel(CPUDispatcher):
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """What another kernel calls: a helper, which costs far less to compile."""
+        self._helper = inner(self.py_func)  # a type holds only a weak reference
+        return numba.typeof(self._helper)
 
 
 def _cached(function: Callable[..., Any], *, nogil: bool) -> Any:
     # The cache's file is named after this.
     function.__qualname__ += "_" + digest_of(Path(function.__code__.co_filename))
     try:
-        return _compiled(function, nogil=nogil, cache=True)
+        return _compiled(_Kernel, function, nogil=nogil, cache=True)
     except RuntimeError:
         # Neither the install nor the user's cache folder can be written, so every run compiles.
-        return _compiled(function, nogil=nogil)
+        return _compiled(_Kernel, function, nogil=nogil)
 
 
 def kernel[F: Callable[..., Any]](function: F) -> F:
@@ -68,7 +85,12 @@ def brief[F: Callable[..., Any]](function: F) -> F:
 
 def inner[F: Callable[..., Any]](function: F) -> F:
     """A part of kernels that Python must never call. Without a Python entry point it compiles sooner."""
-    return cast(F, _compiled(function, no_cpython_wrapper=True))
+    return cast(F, _compiled(_Helper, function, no_cpython_wrapper=True))
+
+
+def inlined[F: Callable[..., Any]](function: F) -> F:
+    """An `inner` that is written out in its callers, because numba cannot return a tuple that holds a record."""
+    return cast(F, _compiled(_Helper, function, no_cpython_wrapper=True, inline="always"))
 
 
 def frozen(array: Array) -> Array:

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from .jit import Array, inner
+from .jit import Array, inner, read_only
 
 LANES = 32
 _VECTOR = ir.VectorType(ir.IntType(8), LANES)
@@ -97,6 +97,17 @@ def load_halved(typing: Any, array: Any, upper: Any, lower: Any) -> Any:
         return builder.trunc(builder.lshr(total, pairs(2)), _VECTOR)
 
     return (_BYTES(array, types.int64, types.int64), generate) if array.layout == "C" else None
+
+
+@inner
+def halved(image: Array) -> Array:
+    """Of one that comes from `blank`, or has rows that are a multiple of twice LANES long, as a sketch has."""
+    rows, columns = image.shape[0] // 2, image.shape[1] // 2
+    out, pitch = blank(max(rows, 1), max(columns, 1)), image.shape[1]
+    for y in range(rows):
+        for x in range(0, columns, LANES):
+            store(out, y * columns + x, load_halved(image, 2 * (y * pitch + x), 2 * (y * pitch + x) + pitch))
+    return read_only(out)
 
 
 @intrinsic

@@ -1,28 +1,43 @@
-"""A numba pipeline in which every kernel calls its own copies of its helpers.
+"""numba pipelines in which every kernel has its own copies of its helpers, optimised once.
 
-numba optimises a helper again inside each caller, and then lets all callers share whichever copy was loaded first. With
-fast maths those copies round differently, so pixels would depend on the order of loading, and on a warm cache.
+numba optimises a helper, makes machine code of it, and does both again inside each caller, so a deep kernel takes
+minutes. It then lets all callers share whichever copy was loaded first. With fast maths those copies round differently,
+so pixels would depend on the order of loading, and on a warm cache. It has no public hook for either.
 """
 
 from typing import Any
 
-from llvmlite.binding import Linkage
+from llvmlite import binding, ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 _MANGLED = "_ZN"  # compiled Python. numba finds its run-time functions by name, so they stay shared.
+_ENVIRONMENT = "_ZN08NumbaEnv"
 
 
 class _SealedLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         super()._optimize_final_module()
         for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr and function.name.startswith(_MANGLED):
-                function.linkage = Linkage.internal
+            if function.linkage == binding.Linkage.linkonce_odr and function.name.startswith(_MANGLED):
+                function.linkage = binding.Linkage.internal
+
+
+class _HelperLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Keep the code for callers, and load only the variables that numba sets."""
+        self._finalized = True
+        variables = self._codegen._create_empty_module(self.name)
+        for variable in self._get_module_for_linking().global_variables:
+            if variable.name.startswith(_ENVIRONMENT):
+                own = ir.GlobalVariable(variables, ir.IntType(8).as_pointer(), variable.name)
+                own.linkage, own.initializer = "common", own.value_type(None)
+        self._final_module = binding.parse_assembly(str(variables))
 
 
 class SealingCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _SealedLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        kind = _HelperLibrary if self.state.flags.no_cpython_wrapper else _SealedLibrary
+        self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         return super().compile_extra(function)

@@ -29,6 +29,9 @@ class Stage(IntEnum):
     LOADED = 4
 
 
+DETECTOR, REDETECTOR, TRACKER, PREDICTED, _ = map(int, Stage)  # as kernels' records hold them
+
+
 class Model(IntEnum):
     """How the object's look is described."""
 

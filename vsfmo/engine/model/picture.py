@@ -5,17 +5,14 @@ aspect, so a ball is round whatever the shape of the stored pixels.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from .affine import IDENTITY, Affine
-from .color import SIGNALS, Encoding
+from .color import Encoding
 from .jit import Array, inner, kernel
-
-type Numbers = tuple[float, ...]
-
-_FIRST_SIGNAL, _SIGNAL_STEP = float(SIGNALS[0]), float(SIGNALS[1] - SIGNALS[0])
+from .samples import HEIGHT, UNMOVED, WIDTH, form_of, read_light
 
 
 class Lighting(NamedTuple):
@@ -71,11 +68,19 @@ class Picture:
         right, bottom = (self.width - 1) * self.aspect + margin, self.height - 1 + margin
         return (x >= -margin) & (x <= right) & (y >= -margin) & (y <= bottom)
 
-    def read(self, points: Array, transform: Affine = IDENTITY, lighting: Lighting = STEADY) -> Array:
-        """Linear RGB (n, 3) at the pixels that `transform` takes the pixel centres `points` to."""
-        planes, encoding = (self.planes * 3)[:3], self.encoding
-        numbers = (*map(float, transform), float(self.aspect), *map(float, lighting))
-        return _read(planes[0], planes[1], planes[2], points, numbers, encoding.to_signal, encoding.curve)
+    @cached_property
+    def form(self) -> np.void:
+        layout = tuple([(*plane.shape[::-1], *plane.strides, plane.itemsize) for plane in self.planes])
+        form: np.void = form_of(layout, self.aspect, self.encoding)
+        return form
+
+    @cached_property
+    def addresses(self) -> Array:
+        return np.array(([plane.ctypes.data for plane in self.planes] * 3)[:3], np.int64)
+
+    def read(self, points: Array) -> Array:
+        """Linear RGB (n, 3) at pixel centres."""
+        return read_light(self.form, self.addresses, UNMOVED, points)
 
     def write(self, points: Array, light: Array) -> None:
         """Set the pixels at `points` to linear RGB `light` (n, 3)."""
@@ -88,69 +93,6 @@ class Picture:
         for index, plane in enumerate(self.planes):
             across, down = self.subsampling if index else (1, 1)
             _blend(plane, across, down, stamp.origins, stamp.alpha, codes[index], self.encoding.top)
-
-
-@kernel
-def _read(
-    first: Array, second: Array, third: Array, points: Array, numbers: Numbers, to_signal: Array, curve: Array
-) -> Array:
-    """`numbers` are the transform, the pixel aspect and the lighting."""
-    values = np.empty((len(points), 3), np.float32)
-    if not _pick(first, second, third, points, numbers, values):
-        _sample(first, first.shape, points, numbers, values[:, 0])
-        _sample(second, first.shape, points, numbers, values[:, 1])
-        _sample(third, first.shape, points, numbers, values[:, 2])
-    _to_light(values, to_signal, curve, numbers[7], numbers[8])
-    return values
-
-
-@inner
-def _pick(first: Array, second: Array, third: Array, points: Array, warp: Numbers, out: Array) -> bool:
-    """`_sample` for a camera at rest, where every point is on a pixel. False if one is not."""
-    if warp[0] != 1 or warp[1] != 0 or warp[2] != 0 or warp[3] != 0 or warp[4] != 1 or warp[5] != 0 or warp[6] != 1:
-        return False
-    height, width = first.shape
-    across, down = width // second.shape[1] >> 1, height // second.shape[0] >> 1  # as shifts
-    for i in range(len(points)):
-        x, y = min(max(int(points[i].real), 0), width - 1), min(max(int(points[i].imag), 0), height - 1)
-        if x != points[i].real or y != points[i].imag or max(across, down) > 2:
-            return False
-        out[i, 0], out[i, 1], out[i, 2] = first[y, x], second[y >> down, x >> across], third[y >> down, x >> across]
-    return True
-
-
-@inner
-def _sample(plane: Array, size: tuple[int, ...], points: Array, warp: Numbers, out: Array) -> None:
-    """Bilinear samples. A pixel takes the chroma of its whole cell, which is what `_blend` can write back."""
-    height, width = plane.shape
-    across, down, aspect = size[1] // width, size[0] // height, warp[6]
-    mid_x, mid_y = (across - 1) / 2, (down - 1) / 2
-    for i in range(len(points)):
-        x, y = points[i].real, points[i].imag
-        if across > 1:
-            x = (np.floor((x / aspect + 0.5) / across) * across + mid_x) * aspect
-        if down > 1:
-            y = np.floor((y + 0.5) / down) * down + mid_y
-        u = min(max(((warp[0] * x + warp[1] * y + warp[2]) / aspect - mid_x) / across, 0.0), width - 1.0)
-        v = min(max((warp[3] * x + warp[4] * y + warp[5] - mid_y) / down, 0.0), height - 1.0)
-        left, top = int(u), int(v)
-        right, bottom = min(left + 1, width - 1), min(top + 1, height - 1)
-        u, v = u - left, v - top
-        upper = plane[top, left] * (1 - u) + plane[top, right] * u
-        lower = plane[bottom, left] * (1 - u) + plane[bottom, right] * u
-        out[i] = upper * (1 - v) + lower * v
-
-
-@inner
-def _to_light(values: Array, to_signal: Array, curve: Array, gain: float, offset: float) -> None:
-    for i in range(len(values)):
-        a, b, c = values[i, 0], values[i, 1], values[i, 2]
-        for k in range(3):
-            signal = gain * (to_signal[k, 0] * a + to_signal[k, 1] * b + to_signal[k, 2] * c + to_signal[k, 3]) + offset
-            place = (signal - _FIRST_SIGNAL) / _SIGNAL_STEP
-            place = min(place, len(curve) - 1.001) if place > 0 else 0.0
-            below = int(place)
-            values[i, k] = curve[below] + (place - below) * (curve[below + 1] - curve[below])
 
 
 @kernel
@@ -196,16 +138,18 @@ def squared_distance(x: float, y: float, start: complex, end: complex) -> float:
 
 def pixels_near(picture: Picture, path: Array, reach: float, step: int = 1) -> Array:
     """Centres of the picture's pixels within `reach` of a polyline, every `step`-th in each direction."""
-    return _pixels_near(
-        np.asarray(path, np.complex128), float(reach), step, picture.aspect, picture.width, picture.height
-    )
+    return centres_near(picture.form, np.asarray(path, np.complex128), float(reach), step)
 
 
 @kernel
-def _pixels_near(path: Array, reach: float, step: int, aspect: float, width: int, height: int) -> Array:
+def centres_near(form: np.void, path: Array, reach: float, step: int) -> Array:
+    """`pixels_near`, for kernels."""
+    width, height, aspect = form["layout"][0, WIDTH], form["layout"][0, HEIGHT], form["aspect"]
     x0, x1, y0, y1 = np.inf, -np.inf, np.inf, -np.inf
     for point in path:
         x0, x1, y0, y1 = min(x0, point.real), max(x1, point.real), min(y0, point.imag), max(y1, point.imag)
+    if not abs(x0 + x1 + y0 + y1 + reach) < np.inf:
+        return np.empty(0, np.complex128)
     left, right = max(int((x0 - reach) / aspect), 0), min(int((x1 + reach) / aspect) + 2, width)
     top, bottom = max(int(y0 - reach), 0), min(int(y1 + reach) + 2, height)
     found = np.empty((max(right - left, 0) // step + 1) * (max(bottom - top, 0) // step + 1), np.complex128)

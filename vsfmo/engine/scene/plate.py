@@ -1,16 +1,15 @@
 """The background behind an object, from registered neighbours in which the object is elsewhere."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, kernel
-from ..model.objects import Sweep
-from ..model.picture import Picture, squared_distance
-from .timeline import View
+from ..model.jit import Array, inner, kernel
+from ..model.objects import PATH_POINTS
+from ..model.picture import squared_distance
+from ..model.samples import contains
+from .reel import Reel, frame_at, read_frame
+from .timeline import in_frame
 
 _WANTED = 3  # clear views of each pixel: enough for a median to drop a player
 _MAX_READS = 7
@@ -18,54 +17,24 @@ _COVERED, _BARELY, _CLEAR = 0, 1, 2
 _TIGHT = 0.68  # of a generous outline: the object itself, which is all that is kept clear of where nothing else is
 
 
-@dataclass(frozen=True, eq=False)
-class Neighbour:
-    """A frame of the window. Most are never read, so the picture and the footprints are made when first needed."""
-
-    load: Callable[[], Picture]
-    view: View
-    footprints: Callable[[], Sequence[Sweep]] = list  # generous outlines of its objects, where `view` starts from
-
-    @cached_property
-    def picture(self) -> Picture:
-        return self.load()
-
-    @cached_property
-    def pieces(self) -> Array:
-        """Rows of start, end and radius."""
-        pieces = [
-            (a, b, sweep.radius + sweep.softness)
-            for sweep in self.footprints()
-            for a, b in pairwise(sweep.path.tolist())
-        ]
-        return np.array(pieces, np.complex128).reshape(-1, 3)
-
-    def avoiding(self, footprints: Callable[[], Sequence[Sweep]]) -> "Neighbour":
-        """The same frame, with other objects in it."""
-        return Neighbour(lambda: self.picture, self.view, footprints)
-
-    def read(self, points: Array) -> Array:
-        return self.picture.read(points, self.view.transform, self.view.lighting)
-
-
-@dataclass(frozen=True, eq=False)
-class Plate:
+class Plate(NamedTuple):
     light: Array  # (n, 3) linear RGB
     spread: Array  # (n) how far the views disagree, in linear light; infinite where there is none
     samples: Array  # (views, n, 3)
     clear: Array  # (views, n) whether a view shows the background there
 
 
-def read_plate(points: Array, neighbours: Sequence[Neighbour]) -> Plate:
-    """Take views in the order given until each point has enough clear ones, and their median."""
-    samples = np.zeros((_MAX_READS, len(points), 3), np.float32)
+@kernel
+def read_plate(reel: Reel, steps: Array, points: Array) -> Plate:
+    """Take views in the order of `steps` until each point has enough clear ones, and their median."""
+    samples = np.empty((_MAX_READS, len(points), 3), np.float32)
     states, count = np.zeros((_MAX_READS, len(points)), np.uint8), 0
-    for neighbour in neighbours:
-        picture = neighbour.picture
-        numbers = (*map(float, neighbour.view.transform), (picture.width - 0.5) * picture.aspect, picture.height - 0.5)
-        useful, complete = _clearance(points, numbers, neighbour.pieces, states, count)
+    for step in steps:
+        useful, complete = _clearance(reel, step, points, states, count)
         if useful:
-            samples[count] = neighbour.read(points)
+            light = read_frame(reel, step, points)
+            for i in range(len(points)):
+                samples[count, i, 0], samples[count, i, 1], samples[count, i, 2] = light[i, 0], light[i, 1], light[i, 2]
             count += 1
             if count == _MAX_READS or complete:
                 break
@@ -73,17 +42,25 @@ def read_plate(points: Array, neighbours: Sequence[Neighbour]) -> Plate:
     return Plate(light, spread, samples[:count], clear)
 
 
-@kernel
-def _clearance(points: Array, numbers: tuple[float, ...], pieces: Array, states: Array, view: int) -> tuple[bool, bool]:
-    """Fill in the view's row of `states`. Returns whether it is worth reading, and whether all points then have enough.
+@inner
+def _pieces(footprints: Array, step: int) -> Array:
+    """Of one frame's footprints: rows of start, end and reach."""
+    pieces, count = np.empty((len(footprints) * PATH_POINTS, 3), np.complex128), 0
+    for one in footprints:
+        for k in range(one["count"] - 1 if one["first"] <= step <= one["last"] else 0):
+            pieces[count, 0], pieces[count, 1], pieces[count, 2] = one["path"][k], one["path"][k + 1], one["reach"]
+            count += 1
+    return pieces[:count]
 
-    `numbers` are the view's transform and the right and bottom edges of its picture.
-    """
+
+@inner
+def _clearance(reel: Reel, step: int, points: Array, states: Array, view: int) -> tuple[bool, bool]:
+    """Fill in the view's row of `states`. Returns whether it is worth reading, and whether all points then have enough."""
+    pieces, transform = _pieces(reel.footprints, step), frame_at(reel, step)["view"]
     needed = helped = lacking = 0
     for i in range(len(points)):
         x, y = points[i].real, points[i].imag
-        u, v = numbers[0] * x + numbers[1] * y + numbers[2], numbers[3] * x + numbers[4] * y + numbers[5]
-        state = _CLEAR if -0.5 <= u <= numbers[6] and -0.5 <= v <= numbers[7] else _COVERED
+        state = _CLEAR if contains(reel.form, in_frame(transform, points[i]), 0.5) else _COVERED
         for k in range(len(pieces)):
             apart, reach = squared_distance(x, y, pieces[k, 0], pieces[k, 1]), pieces[k, 2].real ** 2
             state = min(state, _COVERED if apart < _TIGHT**2 * reach else _BARELY if apart < reach else _CLEAR)
@@ -97,7 +74,7 @@ def _clearance(points: Array, numbers: tuple[float, ...], pieces: Array, states:
     return helped > 0.1 * needed, lacking == 0
 
 
-@kernel
+@inner
 def _median(samples: Array, states: Array) -> tuple[Array, Array, Array]:
     """The view nearest to all the others, averaged with those that agree with it. Unseen points get the mean."""
     views, count = states.shape

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.jit import Array, brief, inner, kernel
+from ..model.jit import Array, brief, inner
 
 REACH = 8  # frames each way that `is_repeat` reads: one cycle of 25 in 30, and the neighbours of that repeat
 LONGEST_RUN = 2  # repeats in a row, as in 24 or 25 in 60; a longer stillness is a scene at rest
@@ -21,12 +21,9 @@ NO_CHANGE = -1.0, -1.0, -1.0  # at a cut, and at the start of the clip
 _NONE = -1
 
 
+@inner
 def measure_change(previous: Array, current: Array) -> tuple[float, float, float]:
-    return _measure(previous.reshape(3, -1), current.reshape(3, -1))
-
-
-@kernel
-def _measure(first: Array, second: Array) -> tuple[float, float, float]:
+    first, second = previous.reshape(3, previous.size // 3), current.reshape(3, current.size // 3)
     peak, energy, total = np.int32(0), np.float32(0), np.float32(0)
     for i in range(first.shape[1]):
         luma = np.int32(abs(np.int32(np.int32(first[0, i]) - np.int32(second[0, i]))))

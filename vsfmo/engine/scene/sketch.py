@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.affine import Affine
 from ..model.color import Encoding, encoding
-from ..model.jit import Array
+from ..model.jit import Array, frozen
 from ..model.picture import Picture
 
 SKETCH_ENCODING = encoding("yuv", 8)
@@ -36,16 +36,18 @@ def _conversion(source: Encoding) -> Array:
 
 def draw_sketch(picture: Picture, out: Array) -> None:
     """Fill `out`, whose shape is `sketch_shape` of the picture."""
-    for plane, target in zip(sketch_planes(picture), out):
-        below, beside = len(target) - len(plane), target.shape[1] - plane.shape[1]
-        cv2.copyMakeBorder(plane, 0, below, 0, beside, cv2.BORDER_REPLICATE, target)
+    columns, rows = (picture.width + 1) // 2, (picture.height + 1) // 2
+    room = out[0] if out.shape[1:] == (rows, columns) else None
+    for plane, target in zip(sketch_planes(picture, room), out):
+        if plane is not room:
+            cv2.copyMakeBorder(plane, 0, len(target) - rows, 0, target.shape[1] - columns, cv2.BORDER_REPLICATE, target)
 
 
-def sketch_planes(picture: Picture) -> list[Array]:
-    """Without padding. Those that need no change are the picture's own."""
+def sketch_planes(picture: Picture, room: Array | None = None) -> list[Array]:
+    """Without padding. Those that need no change are the picture's own, and the first may be put into `room`."""
     columns, rows = (picture.width + 1) // 2, (picture.height + 1) // 2
     conversion = _conversion(picture.encoding)
-    planes = [_halve(plane, columns, rows, picture) for plane in picture.planes]
+    planes = [_halve(plane, columns, rows, picture, own) for plane, own in zip(picture.planes, (room, None, None))]
     if picture.encoding.family == "rgb":
         mixed = cv2.transform(cv2.merge(planes).astype(np.float32), conversion)
         planes, conversion = list(cv2.split(mixed)), np.eye(3, 4)
@@ -56,11 +58,22 @@ def sketch_planes(picture: Picture) -> list[Array]:
     return planes + [np.full((rows, columns), NEUTRAL, np.uint8) for _ in range(3 - len(planes))]
 
 
-def _halve(plane: Array, columns: int, rows: int, picture: Picture) -> Array:
+def _halve(plane: Array, columns: int, rows: int, picture: Picture, room: Array | None) -> Array:
     if plane.shape == (rows, columns):
         return plane
     odd_rows = plane.shape[0] == picture.height and picture.height % 2
     odd_columns = plane.shape[1] == picture.width and picture.width % 2
     if odd_rows or odd_columns:
         plane = cv2.copyMakeBorder(plane, 0, int(odd_rows), 0, int(odd_columns), cv2.BORDER_REPLICATE)
-    return cv2.resize(plane, (columns, rows), interpolation=cv2.INTER_LINEAR)
+    return cv2.resize(plane, (columns, rows), room if plane.dtype == np.uint8 else None, interpolation=cv2.INTER_LINEAR)
+
+
+def halve(image: Array) -> Array:
+    rows, columns = max(image.shape[0] // 2, 1), max(image.shape[1] // 2, 1)
+    return frozen(cv2.resize(image[: 2 * rows, : 2 * columns], (columns, rows), interpolation=cv2.INTER_LINEAR))
+
+
+def warp(image: Array, transform: Affine, out: Array | None = None) -> Array:
+    """The image as seen from the pixels that `transform` starts from."""
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    return cv2.warpAffine(image, transform.matrix, image.shape[::-1], out, flags, cv2.BORDER_REPLICATE)

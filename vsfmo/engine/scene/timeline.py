@@ -30,11 +30,22 @@ def frame_row(*fields: tuple[Any, ...]) -> np.dtype[Any]:
     return np.dtype([*used, ("padding", np.uint8, _ROW_MULTIPLE - np.dtype(used).itemsize % _ROW_MULTIPLE)])
 
 
-def twin_of(cameras: Sequence[Camera | None], place: int) -> int:
+@brief
+def twin_in(cameras: Array, place: int) -> int:
     """The first frame of the run of repeats that `place` is in."""
-    while place > 0 and (camera := cameras[place]) and camera.repeat and not camera.cut and cameras[place - 1]:
+    while place > 0 and cameras[place, REPEAT] and not cameras[place, CUT]:
         place -= 1
     return place
+
+
+def twin_of(cameras: Sequence[Camera | None], place: int) -> int:
+    """`twin_in` cameras, which hold None beyond the ends of the clip."""
+    table = _table(cameras[: place + 1])
+    return place + twin_in(table, len(table) - 1) - (len(table) - 1) if cameras[place] else place
+
+
+def _table(cameras: Sequence[Camera | None]) -> Array:
+    return np.frombuffer(b"".join([camera.row for camera in cameras if camera])).reshape(-1, CAMERA_NUMBERS)
 
 
 @brief
@@ -78,6 +89,17 @@ def in_centre(view: Array, point: complex) -> complex:
     return complex(yy * x - xy * y, xx * y - yx * x) * (1 / (xx * yy - xy * yx))
 
 
+@inner
+def in_frame(view: Array, point: complex) -> complex:
+    """The other way."""
+    x, y = point.real, point.imag
+    return complex(view[0] * x + view[1] * y + view[2], view[3] * x + view[4] * y + view[5])
+
+
+def as_rows(around: dict[int, View]) -> Array:
+    return np.array([(*view.transform, *view.lighting, view.place, view.step) for view in around.values()], float)
+
+
 def as_views(rows: Array, shift: int = 0) -> dict[int, View]:
     """By step. `shift` is added to their places."""
     found = {}
@@ -91,21 +113,22 @@ def as_views(rows: Array, shift: int = 0) -> dict[int, View]:
 def views(cameras: Sequence[Camera | None], centre: int, *, steps: int, frames: int | None = None) -> dict[int, View]:
     """`view_rows` of cameras, which hold None beyond the ends of the clip."""
     frames = frames or len(cameras)
-    before = [camera.row for camera in cameras[max(centre - frames, 0) : centre] if camera]
-    after = [camera.row for camera in cameras[centre : centre + frames + 1] if camera]
-    table = np.frombuffer(b"".join(before + after)).reshape(-1, CAMERA_NUMBERS)
-    return as_views(view_rows(table, len(before), steps, frames), centre - len(before))
+    first = max(centre - frames, 0)
+    before, table = (
+        sum(camera is not None for camera in cameras[first:centre]),
+        _table(cameras[first : centre + frames + 1]),
+    )
+    return as_views(view_rows(table, before, steps, frames), centre - before)
 
 
+@brief
 def period(rows: Array) -> float:
-    """`frames_per_step` of rows."""
+    """The mean number of frames from one distinct frame to the next: 1.2 for 25 in 30."""
     return float(rows[-1, PLACE] - rows[0, PLACE]) / (len(rows) - 1) if len(rows) > 1 else 1.0
 
 
 def frames_per_step(around: dict[int, View]) -> float:
-    """The mean number of frames from one distinct frame to the next: 1.2 for 25 in 30."""
-    first, last = around[min(around)], around[max(around)]
-    return (last.place - first.place) / (last.step - first.step) if last.step > first.step else 1.0
+    return period(as_rows(around))
 
 
 def instant(around: dict[int, View], step: int, reach: int) -> float:

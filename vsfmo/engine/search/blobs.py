@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..model.jit import Array, inner
+from ..model.lanes import halved
 from .boxes import ANGLE, AREA_RATIO, BEND, CLUTTER, COLUMNS, LENGTH, LEVEL, PEAK, RADIUS, SALIENCE, STROKE, X, Y
-from .pyramid import halved, mean_around, strongest_peaks
+from .pyramid import mean_around, strongest_peaks
 from .stroke_test import measure_stroke
 
 MAX_BLOBS = 70  # a frame, the most salient first: the cap that keeps confetti and noise affordable

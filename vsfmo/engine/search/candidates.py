@@ -1,6 +1,7 @@
 """Scored candidate streaks in one frame."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from ..model.settings import Settings
 from ..scene.sketch import SKETCH_ENCODING
 from . import boxes as b
 from .blobs import MAX_BLOBS, find_blobs
-from .difference import Comparison
-from .patches import Sketches, measure_colors, pixel
+from .difference import Registered, compare
+from .patches import measure_colors, pixel
 from .score import glance, glance_networks, look, look_networks
 from .spots import MAX_SPOTS, find_spots
 
@@ -38,24 +39,26 @@ _WRONG_COLOR = 22.0  # log odds lost by a streak that the wanted colour cannot h
 _COLOR_SLACK = 28.0  # codes of chroma that a named colour may be off by
 _WORTH_A_LOOK, _LIKELY = -6.5, -1.0  # log odds at a glance
 _USUAL_LOOKS, MOST_CANDIDATES = 12, 36  # only likely boxes get the looks beyond the usual ones
+MOST_LINKED, WEAKEST = 32, -5.0  # a frame, and log odds; a weaker candidate is left to the re-detector
 _SAME_BOX, _SAME_BALL = 0.6, 1.1  # radii within which two boxes are one, before the close look and after it
 _RINGS = ((1.7, 1.5), (3.2, 4.0))  # radii, plus sketch pixels
 
 
-def find_candidates(comparison: Comparison, settings: Settings, *, aspect: float, allowed: Array | None) -> Array:
-    """CANDIDATE rows, best first. `allowed` is non-zero where the sketch may be searched."""
-    maps = comparison.magnitude, comparison.change
-    if allowed is not None:
-        maps = frozen(maps[0] * (allowed > 0)), frozen(maps[1] * (allowed > 0))
-    radii = 0.0, np.inf
-    if settings.radius is not None:
-        smallest, largest = settings.radius
+class Search(NamedTuple):
+    """What is the same for every frame of a clip."""
+
+    gain: float
+    radii: tuple[float, float]  # in the sketch
+    color: Array  # the sketch's codes of the ball, or none
+    glance: tuple[Network, Network]
+    look: tuple[Network, Network, Network]
+
+    @staticmethod
+    def of(settings: Settings) -> "Search":
+        smallest, largest = settings.radius or (0.0, np.inf)
         radii = smallest / _RADIUS_SLACK / 2, math.hypot(largest * _RADIUS_SLACK, _SKETCH_BLUR) / 2
-    found = _search(comparison.sketches, *maps, settings.gain, radii, aspect, glance_networks(), look_networks())
-    if settings.color is None:
-        return found
-    found["odds"] -= _WRONG_COLOR * _color_mismatch(found, SKETCH_ENCODING.codes(np.array(settings.color)))
-    return found[np.argsort(-found["odds"], kind="stable")]
+        color = np.empty(0) if settings.color is None else SKETCH_ENCODING.codes(np.array(settings.color))
+        return Search(settings.gain, radii, color, glance_networks(), look_networks())
 
 
 @kernel
@@ -77,29 +80,36 @@ def shortlist(boxes: Array, said: Array, radii: tuple[float, float]) -> Array:
 
 
 @kernel
-def _search(
-    sketches: Sketches,
-    magnitude: Array,
-    change: Array,
-    gain: float,
-    radii: tuple[float, float],
-    aspect: float,
-    first: tuple[Network, Network],
-    second: tuple[Network, Network, Network],
-) -> Array:
-    """One kernel, since each short call would have to wait for the GIL."""
-    boxes = propose(sketches[0], magnitude, change, gain)
-    boxes = shortlist(boxes, glance(sketches, magnitude, boxes, first), radii)
-    said = look(sketches, magnitude, boxes, second)
-    chosen = b.distinct(boxes, _within(boxes, said, radii), -np.inf, len(boxes), _SAME_BALL)
+def find_candidates(registered: Registered, allowed: Array, search: Search, aspect: float, out: np.void) -> None:
+    """Put CANDIDATE records into a frame row, best first. `allowed` is as for `compare`."""
+    sketches, (_, _, _, magnitude, change) = registered.sketches, compare(registered, allowed)
+    boxes = propose(sketches[0], magnitude, change, search.gain)
+    boxes = shortlist(boxes, glance(sketches, magnitude, boxes, search.glance), search.radii)
+    said = look(sketches, magnitude, boxes, search.look)
+    chosen = b.distinct(boxes, _within(boxes, said, search.radii), -np.inf, len(boxes), _SAME_BALL)
     boxes = _rows(boxes, chosen)
-    found, colors = place_boxes(boxes, aspect), measure_colors(sketches, magnitude, boxes)
+    found, colors, records = place_boxes(boxes, aspect), measure_colors(sketches, magnitude, boxes), out["records"]
     for n, one in enumerate(found):
         one["odds"], one["held"] = said[chosen[n], b.ODDS], said[chosen[n], b.HELD]
         for c in range(3):
             one["seen"][c], one["step"][c] = colors[n, 0, c], colors[n, 1, c]
         _look_around(sketches[0][0], change, boxes[n], one)
-    return found
+        one["odds"] -= _WRONG_COLOR * _color_mismatch(one, search.color) if len(search.color) else 0.0
+        place = n
+        while place and records[place - 1]["odds"] < one["odds"]:
+            records[place] = records[place - 1]
+            place -= 1
+        records[place] = one
+    out["proposed"], out["count"] = len(found), len(linkable(records[: len(found)]))
+
+
+@brief
+def linkable(found: Array) -> Array:
+    """The rows of a frame's candidates, which come best first, that tracks are made of."""
+    count = 0
+    while count < min(len(found), MOST_LINKED) and found[count]["odds"] > WEAKEST:
+        count += 1
+    return found[:count]
 
 
 @inner
@@ -143,13 +153,13 @@ def place_boxes(boxes: Array, aspect: float) -> Array:
     return found
 
 
-def _color_mismatch(candidates: Array, wanted: Array) -> Array:
-    """0 where a streak is a mix of its background and the `wanted` codes, rising to 1 where it cannot be."""
-    step = candidates["step"]
-    towards = wanted - (candidates["seen"] - step)
+@inner
+def _color_mismatch(one: np.void, wanted: Array) -> float:
+    """0 if a streak is a mix of its background and the `wanted` codes, rising to 1 where it cannot be."""
+    both = own = reach = 0.0
     # Shade makes a ball darker or lighter than its nominal colour, so luma counts for less.
-    step, towards = step * [0.35, 1, 1], towards * [0.35, 1, 1]
-    reach = np.linalg.norm(towards, axis=1) + 1e-6
-    cosine = (step * towards).sum(axis=1) / (reach * np.linalg.norm(step, axis=1) + 1e-6)
-    angle = np.arccos(np.clip(cosine, -1, 1))
-    return np.clip((angle - 0.25 - 0.5 * np.minimum(_COLOR_SLACK / reach, 1)) / 0.25, 0, 1)
+    for c, weight in enumerate((0.35, 1.0, 1.0)):
+        step, towards = weight * one["step"][c], weight * (wanted[c] - one["seen"][c] + one["step"][c])
+        both, own, reach = both + step * towards, own + step**2, reach + towards**2
+    angle = math.acos(min(max(both / (math.sqrt(own * reach) + 1e-6), -1.0), 1.0))
+    return min(max((angle - 0.25 - 0.5 * min(_COLOR_SLACK / (math.sqrt(reach) + 1e-6), 1.0)) / 0.25, 0.0), 1.0)

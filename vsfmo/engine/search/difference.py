@@ -1,26 +1,37 @@
 """What a frame shows and its neighbours do not: the paper's differential images, kept in grey levels."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ..model.jit import Array, frozen, kernel
+from ..model.affine import Affine
+from ..model.jit import Array, brief, frozen, inner, kernel, read_only
 from ..model.lanes import LANES, above, everywhere, larger, load, minus, plus, shifted_down, smaller, store
-from ..model.picture import STEADY
-from ..scene.camera import warp
-from ..scene.sketch import BLACK, NEUTRAL, SPAN
-from ..scene.timeline import View
+from ..scene.camera import GAIN, OFFSET
+from ..scene.sketch import BLACK, NEUTRAL, SPAN, warp
+from ..scene.timeline import PLACE, STEP, in_frame, view_rows
+from .patches import Sketches
 
 # Steps to the wider background, which shows a ball that overlaps itself in the triple. They are unequal
 # so that a ball going straight up and down is not in the same place in both.
-FAR_BEFORE, FAR_AFTER = 4, 5
+_FAR_BEFORE, _FAR_AFTER = 4, 5
 # Sketch pixels at the worst corner; a smaller shift of each plane is within the allowance for compression.
 _NEGLIGIBLE = 0.3, 0.6, 0.6
+EVERYWHERE = np.empty((0, 0), np.uint8)
+_SHIFT = STEP  # a reference is a view row in the sketch's pixels, which ends with the furthest that it moves one
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+class Registered(NamedTuple):
+    """A sketch (3, h, w), and its near and its far pair of references."""
+
+    sketches: Sketches
+    unmoved: tuple[Array, Array, Array, Array]  # the references as they are
+    bounds: tuple[Array, Array]  # of the far pair's luma
+    moving: bool
+
+
+class Comparison(NamedTuple):
     """Sketches (3, h, w) registered to the current one, and how it differs from them (h, w)."""
 
     current: Array
@@ -30,57 +41,78 @@ class Comparison:
     change: Array  # how far it is from either of the far pair, which even a slow ball is
 
     @property
-    def sketches(self) -> tuple[Array, Array, Array, Array, Array]:
+    def sketches(self) -> Sketches:
         return self.current, *self.near, *self.far
 
 
-def choose_references(around: dict[int, View]) -> list[View]:
-    """Two near and two far views. At the end of a shot both of a pair come from the one side there is."""
-    first, last = min(around), max(around)
-    if last - first < 2:
-        return []
+@brief
+def choose_references(table: Array, centre: int, frames: int, aspect: float, size: complex) -> Array:
+    """Two near and two far ones, from frame rows. At the end of a shot both of a pair come from the one side there is.
+
+    A shot of under three frames has none. `size` is that of the sketch.
+    """
+    around = view_rows(table["camera"], centre, _FAR_AFTER, frames)
+    first, last = int(around[0, STEP]), int(around[-1, STEP])
     near = (-1, 1) if first < 0 < last else (1, 2) if last else (-1, -2)
-    before, after = max(first, -FAR_BEFORE), min(last, FAR_AFTER)
+    before, after = max(first, -_FAR_BEFORE), last
     if before > -2 and after > 2:
         before = after - 2 if after > 3 else 2
     elif after < 2 and before < -2:
         after = before + 1
-    far = (before, after) if before and after else near
-    return [around[step] for step in (*near, *far)]
+    references = np.zeros((4 * (last - first >= 2), around.shape[1]))
+    for own, step in zip(references, near + ((before, after) if before and after else near)):
+        view = around[step - first]
+        origin = in_frame(view, complex(0.5 * aspect, 0.5))
+        own[0], own[1], own[2] = view[0], view[1] / aspect, origin.real / aspect / 2 - 0.25
+        own[3], own[4], own[5] = view[3] * aspect, view[4], origin.imag / 2 - 0.25
+        own[GAIN], own[OFFSET], own[PLACE] = view[GAIN], view[OFFSET], view[PLACE]
+        for corner in (0j, size.real + 0j, size.imag * 1j, size):
+            own[_SHIFT] = max(own[_SHIFT], abs(in_frame(own, corner) - corner))
+    return references
 
 
-def compare(current: Array, references: list[View], sketches: list[Array]) -> Comparison:
-    """Register the four references' sketches, with transforms in sketch pixels, and take the difference."""
-    reaches = [view.transform.reach(*current.shape[:0:-1]) for view in references]
-    a, b, c, d = map(_register, sketches, references, reaches)
-    moving = max(reaches) > _NEGLIGIBLE[1]
+def register(current: Array, references: list[list[float]], sketches: list[Array]) -> Registered:
+    a, b, c, d = map(_register, sketches, references)
+    moving = max(one[_SHIFT] for one in references) > _NEGLIGIBLE[1]
     high, low = c[0], d[0]
     if moving:
         # No affine map registers a real pan over several frames, so the far pair is given a pixel of slack.
         high, low = frozen(cv2.dilate(cv2.max(high, low), None)), frozen(cv2.erode(cv2.min(high, low), None))
-    differences = _standing_out(current, a, b, c, d, high, low, moving)
-    if moving:
-        _drop_fixed_graphics(differences, current, *sketches)
-    return Comparison(current, (a, b), (c, d), *frozen(differences))
+    return Registered((current, a, b, c, d), (sketches[0], sketches[1], sketches[2], sketches[3]), (high, low), moving)
 
 
-def _register(sketch: Array, view: View, reach: float) -> Array:
-    """`reach` is the furthest that the view's transform moves a pixel."""
-    if reach <= _NEGLIGIBLE[0] and view.lighting == STEADY:
+def _register(sketch: Array, reference: list[float]) -> Array:
+    gain, offset, shift = reference[GAIN], reference[OFFSET], reference[_SHIFT]
+    steady = gain == 1 and offset == 0
+    if shift <= _NEGLIGIBLE[0] and steady:
         return sketch
-    out, (gain, offset) = np.empty_like(sketch), view.lighting
+    out = np.empty_like(sketch)
     for index, plane in enumerate(sketch):
-        if reach > _NEGLIGIBLE[index]:
-            warp(plane, view.transform, out[index])
+        if shift > _NEGLIGIBLE[index]:
+            warp(plane, Affine(*reference[:GAIN]), out[index])
         else:
             out[index] = plane
-        if view.lighting != STEADY:
+        if not steady:
             lift = NEUTRAL * (1 - gain) if index else BLACK * (1 - gain) + offset * SPAN
             cv2.addWeighted(out[index], gain, out[index], 0, lift, out[index])
     return frozen(out)
 
 
 @kernel
+def compare(registered: Registered, allowed: Array) -> Comparison:
+    """Where `allowed` is non-zero, or everywhere if it is empty."""
+    current, a, b, c, d = registered.sketches
+    differences = _standing_out(current, a, b, c, d, *registered.bounds, registered.moving)
+    if registered.moving:
+        _drop_fixed_graphics(differences, current, *registered.unmoved)
+    for y in range(len(allowed)):
+        for x in range(allowed.shape[1]):
+            differences[0, y, x] *= allowed[y, x] > 0
+            differences[1, y, x] *= allowed[y, x] > 0
+    return Comparison(current, (a, b), (c, d), read_only(differences[0]), read_only(differences[1]))
+
+
+@inner
 def _standing_out(
     current: Array, a: Array, b: Array, c: Array, d: Array, c_luma: Array, d_luma: Array, moving: bool
 ) -> Array:
@@ -117,7 +149,7 @@ def _standing_out(
     return out
 
 
-@kernel
+@inner
 def _drop_fixed_graphics(differences: Array, current: Array, a: Array, b: Array, c: Array, d: Array) -> None:
     """A score bar moves against the registered scene, but not against the frames as they are."""
     area = current.size // 3

@@ -6,19 +6,9 @@ A map either has rows that are a multiple of twice LANES long, as a sketch has, 
 import numpy as np
 
 from ..model.jit import Array, inner, read_only
-from ..model.lanes import LANES, above, blank, everywhere, first_lane, larger, load, load_halved, store
+from ..model.lanes import LANES, above, everywhere, first_lane, larger, load
 
 _CLUTTER_WEIGHT = 1.3  # a peak has to rise this many times above the mean around it
-
-
-@inner
-def halved(image: Array) -> Array:
-    rows, columns = image.shape[0] // 2, image.shape[1] // 2
-    out, pitch = blank(max(rows, 1), max(columns, 1)), image.shape[1]
-    for y in range(rows):
-        for x in range(0, columns, LANES):
-            store(out, y * columns + x, load_halved(image, 2 * (y * pitch + x), 2 * (y * pitch + x) + pitch))
-    return read_only(out)
 
 
 @inner

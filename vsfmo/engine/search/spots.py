@@ -6,9 +6,9 @@ The difference from other frames shows only the rim of a slow ball, and merges a
 import numpy as np
 
 from ..model.jit import Array, inner, read_only
-from ..model.lanes import LANES, above, blank, everywhere, gap, larger, load, plus, smaller, store
+from ..model.lanes import LANES, above, blank, everywhere, gap, halved, larger, load, plus, smaller, store
 from . import boxes as b
-from .pyramid import halved, mean_around, strongest_peaks
+from .pyramid import mean_around, strongest_peaks
 
 _QUOTAS = (8, 8, 7, 5, 3, 2)  # spots at each level
 MAX_SPOTS = sum(_QUOTAS)

@@ -13,7 +13,8 @@ from ..model.formation import expose, matte
 from ..model.jit import Array
 from ..model.objects import FastObject, Sweep
 from ..model.picture import Picture, pixels_near
-from ..scene.plate import Neighbour, read_plate
+from ..scene.plate import read_plate
+from ..scene.reel import Neighbours, nearest_others
 from .followed import with_followed
 from .mending import Guesses, guesses, mixed
 from .pasting import AGREES, DIFFERS, Patch, paste
@@ -51,14 +52,14 @@ def resting_footprint(end: FastObject, *, first: bool) -> Sweep:
     return whole._replace(path=np.array([(tip + inner) / 2, tip + 2 * (tip - inner)]), times=whole.times[[0, -1]])
 
 
-def erase(source: Picture, target: Picture, objects: Sequence[FastObject], neighbours: Sequence[Neighbour]) -> None:
+def erase(source: Picture, target: Picture, objects: Sequence[FastObject], neighbours: Neighbours) -> None:
     """Write the background over each streak of `source` into `target`."""
     for patch, cover, background in places(source, objects, neighbours):
         clean, inside = mixed(background, patch.points) if isinstance(background, Guesses) else background, cover > 0
         target.write(patch.points[inside], (patch.image + cover[:, None] * (clean - patch.image))[inside])
 
 
-def places(source: Picture, objects: Sequence[FastObject], neighbours: Sequence[Neighbour]) -> Iterator[Place]:
+def places(source: Picture, objects: Sequence[FastObject], neighbours: Neighbours) -> Iterator[Place]:
     for group in _overlapping(objects):
         outlines = [footprint(one) for one in group]
         parts = [pixels_near(source, sweep.path, sweep.radius + 2 + _RING + sweep.radius / 8) for sweep in outlines]
@@ -106,15 +107,13 @@ def _balls(source: Picture, points: Array, group: Sequence[FastObject]) -> tuple
     return np.minimum(alpha, 1), color
 
 
-def _background(
-    source: Picture, patch: Patch, group: Sequence[FastObject], neighbours: Sequence[Neighbour]
-) -> Array | Guesses:
-    plate = read_plate(patch.points, neighbours)
+def _background(source: Picture, patch: Patch, group: Sequence[FastObject], neighbours: Neighbours) -> Array | Guesses:
+    plate = read_plate(neighbours.reel, nearest_others(neighbours.reel, 0), patch.points)
     still = followed = paste(plate, patch)
     if (disturbed := still.disturbed[~patch.ring].max()) < AGREES:
         return still.light
     if disturbed > DIFFERS and len(plate.samples):
-        followed = paste(with_followed(plate, source, patch.points, ~patch.ring, neighbours), patch)
+        followed = paste(with_followed(plate, source, patch.points, ~patch.ring, neighbours.reel), patch)
     halos = (Sweep(one.points, one.times, 1.1 * one.radius * _extent(one) + one.softness + _HALO, 0.1) for one in group)
     beside = sum(matte(patch.points, halo) for halo in halos) == 0
     return guesses(patch, source.aspect, np.asarray(beside), still, followed)

@@ -1,14 +1,13 @@
 """The background of a streak that lies over a moving player, from neighbours that are moved as the player is."""
 
-from collections.abc import Sequence
-
 import cv2
 import numpy as np
 
 from ..interpolation.matching import match, pyramid
 from ..model.jit import Array
 from ..model.picture import Picture
-from ..scene.plate import Neighbour, Plate, read_plate
+from ..scene.plate import Plate, read_plate
+from ..scene.reel import Reel, nearest_others, read_frame
 from .cover import tones
 
 _MARGIN = 28  # samples around the streak, in which the player's motion is measured
@@ -16,9 +15,7 @@ _SAMPLES = 16000  # in all; a large streak is measured more coarsely
 _VIEWS = 2
 
 
-def with_followed(
-    plate: Plate, source: Picture, points: Array, streak: Array, neighbours: Sequence[Neighbour]
-) -> Plate:
+def with_followed(plate: Plate, source: Picture, points: Array, streak: Array, reel: Reel) -> Plate:
     """The plate with more views. `streak` says which of the points the ball may have touched."""
     corner, size = complex(points.real.min(), points.imag.min()), complex(np.ptp(points.real), np.ptp(points.imag))
     step = max(round((size.real * size.imag / _SAMPLES) ** 0.5 + 0.3), 1)
@@ -38,9 +35,9 @@ def with_followed(
 
     own, wanted = image(source.read(grid)), cv2.dilate(wanted, None, iterations=4)
     samples, clear = [plate.samples], [plate.clear]
-    for neighbour in neighbours[:_VIEWS]:
-        flow = match(own, (a, b, c, d), image(neighbour.read(grid)), wanted)
-        moved = read_plate(points + 2 * step * flow[y // 2, x // 2], [neighbour])
+    for other in nearest_others(reel, 0)[:_VIEWS]:
+        flow = match(own, (a, b, c, d), image(read_frame(reel, other, grid)), wanted)
+        moved = read_plate(reel, np.array([other]), points + 2 * step * flow[y // 2, x // 2])
         samples.append(moved.samples)
         clear.append(moved.clear)
     return Plate(plate.light, plate.spread, np.concatenate(samples), np.concatenate(clear))

@@ -11,11 +11,13 @@ import numpy as np
 
 from ..appearance.sighting import sight
 from ..appearance.texture import estimate_texture
-from ..fitting.crop import OPPONENT, cut_crop
-from ..fitting.fit import Shape, fit_outline, fit_streak, outline_rounds
+from ..fitting.crop import cut_crop
+from ..fitting.fit import FREE, fit_outline, fit_streak, outline_rounds
+from ..fitting.shape import Shape
 from ..model.objects import EVEN_TIMES, IN_VIEW, FastObject
-from ..scene.plate import Neighbour
-from ..tracking.recover import RADIUS_GATE, best_place
+from ..scene.reel import Neighbours
+from ..tracking.retrieval import RADIUS_GATE, best_place
+from ..tracking.track_fits import MIN_PIXELS
 
 _ASIDE = 0.15  # of the way back along the flight: how far off its line the ball may lie
 _STRENGTH, _QUALITY = 4.0, 0.55  # the least of a fit
@@ -31,27 +33,23 @@ class Rest(NamedTuple):
     end: int  # the index of the track's object in that frame
 
 
-def find_rest(frames: dict[int, Neighbour], end: FastObject, step: int) -> FastObject | None:
+def find_rest(frames: Neighbours, end: FastObject, step: int) -> FastObject | None:
     """The ball in frame 0. `end` is its track's object at `step`, in the coordinates of frame 0."""
-    frames = {other: frame for other, frame in frames.items() if other * step >= 0}
-    own, flight = frames[0], [frames[other] for other in sorted(frames, key=abs)[1:]]
+    frames, radius, softness = frames.side(step), float(end.radius), float(end.softness)
     tip, inner = (end.points[0], end.points[2]) if step > 0 else (end.points[-1], end.points[-3])
     away = (tip - inner) * 4 / end.exposure  # in a frame
     line = tip + away * np.linspace(-0.25 * end.exposure, 1.1 - end.exposure / 2, 2)
-    reach, light = 1.5 * end.radius + 2 + _ASIDE * abs(away), own.picture.encoding.light(end.color)
-    crop = cut_crop(own, flight, line, reach + end.radius, budget=_SEARCH_BUDGET, max_step=max(end.radius / 1.5, 1))
-    if len(crop.points) < 12:
+    reach, light = 2.5 * radius + 2 + _ASIDE * abs(away), tuple(frames.encoding.light(end.color).tolist())
+    crop = cut_crop(frames.reel, 0, line, reach, _SEARCH_BUDGET, max(radius / 1.5, 1.0))
+    if len(crop.points) < MIN_PIXELS:
         return None
-    start = Shape(
-        best_place(crop, OPPONENT @ light, end.radius, end.softness), 0.05 * away, 0j, end.radius, end.softness
-    )
-    crop = cut_crop(
-        own, flight, np.array([start.centre]), 1.8 * end.radius + 3, budget=_FIT_BUDGET, max_step=end.radius / 3
-    )
-    fit = fit_streak(crop, start._replace(half=start.half / (1 + abs(start.half))), radius_slack=0.1)
-    if math.isfinite(fit.loss) and (rounds := outline_rounds(fit, crop)):
-        fit = fit_outline(crop, fit.shape._replace(radius=end.radius), rounds)
-    shape, color = fit.shape, own.picture.encoding.shown(fit.light)
+    half = complex(0.05 * away)
+    start = Shape(best_place(crop, light, radius, softness), half / (1 + abs(half)), 0j, radius, softness)
+    crop = cut_crop(frames.reel, 0, np.array([start.centre]), 1.8 * radius + 3, _FIT_BUDGET, radius / 3)
+    fit = fit_streak(crop, start, (0.1, FREE[1]), False)
+    if rounds := outline_rounds(fit, crop):
+        fit = fit_outline(crop, fit.shape._replace(radius=radius), rounds)
+    shape, color = fit.shape, frames.encoding.shown(np.array(fit.light))
     alike = math.dist(color, end.color) < _COLOR_GATE
     sized = abs(shape.radius / end.radius - 1) < RADIUS_GATE and abs(shape.centre - start.centre) < end.radius + 1
     slow = shape.length < end.radius + _LONGEST * abs(away) * end.exposure

@@ -45,7 +45,7 @@ def complete_tracks(
     standing = np.empty(len(gaps))
     for row in range(len(gaps)):
         standing[row] = min(said[row, 0], 3.0) - 0.3 * (stretch.steps[gaps[row, 1]] - stretch.steps[gaps[row, 0]])
-    for row in _best_first(standing):
+    for row in best_first(standing):
         i, j = gaps[row]
         wanted = said[row, 0] > _JOINED and said[row, 1] > _TRACEABLE
         if wanted and tracks.following[i] == NONE and tracks.previous[j] == NONE:
@@ -61,7 +61,7 @@ def _take_links(stretch: Stretch, links: Array, tracks: Tracks, least: float) ->
     old = np.empty(len(links), np.bool_)
     for i in range(len(links)):
         old[i] = tracks.previous[i] != NONE or tracks.following[i] != NONE
-    for row in _best_first(standing):
+    for row in best_first(standing):
         i, j = ends[row]
         if tracks.following[i] == NONE and tracks.previous[j] == NONE and not (old[i] and old[j]):
             _connect(tracks, i, j, odds[row])
@@ -92,7 +92,7 @@ def _listed(stretch: Stretch, links: Array, least: float) -> tuple[Array, Array,
 
 
 @inner
-def _best_first(standing: Array) -> Array:
+def best_first(standing: Array) -> Array:
     """A stable sort, so that equal links come in the same order in every window."""
     return np.argsort(-standing, kind="mergesort")
 

@@ -1,5 +1,7 @@
 """Which parts of a track are believed, from what the verdict's network says of each of its candidates."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..model.jit import Array, inner
@@ -22,17 +24,26 @@ _CLEAR = 1.0  # log odds of an end that is kept all the same if a player may be 
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
+# Where a track starts and ends among the entries; log odds that it is a ball at step 0; and its standing against other
+# tracks, from many frames, so that the best one stays the same.
+PART = np.dtype([("start", np.int64), ("end", np.int64), ("odds", np.float64), ("standing", np.float64)])
+
+
+class Believed(NamedTuple):
+    """Tracks, with the entries of each by rising step."""
+
+    steps: Array
+    found: Array  # candidates, with centres in the coordinates of step 0
+    parts: Array
+
+
 @inner
 def believed_parts(
     stretch: Stretch, tracks: Tracks, nodes: Array, bounds: Array, said: Array, doubt: float, in_play: bool
-) -> tuple[Array, Array, Array]:
-    """Of the parts that have step 0 in them or beside them: all their steps, all their candidates with centres in the
-    coordinates of step 0, and for each a row of where it starts and ends in those, its odds and its standing.
-
-    `bounds` divides `nodes` into tracks.
-    """
+) -> Believed:
+    """Those that have step 0 in them or beside them. `bounds` divides `nodes` into tracks."""
     steps, found = np.empty(len(nodes), np.int64), np.empty(len(nodes), stretch.found.dtype)
-    parts, count, used = np.zeros((len(nodes), 4)), 0, 0
+    parts, count, used = np.zeros(len(nodes), PART), 0, 0
     for track in range(len(bounds) - 1):
         own, told = nodes[bounds[track] : bounds[track + 1]], said[bounds[track] : bounds[track + 1]]
         believed, starts = _divided(stretch, own, told, doubt - _BENEFIT[int(_of_streaks(stretch, own))])
@@ -41,15 +52,15 @@ def believed_parts(
             near = stretch.steps[own[part[0]]] <= BEYOND and stretch.steps[own[part[-1]]] >= -BEYOND
             if len(part) < 2 or not near or (in_play and _is_stray(told, part)):
                 continue
-            parts[count, 0], parts[count, 1] = used, used + len(part)
-            parts[count, 2] = _odds_at_zero(stretch, tracks, own, told, part)
+            parts[count]["start"], parts[count]["end"] = used, used + len(part)
+            parts[count]["odds"] = _odds_at_zero(stretch, tracks, own, told, part)
             for member in part:
                 steps[used], found[used] = stretch.steps[own[member]], stretch.found[own[member]]
                 found[used]["centre"] = stretch.places[own[member]]
-                parts[count, 3] += told[member, IN_PLAY if in_play else OBJECT]
+                parts[count]["standing"] += told[member, IN_PLAY if in_play else OBJECT]
                 used += 1
             count += 1
-    return steps, found, parts[:count]
+    return Believed(steps, found, parts[:count])
 
 
 @inner

@@ -5,11 +5,10 @@ import cmath
 import numpy as np
 
 from ..model.jit import Array, inner
-from ..model.objects import Stage
+from ..model.objects import DETECTOR, PREDICTED, REDETECTOR
 from .assembly import NONE, Tracks, unlinked
 from .stretch import Stretch, at_step, size
 
-DETECTOR, PREDICTED = int(Stage.DETECTOR), int(Stage.PREDICTED)
 _FAST, _ALIKE, _MISS = 4.0, 1.5, 0.25  # radii a frame, the ratio of two radii, and a share of a frame's way
 _LOOKED = 3  # steps; one less than the window, so that this frame and the one before agree on that one's streaks
 _LAST = 1e30  # the cost of a link that is made only if no other is
@@ -75,7 +74,7 @@ def confirmed(streaks: Stretch, tracks: Tracks) -> Array:
     """
     standing = np.empty(len(streaks.found), np.bool_)
     for node, one in enumerate(streaks.found):
-        wanted = PREDICTED if one["stage"] == PREDICTED else DETECTOR + 1
+        wanted = PREDICTED if one["stage"] == PREDICTED else REDETECTOR
         back = _leads_on(streaks, tracks.previous, node, streaks.first, wanted)
         onward = _leads_on(streaks, tracks.following, node, streaks.last, wanted)
         linked = tracks.previous[node] != NONE or tracks.following[node] != NONE

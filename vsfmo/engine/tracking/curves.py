@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..model.jit import Array, inner
+from .kinematics import around_zero
 from .stretch import size
 
 NO_CORNER = np.inf
@@ -57,14 +58,14 @@ def fit_gap(times: Array, places: Array, span: int, radius: float) -> tuple[Arra
     return terms, NO_CORNER, smooth, least
 
 
-@kernel
+@inner
 def bridge(times: Array, places: Array, span: int, radius: float) -> Array:
     """The places at times 0 to `span` of that path, bent so that it meets the places known at both ends."""
     terms, corner, _, _ = fit_gap(times, places, span, radius)
     path = np.empty(span + 1, np.complex128)
     for step in range(span + 1):
         path[step] = place_on(terms, corner, float(step))
-    before = np.searchsorted(times, 0.0)
+    before = around_zero(times)[0]
     early, late = places[before] - path[0], places[before + 1] - path[span]
     for step in range(span + 1):
         path[step] += early + (late - early) * (step / span)

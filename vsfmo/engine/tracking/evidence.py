@@ -6,7 +6,7 @@ track moves over three spans of time, whether its surroundings go along, and wha
 
 import numpy as np
 
-from ..model.jit import Array, brief, inner, kernel
+from ..model.jit import Array, inner, kernel
 from ..scene.sketch import BLACK, NEUTRAL
 from .assembly import NONE, Tracks, members
 from .curves import NO_CORNER, fit_curve
@@ -49,7 +49,7 @@ def _between(stretch: Stretch, track: Array, first: int, last: int) -> Array:
     return track[start:end]
 
 
-@brief
+@inner
 def shade_of(one: np.void) -> float:
     """1 if the candidate darkens the ground without changing its hue, as a shadow does."""
     step, seen = one["step"], one["seen"]

@@ -1,6 +1,6 @@
 """Motion at one instant from a few places on a track, without smoothing over a bounce or a hit.
 
-Kernels give a track as rising `times`, in steps, and its `places` then.
+A track is given as rising `times`, in steps, and its `places` then.
 """
 
 import cmath
@@ -12,8 +12,6 @@ import numpy as np
 from ..model.jit import Array, brief, inner
 from .stretch import size
 
-type Places = dict[int, complex]  # by step, rising
-
 _CORNER_TURN = 0.3  # change of velocity, over the speed, from which a corner is likelier than a curve
 _SMOOTHING_SPANS = ((-4, 4), (-3, 3), (-2, 2), (-4, 1), (-1, 4), (-4, 0), (0, 4))
 UNKNOWN = complex(math.nan, math.nan)
@@ -24,7 +22,7 @@ class Motion(NamedTuple):
 
     place: complex
     velocity: complex
-    acceleration: complex = 0j
+    acceleration: complex
 
 
 class Corner(NamedTuple):
@@ -34,24 +32,17 @@ class Corner(NamedTuple):
     after: complex
 
 
-def _arrays(places: Places, step: int = 0) -> tuple[Array, Array]:
-    return np.array([other - step for other in places], float), np.array([*places.values()], complex)
+@inner
+def is_known(motion: Motion) -> bool:
+    return not math.isnan(motion.place.real)
 
 
-def motion_at(places: Places, step: int) -> Motion:
-    return motion_at_zero(*_arrays(places, step))
-
-
-def sides(places: Places) -> tuple[Motion | None, Motion | None]:
-    """The motion carried forward from before step 0, and backward from after it."""
-    before, after = (None if cmath.isnan(side.place) else side for side in _sides(*_arrays(places)))
-    return before, after
-
-
-def find_corner(places: Places) -> Corner | None:
-    """Where the flights before and after step 0 meet, if they are two flights."""
-    corner = _corner(*_arrays(places))
-    return None if math.isnan(corner.time) else corner
+@brief
+def motion_at(times: Array, places: Array, step: int) -> Motion:
+    shifted = np.empty(len(times))
+    for index, time in enumerate(times):
+        shifted[index] = time - step
+    return motion_at_zero(shifted, places)
 
 
 @inner
@@ -73,7 +64,7 @@ def _through(times: Array, places: Array, first: int, count: int) -> Motion:
 
 
 @inner
-def _around_zero(times: Array) -> tuple[int, int]:
+def around_zero(times: Array) -> tuple[int, int]:
     """Where the entries before step 0 end, and where those after it begin."""
     before = after = 0
     for time in times:
@@ -81,10 +72,10 @@ def _around_zero(times: Array) -> tuple[int, int]:
     return before, after
 
 
-@brief
+@inner
 def motion_at_zero(times: Array, places: Array) -> Motion:
     """From the three neighbouring places that bend least, preferring those on both sides of step 0."""
-    before, after = _around_zero(times)
+    before, after = around_zero(times)
     if len(times) < 3:
         return _through(times, places, 0, len(times))
     if 0 < before == after < len(times):
@@ -147,9 +138,10 @@ def _side(times: Array, places: Array, nearest: int, direction: int) -> Motion:
     return line if alone and size(other) < 0.5 * size(motion.acceleration) else motion
 
 
-@brief
-def _sides(times: Array, places: Array) -> tuple[Motion, Motion]:
-    before, after = _around_zero(times)
+@inner
+def sides(times: Array, places: Array) -> tuple[Motion, Motion]:
+    """The motion carried forward from before step 0, and backward from after it."""
+    before, after = around_zero(times)
     return _side(times, places, before - 1, -1), _side(times, places, after, 1)
 
 
@@ -158,10 +150,10 @@ def _tight(motion: Motion) -> bool:
     return size(motion.acceleration) > _CORNER_TURN * size(motion.velocity) + 2
 
 
-@brief
-def _corner(times: Array, places: Array) -> Corner:
-    """Its time is NaN where there is none. A tight curve on both sides is one flight."""
-    (before, after), (end, start) = _sides(times, places), _around_zero(times)
+@inner
+def find_corner(times: Array, places: Array) -> Corner:
+    """Where the flights before and after step 0 meet. Its time is NaN if they are one, as on a tight curve."""
+    (before, after), (end, start) = sides(times, places), around_zero(times)
     if end < 2 or len(times) - start < 2 or (_tight(before) and _tight(after)):
         return Corner(math.nan, 0j, 0j, 0j)
     time = 0.0
@@ -177,7 +169,7 @@ def _corner(times: Array, places: Array) -> Corner:
 
 @inner
 def _across_gap(times: Array, places: Array, after: int) -> Motion:
-    time = _corner(times, places).time
+    time = find_corner(times, places).time
     if not math.isnan(time):
         return _side(times, places, after, 1) if time < 0 else _side(times, places, after - 1, -1)
     a, b = _through(times, places, max(after - 2, 0), 3), _through(times, places, min(after - 1, len(times) - 3), 3)

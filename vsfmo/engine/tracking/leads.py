@@ -1,66 +1,98 @@
 """Where a track says that its ball is, in a frame that has no candidate for it."""
 
-import math
+import numpy as np
 
-from .kinematics import Motion, find_corner, sides
-from .track_fitter import TrackFitter
+from ..model.jit import inner
+from .assembly import NONE
+from .kinematics import Motion, around_zero, find_corner, is_known, sides
+from .stretch import size
+from .track import Track, entry_at, motion_of
 
 _STEPS = 4  # over which one side of a gap says where to look
 _BRIEF = 3  # steps over which both sides together say when a hit was
 _DRIFT = 0.12  # of the way from there, by which the ball may be elsewhere
 _SPURT = 1.5  # times its speed on either side of a gap, that a ball has at most within it
 
+type Lead = tuple[Motion, float]  # and the pixels that it may be off by
 
-def predictions(fitter: TrackFitter) -> tuple[list[Motion], float]:
+
+@inner
+def predictions(track: Track) -> tuple[list[Motion], float]:
     """The places to look, best first, and how far off the first may be: little if both sides lead to it."""
-    motions, (before, after) = [fitter.motion(0)], sides(fitter.places)
-    for side in (side for side in (before, after) if side and _within_reach(fitter, side.place)):
-        if all(abs(side.place - other.place) > 0.2 * abs(side.velocity) + fitter.radius for other in motions):
+    motions, (before, after) = [motion_of(track, 0)], sides(track.times, track.places)
+    for side in (before, after):
+        new = is_known(side) and _within_reach(track, side.place)
+        for other in motions:
+            new &= size(side.place - other.place) > 0.2 * size(side.velocity) + track.radius
+        if new:
             motions.append(side)
-    if before is None or after is None:
-        return motions, math.inf
-    return motions, 1.5 * abs(before.place - after.place) + 0.6 * fitter.radius + 2
+    if not (is_known(before) and is_known(after)):
+        return motions, np.inf
+    return motions, 1.5 * size(before.place - after.place) + 0.6 * track.radius + 2
 
 
-def leads(fitter: TrackFitter) -> list[tuple[Motion, float]]:
-    """Motions, with the pixels that each may be off by: from each side alone, as at a hit, and from both together."""
-    seen, middle, found = {step: fitter.places[step] for step in fitter.rows}, fitter.motion(0), []
-    ends = _ends(fitter)
-    corner = find_corner(seen) if ends[-1] - ends[0] <= _BRIEF else None
-    for step in (step for step in ends if abs(step) <= _STEPS):
-        if corner and corner.time * step > 0 and abs(corner.time) > fitter.exposure / 2:
-            continue  # that side lies beyond a hit
-        side = sides(seen)[step > 0]
-        if side is None:
-            ways = (Motion(seen[step] - way * step, way) for way in (_streaked(fitter, step), -_streaked(fitter, step)))
-            side = min(ways, key=lambda way: abs(way.place - middle.place))
-        if _within_reach(fitter, side.place):
-            found.append((side, _DRIFT * abs(step * side.velocity)))
+@inner
+def leads(track: Track) -> list[Lead]:
+    """From each side alone, as at a hit, and from both together. The surest come first."""
+    times, places = np.empty(len(track.steps)), np.empty(len(track.steps), np.complex128)
+    for index, one in enumerate(track.found):
+        times[index], places[index] = track.steps[index], one["centre"]
+    ends, middle = _ends(track), motion_of(track, 0)
+    first, last, found = track.steps[ends.start], track.steps[ends.stop - 1], [(middle, 0.0)][:0]
+    hit = find_corner(times, places).time if last - first <= _BRIEF else np.nan
+    for end in ends:
+        step = track.steps[end]
+        if abs(step) > _STEPS or (hit * step > 0 and abs(hit) > track.exposure / 2):  # that side lies beyond a hit
+            continue
+        side = sides(times, places)[int(step > 0)]
+        if not is_known(side):
+            way = _streaked(track, end)
+            way = way if ((middle.place - places[end]) * (way * step).conjugate()).real <= 0 else -way
+            side = Motion(places[end] - way * step, way, 0j)
+        if _within_reach(track, side.place):
+            found.append((side, _DRIFT * size(step * side.velocity)))
     if len(ends) > 1:
-        found.append((middle, _DRIFT * min(*map(abs, ends), _STEPS) * abs(middle.velocity)))
-    distinct: list[tuple[Motion, float]] = []
-    for motion, drift in sorted(found, key=lambda lead: lead[1]):
-        apart = (abs(motion.place - one.place) + abs(motion.velocity - one.velocity) / 2 for one, _ in distinct)
-        if min(apart, default=math.inf) > (drift + fitter.radius) / 2:
-            distinct.append((motion, drift))
-    return distinct
+        found.append((middle, _DRIFT * min(-first, last, _STEPS) * size(middle.velocity)))
+    return _distinct(found, track.radius)
 
 
-def _ends(fitter: TrackFitter) -> list[int]:
-    """The nearest step with a candidate, on each side that has one."""
-    return [step for step in fitter.rows if step < 0][-1:] + [step for step in fitter.rows if step > 0][:1]
+@inner
+def _distinct(found: list[Lead], radius: float) -> list[Lead]:
+    kept = found[:0]
+    while len(found):
+        surest, new = 0, True
+        for index in range(len(found)):
+            surest = index if found[index][1] < found[surest][1] else surest
+        motion, drift = found.pop(surest)
+        for one, _ in kept:
+            new &= size(motion.place - one.place) + size(motion.velocity - one.velocity) / 2 > (drift + radius) / 2
+        if new:
+            kept.append((motion, drift))
+    return kept
 
 
-def _streaked(fitter: TrackFitter, step: int) -> complex:
+@inner
+def _ends(track: Track) -> range:
+    """The nearest entry on each side of step 0 that has one."""
+    after = around_zero(track.steps)[1]
+    return range(max(after - 1, 0), min(after + 1, len(track.steps)))
+
+
+@inner
+def _streaked(track: Track, entry: int) -> complex:
     """The velocity that a candidate's own streak shows, or its opposite."""
-    return 2 * complex(fitter.rows[step]["half"]) / fitter.exposure
+    return complex(track.found[entry]["half"] * (2 / track.exposure))
 
 
-def _within_reach(fitter: TrackFitter, place: complex) -> bool:
+@inner
+def _within_reach(track: Track, place: complex) -> bool:
     """One side's flight, carried on past a hit, ends where the ball cannot have come back from."""
-    ends, places = _ends(fitter), fitter.places
-    speeds = [abs(_streaked(fitter, step)) for step in ends]
-    speeds += [abs(places[near] - places[step]) for step in ends for near in (step - 1, step + 1) if near in places]
-    return len(ends) < 2 or all(
-        abs(place - places[step]) < _SPURT * max(speeds) * abs(step) + 2 * fitter.radius for step in ends
-    )
+    ends, fastest, within = _ends(track), 0.0, True
+    for end in ends:
+        fastest = max(fastest, size(_streaked(track, end)))
+        for side in (-1, 1):
+            near = entry_at(track.times, track.steps[end] + side)
+            fastest = fastest if near == NONE else max(fastest, size(track.places[near] - track.found[end]["centre"]))
+    for end in ends:
+        within &= size(place - track.found[end]["centre"]) < _SPURT * fastest * abs(track.steps[end]) + 2 * track.radius
+    return within or len(ends) < 2

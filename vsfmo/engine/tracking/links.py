@@ -6,12 +6,11 @@ where acceleration shows: a hit is likely beside a player, and a leap between tw
 
 import numpy as np
 
-from ..model.jit import Array, brief, inner, kernel
+from ..model.jit import Array, inner, kernel
 from ..model.network import Network, bundled, run_rows
-from ..scene.timeline import PLACE, frame_row
-from ..search.candidates import CANDIDATE, MOST_CANDIDATES
+from ..scene.timeline import PLACE, frame_row, view_rows
+from ..search.candidates import CANDIDATE, MOST_CANDIDATES, MOST_LINKED
 from .stretch import (
-    MOST_LINKED,
     Stretch,
     at_step,
     company,
@@ -45,7 +44,7 @@ _SKIPPING = 1.0  # log odds by which a link ranks lower for each frame that it s
 _SURE = 2.0  # log odds above which the shorter link ranks first in any case
 
 
-@brief
+@inner
 def linked_stretch(table: Array, around: Array) -> tuple[Stretch, Array]:
     """The candidates of SEARCHED rows, and their links."""
     stretch = gather(table, around)
@@ -56,6 +55,15 @@ def linked_stretch(table: Array, around: Array) -> tuple[Stretch, Array]:
             for column in range(links.shape[1]):
                 links[start + k, column] = own[k, column]
     return stretch, links.reshape(len(links), 2, CHOICES, 3)
+
+
+@kernel
+def link_row(table: Array, centre: int, pair: Network, triple: Network, out: np.void) -> None:
+    """Give the SEARCHED row `out` the links of row `centre`."""
+    links = _best_links(gather(table, view_rows(table["camera"], centre, STEPS, FRAMES)), pair, triple)
+    for index, own in enumerate(links.reshape(len(links), 2 * CHOICES * 3)):
+        for column, value in enumerate(own):
+            out["links"][index, column] = value
 
 
 def rank_links(stretch: Stretch) -> Array:

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.objects import EVEN_TIMES, FastObject, Stage
-from ..scene.plate import Neighbour
+from ..model.samples import HEIGHT
+from ..scene.reel import Neighbours
+from ..scene.timeline import as_views
 from ..search.candidates import CANDIDATE, NO_CANDIDATES
+from .belief import PART, Believed
 from .kinematics import motion_at
 from .settle import FORGETTING
-from .streaks import Streak, fit_streaks
-from .verdict import Track
+from .streaks import Streak, Wanted, fit_streaks
 
 _MEASURED = frozenset({"points", "radius", "color", "velocity", "exposure"})
 _LONGEST_STEP = 0.3  # of the picture's longer side, between marks without a track name
@@ -112,17 +114,17 @@ def by_field(marks: Sequence[Mark], side: float) -> dict[int, list[Mark]]:
 
 
 def completed(
-    own: FastObject, known: frozenset[str], chain: dict[int, FastObject], frames: dict[int, Neighbour], period: float
+    own: FastObject, known: frozenset[str], chain: dict[int, FastObject], frames: Neighbours, period: float
 ) -> FastObject:
     """Fit the streak at the mark, and take from the fit what the row does not give. The centre stays the user's.
 
     `chain` is the mark's track in this frame's coordinates, and `period` the frames from one step to the next.
     """
-    places = {step: one.centre for step, one in chain.items()}
-    in_picture = {step: frames[step].view.transform(place) for step, place in places.items() if step in frames}
-    step = motion_at(in_picture, 0).velocity
+    places = {step: one.centre for step, one in sorted(chain.items())}
+    views, height = as_views(frames.reel.frames["view"]), int(frames.reel.form["layout"][0, HEIGHT])
+    step = _velocity({step: views[step].transform(place) for step, place in places.items() if step in views})
     halves = [(own.points[-1] - own.points[0]) / 2] if "points" in known else [step * e / 2 for e in _EXPOSURES]
-    radii = [own.radius] if "radius" in known else [r for r in _RADII if r < frames[0].picture.height / 6]
+    radii = [own.radius] if "radius" in known else [r for r in _RADII if r < height / 6]
     # A lone mark has no direction, so four are tried.
     turns = np.exp(0.25j * np.pi * np.arange(4)) if "points" not in known and abs(step) < 1 else None
     starts = [(complex(half), radius) for radius in radii for half in (halves if turns is None else 2 * radius * turns)]
@@ -132,10 +134,10 @@ def completed(
         for fit in fits
         if fit.strength > _MIN_STRENGTH and abs(fit.centre - own.centre) < abs(fit.half) + fit.radius + 3
     ]
-    measured: dict[str, Any] = {"velocity": motion_at(places, 0).velocity / period}
+    measured: dict[str, Any] = {"velocity": _velocity(places) / period}
     if best := max(near, key=lambda fit: fit.quality**2 * fit.strength**0.5, default=None):
         path = best.shape.at(2 * EVEN_TIMES)
-        color = frames[0].picture.encoding.signal(np.array([best.red, best.green, best.blue])).clip(0, 1)
+        color = frames.encoding.signal(np.array([best.red, best.green, best.blue])).clip(0, 1)
         measured |= {
             "points": path - path[len(path) // 2] + own.centre,
             "radius": best.radius,
@@ -144,17 +146,22 @@ def completed(
         measured |= {"softness": best.softness} | ({} if {"points", "radius"} <= known else {"quality": best.quality})
     else:
         measured |= {"points": own.centre + step * own.exposure * EVEN_TIMES, "quality": 0.0}
-        measured |= {"radius": frames[0].picture.height / 150}
+        measured |= {"radius": height / 150}
     found = replace(own, **{key: value for key, value in measured.items() if key not in known})
     if "exposure" in known or abs(step) < 1:
         return found
     return replace(found, exposure=min(max(float(np.abs(np.diff(found.points)).sum()) / abs(step), 0.02), 1.0))
 
 
-def _fit_at(places: dict[int, complex], half: complex, radius: float, frames: dict[int, Neighbour]) -> list[Streak]:
+def _velocity(places: dict[int, complex]) -> complex:
+    return motion_at(np.array([*places], float), np.array([*places.values()], complex), 0).velocity
+
+
+def _fit_at(places: dict[int, complex], half: complex, radius: float, frames: Neighbours) -> list[Streak]:
     rows = np.zeros(len(places), CANDIDATE)
     rows["centre"], rows["half"], rows["radius"] = list(places.values()), half, radius
-    return fit_streaks([Track(np.array(list(places)), rows, 0.0)], frames, NO_CANDIDATES, None)
+    track = Believed(np.array([*places], np.int64), rows, np.array([(0, len(rows), 0.0, 0.0)], PART))
+    return [Streak(*row) for row in fit_streaks(frames.reel, track, NO_CANDIDATES, Wanted()).tolist()]
 
 
 def steadied(chain: dict[int, FastObject]) -> float:

@@ -5,16 +5,18 @@ its own flanks, towards the ball's colour, and only as far as a ball of that siz
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..fitting.crop import OPPONENT
-from ..fitting.fit import Fit, Shape
-from ..model.jit import Array, inner, kernel
+from ..fitting.crop import OPPONENT, converted, in_opponent
+from ..fitting.fit import Fit
+from ..fitting.shape import NO_SHAPE, SMOOTH, Shape, place_at
+from ..model.jit import Array, inner
 from ..model.picture import squared_distance
-from ..scene.plate import Neighbour, read_plate
+from ..model.samples import Light, contains
+from ..scene.plate import read_plate
+from ..scene.reel import Reel, nearest_others, read_frame
 from .stretch import size
 
 _FLANK = 3  # rows of the grid from a streak's middle to clear of it
@@ -28,7 +30,7 @@ _KEPT_HUE = 1.3  # times its growth in light, by which a colour may grow when it
 _BOLDNESS = 0.7, 2.0
 _ABSENT = -0.5  # the merit of a sample that shows no streak; one that does has 1
 _CREST = 0.15  # of its opacity beyond the expected one that a sample earns, so that a run keeps to the middle
-_PLAIN_SHARE, _PLAIN_MERIT = 0.38, ((2.0, 3.5), (2.0, 3.0))  # a wider window, in radii, needs more merit
+_PLAIN_SHARE, _PLAIN_MERIT, _WIDE = 0.38, 2.0, (2.0, 3.5)  # over that range of radii a window needs a merit more
 _ASTRAY = 0.15  # of its merit, lost by a streak at the edge of the window
 
 
@@ -38,47 +40,60 @@ class Ridge(NamedTuple):
     share: float  # and that over the expected length
 
 
-def boldness(own: Neighbour, others: Sequence[Neighbour], known: Fit) -> float:
-    """How many times as opaque the middle of a fitted streak is as its disc makes it. Cameras sharpen and clip."""
-    points = known.shape.at(np.linspace(-0.5, 0.5, 9))
-    plate = read_plate(points, others).light
-    towards = known.light - plate
-    shown = ((own.read(points) - plate) * towards).sum() / ((towards**2).sum() + 1e-6)
-    return min(max(float(shown) / _opacity(known.shape), _BOLDNESS[0]), _BOLDNESS[1])
-
-
-def _opacity(shape: Shape) -> float:
-    return shape.radius**2 / max(abs(shape.half), shape.radius) / math.hypot(shape.radius, 0.6 * shape.softness)
-
-
-def find_ridge(
-    own: Neighbour, others: Sequence[Neighbour], expected: Shape, light: Array, bold: float, window: float
-) -> Ridge | None:
-    """The best straight streak of this linear colour within about `window` of the expected one, if it is plain."""
-    half, radius = abs(expected.half), expected.radius
-    down = (1.3 * radius + expected.softness + 0.5) / _FLANK
-    along = max(0.8 * radius, 2 * (1.2 * half + window) / _MOST_COLUMNS)
-    columns, rows = (
-        math.ceil((1.2 * half + window) / along),
-        math.ceil((window + _SLANT * half / 2) / down) + 2 * _FLANK,
-    )
-    turn = expected.half / half
-    grid = along * np.arange(-columns, columns + 1) + 1j * down * np.arange(-rows, rows + 1)[:, None]
-    points = (expected.centre + turn * grid).ravel()
-    views = own.read(points), read_plate(points, others).light
-    seen, plate = ((view @ OPPONENT.T).reshape(*grid.shape, 3) for view in views)
-    opacity = _opacity(expected) * min(bold, 1.0), _opacity(expected) * bold
-    inside, sizes = own.picture.contains(points).reshape(grid.shape), (along, down, 2 * half + radius, window)
-    merit, start, end = _best_run(seen, plate, inside, OPPONENT @ light, opacity, sizes)
-    shape = expected._replace(centre=expected.centre + turn * (start + end) / 2, half=turn * (end - start) / 2, bend=0j)
-    found = Ridge(shape, merit / radius, merit / (2 * half + radius))
-    return found if found.share > _PLAIN_SHARE and found.merit > np.interp(window / radius, *_PLAIN_MERIT) else None
+NO_RIDGE = Ridge(NO_SHAPE, 0.0, 0.0)
 
 
 @inner
-def _rise(image: Array, row: int, column: int, flank: int, color: Array) -> tuple[float, float, float]:
+def boldness(reel: Reel, step: int, known: Fit) -> float:
+    """How many times as opaque the middle of a fitted streak is as its disc makes it. Cameras sharpen and clip."""
+    points, shown, squared = np.empty(9, np.complex128), 0.0, 1e-6
+    for i in range(len(points)):
+        points[i] = place_at(known.shape, i / 8 - 0.5)
+    seen, plate = read_frame(reel, step, points), read_plate(reel, nearest_others(reel, step), points).light
+    for i in range(len(points)):
+        for channel, light in enumerate(known.light):
+            towards = light - plate[i, channel]
+            shown, squared = shown + (seen[i, channel] - plate[i, channel]) * towards, squared + towards**2
+    return min(max(shown / squared / _opacity(known.shape), _BOLDNESS[0]), _BOLDNESS[1])
+
+
+@inner
+def _opacity(shape: Shape) -> float:
+    return shape.radius**2 / max(size(shape.half), shape.radius) / math.hypot(shape.radius, 0.6 * shape.softness)
+
+
+@inner
+def find_ridge(reel: Reel, expected: Shape, light: Light, bold: float, window: float) -> Ridge:
+    """The best straight streak of this linear colour within about `window` of the expected one, if it is plain."""
+    half, radius = size(expected.half), expected.radius
+    down = (1.3 * radius + expected.softness + 0.5) / _FLANK
+    along = max(0.8 * radius, 2 * (1.2 * half + window) / _MOST_COLUMNS)
+    columns = 2 * math.ceil((1.2 * half + window) / along) + 1
+    rows = 2 * (math.ceil((window + _SLANT * half / 2) / down) + 2 * _FLANK) + 1
+    turn, points = expected.half * (1 / half), np.empty(rows * columns, np.complex128)
+    inside = np.empty((rows, columns), np.bool_)
+    for i in range(len(points)):
+        row, column = divmod(i, columns)
+        points[i] = expected.centre + turn * complex(along * (column - columns // 2), down * (row - rows // 2))
+        inside[row, column] = contains(reel.form, points[i], 0.0)
+    seen = in_opponent(read_frame(reel, 0, points)).reshape(3, rows, columns)
+    plate = in_opponent(read_plate(reel, nearest_others(reel, 0), points).light).reshape(3, rows, columns)
+    opacity = _opacity(expected) * min(bold, 1.0), _opacity(expected) * bold
+    merits = _merits(seen, plate, inside, converted(OPPONENT, light), opacity)
+    merit, start, end = _best_run(merits, along, down, 2 * half + radius, window)
+    centre, turned = expected.centre + turn * (start + end) * 0.5, turn * (end - start) * 0.5
+    found = Ridge(
+        Shape(centre, turned, 0j, radius, expected.softness, SMOOTH), merit / radius, merit / (2 * half + radius)
+    )
+    plain = found.share > _PLAIN_SHARE and found.merit > _PLAIN_MERIT + min(_beyond(window / radius, _WIDE), 1.0)
+    return found if plain else NO_RIDGE
+
+
+@inner
+def _rise(image: Array, row: int, column: int, flank: int, color: Light) -> tuple[float, float, float]:
     """Of a sample over one flank: the ball's opacity, the share of the step that has another hue, and the contrast."""
-    here, there = image[row, column], image[row + flank, column]
+    here = image[0, row, column], image[1, row, column], image[2, row, column]
+    there = image[0, row + flank, column], image[1, row + flank, column], image[2, row + flank, column]
     step, towards = here[0] - there[0], color[0] - there[0]
     tint, ball = complex(here[1] - there[1], here[2] - there[2]), complex(color[1] - there[1], color[2] - there[2])
     squared = towards**2 + size(ball) ** 2 + 1e-6
@@ -95,12 +110,12 @@ def _beyond(value: float, limits: tuple[float, float]) -> float:
 
 
 @inner
-def _merits(seen: Array, plate: Array, inside: Array, color: Array, opacity: tuple[float, float]) -> Array:
+def _merits(seen: Array, plate: Array, inside: Array, color: Light, opacity: tuple[float, float]) -> Array:
     """For each sample. A ridge that the background has too, such as a court's line, does not count.
 
     `opacity` is the least and the most that is expected.
     """
-    rows, columns, _ = seen.shape
+    rows, columns = inside.shape
     merits = np.full((rows, columns), _ABSENT)
     for row in range(2 * _FLANK, rows - 2 * _FLANK):
         for column in range(columns):
@@ -120,21 +135,12 @@ def _merits(seen: Array, plate: Array, inside: Array, color: Array, opacity: tup
     return merits
 
 
-@kernel
-def _best_run(
-    seen: Array,
-    plate: Array,
-    inside: Array,
-    color: Array,
-    opacity: tuple[float, float],
-    sizes: tuple[float, float, float, float],
-) -> tuple[float, complex, complex]:
+@inner
+def _best_run(merits: Array, along: float, down: float, length: float, window: float) -> tuple[float, complex, complex]:
     """The straight run with the most merit: that in pixels, and its ends from the middle of the grid.
 
-    `sizes` are the grid's spacing along and across, the expected length, and the window.
+    `along` and `down` are the grid's spacing, and `length` is the expected one.
     """
-    along, down, length, window = sizes
-    merits = _merits(seen, plate, inside, color, opacity)
     rows, columns = merits.shape
     best, start, end = 0.0, 0j, 0j
     slants, sums = min(int(_SLANT * length / down) + 1, 16), np.zeros(columns + 1)

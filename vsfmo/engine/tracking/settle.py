@@ -1,29 +1,24 @@
 """From each frame's own streaks to final objects: what a track knows better than one frame does."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ..fitting.fit import Shape
-from ..fitting.likelihood import SMOOTH
+from ..fitting.shape import SMOOTH, Shape, length_of, place_at, shape_in
 from ..model.color import Encoding
 from ..model.jit import Array, inner, kernel
-from ..model.objects import EVEN_TIMES, IN_VIEW, FastObject, Stage, times_with_corner
+from ..model.objects import DETECTOR, EVEN_TIMES, IN_VIEW, PREDICTED, FastObject, Stage, times_with_corner
 from ..model.settings import Settings
-from ..scene.timeline import in_centre, period
+from ..scene.timeline import in_centre, period, twin_in, view_rows
 from .assembly import NONE, Tracks, members
-from .consensus import DETECTOR, PREDICTED, confirmed, joined
+from .consensus import confirmed, joined
 from .kinematics import Motion, motion_at_zero, smoothed_place
-from .streaks import Streak
 from .stretch import Stretch, at_step, gather, size
 
 STEPS, FRAMES = 4, 6  # distinct frames each way, within this many frames
 FORGETTING = 0.7  # weight lost with each step along a track
 _USUAL_EXPOSURE = 0.5  # assumed until a streak is long enough to tell
-_RADIUS_SLACK = 1.15  # on the range that the user gave
-_SPECK = 1.0  # pixels of radius, under which a fit cannot tell a small ball from a faint one
 _CUT_SHORT = 0.75  # a streak under this share of its expected length is partly hidden
 _GENTLE = 0.4  # acceleration over speed, up to which the neighbours alone say where a streak is
 _CLEAN_FIT = 0.8  # quality
@@ -36,21 +31,20 @@ _SETTLED = np.dtype(
     [
         *Shape.__annotations__.items(),
         *dict.fromkeys(("red", "green", "blue", "quality", "confidence", "first", "last"), float).items(),  # seen, in s
-        ("velocity", complex),  # a step
+        ("velocity", complex),
         ("stage", int),
         ("link", int),
     ]
 )
-_place_at, _length = inner(Shape.at), inner(Shape.length.fget)  # type: ignore[attr-defined]
 
 
-def settle(table: Array, around: Array, settings: Settings, encoding: Encoding, corner: complex) -> list[FastObject]:
-    """The objects of step 0, from FITTED rows. `corner` is the picture's bottom right pixel."""
-    rows, exposure = _settle(table, around, settings.exposure or 0.0, corner)
-    return [_object(row, exposure, period(around), encoding) for row in rows.tolist()]
+def settle(table: Array, centre: int, settings: Settings, encoding: Encoding, corner: complex) -> list[FastObject]:
+    """The objects of one of the FITTED rows. A repeat has its twin's. `corner` is the picture's bottom right pixel."""
+    rows, exposure = _settle(table, centre, float(settings.exposure or 0), corner)
+    return [_object(row, exposure, encoding) for row in rows.tolist()]
 
 
-def _object(row: tuple[Any, ...], exposure: float, frames: float, encoding: Encoding) -> FastObject:
+def _object(row: tuple[Any, ...], exposure: float, encoding: Encoding) -> FastObject:
     shape, (*light, quality, confidence, first, last, velocity, stage, link) = Shape(*row[:6]), row[6:]
     times = EVEN_TIMES if shape.knot == SMOOTH else times_with_corner(shape.knot / 2)
     whole = first == -1 and last == 1
@@ -62,7 +56,7 @@ def _object(row: tuple[Any, ...], exposure: float, frames: float, encoding: Enco
         stage=Stage(stage),
         link=None if link == NONE else link,
         exposure=exposure,
-        velocity=velocity / frames,
+        velocity=velocity,
         times=times,
         visibility=IN_VIEW if whole else ((2 * times >= first - 0.1) & (2 * times <= last + 0.1)).astype(float),
         softness=shape.softness,
@@ -70,16 +64,11 @@ def _object(row: tuple[Any, ...], exposure: float, frames: float, encoding: Enco
     )
 
 
-def admitted(streaks: Iterable[Streak], settings: Settings) -> list[Streak]:
-    """Those of a size that the user wants."""
-    smallest, largest = settings.radius or (0, math.inf)
-    fitting = (one for one in streaks if one.radius <= largest * _RADIUS_SLACK)
-    return [one for one in fitting if math.hypot(one.radius, _SPECK) >= smallest / _RADIUS_SLACK]
-
-
 @kernel
-def _settle(table: Array, around: Array, exposure: float, corner: complex) -> tuple[Array, float]:
+def _settle(table: Array, centre: int, exposure: float, corner: complex) -> tuple[Array, float]:
     """An `exposure` of 0 is measured."""
+    twin = twin_in(table["camera"], centre)
+    around = view_rows(table["camera"], twin, STEPS, FRAMES)
     streaks = gather(table, around)
     standing = confirmed(streaks, joined(streaks, np.full(len(streaks.found), True)))
     tracks, rows, count = joined(streaks, standing), np.zeros(len(standing), _SETTLED), 0
@@ -91,7 +80,10 @@ def _settle(table: Array, around: Array, exposure: float, corner: complex) -> tu
             _average(streaks, chain, row)
             row["confidence"] = own["share"] / (1 + math.exp(-_TEMPERED[0] * own["odds"] - _TEMPERED[1]))
             row["stage"], row["link"] = own["stage"], NONE
-            if tracks.previous[node] != NONE:
+            row["velocity"] *= 1 / period(around)
+            if twin != centre:
+                row["link"] = count
+            elif tracks.previous[node] != NONE:
                 for other in range(at_step(streaks, -1).start, tracks.previous[node] + 1):
                     row["link"] += standing[other]
             count += 1
@@ -99,16 +91,11 @@ def _settle(table: Array, around: Array, exposure: float, corner: complex) -> tu
 
 
 @inner
-def _shape(one: np.void) -> Shape:
-    return Shape(one["centre"], one["half"], one["bend"], one["radius"], one["softness"], one["knot"])
-
-
-@inner
 def _middles(streaks: Stretch, chain: Array) -> tuple[Array, Array]:
     """A track's times and places, each in its own frame."""
     times, places = np.empty(len(chain)), np.empty(len(chain), np.complex128)
     for index, node in enumerate(chain):
-        times[index], places[index] = streaks.steps[node], _place_at(_shape(streaks.found[node]), 0.0)
+        times[index], places[index] = streaks.steps[node], place_at(shape_in(streaks.found[node]), 0.0)
     return times, places
 
 
@@ -136,7 +123,7 @@ def _exposure(streaks: Stretch, tracks: Tracks) -> float:
                 for k in range(len(times)):
                     times[k] -= streaks.steps[node]
                 speed = size(motion_at_zero(times, places).velocity) + 1e-6
-                values[count] = _length(_shape(one)) / speed
+                values[count] = length_of(shape_in(one)) / speed
                 weights[count] = min(speed / (2 * _end_error(one)), 25.0) ** 2
                 count += 1
     middle, total, weight = np.inf, 0.0, 0.0
@@ -256,4 +243,4 @@ def _lay_path(streaks: Stretch, around: Array, chain: Array, exposure: float, co
     shift = smoothed_place(times, in_scene, errors, at) - places[at] if seen and errors[at] > _EXACT else 0j
     if own["quality"] >= _CLEAN_FIT and size(own["half"]) > _LONG * own["radius"]:
         shift = own["half"] * ((shift * own["half"].conjugate()).real / size(own["half"]) ** 2)
-    row["centre"] += places[at] + shift - _place_at(_shape(row), 0.0)
+    row["centre"] += places[at] + shift - place_at(shape_in(row), 0.0)

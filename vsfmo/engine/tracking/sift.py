@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
+from ..model.objects import DETECTOR, PREDICTED
+from ..scene.timeline import view_rows
 from .assembly import members
-from .consensus import DETECTOR, PREDICTED, joined
-from .settle import STEPS
-from .stretch import Stretch, at_step, gather, size, velocity
+from .consensus import joined
+from .settle import FRAMES, STEPS
+from .stretch import Stretch, at_step, gather, median, size, velocity
 
 
 class Tuning(NamedTuple):
@@ -23,8 +25,6 @@ class Tuning(NamedTuple):
     poor: float = 0.87  # quality
     penalty: float = 3.0  # for each unit of quality under that,
     slow: float = 2.0  # at a pace under this
-    # The pace in the picture under which a thing is a graphic, and its penalty.
-    fixed: tuple[float, float] = (0.15, 4.0)
     # A streak earns the bonus as its quality, its strength and half its length in radii each rise through a range.
     bonus: float = 2.0
     clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
@@ -41,13 +41,13 @@ _BLUR = 1.6  # pixels of radius that even a point has
 
 
 @kernel
-def sifted(table: Array, around: Array, doubt: float, in_play: bool) -> Array:
-    """The streaks of step 0 that stand, with their odds set anew. A reflection or a flake fits well too."""
-    streaks, known = gather(table, around), 0.0
+def sift_row(table: Array, centre: int, doubt: float, in_play: bool, most: int, out: np.void) -> None:
+    """Give `out` the streaks of a FITTED row that stand, with their odds set anew. A reflection fits well too."""
+    streaks, known = gather(table, view_rows(table["camera"], centre, STEPS, FRAMES)), 0.0
     for one in streaks.found:
         known = max(known, one["radius"]) if one["odds"] >= TUNING.sure else known
     tracks = joined(streaks, np.full(len(streaks.found), True))
-    kept, count = np.empty(len(streaks.found), streaks.found.dtype), 0
+    kept, count = out["records"], 0
     for node in at_step(streaks, 0):
         own, chain = streaks.found[node], members(tracks, node, STEPS, STEPS)
         judged, seen, sure = chain.copy(), 0, own["odds"] >= TUNING.sure
@@ -75,32 +75,16 @@ def sifted(table: Array, around: Array, doubt: float, in_play: bool) -> Array:
             kept[count] = own
             kept[count]["odds"] += bias
             count += 1
-    return kept[:count]
+    out["count"] = min(count, most)
 
 
 @inner
-def _median(values: Array) -> float:
-    """Of a few."""
-    low, high = np.inf, -np.inf
-    for value in values:
-        up_to = from_it = 0
-        for other in values:
-            up_to, from_it = up_to + (other <= value), from_it + (other >= value)
-        low = min(low, value) if 2 * up_to >= len(values) else low
-        high = max(high, value) if 2 * from_it >= len(values) else high
-    return (low + high) / 2
-
-
-@inner
-def _speeds(streaks: Stretch, chain: Array) -> tuple[float, float]:
-    """The medians in the picture and against the scene."""
-    moves = np.full((2, max(len(chain) - 1, 1)), 2 * size(streaks.found[chain[0]]["half"]))
+def _speed(streaks: Stretch, chain: Array) -> float:
+    """The median, against the scene."""
+    speeds = np.full(max(len(chain) - 1, 1), 2 * size(streaks.found[chain[0]]["half"]))
     for index in range(len(chain) - 1):
-        earlier, later = chain[index], chain[index + 1]
-        shown = streaks.found[later]["centre"] - streaks.found[earlier]["centre"]
-        moves[0, index] = size(shown) / (streaks.steps[later] - streaks.steps[earlier])
-        moves[1, index] = size(velocity(streaks, earlier, later))
-    return _median(moves[0]), _median(moves[1])
+        speeds[index] = size(velocity(streaks, chain[index], chain[index + 1]))
+    return median(speeds)
 
 
 @inner
@@ -110,11 +94,8 @@ def _bias(streaks: Stretch, chain: Array, seen: Array) -> float:
         one = streaks.found[node]
         measures[0, index], measures[1, index] = one["quality"], one["strength"]
         measures[2, index], measures[3, index] = size(one["half"]) / one["radius"], one["radius"]
-    radius, bonus = math.hypot(_median(measures[3]), _BLUR), TUNING.bonus
-    # What is recovered beside a graphic is another part of it.
-    in_picture, in_scene = _speeds(streaks, seen if len(seen) > 1 else chain)[0], _speeds(streaks, chain)[1]
-    in_picture, in_scene = in_picture / radius, in_scene / radius
+    pace, bonus = _speed(streaks, chain) / math.hypot(median(measures[3]), _BLUR), TUNING.bonus
     for index, (low, high) in enumerate(TUNING.clean):
-        bonus *= min(max((_median(measures[index]) - low) / (high - low), 0.0), 1.0)
-    poor = max(TUNING.poor - _median(measures[0]), 0.0) * min(max(TUNING.slow - in_scene, 0.0), 1.0)
-    return bonus - TUNING.penalty * poor - TUNING.fixed[1] * (in_picture < TUNING.fixed[0] < in_scene / 4)
+        bonus *= min(max((median(measures[index]) - low) / (high - low), 0.0), 1.0)
+    poor = max(TUNING.poor - median(measures[0]), 0.0) * min(max(TUNING.slow - pace, 0.0), 1.0)
+    return bonus - TUNING.penalty * poor

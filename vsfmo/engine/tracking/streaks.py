@@ -1,35 +1,31 @@
 """From the tracks through a frame to fitted streaks: detected, re-detected, tracked or only predicted."""
 
 import cmath
-import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..fitting.fit import Shape, cornered
-from ..model.jit import Array
-from ..model.objects import Stage
-from ..model.settings import MOST_OBJECTS
-from ..scene.plate import Neighbour
-from ..scene.timeline import frame_row
-from ..search.candidates import NO_CANDIDATES
+from ..fitting.fit import is_fit
+from ..fitting.shape import Shape, cornered, place_at, put_shape, resized, shape_in
+from ..model.jit import Array, brief, inner, kernel
+from ..model.objects import DETECTOR, PREDICTED
+from ..model.settings import MOST_OBJECTS, Settings
+from ..scene.reel import Reel, frame_at, holds
+from ..scene.timeline import frame_row, in_frame
+from .assembly import NONE
+from .belief import Believed
 from .kinematics import UNKNOWN
 from .recover import detected, recover
-from .track_fitter import TrackFitter
-from .verdict import Track
+from .stretch import size
+from .track import Track, entry_at, motion_of, spans_zero, track_of
 
-# The share of objects that are true, against those that a candidate stands for: inside a track, and beyond its end.
-_TRUE_SHARE = {
-    Stage.DETECTOR: (1.0, 1.0),
-    Stage.REDETECTOR: (0.8, 0.7),
-    Stage.TRACKER: (0.8, 0.7),
-    Stage.PREDICTED: (0.5, 0.0),
-}
-
+# By stage, the share of objects that are true, against those that a candidate stands for: inside a track, and beyond.
+_TRUE_SHARE = (1.0, 1.0), (0.8, 0.7), (0.8, 0.7), (0.5, 0.0)
 # A streak that is plainly there, where a gap was expected to have it, is right, and speaks for the gap by these odds.
 _PLAIN_SHARE, _CONFIRMED = 0.95, 1.0
 _SWOLLEN, _CLEAN = 1.6, 0.9  # times the track's radius, and quality
+_RADIUS_SLACK = 1.15  # on the range that the user gave
+_SPECK = 1.0  # pixels of radius, under which a fit cannot tell a small ball from a faint one
 _ALIKE, _LEG_SLACK = 1.5, 0.15  # for two legs of one streak: the ratio of their radii, and their miss in half lengths
 
 
@@ -61,86 +57,146 @@ class Streak(NamedTuple):
 
 
 STREAK = np.dtype(list(Streak.__annotations__.items()))
-SPARE_TRACKS = 2  # fitted beyond those wanted, since a fit can fail or be of the wrong size
-FITTED = frame_row(("count", np.int64), ("records", STREAK, MOST_OBJECTS + SPARE_TRACKS))
+_SPARE_TRACKS = 2  # fitted beyond those wanted, since a fit can fail or be of the wrong size
+FITTED = frame_row(("count", np.int64), ("records", STREAK, MOST_OBJECTS + _SPARE_TRACKS))
 
 
-def fit_streaks(
-    tracks: Sequence[Track], frames: dict[int, Neighbour], candidates: Array, exposure: float | None
-) -> list[Streak]:
-    """In the order of `tracks`. `frames` is keyed by step, and `candidates` are all those of step 0."""
-    streaks: dict[Track, Streak] = {}
-    for track in sorted(tracks, key=lambda track: 0 not in track.steps):
-        streak = _streak(TrackFitter(track, frames, exposure), candidates)
-        if streak is not None and _swollen(streak, track):
-            again = _streak(TrackFitter(track.without(0), frames, exposure), NO_CANDIDATES)
-            streak = again if again is not None and again.stage != Stage.PREDICTED else streak
-        if streak is None:
+class Wanted(NamedTuple):
+    tracks: int = 1  # at most
+    exposure: float = 0.0  # 0 if it is not known
+    smallest: float = 0.0  # radius
+    largest: float = np.inf
+
+    @staticmethod
+    def of(settings: Settings) -> "Wanted":
+        smallest, largest = settings.radius or (0.0, np.inf)
+        tracks, exposure = settings.max_objects + _SPARE_TRACKS, float(settings.exposure or 0)
+        return Wanted(tracks, exposure, smallest / _RADIUS_SLACK, largest * _RADIUS_SLACK)
+
+
+@kernel
+def fit_streaks(reel: Reel, tracks: Believed, candidates: Array, wanted: Wanted) -> Array:
+    """STREAK records, in the order of the tracks. `candidates` are all those of step 0."""
+    total, exposure = min(len(tracks.parts), wanted.tracks), wanted.exposure
+    streaks, taken, count = np.empty(total + 1, STREAK), np.empty(total, np.int64), 0
+    kept = np.zeros(total, np.bool_)
+    # Tracks with a candidate here come first, so that a recovered streak gives way to a detected one.
+    for turn in range(2 * total):
+        index, part = turn % total, tracks.parts[turn % total]
+        steps, found = tracks.steps[part["start"] : part["end"]], tracks.found[part["start"] : part["end"]]
+        own = entry_at(steps, 0)
+        if (own == NONE) != (turn >= total):
             continue
-        for known, other in streaks.items():
-            if whole := turning(other, streak) or turning(streak, other):
-                streaks[known] = whole
-                break
-        else:
-            if (same := next((known for known, other in streaks.items() if _same_object(streak, other)), None)) is None:
-                streaks[track] = streak
-            else:
-                streaks[same] = _led_on(streaks[same], streak)
-    return [streaks[track] for track in tracks if track in streaks]
+        track = track_of(reel, steps, found, exposure)
+        if not _measure(track, part["odds"], candidates, streaks[index]):
+            continue
+        if _swollen(streaks[index], track):
+            track = track_of(reel, _without(steps, own), _without(found, own), exposure)
+            if _measure(track, part["odds"], candidates[:0], streaks[total]) and streaks[total]["stage"] != PREDICTED:
+                streaks[index] = streaks[total]
+        if not _absorbed(streaks, taken[:count], index):
+            taken[count], kept[index] = index, True
+            count += 1
+    count = 0
+    for index in range(total):
+        streaks[count] = streaks[index]
+        radius = streaks[index]["radius"]
+        count += kept[index] and radius <= wanted.largest and np.hypot(radius, _SPECK) >= wanted.smallest
+    return streaks[:count]
 
 
-def _led_on(streak: Streak, twin: Streak) -> Streak:
-    """Where one track ends in the streak that another begins with, it joins the two."""
-    sides = (name for name in ("before", "after") if cmath.isnan(getattr(streak, name)))
-    return streak._replace(**{name: getattr(twin, name) for name in sides})
+@brief
+def put_records(row: np.void, found: Array) -> None:
+    """Into a FITTED row. NumPy would copy them field by field."""
+    row["count"] = len(found)
+    for index, one in enumerate(found):
+        row["records"][index] = one
 
 
-def _swollen(streak: Streak, track: Track) -> bool:
-    """Whether a fit has taken in the limb beside the ball. The tracker knows the ball's size, and finds it alone."""
-    inside = streak.stage == Stage.DETECTOR and track.steps[0] < 0 < track.steps[-1]
-    return inside and streak.radius > _SWOLLEN * track.radius and streak.quality < _CLEAN
+@inner
+def _without(values: Array, index: int) -> Array:
+    rest = np.empty(len(values) - 1, values.dtype)
+    for k in range(len(rest)):
+        rest[k] = values[k + (k >= index)]
+    return rest
 
 
-def turning(early: Streak, late: Streak) -> Streak | None:
-    """The streak of a bounce or a hit, if one track ends with its first leg and another begins with its second."""
-    handover = cmath.isnan(early.after) and cmath.isnan(late.before) and not cmath.isnan(early.before + late.after)
-    if not handover or not 1 / _ALIKE < early.radius / late.radius < _ALIKE:
-        return None
-    (start, arrival), (departure, end) = (one.shape.at(np.array([-1.0, 1.0])).tolist() for one in (early, late))
-    lengths = abs(early.half) + 0.1, abs(late.half) + 0.1
-    if abs(arrival - departure) > early.radius + late.radius + _LEG_SLACK * sum(lengths):
-        return None
-    corner, knot = (arrival + departure) / 2, min(max((lengths[0] - lengths[1]) / sum(lengths), -0.85), 0.85)
-    coming, going = (corner - start) / (1 + knot), (end - corner) / (1 - knot)
-    surer = max(early, late, key=lambda one: one.odds)
-    shape = cornered(corner, coming, going, knot, surer.radius)._replace(softness=surer.softness)
-    return surer._replace(**shape._asdict(), before=early.before, after=late.after)
+@inner
+def _measure(track: Track, odds: float, candidates: Array, out: np.void) -> bool:
+    """Whether the track has a streak here."""
+    fit, stage, plain = recover(track, candidates) if entry_at(track.steps, 0) == NONE else detected(track)
+    put_shape(out, fit.shape)
+    out["red"], out["green"], out["blue"] = fit.light
+    out["quality"], out["strength"], out["end_error"], out["stage"] = fit.quality, fit.strength, fit.end_error, stage
+    out["odds"] = odds + _CONFIRMED * plain
+    out["share"] = _PLAIN_SHARE if plain else _TRUE_SHARE[stage][int(not spans_zero(track))]
+    out["before"], out["after"], out["expected"] = _place_in(track, -1), _place_in(track, 1), _place_in(track, 0)
+    return is_fit(fit)
 
 
-def _same_object(a: Streak, b: Streak) -> bool:
-    """Two tracks can follow one ball, at two scales or along two halves. Crossing balls go different ways."""
-    large, small = (a, b) if a.radius + abs(a.half) / 4 > b.radius + abs(b.half) / 4 else (b, a)
-    offset = small.centre - large.centre
-    along = min(max((offset / large.half).real, -1.0), 1.0) if large.half else 0.0
-    if abs(offset - along * large.half) > 1.2 * large.radius + 1:
-        return False
-    apart = [abs(p - q) for p, q in ((a.before, b.before), (a.after, b.after)) if not math.isnan(abs(p - q))]
-    return min(apart, default=0.0) < 2.5 * large.radius + abs(large.half) or small.radius < 0.5 * large.radius
-
-
-def _streak(fitter: TrackFitter, candidates: Array) -> Streak | None:
-    found = detected(fitter) if 0 in fitter.rows else recover(fitter, candidates)
-    if found is None:
-        return None
-    (fit, stage, plain), track = found, fitter.track
-    share = _PLAIN_SHARE if plain else _TRUE_SHARE[stage][not track.steps[0] < 0 < track.steps[-1]]
-    measures = (fit.quality, fit.strength, fit.end_error, track.odds + _CONFIRMED * plain, share, stage)
-    red, green, blue = fit.light.tolist()
-    return Streak(*fit.shape, red, green, blue, *measures, *(_place_in(fitter, step) for step in (-1, 1, 0)))
-
-
-def _place_in(fitter: TrackFitter, step: int) -> complex:
-    if step not in fitter.frames or not min(*fitter.places, 0) <= step <= max(*fitter.places, 0):
+@inner
+def _place_in(track: Track, step: int) -> complex:
+    if not holds(track.reel, step) or not min(track.steps[0], 0) <= step <= max(track.steps[-1], 0):
         return UNKNOWN
-    place = fitter.places[step] if step in fitter.places else fitter.motion(step).place
-    return fitter.frames[step].view.transform(place)
+    own = entry_at(track.times, step)
+    return in_frame(
+        frame_at(track.reel, step)["view"], motion_of(track, step).place if own == NONE else track.places[own]
+    )
+
+
+@inner
+def _swollen(streak: np.void, track: Track) -> bool:
+    """Whether a fit has taken in the limb beside the ball. The tracker knows the ball's size, and finds it alone."""
+    inside = streak["stage"] == DETECTOR and spans_zero(track)
+    return bool(inside and streak["radius"] > _SWOLLEN * track.radius and streak["quality"] < _CLEAN)
+
+
+@inner
+def _absorbed(streaks: Array, taken: Array, new: int) -> bool:
+    """Whether a streak is a part of one that is taken already, which then has all that the two know."""
+    for known in taken:
+        if join_legs(streaks, known, new, known) or join_legs(streaks, new, known, known):
+            return True
+    for known in taken:
+        own, twin = streaks[known], streaks[new]
+        if _same_object(twin, own):
+            # Where one track ends in the streak that another begins with, it joins the two.
+            own["before"] = twin["before"] if cmath.isnan(own["before"]) else own["before"]
+            own["after"] = twin["after"] if cmath.isnan(own["after"]) else own["after"]
+            return True
+    return False
+
+
+@kernel
+def join_legs(streaks: Array, first: int, second: int, out: int) -> bool:
+    """Make the streak of a bounce or a hit, if one track ends with its first leg and another begins with its second."""
+    early, late = streaks[first], streaks[second]
+    before, after = early["before"], late["after"]
+    handover = cmath.isnan(early["after"]) and cmath.isnan(late["before"]) and not cmath.isnan(before + after)
+    if not handover or not 1 / _ALIKE < early["radius"] / late["radius"] < _ALIKE:
+        return False
+    start, arrival = place_at(shape_in(early), -1.0), place_at(shape_in(early), 1.0)
+    departure, end = place_at(shape_in(late), -1.0), place_at(shape_in(late), 1.0)
+    coming, going = size(early["half"]) + 0.1, size(late["half"]) + 0.1
+    if size(arrival - departure) > early["radius"] + late["radius"] + _LEG_SLACK * (coming + going):
+        return False
+    corner, knot = (arrival + departure) * 0.5, min(max((coming - going) / (coming + going), -0.85), 0.85)
+    streaks[out] = streaks[first if early["odds"] >= late["odds"] else second]
+    whole = streaks[out]
+    shape = cornered(corner, (corner - start) * (1 / (1 + knot)), (end - corner) * (1 / (1 - knot)), knot, 0.0)
+    put_shape(whole, resized(shape, whole["radius"], whole["softness"]))
+    whole["before"], whole["after"] = before, after
+    return True
+
+
+@inner
+def _same_object(a: np.void, b: np.void) -> bool:
+    """Two tracks can follow one ball, at two scales or along two halves. Crossing balls go different ways."""
+    large, small = (a, b) if a["radius"] + size(a["half"]) / 4 > b["radius"] + size(b["half"]) / 4 else (b, a)
+    offset, half, radius = small["centre"] - large["centre"], large["half"], large["radius"]
+    along = min(max((offset * half.conjugate()).real / (size(half) ** 2 + 1e-12), -1.0), 1.0)
+    if size(offset - along * half) > 1.2 * radius + 1:
+        return False
+    before, after, reach = size(a["before"] - b["before"]), size(a["after"] - b["after"]), 2.5 * radius + size(half)
+    unknown = np.isnan(before) and np.isnan(after)
+    return bool(unknown or before < reach or after < reach or small["radius"] < 0.5 * radius)

@@ -8,8 +8,6 @@ from ..model.jit import Array, brief, inner
 from ..scene.timeline import PLACE, STEP, in_centre
 from ..search.candidates import RING_POINTS
 
-WEAKEST = -5.0  # log odds; a weaker candidate is left to the re-detector
-MOST_LINKED = 32  # a frame
 _ODDS_UNIT, _ODDS_LIMIT = 4.0, 8.0
 
 
@@ -22,15 +20,6 @@ class Stretch(NamedTuple):
     starts: Array  # where each step from `first` begins in the table, and where the last one ends
     first: int
     last: int
-
-
-@brief
-def linkable(found: Array) -> Array:
-    """The rows of a frame's candidates, which come best first, that tracks are made of."""
-    count = 0
-    while count < min(len(found), MOST_LINKED) and found[count]["odds"] > WEAKEST:
-        count += 1
-    return found[:count]
 
 
 @brief
@@ -80,6 +69,19 @@ def velocity(stretch: Stretch, earlier: int, later: int) -> complex:
 def size(z: complex) -> float:
     """`abs`, without its slow guard against overflow."""
     return np.sqrt(z.real * z.real + z.imag * z.imag)
+
+
+@inner
+def median(values: Array) -> float:
+    """Of a few."""
+    low, high = np.inf, -np.inf
+    for value in values:
+        up_to = from_it = 0
+        for other in values:
+            up_to, from_it = up_to + (other <= value), from_it + (other >= value)
+        low = min(low, value) if 2 * up_to >= len(values) else low
+        high = max(high, value) if 2 * from_it >= len(values) else high
+    return (low + high) / 2
 
 
 @inner

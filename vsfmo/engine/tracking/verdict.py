@@ -1,65 +1,27 @@
 """Deciding which tracks are balls in flight at this frame."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
-from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
 from ..model.network import Network, run_rows
 from ..model.settings import Settings
+from ..scene.timeline import period, view_rows
 from .assembly import NONE, Tracks, complete_tracks, members, sure_tracks
-from .belief import BEYOND, IN_PLAY, OBJECT, believed_parts
-from .curves import bridge
-from .evidence import REACH, evidence_table, shade_of
+from .belief import BEYOND, IN_PLAY, OBJECT, Believed, believed_parts
+from .evidence import REACH, evidence_table
 from .gaps import SIDE, gap_table
-from .kinematics import Places
-from .links import STEPS, link_network
+from .links import STEPS, link_network, linked_stretch
+from .shadows import without_shadows
 from .stretch import Stretch
 
 _HIDDEN_SECONDS = 2 / 3  # the longest gap: half a second behind a player, and the frames of going in and coming out
 _SHORTEST_GAP, _LONGEST_GAP = 20, 36  # frames, at any rate
 _NEAR = 6  # candidates on each side of this frame that a ball is fitted with
-_IN_STEP = 0.35  # of a ball's motion, by which its shadow's may differ
-_FAINTER = 0.9  # of the contrast of a grey ball, that its shadow has at most
 _SWAY = 4.5, 1.5  # radii from side to side at most, and times that way at least, of what only sways
 _VOUCHED = 0.4  # of the log odds that the far side of a gap has to spare
-
-
-@dataclass(frozen=True, eq=False)
-class Track:
-    steps: Array  # rising
-    found: Array  # CANDIDATE rows, with centres in the coordinates of step 0
-    odds: float  # log odds that it is a ball at step 0
-    standing: float = 0.0  # against other tracks, from many frames, so that the best one stays the same
-
-    def without(self, step: int) -> "Track":
-        others = self.steps != step
-        return Track(self.steps[others], self.found[others], self.odds, self.standing)
-
-    @cached_property
-    def radius(self) -> float:
-        return float(median(self.found["radius"].tolist()))
-
-    @cached_property
-    def places(self) -> Places:
-        """Where it is seen, and where it passes if step 0 is in a gap too long for a link."""
-        places = dict(zip(self.steps.tolist(), self.found["centre"].tolist()))
-        after = int(np.searchsorted(self.steps, 0))
-        if 0 in places or not 0 < after < len(places) or self.steps[after] - self.steps[after - 1] <= STEPS:
-            return places
-        start, end = self.steps[after - 1 : after + 1].tolist()
-        path = gap_path(self.steps, self.found["centre"], after, self.radius)
-        return dict(sorted((places | dict(zip(range(start, end + 1), path.tolist()))).items()))
-
-
-def gap_path(steps: Array, places: Array, after: int, radius: float) -> Array:
-    """A track's place at each step from its entry `after - 1` to the next."""
-    near = slice(max(after - SIDE, 0), after + SIDE)
-    times = (steps[near] - steps[after - 1]).astype(float)
-    return bridge(times, places[near].copy(), int(steps[after] - steps[after - 1]), radius)
 
 
 def longest_gap(rate: float) -> int:
@@ -72,57 +34,33 @@ def reach(rate: float) -> int:
     return longest_gap(rate) + SIDE - 1
 
 
-def balls_through(stretch: Stretch, links: Array, settings: Settings, corner: complex, longest: int) -> list[Track]:
-    """The tracks that are balls at step 0 or end beside it, best first. `corner` is the picture's bottom right."""
-    networks = link_network("gap"), link_network("verdict")
-    steps, rows, parts = _judge(stretch, links, longest, corner, *networks, settings.doubt, settings.in_play)
-    found = [
-        Track(steps[int(start) : int(end)], rows[int(start) : int(end)], odds, standing)
-        for start, end, odds, standing in parts.tolist()
-    ]
-    found.sort(key=lambda track: -track.standing)
-    return [track for index, track in enumerate(found) if not _is_shadow(track, found[:index] + found[index+1:])]
+class Judge(NamedTuple):
+    """What is the same for every frame of a clip."""
 
+    gap: Network
+    verdict: Network
+    reach: int
+    longest: int  # frames of a gap
+    doubt: float
+    in_play: bool
 
-def _is_shadow(track: Track, better: list[Track]) -> bool:
-    """It dims the ground and leaves its hue, and keeps pace with a ball that does not, or is darker."""
-
-    def shady(one: Track) -> bool:
-        return sum(map(shade_of, one.found)) > len(one.found) / 2
-
-    def depth(one: Track) -> float:
-        return -float(one.found["step"][:, 0].mean())
-
-    if not better or not shady(track):
-        return False
-    for ball in better:
-        _, own, theirs = np.intersect1d(track.steps, ball.steps, return_indices=True)
-        under, above = np.diff(track.found["centre"][own]), np.diff(ball.found["centre"][theirs])
-        on_floor, on_wall = (
-            np.abs(a - b).sum() < _IN_STEP * np.abs(b).sum() for a, b in ((under.real, above.real), (under, above))
-        )
-        in_step = len(own) > 2 and (on_floor or on_wall)
-        if not shady(ball) and ball.odds > track.odds + 6 and track.odds < 4: return True
-        if in_step and (not shady(ball) or depth(track) < _FAINTER * depth(ball)):
-            return True
-    return False
+    @staticmethod
+    def of(settings: Settings, rate: float) -> "Judge":
+        networks = link_network("gap"), link_network("verdict")
+        return Judge(*networks, reach(rate), longest_gap(rate), settings.doubt, settings.in_play)
 
 
 @kernel
-def _judge(
-    stretch: Stretch,
-    links: Array,
-    longest: int,
-    corner: complex,
-    gap: Network,
-    verdict: Network,
-    doubt: float,
-    in_play: bool,
-) -> tuple[Array, Array, Array]:
-    """Judges the entries near step 0 of the tracks that reach it, and returns their `believed_parts`."""
+def balls_through(table: Array, centre: int, corner: complex, judge: Judge) -> tuple[Array, Believed]:
+    """From SEARCHED rows: the view rows around `centre`, and the tracks that are balls there or end beside it.
+
+    The best come first. `corner` is the picture's bottom right.
+    """
+    around = view_rows(table["camera"], centre, judge.reach, judge.reach)
+    stretch, links = linked_stretch(table, around)
     tracks = sure_tracks(stretch, links)
-    gaps, features = gap_table(stretch, tracks, longest, corner)
-    complete_tracks(stretch, links, tracks, gaps, features, gap)
+    gaps, features = gap_table(stretch, tracks, round(judge.longest / period(around)), corner)
+    complete_tracks(stretch, links, tracks, gaps, features, judge.gap)
     nodes, bounds, count = np.empty(len(links), np.int64), np.zeros(len(links) + 1, np.int64), 0
     for node, step in enumerate(stretch.steps):
         previous, following = tracks.previous[node], tracks.following[node]
@@ -136,10 +74,11 @@ def _judge(
             bounds[count + 1] = bounds[count] + len(near)
             count += 1
     nodes = nodes[: bounds[count]]
-    said = run_rows(verdict, evidence_table(stretch, tracks, nodes, corner))
+    said = run_rows(judge.verdict, evidence_table(stretch, tracks, nodes, corner))
     for index in range(count):
         _vouch(stretch, tracks, nodes[bounds[index] : bounds[index + 1]], said[bounds[index] : bounds[index + 1]])
-    return believed_parts(stretch, tracks, nodes, bounds[: count + 1], said, doubt, in_play)
+    believed = believed_parts(stretch, tracks, nodes, bounds[: count + 1], said, judge.doubt, judge.in_play)
+    return around, without_shadows(believed)
 
 
 @inner

@@ -9,8 +9,7 @@ from ...engine.graphics.pen import Pen
 from ...engine.model.objects import FastObject, Stage
 from ...engine.model.picture import Stamp
 from ...engine.model.pose import Pose
-from ...engine.search.candidates import NO_CANDIDATES
-from ...engine.tracking.stretch import WEAKEST
+from ...engine.search.candidates import NO_CANDIDATES, WEAKEST
 from ...engine.world.sports import court_of
 from ..host import presets, props
 from ..host.arguments import Check

@@ -96,7 +96,7 @@ def stages(
         fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
         area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
         drawn = sketches(source, 2 * (search.REACH + _LEAD) + 1, stabilize=stabilize)
-        found, ahead = search.candidates(source, drawn, settings, area), 0
+        found, ahead = search.candidates(drawn, settings, area), 0
         for stage, reach in ((drawn.cameras, search.REACH), (source, repeats.REACH)):
             ahead += reach + _LEAD
             found = pulling(found, stage, ahead)

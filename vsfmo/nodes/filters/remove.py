@@ -37,7 +37,7 @@ def removed(clip: vs.VideoNode, read: Decoded[Analysis], wanted: Callable[[FastO
         if not found:
             return frame
         pictures, (result, canvas) = Surroundings.of(analyses, PIXEL_REACH).pictures(window), canvas_from(frame)
-        erase(picture_of(frame), canvas, found, [pictures[step] for step in sorted(pictures, key=abs) if step])
+        erase(picture_of(frame), canvas, found, pictures)
         return result
 
     clip = kept(clip, 2 * PIXEL_REACH + 2)

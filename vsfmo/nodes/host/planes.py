@@ -1,6 +1,6 @@
 """From VapourSynth frames to the engine's pictures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -8,7 +8,10 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.model import color
+from ...engine.model.jit import Array
 from ...engine.model.picture import Picture
+from ...engine.model.samples import form_of
+from ...engine.scene.reel import Reel, reel_of
 
 _FAMILIES: dict[int, color.Family] = {vs.GRAY: "gray", vs.RGB: "rgb", vs.YUV: "yuv"}
 
@@ -51,6 +54,30 @@ def picture_of(frame: vs.VideoFrame) -> Picture:
     """A view of the planes, writable if the frame is."""
     planes = tuple([np.asarray(frame[index]) for index in range(len(frame))])
     return Picture(planes, encoding_of(frame), aspect_of(frame))
+
+
+def form_in(frame: vs.VideoFrame) -> np.void:
+    """VapourSynth gives all frames of one format and size the same strides."""
+    kind, width, height = frame.format, frame.width, frame.height
+    size, sizes = kind.bytes_per_sample, [(width, height)]
+    sizes += [(width >> kind.subsampling_w, height >> kind.subsampling_h)] * (kind.num_planes - 1)
+    layout = tuple([(*own, frame.get_stride(index), size, size) for index, own in enumerate(sizes)])
+    form: np.void = form_of(layout, aspect_of(frame), encoding_of(frame))
+    return form
+
+
+def addresses_of(frames: Sequence[vs.VideoFrame | None], planes: int) -> Array:
+    """Three for each frame, or zeros. They hold for as long as the frames do."""
+    indices = (0, 1, 2) if planes > 1 else (0, 0, 0)
+    found = [0 if frame is None else frame.get_read_ptr(index).value for frame in frames for index in indices]
+    return np.array(found, np.int64).reshape(-1, 3)
+
+
+def reel_from(window: Sequence[vs.VideoFrame | None], around: Array, first: int = 0) -> Reel:
+    """The view rows that have a frame in the window, which begins at place `first` and has to outlast the reel."""
+    own = window[len(window) // 2]
+    assert own is not None
+    return reel_of(form_in(own), addresses_of(window, len(own)), around, first)
 
 
 def blank_like(frame: vs.VideoFrame) -> vs.VideoFrame:

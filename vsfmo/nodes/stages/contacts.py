@@ -1,10 +1,7 @@
 """Where a track ends or is hidden: balls at rest beside it, and the colours that cover it."""
 
-from collections.abc import Sequence
-
 import vapoursynth as vs
 
-from ...engine.model.objects import FastObject
 from ...engine.slow_motion.cover import palette_of
 from ...engine.slow_motion.erase import erase
 from ...engine.slow_motion.inbetween import carried, loose_ends, trusted
@@ -48,14 +45,10 @@ def at_contacts(found: vs.VideoNode, read: Decoded[Analysis], resting: vs.VideoN
             for index in carried(near.objects[0], near.objects[step], -step, resting_at(step))
         }
         pictures, (result, canvas) = near.pictures(window), canvas_from(frame)
-
-        def without(balls: Sequence[FastObject], side: int) -> None:
-            steps = [step for step in sorted(pictures, key=abs) if step and step * side >= 0]
-            erase(canvas, canvas, balls, [pictures[step] for step in steps])
-
-        without([one for index, one in enumerate(near.objects[0]) if trusted(one) and index not in left], 0)
+        own = [one for index, one in enumerate(near.objects[0]) if trusted(one) and index not in left]
+        erase(canvas, canvas, own, pictures)
         for rest in resting_at(0):
-            without([rest.found], rest.step)
+            erase(canvas, canvas, [rest.found], pictures.side(rest.step))
         return result
 
     cleaned = each_frame(found, clean, *with_pixels(found, read), Window(resting, 2 * _STEP, 2 * _STEP))

@@ -29,7 +29,7 @@ def filled(
     @cache
     def candidates() -> vs.VideoNode:
         drawn = sketches(clip, 2 * search.REACH + 1)
-        return kept(search.candidates(clip, drawn, Settings(), Mask(None, clip.width, clip.height)), PROPS_FRAMES)
+        return kept(search.candidates(drawn, Settings(), Mask(None, clip.width, clip.height)), PROPS_FRAMES)
 
     @lru_cache(maxsize=16)
     def path_of(gap: Gap) -> vs.VideoNode:

@@ -50,7 +50,7 @@ def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[
             return frame
         geometry = Geometry.of(frame)
         near = Surroundings.of(analyses, PIXEL_REACH)
-        frames, found = neighbours(near.views, window, PIXEL_REACH), props.read_objects(frame, geometry)
+        frames, found = neighbours(near.views, window), props.read_objects(frame, geometry)
         for index, mark in enumerate(own):
             if not mark.complete:
                 chain = (near.chain(index) if index < len(near.objects[0]) else {}) | {0: found[index]}

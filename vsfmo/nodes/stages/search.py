@@ -5,13 +5,12 @@ import vapoursynth as vs
 from ...engine.model.jit import Array
 from ...engine.model.settings import Settings
 from ...engine.scene.camera import REPEAT, Camera
-from ...engine.scene.sketch import TO_SKETCH
-from ...engine.scene.timeline import as_views, view_rows
-from ...engine.search.candidates import find_candidates
-from ...engine.search.difference import FAR_AFTER, Comparison, choose_references, compare
+from ...engine.scene.timeline import PLACE
+from ...engine.search.candidates import Search, find_candidates
+from ...engine.search.difference import EVERYWHERE, Comparison, Registered, choose_references, compare, register
 from ...engine.tracking.links import SEARCHED
-from ...engine.tracking.stretch import linkable
 from ..host.geometry import Geometry
+from ..host.planes import aspect_of
 from ..host.tables import Table, blank_rows, row_of, stacked
 from ..host.windows import Frames, Single, Window, each_frame
 from .masks import Mask
@@ -25,27 +24,32 @@ def sketch_windows(sketches: Sketches) -> tuple[Single, Window]:
     return stacked(sketches.cameras, REACH, REACH, MEASURED), Window(sketches.pictures, REACH, REACH)
 
 
+def _registered(table: Table, window: Frames, aspect: float) -> Registered | None:
+    own = window[REACH]
+    if own is None or table.rows["camera"][table.centre, REPEAT]:
+        return None
+    references = choose_references(*table, REACH, aspect, complex(own.width, own.height // 3)).tolist()
+    others = [sketch_of(window[int(one[PLACE]) + REACH - table.centre] or own) for one in references]
+    return register(sketch_of(own), references, others) if others else None
+
+
 def compare_window(table: Table, window: Frames, geometry: Geometry) -> Comparison | None:
     """The middle sketch against its references. None for a repeat, or in a shot of under three frames."""
-    own, cameras = window[REACH], table.rows["camera"]
-    references = choose_references(as_views(view_rows(cameras, table.centre, FAR_AFTER, REACH), REACH - table.centre))
-    if own is None or cameras[table.centre, REPEAT] or not references:
-        return None
-    to_sketch = geometry.to_square.inverse().then(TO_SKETCH)
-    references = [view._replace(transform=view.transform.within(to_sketch)) for view in references]
-    return compare(sketch_of(own), references, [sketch_of(window[view.place] or own) for view in references])
+    registered = _registered(table, window, geometry.aspect)
+    return None if registered is None else compare(registered, EVERYWHERE)
 
 
-def candidates(clip: vs.VideoNode, sketches: Sketches, settings: Settings, mask: Mask) -> vs.VideoNode:
+def candidates(sketches: Sketches, settings: Settings, mask: Mask) -> vs.VideoNode:
     """SEARCHED rows without links, with the clip's props."""
+    wanted = Search.of(settings)
 
     def search(n: int, frame: vs.VideoFrame, table: Table, window: Frames, masks: Frames = ()) -> vs.VideoFrame:
-        geometry, frame = Geometry.of_clip(clip, frame), frame.copy()
+        aspect, frame = aspect_of(frame), frame.copy()
         row = row_of(frame, SEARCHED)
         row["camera"] = table.rows["camera"][table.centre]
-        if comparison := compare_window(table, window, geometry):
-            found = find_candidates(comparison, settings, aspect=geometry.aspect, allowed=mask.allowed(masks))
-            row["count"], row["proposed"], row["records"][: len(found)] = len(linkable(found)), len(found), found
+        if registered := _registered(table, window, aspect):
+            allowed = mask.allowed(masks)
+            find_candidates(registered, EVERYWHERE if allowed is None else allowed, wanted, aspect, row)
         return frame
 
     return each_frame(blank_rows(sketches.cameras, SEARCHED), search, *sketch_windows(sketches), *mask.windows)

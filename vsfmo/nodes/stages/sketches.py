@@ -1,6 +1,5 @@
 """The first stages of every analysis: half-size sketches, and the camera's motion from one to the next."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import cv2
@@ -9,7 +8,9 @@ import vapoursynth as vs
 
 from ...engine.model.jit import Array, frozen
 from ...engine.scene import repeats
-from ...engine.scene.camera import Camera, Thumbnail, follow_camera, thumbnail
+from ...engine.scene.agreement import examine
+from ...engine.scene.camera import Camera
+from ...engine.scene.registration import follow_camera
 from ...engine.scene.sketch import TO_SKETCH, draw_sketch, sketch_shape
 from ...engine.scene.timeline import frame_row
 from ..host import props
@@ -40,7 +41,7 @@ def sketches(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Sketch
     cv2.setNumThreads(1)
     planes, rows, columns = sketch_shape(clip.width, clip.height)
     blank = clip.std.BlankClip(width=columns, height=planes * rows, format=vs.GRAY8, keep=True)
-    active = np.s_[0, : max((clip.height + 1) // 2, 2), : max((clip.width + 1) // 2, 2)]
+    active = max((clip.height + 1) // 2, 2), max((clip.width + 1) // 2, 2)
 
     def draw(n: int, canvas: vs.VideoFrame, source: list[vs.VideoFrame]) -> vs.VideoFrame:
         give_back(n)
@@ -48,23 +49,18 @@ def sketches(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Sketch
         draw_sketch(picture_of(source[0]), np.asarray(frame[0]).reshape(planes, rows, columns))
         return frame
 
-    def measure(n: int, frame: vs.VideoFrame, pair: Frames, thumbnails: list[Thumbnail]) -> vs.VideoFrame:
+    def measure(n: int, frame: vs.VideoFrame, pair: Frames) -> vs.VideoFrame:
         """What the pictures show, apart from what the user has set."""
         (previous, own), geometry = pair, Geometry.of_clip(clip, frame)
         camera, change = Camera(), repeats.NO_CHANGE
         if previous is not None and own is not None and not all(key in frame.props for key in props.CAMERA_PROPS):
-            to_sketch = geometry.to_square.inverse().then(TO_SKETCH)
-            given = (
-                props.read_camera(frame, geometry).transform.within(to_sketch)
-                if props.TRANSFORM in frame.props
-                else None
-            )
-            camera = follow_camera(*thumbnails, stabilize=stabilize, given=given)
-            camera = replace(camera, transform=camera.transform.within(to_sketch.inverse()))
+            seen = examine(sketch_of(previous), sketch_of(own), *active)
+            given = props.read_camera(frame, geometry).transform if props.TRANSFORM in frame.props else None
+            camera = follow_camera(seen, geometry.to_square.inverse().then(TO_SKETCH), stabilize=stabilize, given=given)
             if number(frame, "_SceneChangePrev", 0) or number(previous, "_SceneChangeNext", 0):
                 camera = Camera(cut=True)
             if not frame.props.get(props.CUT, camera.cut):
-                change = repeats.measure_change(sketch_of(previous), sketch_of(own))
+                change = seen.change
         frame = frame.copy()
         row = row_of(frame, MEASURED)
         row["camera"], row["change"] = np.frombuffer(camera.row), change
@@ -81,7 +77,6 @@ def sketches(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Sketch
         return frame
 
     drawn = kept(each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), repeats.REACH + held + 2)
-    thumbnails = Window(drawn, 1, 0, lambda frame: thumbnail(sketch_of(frame)[active]))
-    measured = kept(each_frame(blank_rows(drawn, MEASURED), measure, Window(drawn, 1), thumbnails), PROPS_FRAMES)
+    measured = kept(each_frame(blank_rows(drawn, MEASURED), measure, Window(drawn, 1)), PROPS_FRAMES)
     flagged = each_frame(measured, flag, stacked(measured, repeats.REACH, repeats.REACH, MEASURED))
     return Sketches(drawn, kept(flagged, PROPS_FRAMES))

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import vapoursynth as vs
 
-from ...engine.model.objects import FastObject, Sweep, follow_links
+from ...engine.model.objects import FastObject, follow_links
 from ...engine.scene.camera import Camera
-from ...engine.scene.plate import Neighbour
-from ...engine.scene.timeline import View, twin_of, views
+from ...engine.scene.reel import Neighbours
+from ...engine.scene.timeline import View, as_rows, twin_of, views
 from ...engine.slow_motion.erase import footprint, resting_footprint
 from ..host import props
 from ..host.geometry import Geometry
-from ..host.planes import picture_of
+from ..host.planes import encoding_of, reel_from
 from ..host.windows import Decoded, Frames, Window, decoding, shifted, uncached
 
 PIXEL_REACH = 6  # frames each way that a background is read from
@@ -73,14 +73,11 @@ def sparing(before: int, after: int, build: Callable[..., vs.VideoNode], *window
     return uncached(usual.std.FrameEval(choose, prop_src=near, clip_src=usual))
 
 
-def neighbours(around: dict[int, View], pictures: Frames, centre: int) -> dict[int, Neighbour]:
-    """The views that `pictures`, a window centred on place `centre`, has pixels for."""
-    found: dict[int, Neighbour] = {}
-    for step, view in around.items():
-        index = view.place - centre + len(pictures) // 2
-        if 0 <= index < len(pictures) and (frame := pictures[index]) is not None:
-            found[step] = Neighbour(partial(picture_of, frame), view)
-    return found
+def neighbours(around: dict[int, View], window: Frames) -> Neighbours:
+    """The views that a window of PIXEL_REACH has pixels for."""
+    own = window[PIXEL_REACH]
+    assert own is not None
+    return Neighbours(reel_from(window, as_rows(around)), encoding_of(own), window)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,16 +114,19 @@ class Surroundings:
         """The track of an object of step 0, in that frame's coordinates."""
         return {step: self.in_centre(step, own) for step, own in self.members(index).items()}
 
-    def pictures(self, window: Frames) -> dict[int, Neighbour]:
+    def pictures(self, window: Frames) -> Neighbours:
         """The frames with the footprints of their objects, for reading a background from."""
-
-        def footprints(step: int) -> list[Sweep]:
-            own = [footprint(self.in_centre(step, index)) for index in range(len(self.objects[step]))]
-            for members in map(self.members, range(len(self.objects[0]))):
-                if not min(members) <= step <= max(members):
-                    end = min(members) if step < 0 else max(members)
-                    own.append(resting_footprint(self.in_centre(end, members[end]), first=step < 0))
-            return own
-
-        frames = neighbours(self.views, window, PIXEL_REACH)
-        return {step: frame.avoiding(partial(footprints, step)) for step, frame in frames.items()}
+        outlines = [
+            (step, step, footprint(self.in_centre(step, index)))
+            for step, found in self.objects.items()
+            for index in range(len(found))
+        ]
+        for members in map(self.members, range(len(self.objects[0]))):
+            first, last = min(members), max(members)
+            if first - 1 in self.views:
+                resting = resting_footprint(self.in_centre(first, members[first]), first=True)
+                outlines.append((min(self.views), first - 1, resting))
+            if last + 1 in self.views:
+                resting = resting_footprint(self.in_centre(last, members[last]), first=False)
+                outlines.append((last + 1, max(self.views), resting))
+        return neighbours(self.views, window).avoiding(outlines)

@@ -1,0 +1,140 @@
+"""Reading a picture's light from the addresses of its planes.
+
+So one compiled kernel serves every format, and a whole window of frames goes into it as a small table. Whoever hands
+over an address has to keep its plane alive.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from .color import SIGNALS, Encoding
+from .jit import Array, inner, kernel
+
+type Layout = tuple[tuple[int, int, int, int, int], ...]
+type Light = tuple[float, float, float]
+
+WIDTH, HEIGHT, _ROW, _COLUMN, _BYTES = range(5)  # of a plane's layout: its size, its strides, and a sample's size
+# What the frames of a clip have in common. A grey picture has its one plane three times.
+FORM = np.dtype(
+    [
+        ("layout", np.int64, (3, 5)),
+        ("aspect", np.float64),
+        ("to_signal", np.float64, (3, 4)),
+        ("curve", np.float64, len(SIGNALS)),
+    ]
+)
+UNMOVED = np.array([1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 0.0])  # the view of a frame from itself
+_FIRST_SIGNAL, _SIGNAL_STEP = float(SIGNALS[0]), float(SIGNALS[1] - SIGNALS[0])
+
+
+@lru_cache(maxsize=64)
+def form_of(layout: Layout, aspect: float, encoding: Encoding) -> Any:
+    return np.array([((layout * 3)[:3], aspect, encoding.to_signal, encoding.curve)], FORM)[0]
+
+
+def _loading(kind: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        value = builder.load(builder.inttoptr(given[0], kind.as_pointer()), align=1)
+        return value if kind == ir.FloatType() else builder.uitofp(value, ir.FloatType())
+
+    return intrinsic(lambda typing, address: (types.float32(types.int64), generate))
+
+
+_byte, _word, _single = map(_loading, (ir.IntType(8), ir.IntType(16), ir.FloatType()))
+
+
+@inner
+def _code(address: int, size: int) -> float:
+    code: float = _byte(address) if size == 1 else _word(address) if size == 2 else _single(address)
+    return code
+
+
+@kernel
+def read_light(form: np.void, addresses: Array, view: Array, points: Array) -> Array:
+    """Linear RGB (n, 3) where a `view`, which is a transform, a gain and an offset, takes the pixel centres `points`."""
+    values = np.empty((len(points), 3), np.float32)
+    if not _pick(form, addresses, view, points, values):
+        for plane in range(3):
+            _sample(form, plane, addresses[plane], view, points, values)
+    to_signal, gain, offset = form["to_signal"], view[6], view[7]
+    for i in range(len(values)):
+        a, b, c = values[i, 0], values[i, 1], values[i, 2]
+        for k in range(3):
+            signal = to_signal[k, 0] * a + to_signal[k, 1] * b + to_signal[k, 2] * c + to_signal[k, 3]
+            values[i, k] = light_of(form, gain * signal + offset)
+    return values
+
+
+@inner
+def _pick(form: np.void, addresses: Array, warp: Array, points: Array, out: Array) -> bool:
+    """`_sample` for a camera at rest, where every point is on a pixel. False if one is not."""
+    luma, chroma = form["layout"][0], form["layout"][1]
+    across, down = luma[WIDTH] // chroma[WIDTH] >> 1, luma[HEIGHT] // chroma[HEIGHT] >> 1  # as shifts
+    moved = warp[0] != 1 or warp[1] != 0 or warp[2] != 0 or warp[3] != 0 or warp[4] != 1 or warp[5] != 0
+    if moved or form["aspect"] != 1 or max(across, down) > 2:
+        return False
+    right, bottom, size = luma[WIDTH] - 1, luma[HEIGHT] - 1, luma[_BYTES]
+    for i in range(len(points)):
+        x, y = min(max(int(points[i].real), 0), right), min(max(int(points[i].imag), 0), bottom)
+        if x != points[i].real or y != points[i].imag:
+            return False
+        out[i, 0] = _code(addresses[0] + y * luma[_ROW] + x * luma[_COLUMN], size)
+        for plane in range(1, 3):
+            own = form["layout"][plane]
+            out[i, plane] = _code(addresses[plane] + (y >> down) * own[_ROW] + (x >> across) * own[_COLUMN], size)
+    return True
+
+
+@inner
+def _sample(form: np.void, plane: int, address: int, warp: Array, points: Array, out: Array) -> None:
+    """Bilinear samples. A pixel takes the chroma of its whole cell, which is what painting can write back."""
+    width, height, row, column, size = form["layout"][plane]
+    across, down, aspect = form["layout"][0, WIDTH] // width, form["layout"][0, HEIGHT] // height, form["aspect"]
+    mid_x, mid_y = (across - 1) / 2, (down - 1) / 2
+    for i in range(len(points)):
+        x, y = points[i].real, points[i].imag
+        if across > 1:
+            x = (np.floor((x / aspect + 0.5) / across) * across + mid_x) * aspect
+        if down > 1:
+            y = np.floor((y + 0.5) / down) * down + mid_y
+        u = ((warp[0] * x + warp[1] * y + warp[2]) / aspect - mid_x) / across
+        v = (warp[3] * x + warp[4] * y + warp[5] - mid_y) / down
+        # In this form even a place that is not a number stays inside the plane.
+        u, v = min(u, width - 1.0) if u > 0 else 0.0, min(v, height - 1.0) if v > 0 else 0.0
+        left, top = int(u), int(v)
+        at, right, below = address + top * row + left * column, column * (left + 1 < width), row * (top + 1 < height)
+        u, v = u - left, v - top
+        upper = _code(at, size) * (1 - u) + _code(at + right, size) * u
+        lower = _code(at + below, size) * (1 - u) + _code(at + below + right, size) * u
+        out[i, plane] = upper * (1 - v) + lower * v
+
+
+@inner
+def light_of(form: np.void, signal: float) -> float:
+    curve, place = form["curve"], (signal - _FIRST_SIGNAL) / _SIGNAL_STEP
+    place = min(place, len(curve) - 1.001) if place > 0 else 0.0
+    below = int(place)
+    return float(curve[below] + (place - below) * (curve[below + 1] - curve[below]))
+
+
+@inner
+def signal_of(form: np.void, light: float) -> float:
+    """Of a light that is no brighter than white."""
+    curve, light = form["curve"], min(max(light, 0.0), 1.0)
+    below, above = 0, len(curve) - 1
+    while above - below > 1:
+        middle = (below + above) // 2
+        below, above = (middle, above) if curve[middle] <= light else (below, middle)
+    return float(_FIRST_SIGNAL + _SIGNAL_STEP * (below + (light - curve[below]) / (curve[above] - curve[below])))
+
+
+@inner
+def contains(form: np.void, point: complex, margin: float) -> bool:
+    luma = form["layout"][0]
+    right, bottom = (luma[WIDTH] - 1) * form["aspect"] + margin, luma[HEIGHT] - 1 + margin
+    return bool(-margin <= point.real <= right and -margin <= point.imag <= bottom)
