@@ -61,7 +61,8 @@ def fit_streak(crop: Crop, start: Shape, freedom: tuple[float, float], patterned
     slack[8], slack[9] = 0.2 if corner else FIXED, _SHADE_SLACK if shaded else FIXED
     xs, ys = coordinates_of(crop)
     measures = maximize(xs, ys, crop.image, crop.background, crop.weight, unknowns, slack, 0.45 * crop.step, patterned)
-    x, y, half_x, half_y, bend_x, bend_y, radius, softness, knot, _, luma, blue, red = unknowns
+    x, y, half_x, half_y, bend_x, bend_y, _, softness, knot = unknowns[:9]
+    radius, luma, blue, red = float(unknowns[6]), float(unknowns[-3]), float(unknowns[-2]), float(unknowns[-1])
     if radius < UNRESOLVED and luma > 1:
         # No ball is brighter than white, so this one is larger than it seems.
         a, b, c = _mean_behind(crop, 0), _mean_behind(crop, 1), _mean_behind(crop, 2)

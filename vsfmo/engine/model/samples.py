@@ -56,7 +56,7 @@ def _code(address: int, size: int) -> float:
 
 @kernel
 def read_light(form: np.void, addresses: Array, view: Array, points: Array) -> Array:
-    """Linear RGB (n, 3) where a `view`, which is a transform, a gain and an offset, takes the pixel centres `points`."""
+    """Linear RGB (n, 3) where `view` takes the pixel centres `points`. It is a transform, a gain and an offset."""
     values = np.empty((len(points), 3), np.float32)
     if not _pick(form, addresses, view, points, values):
         for plane in range(3):

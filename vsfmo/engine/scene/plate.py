@@ -55,7 +55,7 @@ def _pieces(footprints: Array, step: int) -> Array:
 
 @inner
 def _clearance(reel: Reel, step: int, points: Array, states: Array, view: int) -> tuple[bool, bool]:
-    """Fill in the view's row of `states`. Returns whether it is worth reading, and whether all points then have enough."""
+    """Fill in the view's row of `states`. Says whether it is worth reading, and whether all points then have enough."""
     pieces, transform = _pieces(reel.footprints, step), frame_at(reel, step)["view"]
     needed = helped = lacking = 0
     for i in range(len(points)):

@@ -20,7 +20,8 @@ _DASH = 2.0, 3.0  # and one that goes so many times its speed on both sides, and
 # Nothing beyond a track's end bears it out. It is cut off if it has little bustle around it, and takes a change of
 # velocity of so many times the speed and so many radii more: a hit without a player.
 _DESERTED, _KICK = 8.0, (1.5, 2.0)
-_CLEAR = 1.0  # log odds of an end that is kept all the same if a player may be in a gap beside it
+# An end with these log odds is kept all the same if its two links span more steps than this, which can hide a player.
+_CLEAR, _ROOM = 1.0, 3
 _DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
@@ -116,7 +117,7 @@ def _trimmed(stretch: Stretch, nodes: Array, part: Array) -> Array:
 def _hit_by_nobody(stretch: Stretch, inmost: int, middle: int, end: int) -> bool:
     usual, one, last = velocity(stretch, inmost, middle), stretch.found[middle], stretch.found[end]
     kicked = size(velocity(stretch, middle, end) - usual) > _KICK[0] * size(usual) + _KICK[1] * one["radius"]
-    excused = abs(stretch.steps[end] - stretch.steps[inmost]) > 2 and last["odds"] > _CLEAR
+    excused = abs(stretch.steps[end] - stretch.steps[inmost]) > _ROOM and last["odds"] > _CLEAR
     return bool(kicked and not excused and max(one["bustle"], last["bustle"]) < _DESERTED)
 
 

@@ -12,6 +12,7 @@ _STEPS = 4  # over which one side of a gap says where to look
 _BRIEF = 3  # steps over which both sides together say when a hit was
 _DRIFT = 0.12  # of the way from there, by which the ball may be elsewhere
 _SPURT = 1.5  # times its speed on either side of a gap, that a ball has at most within it
+_BINDING = 1.0  # log odds under which a lone candidate beyond a gap may be another thing, and rules no place out
 
 type Lead = tuple[Motion, float]  # and the pixels that it may be off by
 
@@ -94,5 +95,7 @@ def _within_reach(track: Track, place: complex) -> bool:
             near = entry_at(track.times, track.steps[end] + side)
             fastest = fastest if near == NONE else max(fastest, size(track.places[near] - track.found[end]["centre"]))
     for end in ends:
-        within &= size(place - track.found[end]["centre"]) < _SPURT * fastest * abs(track.steps[end]) + 2 * track.radius
+        one, alone = track.found[end], end == (0 if track.steps[end] < 0 else len(track.steps) - 1)
+        reached = size(place - one["centre"]) < _SPURT * fastest * abs(track.steps[end]) + 2 * track.radius
+        within &= reached or (alone and one["odds"] < _BINDING)
     return within or len(ends) < 2

@@ -9,7 +9,8 @@ from ..scene.timeline import in_frame
 from .stretch import size
 
 _VIEWS = 4
-_SAME = 0.2  # of the squared difference from a registered frame, that the same frame has at most as it is
+_CORE = 0.85  # radii; further out, what passes behind a graphic shows
+_SAME = 0.08  # of the squared difference from a registered frame, that the same frame has at most as it is
 
 
 @inner
@@ -20,7 +21,7 @@ def is_overlay(reel: Reel, shape: Shape) -> bool:
         frame = frame_at(reel, step)
         if size(in_frame(frame["view"], shape.centre) - shape.centre) < shape.radius + 1:
             continue
-        points = centres_near(reel.form, polyline(shape), 1.3 * shape.radius + 1, int(shape.radius / 4) + 1)
+        points = centres_near(reel.form, polyline(shape), max(_CORE * shape.radius, 1.0), int(shape.radius / 5) + 1)
         own = read_frame(reel, 0, points)
         unmoved = read_light(reel.form, frame["addresses"][:], UNMOVED.copy(), points)
         if not _difference(own, unmoved) < _SAME * _difference(own, read_frame(reel, step, points)):

@@ -25,6 +25,8 @@ class Tuning(NamedTuple):
     poor: float = 0.87  # quality
     penalty: float = 3.0  # for each unit of quality under that,
     slow: float = 2.0  # at a pace under this
+    # The pace in the picture under which a thing is a graphic, and its penalty. A translucent one passes overlay.py.
+    fixed: tuple[float, float] = (0.15, 4.0)
     # A streak earns the bonus as its quality, its strength and half its length in radii each rise through a range.
     bonus: float = 2.0
     clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
@@ -79,12 +81,15 @@ def sift_row(table: Array, centre: int, doubt: float, in_play: bool, most: int, 
 
 
 @inner
-def _speed(streaks: Stretch, chain: Array) -> float:
-    """The median, against the scene."""
-    speeds = np.full(max(len(chain) - 1, 1), 2 * size(streaks.found[chain[0]]["half"]))
+def _speeds(streaks: Stretch, chain: Array) -> tuple[float, float]:
+    """The medians in the picture and against the scene."""
+    moves = np.full((2, max(len(chain) - 1, 1)), 2 * size(streaks.found[chain[0]]["half"]))
     for index in range(len(chain) - 1):
-        speeds[index] = size(velocity(streaks, chain[index], chain[index + 1]))
-    return median(speeds)
+        earlier, later = chain[index], chain[index + 1]
+        shown = streaks.found[later]["centre"] - streaks.found[earlier]["centre"]
+        moves[0, index] = size(shown) / (streaks.steps[later] - streaks.steps[earlier])
+        moves[1, index] = size(velocity(streaks, earlier, later))
+    return median(moves[0]), median(moves[1])
 
 
 @inner
@@ -94,8 +99,13 @@ def _bias(streaks: Stretch, chain: Array, seen: Array) -> float:
         one = streaks.found[node]
         measures[0, index], measures[1, index] = one["quality"], one["strength"]
         measures[2, index], measures[3, index] = size(one["half"]) / one["radius"], one["radius"]
-    pace, bonus = _speed(streaks, chain) / math.hypot(median(measures[3]), _BLUR), TUNING.bonus
+    radius, bonus = math.hypot(median(measures[3]), _BLUR), TUNING.bonus
+    # What is recovered beside a graphic is another part of it, so only what is detected tells that it stays put.
+    in_picture, pace = (
+        _speeds(streaks, seen if len(seen) > 1 else chain)[0] / radius,
+        _speeds(streaks, chain)[1] / radius,
+    )
     for index, (low, high) in enumerate(TUNING.clean):
         bonus *= min(max((median(measures[index]) - low) / (high - low), 0.0), 1.0)
     poor = max(TUNING.poor - median(measures[0]), 0.0) * min(max(TUNING.slow - pace, 0.0), 1.0)
-    return bonus - TUNING.penalty * poor
+    return bonus - TUNING.penalty * poor - TUNING.fixed[1] * (in_picture < TUNING.fixed[0] < pace / 4)

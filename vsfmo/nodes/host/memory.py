@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from functools import cache
 
-_EVERY = 64  # frames
+_EVERY = 256  # frames
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _LARGEST_BLOCK = 2**25  # bytes: as far as glibc raises the threshold when it is left to itself
 
