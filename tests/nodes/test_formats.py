@@ -66,8 +66,8 @@ def test_shortest_clips(function, length):
     assert all("FmoTransform" in frame.props for frame in frames)
 
 
-@pytest.mark.parametrize("frames", [range(3), range(4, 8), range(8, 12)])
-def test_a_few_frames_are_enough_to_find_the_ball(frames):
+@pytest.mark.parametrize("frames", [range(first, first + 3) for first in (0, 3, 4, 8)])
+def test_three_frames_are_enough_to_find_the_ball(frames):
     assert centre_errors(scene(), found_in(vsfmo.Detect(clip_of()[frames.start : frames.stop])), frames).max() < 1
 
 

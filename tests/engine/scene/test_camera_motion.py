@@ -1,11 +1,14 @@
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 from support import HEIGHT, WIDTH, clip_from, clip_of, images_of, scene
 
 import vsfmo
 from vsfmo.simulation.balls import line
+from vsfmo.simulation.clutter import Prop, logo
+from vsfmo.simulation.players import Player
 from vsfmo.simulation.scene import score_bar
 
 CORNERS = np.array([0, WIDTH, 1j * HEIGHT, WIDTH + 1j * HEIGHT])
@@ -25,6 +28,18 @@ def test_pan_and_zoom_are_measured_under_static_graphics(speed, zoom):
     one = scene(photo="astronaut", frames=4, pan=line(0j, speed), zoom=zoom, overlay=score_bar)
     before, after = (one.project(CORNERS, np.array(time)) for time in (1.0, 2.0))
     assert np.abs(moved(prop(clip_of(one), "FmoTransform")[2], before) - after).max() < 0.6
+
+
+def test_fast_pan_over_grass_is_told_from_the_player_that_it_follows():
+    random, size = np.random.default_rng(1), (640, 360)
+    places = random.uniform((0, 20), (1100, 340), (20, 2))
+    cones = tuple(Prop(line(complex(x, y), -y / 40), 9, "cone", k) for k, (x, y) in enumerate(places))
+    blades = cv2.GaussianBlur(np.random.default_rng(1).normal(0, 1, size[::-1]).astype(np.float32), (0, 0), 3)
+    players = *cones, Player(line(250 + 170j, 44), 230, 0.5, seed=1)
+    one = scene(frames=9, size=size, pan=line(0j, -44), players=players, overlay=logo(50 + 310j, 14), exposure=0.2)
+    one = replace(one, balls=(), background=np.float32([0.4, 0.5, 0.2]) + 0.1 * blades[..., None])
+    shifts = [moved(own, np.array(320 + 180j)) - 320 - 180j for own in prop(clip_of(one), "FmoTransform")[1:]]
+    assert np.mean(np.abs(np.array(shifts) + 48.5) < 3) > 0.8
 
 
 def test_jump_too_large_to_track_is_matched():

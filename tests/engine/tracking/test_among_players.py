@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
+import cv2
 import numpy as np
 import pytest
 from support import BALL, HEIGHT, WIDTH, centre_errors, clip_from, clip_of, found_in, images_of, scene, without_balls
@@ -233,12 +234,24 @@ def props(kind):
     return tuple(Prop(line(120 + 70 * k + (60 + 25 * k) * 1j, -2 - k), 4 + k, kind, k) for k in range(5))
 
 
+def stars(image, time):
+    for place in ((37, 192), (51, 188), (65, 191)):
+        cv2.circle(image, place, 2, (1, 1, 1), -1, cv2.LINE_AA)
+
+
 NOTHING = {
     "glints": {"players": (Glints(),), "frames": 40, "size": WIDE},
     "wing mirrors": {"players": (Vehicle(line(60 + 110j, 13), (170, 90), seed=3, mirrors=2),), "frames": 20},
     "cones": {"players": props("cone"), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
     "lamps": {"players": props("lamp"), "pan": line(0j, -4), "photo": "coffee", "frames": 20},
     "logo": {"overlay": logo(330 + 40j, 10), "pan": line(0j, -9), "photo": "coffee", "frames": 20},
+    "stars of a logo": {
+        "overlay": stars,
+        "pan": lambda t: 12 * np.sin(t / 2) - 11 * t + 0j,
+        "photo": "coffee",
+        "frames": 24,
+    },
+    "three frames of glints": {"players": (Glints(),), "frames": 3, "size": WIDE},
     "crowd": {"players": (Crowd(200, 7),), "frames": 30},
     "club": {"players": (Player(line(170 + 140j, 0), 130, 0.2, seed=8, club=True),), "frames": 30},
 }

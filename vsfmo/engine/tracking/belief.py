@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner
+from ..model.jit import Array, inner, kernel
 from .assembly import Tracks
-from .stretch import Stretch, size, velocity
+from .stretch import Stretch, is_triple, size, velocity
 
 # What the network gives log odds of: a ball in flight, that it is no stray, and that it is the one before it too.
 OBJECT, IN_PLAY, SAME = range(3)
 BEYOND = 2  # steps past its ends that a track's ball is looked for
-# Log odds under the threshold at which a track is still fitted: any, and one of streaks. sift.py has the last word.
-_BENEFIT = 1.0, 2.0
+# Log odds under the threshold at which a track is still fitted: any, one of streaks, and any in a shot of three
+# frames. sift.py has the last word.
+_BENEFIT = 1.0, 2.0, 5.0
 _STREAKY = 0.7  # half their length, in radii
 _IN_PLAY = 0.6  # the chance that a ball is no stray, over the part of its track that is fitted
 _LEAP = -0.7  # log odds of being the same ball, under which a track is cut
@@ -38,7 +39,7 @@ class Believed(NamedTuple):
     parts: Array
 
 
-@inner
+@kernel
 def believed_parts(
     stretch: Stretch, tracks: Tracks, nodes: Array, bounds: Array, said: Array, doubt: float, in_play: bool
 ) -> Believed:
@@ -47,7 +48,8 @@ def believed_parts(
     parts, count, used = np.zeros(len(nodes), PART), 0, 0
     for track in range(len(bounds) - 1):
         own, told = nodes[bounds[track] : bounds[track + 1]], said[bounds[track] : bounds[track + 1]]
-        believed, starts = _divided(stretch, own, told, doubt - _BENEFIT[int(_of_streaks(stretch, own))])
+        benefit = _BENEFIT[2 if is_triple(stretch) else int(_of_streaks(stretch, own))]
+        believed, starts = _divided(stretch, own, told, doubt - benefit)
         for index in range(len(starts) - 1):
             part = _trimmed(stretch, own, believed[starts[index] : starts[index + 1]])
             near = stretch.steps[own[part[0]]] <= BEYOND and stretch.steps[own[part[-1]]] >= -BEYOND
@@ -118,6 +120,7 @@ def _hit_by_nobody(stretch: Stretch, inmost: int, middle: int, end: int) -> bool
     usual, one, last = velocity(stretch, inmost, middle), stretch.found[middle], stretch.found[end]
     kicked = size(velocity(stretch, middle, end) - usual) > _KICK[0] * size(usual) + _KICK[1] * one["radius"]
     excused = abs(stretch.steps[end] - stretch.steps[inmost]) > _ROOM and last["odds"] > _CLEAR
+    excused |= not stretch.first < stretch.steps[end] < stretch.last  # the shot ends there, and not the track
     return bool(kicked and not excused and max(one["bustle"], last["bustle"]) < _DESERTED)
 
 

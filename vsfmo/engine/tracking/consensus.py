@@ -70,18 +70,18 @@ def _meet(ending: np.void, starting: np.void) -> bool:
 def confirmed(streaks: Stretch, tracks: Tracks) -> Array:
     """Each frame links its own window, so a streak has to be borne out by its neighbours.
 
-    A detected one needs any link, a recovered one has to lead to a detected one, and a prediction to a streak each way.
+    A detected one has to lead to another that is seen, a recovered one to one that is detected, and a prediction to
+    one that is seen each way.
     """
     standing = np.empty(len(streaks.found), np.bool_)
     for node, one in enumerate(streaks.found):
-        wanted = PREDICTED if one["stage"] == PREDICTED else REDETECTOR
+        wanted = REDETECTOR if DETECTOR < one["stage"] < PREDICTED else PREDICTED
         back = _leads_on(streaks, tracks.previous, node, streaks.first, wanted)
         onward = _leads_on(streaks, tracks.following, node, streaks.last, wanted)
-        linked = tracks.previous[node] != NONE or tracks.following[node] != NONE
         if one["stage"] == PREDICTED:
             standing[node] = back and onward
         else:
-            standing[node] = linked and (one["stage"] == DETECTOR or back or onward)
+            standing[node] = (back and tracks.previous[node] != NONE) or (onward and tracks.following[node] != NONE)
     return standing
 
 

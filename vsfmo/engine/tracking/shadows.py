@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner
+from ..model.jit import Array, inner, kernel
 from .assembly import NONE, best_first
 from .belief import Believed
 from .evidence import shade_of
@@ -15,7 +15,7 @@ _FAINTER = 0.9  # of the contrast of a grey ball, that its shadow has at most
 _DOUBTED, _OUTDONE = 4.0, 6.0
 
 
-@inner
+@kernel
 def without_shadows(tracks: Believed) -> Believed:
     """The other tracks, best first."""
     standing, kept, count = np.empty(len(tracks.parts)), np.empty_like(tracks.parts), 0

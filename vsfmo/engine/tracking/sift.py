@@ -15,7 +15,7 @@ from ..scene.timeline import view_rows
 from .assembly import members
 from .consensus import joined
 from .settle import FRAMES, STEPS
-from .stretch import Stretch, at_step, gather, median, size, velocity
+from .stretch import Stretch, at_step, gather, is_triple, median, size, velocity
 
 
 class Tuning(NamedTuple):
@@ -28,7 +28,7 @@ class Tuning(NamedTuple):
     # The pace in the picture under which a thing is a graphic, and its penalty. A translucent one passes overlay.py.
     fixed: tuple[float, float] = (0.15, 4.0)
     # A streak earns the bonus as its quality, its strength and half its length in radii each rise through a range.
-    bonus: float = 2.0
+    bonus: tuple[float, float] = (2.0, 5.5)  # the second in a shot of three frames
     clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
     rival: float = 1.0  # lost by a second ball, when only what is in play is wanted
     # A game has one size of ball. What is so many times larger than every sure one loses so much.
@@ -99,12 +99,10 @@ def _bias(streaks: Stretch, chain: Array, seen: Array) -> float:
         one = streaks.found[node]
         measures[0, index], measures[1, index] = one["quality"], one["strength"]
         measures[2, index], measures[3, index] = size(one["half"]) / one["radius"], one["radius"]
-    radius, bonus = math.hypot(median(measures[3]), _BLUR), TUNING.bonus
+    radius, bonus = math.hypot(median(measures[3]), _BLUR), TUNING.bonus[int(is_triple(streaks))]
     # What is recovered beside a graphic is another part of it, so only what is detected tells that it stays put.
-    in_picture, pace = (
-        _speeds(streaks, seen if len(seen) > 1 else chain)[0] / radius,
-        _speeds(streaks, chain)[1] / radius,
-    )
+    in_picture = _speeds(streaks, seen if len(seen) > 1 else chain)[0] / radius
+    pace = _speeds(streaks, chain)[1] / radius
     for index, (low, high) in enumerate(TUNING.clean):
         bonus *= min(max((median(measures[index]) - low) / (high - low), 0.0), 1.0)
     poor = max(TUNING.poor - median(measures[0]), 0.0) * min(max(TUNING.slow - pace, 0.0), 1.0)

@@ -58,6 +58,12 @@ def at_step(stretch: Stretch, step: int) -> range:
 
 
 @inner
+def is_triple(stretch: Stretch) -> bool:
+    """Whether the shot has only three frames, which show too little of a flight for its motion to speak for it."""
+    return stretch.last - stretch.first < 3
+
+
+@inner
 def velocity(stretch: Stretch, earlier: int, later: int) -> complex:
     """Against the scene, in pixels a step."""
     return complex(stretch.places[later] - stretch.places[earlier]) * (
