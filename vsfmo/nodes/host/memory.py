@@ -27,5 +27,5 @@ def give_back(n: int) -> None:
 
     Decoding alone fragments glibc's heap by about 300 kB a frame at 1080p, and glibc keeps those pages.
     """
-    if n % _EVERY == 0 and (trim := _from_libc("malloc_trim")):
+    if (n + 1) % _EVERY == 0 and (trim := _from_libc("malloc_trim")):
         trim(0)
