@@ -20,7 +20,7 @@ from vsfmo.engine.fitting.shape import Shape
 from vsfmo.engine.interpolation.matching import match, pyramid
 from vsfmo.engine.model.formation import blur_operator, matte
 from vsfmo.engine.model.network import packed, run
-from vsfmo.engine.model.objects import Model
+from vsfmo.engine.model.objects import Model, Sweep
 from vsfmo.engine.search.patches import CHANNELS, SIDE
 from vsfmo.engine.search.stroke_test import RIDGE, measure_stroke
 
@@ -29,6 +29,11 @@ type Pair = tuple[Callable[[], object], Callable[[], object]]
 RANDOM = np.random.default_rng(0)
 POINTS = (np.arange(50) + 1j * np.arange(20)[:, None]).ravel()
 STREAK = Shape(25 + 10j, 14 + 1j, 0j, 6.0)
+
+
+def swept(shape: Shape) -> Sweep:
+    instants = np.array([-1.0, 0.0, 1.0])
+    return Sweep(shape.at(instants), instants, shape.radius, shape.softness)
 
 
 def thinning() -> Pair:
@@ -44,7 +49,7 @@ def thinning() -> Pair:
 def conjugate_gradients() -> Pair:
     side, steps = 12, 7
     operator, edges = (
-        blur_operator(POINTS, STREAK.sweep(), Model.TEXTURE, side),
+        blur_operator(POINTS, swept(STREAK), Model.TEXTURE, side),
         deblur.texel_edges(Model.TEXTURE, side),
     )
     data, ones = RANDOM.random((len(POINTS), 4), np.float32), np.ones(len(POINTS), np.float32)
@@ -72,13 +77,13 @@ def conjugate_gradients() -> Pair:
 
 def levenberg_marquardt() -> Pair:
     background = np.full((3, len(POINTS)), 0.2, np.float32)
-    image = background + 0.5 * matte(POINTS, STREAK.sweep()) + RANDOM.normal(0, 0.005, background.shape)
+    image = background + 0.5 * matte(POINTS, swept(STREAK)) + RANDOM.normal(0, 0.005, background.shape)
     crop = Crop(POINTS, image.astype(np.float32), background, np.ones(len(POINTS), np.float32), 1)
     start = Shape(26 + 11j, 12 + 0j, 0j, 5.0)
 
     def residual(unknowns: np.ndarray) -> np.ndarray:
         shape = Shape(*unknowns[:6].copy().view(complex), *unknowns[6:8])
-        return (image - background - matte(POINTS, shape.sweep()) * (unknowns[8:, None] - background)).ravel()
+        return (image - background - matte(POINTS, swept(shape)) * (unknowns[8:, None] - background)).ravel()
 
     def library() -> object:
         first = [26, 11, 12, 0.1, 0.1, 0.1, 5, 1, 0.6, 0.6, 0.6]

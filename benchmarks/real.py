@@ -1,6 +1,6 @@
 """Detect on real footage: python -m benchmarks.real FOOTAGE [PART ...] [--held-out]
 
-The parts are sports, presets, other, no-ball and paper; all run by default. What is held out is scored only with
+The parts are sports, presets, other, no-ball, leaps and paper; all run by default. What is held out is scored only with
 --held-out, so that it is not seen while tuning.
 """
 
@@ -85,6 +85,24 @@ def no_ball(footage: Path, parts: list[bool]) -> None:
             print(f"{name:24} {PARTS[part]:11} {100 * sum(n in span for n in found) / len(span):.2f} in 100 frames")
 
 
+def leaps(footage: Path, parts: list[bool]) -> None:
+    """Steps of a track that are longer than twice the steps beside them and three radii."""
+    for name in ("football-wide", "snowfall"):
+        tracks: dict[int, list[Record]] = {}
+        for row in detected(footage / "unlabelled" / f"{name}.mp4"):
+            tracks.setdefault(row["track"], []).append(row)
+        found, links = [], 0
+        for rows in (rows for rows in tracks.values() if len(rows) > 2):
+            steps = np.abs(np.diff([complex(row["x"], row["y"]) for row in rows]))
+            rows, steps = [row for row, step in zip(rows[1:], steps) if step], steps[steps > 0]
+            beside = np.fmax(np.append(steps[1:], np.nan), np.append(np.nan, steps[:-1]))
+            found += [
+                row["frame"] for row, step, usual in zip(rows, steps, beside) if step > 2 * usual + 3 * row["radius"]
+            ]
+            links += len(steps)
+        print(f"{name:23} {len(found)} in {links} links, at frames {sorted(found)}")
+
+
 def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
     def detect(n: int, frame: vs.VideoFrame, cameras: Table, window: list[vs.VideoFrame]) -> vs.VideoFrame:
         triple = compare_window(cameras, window, Geometry.of_clip(clip, frame))
@@ -116,6 +134,7 @@ def main() -> None:
         "presets": lambda footage, parts: sports(footage, parts, presets=True),
         "other": other,
         "no-ball": no_ball,
+        "leaps": leaps,
         "paper": paper,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -219,7 +219,7 @@ def turning(*legs):
 def test_bounce_that_two_tracks_share_is_one_streak():
     down, up = leg(90 + 90j, 10 + 10j, 50 + 50j, UNKNOWN), leg(105 + 95j, 5 - 5j, UNKNOWN, 140 + 60j)
     whole = turning(down, up)
-    assert whole.shape.sweep().path == pytest.approx([80 + 80j, 100 + 100j, 110 + 90j])
+    assert [whole.shape.at(s) for s in (-1, whole.knot, 1)] == pytest.approx([80 + 80j, 100 + 100j, 110 + 90j])
     assert (whole.before, whole.after) == (50 + 50j, 140 + 60j)
     assert turning(up, down) is None
     assert turning(down, up._replace(centre=140 + 95j)) is None

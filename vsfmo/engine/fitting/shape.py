@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.jit import Array, inner
-from ..model.objects import Sweep
 
 SMOOTH = 2.0  # a knot outside the exposure: the path has no corner
 
@@ -26,10 +25,6 @@ class Shape(NamedTuple):
     def at(self, s: Any) -> Any:
         bow = s * s - 1 / 3 if self.knot == SMOOTH else abs(s - self.knot) - (1 + self.knot**2) / 2
         return self.centre + self.half * s + self.bend * bow
-
-    def sweep(self, margin: float = 0.0) -> Sweep:
-        s = np.array([-1.0, 0.0 if self.knot == SMOOTH else self.knot, 1.0])
-        return Sweep(self.at(s), s, self.radius + margin, self.softness)
 
     @property
     def length(self) -> float:
@@ -58,7 +53,7 @@ def put_shape(record: np.void, shape: Shape) -> None:
 
 
 @inner
-def placed(shape: Shape, centre: complex, half: complex) -> Shape:
+def laid(shape: Shape, centre: complex, half: complex) -> Shape:
     return Shape(centre, half, shape.bend, shape.radius, shape.softness, shape.knot)
 
 

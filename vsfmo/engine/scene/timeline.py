@@ -40,8 +40,10 @@ def twin_in(cameras: Array, place: int) -> int:
 
 def twin_of(cameras: Sequence[Camera | None], place: int) -> int:
     """`twin_in` cameras, which hold None beyond the ends of the clip."""
+    if not ((own := cameras[place]) and own.repeat):
+        return place
     table = _table(cameras[: place + 1])
-    return place + twin_in(table, len(table) - 1) - (len(table) - 1) if cameras[place] else place
+    return place + 1 - len(table) + twin_in(table, len(table) - 1)
 
 
 def _table(cameras: Sequence[Camera | None]) -> Array:
@@ -114,10 +116,8 @@ def views(cameras: Sequence[Camera | None], centre: int, *, steps: int, frames: 
     """`view_rows` of cameras, which hold None beyond the ends of the clip."""
     frames = frames or len(cameras)
     first = max(centre - frames, 0)
-    before, table = (
-        sum(camera is not None for camera in cameras[first:centre]),
-        _table(cameras[first : centre + frames + 1]),
-    )
+    table = _table(cameras[first : centre + frames + 1])
+    before = sum(camera is not None for camera in cameras[first:centre])
     return as_views(view_rows(table, before, steps, frames), centre - before)
 
 

@@ -40,8 +40,8 @@ def tones(light: Array) -> Array:
 
 def palette_of(source: Picture, clean: Picture, found: FastObject) -> Palette:
     """From a frame, and the same frame without the object."""
-    sweep = found.sweep()
-    points = pixels_near(source, sweep.path, max(_CORE * found.radius, 0.8), max(int(found.radius / 5), 1))
+    sweep, core = found.sweep(), max(_CORE * found.radius, 0.8)
+    points = pixels_near(source, sweep.path, core, max(int(found.radius / 5), 1))
     behind, alpha = clean.read(points), matte(points, sweep)[:, None]
     plain = tones(behind)
     expected = tones(behind + alpha * (source.encoding.light(found.color) - behind)) - plain
@@ -51,7 +51,7 @@ def palette_of(source: Picture, clean: Picture, found: FastObject) -> Palette:
     hidden = (size > _TELLING) & (np.abs(share) < _ABSENT) & (found.surface is None or found.surface.side <= 2)
     if found.recovered:
         # Its ends are a guess. One that runs on into a racket would put the ball behind it.
-        middle = Sweep(sweep.path[2:-2], sweep.times[2:-2], max(_CORE * found.radius, 0.8), 0.1)
+        middle = Sweep(sweep.path[2:-2], sweep.times[2:-2], core, 0.1)
         hidden &= matte(points, middle) > 0
     hidden &= hidden.sum() >= max(4, _FEWEST * len(points))
     return Palette(_thinned(plain[hidden]), _thinned(plain[(size > _TELLING / 2) & (share > _PRESENT)]))

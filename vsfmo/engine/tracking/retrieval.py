@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..fitting.crop import OPPONENT, Crop, converted, coordinates_of
-from ..fitting.shape import NO_SHAPE, Shape, placed
+from ..fitting.shape import NO_SHAPE, Shape, laid
 from ..model.formation import fill_matte
 from ..model.jit import Array, inner, kernel
 from ..model.samples import Light
@@ -38,7 +38,7 @@ def redetect(found: Array, expected: Shape, like: np.void, window: float) -> Sha
         if abs(offset.imag) < like["radius"] and abs(offset.real) < 2.2 * size(expected.half) + 1:
             half = abs((one["half"] * direction.conjugate()).real)
             first, last = min(first, offset.real - half), max(last, offset.real + half)
-    return NO_SHAPE if first > last else placed(expected, anchor + (first + last) / 2 * direction, expected.half)
+    return NO_SHAPE if first > last else laid(expected, anchor + (first + last) / 2 * direction, expected.half)
 
 
 @inner
@@ -94,7 +94,7 @@ def synthesize(crop: Crop, expected: Shape, light: Light, window: float) -> Shap
         for line, length in zip(lines, _LENGTHS):
             line[0], line[1] = start, start + (end - start) * length
         start, end = _best_line(evidence, lines[: len(_LENGTHS)], expected.radius, softness)
-    return placed(expected, (start + end) * 0.5, (end - start) * 0.5)
+    return laid(expected, (start + end) * 0.5, (end - start) * 0.5)
 
 
 @inner

@@ -5,7 +5,7 @@ import numpy as np
 from ..fitting.crop import Crop, cut_crop
 from ..fitting.fit import FREE, NO_FIT, Fit, fit_outline, fit_streak, is_fit, outline_rounds, revised
 from ..fitting.likelihood import FIXED
-from ..fitting.shape import NO_SHAPE, SMOOTH, Shape, cornered, is_shape, placed, polyline, resized
+from ..fitting.shape import NO_SHAPE, SMOOTH, Shape, cornered, is_shape, laid, polyline, resized
 from ..model.jit import inner
 from ..scene.reel import frame_at, holds
 from ..scene.timeline import in_frame
@@ -33,7 +33,7 @@ def unblurred(squared_radius: float) -> float:
 
 @inner
 def crop_along(track: Track, step: int, shape: Shape, margin: float, budget: int) -> Crop:
-    path, reach = polyline(placed(shape, shape.centre, 1.15 * shape.half)), 1.3 * shape.radius + 3 + margin
+    path, reach = polyline(laid(shape, shape.centre, 1.15 * shape.half)), 1.3 * shape.radius + 3 + margin
     return cut_crop(track.reel, step, path, reach, budget, max(shape.radius / 1.5, 1.0))
 
 
@@ -93,7 +93,7 @@ def fit_candidate(track: Track, step: int) -> Fit:
     if is_fit(along):
         return along
     half = shape.half if (shape.half * forward.conjugate()).real >= 0 else -shape.half
-    return revised(fit, placed(shape, shape.centre, half), fit.quality, fit.end_error)
+    return revised(fit, laid(shape, shape.centre, half), fit.quality, fit.end_error)
 
 
 @inner
