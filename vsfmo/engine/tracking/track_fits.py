@@ -17,7 +17,8 @@ from .track import Track, entry_at, motion_of
 MIN_PIXELS = 12  # in a crop; with fewer, the streak is out of the picture
 _BUDGET = 900
 _MAX_CROPS = 3
-_CORNER_GAIN = 0.93  # a corner has to bring the loss down to this share; any gain serves for a known ball
+# A corner has to bring the loss down to the first share. For a known ball, which the track leads there, a tie serves.
+_CORNER_GAINS = 0.93, 1.05
 _SKETCH_VARIANCE = 2.5  # square pixels that the sketch's blur adds to a candidate's squared radius
 _LARGE, _CLEAN = 8.0, 0.85  # pixels of radius, and quality
 _RESIZED, _MOVED = 0.22, 0.3  # in the logarithm of the radius, and in radii
@@ -56,7 +57,7 @@ def fit_along(track: Track, step: int, start: Shape, sized: bool) -> Fit:
         start = fit.shape
     if is_shape(bent):
         other = fit_streak(crop, bent, freedom, False)
-        fit = other if other.loss < (1.0 if sized else _CORNER_GAIN) * fit.loss else fit
+        fit = other if other.loss < _CORNER_GAINS[int(sized)] * fit.loss else fit
     rounds = 0 if sized else outline_rounds(fit, crop)
     if rounds:
         # A flat fit can shrink to one panel, which the track's radius does not.
