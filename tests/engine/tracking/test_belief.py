@@ -43,5 +43,5 @@ def test_end_of_a_track_is_cut_off_if_nobody_can_have_hit_it_there(last, bustle,
 def test_shade_beside_a_sure_ball_is_its_shadow_unless_it_is_sure_and_goes_its_own_way(motion, look, odds, kept):
     steps = np.arange(-2, 3)
     found = np.concatenate([candidates(300j + motion * steps, look), candidates((10 + 20j) * steps)])
-    parts = np.array([(0, 5, odds, 99), (5, 10, 12, 60)], PART)
-    assert without_shadows(Believed(np.tile(steps, 2), found, parts)).parts["start"].tolist() == [0] * kept + [5]
+    parts = np.array([(0, 5, odds, 40), (5, 10, 12, 60)], PART)
+    assert without_shadows(Believed(np.tile(steps, 2), found, parts)).parts["start"].tolist() == [5] + [0] * kept

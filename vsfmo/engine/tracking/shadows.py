@@ -44,7 +44,8 @@ def _is_shadow_of(tracks: Believed, own: np.void, ball: np.void) -> bool:
     grey, its_depth = _darkness(tracks.found[ball["start"] : ball["end"]])
     if not shady or (grey and depth >= _FAINTER * its_depth):
         return False
-    return bool(not grey and own["odds"] < min(_DOUBTED, ball["odds"] - _OUTDONE)) or _in_step(tracks, own, ball)
+    outdone = not grey and own["odds"] < min(_DOUBTED, ball["odds"] - _OUTDONE)
+    return bool(outdone or (ball["standing"] > own["standing"] and _in_step(tracks, own, ball)))
 
 
 @inner
