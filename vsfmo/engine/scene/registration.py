@@ -29,7 +29,7 @@ class Tuning:
     swept_error: float = 0.12  # ... to this share of their way, since blur and parallax grow with it
     swept_inliers: int = 8
     min_spread: float = 0.1  # of each side; inliers in a smaller clump are a player, not the scene
-    lost_share: float = 0.5  # of textured cells unmatched; above it tracking has failed and descriptors are tried
+    lost_share: float = 0.5  # of textured cells unmatched; above it a guess has failed and the next is tried
     cut_share: float = 0.7  # of textured cells unmatched ...
     cut_area: float = 0.3  # ... and of all cells changed, for a cut
     flash_levels: float = 70.0  # a jump in brightness that no frame can be compared across
