@@ -70,11 +70,3 @@ def cut_crop(reel: Reel, step: int, path: Array, reach: float, budget: int, spar
         slope = 0.5 / np.sqrt(max(0.5 * (image[0, i] + background[0, i]), 0.015))
         weight[i] = slope * (_UNSEEN if spread == np.inf else 1 / (1 + slope * spread / _DOUBT))
     return Crop(points, image, background, weight, apart)
-
-
-@inner
-def coordinates_of(crop: Crop) -> tuple[Array, Array]:
-    xs, ys = np.empty(len(crop.points), np.float32), np.empty(len(crop.points), np.float32)
-    for i, point in enumerate(crop.points):
-        xs[i], ys[i] = point.real, point.imag
-    return xs, ys

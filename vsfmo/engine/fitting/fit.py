@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.formation import coordinates
 from ..model.jit import inner, kernel
 from ..model.samples import Light
-from .crop import FROM_OPPONENT, OPPONENT, Crop, converted, coordinates_of
+from .crop import FROM_OPPONENT, OPPONENT, Crop, converted
 from .likelihood import FIXED, GEOMETRY, UNKNOWNS, maximize
 from .shape import NO_SHAPE, SMOOTH, Shape, resized
 
@@ -59,7 +60,7 @@ def fit_streak(crop: Crop, start: Shape, freedom: tuple[float, float], patterned
     slack[6], slack[7] = freedom[0] * start.radius, FIXED if patterned else 0.1 + 0.03 * start.radius
     shaded = start.radius >= _MIN_PATTERN_RADIUS and not (patterned or corner)
     slack[8], slack[9] = 0.2 if corner else FIXED, _SHADE_SLACK if shaded else FIXED
-    xs, ys = coordinates_of(crop)
+    xs, ys = coordinates(crop.points)
     measures = maximize(xs, ys, crop.image, crop.background, crop.weight, unknowns, slack, 0.45 * crop.step, patterned)
     x, y, half_x, half_y, bend_x, bend_y, _, softness, knot = unknowns[:9]
     radius, luma, blue, red = float(unknowns[6]), float(unknowns[-3]), float(unknowns[-2]), float(unknowns[-1])

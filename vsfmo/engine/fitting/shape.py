@@ -63,6 +63,12 @@ def resized(shape: Shape, radius: float, softness: float) -> Shape:
 
 
 @inner
+def pointing(half: complex, forward: complex) -> complex:
+    """A streak does not show which end came first. This is the one of its two halves that goes `forward`."""
+    return half if (half * forward.conjugate()).real >= 0 else -half
+
+
+@inner
 def polyline(shape: Shape) -> Array:
     """Through its ends, and its middle or its corner."""
     path = np.empty(3, np.complex128)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, frozen, inner, kernel
+from .jit import Array, brief, frozen, inner, kernel
 from .objects import Model, Surface, Sweep
 
 
@@ -21,8 +21,12 @@ class Operator(NamedTuple):
     weights: Array
 
 
+@brief
 def coordinates(points: Array) -> tuple[Array, Array]:
-    return points.real.astype(np.float32), points.imag.astype(np.float32)
+    xs, ys = np.empty(len(points), np.float32), np.empty(len(points), np.float32)
+    for i, point in enumerate(points):
+        xs[i], ys[i] = point.real, point.imag
+    return xs, ys
 
 
 def matte(points: Array, sweep: Sweep) -> Array:

@@ -103,7 +103,7 @@ class Neighbours:
         return step in self.reel.frames["view"][:, STEP]
 
     def side(self, direction: int) -> "Neighbours":
-        """Step 0, and the frames before it (-1), after it (1) or both (0)."""
+        """Step 0, and the frames before it (-1) or after it (1)."""
         frames = self.reel.frames
         return replace(self, reel=self.reel._replace(frames=frames[frames["view"][:, STEP] * direction >= 0]))
 

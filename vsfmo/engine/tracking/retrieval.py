@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..fitting.crop import OPPONENT, Crop, converted, coordinates_of
+from ..fitting.crop import OPPONENT, Crop, converted
 from ..fitting.shape import NO_SHAPE, Shape, laid
-from ..model.formation import fill_matte
+from ..model.formation import coordinates, fill_matte
 from ..model.jit import Array, inner, kernel
 from ..model.samples import Light
 from .assembly import best_first
@@ -58,7 +58,7 @@ def _evidence(crop: Crop, light: Light) -> _Evidence:
             contrast = np.float32(color) - crop.background[channel, i]
             agreement[i] += weight * weight * contrast * (crop.image[channel, i] - crop.background[channel, i])
             energy[i] += weight * weight * contrast * contrast
-    xs, ys = coordinates_of(crop)
+    xs, ys = coordinates(crop.points)
     return xs, ys, agreement, energy
 
 

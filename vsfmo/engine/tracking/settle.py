@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..fitting.shape import SMOOTH, Shape, length_of, place_at, shape_in
+from ..fitting.shape import SMOOTH, Shape, length_of, place_at, pointing, shape_in
 from ..model.color import Encoding
 from ..model.jit import Array, inner, kernel
 from ..model.objects import DETECTOR, EVEN_TIMES, IN_VIEW, PREDICTED, FastObject, Stage, times_with_corner
@@ -13,7 +13,7 @@ from ..model.settings import Settings
 from ..scene.timeline import in_centre, period, twin_in, view_rows
 from .assembly import NONE, Tracks, members
 from .consensus import confirmed, joined
-from .kinematics import Motion, motion_at_zero, smoothed_place
+from .kinematics import Motion, motion_at, motion_at_zero, smoothed_place
 from .stretch import Stretch, at_step, gather, size
 
 STEPS, FRAMES = 4, 6  # distinct frames each way, within this many frames
@@ -120,9 +120,7 @@ def _exposure(streaks: Stretch, tracks: Tracks) -> float:
             one = streaks.found[node]
             if len(chain) > 1 and one["stage"] != PREDICTED and one["knot"] == SMOOTH:
                 times, places = _middles(streaks, chain[max(index - 2, 0) : index + 3])
-                for k in range(len(times)):
-                    times[k] -= streaks.steps[node]
-                speed = size(motion_at_zero(times, places).velocity) + 1e-6
+                speed = size(motion_at(times, places, streaks.steps[node]).velocity) + 1e-6
                 values[count] = length_of(shape_in(one)) / speed
                 weights[count] = min(speed / (2 * _end_error(one)), 25.0) ** 2
                 count += 1
@@ -175,17 +173,12 @@ def _average(streaks: Stretch, chain: Array, row: np.void) -> None:
 
 
 @inner
-def _forward(fitted: complex, half: complex) -> complex:
-    return fitted if (fitted * half.conjugate()).real >= 0 else -fitted
-
-
-@inner
 def _fuse(own: np.void, motion: Motion, exposure: float, row: np.void) -> None:
     """The fitted path and the track's, each weighted by how well it is known."""
     half, bend = motion.velocity * (exposure / 2), motion.acceleration * (exposure**2 / 8)
     track_error = 0.05 * size(half) + 0.12 * exposure * size(motion.acceleration) + 0.15
     trust = track_error**2 / (track_error**2 + min(_end_error(own), 1e3) ** 2)
-    row["half"] = half + trust * (_forward(own["half"], half) - half)
+    row["half"] = half + trust * (pointing(own["half"], half) - half)
     row["bend"] = bend + 0.7 * trust * (own["bend"] - bend)
 
 
@@ -193,7 +186,7 @@ def _fuse(own: np.void, motion: Motion, exposure: float, row: np.void) -> None:
 def _complete(own: np.void, motion: Motion, exposure: float, corner: complex, row: np.void) -> bool:
     """Lay the whole path of a streak that an edge or a player cuts short, if it is one. `motion` is the others'."""
     half, radius = motion.velocity * (exposure / 2), own["radius"]
-    fitted = _forward(own["half"], half)
+    fitted = pointing(own["half"], half)
     if size(half) < radius or size(motion.acceleration) > _GENTLE * size(motion.velocity):
         return False
     if abs((fitted * half.conjugate()).imag) > size(half) * (0.25 * size(fitted) + 0.3 * radius):

@@ -79,7 +79,6 @@ def fit_streaks(reel: Reel, tracks: Believed, candidates: Array, wanted: Wanted)
     """STREAK records, in the order of the tracks. `candidates` are all those of step 0."""
     total, exposure = min(len(tracks.parts), wanted.tracks), wanted.exposure
     streaks, taken, count = np.empty(total + 1, STREAK), np.empty(total, np.int64), 0
-    kept = np.zeros(total, np.bool_)
     # Tracks with a candidate here come first, so that a recovered streak gives way to a detected one.
     for turn in range(2 * total):
         index, part = turn % total, tracks.parts[turn % total]
@@ -95,13 +94,13 @@ def fit_streaks(reel: Reel, tracks: Believed, candidates: Array, wanted: Wanted)
             if _measure(track, part["odds"], candidates[:0], streaks[total]) and streaks[total]["stage"] != PREDICTED:
                 streaks[index] = streaks[total]
         if not _absorbed(streaks, taken[:count], index):
-            taken[count], kept[index] = index, True
+            taken[count] = index
             count += 1
-    count = 0
+    taken, count = taken[:count], 0
     for index in range(total):
         streaks[count] = streaks[index]
         radius = streaks[index]["radius"]
-        count += kept[index] and radius <= wanted.largest and np.hypot(radius, _SPECK) >= wanted.smallest
+        count += index in taken and radius <= wanted.largest and np.hypot(radius, _SPECK) >= wanted.smallest
     return streaks[:count]
 
 

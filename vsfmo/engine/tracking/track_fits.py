@@ -5,7 +5,7 @@ import numpy as np
 from ..fitting.crop import Crop, cut_crop
 from ..fitting.fit import FREE, NO_FIT, Fit, fit_outline, fit_streak, is_fit, outline_rounds, revised
 from ..fitting.likelihood import FIXED
-from ..fitting.shape import NO_SHAPE, SMOOTH, Shape, cornered, is_shape, laid, polyline, resized
+from ..fitting.shape import NO_SHAPE, SMOOTH, Shape, cornered, is_shape, laid, pointing, polyline, resized
 from ..model.jit import inner
 from ..scene.reel import frame_at, holds
 from ..scene.timeline import in_frame
@@ -75,7 +75,7 @@ def fit_candidate(track: Track, step: int) -> Fit:
     half, bend = row["half"], row["bend"]
     if size(half) < 1.2 * row["radius"]:
         half, bend = forward if size(forward) < 2 * row["radius"] else half, 0j
-    half = half if (half * forward.conjugate()).real >= 0 else -half
+    half = pointing(half, forward)
     radius = unblurred(row["radius"] * track.radius)
     start = Shape(row["centre"], half, bend if size(bend) > 0.08 * size(half) else 0j, radius, 1.0, SMOOTH)
     fit = fit_along(track, step, start, False)
@@ -93,7 +93,7 @@ def fit_candidate(track: Track, step: int) -> Fit:
     along = _laid_along(track, step, shape)
     if is_fit(along):
         return along
-    half = shape.half if (shape.half * forward.conjugate()).real >= 0 else -shape.half
+    half = pointing(shape.half, forward)
     return revised(fit, laid(shape, shape.centre, half), fit.quality, fit.end_error)
 
 

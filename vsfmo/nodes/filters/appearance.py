@@ -67,10 +67,12 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
     def search(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
         spins = np.full((props.count_of(frame), TURN_NUMBERS), np.nan)
         if not idle(frame):
-            near = Surroundings.of(analyses, PIXEL_REACH)
+            near, pictures = Surroundings.of(analyses, PIXEL_REACH), None
             for index, one in enumerate(near.objects[0]):
-                wanted = one.radius >= choice.MIN_SPIN_RADIUS and not (keep_spins and one.spin)
-                if wanted and (turn := search_spin(near.pictures(window), near.chain(index), bold=bold)):
+                if one.radius < choice.MIN_SPIN_RADIUS or (keep_spins and one.spin):
+                    continue
+                pictures = pictures or near.pictures(window)
+                if turn := search_spin(pictures, near.chain(index), bold=bold):
                     spins[index] = turn.packed()
         return props.write_work(frame, spins)
 

@@ -18,12 +18,19 @@ def rests(found: vs.VideoNode, read: Decoded[Analysis]) -> vs.VideoNode:
     """One-pixel frames, each with a list of `Rest`."""
 
     def search(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
-        near, resting = Surroundings.of(analyses, PIXEL_REACH), []
-        for step in near.views.keys() & {-1, 1}:
-            for index in loose_ends(near.objects[step], near.objects[0], step):
-                ball = find_rest(near.pictures(window), near.in_centre(step, index), step)
-                if ball and all(abs(ball.centre - one.centre) > ball.radius for one in near.objects[0]):
-                    resting.append(Rest(ball, step, index))
+        near, resting = Surroundings.of(analyses, PIXEL_REACH), list[Rest]()
+        ends = [
+            (step, index)
+            for step in near.views.keys() & {-1, 1}
+            for index in loose_ends(near.objects[step], near.objects[0], step)
+        ]
+        if not ends:
+            return props.write_value(frame, resting)
+        pictures = near.pictures(window)
+        for step, index in ends:
+            ball = find_rest(pictures, near.in_centre(step, index), step)
+            if ball and all(abs(ball.centre - one.centre) > ball.radius for one in near.objects[0]):
+                resting.append(Rest(ball, step, index))
         return props.write_value(frame, resting)
 
     return kept(each_frame(stub(found), search, *with_pixels(found, read)), 4 * _STEP)
