@@ -18,9 +18,10 @@ from vsfmo.engine.fitting.crop import Crop
 from vsfmo.engine.fitting.fit import FREE, fit_streak
 from vsfmo.engine.fitting.shape import Shape
 from vsfmo.engine.interpolation.matching import match, pyramid
-from vsfmo.engine.model.formation import blur_operator, matte
+from vsfmo.engine.model.blur import TexelMap, blur_operator, texel_grid
+from vsfmo.engine.model.formation import matte
 from vsfmo.engine.model.network import packed, run
-from vsfmo.engine.model.objects import Model, Sweep
+from vsfmo.engine.model.objects import Sweep
 from vsfmo.engine.search.patches import CHANNELS, SIDE
 from vsfmo.engine.search.stroke_test import RIDGE, measure_stroke
 
@@ -48,9 +49,9 @@ def thinning() -> Pair:
 
 def conjugate_gradients() -> Pair:
     side, steps = 12, 7
-    operator, edges = (
-        blur_operator(POINTS, swept(STREAK), Model.TEXTURE, side),
-        deblur.texel_edges(Model.TEXTURE, side),
+    operator, (edges, _) = (
+        blur_operator(POINTS, swept(STREAK), TexelMap(side)),
+        deblur.texel_edges(texel_grid(False, side)),
     )
     data, ones = RANDOM.random((len(POINTS), 4), np.float32), np.ones(len(POINTS), np.float32)
     stiffness = np.ones(len(edges), np.float32)
@@ -70,7 +71,7 @@ def conjugate_gradients() -> Pair:
 
     def own() -> None:
         texels = np.zeros((side**2, 4), np.float32)
-        deblur._conjugate_gradients(*operator, data, ones, edges, stiffness, 0.01, steps, texels)
+        deblur.conjugate_gradients(operator, data, ones, edges, stiffness, 0.01, steps, texels)
 
     return own, library
 

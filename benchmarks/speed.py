@@ -4,6 +4,7 @@ The parts are filters, seek, start, length, size, clutter and reload. All run by
 """
 
 import gc
+import math
 import os
 import statistics
 import subprocess
@@ -32,12 +33,23 @@ FRAMES = 168  # of each clip, for the filters
 
 type Graph = Callable[[vs.VideoNode], vs.VideoNode]
 
+_GRAPHS: dict[str, Graph] = {
+    "decoding": lambda clip: clip,
+    "Detect": vsfmo.Detect,
+    "Highlight": vsfmo.Highlight,
+    "Trajectory": vsfmo.Trajectory,
+    "FlowFPS": lambda clip: plain_interpolation(clip, 2),
+    "SuperRes": vsfmo.SuperRes,
+}
+_TURNS, _FEWER = 5, {"Trajectory": 3, "FlowFPS": 2}
+
 
 def source(path: Path) -> vs.VideoNode:
     return vs.core.bs.VideoSource(path, cachemode=0)
 
 
 def seconds(clip: vs.VideoNode) -> float:
+    gc.collect()  # or the graph before would still hold its frames
     start = time.perf_counter()
     for _ in clip.frames():
         pass
@@ -54,24 +66,25 @@ def ffmpeg(*words: object) -> None:
     subprocess.run([ffmpeg_paths()[0], "-v", "error", "-y", *map(str, words)], check=True)
 
 
-def _pinned(path: Path, cores: list[int]) -> dict[str, float]:
-    """Seconds a source frame, in a new process. The decoder's own threads stay on these cores too."""
+def _pin(cores: list[int]) -> None:
+    """The decoder's own threads stay on these cores too."""
     os.sched_setaffinity(0, cores)
     vs.core.num_threads = len(cores)
-    quick = {"decoding": lambda clip: clip, "Detect": vsfmo.Detect, "Highlight": vsfmo.Highlight}
-    quick["Trajectory"] = vsfmo.Trajectory
-    slow = {"FlowFPS": lambda clip: plain_interpolation(clip, 2), "SuperRes": vsfmo.SuperRes}
-    times = timed(lambda: source(path)[:FRAMES], *quick.values())
-    times += timed(lambda: source(path)[:FRAMES], *slow.values(), runs=2)
-    return {name: time / FRAMES for name, time in zip(quick | slow, times)}
+
+
+def _seconds_a_frame(path: Path, name: str) -> float:
+    return seconds(_GRAPHS[name](source(path)[:FRAMES])) / FRAMES
 
 
 def filters(path: Path) -> None:
-    results = []
-    for count in (1, 2):
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            own = pool.submit(_pinned, path, sorted(os.sched_getaffinity(0))[:count]).result()
-        results.append(own)
+    """In a process on one core and in one on two. They take turns, so that drift hits both alike."""
+    cores, results = sorted(os.sched_getaffinity(0)), [dict.fromkeys(_GRAPHS, math.inf) for _ in range(2)]
+    one, two = (ProcessPoolExecutor(1, get_context("spawn"), _pin, (cores[:count],)) for count in (1, 2))
+    with one, two:
+        for name in (name for turn in range(_TURNS) for name in _GRAPHS if turn < _FEWER.get(name, _TURNS)):
+            for pool, own in zip((one, two), results):
+                own[name] = min(own[name], pool.submit(_seconds_a_frame, path, name).result())
+    for count, own in enumerate(results, 1):
         print(f"  {count} pinned:", ", ".join(f"{name} {1 / time:.1f}" for name, time in own.items()), "source fps")
         pairs = ("Detect", "decoding"), ("Highlight", "decoding"), ("Trajectory", "Detect"), ("SuperRes", "FlowFPS")
         print("   ", ", ".join(f"{name} {own[name] / own[peer]:.2f}x {peer}" for name, peer in pairs), flush=True)

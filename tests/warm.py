@@ -13,18 +13,21 @@ SPINNING = Ball(line(40 + 110j, 24), 16, pattern=panels(1), spin=(0.3, 0.2, 0.4)
 PLAYER = Player(line(200 + 125j, 4), 170, 0.6, seed=3)
 
 
+def moving(ball):
+    return scene(ball, players=(PLAYER,), pan=line(0j, -2))
+
+
 def finding():
-    list(vsfmo.Detect(clip_of(scene(BALL, players=(PLAYER,), pan=line(0j, -2)))).frames())
+    list(vsfmo.Highlight(clip_of(moving(BALL)), style="glow+trail+strobe+shot").frames())
 
 
 def drawing():
-    one = scene(SPINNING, players=(PLAYER,), pan=line(0j, -2))
+    one = moving(SPINNING)
     path = [value for k in range(-4, 5) for value in (1.5 * k, 0.0)]
     found = marked(
         clip_of(one), lambda n: one.truth(n)[0].centre, FmoRadius=16.0, FmoPath=path, FmoVelocity=[24.0, 0.0]
     )
-    for clip in (vsfmo.SuperRes(found, appearance="spin"), vsfmo.Highlight(found, style="glow+trail+strobe+shot")):
-        list(clip.frames())
+    list(vsfmo.SuperRes(found, appearance="spin").frames())
 
 
 if __name__ == "__main__":

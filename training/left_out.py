@@ -11,10 +11,11 @@ import vapoursynth as vs
 
 import vsfmo
 from benchmarks.footage import SPORTS, rallies
-from vsfmo.engine.interpolation.motion import Frames, guessed, places
-from vsfmo.engine.interpolation.regions import cut
+from vsfmo.engine.interpolation.guesses import guess
+from vsfmo.engine.interpolation.motion import Frames, registered
+from vsfmo.engine.interpolation.regions import change_between, cut, moving_cells, regions
 from vsfmo.engine.interpolation.scene_warp import mix_scene
-from vsfmo.engine.model.affine import Affine
+from vsfmo.engine.model.affine import IDENTITY, Affine
 from vsfmo.engine.model.jit import Array
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.host.windows import each_frame
@@ -56,8 +57,12 @@ def _pieces(pair: Frames, lumas: tuple[Array, Array], truth: Array, phase: float
     camera = pair.maps[2].within(to_pixels)
     part, mixed = camera.part(phase), np.empty_like(truth)
     mix_scene(lumas, (part.inverse(), part.inverse().then(camera)), phase, 255.0, mixed)
-    for box, moving, sides in guessed(pair):
-        cells = places(box, moving)
+    early, late = pair.reduced[1].cells, pair.reduced[2].cells
+    changing = moving_cells(early, change_between(early, late, pair.maps[2]), pair.maps[2])
+    for box in regions(changing):
+        moving, fine = cut(changing, box, IDENTITY), tuple(2 * side for side in box)
+        sides = guess(tuple(cut(picture, fine, IDENTITY) for picture in registered(pair, [box])), moving)
+        cells = np.argwhere(moving) @ [1j, 1] + complex(*box[:2])
         for left, top in product(range(box[0], box[2], _SIDE), range(box[1], box[3], _SIDE)):
             offset = cells - complex(left, top)
             own = (np.minimum(offset.real, offset.imag) >= 0) & (np.maximum(offset.real, offset.imag) < _SIDE)

@@ -18,12 +18,13 @@ from vsfmo.engine.model.affine import IDENTITY, Affine
 from vsfmo.engine.model.formation import matte
 from vsfmo.engine.model.objects import EVEN_TIMES, FastObject, Sweep
 from vsfmo.engine.model.picture import STEADY
-from vsfmo.engine.scene.reel import Neighbours
+from vsfmo.engine.model.records import NO_LINK, packed
 from vsfmo.engine.scene.sketch import warp
 from vsfmo.engine.scene.timeline import View, as_rows, views
-from vsfmo.engine.slow_motion.erase import footprint, places
-from vsfmo.engine.slow_motion.mending import Guesses
-from vsfmo.nodes.host.planes import encoding_of, picture_of, reel_from
+from vsfmo.engine.slow_motion.erase import background, patch_of
+from vsfmo.engine.slow_motion.footprints import footprints
+from vsfmo.engine.tracking.near import Near
+from vsfmo.nodes.host.planes import encoding_of, planes_of, reel_from
 from vsfmo.nodes.stages.surroundings import camera_reader
 from vsfmo.simulation.balls import Array
 from vsfmo.simulation.video import write_video
@@ -125,18 +126,21 @@ def _rows(random: Random, example: Example, frames: list[vs.VideoFrame]) -> list
     if random.random() < 0.12:  # at the end of a shot
         steps = range(random.integers(STEPS + 1) + 1)
     around = as_rows({step: View(STEPS + step, step, IDENTITY, STEADY) for step in steps})
-    neighbours = Neighbours(reel_from(frames, around), encoding_of(frames[STEPS]), frames)
-    neighbours = neighbours.avoiding((step, step, footprint(example.fits[STEPS + step])) for step in steps)
-    source, rows = picture_of(frames[STEPS]), []
-    for patch, cover, found in places(source, [example.fits[STEPS]], neighbours):
-        if isinstance(found, Guesses):
-            chosen = random.choice(
-                len(cover), _PIXELS, p=(odds := cover * (1.0 + (patch.alpha > 0))) / odds.sum(dtype=float)
-            )
-            points = patch.points[chosen]
-            truth = source.encoding.light(example.truth[points.imag.astype(int), points.real.astype(int)] / 255)
-            rows.append((found.features[chosen], found.tones[chosen], np.sqrt(truth)))
-    return rows
+    fits, texels = packed([example.fits[STEPS + step] for step in steps])
+    fits["step"], fits["link"] = steps, 0
+    fits["link"][0] = NO_LINK
+    reel = reel_from(frames, around)._replace(
+        footprints=footprints(Near(around, np.arange(len(steps) + 1), fits, texels))
+    )
+    source = planes_of(frames[STEPS])
+    patch = patch_of(source, packed([example.fits[STEPS]]))
+    if not (patch.cover.any() and len((found := background(source, patch, reel)[1]).calm)):
+        return []
+    odds = patch.cover * (1.0 + (patch.alpha > 0))
+    chosen = random.choice(len(odds), _PIXELS, p=odds / odds.sum(dtype=float))
+    points = patch.points[chosen]
+    truth = encoding_of(frames[STEPS]).light(example.truth[points.imag.astype(int), points.real.astype(int)] / 255)
+    return [(found.features[chosen], found.tones[chosen], np.sqrt(truth))]
 
 
 def store(job: tuple[Source, Path]) -> None:

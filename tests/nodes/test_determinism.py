@@ -9,7 +9,6 @@ from support import BALL, clip_from, core, images_of, planes, scene
 
 import vsfmo
 from vsfmo.engine.model.picture import Picture
-from vsfmo.engine.scene.reel import Neighbours
 from vsfmo.script import in_metres
 from vsfmo.simulation.balls import Ball, line, panels
 
@@ -114,7 +113,7 @@ def test_no_frame_is_left_to_the_garbage_collector(name):
         for n in range(clip.num_frames):
             clip.get_frame(n)
         gc.collect()
-        assert [type(one) for one in gc.garbage if isinstance(one, Picture | Neighbours | vs.VideoFrame)] == []
+        assert [type(one) for one in gc.garbage if isinstance(one, Picture | vs.VideoFrame)] == []
     finally:
         gc.set_debug(0)
         gc.garbage.clear()

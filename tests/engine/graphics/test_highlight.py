@@ -24,6 +24,7 @@ from vsfmo.engine.graphics.readouts import speed, spin
 from vsfmo.engine.graphics.shown_track import ShownTrack
 from vsfmo.engine.graphics.styles import STYLES
 from vsfmo.engine.model.flight import Estimate, Flight
+from vsfmo.engine.model.records import packed
 from vsfmo.nodes.host.planes import picture_of
 from vsfmo.simulation.balls import line
 
@@ -160,7 +161,7 @@ def test_readouts_show_real_speed_and_rpm():
     ball = vsfmo.FastObject(
         np.full(9, 100 + 100j), 10, velocity=120 + 160j, spin=(0, np.pi / 2, 0), flight=Flight(speed=Estimate(20))
     )
-    track = ShownTrack({0: ball}, 0, 50, False, False)
+    track = ShownTrack(packed([ball]), [ball.flight], 0, 1.0, 0, 50)
     assert speed(pen, track, Look()) == ["200 px/frame"]
     assert speed(pen, track, Look(units="km/h")) == ["72 km/h"]
     assert speed(pen, track, Look(units="mph")) == ["45 mph"]

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from vsfmo.engine.appearance.deblur import forward
-from vsfmo.engine.model.formation import blur_operator, compose, matte, unmix_background
-from vsfmo.engine.model.objects import Model, Sweep
+from vsfmo.engine.model.blur import TexelMap, blur_operator, forward, texel_grid
+from vsfmo.engine.model.formation import compose, matte, unmix_background
+from vsfmo.engine.model.objects import Sweep
 from vsfmo.simulation.balls import GAMMA, Ball, expose
 
 POINTS = (np.arange(120) + 1j * np.arange(120)[:, None]).ravel()
@@ -32,24 +32,28 @@ def test_matte_sums_to_the_area_of_the_disc(seed):
 
 def test_middle_of_a_long_streak_is_the_papers_equation_4():
     offsets = np.linspace(-7, 7, 9)
-    alpha = matte(60 + 1j * offsets, Sweep(np.array([10 + 0j, 110 + 0j]), np.array([0, 1]), 8, 0.05))
+    alpha = matte(60 + 1j * offsets, Sweep(np.array([10 + 0j, 110 + 0j]), np.array([0.0, 1.0]), 8.0, 0.05))
     assert alpha == pytest.approx(2 / 100 * np.sqrt(64 - offsets**2), rel=0.01)
 
 
 def test_ball_at_rest_is_opaque():
-    alpha = matte(np.array([60 + 60j, 64 + 60j, 70 + 60j]), Sweep(np.full(2, 60 + 60j), np.array([0, 1]), 6))
+    alpha = matte(np.array([60 + 60j, 64 + 60j, 70 + 60j]), Sweep(np.full(2, 60 + 60j), np.array([0.0, 1.0]), 6.0))
     assert alpha == pytest.approx([1, 1, 0], abs=0.01)
 
 
-@pytest.mark.parametrize("model", [Model.TEXTURE, Model.SPIN])
-def test_blurring_a_plain_texture_gives_the_matte(model):
+@pytest.mark.parametrize("sphere", [False, True])
+def test_blurring_a_plain_texture_gives_the_matte(sphere):
     sweep = random_sweep(1)._replace(radius=12.0, softness=1.0)
-    operator = blur_operator(POINTS, sweep, model, 16, spin=np.array([0.3, 1.0, -0.5]))
+    operator = blur_operator(POINTS, sweep, TexelMap(16, sphere=sphere, spin=(0.3, 1.0, -0.5)))
     assert np.abs(forward(operator, np.ones((16**3, 4), np.float32))[:, 0] - matte(POINTS, sweep)).max() < 0.03
 
 
 def test_unmixing_undoes_composing():
-    random = np.random.default_rng(0)
-    background, alpha = random.random((50, 3)), random.uniform(0, 0.9, 50)
-    foreground = alpha[:, None] * random.random(3)
-    assert unmix_background(compose(background, alpha, foreground), alpha, foreground) == pytest.approx(background)
+    for background, alpha, color in np.random.default_rng(0).uniform(0, 0.9, (50, 3)):
+        image = compose(background, alpha, alpha * color)
+        assert unmix_background(image, alpha, alpha * color) == pytest.approx(background)
+
+
+def test_sphere_has_the_texels_that_released_props_have():
+    counts = {7: 293, 10: 736, 15: 1720, 19: 2992, 23: 4474, 24: 4912}
+    assert {side: texel_grid(True, side).max() + 1 for side in counts} == counts

@@ -8,7 +8,7 @@ from support import clip_of
 
 from vsfmo.engine.model.color import encoding
 from vsfmo.engine.model.picture import Picture
-from vsfmo.engine.model.samples import read_light
+from vsfmo.engine.model.samples import UNMOVED, read_light
 from vsfmo.engine.scene.camera import Camera
 from vsfmo.engine.scene.reel import nearest_others, read_frame
 from vsfmo.engine.scene.timeline import as_rows, views
@@ -25,10 +25,10 @@ def test_any_view_of_any_planes_is_read_bilinearly_and_never_beyond_them(kind, b
     view, (x, y) = np.array([1, 0, 0, 0, 1, 0, 1, 0]) + random.normal(0, 0.05, 8), random.integers(-40, 70, (2, 500))
     u, v = view[:6].reshape(2, 3) @ [x, y, np.ones(500)]
     codes = np.column_stack([map_coordinates(p.astype(float), [v, u], order=1, mode="nearest") for p in picture.planes])
-    found = read_light(picture.form, picture.addresses, view, x + 1j * y)
+    found = read_light(*picture.packed, view, x + 1j * y)
     assert found == pytest.approx(picture.encoding.light(view[6] * codes / top + view[7]), abs=1e-5)
     wild = np.array([np.nan, np.inf, -np.inf, 1e30]) + 0j
-    assert np.isfinite(picture.read(wild)).all()
+    assert np.isfinite(read_light(*picture.packed, UNMOVED, wild)).all()
 
 
 @pytest.mark.parametrize("layout", [vs.YUV420P8, vs.YUV422P10, vs.RGBS, vs.GRAY16])
@@ -37,6 +37,8 @@ def test_reel_has_the_pixels_of_the_frames_that_there_are(layout):
     reel = reel_from(window, as_rows(views([Camera()] * 7, 2, steps=6)))
     assert nearest_others(reel, 0).tolist() == [-1, 1, 2]
     for step in range(-1, 3):
-        assert np.array_equal(read_frame(reel, step, points), picture_of(window[2 + step]).read(points))
+        assert np.array_equal(
+            read_frame(reel, step, points), read_light(*picture_of(window[2 + step]).packed, UNMOVED, points)
+        )
     with pytest.raises(IndexError):
         read_frame(reel, -2, points)

@@ -130,7 +130,7 @@ def test_edge_that_crosses_a_streak_is_carried_over_it(angle):
 def test_thin_line_of_a_hiding_colour_leaves_no_crack_in_a_large_ball():
     points = (np.arange(40) + 1j * np.arange(40)[:, None]).ravel()
     line_and_post = (np.abs(points.imag - 9) < 2) | (points.real > 30)
-    assert np.array_equal(without_threads(1.0 - line_and_post, points, 1.0, 18) == 0, points.real > 30)
+    assert np.array_equal(without_threads(np.float32(1) - line_and_post, points, 1.0, 18.0) == 0, points.real > 30)
 
 
 def test_bright_ball_keeps_its_hue():

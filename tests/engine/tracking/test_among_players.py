@@ -12,7 +12,8 @@ import vsfmo
 from vsfmo.engine.fitting.shape import SMOOTH
 from vsfmo.engine.model.color import encoding
 from vsfmo.engine.model.jit import frozen
-from vsfmo.engine.model.settings import Settings
+from vsfmo.engine.model.picture import Picture
+from vsfmo.engine.model.records import NO_LINK
 from vsfmo.engine.scene.camera import Camera
 from vsfmo.engine.tracking.settle import settle
 from vsfmo.engine.tracking.streaks import FITTED, STREAK, Streak, join_legs
@@ -134,8 +135,9 @@ def test_flights_that_meet_between_two_frames_are_one_track(leaves, joined):
     table = np.zeros(6, FITTED)
     table["camera"], table["count"] = np.frombuffer(Camera().row), 1
     table["records"][:, 0] = flight(215 + 100j, 30, (-3, -2, -1)) + flight(start + leaves / 2, leaves, (0, 1, 2))
-    (found,) = settle(frozen(table), 3, Settings(), encoding("yuv", 8), complex(*WIDE))
-    assert found.link == (0 if joined else None)
+    picture = Picture((np.empty(WIDE[::-1], np.uint8),), encoding("gray", 8))
+    (found,) = settle(frozen(table), 3, 0.0, picture.packed.form)
+    assert found["link"] == (0 if joined else NO_LINK)
 
 
 @pytest.mark.parametrize("seed", range(3))

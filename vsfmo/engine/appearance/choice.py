@@ -1,126 +1,106 @@
-"""Choosing an appearance model for an object, and sharing it along the track so that the ball does not flicker."""
+"""Choosing an appearance model for each object of a frame."""
 
-import math
-from dataclasses import replace
-
-import cv2
 import numpy as np
 
-from ..model.color import Encoding
-from ..model.jit import Array
-from ..model.objects import FastObject, Model, Surface
-from ..scene.reel import Neighbours
+from ..model.flight import Vector
+from ..model.jit import Array, inner, kernel
+from ..model.numerics import distance, put_triple, triple
+from ..model.objects import PATH_POINTS
+from ..model.records import FLAT, OBJECT, SPIN, is_in_view, make_flat, make_square, no_texels, tell_per, with_texels
+from ..scene.reel import Reel
+from ..scene.timeline import period
+from ..tracking.near import Near, chain_of, in_chain, nodes_at
 from ..tracking.settle import FORGETTING
 from .outline import estimate_outline
-from .sighting import sight
-from .spin import Chain, sphere_surface
-from .spin_adjustment import Turn
+from .sighting import color_of, sight
+from .sphere import sphere_side, sphere_texels
+from .spin_adjustment import TURN
 from .texture import estimate_texture, texels_across
 
-MIN_TEXTURE_RADIUS, MIN_SPIN_RADIUS = 4.0, 7.0  # pixels; a smaller ball has no detail left to recover
+SHARED_STEPS = 2  # each way along a track
+_MIN_TEXTURE_RADIUS = 4.0  # pixels; a smaller ball has no detail left to recover
 _SPIN_AGREEMENT = 0.25  # of the rate
 _RECOLORED = 0.45  # distance in R'G'B'; more than a pattern changes a ball's mean colour as it turns
-_ALIKE = 0.2  # texels that differ by this much in light count half: the object has turned
+_NO_SPIN = (0.0, 0.0, 0.0)
 
 
-def _agreeing(turns: dict[int, Turn | None]) -> dict[int, Turn]:
-    """The turns that agree on the spin at step 0. One that no neighbour confirms is dropped."""
-    known = {step: turn for step, turn in turns.items() if turn}
+@kernel
+def estimate(reel: Reel, near: Near, turns: Array, first: int, model: int, keep_color: bool) -> tuple[Array, Array]:
+    """The records and texels of step 0, each with the richest appearance, up to `model`, that its pixels support.
 
-    def support(one: Turn) -> dict[int, Turn]:
-        near = _SPIN_AGREEMENT * np.linalg.norm(one.spin) + 0.03
-        return {step: other for step, other in known.items() if np.linalg.norm(other.spin - one.spin) < near}
-
-    votes = max(
-        map(support, known.values()), key=lambda votes: sum(FORGETTING ** abs(step) for step in votes), default={}
-    )
-    return votes if len(votes) >= min(2, len(turns)) else {}
-
-
-def _corrected(chain: Chain, turns: dict[int, Turn]) -> tuple[Chain, Array, complex]:
-    """The track with the places and the size that its turns have found, their spin and their lighting."""
-    weights = [FORGETTING ** abs(step) for step in turns]
-    spin, light, growth = (
-        np.average([getattr(turn, name) for turn in turns.values()], axis=0, weights=weights)
-        for name in ("spin", "light", "growth")
-    )
-    moved = {
-        step: replace(
-            one, points=one.points + (turns[step].shift if step in turns else 0), radius=one.radius * math.exp(growth)
-        )
-        for step, one in chain.items()
-    }
-    return moved, spin, complex(light)
-
-
-def estimate(
-    frames: Neighbours, chain: Chain, model: Model, turns: dict[int, Turn | None], *, keep_color: bool
-) -> FastObject:
-    """The object of step 0 with the richest appearance, up to `model`, that its pixels support.
-
-    `turns` holds the results of the spin search along the track, if there was one; failing that, a spin that the
-    object has already is used. With `keep_color`, an object whose colour is far from what the pixels show has been
-    recoloured by the user, and stays as it is.
+    `turns` has the results of the spin search, if there was one, for the objects from origin `first` on; failing that,
+    a spin that the object has already is used. With `keep_color`, an object whose colour is far from what the pixels
+    show has been recoloured by the user, and stays as it is.
     """
-    spin, light = None if chain[0].spin is None else np.array(chain[0].spin), 0j
-    if agreeing := _agreeing(turns):
-        chain, spin, light = _corrected(chain, agreeing)
-    found = replace(chain[0], surface=None)
-    flat = sight(frames, 0, found, across=round(1.3 * texels_across(found.radius))) if found.visibility.all() else None
-    if flat is None:
-        return found
-    color = frames.encoding.shown(flat.light)
-    if keep_color and math.dist(found.color, color) > _RECOLORED:
-        return found
-    found = replace(found, color=color)
-    if model != Model.FLAT and spin is not None and (sphere := sphere_surface(frames, chain, spin, light)):
-        return replace(found, surface=sphere, spin=(float(spin[0]), float(spin[1]), float(spin[2])))
-    if model != Model.FLAT and found.radius >= MIN_TEXTURE_RADIUS:
-        surface, misfit = estimate_texture(flat)
-        return replace(found, surface=estimate_outline(frames, found, flat, misfit) or surface)
-    return found
+    found, texels, frames = np.empty(len(nodes_at(near, 0)), OBJECT), no_texels(), period(near.views)
+    for index in range(len(found)):
+        chain = chain_of(near, index)
+        for one in chain:
+            tell_per(one, frames)
+        spin, light = _corrected(chain, _agreeing(chain, turns, first))
+        own = _surface(reel, chain, spin, light, model, keep_color)
+        found[index] = in_chain(chain, 0)
+        tell_per(found[index], 1 / frames)
+        texels = with_texels(texels, found[index], own)
+    return found, texels
 
 
-def share(chain: Chain, encoding: Encoding) -> FastObject:
-    """Average colour and texture along the track with a forgetting weight. A sphere is shared as it is estimated."""
-    own = chain[0]
-    weights = {step: FORGETTING ** abs(step) * (1.0 if one.visibility.all() else 0.02) for step, one in chain.items()}
-    light = np.average([encoding.light(one.color) for one in chain.values()], axis=0, weights=list(weights.values()))
-    red, green, blue = encoding.signal(light).tolist()
-    own = replace(own, color=(red, green, blue))
-    pictures = {step: one.surface for step, one in chain.items() if one.surface and one.surface.model == Model.TEXTURE}
-    if (own.surface and own.surface.model == Model.SPIN) or not pictures:
-        return own
-    outlined = sum(weights[step] for step, surface in pictures.items() if surface.extent > 1) > 0.45 * sum(
-        weights.values()
-    )
-    pictures = {step: surface for step, surface in pictures.items() if (surface.extent > 1) == outlined}
-    if not pictures:
-        return replace(own, surface=None)
-    nearest = pictures[min(pictures, key=abs)]
-    if not outlined:
-        like = replace(nearest, side=max(surface.side for surface in pictures.values()))
-        nearest = replace(like, texels=_resampled(nearest, like))
-    layers = {step: _resampled(surface, nearest) for step, surface in pictures.items()}
-    if not outlined:
-        flat = np.tile(np.append(light, 1), (nearest.side**2, 1))
-        layers = {step: layers.get(step, flat) for step, one in chain.items() if step in layers or one.surface is None}
-    unlike = {
-        step: np.abs(layer - nearest.texels).sum() / nearest.texels[:, 3].sum() / 3 for step, layer in layers.items()
-    }
-    shares = [weights[step] / (1 + (unlike[step] / _ALIKE) ** 4) for step in layers]
-    texels = np.average(list(layers.values()), axis=0, weights=shares).astype(np.float32)
-    return replace(own, surface=replace(nearest, texels=texels))
+@inner
+def _agreeing(chain: Array, turns: Array, first: int) -> Array:
+    """For each of the chain, its turn if that agrees on the spin at step 0. None unless a neighbour confirms it."""
+    own, searched = np.zeros(len(chain), TURN), 0
+    for index, one in enumerate(chain):
+        if abs(one["step"]) <= SHARED_STEPS and 0 <= one["origin"] - first < len(turns):
+            own[index], searched = turns[one["origin"] - first], searched + 1
+    best, most, count = np.zeros(len(chain), TURN), 0.0, 0
+    for lead in own:
+        spin, votes, support, voters = triple(lead["spin"]), np.zeros(len(chain), TURN), 0.0, 0
+        for index, turn in enumerate(own):
+            alike = distance(triple(turn["spin"]), spin) < _SPIN_AGREEMENT * distance(spin, _NO_SPIN) + 0.03
+            if lead["found"] and turn["found"] and alike:
+                votes[index], support, voters = turn, support + FORGETTING ** abs(chain[index]["step"]), voters + 1
+        if support > most + 1e-9:
+            best, most, count = votes, support, voters
+    return best if count >= min(2, searched) else best[:0]
 
 
-def _resampled(surface: Surface, like: Surface) -> Array:
-    scale = (surface.side - 1) / (like.side - 1) * like.extent / surface.extent
-    shift = (surface.side - 1) / 2 - scale * (like.side - 1) / 2
-    image = cv2.warpAffine(
-        surface.texels.reshape(surface.side, surface.side, 4),
-        np.array([[scale, 0, shift], [0, scale, shift]]),
-        (like.side, like.side),
-        flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
-        borderMode=cv2.BORDER_REPLICATE if like.extent == 1 else cv2.BORDER_CONSTANT,
-    )
-    return image.reshape(-1, 4)
+@inner
+def _corrected(chain: Array, turns: Array) -> tuple[Vector, complex]:
+    """Give the track the places and the size that its turns have found. Returns their spin and their lighting."""
+    spin, light, growth, summed = np.zeros(3), 0j, 0.0, 0.0
+    for index, turn in enumerate(turns):
+        weight = FORGETTING ** abs(chain[index]["step"]) * turn["found"]
+        light, growth, summed = light + weight * turn["light"], growth + weight * turn["growth"], summed + weight
+        for k in range(3):
+            spin[k] += weight * turn["spin"][k]
+        for k in range(PATH_POINTS):
+            chain[index]["points"][k] += turn["shift"]
+    if not summed:
+        return triple(in_chain(chain, 0)["spin"]), 0j
+    for one in chain:
+        one["radius"] *= np.exp(growth / summed)
+    return (spin[0] / summed, spin[1] / summed, spin[2] / summed), light * (1 / summed)
+
+
+@inner
+def _surface(reel: Reel, chain: Array, spin: Vector, light: complex, model: int, keep_color: bool) -> Array:
+    """Describe the object of step 0, and return its texels."""
+    one = in_chain(chain, 0)
+    make_flat(one)
+    if not is_in_view(one):
+        return no_texels()
+    flat = sight(reel, one, round(1.3 * texels_across(one["radius"])), 1.0)
+    color = color_of(reel.form, flat.color)
+    if not flat.usable or (keep_color and distance(triple(one["color"]), color) > _RECOLORED):
+        return no_texels()
+    texels = sphere_texels(reel, chain, spin, light) if model != FLAT and spin != _NO_SPIN else no_texels()
+    put_triple(one["color"], color)
+    if len(texels):
+        one["model"], one["side"], one["light"] = SPIN, sphere_side(one["radius"]), light
+        put_triple(one["spin"], spin)
+    elif model != FLAT and one["radius"] >= _MIN_TEXTURE_RADIUS:
+        disc, least = estimate_texture(flat)
+        outlined, extent = estimate_outline(reel, one, flat, least)
+        texels = outlined if len(outlined) else disc
+        make_square(one, texels, extent)
+    return texels

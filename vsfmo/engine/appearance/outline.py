@@ -1,14 +1,15 @@
 """The outline and texture of an object that is not round: a shuttle, a frisbee, a pen."""
 
-import cv2
 import numpy as np
 
-from ..model.formation import blur_operator, matte
-from ..model.jit import Array
-from ..model.objects import FastObject, Model, Surface
-from ..scene.reel import Neighbours
-from .deblur import forward
-from .sighting import Sighting, padded, sight
+from ..model.blur import blur_operator, forward, on_square
+from ..model.formation import matte_of_size
+from ..model.grids import dilated, filtered, gaussian, part_sizes
+from ..model.jit import Array, inner
+from ..model.numerics import clamped, largest, quantile
+from ..model.records import no_texels
+from ..scene.reel import Reel
+from .sighting import Sighting, change_in, length_at, misfit, residual_of, sight, unmixed
 from .texture import deblur, opaque, texels_across
 
 _ASTRAY = 0.04  # of the streak's energy: what a disc has to leave unexplained for another outline to be tried
@@ -19,67 +20,86 @@ _LEVEL = 0.35  # of the object's contrast: where its outline is drawn
 _ROUND = 0.7  # intersection over union with a disc, from which an outline is a ball's, frayed by noise
 
 
-def estimate_outline(frames: Neighbours, found: FastObject, flat: Sighting, misfit: float) -> Surface | None:
+@inner
+def estimate_outline(reel: Reel, one: np.void, flat: Sighting, least: float) -> tuple[Array, float]:
     """Deblur the change itself, cut an opaque outline from it, and deblur the colours inside that.
 
-    `misfit` is the best that a disc has reached. None when the object is as good as round.
+    `least` is the misfit that a disc has reached. Gives texels, or none if it is as good as round, and their extent.
     """
-    extent = (
-        _extent(frames, found, flat) if misfit > _CLEAR * flat.noise**2 + _ASTRAY * flat.energy + _VISIBLE**2 else None
-    )
-    if extent is None:
-        return None
-    side = texels_across(found.radius * extent * 1.5)
-    if (seen := sight(frames, 0, found, across=side, extent=extent)) is None:
-        return None
-    crop, operator = seen.crop, blur_operator(seen.crop.points, seen.sweep, Model.TEXTURE, side, extent=extent)
-    contrast = np.linalg.norm(deblur(operator, seen, padded(crop.image - crop.background), side, shrink=0.1), axis=1)
-    if (mask := _cut_out(contrast.reshape(side, side))) is None:
-        return None
-    masked = operator._replace(weights=operator.weights * mask[operator.texels])
-    color, data = crop.unmixed(forward(masked, np.ones((side * side, 4), np.float32))[:, 0])
-    change = deblur(masked, seen, padded(data), side, shrink=0.02)
+    astray = least > _CLEAR * flat.noise**2 + _ASTRAY * flat.energy + _VISIBLE**2
+    extent = _extent(reel, one, flat) if astray else 0.0
+    if not extent:
+        return no_texels(), 1.0
+    side = texels_across(one["radius"] * extent * 1.5)
+    seen = sight(reel, one, side, extent)
+    if not seen.usable:
+        return no_texels(), 1.0
+    operator = blur_operator(seen.crop.points, seen.sweep, on_square(side, extent))
+    mask = _cut_out(deblur(operator, seen, change_in(seen.crop), side, 0.1), side)
+    if not len(mask):
+        return no_texels(), 1.0
+    for entry, texel in enumerate(operator.texels):
+        operator.weights[entry] *= mask[texel]
+    alpha = forward(operator, np.full((side * side, 4), 1, np.float32))[:, 0].copy()
+    color = unmixed(seen.crop, alpha)
+    data = residual_of(seen.crop, alpha, color)
+    change = deblur(operator, seen, data, side, 0.02)
     # The two crops differ in size, so each misfit is told as a share of its own streak's energy.
-    if (
-        seen.misfit(seen.residual - padded(data) + forward(masked, change)) / seen.energy
-        > _WORTHWHILE * misfit / flat.energy
-    ):
-        return None
-    return Surface(Model.TEXTURE, opaque(color + change[:, :3], mask), side, extent)
+    if misfit(data, forward(operator, change), seen.crop.weight) / seen.energy > _WORTHWHILE * least / flat.energy:
+        return no_texels(), 1.0
+    texels = opaque(color, change)
+    for i in range(len(texels)):
+        for c in range(4):
+            texels[i, c] *= mask[i]
+    return texels, extent
 
 
-def _cut_out(contrast: Array) -> Array | None:
+@inner
+def _cut_out(change: Array, side: int) -> Array:
     """The opacity of each texel, without specks. None for a round or an empty shape."""
-    contrast = cv2.GaussianBlur(contrast, (0, 0), 0.7)
-    level = _LEVEL * np.sqrt((contrast**4).sum() / ((contrast**2).sum() + 1e-12))
-    count, labels, boxes, _ = cv2.connectedComponentsWithStats((contrast > level).view(np.uint8))
-    if count < 2:
-        return None
-    areas = boxes[:, cv2.CC_STAT_AREA]
-    body = (labels > 0) & (areas[labels] > 0.25 * areas[1:].max())
-    rows, columns = np.indices(body.shape)
-    disc = (rows - rows[body].mean()) ** 2 + (columns - columns[body].mean()) ** 2 < body.sum() / np.pi
-    if (body & disc).sum() > _ROUND * (body | disc).sum():
-        return None
-    return (
-        (np.clip((contrast / level - 1) * 1.5 + 0.5, 0, 1) * cv2.dilate(body.view(np.uint8), None))
-        .astype(np.float32)
-        .ravel()
-    )
+    lengths, body, fourth, second = np.empty((side, side), np.float32), np.empty((side, side), np.float32), 0.0, 1e-12
+    for i in range(side * side):
+        lengths[i // side, i % side] = length_at(change, i)
+    contrast = filtered(lengths, 1, gaussian(0.7))
+    for value in contrast.ravel():
+        fourth, second = fourth + value**4, second + value**2
+    level = _LEVEL * np.sqrt(fourth / second)
+    sizes, area, middle, both, either = part_sizes(contrast, level), 0.0, 0j, 0, 0
+    fewest = 0.25 * largest(sizes)
+    for y in range(side):
+        for x in range(side):
+            body[y, x] = sizes[y, x] > fewest
+            area, middle = area + body[y, x], middle + body[y, x] * complex(x, y)
+    for y in range(side):
+        for x in range(side):
+            disc = (x - middle.real / area) ** 2 + (y - middle.imag / area) ** 2 < area / np.pi
+            both, either = both + (disc and body[y, x] > 0), either + (disc or body[y, x] > 0)
+    mask = dilated(body, 1).ravel()
+    for i, value in enumerate(contrast.ravel()):
+        mask[i] *= clamped((value / level - 1) * 1.5 + 0.5, 0.0, 1.0)
+    return mask if area and both <= _ROUND * either else mask[:0]
 
 
-def _extent(frames: Neighbours, found: FastObject, flat: Sighting) -> float | None:
-    """How far from its path the object reaches. None if it runs into other motion."""
-    wide = sight(frames, 0, found, across=40, extent=_EXTENTS[-1])
-    if wide is None:
-        return None
-    change = np.linalg.norm(wide.crop.image - wide.crop.background, axis=0) * wide.crop.weight
-    changed = change > max(4 * flat.noise, 0.25 * np.quantile(change[wide.alpha > 0], 0.8))
-    inner = matte(wide.crop.points, wide.sweep._replace(radius=1.08 * found.radius + 1.5)) > 0
-    size, reached = np.count_nonzero(changed & inner), _EXTENTS[0]
+@inner
+def _extent(reel: Reel, one: np.void, flat: Sighting) -> float:
+    """How far from its path the object reaches. 0 if it runs into other motion."""
+    wide = sight(reel, one, 40, _EXTENTS[-1])
+    if not wide.usable:
+        return 0.0
+    points, sweep, steps = wide.crop.points, wide.sweep, change_in(wide.crop)
+    change, under, count = np.empty(len(points)), np.empty(len(points)), 0
+    for i in range(len(points)):
+        change[i] = under[count] = length_at(steps, i) * wide.crop.weight[i]
+        count += wide.alpha[i] > 0
+    level, reached, area = max(4 * flat.noise, 0.25 * quantile(under[:count], 0.8)), _EXTENTS[0], 0
+    inside = matte_of_size(points, sweep, 1.08 * sweep.radius + 1.5, sweep.softness)
+    for i in range(len(points)):
+        area += change[i] > level and inside[i] > 0
     for extent in _EXTENTS:
-        outer = matte(wide.crop.points, wide.sweep._replace(radius=extent * found.radius + 1.5)) > 0
-        if np.count_nonzero(changed & outer & ~inner) <= 0.015 * size:
+        outer, beyond = matte_of_size(points, sweep, extent * sweep.radius + 1.5, sweep.softness), 0
+        for i in range(len(points)):
+            beyond += change[i] > level and outer[i] > 0 and not inside[i] > 0
+        if beyond <= 0.015 * area:
             return reached
-        inner, reached = outer, extent * 1.1
-    return None
+        inside, reached = outer, extent * 1.1
+    return 0.0

@@ -1,78 +1,102 @@
 """What one frame shows of an object beyond its flat colour: the data for every richer appearance."""
 
-import math
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..fitting.crop import FROM_OPPONENT, Crop, cut_crop
-from ..model.formation import matte
-from ..model.jit import Array
-from ..model.objects import FastObject, Sweep
-from ..scene.reel import Neighbours
+from ..fitting.crop import FROM_OPPONENT, OPPONENT, Crop, converted, cut_crop
+from ..model.formation import compose, matte, matte_of_size
+from ..model.jit import Array, inner, kernel
+from ..model.numerics import distance, gap_between, median, triple
+from ..model.objects import Sweep
+from ..model.records import is_recovered, sweep_of
+from ..model.samples import Light, shown
+from ..scene.reel import Reel
 
 _RIM_ERROR = 0.03  # radii
 _TINTED = 0.2  # in R'G'B', from the colour of its track; a pattern that turns changes it by less
 _NOISE_FLOOR = 0.003  # of the signal range
 
 
-@dataclass(frozen=True, eq=False)
-class Sighting:
+class Sighting(NamedTuple):
     crop: Crop
     sweep: Sweep
     alpha: Array  # (n) the disc's matte
-    color: Array  # (3) the flat colour, unmixed from the background, in opponent channels
+    color: Light  # the flat colour, unmixed from the background, in opponent channels
     residual: Array  # (n, 4) the image less the flat model; the last channel is padding
     noise: float  # measured beside the streak, in signal
-
-    def misfit(self, explained: Array | float = 0.0, *, rim: bool = True) -> float:
-        """The mean square, in signal, of what a model leaves of the residual."""
-        left = np.linalg.norm(self.residual - explained, axis=1) * (self.crop.weight if rim else self.weight)
-        return float(np.mean(np.minimum(left, 0.25) ** 2))
-
-    @cached_property
-    def weight(self) -> Array:
-        """The crop's weight, less on the rim, where a small error of the outline outweighs any pattern."""
-        slack = 0.5 + _RIM_ERROR * self.sweep.radius
-        wide, narrow = (
-            matte(self.crop.points, self.sweep._replace(radius=self.sweep.radius + s)) for s in (slack, -slack)
-        )
-        contrast = np.linalg.norm(self.color[:, None] - self.crop.background, axis=0) * self.crop.weight
-        return self.crop.weight / np.sqrt(1 + (np.abs(wide - narrow) * contrast / (6 * self.noise + 0.01)) ** 2)
-
-    @cached_property
-    def energy(self) -> float:
-        """The misfit of no object at all."""
-        return self.misfit(self.residual - padded(self.crop.image - self.crop.background))
-
-    @property
-    def light(self) -> Array:
-        return FROM_OPPONENT @ self.color
+    weight: Array  # the crop's, less on the rim, where a small error of the outline outweighs any pattern
+    energy: float  # the misfit of no object at all
+    usable: bool  # not if it is out of view, or if a player behind it would be taken for its colour and pattern
 
 
-def padded(channels: Array) -> Array:
-    """(3, n) as the solver's (n, 4)."""
-    out = np.zeros((channels.shape[1], 4), np.float32)
-    out[:, :3] = channels.T
-    return out
+@kernel
+def sight(reel: Reel, one: np.void, across: int, extent: float) -> Sighting:
+    """Sample an object in the frame of its step, with about `across` points over `extent` times its diameter."""
+    sweep, reach = sweep_of(one, float(one["step"])), one["radius"] * extent
+    crop = cut_crop(reel, one["step"], sweep.path[::2].copy(), 1.2 * reach + 2.5, 1, 2 * reach / across)
+    alpha, slack = matte(crop.points, sweep), 0.5 + _RIM_ERROR * sweep.radius
+    color, beside, count = unmixed(crop, alpha), np.empty(len(alpha)), 0
+    residual, weight = residual_of(crop, alpha, color), np.empty_like(alpha)
+    for i in range(len(alpha)):
+        beside[count] = length_at(residual, i) * crop.weight[i]
+        count += alpha[i] == 0
+    noise = max(1.2 * median(beside[:count]) if count else 0.0, _NOISE_FLOOR)
+    wide = matte_of_size(crop.points, sweep, sweep.radius + slack, sweep.softness)
+    narrow = matte_of_size(crop.points, sweep, sweep.radius - slack, sweep.softness)
+    for i in range(len(alpha)):
+        behind = float(crop.background[0, i]), float(crop.background[1, i]), float(crop.background[2, i])
+        error = (wide[i] - narrow[i]) * distance(color, behind) * crop.weight[i]
+        weight[i] = crop.weight[i] / np.sqrt(1 + (error / (6 * noise + 0.01)) ** 2)
+    tinted = is_recovered(one) and distance(triple(one["color"]), color_of(reel.form, color)) > _TINTED
+    energy = misfit(change_in(crop), np.zeros_like(residual), crop.weight)
+    return Sighting(
+        crop, sweep, alpha, color, residual, noise, weight, energy, len(alpha) - count >= across and not tinted
+    )
 
 
-def sight(frames: Neighbours, step: int, found: FastObject, *, across: int, extent: float = 1.0) -> Sighting | None:
-    """Sample the object of frame `step`, with about `across` points over its diameter.
+@inner
+def color_of(form: np.void, opponent: Light) -> Light:
+    return shown(form, converted(FROM_OPPONENT, opponent))
 
-    None if it is out of view, or if a player behind it would be taken for its colour and pattern.
-    """
-    sweep = found.sweep(step)
-    reach = found.radius * extent
-    crop = cut_crop(frames.reel, step, sweep.path[::2].copy(), 1.2 * reach + 2.5, 1, 2 * reach / across)
-    alpha = matte(crop.points, sweep)
-    if np.count_nonzero(alpha) < across:
-        return None
-    color, left = crop.unmixed(alpha)
-    if found.recovered and math.dist(found.color, frames.encoding.shown(FROM_OPPONENT @ color)) > _TINTED:
-        return None
-    residual = padded(left)
-    beside = (np.linalg.norm(residual, axis=1) * crop.weight)[alpha == 0]
-    noise = max(float(np.median(beside)) * 1.2 if len(beside) else 0.0, _NOISE_FLOOR)
-    return Sighting(crop, sweep, alpha, color, residual, noise)
+
+@inner
+def unmixed(crop: Crop, alpha: Array) -> Light:
+    """The flat colour that best explains the image under this matte."""
+    sums, cover = np.zeros(3), 1e-9
+    for i in range(len(alpha)):
+        trust = crop.weight[i] ** 2 * alpha[i]
+        cover += trust * alpha[i]
+        for c in range(3):
+            sums[c] += trust * (crop.image[c, i] - (1 - alpha[i]) * crop.background[c, i])
+    red, green, blue = converted(FROM_OPPONENT, triple(sums))
+    return converted(OPPONENT, (max(red, 0.0) / cover, max(green, 0.0) / cover, max(blue, 0.0) / cover))
+
+
+@kernel
+def residual_of(crop: Crop, alpha: Array, color: Light) -> Array:
+    """(n, 4): what a flat colour leaves."""
+    left = np.zeros((len(alpha), 4), np.float32)
+    for i in range(len(alpha)):
+        for c in range(3):
+            left[i, c] = crop.image[c, i] - compose(crop.background[c, i], alpha[i], alpha[i] * color[c])
+    return left
+
+
+@inner
+def change_in(crop: Crop) -> Array:
+    return residual_of(crop, np.zeros_like(crop.weight), (0.0, 0.0, 0.0))
+
+
+@inner
+def length_at(rows: Array, i: int) -> float:
+    return np.sqrt(rows[i, 0] ** 2 + rows[i, 1] ** 2 + rows[i, 2] ** 2)
+
+
+@inner
+def misfit(data: Array, explained: Array, weight: Array) -> float:
+    """The mean square, in signal, of what a model leaves."""
+    summed = 0.0
+    for i in range(len(data)):
+        summed += min(gap_between(data, i, explained, i) * weight[i], 0.25) ** 2
+    return summed / len(data)

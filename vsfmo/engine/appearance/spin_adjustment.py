@@ -12,6 +12,7 @@ import numpy as np
 
 from ..model.formation import matte
 from ..model.jit import Array, kernel
+from ..model.samples import Light
 from .harmonics import Rays, chart_basis, combined, design, products, spreads, streaks, trace
 from .sighting import Sighting
 
@@ -20,7 +21,6 @@ _SPIN, _LIGHT, _GROWTH, _SHIFT, _STRETCH, _GAIN = slice(0, 3), slice(3, 5), 5, s
 _SHARED = 6
 _SLACK = np.array([0.4, 0.4, 0.4, 0.3, 0.3, 0.08, 0.2, 0.2, 0.08, 0.08])  # how far each may be off
 _MOVES_RAYS = (5, 6, 7, 8)
-TURN_NUMBERS = 8
 _NUDGE = 0.02
 _DEGREE, _INSTANTS, _ROUNDS = 8, 6, 7
 _ROUNDS_AT_REST = 4
@@ -34,12 +34,8 @@ class Turn(NamedTuple):
     light: complex  # how its brightness rises to the right and downwards, in shares for each radius
     growth: float  # the logarithm of its true radius over the detected one
 
-    def packed(self) -> tuple[float, ...]:
-        return *self.spin, self.shift.real, self.shift.imag, self.light.real, self.light.imag, self.growth
 
-    @staticmethod
-    def unpacked(row: Array) -> "Turn":
-        return Turn(row[:3], complex(*row[3:5]), complex(*row[5:7]), float(row[7]))
+TURN = np.dtype([("spin", float, 3), ("shift", complex), ("light", complex), ("growth", float), ("found", np.int64)])
 
 
 class Adjusted(NamedTuple):
@@ -79,7 +75,7 @@ class _Model:
 
 @kernel
 def _lit(
-    rays: Rays, alpha: Array, gains: Array, frames: Array, shared: Array, color: Array, change: Array, background: Array
+    rays: Rays, alpha: Array, gains: Array, frames: Array, shared: Array, color: Light, change: Array, background: Array
 ) -> tuple[Array, Array]:
     weights, data = np.empty(rays.times.shape, np.float32), np.empty(change.shape, np.float32)
     for i in range(len(alpha)):

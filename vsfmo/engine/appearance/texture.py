@@ -2,46 +2,55 @@
 
 import numpy as np
 
-from ..fitting.crop import FROM_OPPONENT
-from ..model.formation import Operator, blur_operator
-from ..model.jit import Array
-from ..model.objects import Model, Surface
-from .deblur import forward, solve, texel_edges
-from .sighting import Sighting
+from ..fitting.crop import FROM_OPPONENT, converted
+from ..model.blur import Operator, blur_operator, forward, on_square, texel_grid
+from ..model.jit import Array, inner
+from ..model.records import no_texels
+from ..model.samples import Light
+from .deblur import Solving, solve
+from .sighting import Sighting, misfit
 
 _SHADING_SIDE, _MAX_SIDE = 2, 30  # texels across; blur and compression leave no finer detail on a larger ball
-_SMOOTHNESS = 14.0  # the paper's alpha over the noise
+_SMOOTHNESS = 14.0
 _SHADED = 0.8  # shading has to bring the flat colour's misfit down to this share
 # A pattern has to bring the shading's misfit down to this share, and explain this much of the streak's energy
 # and this much signal. Less than that is the error of the path and the radius, which deblurring turns into rings.
 _PATTERNED, _PATTERN_ENERGY, _PATTERN_LEVEL = 0.65, 0.02, 0.007
 
 
-def estimate_texture(seen: Sighting) -> tuple[Surface | None, float]:
-    """The simplest of a flat colour (None), smooth shading and a pattern that the pixels call for, and its misfit."""
-    best, explained = None, np.zeros_like(seen.residual)
+@inner
+def estimate_texture(seen: Sighting) -> tuple[Array, float]:
+    """The simplest of a flat colour (no texels), smooth shading and a pattern that the pixels call for; its misfit."""
+    best, explained = no_texels(), np.zeros_like(seen.residual)
     pattern = _PATTERN_ENERGY * seen.energy + _PATTERN_LEVEL**2
     for side, gain, margin in ((_SHADING_SIDE, _SHADED, 0.0), (texels_across(seen.sweep.radius), _PATTERNED, pattern)):
-        least = seen.misfit(explained, rim=False)
+        least = misfit(seen.residual, explained, seen.weight)
         if least < 2 * seen.noise**2 + 1.5 * margin:
             break
-        operator = blur_operator(seen.crop.points, seen.sweep, Model.TEXTURE, side)
-        change = deblur(operator, seen, seen.residual, side, shrink=0.02)
-        if seen.misfit(more := forward(operator, change), rim=False) < min(gain * least, least - margin):
-            best, explained = Surface(Model.TEXTURE, opaque(seen.color + change[:, :3]), side), more
-    return best, seen.misfit(explained)
+        operator = blur_operator(seen.crop.points, seen.sweep, on_square(side, 1.0))
+        change = deblur(operator, seen, seen.residual, side, 0.02)
+        more = forward(operator, change)
+        if misfit(seen.residual, more, seen.weight) < min(gain * least, least - margin):
+            best, explained = opaque(seen.color, change), more
+    return best, misfit(seen.residual, explained, seen.crop.weight)
 
 
+@inner
 def texels_across(radius: float) -> int:
     return int(min(max(0.7 * radius + 4, 7), _MAX_SIDE))
 
 
-def opaque(colors: Array, opacity: Array | float = 1.0) -> Array:
-    """Texels from opponent colours."""
-    light = np.maximum(colors @ FROM_OPPONENT.T, 0)
-    return (np.column_stack([light, np.ones(len(light))]) * np.reshape(opacity, (-1, 1))).astype(np.float32)
+@inner
+def opaque(color: Light, change: Array) -> Array:
+    """Texels from an opponent colour, and how each differs from that."""
+    texels = np.full(change.shape, 1, np.float32)
+    for i in range(len(change)):
+        light = converted(FROM_OPPONENT, (color[0] + change[i, 0], color[1] + change[i, 1], color[2] + change[i, 2]))
+        for c in range(3):
+            texels[i, c] = max(light[c], 0.0)
+    return texels
 
 
+@inner
 def deblur(operator: Operator, seen: Sighting, data: Array, side: int, shrink: float) -> Array:
-    edges = texel_edges(Model.TEXTURE, side)
-    return solve(operator, data, seen.weight, edges, noise=seen.noise, smoothness=_SMOOTHNESS, shrink=shrink)
+    return solve(operator, data, seen.weight, texel_grid(False, side), seen.noise, Solving(_SMOOTHNESS, shrink, 3, 7))

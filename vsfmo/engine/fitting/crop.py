@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.formation import compose
 from ..model.jit import Array, inner, kernel
 from ..model.picture import centres_near
 from ..model.samples import Light
@@ -24,16 +23,6 @@ class Crop(NamedTuple):
     background: Array  # (3, n)
     weight: Array  # (n) turns a difference in light into one in signal, where noise is even
     step: int  # pixels between points
-
-    def unmixed(self, alpha: Array) -> tuple[Array, Array]:
-        """The flat colour that best explains the image under this matte, and what it leaves (3, n)."""
-        trust = self.weight**2 * alpha
-        color = (self.image - (1 - alpha) * self.background) @ trust / (trust @ alpha + 1e-9)
-        color = OPPONENT @ np.maximum(FROM_OPPONENT @ color, 0)
-        return color, self.residual(alpha, color)
-
-    def residual(self, alpha: Array, color: Array) -> Array:
-        return self.image - compose(self.background.T, alpha, alpha[:, None] * color).T
 
 
 @inner

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model.formation import fill_matte
 from ..model.jit import Array, inner
+from ..model.numerics import invert
 from .shape import SMOOTH
 
 GEOMETRY, UNKNOWNS = 10, 13  # centre, half, bend, radius, softness, knot and shade; then three of colour
@@ -58,21 +59,6 @@ def _dot(first: Array, second: Array, third: Array) -> float:
     for i in range(len(first)):
         total += first[i] * second[i] * third[i]
     return float(total)
-
-
-@inner
-def _invert(matrix: Array) -> None:
-    """Gauss-Jordan in place, for a positive definite matrix."""
-    for pivot in range(len(matrix)):
-        scale = 1 / max(matrix[pivot, pivot], 1e-12)
-        matrix[pivot, pivot] = 1.0
-        for column in range(len(matrix)):
-            matrix[pivot, column] *= scale
-        for row in range(len(matrix)):
-            if row != pivot:
-                factor, matrix[row, pivot] = matrix[row, pivot], 0.0
-                for column in range(len(matrix)):
-                    matrix[row, column] -= factor * matrix[pivot, column]
 
 
 @inner
@@ -194,7 +180,7 @@ def maximize(
             matrix[j, j] += _CORRELATION / slack[j] ** 2
         for j in range(UNKNOWNS):
             matrix[j, j] *= 1 + damping
-        _invert(matrix)
+        invert(matrix)
         spread, largest = _CORRELATION * (matrix[2, 2] + matrix[3, 3]), 0.0
         for j in range(UNKNOWNS):
             trial[j] = unknowns[j]

@@ -1,5 +1,5 @@
 """Highlight's drawing.
 
-In: a `ShownTrack` and a `Look`. Out: `Stamp`s to paint on a picture, or a fill and a key.
+In: the tracks around a frame, and a `Look`. Out: paint on a picture, or a fill and a key.
 Read styles.py first.
 """

@@ -7,9 +7,10 @@ import numpy as np
 from ..model.color import Color
 from ..model.flight import Vector
 from ..model.jit import Array
-from ..model.picture import Stamp, pixels_near
+from ..model.painting import Stamp
+from ..model.picture import pixels_near
 from ..model.pose import Pose
-from ..slow_motion.continuous_path import Exposure, join
+from ..slow_motion.continuous_path import join
 from ..world.sports import TABLE
 from .look import SHADE, Look, ball_size
 from .pen import Pen
@@ -31,7 +32,7 @@ def _disc(pen: Pen, centre: complex, axes: tuple[complex, complex], fill: float,
     inside = (1 - reach) * reach / (np.abs(along @ duals) + 1e-12)  # pixels
     edge = np.clip(max(2.4 * pen.unit, 1.0) + 0.5 - inside, 0, 1)
     alpha = np.clip(inside + 0.5, 0, 1) * np.maximum(fill, rim * edge)
-    return Stamp.at(points, pen.picture.aspect, alpha, pen.picture.encoding.graphics_signal(color))
+    return pen.dots(points, alpha, color)
 
 
 def _on_ground(pose: Pose, point: Array, radius: float) -> tuple[complex, tuple[complex, complex]] | None:
@@ -51,15 +52,16 @@ def bounce(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
         age = -(time + event.time) / track.rate
         if event.kind != "bounce" or time > 0 or age > BOUNCE_SECONDS:
             continue
-        size = ball_size(pen, track.until(time), look)
+        size = ball_size(pen, found.radius, look)
         radius = _MARK * size * min(0.6 + 0.4 * age / _SPREADING, 1.0)
         if track.pose and event.position:
             mark = _on_ground(track.pose, np.array(event.position), radius)
             if mark is None or abs(track.pose.project(np.array(event.position)) - mark[0]) > _GROUNDED * size:
                 continue
         else:
-            near = [Exposure(at, 1, one) for at, one in track.objects.items() if abs(at - time) <= 2]
-            centre = complex(join(near).at(time + event.time)) + 1j * found.radius
+            near = track.objects.records[np.abs(track.objects.records["step"] - time) <= 2]
+            path = join(near, near["step"].astype(float), np.ones(len(near)), 0.0)
+            centre = complex(np.interp(time + event.time, path.times, path.points)) + 1j * found.radius
             mark = _on_ground(track.pose, track.pose.on_level(centre), radius) if track.pose else None
             mark = mark or (centre, (complex(radius), 1j * _FLAT * radius))
         opacity = look.opacity * min(2 * (1 - age / BOUNCE_SECONDS), 1.0)
@@ -77,8 +79,11 @@ def _casts(pose: Pose, place: Vector | None) -> bool:
 def shadow(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
     if not (pose := track.pose):
         return []
-    span, size, stamps = look.trail * track.rate, ball_size(pen, track, look), []
-    places = {float(time): one.position for time, one in track.objects.items()}
+    span, size, stamps = look.trail * track.rate, ball_size(pen, track.radius, look), []
+    places = {
+        float(time): one.position.value if one and one.position else None
+        for time, one in zip(track.times, track.flights)
+    }
     places |= {time + event.time: event.position for time, (_, event) in track.events.items() if event.position}
     recent = sorted((time, place) for time, place in places.items() if -span <= time <= 0)
 

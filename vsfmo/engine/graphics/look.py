@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..model.color import Color
-from ..model.jit import Array
-from ..model.picture import Stamp
+from ..model.jit import Array, brief
+from ..model.painting import Stamp
 from .pen import Pen
-from .shown_track import ShownTrack
 
 type Units = Literal["km/h", "mph", "m/s"]
 
@@ -32,12 +31,17 @@ class Look:
         return min(self.opacity / Look.opacity, 1.0)
 
 
-def ball_size(pen: Pen, track: ShownTrack, look: Look) -> float:
-    return math.hypot(track.radius, _SMALLEST_BALL * pen.unit) * look.scale
+@brief
+def drawn_size(radius: float, unit: float) -> float:
+    return math.hypot(radius, _SMALLEST_BALL * unit)
 
 
-def ring_radius(pen: Pen, track: ShownTrack, look: Look) -> float:
-    return 1.35 * ball_size(pen, track, look) + 12 * pen.unit * look.scale
+def ball_size(pen: Pen, radius: float, look: Look) -> float:
+    return drawn_size(radius, pen.unit) * look.scale
+
+
+def ring_radius(pen: Pen, radius: float, look: Look) -> float:
+    return 1.35 * ball_size(pen, radius, look) + 12 * pen.unit * look.scale
 
 
 def outlined(pen: Pen, path: Array, radius: float, core: float, opacity: float, color: Color) -> list[Stamp]:

@@ -1,28 +1,40 @@
 """Antialiased strokes and labels, as stamps. Places and sizes are in square pixels."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import cv2
 import numpy as np
 
-from ..model.color import Color
-from ..model.jit import Array, frozen, inner, kernel
-from ..model.picture import Picture, Stamp
+from ..model.color import Color, Encoding
+from ..model.jit import Array, brief, frozen, inner, kernel
+from ..model.painting import Stamp, stamp_at
+from ..model.picture import Picture
+from ..model.samples import HEIGHT, WIDTH
 
 _TILE = 32  # pixels; a long trail touches few tiles of its bounding box
 _INK, _PLATE, _PLATE_OPACITY = (1.0, 1.0, 1.0), (0.05, 0.05, 0.07), 0.72
 _OVERSAMPLING = 3
 
 
+@brief
+def unit_of(form: np.void) -> float:
+    """One pixel of a 1080-line picture, which all sizes are stated in."""
+    return float(min(form["layout"][0, HEIGHT], form["layout"][0, WIDTH] * form["aspect"]) / 1080)
+
+
+def ink(encoding: Encoding, color: Color) -> Array:
+    """As a stamp's signal."""
+    return encoding.graphics_signal(color).astype(np.float32).reshape(1, 1, 3)
+
+
 @dataclass(frozen=True, eq=False)
 class Pen:
     picture: Picture  # only its size, aspect and encoding are used
 
-    @property
+    @cached_property
     def unit(self) -> float:
-        """One pixel of a 1080-line picture, which all sizes are stated in."""
-        return min(self.picture.height, self.picture.width * self.picture.aspect) / 1080
+        return unit_of(self.picture.packed.form)
 
     def stroke(
         self,
@@ -40,20 +52,22 @@ class Pen:
         """
         vertices = np.empty((max(len(path), 2), 4))
         vertices[:, 0], vertices[:, 1], vertices[:, 2], vertices[:, 3] = path.real, path.imag, radius, opacity
-        width, height, aspect = self.picture.width, self.picture.height, self.picture.aspect
-        origins, alpha = _stroke(vertices, max(float(feather), 1.3), float(core), aspect, width, height)
-        return Stamp(origins, alpha, self._signal(color))
+        return stroked(self.picture.packed.form, vertices, float(feather), float(core), self._signal(color))
+
+    def dots(self, points: Array, alpha: Array, color: Color) -> Stamp:
+        """With an alpha for each of some pixel centres."""
+        return stamp_at(points, float(self.picture.aspect), alpha.astype(np.float32), self._signal(color)[0])
 
     def label(self, text: str, centre: complex, height: float, opacity: float, color: Color = _INK) -> list[Stamp]:
         """Text on a dark plate, kept inside the picture."""
-        ink, plate = _label(text, max(round(height), 9), self.picture.aspect)
-        rows, columns = ink.shape
+        letters, plate = _label(text, max(round(height), 9), self.picture.aspect)
+        rows, columns = letters.shape
         left = min(
             max(centre.real / self.picture.aspect - columns / 2, height / 2), self.picture.width - columns - height / 2
         )
         top = min(max(centre.imag - rows / 2, height / 2), self.picture.height - rows - height / 2)
         shift, origin = np.array([[1, 0, left % 1], [0, 1, top % 1]]), np.array([[left // 1, top // 1]], int)
-        layers = (plate, _PLATE_OPACITY * opacity, _PLATE), (ink, opacity, color)
+        layers = (plate, _PLATE_OPACITY * opacity, _PLATE), (letters, opacity, color)
         return [
             Stamp(
                 origin,
@@ -64,7 +78,7 @@ class Pen:
         ]
 
     def _signal(self, color: Color) -> Array:
-        return self.picture.encoding.graphics_signal(color).reshape(1, 1, 3)
+        return ink(self.picture.encoding, color)
 
 
 @lru_cache(maxsize=64)
@@ -73,21 +87,23 @@ def _label(text: str, height: int, aspect: float) -> tuple[Array, Array]:
     rows, font = height * _OVERSAMPLING, cv2.FontFace("sans")
     size = round(0.62 * rows)
     columns = cv2.getTextSize((0, 0), text, (0, 0), font, size, 600)[2] + round(0.8 * rows)
-    ink, plate = np.zeros((2, rows, columns), np.uint8)
-    cv2.putText(ink, text, (round(0.4 * rows), round(0.72 * rows)), (255,), font, size, 600)
+    letters, plate = np.zeros((2, rows, columns), np.uint8)
+    cv2.putText(letters, text, (round(0.4 * rows), round(0.72 * rows)), (255,), font, size, 600)
     cv2.line(plate, (rows // 2, rows // 2), (columns - rows // 2, rows // 2), 255, rows - 3, cv2.LINE_AA)
     stored = (max(round(columns / _OVERSAMPLING / aspect), 1), height)
     first, second = (
-        frozen(cv2.resize(mask / np.float32(255), stored, interpolation=cv2.INTER_AREA)) for mask in (ink, plate)
+        frozen(cv2.resize(mask / np.float32(255), stored, interpolation=cv2.INTER_AREA)) for mask in (letters, plate)
     )
     return first, second
 
 
 @kernel
-def _stroke(
-    vertices: Array, feather: float, core: float, aspect: float, width: int, height: int
-) -> tuple[Array, Array]:
-    """The tiles that a stroke touches, and its cover on them. The first pass only counts the tiles."""
+def stroked(form: np.void, vertices: Array, feather: float, core: float, signal: Array) -> Stamp:
+    """`Pen.stroke`, from rows of x, y, radius and opacity. The first pass only counts the tiles that it touches."""
+    width = form["layout"][0, WIDTH]
+    height = form["layout"][0, HEIGHT]
+    aspect = form["aspect"]
+    feather = max(feather, 1.3)
     index = np.zeros((height // _TILE + 1, width // _TILE + 1), np.int64)
     origins, alpha, count = np.zeros((index.size, 2), np.int64), np.zeros((0, _TILE, _TILE), np.float32), 0
     for filling in range(2):
@@ -110,7 +126,7 @@ def _stroke(
                         _cover(tile, column * _TILE * aspect, row * _TILE + first, aspect, a, b, feather, core)
         if not filling:
             alpha = np.zeros((count, _TILE, _TILE), np.float32)
-    return origins[:count], alpha
+    return Stamp(origins[:count], alpha, signal)
 
 
 @inner

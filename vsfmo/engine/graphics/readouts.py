@@ -1,12 +1,12 @@
 """The styles that show a number."""
 
 import math
-from collections.abc import Callable
+from statistics import median
 
 import numpy as np
 
-from ..model.objects import FastObject
-from ..model.picture import Stamp
+from ..model.jit import Array
+from ..model.painting import Stamp
 from .look import PER_METRE_A_SECOND, Look, ball_size, outlined, ring_radius
 from .pen import Pen
 from .shown_track import FADE_SECONDS, ShownTrack
@@ -18,15 +18,13 @@ _LABEL_HEIGHT = 40.0
 _ABOVE_HIT = 2.5  # label heights, which clears a player's head
 
 
-def _readout(track: ShownTrack, measure: Callable[[FastObject], float | None]) -> float | None:
-    """The median around the last of a series of fixed frames, so that the digits do not race."""
+def _readout(track: ShownTrack, values: Array) -> float | None:
+    """The median around the last of a series of fixed frames, so that the digits do not race. NaN is unknown."""
     hold = max(round(READOUT_SECONDS * track.rate), 1)
     anchor = -(track.number % hold)
-    near = [measure(one) for time, one in track.objects.items() if anchor - hold / 2 <= time <= anchor + hold / 2]
-    values = [
-        value for value in near or [measure(one) for one in list(track.objects.values())[:2]] if value is not None
-    ]
-    return float(np.median(values)) if values else None
+    near = values[np.abs(track.objects.records["step"] - anchor) <= hold / 2]
+    known = [value for value in near.tolist() or values[:2].tolist() if not math.isnan(value)]
+    return median(known) if known else None
 
 
 def _true_readout(track: ShownTrack) -> float | None:
@@ -36,9 +34,9 @@ def _true_readout(track: ShownTrack) -> float | None:
     changes = events + [time for time in fixed if all(abs(time - event) >= hold / 2 for event in events)]
     start = max((time for time in changes if time <= 0), default=-math.inf)
     end = min((time for time in changes if time > 0), default=math.inf)
-    speeds = [one.true_speed for time, one in track.objects.items() if start <= time < end]
-    known = [speed for speed in speeds if speed is not None]
-    return float(np.median(known)) if 2 * len(known) > len(speeds) else None
+    flights = [one for time, one in zip(track.times, track.flights) if start <= time < end]
+    known = [one.speed.value for one in flights if one and one.speed]
+    return median(known) if 2 * len(known) > len(flights) else None
 
 
 def _height(pen: Pen) -> float:
@@ -49,7 +47,7 @@ def _caption(pen: Pen, track: ShownTrack, look: Look, text: str, side: int) -> l
     """A label above (-1) or below (1) the ball, or beyond the other one where the picture ends."""
     assert track.now is not None
     height = _height(pen)
-    clearance = ring_radius(pen, track, look) + 0.8 * height
+    clearance = ring_radius(pen, track.radius, look) + 0.8 * height
     y = track.now.y + side * clearance
     if not 0.9 * height < y < pen.picture.height - 0.9 * height:
         y = track.now.y - side * (clearance + 1.15 * height)
@@ -68,7 +66,7 @@ def speed(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
     if track.now is None:
         return []
     real = look.units is not None or track.pose is not None
-    value = _true_readout(track) if real else _readout(track, lambda one: one.speed * look.fields)
+    value = _true_readout(track) if real else _readout(track, np.abs(track.objects.records["velocity"]) * look.fields)
     if value is None:
         return []
     return _caption(pen, track, look, _in_units(value, look) if real else _text(value, "px/frame"), -1)
@@ -88,8 +86,9 @@ def spin(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
     if track.now is None or track.now.spin is None:
         return []
     turn = math.hypot(*track.now.spin)
-    rate = _readout(track, lambda one: one.spin and math.hypot(*one.spin)) or turn
-    pole = complex(*track.now.spin[:2]) / turn * 1.5 * ball_size(pen, track, look)
+    turns = np.linalg.norm(track.objects.records["spin"], axis=1)
+    rate = _readout(track, np.where(turns > 0, turns, np.nan)) or turn
+    pole = complex(*track.now.spin[:2]) / turn * 1.5 * ball_size(pen, track.radius, look)
     centre, opacity, width = track.now.centre, look.opacity * track.presence, max(1.8 * pen.unit, 0.8)
     return [
         *outlined(pen, np.array([centre - pole, centre + pole]), width, 0, opacity, look.color),

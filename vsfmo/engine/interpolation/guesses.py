@@ -6,11 +6,12 @@ around the arm holds it still. A flow that compares only what has changed has no
 
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
+from ..model.grids import box, filtered
 from ..model.jit import Array, inner, kernel
-from .matching import BLOCK, Pyramid, block_error, match, pyramid
+from ..model.numerics import logarithm, size
+from .matching import BLOCK, Pyramid, block_error, masks_of, match, pyramid
 from .regions import distance
 
 # At rest in the scene; the plain flow; the flow of what has changed; as its neighbours go; as it came.
@@ -37,59 +38,82 @@ class _Side(NamedTuple):
     changes: Array  # (2, rows, columns): how far each cell differs from the frame beyond, and from both neighbours
 
 
-def guess(frames: tuple[Array | None, Array, Array, Array | None], wanted: Array) -> tuple[Guesses, Guesses]:
-    """For both frames of a pair, given with the one before and the one after, all registered to the first."""
+@kernel
+def guess(frames: tuple[Array, Array, Array, Array], wanted: Array) -> tuple[Guesses, Guesses]:
+    """For both frames of a pair, given with the one before and the one after, or empty, all registered to the first."""
     before, first, second, after = frames
-    change = distance(first, second)
-    sides = _side(first, before, change), _side(second, after, change)
-    a, b, c, d = (np.full_like(level, 255) for level in sides[0].plain)
-    whole, both = (a, b, c, d), (sides, sides[::-1])
-    flows = [
-        (match(own.plain, whole, other.plain, wanted), match(own.marked, own.movers, other.marked, wanted))
-        for own, other in both
-    ]
-    early, late = (
-        _weigh(own, other, None if outer is None else pyramid(outer), whole, (*forth, *back), wanted)
-        for (own, other), outer, forth, back in zip(both, (before, after), flows, flows[::-1])
+    change, whole = distance(first, second), pyramid(np.full(first.shape, 255, np.uint8))
+    early, late = _side(first, before, change), _side(second, after, change)
+    forth, back = _flows(early, late, whole, wanted), _flows(late, early, whole, wanted)
+    return _weigh(early, late, before, whole, forth + back, wanted), _weigh(
+        late, early, after, whole, back + forth, wanted
     )
-    return early, late
 
 
-def _side(frame: Array, outer: Array | None, change: Array) -> _Side:
-    strange = change if outer is None else distance(frame, outer)
-    changed = cv2.min(strange, change)
-    moves = cv2.compare(cv2.blur(changed, (3, 3)), _CHANGED, cv2.CMP_GT)
-    a, b, c, d = (cv2.compare(level, (64,) * 4, cv2.CMP_GT) for level in pyramid(cv2.merge([moves] * 4)))
-    marked = pyramid(cv2.insertChannel(moves & _CHANGED_TONE, frame.copy(), 3))
-    small = [cv2.resize(one, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA) for one in (strange, changed)]
-    return _Side(pyramid(frame), marked, (a, b, c, d), np.array([cv2.blur(one, (3, 3)) for one in small]))
+@inner
+def _flows(own: _Side, other: _Side, whole: Pyramid, wanted: Array) -> tuple[Array, Array]:
+    return match(own.plain, whole, other.plain, wanted), match(own.marked, own.movers, other.marked, wanted)
 
 
-def _weigh(
-    own: _Side, other: _Side, outer: Pyramid | None, whole: Pyramid, flows: tuple[Array, ...], wanted: Array
-) -> Guesses:
+@inner
+def _side(frame: Array, outer: Array, change: Array) -> _Side:
+    strange, changed, moves = distance(frame, outer) if outer.size else change, change.copy(), np.empty_like(change)
+    marked, changes = frame.copy(), np.empty((2, len(change) // 2, change.shape[1] // 2), np.uint8)
+    least, other, flags, pixels = changed.ravel(), strange.ravel(), moves.ravel(), marked.ravel().view(np.uint32)
+    for i in range(len(least)):
+        least[i] = min(least[i], other[i])
+    around = filtered(changed, 1, box(3)).ravel()
+    for i in range(len(around)):
+        flags[i] = 255 if around[i] > np.float32(_CHANGED + 0.5) else 0
+        pixels[i] |= np.uint32(flags[i] & _CHANGED_TONE) << np.uint32(24)
+    for k, fine in enumerate((strange, changed)):
+        cells = changes[k]
+        for y in range(len(cells)):
+            upper, lower, row = fine[2 * y], fine[2 * y + 1], cells[y]
+            for x in range(len(row)):
+                row[x] = (upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) // 4
+        around, flat = filtered(cells, 1, box(3)).ravel(), cells.ravel()
+        for i in range(len(flat)):
+            flat[i] = around[i] + np.float32(0.5)
+    return _Side(pyramid(frame), pyramid(marked), masks_of(moves, 64), changes)
+
+
+@inner
+def _weigh(own: _Side, other: _Side, outer: Array, whole: Pyramid, flows: tuple[Array, ...], wanted: Array) -> Guesses:
     """`flows` are this side's two, and the other's."""
-    came = -flows[0] if outer is None else match(own.plain, whole, outer, wanted)
-    beyond, cells = outer or other.plain, np.argwhere(wanted)
-    votes = np.zeros((2, *wanted.shape, 4), np.float32)
+    beyond, cells = pyramid(outer) if outer.size else other.plain, wanted_cells(wanted)
+    came = match(own.plain, whole, beyond, wanted) if outer.size else flows[0].copy()
+    for i in range(0 if outer.size else came.size):
+        came.flat[i] = -came.flat[i]
+    votes = np.zeros((2, wanted.shape[0], wanted.shape[1], 3), np.float32)
     _vote(own, other.plain[0], beyond[0], whole[0], flows, came, cells, votes)
-    shared, near, far = (
-        cv2.blur(cv2.blur(votes[k], (side, side)), (side, side)) for k, side in ((0, _WIDE), (1, _NEAR), (1, _WIDE))
+    shared = _shared(votes[0], _WIDE), _shared(votes[1], _NEAR), _shared(votes[1], _WIDE)
+    return _describe(own, other, beyond[0], whole, flows, came, shared, cells, outer.size == 0)
+
+
+@inner
+def wanted_cells(wanted: Array) -> Array:
+    """Their rows and columns (n, 2), in the order of their guesses."""
+    cells, count = np.empty((wanted.size, 2), np.int64), 0
+    for y in range(wanted.shape[0]):
+        for x in range(wanted.shape[1]):
+            cells[count, 0], cells[count, 1] = y, x
+            count += wanted[y, x] > 0
+    return cells[:count]
+
+
+@inner
+def _shared(votes: Array, side: int) -> Array:
+    rows, columns, depth = votes.shape
+    return filtered(filtered(votes.reshape(rows, columns * depth), depth, box(side)), depth, box(side)).reshape(
+        votes.shape
     )
-    guesses = _describe(own, other, beyond[0], whole, flows, came, (shared, near, far), cells, outer is None)
-    cv2.log(guesses.features, guesses.features)
-    return guesses
 
 
 @inner
 def _error(own: Array, mask: Array, other: Array, x: int, y: int, travel: complex) -> float:
     """In codes a pixel, for a travel in two-pixel squares."""
     return block_error(own, mask, other, x, y, round(2 * travel.real), round(2 * travel.imag)) / BLOCK**2
-
-
-@inner
-def _length(vector: complex) -> float:
-    return np.sqrt(vector.real**2 + vector.imag**2)
 
 
 @inner
@@ -105,7 +129,7 @@ def _foreground(changed: float) -> float:
     return changed**2 / (changed**2 + _CHANGED**2)
 
 
-@kernel
+@inner
 def _vote(
     own: _Side,
     other: Array,
@@ -124,7 +148,7 @@ def _vote(
         for k in range(2):
             tried = complex(flows[k][y, x])
             error = _error(image, whole, other, x, y, tried)
-            lost = _length(tried + flows[k + 2][_arrival(came, x, y, tried)]) / (0.5 + 0.1 * _length(tried))
+            lost = size(tried + flows[k + 2][_arrival(came, x, y, tried)]) / (0.5 + 0.1 * size(tried))
             trust = moves / ((1 + (error / _MATCHED) ** 2) * (1 + lost**2))
             if trust > best:
                 best, travel, miss = trust, tried, error
@@ -133,7 +157,7 @@ def _vote(
             votes[k, y, x, 0], votes[k, y, x, 1], votes[k, y, x, 2] = weight * vector.real, weight * vector.imag, weight
 
 
-@kernel
+@inner
 def _describe(
     own: _Side,
     other: _Side,
@@ -145,7 +169,6 @@ def _describe(
     cells: Array,
     alone: bool,
 ) -> Guesses:
-    """The features are yet to have their logarithm taken."""
     count = len(cells)
     travels, bends = np.zeros((count, GUESSES), np.complex64), np.empty((count, BENDS), np.complex64)
     foreground, features = np.empty(count, np.float32), np.empty((count, FEATURES), np.float32)
@@ -171,7 +194,7 @@ def _describe(
             features[i, 4 * k] = _error(fine, all_fine, next_fine, x, y, travel)
             features[i, 4 * k + 1] = _error(coarse, all_coarse, next_coarse, x // 2, y // 2, travel * 0.5)
             features[i, 4 * k + 2] = _error(marked, movers, next_marked, x, y, travel)
-            features[i, 4 * k + 3] = 15 * _length(travel) if k else 10.0 * alone
+            features[i, 4 * k + 3] = 15 * size(travel) if k else 10.0 * alone
         first, second = complex(travels[i, 1]), complex(travels[i, 2])
         there, yonder = _arrival(came, x, y, first), _arrival(came, x, y, second)
         rows, columns = came.shape
@@ -183,21 +206,22 @@ def _describe(
             float(next_changes[1][yonder]),
             _error(fine, all_fine, outer, x, y, complex(came[y, x])),
             _error(fine, all_fine, fine, x, y, 0.5 + 0.5j),
-            15 * _length(first + plain_back[there]),
-            15 * _length(second + changed_back[yonder]),
-            15 * _length(first - second),
-            15 * _length(first - travels[i, 3]),
-            15 * _length(second - travels[i, 3]),
-            15 * _length(first - travels[i, 4]),
-            15 * _length(complex(plain[max(y - 2, 0), x] - plain[min(y + 2, rows - 1), x]))
-            + 15 * _length(complex(plain[y, max(x - 2, 0)] - plain[y, min(x + 2, columns - 1)])),
-            15 * _length(complex(bends[i, 0])),
-            15 * _length(complex(bends[i, 1])),
+            15 * size(first + plain_back[there]),
+            15 * size(second + changed_back[yonder]),
+            15 * size(first - second),
+            15 * size(first - travels[i, 3]),
+            15 * size(second - travels[i, 3]),
+            15 * size(first - travels[i, 4]),
+            15 * size(complex(plain[max(y - 2, 0), x] - plain[min(y + 2, rows - 1), x]))
+            + 15 * size(complex(plain[y, max(x - 2, 0)] - plain[y, min(x + 2, columns - 1)])),
+            15 * size(complex(bends[i, 0])),
+            15 * size(complex(bends[i, 1])),
             300.0 * shared[y, x, 2],
             300.0 * near[y, x, 2],
         )
         for k in range(len(values)):
             features[i, 4 * GUESSES + k] = values[k]
-        for k in range(FEATURES):
-            features[i, k] = np.float32(0.2) + np.float32(0.08) * max(features[i, k], np.float32(0))
+    flat = features.ravel()
+    for i in range(len(flat)):
+        flat[i] = logarithm(np.float32(0.2) + np.float32(0.08) * max(flat[i], np.float32(0)))
     return Guesses(travels, bends, foreground, features)

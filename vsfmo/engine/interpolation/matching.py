@@ -26,10 +26,25 @@ type Pyramid = tuple[Array, Array, Array, Array]  # padded (h, w, 4) bytes, fine
 
 @kernel
 def pyramid(image: Array) -> Pyramid:
-    """Of a contiguous picture. One kernel, where OpenCV would take ten calls and as many waits for the GIL."""
+    """Of a contiguous picture."""
     second = _halved(image)
     third = _halved(second)
     return _padded(image), _padded(second), _padded(third), _padded(_halved(third))
+
+
+@inner
+def masks_of(mask: Array, level: int) -> Pyramid:
+    """Of a picture with one channel: 255 in all four wherever it is above `level`, else 0."""
+    image = np.empty((mask.shape[0], mask.shape[1], 4), np.uint8)
+    pixels, values = image.ravel().view(np.uint32), mask.ravel()
+    for i in range(len(values)):
+        pixels[i] = values[i] * 0x01010101
+    levels = pyramid(image)
+    for one in levels:
+        flat = one.ravel()
+        for i in range(len(flat)):
+            flat[i] = 255 if flat[i] > level else 0
+    return levels
 
 
 @inner

@@ -4,17 +4,19 @@ A network weighs each guess of each cell. Its weights settle three things at onc
 front where two things meet, and that a cell which no flow explains fades where it is.
 """
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
 import numpy as np
+from numpy.typing import DTypeLike
 
-from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array, kernel
-from ..model.network import bundled, run_rows
-from .guesses import BENDS, GUESSES, Guesses, guess
-from .regions import Box, Reduced, cut, distance, moving_cells, regions
+from ..model.affine import IDENTITY, Affine, inverse, mapped
+from ..model.jit import Array, inner, kernel
+from ..model.network import Network, bundled, run_rows
+from ..model.numerics import joined
+from .guesses import BENDS, GUESSES, Guesses, guess, wanted_cells
+from .regions import Box, Reduced, change_between, cropped, cut, distance, moving_cells, regions
 from .wipes import is_wipe, mostly_unexplained
 
 # What the network says of a cell: the logit of each guess, how far to follow each bend, how far in front the cell is,
@@ -50,38 +52,35 @@ class Frames(NamedTuple):
     maps: tuple[Affine, Affine, Affine, Affine]
 
 
-class Region(NamedTuple):
-    box: Box
-    moving: Array  # non-zero for the cells that have patches
-    patches: tuple[Array, Array]  # of each frame
-    trouble: Array  # for each cell, the error to expect at mid-way, in codes
-
-
 class Motion(NamedTuple):
-    regions: list[Region]
-    held: bool  # a wipe crosses the picture, which is better held than torn
+    """All but `fixed` have the regions one after the other."""
+
+    regions: Array  # (n, 6): a box, and how many patches it has of each frame
+    moving: Array  # non-zero for the cells that have patches
+    trouble: Array  # for each cell, the error to expect at mid-way, in codes
+    patches: Array
     fixed: Array  # flat indices of the cells that have graphics in them, which stay put while the camera moves
 
-
-HELD = Motion([], True, np.empty(0, int))
-
-
-def guessed(frames: Frames) -> Iterator[tuple[Box, Array, tuple[Guesses, Guesses]]]:
-    """Each region, its moving cells, and the guesses for those."""
-    _, first, second, _ = frames.reduced
-    moving = moving_cells(first.cells, second.cells, frames.maps[2])
-    for box in regions(moving):
-        own = cut(moving, box, IDENTITY)
-        before, after = (
-            None if (one := frames.reduced[k]) is None else _crop(one, box, frames.maps[k]) for k in (0, 3)
-        )
-        crops = before, _crop(first, box, IDENTITY), _crop(second, box, frames.maps[2]), after
-        yield box, own, guess(crops, own)
+    @staticmethod
+    def of_bytes(parts: Sequence[bytes]) -> "Motion":
+        kinds: tuple[DTypeLike, ...] = np.int64, np.uint8, np.float32, PATCH, np.int64
+        boxes, *others = (np.frombuffer(part, kind) for part, kind in zip(parts, kinds))
+        return Motion(boxes.reshape(-1, 6), *others)
 
 
-def _crop(frame: Reduced, box: Box, transform: Affine) -> Array:
-    left, top, right, bottom = box
-    return cut(frame.fine, (2 * left, 2 * top, 2 * right, 2 * bottom), transform.within(Affine.resizing(2, 2)))
+def registered(frames: Frames, boxes: Sequence[Box]) -> tuple[Array, ...]:
+    """The fine pictures as the first of the pair sees them, at least in these boxes. One that is missing is empty."""
+    pictures = []
+    for frame, transform in zip(frames.reduced, frames.maps):
+        if frame is None or transform == IDENTITY:
+            pictures.append(frame.fine if frame else np.empty((0, 0, 4), np.uint8))
+            continue
+        pictures.append(np.empty_like(frame.fine))
+        for box in boxes:
+            left, top, right, bottom = (2 * side for side in box)
+            seen = cut(frame.fine, (left, top, right, bottom), transform.within(Affine.resizing(2, 2)))
+            pictures[-1][top:bottom, left:right] = seen
+    return tuple(pictures)
 
 
 def weight_range(foreground: Array) -> tuple[Array, Array]:
@@ -90,61 +89,90 @@ def weight_range(foreground: Array) -> tuple[Array, Array]:
     return least, _SLACK + _IN_FRONT * foreground - least
 
 
-def places(box: Box, moving: Array) -> Array:
-    rows, columns = np.nonzero(moving)
-    return (columns + 1j * rows + complex(*box[:2])).astype(np.complex64)
+_weight_range = inner(weight_range)
 
 
-def measure(frames: Frames) -> Motion:
-    if is_wipe([one and one.cells for one in frames.reduced], frames.maps):
-        return HELD
-    network, found, camera = bundled(__package__, "motion.npz", "motion"), [], frames.maps[2]
-    fixed = _fixed_cells(frames)
-    for box, moving, sides in guessed(frames):
-        cells, trouble, patches = places(box, moving), np.zeros(moving.shape, np.float32), []
-        # A graphic is at the same place in both frames, so against the scene it undoes the camera's motion.
-        undoing = camera.inverse()(cells) - cells, camera(cells) - cells
-        for guesses, seen, travel in zip(sides, (IDENTITY, camera), undoing):
-            said = run_rows(network, guesses.features)
-            graphic = cut(fixed, box, seen)[moving > 0] > 127
-            guesses.travels[graphic] = travel[graphic, None]
-            guesses.bends[graphic] = 0
-            said[graphic, TROUBLE] = 0
-            least, rise = weight_range(guesses.foreground)
-            weights = np.exp(np.where(graphic, _IN_FRONT, least + rise / (1 + np.exp(-said[:, DEPTH].clip(-30)))))
-            trouble[moving > 0] += np.exp(said[:, TROUBLE]) / 2
-            patches.append(_patches(cells, guesses, said, weights, np.empty(GUESSES * len(cells), PATCH)))
-        found.append(Region(box, moving, (patches[0], patches[1]), trouble))
-    motion = Motion(found, False, np.flatnonzero(fixed))
-    return HELD if mostly_unexplained(trouble_map(motion, fixed.shape)) else motion
+def measure(frames: Frames) -> Motion | None:
+    """None if a wipe crosses the picture, which is better held than torn."""
+    (_, first, second, _), camera = frames.reduced, frames.maps[2]
+    change = change_between(first.cells, second.cells, camera)
+    if is_wipe([one and one.cells for one in frames.reduced], frames.maps, change):
+        return None
+    moving, fixed = moving_cells(first.cells, change, camera), _fixed_cells(frames, change)
+    boxes, network = regions(moving), bundled(__package__, "motion.npz", "motion")
+    graphics = fixed, cut(fixed, (0, 0, moving.shape[1], len(moving)), camera) if fixed.size else fixed
+    table = np.array([(*box, 0, 0) for box in boxes], np.int64).reshape(-1, 6)
+    cells, trouble, patches = _measure(registered(frames, boxes), moving, graphics, camera, network, table)
+    return (
+        None
+        if mostly_unexplained(trouble, moving.size)
+        else Motion(table, cells, trouble, patches, np.flatnonzero(fixed))
+    )
+
+
+@kernel
+def _measure(
+    pictures: tuple[Array, ...],
+    moving: Array,
+    graphics: tuple[Array, Array],
+    camera: Affine,
+    network: Network,
+    table: Array,
+) -> tuple[Array, Array, Array]:
+    """Those parts of a `Motion` that it does not fill in, in the `table` of regions. `graphics` are in each frame."""
+    all_moving, all_trouble, patches = np.empty(0, np.uint8), np.empty(0, np.float32), np.empty(0, PATCH)
+    for region in table:
+        box, (a, b, c, d) = (region[0], region[1], region[2], region[3]), pictures
+        own = cropped(moving, box, 1)
+        cells, trouble = wanted_cells(own), np.zeros(own.shape, np.float32)
+        for side, guesses in enumerate(
+            guess((cropped(a, box, 2), cropped(b, box, 2), cropped(c, box, 2), cropped(d, box, 2)), own)
+        ):
+            said, places = run_rows(network, guesses.features), np.empty(len(cells), np.complex64)
+            weights = np.empty(len(cells), np.float32)
+            graphic = graphics[side]
+            undoing = camera if side else inverse(camera)
+            for i in range(len(cells)):
+                y, x = cells[i, 0] + box[1], cells[i, 1] + box[0]
+                places[i], (least, rise) = complex(x, y), _weight_range(guesses.foreground[i])
+                weights[i] = np.exp(np.float32(least + rise / (1 + np.exp(-said[i, DEPTH]))))
+                if graphic.size and graphic[y, x] > 127:
+                    # It is at the same place in both frames, so against the scene it undoes the camera's motion.
+                    guesses.travels[i], guesses.bends[i] = mapped(undoing, complex(x, y)) - complex(x, y), 0
+                    said[i, TROUBLE], weights[i] = 0, np.exp(_IN_FRONT)
+                trouble[cells[i, 0], cells[i, 1]] += np.exp(said[i, TROUBLE]) / 2
+            found = _patches(places, guesses, said, weights)
+            patches, region[4 + side] = joined(patches, found), len(found)
+        all_moving, all_trouble = joined(all_moving, own.ravel()), joined(all_trouble, trouble.ravel())
+    return all_moving, all_trouble, patches
 
 
 def trouble_map(motion: Motion, shape: tuple[int, int]) -> Array:
     """The error to expect in each cell of the picture."""
-    trouble = np.zeros(shape, np.float32)
-    for (left, top, right, bottom), _, _, own in motion.regions:
-        trouble[top:bottom, left:right] = own
+    trouble, first = np.zeros(shape, np.float32), 0
+    for left, top, right, bottom, _, _ in motion.regions.tolist():
+        part = trouble[top:bottom, left:right]
+        part.flat, first = motion.trouble[first : first + part.size], first + part.size
     return trouble
 
 
-def _fixed_cells(frames: Frames) -> Array:
-    """255 where the frames agree as they are, and would not if the cell went with the scene."""
+def _fixed_cells(frames: Frames, change: Array) -> Array:
+    """255 where the frames agree as they are, and would not if the cell went with the scene. Empty if none can."""
     _, first, second, _ = frames.reduced
     (rows, columns), camera = first.cells.shape[:2], frames.maps[2]
     if camera.reach(columns, rows) < _FIXED_REACH:
-        return np.zeros((rows, columns), np.uint8)
-    whole = 0, 0, columns, rows
-    forth, back = cut(second.cells, whole, camera), cut(first.cells, whole, camera.inverse())
-    moved = cv2.blur(cv2.max(distance(first.cells, forth), distance(second.cells, back)), (3, 3))
+        return np.empty((0, 0), np.uint8)
+    back = cut(first.cells, (0, 0, columns, rows), camera.inverse())
+    moved = cv2.blur(cv2.max(change, distance(second.cells, back)), (3, 3))
     still = cv2.blur(distance(first.cells, second.cells), (3, 3))
     agree = (still < _FIXED_LEVEL) & (moved > 2 * _FIXED_LEVEL) & (still < _FIXED_RATIO * moved)
     return agree.view(np.uint8) * np.uint8(255)
 
 
-@kernel
-def _patches(cells: Array, guesses: Guesses, said: Array, totals: Array, out: Array) -> Array:
+@inner
+def _patches(cells: Array, guesses: Guesses, said: Array, totals: Array) -> Array:
     """A patch for each group of alike guesses that has any weight."""
-    travels, bends = guesses.travels, guesses.bends
+    travels, bends, out = guesses.travels, guesses.bends, np.empty(GUESSES * len(cells), PATCH)
     count, weights = 0, np.empty(GUESSES, np.float32)
     for i in range(len(cells)):
         bend = np.complex64(0)

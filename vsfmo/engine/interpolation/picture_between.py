@@ -1,10 +1,12 @@
 """Drawing an instant between two frames from their measured motion."""
 
+from typing import Any
+
 import numpy as np
 
-from ..model.affine import Affine
-from ..model.jit import Array, kernel
-from ..model.picture import Picture
+from ..model.affine import Affine, inverse, part_of, resizing, then, within
+from ..model.jit import Array, brief, kernel
+from ..model.samples import HEIGHT, WIDTH, Planes, plane_of
 from .motion import Motion
 from .region_drawing import draw_region
 from .regions import cell_side
@@ -14,52 +16,53 @@ from .splat import window
 _SAME = 6 / 219  # of the signal's range: samples of a graphic differ by less from frame to frame
 
 
-def plane_map(picture: Picture, index: int) -> Affine:
+@brief
+def plane_map(form: np.void, index: int) -> Affine:
     """From the picture's pixels to the samples of one of its planes."""
-    across, down = picture.subsampling if index else (1, 1)
-    return Affine.resizing(1 / across, 1 / down)
-
-
-def draw_between(pair: tuple[Picture, Picture], camera: Affine, motion: Motion, phase: float, out: Picture) -> None:
-    """Fill `out`. `camera` leads from the first frame's stored pixels to the second's."""
-    side = cell_side(out.width, out.height)
-    for index, plane in enumerate(out.planes):
-        to_plane, sources = plane_map(out, index), (pair[0].planes[index], pair[1].planes[index])
-        whole, part = camera.within(to_plane), camera.part(phase).within(to_plane)
-        mix_scene(sources, (part.inverse(), part.inverse().then(whole)), phase, out.encoding.top, plane)
-        from_cells = Affine.resizing(side, side).then(to_plane)
-        to_out, fade = from_cells.then(part), window(round(from_cells.xx), round(from_cells.yy))
-        a, b, c, d = (tuple(map(float, one)) for one in (from_cells, from_cells.then(whole), to_out, to_out.inverse()))
-        for box, moving, patches, trouble in motion.regions:
-            draw_region(sources, (a, b, c, d), (box, moving, patches, trouble), phase, fade, out.encoding.top, plane)
-    keep_graphics(pair, motion, phase, out)
-
-
-def keep_graphics(pair: tuple[Picture, Picture], motion: Motion, phase: float, out: Picture) -> None:
-    side, same = cell_side(out.width, out.height), _SAME * float(out.encoding.to_codes[0, :3].sum())
-    for index, plane in enumerate(out.planes if len(motion.fixed) else ()):
-        across, down = (side // step for step in (out.subsampling if index else (1, 1)))
-        first, second = (picture.planes[index] for picture in pair)
-        _keep_graphics(first, second, motion.fixed, out.width // side, across, down, same, phase, plane)
+    luma, own = form["layout"][0], form["layout"][index]
+    return resizing(1 / (luma[WIDTH] // own[WIDTH]), 1 / (luma[HEIGHT] // own[HEIGHT]))
 
 
 @kernel
-def _keep_graphics(
-    first: Array,
-    second: Array,
-    cells: Array,
-    columns: int,
-    across: int,
-    down: int,
-    same: float,
-    phase: float,
-    out: Array,
+def draw_between(
+    pair: tuple[Planes, Planes], camera: Affine, motion: Motion, phase: float, out: Planes, kind: Any
 ) -> None:
+    """Fill `out`, with samples of this kind. `camera` leads from the first frame's stored pixels to the second's."""
+    side, top = float(cell_side(out.form["layout"][0, WIDTH], out.form["layout"][0, HEIGHT])), out.form["top"]
+    for index in range(out.form["planes"]):
+        sources, plane = (plane_of(pair[0], index, kind), plane_of(pair[1], index, kind)), plane_of(out, index, kind)
+        to_plane = plane_map(out.form, index)
+        whole, part = within(camera, to_plane), within(part_of(camera, phase), to_plane)
+        mix_scene(sources, (inverse(part), then(inverse(part), whole)), phase, top, plane)
+        from_cells, cell, patch = then(resizing(side, side), to_plane), 0, 0
+        to_out, fade = then(from_cells, part), window(round(from_cells.xx), round(from_cells.yy))
+        maps = from_cells, then(from_cells, whole), to_out, inverse(to_out)
+        for region in motion.regions:
+            left, upper, right, bottom, early, late = region
+            shape, end = (bottom - upper, right - left), cell + (bottom - upper) * (right - left)
+            moving, trouble = motion.moving[cell:end].reshape(shape), motion.trouble[cell:end].reshape(shape)
+            patches = motion.patches[patch : patch + early], motion.patches[patch + early : patch + early + late]
+            draw_region(
+                sources, maps, ((left, upper, right, bottom), moving, patches, trouble), phase, fade, top, plane
+            )
+            cell, patch = end, patch + early + late
+    keep_graphics(pair, motion.fixed, phase, out, kind)
+
+
+@kernel
+def keep_graphics(pair: tuple[Planes, Planes], cells: Array, phase: float, out: Planes, kind: Any) -> None:
     """In and beside these cells, a sample that is the same in both frames is the nearer one's."""
-    nearer = first if phase <= 0.5 else second
-    for cell in cells:
-        row, column = divmod(cell, columns)
-        for y in range(max(row - 1, 0) * down, min((row + 2) * down, len(out))):
-            for x in range(max(column - 1, 0) * across, min((column + 2) * across, out.shape[1])):
-                if abs(np.float32(first[y, x]) - np.float32(second[y, x])) < same:
-                    out[y, x] = nearer[y, x]
+    luma, to_luma = out.form["layout"][0], out.form["to_codes"][0]
+    side, same = cell_side(luma[WIDTH], luma[HEIGHT]), _SAME * (to_luma[0] + to_luma[1] + to_luma[2])
+    for index in range(out.form["planes"]):
+        first = plane_of(pair[0], index, kind)
+        second = plane_of(pair[1], index, kind)
+        plane = plane_of(out, index, kind)
+        nearer, to_plane = first if phase <= 0.5 else second, plane_map(out.form, index)
+        across, down = round(side * to_plane.xx), round(side * to_plane.yy)
+        for cell in cells:
+            row, column = divmod(cell, luma[WIDTH] // side)
+            for y in range(max(row - 1, 0) * down, min((row + 2) * down, len(plane))):
+                for x in range(max(column - 1, 0) * across, min((column + 2) * across, plane.shape[1])):
+                    if abs(np.float32(first[y, x]) - np.float32(second[y, x])) < same:
+                        plane[y, x] = nearer[y, x]

@@ -1,21 +1,22 @@
-"""Laying the patches of one region over the scene in a plane. It is one kernel, since regions are many and small."""
+"""Laying the patches of one region over the scene in a plane."""
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..model.affine import Affine, mapped
+from ..model.grids import gaussian
+from ..model.jit import Array, inner
+from ..model.samples import row_in
 from .regions import Box
 from .splat import LANES, splat
-
-type Map = tuple[float, ...]  # the six numbers of an Affine
 
 BARE_WEIGHT = 0.003  # of the plain mix under the patches, which fills what none of them reaches
 _SOFTENED, _SOFTNESS = (6.0, 11.0), 0.6  # codes of expected error over which a blur sets in, and its sigma in cells
 
 
-@kernel
+@inner
 def draw_region(
     sources: tuple[Array, Array],
-    maps: tuple[Map, Map, Map, Map],
+    maps: tuple[Affine, Affine, Affine, Affine],
     region: tuple[Box, Array, tuple[Array, Array], Array],
     phase: float,
     fade: Array,
@@ -34,10 +35,10 @@ def draw_region(
         starts, ends = np.empty(len(own), np.complex64), np.empty(len(own), np.complex64)
         weights = np.empty(len(own), np.float32)
         for i, patch in enumerate(own):
-            start = _mapped(maps[side], patch["cell"])
+            start = mapped(maps[side], patch["cell"])
             carried = patch["cell"] + share * (patch["travel"] - (1 - share) / 2 * patch["bend"])
             starts[i] = start - complex(bounds[0], bounds[1])
-            ends[i] = _mapped(maps[2], carried) - complex(left, upper)
+            ends[i] = mapped(maps[2], carried) - complex(left, upper)
             weights[i] = patch["weight"] * (1 - share) * (-1 < start.real < columns + 1 and -1 < start.imag < rows + 1)
         splat(_cut(sources[side], bounds), starts, ends, weights, fade, 2 * across, sums)
     view, x, y, to_cells = _part(plane, (left, upper, right, bottom), maps[3], box)
@@ -47,29 +48,23 @@ def draw_region(
         blurred = _bounds((box[0] + a, box[1] + b, box[0] + c, box[1] + d), maps[2], max(across, down))
         view, _, _, to_cells = _part(plane, blurred, maps[3], box)
         if view.size and a < c:
-            _soften(doubts, to_cells, _gaussian(_SOFTNESS * across), _gaussian(_SOFTNESS * down), top, view)
+            _soften(doubts, to_cells, gaussian(_SOFTNESS * across), gaussian(_SOFTNESS * down), top, view)
 
 
 @inner
-def _part(plane: Array, bounds: Box, warp: Map, box: Box) -> tuple[Array, int, int, Map]:
+def _part(plane: Array, bounds: Box, warp: Affine, box: Box) -> tuple[Array, int, int, Affine]:
     """What the plane has of `bounds`, where that begins, and the map from it to the cells of `box`."""
     x, y = max(bounds[0], 0), max(bounds[1], 0)
-    origin = _mapped(warp, complex(x, y)) - complex(box[0], box[1])
+    origin = mapped(warp, complex(x, y)) - complex(box[0], box[1])
     view = plane[y : max(bounds[3], y), x : max(bounds[2], x)]
-    return view, x, y, (warp[0], warp[1], origin.real, warp[3], warp[4], origin.imag)
+    return view, x, y, Affine(warp[0], warp[1], origin.real, warp[3], warp[4], origin.imag)
 
 
 @inner
-def _mapped(warp: Map, point: complex) -> complex:
-    x, y = point.real, point.imag
-    return complex(warp[0] * x + warp[1] * y + warp[2], warp[3] * x + warp[4] * y + warp[5])
-
-
-@inner
-def _bounds(box: Box, warp: Map, margin: int) -> Box:
+def _bounds(box: Box, warp: Affine, margin: int) -> Box:
     left, top, right, bottom = np.inf, np.inf, -np.inf, -np.inf
     for k in range(4):
-        corner = _mapped(warp, complex(box[2 * (k % 2)] - 0.5, box[1 + 2 * (k // 2)] - 0.5))
+        corner = mapped(warp, complex(box[2 * (k % 2)] - 0.5, box[1 + 2 * (k // 2)] - 0.5))
         left, top = min(left, corner.real), min(top, corner.imag)
         right, bottom = max(right, corner.real), max(bottom, corner.imag)
     return round(left) - margin, round(top) - margin, round(right) + margin, round(bottom) + margin
@@ -82,7 +77,7 @@ def _cut(plane: Array, box: Box) -> Array:
     out = np.empty((bottom - top, right - left), np.float32)
     before, inside = min(max(-left, 0), right - left), max(min(right, plane.shape[1]) - max(left, 0), 0)
     for y, row in enumerate(out):
-        line = plane[min(max(top + y, 0), len(plane) - 1)]
+        line = row_in(plane, min(max(top + y, 0), len(plane) - 1))
         source, target = line[max(left, 0) :], row[before:]
         for x in range(before):
             row[x] = line[0]
@@ -109,12 +104,12 @@ def _stored(value: float, top: float) -> float:
 
 
 @inner
-def _settle(sums: Array, moving: Array, to_cells: Map, top: float, view: Array) -> None:
+def _settle(sums: Array, moving: Array, to_cells: Affine, top: float, view: Array) -> None:
     """The weighted mean of the patches and of the scene that is in the plane already."""
     for y in range(view.shape[0]):
         for x in range(view.shape[1]):
             if sums[1, y, x] > 0:
-                scene = 1 - _at(moving, _mapped(to_cells, complex(x, y))) + BARE_WEIGHT
+                scene = 1 - _at(moving, mapped(to_cells, complex(x, y))) + BARE_WEIGHT
                 view[y, x] = _stored((sums[0, y, x] + scene * view[y, x]) / (sums[1, y, x] + scene), top)
 
 
@@ -135,18 +130,7 @@ def _doubts(trouble: Array, phase: float) -> tuple[Array, Box]:
 
 
 @inner
-def _gaussian(sigma: float) -> Array:
-    taps = np.empty(2 * int(3 * sigma + 0.5) + 1, np.float32)
-    for k in range(len(taps)):
-        taps[k] = np.exp(-0.5 * ((k - len(taps) // 2) / sigma) ** 2)
-    total = taps.sum()
-    for k in range(len(taps)):
-        taps[k] /= total
-    return taps
-
-
-@inner
-def _soften(doubts: Array, to_cells: Map, across: Array, down: Array, top: float, view: Array) -> None:
+def _soften(doubts: Array, to_cells: Affine, across: Array, down: Array, top: float, view: Array) -> None:
     """Patches that scatter look like speckle. Blurred, they look like the fast limb that they are of."""
     (rows, columns), reach, height = view.shape, len(across) // 2, len(down) // 2
     sharp = _cut(view, (-reach, -height, columns + reach, rows + height))
@@ -154,7 +138,7 @@ def _soften(doubts: Array, to_cells: Map, across: Array, down: Array, top: float
     for y in range(rows):
         most = 0.0
         for x in range(columns):
-            place = _mapped(to_cells, complex(x, y))
+            place = mapped(to_cells, complex(x, y))
             inside = -1 < place.real < doubts.shape[1] and -1 < place.imag < doubts.shape[0]
             shares[x] = _at(doubts, place) if inside else 0.0
             most = max(most, shares[x])

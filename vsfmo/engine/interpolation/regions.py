@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 
 from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array, frozen, kernel
+from ..model.jit import Array, brief, frozen, inner, kernel
 from ..model.lanes import gap, plus
+from ..model.numerics import quantile
 from ..model.picture import Picture
 from ..scene.sketch import halve, sketch_planes
 
@@ -31,6 +32,7 @@ class Reduced(NamedTuple):
     cells: Array
 
 
+@brief
 def cell_side(width: int, height: int) -> int:
     """In the frame's pixels."""
     side = 4
@@ -80,18 +82,39 @@ def cut(image: Array, box: Box, transform: Affine) -> Array:
     return cv2.warpAffine(image, matrix, (right - left, bottom - top), None, flags, cv2.BORDER_REPLICATE)
 
 
-def moving_cells(first: Array, second: Array, camera: Affine) -> Array:
-    """Non-zero for the cells of `first` that the camera's motion, in cells, does not explain."""
+@inner
+def cropped(image: Array, box: Box, scale: int) -> Array:
+    """`cut` in a kernel, of a contiguous picture with so many pixels to a side of a cell."""
+    if not image.size:
+        return image
+    left, top, right, bottom = box
+    out = np.empty((scale * (bottom - top), scale * (right - left)) + image.shape[2:], image.dtype)  # noqa: RUF005
+    for y in range(len(out)):
+        row, line = out[y].ravel(), image[scale * top + y, scale * left :].ravel()
+        for x in range(len(row)):
+            row[x] = line[x]
+    return out
+
+
+def change_between(first: Array, second: Array, camera: Affine) -> Array:
+    """The `distance` of the cells of `first` from where the camera's motion, in cells, takes them in `second`."""
     rows, columns = first.shape[:2]
     change = distance(first, cut(second, (0, 0, columns, rows), camera))
+    # Beyond the picture's edge a pan has nothing to compare with.
     if camera != IDENTITY:
         flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
         change *= cv2.warpAffine(np.ones_like(change), camera.matrix, (columns, rows), flags=flags)
+    return change
+
+
+def moving_cells(first: Array, change: Array, camera: Affine) -> Array:
+    """Non-zero for the cells of `first` whose change the camera's motion does not explain."""
+    if camera != IDENTITY:
         # Warping blurs one of the two, which shows at every edge.
         contrast = cv2.morphologyEx(cv2.extractChannel(first, 0), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
         change = cv2.subtract(change, contrast >> 4)
     change = cv2.blur(change, (3, 3))
-    moved = change > max(_MOVED, _NOISE_FACTOR * min(float(np.median(change[::4, ::4])), _MOVED))
+    moved = change > max(_MOVED, _NOISE_FACTOR * min(quantile(change[::4, ::4], 0.5), _MOVED))
     return cv2.dilate(moved.view(np.uint8), None, iterations=_GROWTH)
 
 

@@ -25,7 +25,7 @@ def repair(
     """`out` has the result of `draw_between` for the same arguments."""
     side = cell_side(out.width, out.height)
     rows, columns = out.height // side, out.width // side
-    if not motion.regions:
+    if not len(motion.regions):
         return
     part = camera.part(phase)
     trouble = cut(
@@ -58,7 +58,7 @@ def repair(
             cover[top:bottom, left:right],
             out,
         )
-    keep_graphics(pair, motion, phase, out)
+    keep_graphics((pair[0].packed, pair[1].packed), motion.fixed, phase, out.packed, out.planes[0].dtype)
 
 
 def _redraw(
@@ -81,7 +81,7 @@ def _redraw(
     grid = np.arange(width) + 1j * np.arange(height)[:, None]
     places = [own(to_out(grid + flow[..., 0] + 1j * flow[..., 1])) - to_out(grid) for own, flow in zip(maps, flows)]
     for index, plane in enumerate(out.planes):
-        to_plane = plane_map(out, index)
+        to_plane = plane_map(out.packed.form, index)
         x, y = round(left * to_plane.xx), round(top * to_plane.yy)
         view = plane[y : round(bottom * to_plane.yy), x : round(right * to_plane.xx)]
         size, samples = view.shape[::-1], np.indices(view.shape, np.float32)
@@ -99,7 +99,7 @@ def _redraw(
 
 def _rgb(picture: Picture, transform: Affine, width: int, height: int) -> Array:
     planes = [
-        cut(plane, (0, 0, width, height), transform.then(plane_map(picture, k)))
+        cut(plane, (0, 0, width, height), transform.then(plane_map(picture.packed.form, k)))
         for k, plane in enumerate(picture.planes)
     ]
     codes = np.nan_to_num(cv2.merge((planes * 3)[:3]).astype(np.float32))

@@ -1,10 +1,10 @@
 """The scene at an instant between two frames: both moved as the camera does, and mixed."""
 
-import cv2
 import numpy as np
 
 from ..model.affine import IDENTITY, Affine
 from ..model.jit import Array, inner, kernel
+from ..model.samples import row_in
 
 _TAPS = 6  # of the Lanczos filter, which keeps new frames as sharp as the source's
 _PHASES = 64
@@ -15,22 +15,32 @@ _TOLERANCE = 0.06  # pixels by which the end of a run may be off its place
 _SHORTEST_RUN, _LONGEST_RUN = 16, 512
 
 
+@kernel
 def mix_scene(planes: tuple[Array, Array], maps: tuple[Affine, Affine], phase: float, top: float, out: Array) -> None:
     """Fill one plane. `maps` lead from its samples to those of each frame, and `top` is the largest code.
 
     What only one frame shows, as at the edge of a pan, comes from that one.
     """
-    if maps == (IDENTITY, IDENTITY):
-        cv2.addWeighted(planes[0], 1 - phase, planes[1], phase, 0, out)
+    if maps[0] == IDENTITY and maps[1] == IDENTITY:
+        _cross_fade(planes[0], planes[1], np.float32(phase), top < np.inf, out)
         return
-    drift = max(max(abs(one.xx - 1), abs(one.yx)) for one in maps) + 1e-9
+    drift = max(abs(maps[0].xx - 1), abs(maps[0].yx), abs(maps[1].xx - 1), abs(maps[1].yx)) + 1e-9
     run = min(max(int(2 * _TOLERANCE / drift) // _SHORTEST_RUN, 1) * _SHORTEST_RUN, _LONGEST_RUN)
-    _mix(*planes, np.array(maps, float), _FILTERS, run, phase, top, out)
+    _mix(planes[0], planes[1], maps, run, phase, top, out)
 
 
-@kernel
+@inner
+def _cross_fade(first: Array, second: Array, phase: np.float32, whole: bool, out: Array) -> None:
+    for y in range(len(out)):
+        early, late, row = row_in(first, y), row_in(second, y), row_in(out, y)
+        for x in range(len(row)):
+            value = np.float32(early[x]) + (np.float32(late[x]) - np.float32(early[x])) * phase
+            row[x] = np.rint(value) if whole else value
+
+
+@inner
 def _mix(
-    first: Array, second: Array, maps: Array, filters: Array, run: int, phase: float, top: float, out: Array
+    first: Array, second: Array, maps: tuple[Affine, Affine], run: int, phase: float, top: float, out: Array
 ) -> None:
     """Each run of a row is moved as a whole, so one filter serves it. OpenCV's cubic warp is several times slower."""
     values, line = np.empty((4, run), np.float32), np.empty(run + _TAPS, np.float32)
@@ -38,18 +48,16 @@ def _mix(
     low, half = (np.float32(-np.inf), np.float32(0)) if top == np.inf else (np.float32(0), np.float32(0.5))
     for y in range(out.shape[0]):
         for left in range(0, out.shape[1], run):
-            row = out[y, left : left + run]
-            _read(first, maps[0], filters, left, y, 1 - phase, line[: len(row) + _TAPS], early, early_share)
-            _read(second, maps[1], filters, left, y, phase, line[: len(row) + _TAPS], late, late_share)
+            row = row_in(out, y)[left : left + run]
+            _read(first, maps[0], left, y, 1 - phase, line[: len(row) + _TAPS], early, early_share)
+            _read(second, maps[1], left, y, phase, line[: len(row) + _TAPS], late, late_share)
             for x in range(len(row)):
                 value = early[x] + (late[x] - early[x]) * late_share[x] / (early_share[x] + late_share[x])
                 row[x] = min(max(value + half, low), np.float32(top))
 
 
 @inner
-def _read(
-    plane: Array, warp: Array, filters: Array, left: int, y: int, weight: float, line: Array, out: Array, share: Array
-) -> None:
+def _read(plane: Array, warp: Affine, left: int, y: int, weight: float, line: Array, out: Array, share: Array) -> None:
     """A run of the plane, and each sample's weight, which is next to nothing beyond the plane's edge."""
     (rows, columns), count = plane.shape, len(line) - _TAPS
     middle = left + (count - 1) / 2
@@ -59,23 +67,19 @@ def _read(
     first = min(max(start, 0), columns - 1)
     before = min(max(first - start, 0), len(line) - 1)
     inside = line[before : before + max(min(start + len(line), columns) - first, 1)]
-    a, b, c = (
-        plane[min(max(v - 2, 0), rows - 1), first:],
-        plane[min(max(v - 1, 0), rows - 1), first:],
-        plane[min(max(v, 0), rows - 1), first:],
-    )
-    d, e, f = (
-        plane[min(max(v + 1, 0), rows - 1), first:],
-        plane[min(max(v + 2, 0), rows - 1), first:],
-        plane[min(max(v + 3, 0), rows - 1), first:],
-    )
-    p, q, r, s, t, w = filters[down]
+    a = row_in(plane, min(max(v - 2, 0), rows - 1))[first:]
+    b = row_in(plane, min(max(v - 1, 0), rows - 1))[first:]
+    c = row_in(plane, min(max(v, 0), rows - 1))[first:]
+    d = row_in(plane, min(max(v + 1, 0), rows - 1))[first:]
+    e = row_in(plane, min(max(v + 2, 0), rows - 1))[first:]
+    f = row_in(plane, min(max(v + 3, 0), rows - 1))[first:]
+    p, q, r, s, t, w = _FILTERS[down]
     f32 = np.float32
     for x in range(len(inside)):
         inside[x] = p * f32(a[x]) + q * f32(b[x]) + r * f32(c[x]) + s * f32(d[x]) + t * f32(e[x]) + w * f32(f[x])
     line[:before] = inside[0]
     line[before + len(inside) :] = inside[-1]
-    p, q, r, s, t, w = filters[across]
+    p, q, r, s, t, w = _FILTERS[across]
     for x in range(count):
         out[x] = p * line[x] + q * line[x + 1] + r * line[x + 2] + s * line[x + 3] + t * line[x + 4] + w * line[x + 5]
     faint = f32(1e-4 * weight + 1e-9)

@@ -3,7 +3,6 @@
 Where neighbouring patches go different ways they cross-fade. Nothing is stretched, so a wrong flow draws no thread.
 """
 
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,17 +10,20 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..model.jit import Array, frozen, inner, kernel
+from ..model.jit import Array, inner, kernel
 
 LANES = 8  # pixels of a row that are summed at once
 _SHARPNESS = -0.75  # of the cubic. The textbook's -0.5 makes new frames softer than the source's
 
 
-@cache
+@kernel
 def window(across: int, down: int) -> Array:
     """For patches this far apart, whose windows sum to 1. Rows are padded with zeros to whole LANES."""
-    columns, rows = (np.sin((np.arange(2 * side) + 0.5) * np.pi / (2 * side)) ** 2 for side in (across, down))
-    return frozen(np.pad(rows[:, None] * columns, ((0, 0), (0, -2 * across % LANES))).astype(np.float32))
+    fade = np.zeros((2 * down, 2 * across + -2 * across % LANES), np.float32)
+    for y in range(2 * down):
+        for x in range(2 * across):
+            fade[y, x] = (np.sin((y + 0.5) * np.pi / (2 * down)) * np.sin((x + 0.5) * np.pi / (2 * across))) ** 2
+    return fade
 
 
 @inner

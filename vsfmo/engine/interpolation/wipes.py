@@ -1,14 +1,14 @@
 """Telling a replay wipe from play. It crosses the picture in a few frames, and is better held than torn."""
 
 from collections.abc import Sequence
-from itertools import chain, combinations, product
 
 import cv2
 import numpy as np
 
-from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array
-from .regions import cut, distance
+from ..model.affine import Affine
+from ..model.jit import Array, inner, kernel
+from ..model.numerics import clamped, size
+from .regions import change_between
 
 _COVERED = 24  # codes by which a cell changes when a graphic comes over it
 _NARROWEST = 0.02  # of the picture: what a wipe covers in a frame, which is more than a pole's width
@@ -16,23 +16,23 @@ _ACROSS = 0.85  # of the picture's rows or columns have to have its edge on one 
 _OFF_LINE = 1.5  # cells
 _INSET = 2  # cells of the picture's border, which a pan leaves without a match
 _SHORTEST = 0.15  # of the shorter side: an edge across a corner. A smaller corner fades in.
-_PROBES = np.array([-3.0, -1.2, 1.2, 3.0])  # cells from such an edge
+_PROBES = (-3.0, -1.2, 1.2, 3.0)  # cells from such an edge
+_ALONG, _SPARED = 40, 4  # places along it, and how many of those at each end do not count
 _SOLID, _MOST_ENDS = 0.8, 8  # the share of those that has to agree; and ends on one border
 _PARALLEL = 0.05  # radians
 # For a graphic of any shape: codes of expected error, and the share of the picture that has them.
 _UNEXPLAINED, _MOST_OF_IT = 9.0, 0.3
 
 
-def is_wipe(cells: Sequence[Array | None], maps: Sequence[Affine]) -> bool:
-    """Between the middle two of four frames. `maps` lead from the second one's cells to those of each."""
+def is_wipe(cells: Sequence[Array | None], maps: Sequence[Affine], middle: Array) -> bool:
+    """Between the middle two of four frames, with this change. `maps` lead from the second one's cells to each."""
 
     def change(earlier: int) -> Array | None:
         first, second = cells[earlier : earlier + 2]
         motion = maps[earlier].inverse().then(maps[earlier + 1])
-        return None if first is None or second is None else _changed(first, second, motion)
+        return None if first is None or second is None else _covered(change_between(first, second, motion))
 
-    own = change(1)
-    assert own is not None
+    own = _covered(middle)
     if _spans(own):
         return True
     # An arm can cut off a corner too, but does not go on with the same straight edge.
@@ -41,14 +41,9 @@ def is_wipe(cells: Sequence[Array | None], maps: Sequence[Affine]) -> bool:
     return any(_spans(one) or (np.abs((slants[:, None] / _slants(one)).imag) < _PARALLEL).any() for one in beside)
 
 
-def _changed(first: Array, second: Array, camera: Affine) -> Array:
-    rows, columns = first.shape[:2]
-    # The camera's motion is that of the wipe once it has most of the picture, so the band shows either way.
-    changed = (distance(first, cut(second, (0, 0, columns, rows), camera)) > _COVERED).view(np.uint8)
-    # Beyond the picture's edge a pan has nothing to compare with.
-    if camera != IDENTITY:
-        changed *= cv2.warpAffine(np.ones_like(changed), camera.matrix, (columns, rows), flags=cv2.WARP_INVERSE_MAP)
-    return changed
+def _covered(change: Array) -> Array:
+    """The camera's motion is that of the wipe once it has most of the picture, so the band shows either way."""
+    return (change > _COVERED).view(np.uint8)
 
 
 def _spans(changed: Array) -> bool:
@@ -57,31 +52,52 @@ def _spans(changed: Array) -> bool:
     return enough and (_band(changed) or _band(cv2.transpose(changed)))
 
 
+@kernel
 def _slants(changed: Array) -> Array:
     """The directions of the straight edges from border to border that have a solid change on one side alone."""
-    inner, found = changed[_INSET:-_INSET, _INSET:-_INSET], []
-    if inner.size == 0:
-        return np.empty(0, complex)
-    bottom, right = np.subtract(inner.shape, 1)
-    borders = [_run_ends(inner[y]) + 1j * y for y in (0, bottom)]
-    borders += [x + 1j * _run_ends(inner[:, x]) for x in (0, right)]
-    for start, end in chain.from_iterable(product(*two) for two in combinations(borders, 2)):
-        if abs(end - start) < _SHORTEST * min(changed.shape):
-            continue
-        direction = (end - start) / abs(end - start)
-        points = np.linspace(start, end, 40)[4:-4] + 1j * direction * _PROBES[:, None]
-        rows, columns = np.rint([points.imag.clip(0, bottom), points.real.clip(0, right)]).astype(int)
-        shares = inner[rows, columns].mean(axis=1)
-        if any(side[:2].min() > _SOLID and side[2] < 1 - _SOLID for side in (shares, shares[::-1])):
-            found.append(direction)
-    return np.array(found, complex)
+    within = changed[_INSET:-_INSET, _INSET:-_INSET]
+    ends, starts = np.empty(4 * _MOST_ENDS, np.complex128), np.zeros(5, np.int64)
+    for border in range(4 if within.size else 0):
+        last = (within.shape[border // 2] - 1) * (border % 2)
+        own = _run_ends(within[last] if border < 2 else within[:, last])
+        for k, place in enumerate(own):
+            ends[starts[border] + k] = complex(place, last) if border < 2 else complex(last, place)
+        starts[border + 1] = starts[border] + len(own)
+    found, count = np.empty(len(ends) ** 2, np.complex128), 0
+    for border in range(3):
+        for start in ends[starts[border] : starts[border + 1]]:
+            for end in ends[starts[border + 1] : starts[4]]:
+                if size(end - start) >= _SHORTEST * min(changed.shape) and _is_edge(within, start, end):
+                    found[count], count = (end - start) * (1 / size(end - start)), count + 1
+    return found[:count]
 
 
+@inner
+def _is_edge(changed: Array, start: complex, end: complex) -> bool:
+    shares, aside = np.zeros(len(_PROBES)), 1j * (end - start) * (1 / size(end - start))
+    for probe, distance in enumerate(_PROBES):
+        for k in range(_SPARED, _ALONG - _SPARED):
+            place = start + (end - start) * (k / (_ALONG - 1)) + aside * distance
+            y, x = clamped(place.imag, 0.0, len(changed) - 1.0), clamped(place.real, 0.0, changed.shape[1] - 1.0)
+            shares[probe] += changed[round(y), round(x)] / (_ALONG - 2 * _SPARED)
+    a, b, c, d = shares
+    return bool((min(a, b) > _SOLID and c < 1 - _SOLID) or (min(c, d) > _SOLID and b < 1 - _SOLID))
+
+
+@inner
 def _run_ends(line: Array) -> Array:
     """Of the runs of changed cells that are wide or go round a corner, unless the line is all astir."""
-    runs = np.flatnonzero(np.diff(line, prepend=0, append=0)).reshape(-1, 2)
-    ends = runs[(runs[:, 1] - runs[:, 0] > _PROBES[-1]) | (runs[:, 0] == 0) | (runs[:, 1] == len(line))].ravel()
-    return ends[(ends > 0) & (ends < len(line))] - 0.5 if len(ends) <= _MOST_ENDS else np.empty(0)
+    ends, count, runs, start = np.empty(len(line)), 0, 0, 0
+    for end in range(len(line) + 1):
+        if end < len(line) and line[end]:
+            continue
+        if end > start and (end - start > _PROBES[-1] or start == 0 or end == len(line)):
+            runs += 1
+            for place in (start, end):
+                if 0 < place < len(line):
+                    ends[count], count = place - 0.5, count + 1
+        start = end + 1
+    return ends[: count if 2 * runs <= _MOST_ENDS else 0]
 
 
 def _band(changed: Array) -> bool:
@@ -101,5 +117,6 @@ def _band(changed: Array) -> bool:
     return False
 
 
-def mostly_unexplained(trouble: Array) -> bool:
-    return bool(np.mean(trouble > _UNEXPLAINED) > _MOST_OF_IT)
+def mostly_unexplained(trouble: Array, cells: int) -> bool:
+    """Of a picture with so many cells."""
+    return bool(np.count_nonzero(trouble > _UNEXPLAINED) > _MOST_OF_IT * cells)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array
+from .jit import Array, inner
 
 
 class Affine(NamedTuple):
@@ -66,7 +66,8 @@ class Affine(NamedTuple):
 
     def part(self, share: float) -> Affine:
         """A share of the way from the identity to this map."""
-        return Affine(*(start + share * (end - start) for start, end in zip(IDENTITY, self)))
+        a, b, c, d, e, f = self
+        return Affine(1 + share * (a - 1), share * b, share * c, share * d, 1 + share * (e - 1), share * f)
 
     def __call__[P: (complex, Array)](self, point: P) -> P:
         """Map a point x + iy, or an array of them."""
@@ -78,3 +79,20 @@ class Affine(NamedTuple):
 
 
 IDENTITY = Affine()
+# Kernels cannot call methods.
+resizing, part_of = inner(Affine.resizing), inner(Affine.part)
+then, inverse = inner(Affine.then), inner(Affine.inverse)
+
+
+@inner
+def mapped(transform: Affine | Array, point: complex) -> complex:
+    """Also by a row that begins with a transform."""
+    x, y = point.real, point.imag
+    return complex(
+        transform[0] * x + transform[1] * y + transform[2], transform[3] * x + transform[4] * y + transform[5]
+    )
+
+
+@inner
+def within(motion: Affine, change: Affine) -> Affine:
+    return motion if motion == IDENTITY else then(then(inverse(change), motion), change)

@@ -51,16 +51,6 @@ class Encoding:
     def signal(self, light: Array) -> Array:
         return np.interp(light, self.curve, SIGNALS)
 
-    @property
-    def white(self) -> float:
-        """The light of the highest signal."""
-        return float(np.interp(1.0, SIGNALS, self.curve))
-
-    def shown(self, light: Array) -> Color:
-        """The signal of a ball's colour, which a fit can make brighter than white."""
-        red, green, blue = self.signal(within_white(np.maximum(light, 0), self.white)).clip(0, 1).tolist()
-        return red, green, blue
-
     def codes(self, signal: Array) -> Array:
         return signal @ self.to_codes[:, :3].T + self.to_codes[:, 3]
 
@@ -70,11 +60,6 @@ class Encoding:
             return np.array(color)
         light = _standard_light(np.array(color))
         return self.signal(_709_TO_2020 @ light if self.wide_gamut else light)
-
-
-def within_white(light: Array, white: Array | float) -> Array:
-    """Dimmed until no channel is above `white`. Clipping each by itself would change the hue."""
-    return light / np.maximum(light.max(axis=-1, keepdims=True) / (white + 1e-12), 1)
 
 
 def _standard_light(signal: Array) -> Array:

@@ -44,7 +44,7 @@ def _listen() -> None:
 def _compiled(kind: type, function: Callable[..., Any], **more: Any) -> Any:
     _listen()
     options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(pipeline_class=SealingCompiler, **options, **more)(function)
+    compiled = numba.njit(pipeline_class=SealingCompiler, **options | more)(function)
     compiled.__class__ = kind
     return compiled
 
@@ -91,6 +91,11 @@ def inner[F: Callable[..., Any]](function: F) -> F:
 def inlined[F: Callable[..., Any]](function: F) -> F:
     """An `inner` that is written out in its callers, because numba cannot return a tuple that holds a record."""
     return cast(F, _compiled(_Helper, function, no_cpython_wrapper=True, inline="always"))
+
+
+def exact[F: Callable[..., Any]](function: F) -> F:
+    """An `inner` without fast maths, which rounds as NumPy does."""
+    return cast(F, _compiled(_Helper, function, no_cpython_wrapper=True, fastmath=False))
 
 
 def frozen(array: Array) -> Array:

@@ -9,7 +9,10 @@ from typing import Any
 
 from llvmlite import binding, ir
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, DefaultPassBuilder
+from numba.core.typed_passes import NopythonRewrites
+
+from .lifetimes import KeepTables
 
 _MANGLED = "_ZN"  # compiled Python. numba finds its run-time functions by name, so they stay shared.
 _ENVIRONMENT = "_ZN08NumbaEnv"
@@ -41,3 +44,9 @@ class SealingCompiler(Compiler):
         self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         return super().compile_extra(function)
+
+    def define_pipelines(self) -> list[Any]:
+        passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(KeepTables, NopythonRewrites)
+        passes.finalize()
+        return [passes]

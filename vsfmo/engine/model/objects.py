@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
@@ -12,7 +11,7 @@ import numpy as np
 from .affine import IDENTITY, Affine
 from .color import Color
 from .flight import EventKind, Flight, Vector
-from .jit import Array, frozen
+from .jit import Array, brief, frozen
 
 PATH_POINTS = 9
 EVEN_TIMES = frozen(np.linspace(-0.5, 0.5, PATH_POINTS))
@@ -153,20 +152,9 @@ class FastObject:
         )
 
 
+@brief
 def times_with_corner(time: float) -> Array:
     """EVEN_TIMES with the nearest inner one moved to a corner."""
     times = EVEN_TIMES.copy()
     times[min(max(round((time + 0.5) * (PATH_POINTS - 1)), 1), PATH_POINTS - 2)] = time
     return times
-
-
-def follow_links(frames: Mapping[int, Sequence[FastObject]], step: int, index: int) -> dict[int, int]:
-    """The track through one object of consecutive `frames`: its index in each of them, by rising step."""
-    members, first, last = {step: index}, step, step
-    while (link := frames[first][members[first]].link) is not None and link < len(frames.get(first - 1, ())):
-        first -= 1
-        members[first] = link
-    while later := [own for own, one in enumerate(frames.get(last + 1, ())) if one.link == members[last]]:
-        last += 1
-        members[last] = later[0]
-    return dict(sorted(members.items()))

@@ -5,25 +5,29 @@ over an address has to keep its plane alive.
 """
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import carray, types
 from numba.extending import intrinsic
 
 from .color import SIGNALS, Encoding
 from .jit import Array, inner, kernel
+from .numerics import clamped, interpolated
 
 type Layout = tuple[tuple[int, int, int, int, int], ...]
 type Light = tuple[float, float, float]
 
-WIDTH, HEIGHT, _ROW, _COLUMN, _BYTES = range(5)  # of a plane's layout: its size, its strides, and a sample's size
+WIDTH, HEIGHT, _ROW, _COLUMN, BYTES = range(5)  # of a plane's layout: its size, its strides, and a sample's size
 # What the frames of a clip have in common. A grey picture has its one plane three times.
 FORM = np.dtype(
     [
         ("layout", np.int64, (3, 5)),
+        ("planes", np.int64),
         ("aspect", np.float64),
+        ("top", np.float64),
+        ("to_codes", np.float64, (3, 4)),
         ("to_signal", np.float64, (3, 4)),
         ("curve", np.float64, len(SIGNALS)),
     ]
@@ -32,9 +36,41 @@ UNMOVED = np.array([1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 0.0])  # the view of a fr
 _FIRST_SIGNAL, _SIGNAL_STEP = float(SIGNALS[0]), float(SIGNALS[1] - SIGNALS[0])
 
 
+class Planes(NamedTuple):
+    """One picture."""
+
+    form: np.void
+    addresses: Array  # three
+
+
 @lru_cache(maxsize=64)
 def form_of(layout: Layout, aspect: float, encoding: Encoding) -> Any:
-    return np.array([((layout * 3)[:3], aspect, encoding.to_signal, encoding.curve)], FORM)[0]
+    colors = encoding.top, encoding.to_codes, encoding.to_signal, encoding.curve
+    return np.array([((layout * 3)[:3], len(layout), aspect, *colors)], FORM)[0]
+
+
+@intrinsic
+def _pointer(typing: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.inttoptr(given[0], context.get_value_type(types.voidptr))
+
+    return types.voidptr(types.int64), generate
+
+
+@inner
+def plane_of(planes: Planes, index: int, kind: Any) -> Array:
+    """A plane whose rows are contiguous, as samples of this kind."""
+    own, address = planes.form["layout"][index], _pointer(planes.addresses[index])
+    size = carray(address, 0, kind).itemsize
+    plane: Array = carray(address, (own[HEIGHT], own[_ROW] // size), kind)
+    return plane[:, : own[WIDTH] * own[BYTES] // size]
+
+
+@inner
+def row_in(plane: Array, y: int) -> Array:
+    """Of such a plane, or of a part of it. The compiler then knows it to be contiguous, and uses vectors."""
+    row: Array = carray(_pointer(np.int64(plane.ctypes.data) + y * plane.strides[0]), plane.shape[1], plane.dtype)
+    return row
 
 
 def _loading(kind: Any) -> Any:
@@ -78,7 +114,7 @@ def _pick(form: np.void, addresses: Array, warp: Array, points: Array, out: Arra
     moved = warp[0] != 1 or warp[1] != 0 or warp[2] != 0 or warp[3] != 0 or warp[4] != 1 or warp[5] != 0
     if moved or form["aspect"] != 1 or max(across, down) > 2:
         return False
-    right, bottom, size = luma[WIDTH] - 1, luma[HEIGHT] - 1, luma[_BYTES]
+    right, bottom, size = luma[WIDTH] - 1, luma[HEIGHT] - 1, luma[BYTES]
     for i in range(len(points)):
         x, y = min(max(int(points[i].real), 0), right), min(max(int(points[i].imag), 0), bottom)
         if x != points[i].real or y != points[i].imag:
@@ -124,13 +160,35 @@ def light_of(form: np.void, signal: float) -> float:
 
 @inner
 def signal_of(form: np.void, light: float) -> float:
-    """Of a light that is no brighter than white."""
-    curve, light = form["curve"], min(max(light, 0.0), 1.0)
-    below, above = 0, len(curve) - 1
-    while above - below > 1:
-        middle = (below + above) // 2
-        below, above = (middle, above) if curve[middle] <= light else (below, middle)
-    return float(_FIRST_SIGNAL + _SIGNAL_STEP * (below + (light - curve[below]) / (curve[above] - curve[below])))
+    return float(interpolated(form["curve"][:], SIGNALS, light))
+
+
+@inner
+def lit(form: np.void, color: Array) -> Light:
+    """The light of a record's colour."""
+    return light_of(form, color[0]), light_of(form, color[1]), light_of(form, color[2])
+
+
+@inner
+def dimming(light: Light, white: float) -> float:
+    """The factor that leaves no channel above `white`. Clipping each by itself would change the hue."""
+    return 1 / max(max(light[0], light[1], light[2]) / (white + 1e-12), 1.0)
+
+
+@inner
+def shown(form: np.void, light: Light) -> Light:
+    """The signal of a ball's colour, which a fit can make brighter than white."""
+    share = dimming(light, light_of(form, 1.0))
+    return (
+        clamped(signal_of(form, share * light[0]), 0.0, 1.0),
+        clamped(signal_of(form, share * light[1]), 0.0, 1.0),
+        clamped(signal_of(form, share * light[2]), 0.0, 1.0),
+    )
+
+
+@inner
+def read_planes(planes: Planes, points: Array) -> Array:
+    return read_light(planes.form, planes.addresses, UNMOVED.copy(), points)
 
 
 @inner

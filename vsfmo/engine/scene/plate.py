@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.affine import mapped
 from ..model.jit import Array, inner, kernel
 from ..model.objects import PATH_POINTS
 from ..model.picture import squared_distance
 from ..model.samples import contains
 from .reel import Reel, frame_at, read_frame
-from .timeline import in_frame
 
 _WANTED = 3  # clear views of each pixel: enough for a median to drop a player
 _MAX_READS = 7
@@ -60,7 +60,7 @@ def _clearance(reel: Reel, step: int, points: Array, states: Array, view: int) -
     needed = helped = lacking = 0
     for i in range(len(points)):
         x, y = points[i].real, points[i].imag
-        state = _CLEAR if contains(reel.form, in_frame(transform, points[i]), 0.5) else _COVERED
+        state = _CLEAR if contains(reel.form, mapped(transform, points[i]), 0.5) else _COVERED
         for k in range(len(pieces)):
             apart, reach = squared_distance(x, y, pieces[k, 0], pieces[k, 1]), pieces[k, 2].real ** 2
             state = min(state, _COVERED if apart < _TIGHT**2 * reach else _BARELY if apart < reach else _CLEAR)

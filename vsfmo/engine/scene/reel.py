@@ -1,14 +1,11 @@
 """The distinct frames around step 0, registered to it, in the form in which kernels read their pixels."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.color import Encoding
 from ..model.jit import Array, brief, inner, kernel
-from ..model.objects import PATH_POINTS, Sweep
+from ..model.objects import PATH_POINTS
 from ..model.samples import read_light
 from .camera import CAMERA_NUMBERS
 from .timeline import PLACE, STEP
@@ -91,26 +88,8 @@ def read_frame(reel: Reel, step: int, points: Array) -> Array:
     return read_light(reel.form, frame["addresses"][:], frame["view"][:], points)
 
 
-@dataclass(frozen=True, eq=False)
-class Neighbours:
-    """A reel outside kernels."""
-
-    reel: Reel
-    encoding: Encoding
-    owners: object  # of the planes that the reel has the addresses of
-
-    def __contains__(self, step: int) -> bool:
-        return step in self.reel.frames["view"][:, STEP]
-
-    def side(self, direction: int) -> "Neighbours":
-        """Step 0, and the frames before it (-1) or after it (1)."""
-        frames = self.reel.frames
-        return replace(self, reel=self.reel._replace(frames=frames[frames["view"][:, STEP] * direction >= 0]))
-
-    def avoiding(self, outlines: Iterable[tuple[int, int, Sweep]]) -> "Neighbours":
-        """With footprints, each with its first and last step."""
-        rows = [
-            (first, last, one.radius + one.softness, len(one.path), (one.path.tolist() * PATH_POINTS)[:PATH_POINTS])
-            for first, last, one in outlines
-        ]
-        return replace(self, reel=self.reel._replace(footprints=np.array(rows, FOOTPRINT)))
+@brief
+def frames_on_side(reel: Reel, direction: int) -> Array:
+    """Step 0, and the frames before it (-1) or after it (1)."""
+    own = -steps_of(reel).start
+    return reel.frames[own:] if direction > 0 else reel.frames[: own + 1]

@@ -42,11 +42,11 @@ def twin_of(cameras: Sequence[Camera | None], place: int) -> int:
     """`twin_in` cameras, which hold None beyond the ends of the clip."""
     if not ((own := cameras[place]) and own.repeat):
         return place
-    table = _table(cameras[: place + 1])
+    table = camera_table(cameras[: place + 1])
     return place + 1 - len(table) + twin_in(table, len(table) - 1)
 
 
-def _table(cameras: Sequence[Camera | None]) -> Array:
+def camera_table(cameras: Sequence[Camera | None]) -> Array:
     return np.frombuffer(b"".join([camera.row for camera in cameras if camera])).reshape(-1, CAMERA_NUMBERS)
 
 
@@ -92,10 +92,8 @@ def in_centre(view: Array, point: complex) -> complex:
 
 
 @inner
-def in_frame(view: Array, point: complex) -> complex:
-    """The other way."""
-    x, y = point.real, point.imag
-    return complex(view[0] * x + view[1] * y + view[2], view[3] * x + view[4] * y + view[5])
+def transform_of(view: Array) -> Affine:
+    return Affine(view[0], view[1], view[2], view[3], view[4], view[5])
 
 
 def as_rows(around: dict[int, View]) -> Array:
@@ -116,7 +114,7 @@ def views(cameras: Sequence[Camera | None], centre: int, *, steps: int, frames: 
     """`view_rows` of cameras, which hold None beyond the ends of the clip."""
     frames = frames or len(cameras)
     first = max(centre - frames, 0)
-    table = _table(cameras[first : centre + frames + 1])
+    table = camera_table(cameras[first : centre + frames + 1])
     before = sum(camera is not None for camera in cameras[first:centre])
     return as_views(view_rows(table, before, steps, frames), centre - before)
 
@@ -127,15 +125,14 @@ def period(rows: Array) -> float:
     return float(rows[-1, PLACE] - rows[0, PLACE]) / (len(rows) - 1) if len(rows) > 1 else 1.0
 
 
-def frames_per_step(around: dict[int, View]) -> float:
-    return period(as_rows(around))
+@brief
+def instant(cameras: Array, centre: int, steps: int) -> float:
+    """By how many frames a distinct frame was taken after the place that it has.
 
-
-def instant(around: dict[int, View], step: int, reach: int) -> float:
-    """When a distinct frame was taken, as a place in the window.
-
-    Repeats hold evenly taken frames for uneven times. A triangular mean over `reach` steps each way evens them out.
+    Repeats hold evenly taken frames for uneven times. A triangular mean over `steps` each way evens them out.
     """
-    reach = min(reach, step - min(around), max(around) - step)
-    weighted = sum((reach + 1 - abs(k)) * around[step + k].place for k in range(-reach, reach + 1))
-    return weighted / (reach + 1) ** 2
+    around, weighted = view_rows(cameras, centre, steps, len(cameras)), 0.0
+    reach = min(-around[0, STEP], around[-1, STEP])
+    for view in around:
+        weighted += max(reach + 1 - abs(view[STEP]), 0.0) * (view[PLACE] - centre)
+    return float(weighted / (reach + 1) ** 2)

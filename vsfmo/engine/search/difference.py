@@ -5,12 +5,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..model.affine import Affine
+from ..model.affine import Affine, mapped
 from ..model.jit import Array, brief, frozen, inner, kernel, read_only
 from ..model.lanes import LANES, above, everywhere, larger, load, minus, plus, shifted_down, smaller, store
 from ..scene.camera import GAIN, OFFSET
 from ..scene.sketch import BLACK, NEUTRAL, SPAN, warp
-from ..scene.timeline import PLACE, STEP, in_frame, view_rows
+from ..scene.timeline import PLACE, STEP, view_rows
 from .patches import Sketches
 
 # Steps to the wider background, which shows a ball that overlaps itself in the triple. They are unequal
@@ -62,12 +62,12 @@ def choose_references(table: Array, centre: int, frames: int, aspect: float, siz
     references = np.zeros((4 * (last - first >= 2), around.shape[1]))
     for own, step in zip(references, near + ((before, after) if before and after else near)):
         view = around[step - first]
-        origin = in_frame(view, complex(0.5 * aspect, 0.5))
+        origin = mapped(view, complex(0.5 * aspect, 0.5))
         own[0], own[1], own[2] = view[0], view[1] / aspect, origin.real / aspect / 2 - 0.25
         own[3], own[4], own[5] = view[3] * aspect, view[4], origin.imag / 2 - 0.25
         own[GAIN], own[OFFSET], own[PLACE] = view[GAIN], view[OFFSET], view[PLACE]
         for corner in (0j, size.real + 0j, size.imag * 1j, size):
-            own[_SHIFT] = max(own[_SHIFT], abs(in_frame(own, corner) - corner))
+            own[_SHIFT] = max(own[_SHIFT], abs(mapped(own, corner) - corner))
     return references
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
+from ..model.numerics import bounds
 
 _DIRECTIONS = 10
 _LONGEST = 7.0  # radii from a pixel to a side
@@ -16,10 +17,7 @@ def bridged(points: Array, aspect: float, known: Array, tones: Array, trust: Arr
 
     The `tones` of points that are not `known` are a guess, which a direction has to fit as far as that has `trust`.
     """
-    left, top, right, bottom = np.inf, np.inf, -np.inf, -np.inf
-    for point in points:
-        left, top = min(left, point.real), min(top, point.imag)
-        right, bottom = max(right, point.real), max(bottom, point.imag)
+    left, top, right, bottom = bounds(points)
     grid = np.full((round(bottom - top) + 1, round((right - left) / aspect) + 1), -1, np.int32)
     for index, point in enumerate(points):
         grid[round(point.imag - top), round((point.real - left) / aspect)] = index

@@ -1,23 +1,16 @@
 """One continuous path through the exposures of a track and the gaps between them."""
 
-from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array
-from ..model.objects import FastObject, Sweep
+from ..model.jit import Array, brief, inner
+from ..model.numerics import clamped, interpolated, size
+from ..model.objects import PATH_POINTS, Sweep
 
 _KICK = 0.22  # change of velocity in a gap, over the speed, that the curvature on either side does not explain
 _BRIDGE = (0.2, 0.4, 0.6, 0.8)
 _MIN_GAP = 0.25  # of a frame: ends are never exact, so long exposures give up their tips for a smooth join
-
-
-class Exposure(NamedTuple):
-    time: float  # of mid-exposure
-    period: float  # from one distinct frame to the next
-    found: FastObject
 
 
 class _End(NamedTuple):
@@ -32,62 +25,83 @@ class ContinuousPath(NamedTuple):
     points: Array
     visibility: Array
 
-    def at(self, times: Array | float) -> Array:
-        return np.asarray(np.interp(times, self.times, self.points))
 
-    def sweep(self, start: float, end: float, radius: float, softness: float) -> Sweep:
-        times = np.concatenate([[start], self.times[(self.times > start + 1e-6) & (self.times < end - 1e-6)], [end]])
-        return Sweep(self.at(times), times, radius, softness)
+@inner
+def point_at(path: ContinuousPath, time: float) -> complex:
+    return complex(interpolated(path.times, path.points, time))
 
 
-def join(exposures: Sequence[Exposure], *, overhang: float = 0.0) -> ContinuousPath:
-    """Join exposures in time order, and carry the path on for `overhang` before the first and after the last."""
-    spans = [_knots(exposure) for exposure in exposures]
-    ends = [(_end(span[:3], span[-1]), _end(span[:-4:-1], span[0])) for span in spans]
-    knots = list(spans[0])
-    for (before, after), span in zip(pairwise(ends), spans[1:]):
-        first, last = knots[-1][2], span[0][2]
-        gap = after[0].time - before[1].time
-        knots += [
-            (time, place, first + (last - first) * (time - before[1].time) / gap)
-            for time, place in _bridge(before[1], after[0])
-        ]
-        knots += span
+@inner
+def sweep_along(path: ContinuousPath, start: float, end: float, radius: float, softness: float) -> Sweep:
+    times, points, count = np.full(len(path.times) + 2, start), np.empty(len(path.times) + 2, np.complex128), 1
+    for time in path.times:
+        if start + 1e-6 < time < end - 1e-6:
+            times[count], count = time, count + 1
+    times[count] = end
+    for k in range(count + 1):
+        points[k] = point_at(path, times[k])
+    return Sweep(points[: count + 1], times[: count + 1], radius, softness)
+
+
+@brief
+def join(found: Array, times: Array, periods: Array, overhang: float) -> ContinuousPath:
+    """Join exposures, and carry the path on for `overhang` before the first and after the last.
+
+    Each has the time of its middle, rising, and the period from one distinct frame to the next.
+    """
+    room, count, tail = len(found) * (PATH_POINTS + len(_BRIDGE)), 0, _End(0.0, 0j, 0j, 0j)
+    path, own = ContinuousPath(np.empty(room), np.empty(room, np.complex128), np.empty(room)), np.empty(PATH_POINTS)
+    for index, one in enumerate(found):
+        first, last, points, seen = 0, PATH_POINTS - 1, one["points"][:], one["visibility"][:]
+        while (one["times"][last] - one["times"][first]) * one["exposure"] > 1 - _MIN_GAP + 1e-6 and last - first > 4:
+            first, last = first + 1, last - 1
+        for k in range(PATH_POINTS):
+            own[k] = times[index] + one["times"][k] * one["exposure"] * periods[index]
+        lead = _end(own, points, first, last)
+        if index:
+            count = _bridge(path, count, tail, lead, seen[first])
+        elif overhang:
+            count = _put(path, count, lead.time - overhang, lead.place - overhang * lead.velocity, seen[first])
+        for k in range(first, last + 1):
+            count = _put(path, count, own[k], points[k], seen[k])
+        tail = _end(own, points, last, first)
     if overhang:
-        lead, tail = ends[0][0], ends[-1][1]
-        knots.insert(0, (lead.time - overhang, lead.place - overhang * lead.velocity, knots[0][2]))
-        knots.append((tail.time + overhang, tail.place + overhang * tail.velocity, knots[-1][2]))
-    times, points, visibility = zip(*knots)
-    return ContinuousPath(np.array(times), np.array(points), np.array(visibility))
+        count = _put(
+            path, count, tail.time + overhang, tail.place + overhang * tail.velocity, path.visibility[count - 1]
+        )
+    return ContinuousPath(path.times[:count], path.points[:count], path.visibility[:count])
 
 
-def _knots(exposure: Exposure) -> list[tuple[float, complex, float]]:
-    found = exposure.found
-    knots = list(zip((found.times * found.exposure).tolist(), found.points.tolist(), found.visibility.tolist()))
-    while knots[-1][0] - knots[0][0] > 1 - _MIN_GAP + 1e-6 and len(knots) > 5:
-        knots = knots[1:-1]
-    return [(exposure.time + time * exposure.period, place, seen) for time, place, seen in knots]
+@inner
+def _put(path: ContinuousPath, count: int, time: float, place: complex, visibility: float) -> int:
+    path.times[count], path.points[count], path.visibility[count] = time, place, visibility
+    return count + 1
 
 
-def _end(tip: list[tuple[float, complex, float]], far: tuple[float, complex, float]) -> _End:
-    """The motion at the first of three knots. `far`, the other end, tells a steady curve from a corner."""
-    (t0, p0, _), (t1, p1, _), (t2, p2, _) = tip
-    slope = (p1 - p0) / (t1 - t0)
-    curve = ((p2 - p1) / (t2 - t1) - slope) / (t2 - t0)
-    whole = ((far[1] - p1) / (far[0] - t1) - slope) / (far[0] - t0)
-    curve = min(curve, whole, key=abs)
-    return _End(t0, p0, slope - curve * (t1 - t0), 2 * curve)
+@inner
+def _end(times: Array, points: Array, tip: int, far: int) -> _End:
+    """The motion at one end, from three knots. The `far` end tells a steady curve from a corner."""
+    second, third = (tip + 1, tip + 2) if far > tip else (tip - 1, tip - 2)
+    t0, t1, t2, p1 = times[tip], times[second], times[third], points[second]
+    slope = (p1 - points[tip]) * (1 / (t1 - t0))
+    curve = ((points[third] - p1) * (1 / (t2 - t1)) - slope) * (1 / (t2 - t0))
+    whole = ((points[far] - p1) * (1 / (times[far] - t1)) - slope) * (1 / (times[far] - t0))
+    curve = whole if size(whole) < size(curve) else curve
+    return _End(t0, points[tip], slope - curve * (t1 - t0), 2 * curve)
 
 
-def _bridge(a: _End, b: _End) -> list[tuple[float, complex]]:
-    """Knots inside a gap: two straight legs if the ball was hit or bounced there, else a cubic."""
-    gap, chord = b.time - a.time, b.place - a.place
-    kick = b.velocity - a.velocity - (a.acceleration + b.acceleration) / 2 * gap
-    if abs(kick) > _KICK * max(abs(a.velocity), abs(b.velocity)) + 1:
+@inner
+def _bridge(path: ContinuousPath, count: int, a: _End, b: _End, seen: float) -> int:
+    """Add knots inside a gap: two straight legs if the ball was hit or bounced there, else a cubic."""
+    gap, chord, before = b.time - a.time, b.place - a.place, path.visibility[count - 1]
+    kick = b.velocity - a.velocity - (a.acceleration + b.acceleration) * (gap / 2)
+    if size(kick) > _KICK * max(size(a.velocity), size(b.velocity)) + 1:
         turn = a.velocity - b.velocity
-        leg = ((chord - b.velocity * gap) * turn.conjugate()).real / (abs(turn) ** 2 + 1e-9)
-        leg = min(max(leg, 0.02 * gap), 0.98 * gap)
-        early, late = a.place + a.velocity * leg, b.place - b.velocity * (gap - leg)
-        return [(a.time + leg, early + (late - early) * leg / gap)]
+        s = clamped(((chord - b.velocity * gap) * turn.conjugate()).real / (size(turn) ** 2 + 1e-9) / gap, 0.02, 0.98)
+        early, late = a.place + a.velocity * (s * gap), b.place - b.velocity * ((1 - s) * gap)
+        return _put(path, count, a.time + s * gap, early + (late - early) * s, before + (seen - before) * s)
     first, second = a.velocity * gap - chord, chord - b.velocity * gap
-    return [(a.time + s * gap, a.place + s * chord + s * (1 - s) * (first * (1 - s) + second * s)) for s in _BRIDGE]
+    for s in _BRIDGE:
+        place = a.place + s * chord + s * (1 - s) * (first * (1 - s) + second * s)
+        count = _put(path, count, a.time + s * gap, place, before + (seen - before) * s)
+    return count

@@ -4,26 +4,31 @@ One camera gives no depth. But where an exposure should show the ball and does n
 pixels of that colour hide the ball between the exposures too.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
-from ..model.formation import matte
-from ..model.jit import Array
-from ..model.objects import FastObject, Sweep
-from ..model.picture import Picture, Stamp, pixels_near
+from ..model.formation import compose, matte
+from ..model.grids import dilated
+from ..model.jit import Array, inner, kernel
+from ..model.numerics import chosen, clamped, gap_between, median, total
+from ..model.objects import Sweep
+from ..model.painting import pixel_at, tile_around
+from ..model.picture import centres_near
+from ..model.records import is_recovered, sweep_of
+from ..model.samples import Planes, contains, lit, read_planes
+from .trust import trusted
 
 _CORE = 0.6  # radii from the path; further out, an error of the outline looks like a missing streak
 _TELLING = 0.07  # in tones: the ball has to change a pixel by this much for its absence to mean anything
 _ABSENT, _PRESENT = 0.2, 0.5  # shares of that change
 _FEWEST = 0.04  # of the streak's core, and at least four pixels, have to be hidden
-_PALETTE = 40  # colours kept of each kind
+_KEPT = 40  # colours of each kind
 _DISTINCT = 0.05  # in tones: what hides the ball has to differ from all that it is seen against by this much
 _RESEMBLES = 0.2  # and a pixel that is further than this from it hides nothing
 _FAMILIAR = 0.12  # in tones: the folds of one shirt
 _BLACK = 0.05  # the tone of a letterbox bar
+PALETTE = np.dtype([("counts", np.int64, 2), ("tones", np.float32, (2, _KEPT, 3))])  # of one exposure
 
 
 class Palette(NamedTuple):
@@ -33,68 +38,133 @@ class Palette(NamedTuple):
     open: Array
 
 
-def tones(light: Array) -> Array:
+@inner
+def tone(light: float) -> float:
     """Roughly even in what the eye and the noise make of a difference."""
-    return np.sqrt(np.maximum(light, 0))
+    return np.sqrt(max(np.float32(light), np.float32(0)))
 
 
-def palette_of(source: Picture, clean: Picture, found: FastObject) -> Palette:
-    """From a frame, and the same frame without the object."""
-    sweep, core = found.sweep(), max(_CORE * found.radius, 0.8)
-    points = pixels_near(source, sweep.path, core, max(int(found.radius / 5), 1))
-    behind, alpha = clean.read(points), matte(points, sweep)[:, None]
-    plain = tones(behind)
-    expected = tones(behind + alpha * (source.encoding.light(found.color) - behind)) - plain
-    size = np.linalg.norm(expected, axis=1)
-    share = ((tones(source.read(points)) - plain) * expected).sum(axis=1) / (size**2 + 1e-9)
-    # A pattern can match the background in any one pixel, so a patterned ball tells nothing by its absence.
-    hidden = (size > _TELLING) & (np.abs(share) < _ABSENT) & (found.surface is None or found.surface.side <= 2)
-    if found.recovered:
-        # Its ends are a guess. One that runs on into a racket would put the ball behind it.
-        middle = Sweep(sweep.path[2:-2], sweep.times[2:-2], core, 0.1)
-        hidden &= matte(points, middle) > 0
-    hidden &= hidden.sum() >= max(4, _FEWEST * len(points))
-    return Palette(_thinned(plain[hidden]), _thinned(plain[(size > _TELLING / 2) & (share > _PRESENT)]))
+@inner
+def tones(light: Array) -> Array:
+    out = light.copy()
+    flat = out.ravel()
+    for i in range(len(flat)):
+        flat[i] = tone(flat[i])
+    return out
 
 
-def _thinned(colors: Array) -> Array:
-    return colors[:: len(colors) // _PALETTE + 1]
+@kernel
+def palettes_of(source: Planes, clean: Planes, found: Array) -> Array:
+    """A PALETTE for each object, from a frame and the same frame without the trusted ones. The others' are empty."""
+    rows = np.zeros(len(found), PALETTE)
+    for index, one in enumerate(found):
+        if trusted(one):
+            for kind, colors in enumerate(_palette_of(source, clean, one)):
+                for k, i in enumerate(range(0, len(colors), len(colors) // _KEPT + 1)):
+                    rows[index]["counts"][kind] = k + 1
+                    for c in range(3):
+                        rows[index]["tones"][kind, k, c] = colors[i, c]
+    return rows
 
 
-def along(picture: Picture, points: Array) -> Array:
+@inner
+def palette_in(row: np.void) -> Palette:
+    return Palette(row["tones"][0, : row["counts"][0]].copy(), row["tones"][1, : row["counts"][1]].copy())
+
+
+@inner
+def _palette_of(source: Planes, clean: Planes, one: np.void) -> Palette:
+    sweep, core, ball = sweep_of(one, 0.0), max(_CORE * one["radius"], 0.8), lit(source.form, one["color"])
+    points = centres_near(source.form, sweep.path, core, max(int(one["radius"] / 5), 1))
+    behind, alpha, seen = read_planes(clean, points), matte(points, sweep), tones(read_planes(source, points))
+    plain, hidden, shown = tones(behind), np.zeros_like(alpha), np.zeros_like(alpha)
+    middle = matte(points, Sweep(sweep.path[2:-2], sweep.times[2:-2], core, 0.1))
+    for i in range(len(points)):
+        square = along = 0.0
+        for c in range(3):
+            expected = tone(compose(behind[i, c], alpha[i], alpha[i] * ball[c])) - plain[i, c]
+            square, along = square + expected**2, along + (seen[i, c] - plain[i, c]) * expected
+        share = along / (square + 1e-9)
+        # A pattern can match the background in any one pixel, so a patterned ball tells nothing by its absence.
+        # The ends of a recovered one are a guess. One that runs on into a racket would put the ball behind it.
+        telling = square > _TELLING**2 and one["side"] <= 2 and (middle[i] > 0 or not is_recovered(one))
+        hidden[i], shown[i] = telling and abs(share) < _ABSENT, square > (_TELLING / 2) ** 2 and share > _PRESENT
+    enough = total(hidden) >= max(4, _FEWEST * len(points))
+    return Palette(chosen(plain, hidden) if enough else plain[:0], chosen(plain, shown))
+
+
+@inner
+def tones_at(planes: Planes, places: Array) -> Array:
+    """Of the nearest pixels."""
+    points = np.empty_like(places)
+    for i, place in enumerate(places):
+        points[i] = complex(np.rint(place.real), np.rint(place.imag))
+    return tones(read_planes(planes, points))
+
+
+@inner
+def along(planes: Planes, places: Array) -> Array:
     """The tones at some places. Beyond the picture's edge only a black bar counts."""
-    colors = tones(picture.read(np.round(points)))
-    return colors[picture.contains(points) | (colors.max(axis=1) < _BLACK)]
+    colors, counted = tones_at(planes, places), np.empty(len(places), np.float32)
+    for i, place in enumerate(places):
+        counted[i] = contains(planes.form, place, 0.0) or max(colors[i, 0], colors[i, 1], colors[i, 2]) < _BLACK
+    return chosen(colors, counted)
 
 
-def pooled(palettes: Sequence[Palette]) -> Palette:
-    """All of them as one, without the hiding colours that the ball has been seen against too."""
-    hiding, seen = (np.concatenate(column) for column in zip(*palettes))
-    return Palette(hiding[_nearest(hiding, seen) > _DISTINCT] if len(seen) else hiding[:0], seen)
+@inner
+def distinct(palette: Palette) -> Palette:
+    """Without the hiding colours that the ball has been seen against too."""
+    apart = _nearest(palette.hiding, palette.open)
+    for i in range(len(apart)):
+        apart[i] = _DISTINCT < apart[i] < np.inf
+    return Palette(chosen(palette.hiding, apart), palette.open)
 
 
+@inner
 def familiar(palette: Palette) -> bool:
     """Whether most of what is said to hide the ball is like something that it has been seen in front of."""
-    return all(map(len, palette)) and bool(np.median(_nearest(*palette)) < _FAMILIAR)
+    return (
+        min(len(palette.hiding), len(palette.open)) > 0 and median(_nearest(palette.hiding, palette.open)) < _FAMILIAR
+    )
 
 
+@inner
 def in_front(colors: Array, palette: Palette) -> Array:
     """0 for the tones that hide the ball, rising to 1 for those that do not."""
     if len(palette.hiding) == 0:
-        return np.ones(len(colors))
-    to_hiding, to_open = _nearest(colors, palette.hiding), np.minimum(_nearest(colors, palette.open), _RESEMBLES)
-    return np.clip(4 * to_hiding / (to_hiding + to_open + 1e-6) - 1.5, 0, 1)
+        return np.full(len(colors), 1, np.float32)
+    shown, to_open = _nearest(colors, palette.hiding), _nearest(colors, palette.open)
+    for i in range(len(shown)):
+        shown[i] = clamped(4 * shown[i] / (shown[i] + min(to_open[i], _RESEMBLES) + 1e-6) - 1.5, 0.0, 1.0)
+    return shown
 
 
+@kernel
 def without_threads(shown: Array, points: Array, aspect: float, radius: float) -> Array:
     """`in_front` at some pixel centres, less thin lines: where two colours meet, their mix is like neither."""
-    if shown.min(initial=1) == 1:
+    if total(shown) == len(shown):
         return shown
-    (((left, top),), (hidden,), _), side = Stamp.at(points, aspect, 1 - shown, np.zeros(3)), 2 * int(radius / 6) + 1
-    hidden = cv2.morphologyEx(hidden, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
-    hidden = cv2.morphologyEx(hidden, cv2.MORPH_OPEN, np.ones((side, side), np.uint8))
-    return 1 - hidden[np.rint(points.imag).astype(int) - top, np.rint(points.real / aspect).astype(int) - left]
+    left, top, columns, rows = tile_around(points, aspect)
+    picture, out = np.zeros((rows, columns), np.float32), np.empty_like(shown)
+    for i, point in enumerate(points):
+        x, y = pixel_at(point, aspect)
+        picture[y - top, x - left] = 1 - shown[i]
+    # What hides is closed and then opened. Dilating the negative erodes it.
+    for reach in (1, 1 + int(radius / 6), int(radius / 6)):
+        picture = dilated(picture, reach)
+        flat = picture.ravel()
+        for i in range(len(flat)):
+            flat[i] = 1 - flat[i]
+    for i, point in enumerate(points):
+        x, y = pixel_at(point, aspect)
+        out[i] = picture[y - top, x - left]
+    return out
 
 
+@inner
 def _nearest(colors: Array, palette: Array) -> Array:
-    return np.linalg.norm(colors[:, None] - palette, axis=2).min(axis=1)
+    least = np.full(len(colors), np.inf, np.float32)
+    for k in range(len(palette)):
+        for i in range(len(colors)):
+            least[i] = min(least[i], gap_between(colors, i, palette, k))
+    return least

@@ -1,72 +1,119 @@
-"""Drawing a ball at one instant, behind whatever hides it."""
-
-from collections.abc import Sequence
+"""Drawing the balls of one instant, behind whatever hides them."""
 
 import numpy as np
 
-from ..model.color import within_white
-from ..model.formation import compose, expose
-from ..model.jit import Array
-from ..model.picture import Picture, pixels_near
-from .cover import Palette, along, familiar, in_front, pooled, tones, without_threads
-from .inbetween import Ball
+from ..model.blur import expose
+from ..model.formation import compose
+from ..model.jit import Array, inner, kernel
+from ..model.numerics import chosen, clamped, joined, size
+from ..model.objects import PATH_POINTS, Sweep
+from ..model.painting import write_light
+from ..model.picture import centres_near
+from ..model.records import texels_of
+from ..model.samples import Planes, contains, dimming, light_of, lit, read_planes
+from .continuous_path import point_at, sweep_along
+from .cover import Palette, along, distinct, familiar, in_front, palette_in, tones, tones_at, without_threads
+from .inbetween import Ball, Stills, ball_at, interval, period_at, seeds, size_of, still_of
 
 _NEAR = 1.5  # frames each way in which a track's hidden and open places say what hides it
 _FADE = 0.8  # of a frame: how far past its track's end a ball fades, if it meets nothing there
 _PROBES = 24  # places on the way past a track's end
 
 
-def draw(picture: Picture, ball: Ball, duration: float, palettes: Sequence[Palette]) -> None:
-    """Expose the ball for `duration` source frames over the picture. `palettes` are of its nearest exposures."""
-    radius = ball.mean("radius")
-    palette = pooled([*palettes, *_path_palettes(picture, ball)])
-    if (opacity := _opacity(picture, ball, palette, radius)) <= 0:
-        return
+@kernel
+def draw(planes: Planes, stills: Stills, time: float, duration: float, palettes: tuple[Array, Array]) -> None:
+    """Expose each ball for `duration` source frames. `palettes` are of the stills on either side of `time`."""
+    for seed in seeds(stills, time):
+        ball = ball_at(stills, seed, time)
+        if not ball.opacity:
+            continue
+        radius = size_of(stills, ball)[0]
+        palette = _path_palette(planes, stills, ball, radius)
+        for node in ball.looks:
+            at = still_of(stills, node)
+            rows, index = palettes[at - interval(stills, time)[0]], node - stills.near.starts[at]
+            if index < len(rows):
+                own = palette_in(rows[index])
+                palette = Palette(joined(palette.hiding, own.hiding), joined(palette.open, own.open))
+        palette = distinct(palette)
+        opacity = _opacity(planes, ball, palette, radius)
+        if opacity > 0:
+            _draw_ball(planes, stills, ball, duration, palette, opacity)
+
+
+@inner
+def _exposed(form: np.void, stills: Stills, ball: Ball, duration: float) -> tuple[Array, Array, Array]:
+    """The pixels that the ball covers, with its matte and its colour there."""
+    (radius, softness), records, extent = size_of(stills, ball), stills.near.records, 0.0
     # A fit widens the outline to absorb what a flat disc cannot explain; the lens is not that soft.
-    softness = min(ball.mean("softness"), 1.0 + 0.08 * radius)
-    sweep = ball.path.sweep(ball.time - duration / 2, ball.time + duration / 2, radius, softness)
-    extent = max(exposure.found.surface.extent if exposure.found.surface else 1.0 for _, exposure in ball.looks)
-    points = pixels_near(picture, sweep.path, radius * extent + 2 * softness + 1)
-    alpha, color = np.zeros(len(points)), np.zeros((len(points), 3))
-    for weight, (time, _, found) in ball.looks:
-        spin = None if found.spin is None else np.array(found.spin)
-        own = expose(
-            points, sweep._replace(times=sweep.times - time), picture.encoding.light(found.color), found.surface, spin
-        )
-        alpha, color = alpha + weight * own[0], color + weight * own[1]
-    points, alpha, color = points[alpha > 0], alpha[alpha > 0], color[alpha > 0]
-    background = picture.read(points)
-    color = within_white(color, alpha[:, None] * picture.encoding.white)
-    cover = opacity * without_threads(in_front(tones(background), palette), points, picture.aspect, radius)
-    picture.write(points, compose(background, alpha * cover, color * cover[:, None]))
+    softness = min(softness, 1.0 + 0.08 * radius)
+    sweep = sweep_along(ball.path, ball.time - duration / 2, ball.time + duration / 2, radius, softness)
+    for node in ball.looks:
+        extent = max(extent, records[node]["extent"])
+    points, times = centres_near(form, sweep.path, radius * extent + 2 * softness + 1, 1), sweep.times.copy()
+    alpha, color = np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
+    for look, node in enumerate(ball.looks):
+        one, weight = records[node], ball.weights[look]
+        for k, time in enumerate(sweep.times):
+            times[k] = time - stills.times[still_of(stills, node)]
+        timed, texels = Sweep(sweep.path, times, radius, softness), texels_of(one, stills.near.texels)
+        own, foreground = expose(points, timed, lit(form, one["color"]), one, texels)
+        for i in range(len(points)):
+            alpha[i] += weight * max(own[i], 0)
+            for c in range(3):
+                color[i, c] += weight * foreground[i, c]
+    return chosen(points, alpha), chosen(alpha, alpha), chosen(color, alpha)
 
 
-def _beyond(ball: Ball, end: float, other: float) -> Array:
+@inner
+def _draw_ball(planes: Planes, stills: Stills, ball: Ball, duration: float, palette: Palette, opacity: float) -> None:
+    points, alpha, color = _exposed(planes.form, stills, ball, duration)
+    light, white = read_planes(planes, points), light_of(planes.form, 1.0)
+    shown = without_threads(in_front(tones(light), palette), points, planes.form["aspect"], size_of(stills, ball)[0])
+    for i in range(len(points)):
+        cover = opacity * shown[i]
+        share = cover * dimming((float(color[i, 0]), float(color[i, 1]), float(color[i, 2])), alpha[i] * white)
+        for c in range(3):
+            light[i, c] = compose(light[i, c], alpha[i] * cover, color[i, c] * share)
+    write_light(planes, points, light)
+
+
+@inner
+def _beyond(ball: Ball) -> Array:
     """Places from a track's last exposure to the next frame."""
-    return ball.path.at(np.linspace(end, other, _PROBES))
+    (end, other), way = ball.ending, np.empty(_PROBES, np.complex128)
+    for k in range(_PROBES):
+        way[k] = point_at(ball.path, end + (other - end) * k / (_PROBES - 1))
+    return way
 
 
-def _path_palettes(picture: Picture, ball: Ball) -> list[Palette]:
+@inner
+def _path_palette(planes: Planes, stills: Stills, ball: Ball, radius: float) -> Palette:
     """From the track's own visibility, and from where it would have gone on."""
-    near = np.abs(ball.path.times - ball.time) < _NEAR * ball.looks[0][1].period
-    hidden, seen = (ball.path.points[near & (ball.path.visibility == value)] for value in (0, 1))
-    if ball.ending:
-        seen = ball.looks[0][1].found.points[ball.looks[0][1].found.visibility == 1]
-        hidden = np.concatenate([hidden, _beyond(ball, *ball.ending)[_PROBES // 3 :]])
-        if not picture.contains(ball.path.at(ball.ending[1]), ball.mean("radius")):
-            hidden = np.array([ball.path.at(ball.ending[1])])
-    palette = Palette(along(picture, hidden), along(picture, seen) if len(hidden) else np.empty((0, 3)))
-    return [palette._replace(hiding=palette.hiding[:0]) if ball.missed_hit and familiar(palette) else palette]
+    path, reach = ball.path, _NEAR * period_at(stills, still_of(stills, ball.looks[0]))
+    kinds, last = np.zeros((3, len(path.times) + PATH_POINTS), np.float32), stills.near.records[ball.looks[0]]
+    for k, time in enumerate(path.times):
+        if abs(time - ball.time) < reach:
+            kinds[0, k], kinds[1, k] = path.visibility[k] == 0, path.visibility[k] == 1
+    hidden, seen = chosen(path.points, kinds[0]), chosen(path.points, kinds[1])
+    if ball.ends:
+        for k in range(PATH_POINTS):
+            kinds[2, k] = last["visibility"][k] == 1
+        way, seen = _beyond(ball), chosen(last["points"][:], kinds[2])
+        hidden = joined(hidden, way[_PROBES // 3 :]) if contains(planes.form, way[-1], radius) else way[-1:]
+    palette = Palette(along(planes, hidden), along(planes, seen if len(hidden) else hidden))
+    return Palette(palette.hiding[:0], palette.open) if ball.missed_hit and familiar(palette) else palette
 
 
-def _opacity(picture: Picture, ball: Ball, palette: Palette, radius: float) -> float:
-    if not ball.ending:
+@inner
+def _opacity(planes: Planes, ball: Ball, palette: Palette, radius: float) -> float:
+    if not ball.ends:
         return ball.opacity
-    end, other = ball.ending
-    way, gone = _beyond(ball, end, other), (ball.time - end) / (other - end)
-    met = np.flatnonzero(in_front(tones(picture.read(np.round(way))), palette) < 0.5)
-    if len(met):
-        # It stays solid up to the glove or the post, and does not come out on the other side.
-        deeper = (gone * (_PROBES - 1) - met[0]) * abs(way[1] - way[0])
-        return ball.opacity * float(np.clip(min(2 - deeper / radius, 8 * (1 - gone)), 0, 1))
-    return ball.opacity * (max(1 - gone / _FADE, 0.0) if picture.contains(way[-1], radius) else 1.0)
+    (end, other), way = ball.ending, _beyond(ball)
+    gone = (ball.time - end) / (other - end)
+    for met, shown in enumerate(in_front(tones_at(planes, way), palette)):
+        if shown < 0.5:
+            # It stays solid up to the glove or the post, and does not come out on the other side.
+            deeper = (gone * (_PROBES - 1) - met) * size(way[1] - way[0])
+            return ball.opacity * clamped(min(2 - deeper / radius, 8 * (1 - gone)), 0.0, 1.0)
+    return ball.opacity * (max(1 - gone / _FADE, 0.0) if contains(planes.form, way[-1], radius) else 1.0)

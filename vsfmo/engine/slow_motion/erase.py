@@ -4,116 +4,119 @@ Where the neighbours agree with the frame all around a streak, they are pasted i
 the place is mended.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
-
 import numpy as np
 
-from ..model.formation import expose, matte
-from ..model.jit import Array
-from ..model.objects import FastObject, Sweep
-from ..model.picture import Picture, pixels_near
+from ..model.blur import expose
+from ..model.formation import matte_of_size
+from ..model.jit import Array, inner, kernel
+from ..model.network import Network
+from ..model.numerics import chosen, joined, size
+from ..model.objects import PATH_POINTS
+from ..model.painting import write_light
+from ..model.picture import centres_near, is_near
+from ..model.records import Objects, sweep_of, texels_of
+from ..model.samples import Planes, lit, read_planes
 from ..scene.plate import read_plate
-from ..scene.reel import Neighbours, nearest_others
+from ..scene.reel import Reel, nearest_others
 from .followed import with_followed
-from .mending import Guesses, guesses, mixed
+from .footprints import footprint
+from .mending import Guesses, guesses, mixed, no_guesses
 from .pasting import AGREES, DIFFERS, Patch, paste
 
 _RING = 4.0  # pixels
 _HALO = 1.5  # pixels beyond a fitted streak that sharpening and coarse chroma reach
 
 
-class Place(NamedTuple):
-    """Of streaks that touch each other."""
-
-    patch: Patch
-    cover: Array  # how far each pixel is to be replaced
-    background: Array | Guesses
-
-
-def _extent(found: FastObject) -> float:
-    return found.surface.extent if found.surface else 1.0
-
-
-def footprint(found: FastObject) -> Sweep:
-    """All that an object may have touched: its blur, the error of its fit, and the ringing of compression."""
-    sweep, extent = found.sweep(), _extent(found)
-    centre = sweep.path[len(sweep.path) // 2]
-    path = centre + (sweep.path - centre) * 1.06
-    return Sweep(
-        path, sweep.times, found.radius * extent * (1.2 + 1.3 * min(1 - found.quality, 0.4)) + found.softness + 3.0
-    )
-
-
-def resting_footprint(end: FastObject, *, first: bool) -> Sweep:
-    """Where a ball may lie in the frames before the `first` object of its track, or after the last."""
-    whole = footprint(end)
-    tip, inner = whole.path[[0, 2] if first else [-1, -3]]
-    return whole._replace(path=np.array([(tip + inner) / 2, tip + 2 * (tip - inner)]), times=whole.times[[0, -1]])
-
-
-def erase(source: Picture, target: Picture, objects: Sequence[FastObject], neighbours: Neighbours) -> None:
+@kernel
+def erase(source: Planes, target: Planes, objects: Objects, reel: Reel, network: Network) -> None:
     """Write the background over each streak of `source` into `target`."""
-    for patch, cover, background in places(source, objects, neighbours):
-        clean, inside = mixed(background, patch.points) if isinstance(background, Guesses) else background, cover > 0
-        target.write(patch.points[inside], (patch.image + cover[:, None] * (clean - patch.image))[inside])
+    groups = _overlapping(objects.records)
+    for group in groups:
+        patch = patch_of(source, Objects(chosen(objects.records, group), objects.texels))
+        if len(chosen(patch.points, patch.cover)):
+            light, found = background(source, patch, reel)
+            light = mixed(found, patch.points, network) if len(found.calm) else light
+            for i in range(len(light)):
+                for c in range(3):
+                    light[i, c] = patch.image[i, c] + patch.cover[i] * (light[i, c] - patch.image[i, c])
+            write_light(target, chosen(patch.points, patch.cover), chosen(light, patch.cover))
 
 
-def places(source: Picture, objects: Sequence[FastObject], neighbours: Neighbours) -> Iterator[Place]:
-    for group in _overlapping(objects):
-        outlines = [footprint(one) for one in group]
-        parts = [pixels_near(source, sweep.path, sweep.radius + 2 + _RING + sweep.radius / 8) for sweep in outlines]
-        points = parts[0] if len(parts) == 1 else np.unique(np.concatenate(parts))
-        cover = np.max([_feathered(points, sweep) for sweep in outlines], axis=0)
-        if cover.any():
-            sizes = min(one.radius for one in group), max(sweep.radius for sweep in outlines)
-            doubt = min(4 * (1 - min(one.quality for one in group)), 1.0)
-            patch = Patch(points, source.read(points), cover == 0, *_balls(source, points, group), *sizes, doubt)
-            yield Place(patch, cover, _background(source, patch, group, neighbours))
+@inner
+def _overlapping(found: Array) -> Array:
+    """A row for each group of streaks that touch each other, which says who is in it."""
+    groups, used = np.zeros((len(found), len(found)), np.bool_), np.full(len(found), True)
+    for index in range(len(found)):
+        groups[index, index] = True
+        for group in range(index):
+            for other in range(index):
+                if used[group] and groups[group, other] and _touch(found[index], found[other]):
+                    used[group] = False
+                    for k in range(index):
+                        groups[index, k] |= groups[group, k]
+    return chosen(groups, used)
 
 
-def _overlapping(objects: Sequence[FastObject]) -> list[list[FastObject]]:
-    groups: list[list[FastObject]] = []
-
-    def touch(a: FastObject, b: FastObject) -> bool:
-        spacing = (abs(a.points[-1] - a.points[0]) + abs(b.points[-1] - b.points[0])) / 8
-        return bool(
-            np.abs(a.points[:, None] - b.points).min()
-            < 1.2 * (footprint(a).radius + footprint(b).radius) + spacing + 4 * _RING
-        )
-
-    for one in objects:
-        joined = [group for group in groups if any(touch(one, other) for other in group)]
-        groups = [group for group in groups if group not in joined] + [
-            [one, *(other for group in joined for other in group)]
-        ]
-    return groups
+@inner
+def _touch(a: np.void, b: np.void) -> bool:
+    spacing, nearest = (size(a["points"][-1] - a["points"][0]) + size(b["points"][-1] - b["points"][0])) / 8, np.inf
+    for j in range(PATH_POINTS):
+        for k in range(PATH_POINTS):
+            nearest = min(nearest, size(a["points"][j] - b["points"][k]))
+    return bool(nearest < 1.2 * (footprint(a).radius + footprint(b).radius) + spacing + 4 * _RING)
 
 
-def _feathered(points: Array, sweep: Sweep) -> Array:
-    inner, middle, outer = (
-        matte(points, sweep._replace(radius=sweep.radius + grow, softness=0.1)) > 0 for grow in (-1, 0.5, 2)
-    )
-    return (inner.astype(np.float32) + middle + outer) / 3
+@inner
+def _pixels(form: np.void, group: Array) -> Array:
+    """Those of the footprints and of a ring around them, each once."""
+    points = np.empty(0, np.complex128)
+    for one in group:
+        outline = footprint(one)
+        reach, beyond = outline.radius + 2 + _RING + outline.radius / 8, np.empty(len(points), np.bool_)
+        for i, point in enumerate(points):
+            beyond[i] = not is_near(point.real, point.imag, outline.path, reach)
+        points = joined(chosen(points, beyond), centres_near(form, outline.path, reach, 1))
+    return points
 
 
-def _balls(source: Picture, points: Array, group: Sequence[FastObject]) -> tuple[Array, Array]:
-    """Matte and premultiplied colour of the objects. Only one that is not round needs its surface for that."""
-    own = [
-        expose(points, one.sweep(), source.encoding.light(one.color), one.surface if _extent(one) > 1 else None)
-        for one in group
-    ]
-    alpha, color = (np.sum(column, axis=0, dtype=np.float32) for column in zip(*own))
-    return np.minimum(alpha, 1), color
+@kernel
+def patch_of(source: Planes, group: Objects) -> Patch:
+    """Of streaks that touch each other."""
+    points, radius, reach, quality = _pixels(source.form, group.records), np.inf, 0.0, np.inf
+    image = read_planes(source, points)
+    color = np.zeros((len(points), 3), np.float32)
+    maps = np.zeros((5, len(points)), np.float32)
+    cover, ring, beside, alpha, slope = maps[0], maps[1], maps[2], maps[3], maps[4]
+    for one in group.records:
+        outline = footprint(one)
+        sweep = sweep_of(one, 0.0)
+        halo = 1.1 * one["radius"] * one["extent"] + one["softness"] + _HALO
+        radius, reach, quality = min(radius, one["radius"]), max(reach, outline.radius), min(quality, one["quality"])
+        for grow, share in ((2.0, 1 / 3), (0.5, 2 / 3), (-1.0, 1.0)):
+            for i, value in enumerate(matte_of_size(points, outline, outline.radius + grow, 0.1)):
+                cover[i] = max(cover[i], share * (value > 0))
+        # Only an object that is not round needs its surface for its matte.
+        texels = texels_of(one, group.texels) if one["extent"] > 1 else group.texels[:0]
+        own, foreground = expose(points, sweep, lit(source.form, one["color"]), one, texels)
+        for i, value in enumerate(matte_of_size(points, sweep, halo, 0.1)):
+            alpha[i], beside[i] = alpha[i] + own[i], beside[i] + value
+            for c in range(3):
+                color[i, c] += foreground[i, c]
+    for i in range(len(points)):
+        ring[i], beside[i], alpha[i] = cover[i] == 0, beside[i] == 0, min(alpha[i], 1)
+        slope[i] = 0.5 / np.sqrt(max((image[i, 0] + image[i, 1] + image[i, 2]) / 3, 0.02))
+    return Patch(points, image, slope, cover, ring, beside, alpha, color, radius, reach, min(4 * (1 - quality), 1.0))
 
 
-def _background(source: Picture, patch: Patch, group: Sequence[FastObject], neighbours: Neighbours) -> Array | Guesses:
-    plate = read_plate(neighbours.reel, nearest_others(neighbours.reel, 0), patch.points)
+@kernel
+def background(source: Planes, patch: Patch, reel: Reel) -> tuple[Array, Guesses]:
+    """What the neighbours show; and guesses, unless that is good enough."""
+    plate, disturbed = read_plate(reel, nearest_others(reel, 0), patch.points), 0.0
     still = followed = paste(plate, patch)
-    if (disturbed := still.disturbed[~patch.ring].max()) < AGREES:
-        return still.light
+    for i in range(len(patch.points)):
+        disturbed = disturbed if patch.ring[i] else max(disturbed, still.disturbed[i])
+    if disturbed < AGREES:
+        return still.light, no_guesses()
     if disturbed > DIFFERS and len(plate.samples):
-        followed = paste(with_followed(plate, source, patch.points, ~patch.ring, neighbours.reel), patch)
-    halos = (Sweep(one.points, one.times, 1.1 * one.radius * _extent(one) + one.softness + _HALO, 0.1) for one in group)
-    beside = sum(matte(patch.points, halo) for halo in halos) == 0
-    return guesses(patch, source.aspect, np.asarray(beside), still, followed)
+        followed = paste(with_followed(plate, source, patch, reel), patch)
+    return still.light, guesses(patch, source.form["aspect"], still, followed)

@@ -1,168 +1,190 @@
 """The objects at an instant between two frames: which they are, and where."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.affine import Affine
-from ..model.flight import Flight
-from ..model.objects import EVEN_TIMES, FastObject, follow_links
-from .continuous_path import ContinuousPath, Exposure, join
-from .flight_between import flight_at
-from .rest import Rest
+from ..model.affine import Affine, inverse, part_of, then
+from ..model.jit import Array, brief, inner
+from ..model.numerics import interpolated, size, total
+from ..model.objects import EVEN_TIMES, PATH_POINTS, PREDICTED
+from ..model.records import NO_LINK, OBJECT, make_flat, tell_per
+from ..scene.timeline import transform_of
+from ..tracking.near import Near, members, view_index
+from .continuous_path import ContinuousPath, join, point_at
+from .trust import trusted
 
-MIN_CONFIDENCE, MIN_QUALITY = 0.6, 0.25  # below either, an object is left to the background interpolator
-_CLEAN = 0.5, 0.85  # but less confidence does for a clean disc, which is drawn as it looks whatever it is
-_SLOW = 1.2, 0.6  # radii a frame, and quality: flow moves so slow a ball better than so poor a fit draws it
-_CARRIED = 4.0  # radii a frame
 _BRIEF_GAP, _TURN = 2, 0.7  # frames, and a change of velocity over the speed
+_REACH = 2  # stills each way that a path is laid through
 
 
-class Still(NamedTuple):
-    """A distinct source frame. Links lead to the previous one."""
+class Stills(NamedTuple):
+    """The distinct source frames around an instant, which are counted from 0, and when each was taken."""
 
-    time: float
-    objects: list[FastObject]
-    pose: Affine  # from one fixed view of the scene to this frame
-
-
-def trusted(found: FastObject) -> bool:
-    """Whether SuperRes takes the object out of its frame and draws it itself."""
-    limits = (MIN_CONFIDENCE, MIN_QUALITY), _CLEAN
-    if found.predicted or (found.speed < _SLOW[0] * found.radius and found.quality < _SLOW[1]):
-        return False
-    return any(found.confidence >= sure and found.quality >= clean for sure, clean in limits)
+    near: Near
+    times: Array
 
 
-@dataclass(frozen=True, eq=False)
-class Ball:
+class Ball(NamedTuple):
     """A track at one instant."""
 
-    members: dict[int, int]  # index of a still to the index of the track's object in it
     path: ContinuousPath
     time: float
-    looks: list[tuple[float, Exposure]]  # the exposures on either side, trusted first, with weights that sum to 1
+    looks: Array  # the nodes of the exposures on either side, trusted first
+    weights: Array  # of those, which sum to 1
     opacity: float
-    ending: tuple[float, float] | None  # where the track ends in this interval: its last frame's time, and the other's
+    ending: tuple[float, float]  # where the track ends in this interval: its last frame's time, and the other's
+    ends: bool
     missed_hit: bool
-    present: bool  # whether the track itself, and not only its fade, reaches this instant
-    flights: list[tuple[float, Flight]]  # of the track's exposures, with their times
-
-    def mean(self, name: str) -> float:
-        return sum(weight * getattr(exposure.found, name) for weight, exposure in self.looks)
-
-    def described(self, shutter: float, period: float) -> FastObject:
-        """The object in an output frame that lasts `period` source frames."""
-        nearest = max(self.looks, key=lambda look: look[0])[1]
-        times = self.time + EVEN_TIMES * shutter * period
-        return replace(
-            nearest.found.per(period),
-            points=self.path.at(times),
-            times=EVEN_TIMES,
-            visibility=np.interp(times, self.path.times, self.path.visibility),
-            radius=self.mean("radius"),
-            exposure=shutter,
-            surface=None,
-            flight=flight_at(self.flights, self.time, period),
-        )
 
 
-def interval(stills: Sequence[Still], time: float) -> tuple[int, float]:
+@inner
+def still_of(stills: Stills, node: int) -> int:
+    return view_index(stills.near, stills.near.records[node]["step"])
+
+
+@brief
+def interval(stills: Stills, time: float) -> tuple[int, float]:
     """The last still at or before `time`, and the share of the way to the next."""
-    index = max(sum(still.time <= time + 1e-9 for still in stills) - 1, 0)
-    if index + 1 == len(stills):
-        return index, 0.0
-    return index, max((time - stills[index].time) / (stills[index + 1].time - stills[index].time), 0.0)
+    index, times = 0, stills.times
+    while index + 1 < len(times) and times[index + 1] <= time + 1e-9:
+        index += 1
+    return index, max((time - times[index]) / (times[index + 1] - times[index]), 0.0) if index + 1 < len(times) else 0.0
 
 
-def pose_at(stills: Sequence[Still], time: float) -> Affine:
+@inner
+def _pose_at(stills: Stills, time: float) -> Affine:
+    """From one fixed view of the scene to the picture."""
     index, phase = interval(stills, time)
-    pose = stills[index].pose
-    return pose.then(pose.inverse().then(stills[index + 1].pose).part(phase)) if phase else pose
-
-
-def _partner(ends: Sequence[FastObject], index: int, beside: Sequence[FastObject], step: int) -> FastObject | None:
-    """The same ball in the frame `beside`. That of `ends` is the later frame if `step` is 1."""
-    if step > 0:
-        return next((one for own, one in enumerate(beside) if own == ends[index].link), None)
-    return next((one for one in beside if one.link == index), None)
-
-
-def loose_ends(ends: Sequence[FastObject], beside: Sequence[FastObject], step: int) -> list[int]:
-    """Which trusted objects have no partner."""
-    return [index for index, one in enumerate(ends) if trusted(one) and not _partner(ends, index, beside, step)]
-
-
-def carried(ends: Sequence[FastObject], beside: Sequence[FastObject], step: int, resting: Sequence[Rest]) -> list[int]:
-    """The slow objects that stay in the picture `beside`, in a hand or too doubtful to erase. Flow moves them best."""
-    found = {rest.end for rest in resting if rest.step == step}
-    slow = [k for k, one in enumerate(ends) if trusted(one) and k not in found and one.speed < _CARRIED * one.radius]
-    return [k for k in slow if not ((other := _partner(ends, k, beside, step)) and (trusted(other) or other.predicted))]
-
-
-def at_contact(stills: Sequence[Still], index: int, early: Sequence[Rest], late: Sequence[Rest]) -> list[Still] | None:
-    """The stills for the interval after `index`, whose frames have these balls at rest. None if the same."""
-    first, second = list(stills[index].objects), list(stills[index + 1].objects)
-    going, coming = carried(first, second, -1, late), carried(second, first, 1, early)
-    for objects, left in ((first, going), (second, coming)):
-        for own in left:
-            objects[own] = replace(objects[own], quality=0.0)
-    for ball, _, own in (rest for rest in early if rest.step > 0):
-        second[own] = replace(second[own], link=len(first))
-        first.append(replace(ball, link=None))
-    second += [replace(ball, link=own) for ball, step, own in late if step < 0]
-    if (first, second) == (stills[index].objects, stills[index + 1].objects):
-        return None
-    pair = stills[index]._replace(objects=first), stills[index + 1]._replace(objects=second)
-    return [*stills[:index], *pair, *stills[index + 2 :]]
-
-
-def balls_at(stills: Sequence[Still], time: float) -> list[Ball]:
-    """Every track that touches the interval of `time`."""
-    index, phase = interval(stills, time)
-    seeds = [(index, own) for own in range(len(stills[index].objects))]
-    if phase:
-        seeds += [
-            (index + 1, own) for own, one in enumerate(stills[index + 1].objects) if one.link not in range(len(seeds))
-        ]
-    near = {at: still.objects for at, still in enumerate(stills) if index - 2 <= at <= index + 2}
-    return [_ball(stills, follow_links(near, *seed), time, index, phase) for seed in seeds]
-
-
-def _ball(stills: Sequence[Still], members: dict[int, int], time: float, index: int, phase: float) -> Ball:
-    exposures = {
-        at: Exposure(stills[at].time, _period(stills, at), stills[at].objects[own]) for at, own in members.items()
-    }
-    path = join(list(exposures.values()), overhang=4.0)
-    pair = {at: weight for at, weight in ((index, 1 - phase), (index + 1, phase)) if at in exposures and weight}
-    drawn = [at for at in pair if trusted(exposures[at].found)]
-    opacity, ending, missed_hit = float(bool(drawn)), None, _missed_hit(exposures, index)
-    if any(exposures[at].found.predicted for at in pair):
-        visibility = float(np.interp(time, path.times, path.visibility))
-        opacity = 1.0 if missed_hit else opacity * min(2 * visibility, 1.0)
-    elif phase and len(drawn) == 1:
-        ending = stills[drawn[0]].time, stills[2 * index + 1 - drawn[0]].time
-    total = sum(pair.values())
-    looks = sorted(
-        ((weight / total, exposures[at]) for at, weight in pair.items()), key=lambda look: not trusted(look[1].found)
+    pose = transform_of(stills.near.views[index])
+    return (
+        then(pose, part_of(then(inverse(pose), transform_of(stills.near.views[index + 1])), phase)) if phase else pose
     )
-    flights = [(one.time, one.found.flight) for one in exposures.values() if one.found.flight]
-    return Ball(members, path, time, looks, opacity, ending, missed_hit, total > 0.5, flights)
 
 
-def _missed_hit(exposures: dict[int, Exposure], index: int) -> bool:
+@brief
+def camera_between(stills: Stills, start: float, end: float) -> Affine:
+    return then(inverse(_pose_at(stills, start)), _pose_at(stills, end))
+
+
+@inner
+def seeds(stills: Stills, time: float) -> Array:
+    """A node of every track that touches the interval of `time`."""
+    (index, phase), starts = interval(stills, time), stills.near.starts
+    nodes, count = np.empty(len(stills.near.records), np.int64), 0
+    for node in range(starts[index], starts[index + 2 if phase else index + 1]):
+        if node < starts[index + 1] or stills.near.records[node]["link"] == NO_LINK:
+            nodes[count], count = node, count + 1
+    return nodes[:count]
+
+
+@brief
+def track_around(stills: Stills, node: int, time: float) -> Array:
+    nodes, index = members(stills.near, node), interval(stills, time)[0]
+    own = index - still_of(stills, nodes[0])
+    return nodes[max(own - _REACH, 0) : own + _REACH + 1]
+
+
+@inner
+def _beside(stills: Stills, track: Array, time: float) -> tuple[Array, Array]:
+    """The track's nodes on either side of `time`, and their shares. It is there if those are more than half."""
+    (index, phase), nodes, shares, count = interval(stills, time), np.empty(2, np.int64), np.empty(2), 0
+    for node in track:
+        at = still_of(stills, node)
+        share = 1 - phase if at == index else phase if at == index + 1 else 0.0
+        if share:
+            nodes[count], shares[count], count = node, share, count + 1
+    return nodes[:count], shares[:count]
+
+
+@inner
+def ball_at(stills: Stills, seed: int, time: float) -> Ball:
+    track, (index, phase), records = track_around(stills, seed, time), interval(stills, time), stills.near.records
+    found, times, periods = np.empty(len(track), OBJECT), np.empty(len(track)), np.empty(len(track))
+    for k, node in enumerate(track):
+        found[k], times[k] = records[node], stills.times[still_of(stills, node)]
+        periods[k] = period_at(stills, still_of(stills, node))
+    path, (looks, weights), drawn, predicted = join(found, times, periods, 4.0), _beside(stills, track, time), 0, False
+    summed = total(weights)
+    for k, node in enumerate(looks):
+        drawn, predicted = drawn + trusted(records[node]), predicted or records[node]["stage"] == PREDICTED
+        weights[k] /= summed
+    if drawn and not trusted(records[looks[0]]):
+        looks[0], looks[1], weights[0], weights[1] = looks[1], looks[0], weights[1], weights[0]
+    opacity, missed_hit, last = 1.0 if drawn else 0.0, _missed_hit(stills, track, index), still_of(stills, looks[0])
+    if predicted:
+        opacity = 1.0 if missed_hit else opacity * min(2 * interpolated(path.times, path.visibility, time), 1.0)
+    ends = phase > 0 and drawn == 1 and not predicted
+    ending = stills.times[last], stills.times[2 * index + 1 - last if ends else last]
+    return Ball(path, time, looks, weights, opacity, ending, ends, missed_hit)
+
+
+@inner
+def size_of(stills: Stills, ball: Ball) -> tuple[float, float]:
+    """Its radius and its softness."""
+    radius = softness = 0.0
+    for k, node in enumerate(ball.looks):
+        radius += ball.weights[k] * stills.near.records[node]["radius"]
+        softness += ball.weights[k] * stills.near.records[node]["softness"]
+    return radius, softness
+
+
+@inner
+def _missed_hit(stills: Stills, track: Array, index: int) -> bool:
     """Whether a brief gap after `index` has a turn in it. The ball is then likelier lost on the racket than hidden."""
-    seen = [at for at in exposures if trusted(exposures[at].found)]
-    for first, last in pairwise(seen):
-        before, after = exposures[first].found.velocity, exposures[last].found.velocity
-        if first <= index < last <= first + _BRIEF_GAP + 1:
-            return abs(after - before) > _TURN * max(abs(before), abs(after))
+    first = NO_LINK
+    for node in track:
+        if trusted(stills.near.records[node]):
+            if first != NO_LINK and still_of(stills, first) <= index < still_of(stills, node):
+                before, after = stills.near.records[first]["velocity"], stills.near.records[node]["velocity"]
+                brief_gap = still_of(stills, node) - still_of(stills, first) <= _BRIEF_GAP + 1
+                return brief_gap and size(after - before) > _TURN * max(size(before), size(after))
+            first = node
     return False
 
 
-def _period(stills: Sequence[Still], at: int) -> float:
-    gaps = [stills[k + 1].time - stills[k].time for k in (at - 1, at) if 0 <= k < len(stills) - 1]
-    return min(gaps, default=1.0)
+@inner
+def period_at(stills: Stills, at: int) -> float:
+    shortest = np.inf
+    for k in range(max(at - 1, 0), min(at + 1, len(stills.times) - 1)):
+        shortest = min(shortest, stills.times[k + 1] - stills.times[k])
+    return shortest if len(stills.times) > 1 else 1.0
+
+
+@brief
+def described(stills: Stills, time: float, earlier: float, shutter: float, period: float) -> tuple[Array, bool, bool]:
+    """The objects of an output frame that lasts `period` source frames; whether any ball is drawn; and if any ends.
+
+    Links lead to the frame at the `earlier` time, which is NaN if there is none. Each origin is a node of its track.
+    """
+    found, count, drawn, ends = np.empty(len(stills.near.records), OBJECT), 0, False, False
+    for seed in seeds(stills, time):
+        ball, track = ball_at(stills, seed, time), track_around(stills, seed, time)
+        drawn, ends = drawn or ball.opacity != 0, ends or ball.ends
+        if total(_beside(stills, track, time)[1]) > 0.5:
+            found[count] = stills.near.records[ball.looks[-1] if ball.weights[-1] > ball.weights[0] else ball.looks[0]]
+            one, count = found[count], count + 1
+            tell_per(one, period)
+            make_flat(one)
+            for k in range(PATH_POINTS):
+                instant = time + EVEN_TIMES[k] * shutter * period
+                one["points"][k], one["times"][k] = point_at(ball.path, instant), EVEN_TIMES[k]
+                one["visibility"][k] = interpolated(ball.path.times, ball.path.visibility, instant)
+            one["radius"], one["exposure"], one["origin"] = size_of(stills, ball)[0], shutter, seed
+            one["link"] = NO_LINK if np.isnan(earlier) else _index_at(stills, track, earlier)
+    return found[:count], drawn, ends
+
+
+@inner
+def _index_at(stills: Stills, track: Array, time: float) -> int:
+    """Of a track, among those that are there at another time."""
+    index = 0
+    for seed in seeds(stills, time):
+        other = track_around(stills, seed, time)
+        if total(_beside(stills, other, time)[1]) > 0.5:
+            for node in other:
+                for own in track:
+                    if node == own:
+                        return index
+            index += 1
+    return NO_LINK

@@ -3,17 +3,18 @@
 There are several guesses at it, each right in some places, and a network mixes them pixel by pixel.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.formation import unmix_background
-from ..model.jit import Array, inner, kernel
-from ..model.network import bundled, run_rows
+from ..model.jit import Array, inner
+from ..model.network import Network, bundled, run_rows
+from ..model.numerics import clamped, largest, logarithm
 from .bridging import bridged
-from .cover import tones
-from .pasting import SPECK, THIRDS, Pasted, Patch
-from .spreading import spread
+from .cover import tone, tones
+from .pasting import SPECK, Pasted, Patch, ball_light
+from .spreading import smoothed, spread
 
 # The guesses: the frame as it is, and with a weak and a strong streak unmixed from it; its surroundings, blurred; the
 # edges that cross the streak; the neighbours; and those, moved as the player is. The last three are tested.
@@ -22,7 +23,8 @@ _CALM = 0.02, 0.045  # signal on the ring, over which the network takes over. It
 _STRENGTHS = 0.7, 1.5  # times the modelled streak
 _OPAQUE = 0.85  # of the matte: beyond this, unmixing would only amplify noise
 _OWN = 3 * _TESTED + 6  # of the features that are also told for the surroundings
-_MISSES = [4, 5, 7, 8]  # those that tell beside the streak too: how far the neighbours are from the pixel
+_MISSES = (4, 5, 7, 8)  # those that tell beside the streak too: how far the neighbours are from the pixel
+_FEATURES = 2 * _OWN + 4 * _TESTED + len(_MISSES) + 10
 
 
 class Guesses(NamedTuple):
@@ -31,48 +33,112 @@ class Guesses(NamedTuple):
     calm: Array  # (n) from 0 to 1: how far the neighbours are simply right
 
 
-def guesses(patch: Patch, aspect: float, beside: Array, still: Pasted, followed: Pasted) -> Guesses:
-    """`beside` says which pixels are clear of the streak as it is fitted."""
-    points, image, alpha = patch.points, patch.image, patch.alpha
-    own, gains = tones(image), (np.minimum(gain, _OPAQUE / (alpha + 1e-6)) for gain in (1.0, *_STRENGTHS))
-    plain, weak, strong = (tones(unmix_background(image, alpha * g, patch.color * g[:, None])) for g in gains)
-    blurred = spread(points, own, beside + 1e-6, patch.radius + 1, points)
-    edges = bridged(points, aspect, beside, plain, np.maximum(1 - 1.5 * alpha, 0), patch.radius + 1.5)
-    edges[~beside, :3] = spread(points, edges[:, :3], 1.0, patch.radius / 2, points)[~beside]
-    options = np.stack(
-        [own, weak, strong, blurred, edges[:, :3], tones(still.light), tones(followed.light)], axis=1, dtype=np.float32
-    )
-    ball = patch.color.sum(axis=0) / (alpha.sum() + 1e-6)
-    local = _compare(options, alpha, patch.color, ball)
-    # An error in the matte makes unmixing overshoot, so it may go no further than another guess does.
-    others = options[:, [0, 3, 4, 5, 6]]
-    options[:, 1:3] = options[:, 1:3].clip(others.min(axis=1, keepdims=True), others.max(axis=1, keepdims=True))
-    around = spread(points, local[:, :_OWN], 1.0, patch.radius, points)
-    flanks = spread(points, local[:, _MISSES], beside + 1e-6, patch.radius + 1, points)
-    inside = spread(points, local[:, : 3 * _TESTED : 3], alpha + 1e-6, patch.reach, points)
-    errors = _felt(np.column_stack([edges[:, 3], *still[1:], *followed[1:]]))
-    whole = np.broadcast_to([alpha.max(), np.log(patch.radius / 4), patch.doubt], (len(points), 3))
-    columns = local, around, flanks, inside, errors, alpha[:, None], beside[:, None], whole
-    calm = np.interp(still.disturbed, _CALM, (1, 0))
-    return Guesses(options, np.concatenate(columns, axis=1, dtype=np.float32), calm)
+def mending_network() -> Network:
+    return bundled(__package__, "mending.npz", "mending")
 
 
-def mixed(found: Guesses, points: Array) -> Array:
+@inner
+def no_guesses() -> Guesses:
+    return Guesses(np.empty((0, GUESSES, 3), np.float32), np.empty((0, _FEATURES), np.float32), np.empty(0, np.float32))
+
+
+@inner
+def _unmixed(patch: Patch, gain: float) -> Array:
+    """The tones of the frame without this many times the modelled streak."""
+    out = np.empty_like(patch.image)
+    for i, alpha in enumerate(patch.alpha):
+        share = min(gain, _OPAQUE / (alpha + 1e-6))
+        for c in range(3):
+            out[i, c] = tone(unmix_background(patch.image[i, c], alpha * share, patch.color[i, c] * share))
+    return out
+
+
+@inner
+def _columns(rows: Array, step: int, count: int) -> Array:
+    out = np.empty((len(rows), count), np.float32)
+    for i in range(len(rows)):
+        for k in range(count):
+            out[i, k] = rows[i, k * step]
+    return out
+
+
+@inner
+def guesses(patch: Patch, aspect: float, still: Pasted, followed: Pasted) -> Guesses:
+    points = patch.points
+    alpha = patch.alpha
+    count = len(patch.points)
+    weights = np.empty((3, len(patch.points)), np.float32)
+    clear, covered, trust, options = weights[0], weights[1], weights[2], np.empty((count, GUESSES, 3), np.float32)
+    for i in range(count):
+        clear[i], covered[i], trust[i] = patch.beside[i] + 1e-6, alpha[i] + 1e-6, max(1 - 1.5 * alpha[i], 0)
+    own = tones(patch.image)
+    edges = bridged(points, aspect, patch.beside, _unmixed(patch, 1.0), trust, patch.radius + 1.5)
+    weak = _unmixed(patch, _STRENGTHS[0])
+    strong = _unmixed(patch, _STRENGTHS[1])
+    blurred = spread(points, own, clear, patch.radius + 1)
+    crossing = smoothed(points, _columns(edges, 1, 3), patch.radius / 2)
+    for k, guess in enumerate((own, weak, strong, blurred, crossing, tones(still.light), tones(followed.light))):
+        for i in range(count):
+            for c in range(3):
+                options[i, k, c] = edges[i, c] if k == 4 and patch.beside[i] else guess[i, c]
+    local = _compare(options, alpha, patch.color, ball_light(patch))
+    misses = np.empty((count, len(_MISSES)), np.float32)
+    rest, calm, most = np.empty((count, 10), np.float32), np.empty(count, np.float32), largest(alpha)
+    for i in range(count):
+        for k, column in enumerate(_MISSES):
+            misses[i, k] = local[i, column]
+        errors = edges[i, 3], still.disturbed[i], still.unexplained[i], followed.disturbed[i], followed.unexplained[i]
+        for k, error in enumerate(errors):
+            rest[i, k] = _felt(error)
+        rest[i, 5] = alpha[i]
+        rest[i, 6] = patch.beside[i]
+        rest[i, 7] = most
+        rest[i, 8] = np.log(patch.radius / 4)
+        rest[i, 9] = patch.doubt
+        calm[i] = clamped((_CALM[1] - still.disturbed[i]) / (_CALM[1] - _CALM[0]), 0.0, 1.0)
+    around = smoothed(points, _columns(local, 1, _OWN), patch.radius)
+    flanks = spread(points, misses, clear, patch.radius + 1)
+    inside = spread(points, _columns(local, 3, _TESTED), covered, patch.reach)
+    features, at = np.empty((count, _FEATURES), np.float32), 0
+    for part in (local, around, flanks, inside, rest):
+        for i in range(count):
+            for k in range(part.shape[1]):
+                features[i, at + k] = part[i, k]
+        at += part.shape[1]
+    _restrain(options)
+    return Guesses(options, features, calm)
+
+
+@inner
+def _restrain(options: Array) -> None:
+    """An error in the matte makes unmixing overshoot, so it may go no further than another guess does."""
+    for i in range(len(options)):
+        for c in range(3):
+            low = high = options[i, 0, c]
+            for k in range(3, GUESSES):
+                low, high = min(low, options[i, k, c]), max(high, options[i, k, c])
+            for k in range(1, 3):
+                options[i, k, c] = min(max(options[i, k, c], low), high)
+
+
+@inner
+def mixed(found: Guesses, points: Array, network: Network) -> Array:
     """Linear RGB. Brightness and tint are weighed apart, since stored chroma is the coarser."""
-    said = run_rows(bundled(__package__, "mending.npz", "mending"), found.features)
+    said = _columns(run_rows(network, found.features), 1, 2 * GUESSES)
     # Pixels that each chose by themselves would make speckle.
-    light = _mix(found.tones, spread(points, said[:, : 2 * GUESSES], 1.0, SPECK, points))
-    return light + found.calm[:, None] * (found.tones[:, _NEIGHBOURS] ** 2 - light)
+    light = _mix(found.tones, smoothed(points, said, SPECK))
+    for i in range(len(light)):
+        for c in range(3):
+            light[i, c] += found.calm[i] * (found.tones[i, _NEIGHBOURS, c] ** 2 - light[i, c])
+    return light
 
 
-def _felt(difference: Any) -> Any:
-    return np.log1p(difference * 50) / 2
+@inner
+def _felt(difference: float) -> float:
+    return float(logarithm(1 + difference * 50) / 2)
 
 
-_felt_of = inner(_felt)
-
-
-@kernel
+@inner
 def _compare(options: Array, alpha: Array, color: Array, ball: Array) -> Array:
     """For each tested guess: how much more ball than the matte's the pixel shows over it, what is left even so, and
     how far the ball over it is from the pixel. Then how far those guesses and the frame are from each other, the
@@ -88,11 +154,11 @@ def _compare(options: Array, alpha: Array, color: Array, ball: Array) -> Array:
                 along, size = along + left[c] * towards[c], size + towards[c] ** 2
             more = min(max(along / size, -1.0), 1.0)
             for c in range(3):
-                slope = THIRDS[c] * 0.5 / max(own[0, c], 0.14)
+                slope = 0.5 / 3 / max(own[0, c], 0.14)
                 miss, rest = miss + slope * abs(left[c]), rest + slope * abs(left[c] - more * towards[c])
                 contrast, brighter = contrast + abs(np.sqrt(ball[c]) - guess[c]) / 3, brighter + guess[c] - own[0, c]
-            out[i, 3 * k], out[i, 3 * k + 1], out[i, 3 * k + 2] = 3 * more, _felt_of(rest), _felt_of(miss)
-            out[i, _OWN + k], out[i, _OWN + _TESTED + k] = _felt_of(contrast), 2 * brighter
+            out[i, 3 * k], out[i, 3 * k + 1], out[i, 3 * k + 2] = 3 * more, _felt(rest), _felt(miss)
+            out[i, _OWN + k], out[i, _OWN + _TESTED + k] = _felt(contrast), 2 * brighter
             out[i, _OWN + 2 * _TESTED + k] = _apart(guess, own[2])
             out[i, 3 * _TESTED + k] = _apart(guess, own[GUESSES - _TESTED + (k + 1) % _TESTED])
             out[i, 4 * _TESTED + k] = _apart(guess, own[1])
@@ -101,10 +167,10 @@ def _compare(options: Array, alpha: Array, color: Array, ball: Array) -> Array:
 
 @inner
 def _apart(first: Array, second: Array) -> float:
-    return float(_felt_of((abs(first[0] - second[0]) + abs(first[1] - second[1]) + abs(first[2] - second[2])) / 3))
+    return float(_felt((abs(first[0] - second[0]) + abs(first[1] - second[1]) + abs(first[2] - second[2])) / 3))
 
 
-@kernel
+@inner
 def _mix(options: Array, said: Array) -> Array:
     out, tint = np.zeros((len(options), 3), np.float32), np.empty(3)
     for i, own in enumerate(options):

@@ -9,33 +9,32 @@ from typing import NamedTuple
 import numpy as np
 
 from ..fitting.crop import OPPONENT
-from ..model.jit import Array, kernel
+from ..model.formation import compose
+from ..model.jit import Array, inner
+from ..model.numerics import clamped, total
 from ..scene.plate import Plate
-from .spreading import spread
+from .spreading import smoothed, spread
 
 AGREES, DIFFERS = 0.03, 0.07  # signal on the ring: below the first a neighbour is trusted, above the second not
-THIRDS = np.full(3, 1 / 3, np.float32)
 SPECK = 3.0  # pixels
 _MATTE_SLACK = 0.25
 _MODEL_ERROR = 0.2  # of the ball's contrast
 
 
 class Patch(NamedTuple):
-    """The pixels of some streaks and of a ring around them. Colours are linear RGB."""
+    """The pixels of some streaks and of a ring around them, in float32. Colours are linear RGB."""
 
     points: Array
     image: Array
-    ring: Array  # whether a pixel is beyond all that the streaks may have touched
+    slope: Array  # turns a difference in light into one in signal
+    cover: Array  # how far a pixel is to be replaced
+    ring: Array  # 1 if it is beyond all that the streaks may have touched, else 0
+    beside: Array  # and if it is clear of them as they are fitted
     alpha: Array  # their matte
     color: Array  # and their colour, multiplied by that
     radius: float  # of the balls
     reach: float  # and of what they may have touched
     doubt: float  # from 0 for a clean fit to 1
-
-    @property
-    def slope(self) -> Array:
-        """Turns a difference in light into one in signal."""
-        return 0.5 / np.sqrt(np.maximum(self.image @ THIRDS, 0.02))
 
 
 class Pasted(NamedTuple):
@@ -44,57 +43,112 @@ class Pasted(NamedTuple):
     unexplained: Array  # and how far the ball over them is from the pixel
 
 
-@kernel
-def _misfit(background: Array, image: Array, alpha: Array, color: Array, doubt: float) -> Array:
-    """How far each pixel is from the ball over `background`, allowing for a matte that is a little off.
+@inner
+def ball_light(patch: Patch) -> Array:
+    light, cover = np.empty(3), total(patch.alpha) + 1e-6
+    for c in range(3):
+        light[c] = total(patch.color[:, c]) / cover
+    return light
+
+
+@inner
+def _misfits(plate: Plate, patch: Patch) -> Array:
+    """(n, views): how far each pixel is from the ball over a view, allowing for a matte that is a little off.
 
     Outside the matte that allowance is a share `doubt` of the whole, or it would eat into a player's outline.
     """
-    out, sums, cover = np.empty(len(alpha), np.float32), np.zeros(3), alpha.sum()
+    samples, alpha, image, color, ball = plate.samples, patch.alpha, patch.image, patch.color, ball_light(patch)
+    out, towards, left = np.empty((len(alpha), len(samples)), np.float32), np.empty(3), np.empty(3)
     for i in range(len(alpha)):
-        for c in range(3):
-            sums[c] += color[i, c]
-    towards, left = np.empty(3), np.empty(3)
-    for i in range(len(alpha)):
-        along = size = 0.0
-        for c in range(3):
-            towards[c] = (sums[c] - cover * background[i, c]) / (cover + 1e-6)
-            left[c] = image[i, c] - (1 - alpha[i]) * background[i, c] - color[i, c]
-            along, size = along + left[c] * towards[c], size + towards[c] ** 2
-        most = _MATTE_SLACK * (1.0 if alpha[i] > 0 else doubt)
-        more = min(max(along / (size + 1e-6), -min(alpha[i], _MATTE_SLACK)), most)
-        miss = contrast = 0.0
-        for k in range(3):
-            step = OPPONENT[k, 0] * towards[0] + OPPONENT[k, 1] * towards[1] + OPPONENT[k, 2] * towards[2]
-            miss += (more * step - OPPONENT[k, 0] * left[0] - OPPONENT[k, 1] * left[1] - OPPONENT[k, 2] * left[2]) ** 2
-            contrast += step**2
-        # Stored chroma is too coarse to follow a small ball, and compression errs most where the contrast is high.
-        out[i] = max(np.sqrt(miss) - _MODEL_ERROR * min(2 * alpha[i], 0.5) * np.sqrt(contrast), 0.0)
+        for view in range(len(samples)):
+            along = size = 0.0
+            for c in range(3):
+                towards[c] = ball[c] - samples[view, i, c]
+                left[c] = image[i, c] - compose(samples[view, i, c], alpha[i], color[i, c])
+                along, size = along + left[c] * towards[c], size + towards[c] ** 2
+            most = _MATTE_SLACK * (1.0 if alpha[i] > 0 else patch.doubt)
+            more = min(max(along / (size + 1e-6), -min(alpha[i], _MATTE_SLACK)), most)
+            miss = contrast = 0.0
+            for k in range(3):
+                step = OPPONENT[k, 0] * towards[0] + OPPONENT[k, 1] * towards[1] + OPPONENT[k, 2] * towards[2]
+                miss += (
+                    more * step - OPPONENT[k, 0] * left[0] - OPPONENT[k, 1] * left[1] - OPPONENT[k, 2] * left[2]
+                ) ** 2
+                contrast += step**2
+            # Stored chroma is too coarse to follow a small ball, and compression errs most where the contrast is high.
+            allowed = _MODEL_ERROR * min(2 * alpha[i], 0.5) * np.sqrt(contrast)
+            out[i, view] = max(np.sqrt(miss) - allowed, 0.0) * patch.slope[i]
+    # Pixels that each chose a view by themselves would make speckle.
+    flat = out.ravel()
+    for i, around in enumerate(smoothed(patch.points, out, SPECK).ravel()):
+        flat[i] = max(flat[i], around)
     return out
 
 
+@inner
+def _apart(samples: Array, view: int, light: Array, i: int) -> float:
+    a, b, c = samples[view, i, 0] - light[i, 0], samples[view, i, 1] - light[i, 1], samples[view, i, 2] - light[i, 2]
+    return float(abs(a) + abs(b) + abs(c)) / 3
+
+
+@inner
+def _on_ring(plate: Plate, patch: Patch) -> Array:
+    """(n, views): how far each view is from the frame on the ring nearby. Cubes let a thin arm across it count."""
+    (views, count), samples, image = plate.clear.shape, plate.samples, patch.image
+    measures, out = np.zeros((count, 2 * views), np.float32), np.empty((count, views), np.float32)
+    for i in range(count):
+        for view in range(views if patch.ring[i] else 0):
+            if plate.clear[view, i]:
+                measures[i, view] = (_apart(samples, view, image, i) * patch.slope[i]) ** 3
+                measures[i, views + view] = 1
+    around = spread(patch.points, measures, patch.ring, patch.reach)
+    for i in range(count):
+        for view in range(views):
+            cube = (around[i, view] + 1e-3 * AGREES**3) / (around[i, views + view] + 1e-3)
+            out[i, view] = np.float32(cube) ** np.float32(1 / 3)
+    return out
+
+
+@inner
 def paste(plate: Plate, patch: Patch) -> Pasted:
-    points, image, ring, slope, views = patch.points, patch.image, patch.ring, patch.slope, len(plate.samples)
+    views, count = plate.clear.shape
+    samples = plate.samples
+    clear = plate.clear
+    image = patch.image
+    slope = patch.slope
+    light, disturbed, unexplained = image.copy(), np.full(count, 1, np.float32), np.full(count, 1, np.float32)
     if not views:
-        return Pasted(image, np.ones(len(points)), np.ones(len(points)))
-    known, apart = plate.clear[:, ring], (np.abs(plate.samples[:, ring] - image[ring]) @ THIRDS) * slope[ring]
-    # Cubes let a thin arm that crosses the ring count.
-    around = spread(points[ring], np.concatenate([apart**3 * known, known]).T, 1.0, patch.reach, points).T
-    on_ring = np.cbrt((around[:views] + 1e-3 * AGREES**3) / (around[views:] + 1e-3))
-    mixed = np.zeros_like(on_ring)
-    if on_ring.max() >= AGREES or (plate.spread * slope).max() >= AGREES:
-        mixed = (
-            np.array([_misfit(view, image, patch.alpha, patch.color, patch.doubt) for view in plate.samples]) * slope
-        )
-        # Pixels that each chose a view by themselves would make speckle.
-        mixed = np.maximum(mixed, spread(points, mixed.T, 1.0, SPECK, points).T)
-    outlier = (np.abs(plate.samples - plate.light) @ THIRDS) * slope
-    worse = mixed - np.where(plate.clear, mixed, 9).min(axis=0)
-    weight = plate.clear / (on_ring**2 + worse**2 + 0.1 * outlier**2 + 0.008**2) ** 2
-    weight /= weight.sum(axis=0) + 1e-9
-    light, seen = np.einsum("vn,vnc->nc", weight, plate.samples), plate.clear.any(axis=0)
-    disturbed, unexplained = (np.where(seen, (weight * error).sum(axis=0), 1) for error in (on_ring, mixed))
+        return Pasted(light, disturbed, unexplained)
+    on_ring, agree = _on_ring(plate, patch), True
+    for i in range(count):
+        for view in range(views):
+            agree &= max(on_ring[i, view], plate.spread[i] * slope[i]) < AGREES
+    misfits = np.zeros_like(on_ring) if agree else _misfits(plate, patch)
+    weights = np.empty(views)
+    seen = np.zeros(count)
+    seam, settled = np.zeros_like(image), np.zeros(count, np.float32)
+    for i in range(count):
+        least, summed = 9.0, 1e-9
+        for view in range(views):
+            least, seen[i] = min(least, misfits[i, view] if clear[view, i] else 9.0), seen[i] + clear[view, i]
+        for view in range(views):
+            outlier, worse = _apart(samples, view, plate.light, i) * slope[i], misfits[i, view] - least
+            weights[view] = clear[view, i] / (on_ring[i, view] ** 2 + worse**2 + 0.1 * outlier**2 + 0.008**2) ** 2
+            summed += weights[view]
+        if seen[i]:
+            disturbed[i] = unexplained[i] = light[i, 0] = light[i, 1] = light[i, 2] = 0
+            for view in range(views):
+                share = weights[view] / summed
+                disturbed[i] = disturbed[i] + share * on_ring[i, view]
+                unexplained[i] = unexplained[i] + share * misfits[i, view]
+                for c in range(3):
+                    light[i, c] += share * samples[view, i, c]
+        settled[i] = patch.ring[i] * (unexplained[i] < DIFFERS)
+        for c in range(3):
+            seam[i, c] = clamped(float(image[i, c] - light[i, c]), -DIFFERS / slope[i], DIFFERS / slope[i])
     # What is left on the ring is a change of light or a soft shadow; carrying it inwards hides the seam.
-    limit, settled = (DIFFERS / slope[ring])[:, None], (unexplained < DIFFERS)[ring]
-    light += spread(points[ring], np.clip((image - light)[ring], -limit, limit), settled, patch.reach, points)
-    return Pasted(np.where(seen[:, None], light, image), disturbed, unexplained)
+    seam = spread(patch.points, seam, settled, patch.reach)
+    for i in range(count):
+        for c in range(3 if seen[i] else 0):
+            light[i, c] += seam[i, c]
+    return Pasted(light, disturbed, unexplained)

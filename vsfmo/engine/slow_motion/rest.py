@@ -1,11 +1,8 @@
 """A ball at rest, or held, in the frame before its track starts or after it ends.
 
 Detect does not report it, since it is in the frames beyond too. Against the frames of the flight it stands out.
+Such a ball is a record with the step of the frame that has the track's end, and a link to that end's index there.
 """
-
-import math
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +10,17 @@ from ..appearance.sighting import sight
 from ..appearance.texture import estimate_texture
 from ..fitting.crop import cut_crop
 from ..fitting.fit import FREE, fit_outline, fit_streak, outline_rounds
-from ..fitting.shape import Shape
-from ..model.objects import EVEN_TIMES, IN_VIEW, FastObject
-from ..scene.reel import Neighbours
+from ..fitting.shape import SMOOTH, Shape, length_of, resized
+from ..model.jit import Array, inner, kernel
+from ..model.numerics import distance, joined, put_triple, size, triple
+from ..model.objects import EVEN_TIMES, PATH_POINTS
+from ..model.records import NO_LINK, OBJECT, centre_of, make_square, no_texels, with_texels
+from ..model.samples import lit, shown
+from ..scene.reel import Reel, frames_on_side
+from ..tracking.near import Near, centred, nodes_at, partner
 from ..tracking.retrieval import RADIUS_GATE, best_place
 from ..tracking.track_fits import MIN_PIXELS
+from .trust import trusted
 
 _ASIDE = 0.15  # of the way back along the flight: how far off its line the ball may lie
 _STRENGTH, _QUALITY = 4.0, 0.55  # the least of a fit
@@ -27,47 +30,54 @@ _SEARCH_BUDGET, _FIT_BUDGET = 4000, 1200  # pixels
 _TEXTURED = 3.0  # pixels of radius from which the ball keeps the look that it has at rest
 
 
-class Rest(NamedTuple):
-    found: FastObject  # in this frame
-    step: int  # of the frame that has the end of the track: 1 if it starts there, -1 if it stops
-    end: int  # the index of the track's object in that frame
+@kernel
+def find_rests(reel: Reel, near: Near) -> tuple[Array, Array]:
+    """The records and texels of those in the frame of step 0."""
+    rests, texels = np.empty(0, OBJECT), no_texels()
+    for step in (1, -1):
+        for index, node in enumerate(nodes_at(near, step)):
+            if not trusted(near.records[node]) or partner(near, node, -step) != NO_LINK:
+                continue
+            side, found = Reel(reel.form, frames_on_side(reel, step), reel.footprints), centred(near, np.full(1, node))
+            one = found[0]
+            alone = _lay_to_rest(side, one)
+            for other in nodes_at(near, 0):
+                alone &= size(centre_of(one) - centre_of(near.records[other])) > one["radius"]
+            if alone:
+                one["step"] = 0
+                seen = sight(side, one, 24, 1.0)
+                own = estimate_texture(seen)[0] if seen.usable and one["radius"] >= _TEXTURED else no_texels()
+                make_square(one, own, 1.0)
+                one["step"], one["link"], texels = step, index, with_texels(texels, one, own)
+                rests = joined(rests, found)
+    return rests, texels
 
 
-def find_rest(frames: Neighbours, end: FastObject, step: int) -> FastObject | None:
-    """The ball in frame 0. `end` is its track's object at `step`, in the coordinates of frame 0."""
-    frames, radius, softness = frames.side(step), float(end.radius), float(end.softness)
-    tip, inner = (end.points[0], end.points[2]) if step > 0 else (end.points[-1], end.points[-3])
-    away = (tip - inner) * 4 / end.exposure  # in a frame
-    line = tip + away * np.linspace(-0.25 * end.exposure, 1.1 - end.exposure / 2, 2)
-    reach, light = 2.5 * radius + 2 + _ASIDE * abs(away), tuple(frames.encoding.light(end.color).tolist())
-    crop = cut_crop(frames.reel, 0, line, reach, _SEARCH_BUDGET, max(radius / 1.5, 1.0))
+@inner
+def _lay_to_rest(reel: Reel, one: np.void) -> bool:
+    """Turn the end of a track into the ball in frame 0, if that is found."""
+    radius, softness, exposure, points = one["radius"], one["softness"], one["exposure"], one["points"]
+    tip, within = (points[0], points[2]) if one["step"] > 0 else (points[-1], points[-3])
+    away, line = (tip - within) * (4 / exposure), np.empty(2, np.complex128)  # in a frame
+    line[0], line[1] = tip - away * (0.25 * exposure), tip + away * (1.1 - exposure / 2)
+    crop = cut_crop(reel, 0, line, 2.5 * radius + 2 + _ASIDE * size(away), _SEARCH_BUDGET, max(radius / 1.5, 1.0))
     if len(crop.points) < MIN_PIXELS:
-        return None
-    half = complex(0.05 * away)
-    start = Shape(best_place(crop, light, radius, softness), half / (1 + abs(half)), 0j, radius, softness)
-    crop = cut_crop(frames.reel, 0, np.array([start.centre]), 1.8 * radius + 3, _FIT_BUDGET, radius / 3)
+        return False
+    place = best_place(crop, lit(reel.form, one["color"]), radius, softness)
+    crop = cut_crop(reel, 0, np.full(1, place), 1.8 * radius + 3, _FIT_BUDGET, radius / 3)
+    start = Shape(place, away * (0.05 / (1 + 0.05 * size(away))), 0j, radius, softness, SMOOTH)
     fit = fit_streak(crop, start, (0.1, FREE[1]), False)
-    if rounds := outline_rounds(fit, crop):
-        fit = fit_outline(crop, fit.shape._replace(radius=radius), rounds)
-    shape, color = fit.shape, frames.encoding.shown(np.array(fit.light))
-    alike = math.dist(color, end.color) < _COLOR_GATE
-    sized = abs(shape.radius / end.radius - 1) < RADIUS_GATE and abs(shape.centre - start.centre) < end.radius + 1
-    slow = shape.length < end.radius + _LONGEST * abs(away) * end.exposure
-    if not (alike and sized and slow and fit.strength > _STRENGTH and fit.quality > _QUALITY):
-        return None
+    rounds = outline_rounds(fit, crop)
+    if rounds:
+        fit = fit_outline(crop, resized(fit.shape, radius, fit.shape.softness), rounds)
+    shape, color = fit.shape, shown(reel.form, fit.light)
+    alike = distance(color, triple(one["color"])) < _COLOR_GATE
+    sized = abs(shape.radius / radius - 1) < RADIUS_GATE and size(shape.centre - place) < radius + 1
+    slow = length_of(shape) < radius + _LONGEST * size(away) * exposure
     # So short a streak does not tell its direction, and a wrong one would bend the path.
-    found = replace(
-        end,
-        points=np.full(len(EVEN_TIMES), shape.centre),
-        times=EVEN_TIMES,
-        visibility=IN_VIEW,
-        radius=shape.radius,
-        softness=shape.softness,
-        color=color,
-        velocity=0j,
-        spin=None,
-        surface=None,
-        quality=fit.quality,
-    )
-    seen = sight(frames, 0, found, across=24) if found.radius >= _TEXTURED else None
-    return replace(found, surface=estimate_texture(seen)[0]) if seen else found
+    for k in range(PATH_POINTS):
+        points[k], one["times"][k], one["visibility"][k] = shape.centre, EVEN_TIMES[k], 1.0
+    one["radius"], one["softness"], one["quality"], one["velocity"] = shape.radius, shape.softness, fit.quality, 0j
+    put_triple(one["color"], color)
+    put_triple(one["spin"], (0.0, 0.0, 0.0))
+    return bool(alike and sized and slow and fit.strength > _STRENGTH and fit.quality > _QUALITY)

@@ -2,30 +2,30 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..model.jit import Array, inner
+from ..model.numerics import bounds
 
 _NEAR, _FAR, _FAR_WEIGHT = 1.2, 4.0, 0.05  # the sigmas of two blurs in cells; the second reaches across a streak
 
 
-def spread(points: Array, values: Array, weight: Array | float, radius: float, targets: Array) -> Array:
-    """At each target, the weighted mean of the `values` (n, c) at the points nearby, which are among the targets."""
-    weights = np.full(len(points), weight, np.float32)
-    return _spread(points, np.ascontiguousarray(values, np.float32), weights, max(radius / 3, 1.0), targets)
+@inner
+def smoothed(points: Array, values: Array, radius: float) -> Array:
+    return spread(points, values, np.full(len(points), 1, np.float32), radius)
 
 
-@kernel
-def _spread(points: Array, values: Array, weights: Array, cell: float, targets: Array) -> Array:
-    """The sums lie on a grid of cells, each with a weight and then its channels."""
-    left, top, right, bottom, depth = np.inf, np.inf, -np.inf, -np.inf, values.shape[1] + 1
-    for place in targets:
-        left, top = min(left, place.real), min(top, place.imag)
-        right, bottom = max(right, place.real), max(bottom, place.imag)
+@inner
+def spread(points: Array, values: Array, weights: Array, radius: float) -> Array:
+    """At each point, the weighted mean of the `values` (n, c) nearby.
+
+    The sums lie on a grid of cells, each with a weight and then its channels.
+    """
+    (left, top, right, bottom), depth, cell = bounds(points), values.shape[1] + 1, max(radius / 3, 1.0)
     rows, columns = int((bottom - top) / cell) + 2, int((right - left) / cell) + 2
     sums = np.zeros((rows, columns * depth), np.float32)
     for i, place in enumerate(points):
         y, x = round((place.imag - top) / cell), depth * round((place.real - left) / cell)
         sums[y, x] += weights[i]
-        for c in range(1, depth):
+        for c in range(1, depth if weights[i] else 1):
             sums[y, x + c] += weights[i] * values[i, c - 1]
     grid = np.zeros_like(sums)
     _add_blurred(sums, depth, _NEAR, 1.0, grid)
@@ -34,8 +34,8 @@ def _spread(points: Array, values: Array, weights: Array, cell: float, targets: 
         for x in range(0, columns * depth, depth):
             for c in range(1, depth):
                 grid[y, x + c] /= grid[y, x] + np.float32(1e-12)
-    out = np.empty((len(targets), depth - 1), np.float32)
-    for i, place in enumerate(targets):
+    out = np.empty((len(points), depth - 1), np.float32)
+    for i, place in enumerate(points):
         u, v = (place.real - left) / cell, (place.imag - top) / cell
         y, x, u, v = min(int(v), rows - 2), depth * min(int(u), columns - 2), u - int(u), v - int(v)
         for c in range(1, depth):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
+from ..model.numerics import size
 from .assembly import Tracks
-from .stretch import Stretch, is_triple, size, velocity
+from .stretch import Stretch, is_triple, velocity
 
 # What the network gives log odds of: a ball in flight, that it is no stray, and that it is the one before it too.
 OBJECT, IN_PLAY, SAME = range(3)

@@ -5,9 +5,10 @@ import cmath
 import numpy as np
 
 from ..model.jit import Array, inner
+from ..model.numerics import size
 from ..model.objects import DETECTOR, PREDICTED, REDETECTOR
 from .assembly import NONE, Tracks, unlinked
-from .stretch import Stretch, at_step, size
+from .stretch import Stretch, at_step
 
 _FAST, _ALIKE, _MISS = 4.0, 1.5, 0.25  # radii a frame, the ratio of two radii, and a share of a frame's way
 _LOOKED = 3  # steps; one less than the window, so that this frame and the one before agree on that one's streaks

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..model.jit import Array, inner
+from ..model.numerics import size
 from .kinematics import around_zero
-from .stretch import size
 
 NO_CORNER = np.inf
 _CORNER_TRIES = 12

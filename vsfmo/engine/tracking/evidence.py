@@ -7,11 +7,12 @@ track moves over three spans of time, whether its surroundings go along, and wha
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
+from ..model.numerics import size
 from ..scene.sketch import BLACK, NEUTRAL
 from .assembly import NONE, Tracks, members
 from .curves import NO_CORNER, fit_curve
 from .gaps import inside
-from .stretch import Stretch, at_step, company, contrast, level, put, size, smear, unlikeness, velocity
+from .stretch import Stretch, at_step, company, contrast, level, put, smear, unlikeness, velocity
 
 REACH = 16  # steps each way: enough to see gravity bend a flight that is slowed down eight times
 _SIDES = (2, 7)  # steps that each side of a candidate is summed over

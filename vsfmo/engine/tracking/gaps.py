@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
+from ..model.numerics import size
 from .assembly import NONE, Tracks, members
 from .curves import NO_CORNER, fit_gap, place_on
-from .stretch import Stretch, contrast, level, put, size, unlikeness, velocity
+from .stretch import Stretch, contrast, level, put, unlikeness, velocity
 
 SIDE = 4  # candidates on each side that a gap is judged and bridged by
 GAP_FEATURES = 54

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.jit import Array, brief, inner
-from .stretch import size
+from ..model.numerics import size
 
 _CORNER_TURN = 0.3  # change of velocity, over the speed, from which a corner is likelier than a curve
 _SMOOTHING_SPANS = ((-4, 4), (-3, 3), (-2, 2), (-4, 1), (-1, 4), (-4, 0), (0, 4))

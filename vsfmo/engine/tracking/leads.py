@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..model.jit import inner
+from ..model.numerics import size
 from .assembly import NONE
 from .kinematics import Motion, around_zero, find_corner, is_known, sides
-from .stretch import size
 from .track import Track, entry_at, motion_of
 
 _STEPS = 4  # over which one side of a gap says where to look

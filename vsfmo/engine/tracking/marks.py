@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model.color import Encoding
 from ..model.objects import EVEN_TIMES, FastObject, Stage
 from ..model.samples import HEIGHT
-from ..scene.reel import Neighbours
+from ..scene.reel import Reel
 from ..scene.timeline import as_views
 from ..search.candidates import CANDIDATE, NO_CANDIDATES
 from .belief import PART, Believed
@@ -114,21 +115,21 @@ def by_field(marks: Sequence[Mark], side: float) -> dict[int, list[Mark]]:
 
 
 def completed(
-    own: FastObject, known: frozenset[str], chain: dict[int, FastObject], frames: Neighbours, period: float
+    own: FastObject, known: frozenset[str], chain: dict[int, FastObject], reel: Reel, encoding: Encoding, period: float
 ) -> FastObject:
     """Fit the streak at the mark, and take from the fit what the row does not give. The centre stays the user's.
 
     `chain` is the mark's track in this frame's coordinates, and `period` the frames from one step to the next.
     """
     places = {step: one.centre for step, one in sorted(chain.items())}
-    views, height = as_views(frames.reel.frames["view"]), int(frames.reel.form["layout"][0, HEIGHT])
+    views, height = as_views(reel.frames["view"]), int(reel.form["layout"][0, HEIGHT])
     step = _velocity({step: views[step].transform(place) for step, place in places.items() if step in views})
     halves = [(own.points[-1] - own.points[0]) / 2] if "points" in known else [step * e / 2 for e in _EXPOSURES]
     radii = [own.radius] if "radius" in known else [r for r in _RADII if r < height / 6]
     # A lone mark has no direction, so four are tried.
     turns = np.exp(0.25j * np.pi * np.arange(4)) if "points" not in known and abs(step) < 1 else None
     starts = [(complex(half), radius) for radius in radii for half in (halves if turns is None else 2 * radius * turns)]
-    fits = [fit for half, radius in starts for fit in _fit_at(places, half, radius, frames)]
+    fits = [fit for half, radius in starts for fit in _fit_at(places, half, radius, reel)]
     near = [
         fit
         for fit in fits
@@ -137,7 +138,7 @@ def completed(
     measured: dict[str, Any] = {"velocity": _velocity(places) / period}
     if best := max(near, key=lambda fit: fit.quality**2 * fit.strength**0.5, default=None):
         path = best.shape.at(2 * EVEN_TIMES)
-        color = frames.encoding.signal(np.array([best.red, best.green, best.blue])).clip(0, 1)
+        color = encoding.signal(np.array([best.red, best.green, best.blue])).clip(0, 1)
         measured |= {
             "points": path - path[len(path) // 2] + own.centre,
             "radius": best.radius,
@@ -157,11 +158,11 @@ def _velocity(places: dict[int, complex]) -> complex:
     return motion_at(np.array([*places], float), np.array([*places.values()], complex), 0).velocity
 
 
-def _fit_at(places: dict[int, complex], half: complex, radius: float, frames: Neighbours) -> list[Streak]:
+def _fit_at(places: dict[int, complex], half: complex, radius: float, reel: Reel) -> list[Streak]:
     rows = np.zeros(len(places), CANDIDATE)
     rows["centre"], rows["half"], rows["radius"] = list(places.values()), half, radius
     track = Believed(np.array([*places], np.int64), rows, np.array([(0, len(rows), 0.0, 0.0)], PART))
-    return [Streak(*row) for row in fit_streaks(frames.reel, track, NO_CANDIDATES, Wanted()).tolist()]
+    return [Streak(*row) for row in fit_streaks(reel, track, NO_CANDIDATES, Wanted()).tolist()]
 
 
 def steadied(chain: dict[int, FastObject]) -> float:

@@ -1,12 +1,12 @@
 """Telling a logo or a score from a ball. While the camera moves, a graphic flies through the registered scene."""
 
 from ..fitting.shape import Shape, polyline
+from ..model.affine import mapped
 from ..model.jit import Array, inner
+from ..model.numerics import size
 from ..model.picture import centres_near
 from ..model.samples import UNMOVED, read_light
 from ..scene.reel import Reel, frame_at, nearest_others, read_frame
-from ..scene.timeline import in_frame
-from .stretch import size
 
 _VIEWS = 4
 _CORE = 0.85  # radii; further out, what passes behind a graphic shows
@@ -19,7 +19,7 @@ def is_overlay(reel: Reel, shape: Shape) -> bool:
     agreeing = 0
     for step in nearest_others(reel, 0)[:_VIEWS]:
         frame = frame_at(reel, step)
-        if size(in_frame(frame["view"], shape.centre) - shape.centre) < shape.radius + 1:
+        if size(mapped(frame["view"], shape.centre) - shape.centre) < shape.radius + 1:
             continue
         points = centres_near(reel.form, polyline(shape), max(_CORE * shape.radius, 1.0), int(shape.radius / 5) + 1)
         own = read_frame(reel, 0, points)

@@ -8,6 +8,7 @@ from ..fitting.crop import converted
 from ..fitting.fit import NO_FIT, Fit, is_fit, revised
 from ..fitting.shape import NO_SHAPE, SMOOTH, Shape, is_shape, place_at, resized
 from ..model.jit import Array, inner
+from ..model.numerics import clamped, size
 from ..model.objects import DETECTOR, PREDICTED, REDETECTOR, TRACKER
 from ..model.samples import contains, light_of, signal_of
 from ..scene.reel import holds
@@ -18,7 +19,6 @@ from .leads import Lead, leads, predictions
 from .overlay import is_overlay
 from .retrieval import COLOR_GATE, RADIUS_GATE, redetect, synthesize
 from .ridge import NO_RIDGE, boldness, find_ridge
-from .stretch import size
 from .track import Track, entry_at, motion_of, spans_zero
 from .track_fits import MIN_PIXELS, bounce, crop_along, fit_along, fit_candidate, unblurred
 
@@ -166,6 +166,7 @@ def _lies_within(found: Shape, expected: Shape, slack: float) -> bool:
 def _passes(track: Track, fit: Fit, known: Fit, inside: bool) -> bool:
     (strength, quality, color), apart = _INSIDE if inside else _BEYOND, 0.0
     for own, theirs in zip(fit.light, known.light):
+        own, theirs = clamped(own, 0.0, 1.0), clamped(theirs, 0.0, 1.0)
         apart += (signal_of(track.reel.form, own) - signal_of(track.reel.form, theirs)) ** 2 / 3
     alike = apart < color**2 and abs(fit.shape.radius / known.shape.radius - 1) < RADIUS_GATE
     return alike and fit.strength > strength and fit.quality > quality and not is_overlay(track.reel, fit.shape)

@@ -6,9 +6,9 @@ from ..fitting.crop import OPPONENT, Crop, converted
 from ..fitting.shape import NO_SHAPE, Shape, laid
 from ..model.formation import coordinates, fill_matte
 from ..model.jit import Array, inner, kernel
+from ..model.numerics import size
 from ..model.samples import Light
 from .assembly import best_first
-from .stretch import size
 
 COLOR_GATE = 0.3  # the paper's: distance in R'G'B'
 RADIUS_GATE = 0.4  # the paper's: relative difference

@@ -13,11 +13,11 @@ from ..fitting.crop import OPPONENT, converted, in_opponent
 from ..fitting.fit import Fit
 from ..fitting.shape import NO_SHAPE, SMOOTH, Shape, place_at
 from ..model.jit import Array, inner
+from ..model.numerics import size
 from ..model.picture import squared_distance
 from ..model.samples import Light, contains
 from ..scene.plate import read_plate
 from ..scene.reel import Reel, nearest_others, read_frame
-from .stretch import size
 
 _FLANK = 3  # rows of the grid from a streak's middle to clear of it
 _SLANT = 0.55  # the tangent of the most that a streak may be turned from the expected one

@@ -1,20 +1,20 @@
 """From each frame's own streaks to final objects: what a track knows better than one frame does."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ..fitting.shape import SMOOTH, Shape, length_of, place_at, pointing, shape_in
-from ..model.color import Encoding
-from ..model.jit import Array, inner, kernel
-from ..model.objects import DETECTOR, EVEN_TIMES, IN_VIEW, PREDICTED, FastObject, Stage, times_with_corner
-from ..model.settings import Settings
+from ..model.jit import Array, brief, inner
+from ..model.numerics import put_triple, size
+from ..model.objects import DETECTOR, PREDICTED, times_with_corner
+from ..model.records import NO_LINK, OBJECT, make_flat
+from ..model.samples import HEIGHT, WIDTH, shown
 from ..scene.timeline import in_centre, period, twin_in, view_rows
 from .assembly import NONE, Tracks, members
 from .consensus import confirmed, joined
 from .kinematics import Motion, motion_at, motion_at_zero, smoothed_place
-from .stretch import Stretch, at_step, gather, size
+from .stretch import Stretch, at_step, gather
 
 STEPS, FRAMES = 4, 6  # distinct frames each way, within this many frames
 FORGETTING = 0.7  # weight lost with each step along a track
@@ -38,35 +38,11 @@ _SETTLED = np.dtype(
 )
 
 
-def settle(table: Array, centre: int, settings: Settings, encoding: Encoding, corner: complex) -> list[FastObject]:
-    """The objects of one of the FITTED rows. A repeat has its twin's. `corner` is the picture's bottom right pixel."""
-    rows, exposure = _settle(table, centre, float(settings.exposure or 0), corner)
-    return [_object(row, exposure, encoding) for row in rows.tolist()]
-
-
-def _object(row: tuple[Any, ...], exposure: float, encoding: Encoding) -> FastObject:
-    shape, (*light, quality, confidence, first, last, velocity, stage, link) = Shape(*row[:6]), row[6:]
-    times = EVEN_TIMES if shape.knot == SMOOTH else times_with_corner(shape.knot / 2)
-    whole = first == -1 and last == 1
-    return FastObject(
-        points=shape.at(2 * times),
-        radius=shape.radius,
-        color=encoding.shown(np.array(light)),
-        confidence=confidence,
-        stage=Stage(stage),
-        link=None if link == NONE else link,
-        exposure=exposure,
-        velocity=velocity,
-        times=times,
-        visibility=IN_VIEW if whole else ((2 * times >= first - 0.1) & (2 * times <= last + 0.1)).astype(float),
-        softness=shape.softness,
-        quality=quality,
-    )
-
-
-@kernel
-def _settle(table: Array, centre: int, exposure: float, corner: complex) -> tuple[Array, float]:
-    """An `exposure` of 0 is measured."""
+@brief
+def settle(table: Array, centre: int, exposure: float, form: np.void) -> Array:
+    """The OBJECT records of one of the FITTED rows. A repeat has its twin's. An `exposure` of 0 is measured."""
+    luma = form["layout"][0]
+    corner = complex((luma[WIDTH] - 1) * form["aspect"], luma[HEIGHT] - 1)
     twin = twin_in(table["camera"], centre)
     around = view_rows(table["camera"], twin, STEPS, FRAMES)
     streaks = gather(table, around)
@@ -79,7 +55,7 @@ def _settle(table: Array, centre: int, exposure: float, corner: complex) -> tupl
             _lay_path(streaks, around, chain, exposure, corner, row)
             _average(streaks, chain, row)
             row["confidence"] = own["share"] / (1 + math.exp(-_TEMPERED[0] * own["odds"] - _TEMPERED[1]))
-            row["stage"], row["link"] = own["stage"], NONE
+            row["stage"], row["link"] = own["stage"], NO_LINK
             row["velocity"] *= 1 / period(around)
             if twin != centre:
                 row["link"] = count
@@ -87,7 +63,23 @@ def _settle(table: Array, centre: int, exposure: float, corner: complex) -> tupl
                 for other in range(at_step(streaks, -1).start, tracks.previous[node] + 1):
                     row["link"] += standing[other]
             count += 1
-    return rows[:count], exposure
+    found = np.zeros(count, OBJECT)
+    for index in range(count):
+        _describe(rows[index], exposure, form, found[index])
+    return found
+
+
+@inner
+def _describe(row: np.void, exposure: float, form: np.void, one: np.void) -> None:
+    shape = shape_in(row)
+    for k, time in enumerate(times_with_corner(0.0 if shape.knot == SMOOTH else shape.knot / 2)):
+        one["points"][k], one["times"][k] = place_at(shape, 2 * time), time
+        one["visibility"][k] = row["first"] - 0.1 <= 2 * time <= row["last"] + 0.1
+    put_triple(one["color"], shown(form, (row["red"], row["green"], row["blue"])))
+    one["radius"], one["softness"], one["exposure"] = shape.radius, shape.softness, exposure
+    one["confidence"], one["quality"], one["velocity"] = row["confidence"], row["quality"], row["velocity"]
+    one["stage"], one["link"] = row["stage"], row["link"]
+    make_flat(one)
 
 
 @inner

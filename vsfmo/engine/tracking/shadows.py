@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
+from ..model.numerics import size
 from .assembly import NONE, best_first
 from .belief import Believed
 from .evidence import shade_of
-from .stretch import size
 from .track import entry_at
 
 _IN_STEP = 0.35  # of a ball's motion, by which its shadow's may differ

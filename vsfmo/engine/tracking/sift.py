@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
+from ..model.numerics import median, size
 from ..model.objects import DETECTOR, PREDICTED
 from ..scene.timeline import view_rows
 from .assembly import members
 from .consensus import joined
 from .settle import FRAMES, STEPS
-from .stretch import Stretch, at_step, gather, is_triple, median, size, velocity
+from .stretch import Stretch, at_step, gather, is_triple, velocity
 
 
 class Tuning(NamedTuple):

@@ -7,16 +7,17 @@ import numpy as np
 
 from ..fitting.fit import is_fit
 from ..fitting.shape import Shape, cornered, place_at, put_shape, resized, shape_in
+from ..model.affine import mapped
 from ..model.jit import Array, brief, inner, kernel
+from ..model.numerics import size
 from ..model.objects import DETECTOR, PREDICTED
 from ..model.settings import MOST_OBJECTS, Settings
 from ..scene.reel import Reel, frame_at, holds
-from ..scene.timeline import frame_row, in_frame
+from ..scene.timeline import frame_row
 from .assembly import NONE
 from .belief import Believed
 from .kinematics import UNKNOWN
 from .recover import detected, recover
-from .stretch import size
 from .track import Track, entry_at, motion_of, spans_zero, track_of
 
 # By stage, the share of objects that are true, against those that a candidate stands for: inside a track, and beyond.
@@ -138,7 +139,7 @@ def _place_in(track: Track, step: int) -> complex:
     if not holds(track.reel, step) or not min(track.steps[0], 0) <= step <= max(track.steps[-1], 0):
         return UNKNOWN
     own = entry_at(track.times, step)
-    return in_frame(
+    return mapped(
         frame_at(track.reel, step)["view"], motion_of(track, step).place if own == NONE else track.places[own]
     )
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.jit import Array, brief, inner
+from ..model.numerics import size
 from ..scene.timeline import PLACE, STEP, in_centre
 from ..search.candidates import RING_POINTS
 
@@ -69,25 +70,6 @@ def velocity(stretch: Stretch, earlier: int, later: int) -> complex:
     return complex(stretch.places[later] - stretch.places[earlier]) * (
         1 / (stretch.steps[later] - stretch.steps[earlier])
     )
-
-
-@inner
-def size(z: complex) -> float:
-    """`abs`, without its slow guard against overflow."""
-    return np.sqrt(z.real * z.real + z.imag * z.imag)
-
-
-@inner
-def median(values: Array) -> float:
-    """Of a few."""
-    low, high = np.inf, -np.inf
-    for value in values:
-        up_to = from_it = 0
-        for other in values:
-            up_to, from_it = up_to + (other <= value), from_it + (other >= value)
-        low = min(low, value) if 2 * up_to >= len(values) else low
-        high = max(high, value) if 2 * from_it >= len(values) else high
-    return (low + high) / 2
 
 
 @inner

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.jit import Array, inlined, inner, kernel
+from ..model.numerics import median, size
 from ..scene.reel import FOOTPRINT, Reel, steps_of
 from .assembly import NONE
 from .curves import bridge
 from .gaps import SIDE
 from .kinematics import Motion, motion_at
 from .links import STEPS
-from .stretch import median, size
 
 _CARRIED = 2  # steps from a known place up to which the ball is taken to be where its motion leads
 

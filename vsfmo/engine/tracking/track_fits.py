@@ -6,12 +6,12 @@ from ..fitting.crop import Crop, cut_crop
 from ..fitting.fit import FREE, NO_FIT, Fit, fit_outline, fit_streak, is_fit, outline_rounds, revised
 from ..fitting.likelihood import FIXED
 from ..fitting.shape import NO_SHAPE, SMOOTH, Shape, cornered, is_shape, laid, pointing, polyline, resized
+from ..model.affine import mapped
 from ..model.jit import inner
+from ..model.numerics import size
 from ..scene.reel import frame_at, holds
-from ..scene.timeline import in_frame
 from .assembly import NONE
 from .kinematics import find_corner
-from .stretch import size
 from .track import Track, entry_at, motion_of
 
 MIN_PIXELS = 12  # in a crop; with fewer, the streak is out of the picture
@@ -100,7 +100,7 @@ def fit_candidate(track: Track, step: int) -> Fit:
 @inner
 def _shown_at(track: Track, step: int) -> complex:
     """A candidate's centre in its own frame."""
-    return in_frame(frame_at(track.reel, step)["view"], track.found[entry_at(track.steps, step)]["centre"])
+    return mapped(frame_at(track.reel, step)["view"], track.found[entry_at(track.steps, step)]["centre"])
 
 
 @inner

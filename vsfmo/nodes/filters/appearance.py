@@ -1,27 +1,38 @@
 """vsfmo.Appearance."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import vapoursynth as vs
 
 from ...engine.appearance import choice
+from ...engine.appearance.sharing import share
+from ...engine.appearance.sphere import patterned
 from ...engine.appearance.spin import search_spin
-from ...engine.appearance.spin_adjustment import TURN_NUMBERS, Turn
+from ...engine.appearance.spin_adjustment import TURN
 from ...engine.model.objects import Model
-from ...engine.scene.timeline import frames_per_step
+from ...engine.model.records import Objects
+from ...engine.tracking.near import chain_of
 from ..host import props
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
 from ..host.geometry import Geometry
-from ..host.planes import encoding_of, in_single_precision
-from ..host.windows import Frames, Window, decoding, each_frame, kept, leading, props_only
-from ..stages.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, camera_reader, sparing, with_pixels
+from ..host.planes import form_in, in_single_precision
+from ..host.windows import Decoded, Frames, Window, each_frame, kept, leading, props_only
+from ..stages.surroundings import (
+    PIXEL_REACH,
+    Analyses,
+    Analysis,
+    Surroundings,
+    analysis_reader,
+    camera_reader,
+    sparing,
+    with_pixels,
+)
 from .detect import detector, with_objects
 
 MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
-_SHARED_STEPS, _SHARED_FRAMES = 2, 5
+_SHARED_FRAMES = 5
 _KEPT_FRAMES = 4 * PIXEL_REACH + 2 * _SHARED_FRAMES
 
 
@@ -65,58 +76,49 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
         return not frame.props[props.COUNT] or bool(frame.props[props.REPEAT])
 
     def search(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
-        spins = np.full((props.count_of(frame), TURN_NUMBERS), np.nan)
+        turns = np.zeros(props.count_of(frame), TURN)
         if not idle(frame):
-            near, pictures = Surroundings.of(analyses, PIXEL_REACH), None
-            for index, one in enumerate(near.objects[0]):
-                if one.radius < choice.MIN_SPIN_RADIUS or (keep_spins and one.spin):
-                    continue
-                pictures = pictures or near.pictures(window)
-                if turn := search_spin(pictures, near.chain(index), bold=bold):
-                    spins[index] = turn.packed()
-        return props.write_work(frame, spins)
+            around = Surroundings.of(analyses, PIXEL_REACH)
+            reel = around.pictures(window)
+            for index in patterned(reel, around.near, bold, keep_spins).nonzero()[0].tolist():
+                if turn := search_spin(reel, chain_of(around.near, index)):
+                    turns[index] = *turn, True
+        return props.write_work(frame, turns)
 
     def estimate(
         n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames, searches: Frames = ()
     ) -> vs.VideoFrame:
         if idle(frame):
-            return props.write_value(frame, (same := analyses[PIXEL_REACH]) and same.objects)
-        near = Surroundings.of(analyses, PIXEL_REACH)
-        pictures, period, found = near.pictures(window), frames_per_step(near.views), []
-        for index in range(len(near.objects[0])):
-            turns = {}
-            for step, own in near.members(index).items():
-                place = near.views[step].place - PIXEL_REACH + _SHARED_FRAMES
-                if abs(step) <= _SHARED_STEPS and 0 <= place < len(searches) and (searched := searches[place]):
-                    row = props.read_work(searched, float).reshape(-1, TURN_NUMBERS)[own]
-                    turns[step] = None if np.isnan(row[0]) else Turn.unpacked(row)
-            chain = {step: one.per(period) for step, one in near.chain(index).items()}
-            one = choice.estimate(pictures, chain, model, turns, keep_color=props.COLOR in frame.props)
-            found.append(one.per(1 / period))
-        return props.write_value(frame, found)
-
-    def share(n: int, frame: vs.VideoFrame, analyses: Analyses) -> vs.VideoFrame:
-        if not frame.props[props.COUNT]:
-            return frame
-        geometry = Geometry.of(frame)
-        near = Surroundings.of(analyses, _SHARED_FRAMES, _SHARED_STEPS)
-        return props.with_looks(
-            frame, geometry, [choice.share(near.chain(i), encoding_of(frame)) for i in range(len(near.objects[0]))]
+            return props.write_parts(frame, read(n, frame).objects)
+        around, searched = Surroundings.of(analyses, PIXEL_REACH), [one for one in searches if one]
+        turns = np.frombuffer(b"".join([props.read_work(one, np.uint8) for one in searched]), TURN)
+        unsearched = analyses[: PIXEL_REACH - _SHARED_FRAMES + searches[:_SHARED_FRAMES].count(None)]
+        first, keep_color = sum(len(one.flights) for one in unsearched if one), props.COLOR in frame.props
+        return props.write_parts(
+            frame, choice.estimate(around.pictures(window), around.near, turns, first, int(model), keep_color)
         )
+
+    def with_estimates(frame: vs.VideoFrame) -> Analysis:
+        return Analysis.of(camera(frame), (), *props.read_parts(frame))
+
+    def publish(n: int, frame: vs.VideoFrame, analyses: Analyses) -> vs.VideoFrame:
+        own = read(n, frame)
+        if not own.records:
+            return frame
+        records, result = own.objects.records, frame.copy()
+        texels = share(Surroundings.of(analyses, _SHARED_FRAMES, choice.SHARED_STEPS).near, form_in(frame), records)
+        props.write_analysis(result, Geometry.of(frame), own.camera, Objects(records, texels), own.flights, looks=True)
+        return result
 
     def sharing(
-        stage: vs.VideoNode,
-        read: Callable[[vs.VideoFrame], Any] | None,
-        function: Callable[..., vs.VideoFrame],
-        *own: Window,
+        stage: vs.VideoNode, decoded: Decoded[Analysis] | None, function: Callable[..., vs.VideoFrame], *own: Window
     ) -> vs.VideoNode:
         """`function` with its `own` windows, and then one of `stage`."""
-        window = Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, read)
-        return sparing(
-            _SHARED_STEPS, _SHARED_STEPS, lambda near: leading(each_frame(clip, function, *own, near), near), window
-        )
+        window, steps = Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, decoded), choice.SHARED_STEPS
+        return sparing(steps, steps, lambda near: leading(each_frame(clip, function, *own, near), near), window)
 
-    pixels, camera = [decoding(window) for window in with_pixels(clip)], camera_reader(clip)
+    read, camera = Decoded(analysis_reader(clip), _KEPT_FRAMES), camera_reader(clip)
+    pixels = with_pixels(clip, read)
     first = leading(each_frame(clip, search if model == Model.SPIN else estimate, *pixels), pixels[0])
     estimates = sharing(first, None, estimate, *pixels) if model == Model.SPIN else first
-    return sharing(estimates, lambda frame: Analysis(camera(frame), props.read_value(frame)), share)
+    return sharing(estimates, Decoded(with_estimates, 2 * _SHARED_FRAMES + 1), publish)

@@ -7,7 +7,7 @@ import vapoursynth as vs
 
 from ...engine.graphics.pen import Pen
 from ...engine.model.objects import FastObject, Stage
-from ...engine.model.picture import Stamp
+from ...engine.model.painting import Stamp
 from ...engine.model.pose import Pose
 from ...engine.search.candidates import NO_CANDIDATES, WEAKEST
 from ...engine.world.sports import court_of

@@ -1,41 +1,27 @@
 """vsfmo.Highlight."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-import numpy as np
 import vapoursynth as vs
 
-from ...engine.graphics.ground import BOUNCE_SECONDS
-from ...engine.graphics.key import unmultiplied
 from ...engine.graphics.look import PER_METRE_A_SECOND, Look, Units
-from ...engine.graphics.pen import Pen
-from ...engine.graphics.readouts import READOUT_SECONDS, SHOT_SECONDS, TRUE_READOUT_SECONDS
-from ...engine.graphics.shown_track import FADE_SECONDS, ShownTrack, against_scene
 from ...engine.graphics.styles import STYLES
-from ...engine.model.affine import IDENTITY
 from ...engine.model.objects import Model
-from ...engine.model.picture import Picture, Stamp
-from ...engine.model.pose import Pose
-from ...engine.scene.timeline import frames_per_step
 from ..host import presets
 from ..host.arguments import Check
 from ..host.fields import by_field
-from ..host.planes import canvas_from, in_single_precision, picture_of
-from ..host.windows import Window, each_frame, kept, props_only
-from ..stages.surroundings import Analyses, Surroundings, analysis_reader
+from ..host.planes import in_single_precision
+from ..stages.graphics import TEXTURED, drawn
 from .appearance import with_looks
 from .detect import detector, with_objects
 from .trajectory import with_flights, world_task
 
 OUTPUTS = ("composite", "fill", "alpha")
-_TEXTURED = {"enlarge", "strobe"}
 _GROUNDED = {"bounce", "shadow"}
 _ENLARGED = 2.0  # the default scale with the style "enlarge"
 _USUAL_RATE = 30.0  # for a clip that has none
-_LONGEST_TRAIL = 300  # frames, which every output frame has to read
 
 
 def Highlight(
@@ -95,7 +81,7 @@ def Highlight(
             rate = float(clip.fps or _USUAL_RATE) * fields
             if fields not in analysed:
                 analysed[fields] = prepared(source)
-            return _drawn(analysed[fields], styles, replace(look, fields=fields), rate, layer)
+            return drawn(analysed[fields], styles, replace(look, fields=fields), rate, layer)
 
         return by_field(single, build, draws=True)
 
@@ -141,82 +127,4 @@ def _with_appearance(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
     """With the appearance that the styles draw, unless the props have one."""
     if "spin" in styles:
         return with_looks(clip, Model.SPIN, spin_suffices=True)
-    return with_looks(clip, Model.TEXTURE) if _TEXTURED & set(styles) else clip
-
-
-def _drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer: str) -> vs.VideoNode:
-    look = replace(look, trail=min(look.trail, _LONGEST_TRAIL / rate))
-    readout = 2.5 * TRUE_READOUT_SECONDS
-    reaches = dict.fromkeys(("trail", "strobe", "shadow"), look.trail)
-    reaches |= {"spin": 1.5 * READOUT_SECONDS, "speed": readout, "shot": SHOT_SECONDS, "bounce": BOUNCE_SECONDS}
-    seconds = max(reaches.get(style, 0.0) for style in styles)
-    fading = min(math.ceil(FADE_SECONDS * rate), _LONGEST_TRAIL)
-    after = min(math.ceil(readout * rate), _LONGEST_TRAIL) if "speed" in styles else fading
-    before = min(max(math.ceil(seconds * rate), after), _LONGEST_TRAIL) + 2
-
-    def stamps(n: int, frame: vs.VideoFrame, window: Analyses) -> list[Stamp]:
-        pen, near = Pen(picture_of(frame)), Surroundings.of(window, before, steps=before)
-        pose = analysis.camera.pose if (analysis := window[before]) else None
-        tracks = _tracks(near, n + near.views[0].place - before, rate, pen.picture, pose)
-        return [stamp for name in styles for track in tracks for stamp in STYLES[name](pen, track, look)]
-
-    def composite(n: int, frame: vs.VideoFrame, window: Analyses) -> vs.VideoFrame:
-        drawn = stamps(n, frame, window)
-        if not drawn:
-            return frame
-        frame, picture = canvas_from(frame)
-        for stamp in drawn:
-            picture.paint(stamp)
-        return frame
-
-    def separate(n: int, canvas: vs.VideoFrame, window: Analyses, source: list[vs.VideoFrame]) -> vs.VideoFrame:
-        frame, key = canvas.copy(), np.zeros((clip.height, clip.width), np.float32)
-        fill = list(unmultiplied(stamps(n, source[0], window), key))
-        if layer == "alpha":
-            frame.props["_Range"] = 1
-            frame.props.pop("_Matrix", None)
-        picture = picture_of(frame)
-        for plane, black in zip(picture.planes, picture.encoding.to_codes[:, 3]):
-            plane[:] = black
-        if layer == "alpha":
-            picture.planes[0][:] = key if np.isinf(picture.encoding.top) else key * picture.encoding.top + 0.5
-        for stamp in fill if layer == "fill" else []:
-            picture.paint(stamp)
-        return frame
-
-    clip = kept(clip, after + 2)
-    read = analysis_reader(clip, surfaces=bool(_TEXTURED & set(styles)))
-    history = Window(props_only(clip, 2 * (before + after)), before, after, read)
-    if layer == "composite":
-        return each_frame(clip, composite, history).std.CopyFrameProps(clip)
-    grey = clip.format.replace(color_family=vs.GRAY, subsampling_w=0, subsampling_h=0)
-    canvas = clip.std.BlankClip(format=grey.id if layer == "alpha" else clip.format.id, keep=True).std.CopyFrameProps(
-        clip
-    )
-    return each_frame(canvas, separate, history, Window(clip))
-
-
-def _tracks(near: Surroundings, number: int, rate: float, picture: Picture, pose: Pose | None) -> list[ShownTrack]:
-    """Every track that has begun by step 0, also those that are over and whose trails still fade."""
-    tracks, seen, period = [], set[tuple[int, int]](), frames_per_step(near.views)
-    hits = [step for step, found in near.objects.items() if step <= 0 and any(one.event == "hit" for one in found)]
-    last_hit = near.views[hits[-1]].place - near.views[0].place if hits else None
-    for step, index in (
-        (step, index) for step, found in near.objects.items() if step <= 0 for index in range(len(found))
-    ):
-        if (step, index) in seen:
-            continue
-        members = near.members(index, step)
-        seen |= members.items()
-        objects = {}
-        for at, own in members.items():
-            one = near.in_centre(at, own)
-            moving = near.views[at].transform != IDENTITY
-            objects[near.views[at].place - near.views[0].place] = against_scene(one, period) if moving else one
-        inside = []
-        for at, direction in ((min(members), -1), (max(members), 1)):
-            one = near.objects[at][members[at]]
-            beyond = np.array(one.centre + direction * one.velocity * period)
-            inside.append(at + direction in near.views and bool(picture.contains(beyond)))
-        tracks.append(ShownTrack(objects, number, rate, inside[0], inside[1], pose, last_hit))
-    return tracks
+    return with_looks(clip, Model.TEXTURE) if TEXTURED & set(styles) else clip

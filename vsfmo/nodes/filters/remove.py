@@ -4,11 +4,14 @@ from collections.abc import Callable
 
 import vapoursynth as vs
 
-from ...engine.model.objects import FastObject, Model
+from ...engine.model.jit import Array
+from ...engine.model.objects import Model
+from ...engine.model.records import Objects
 from ...engine.slow_motion.erase import erase
+from ...engine.slow_motion.mending import mending_network
 from ..host.arguments import Check
 from ..host.fields import by_field
-from ..host.planes import canvas_from, in_single_precision, picture_of
+from ..host.planes import canvas_from, in_single_precision, planes_of
 from ..host.windows import Decoded, Frames, each_frame, kept, leading
 from ..stages.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, shared_analyses, with_pixels
 from .appearance import with_looks
@@ -23,21 +26,24 @@ def Remove(clip: vs.VideoNode) -> vs.VideoNode:
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         found = with_looks(with_objects(source, detect), Model.TEXTURE)
-        return removed(found, shared_analyses(found), lambda one: True)
+        return removed(found, shared_analyses(found), lambda records: records)
 
     return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
 
 
-def removed(clip: vs.VideoNode, read: Decoded[Analysis], wanted: Callable[[FastObject], bool]) -> vs.VideoNode:
-    """Erase the objects that are `wanted` from a clip that has their props."""
+def removed(clip: vs.VideoNode, read: Decoded[Analysis], wanted: Callable[[Array], Array]) -> vs.VideoNode:
+    """Erase the records that `wanted` picks from a clip that has their props."""
 
     def clean(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
         own = analyses[PIXEL_REACH]
-        found = [one for one in own.objects if wanted(one)] if own else []
-        if not found:
+        if not (own and own.records):
             return frame
-        pictures, (result, canvas) = Surroundings.of(analyses, PIXEL_REACH).pictures(window), canvas_from(frame)
-        erase(picture_of(frame), canvas, found, pictures)
+        records, texels = own.objects
+        if not len(found := wanted(records)):
+            return frame
+        reel = Surroundings.of(analyses, PIXEL_REACH).pictures(window)
+        result, canvas = canvas_from(frame, reel.form)
+        erase(planes_of(frame, reel.form), canvas, Objects(found, texels), reel, mending_network())
         return result
 
     clip = kept(clip, 2 * PIXEL_REACH + 2)

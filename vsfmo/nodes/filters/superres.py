@@ -8,7 +8,7 @@ from typing import Any
 import vapoursynth as vs
 
 from ...engine.model.objects import Model
-from ...engine.slow_motion.inbetween import trusted
+from ...engine.slow_motion.trust import only_trusted
 from ..host import presets, rife_weights
 from ..host.arguments import Check
 from ..host.fields import choose, decoded_once, field_clip, is_interlaced
@@ -65,20 +65,22 @@ def SuperRes(
 
     def build(source: vs.VideoNode, ratio: Fraction) -> vs.VideoNode:
         plain, tiny = with_lasting_props(with_objects(source, detect))
-        found = kept(with_looks(plain, Model.SPIN) if model is None else estimated(plain, model), 28)
+        found = kept(
+            with_looks(plain, Model.SPIN) if model is None else estimated(plain, model), 28 + backgrounds.BATCH
+        )
         analyses = shared_analyses(found)
-        clean = kept(removed(found, analyses, trusted), 14)
+        clean = kept(removed(found, analyses, only_trusted), 14 + backgrounds.BATCH)
         if callable(method):
             behind = Backgrounds(clean, backgrounds.custom(check, clean, method, ratio), None)
         else:
             interpolator = partial(backgrounds.interpolator, method=method)
             behind = Backgrounds(clean, interpolator(clean), interpolator)
-        return retimed(found, analyses, tiny, behind, ratio, max(exposure, 1e-3))
+        return retimed(found, analyses, tiny, behind, ratio, float(max(exposure, 1e-3)))
 
     def progressive(source: vs.VideoNode) -> vs.VideoNode:
         source, tiny = decoded_once(source)
         blank = tiny.std.BlankClip(length=output_length(source, ratio), keep=True)
-        sources = blank.std.FrameEval(lambda n: tiny[int(n / ratio)])
+        sources = blank.std.FrameEval(lambda n: tiny[n * ratio.denominator // ratio.numerator])
         return choose(sources, build(source, ratio), is_interlaced, lambda: build(field_clip(source), ratio / 2))
 
     return in_single_precision(clip, progressive)

@@ -1,11 +1,12 @@
 """The part of props.py that lays out the objects' flights. Names lack the prefix, and -1 stands for unknown."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ...engine.model.flight import EVENT_KINDS, Estimate, Event, Flight, Vector
+from .object_props import Numbers
 
 _UNKNOWN = -1.0
 _NOWHERE = (0.0, 0.0, _UNKNOWN)
@@ -31,15 +32,16 @@ def written(flights: Sequence[Flight]) -> dict[str, list[float] | list[int]]:
     return {name: list(map(float, values)) for name, values in numbers.items()} | {"Event": kinds}
 
 
-def read(table: Callable[..., Any]) -> list[Flight]:
-    """`table(name, default, columns)` gives a prop's value for each object."""
+def read(numbers: Numbers, count: int) -> list[Flight]:
+    def table(name: str, default: float) -> list[Any]:
+        return numbers(name, count) or [default] * count
 
     def speeds(name: str) -> list[Estimate[float] | None]:
         pairs = zip(table(name, _UNKNOWN), table(name + "Error", 0.0))
         return [Estimate(float(value), max(error, 0.0)) if value >= 0 else None for value, error in pairs]
 
     def places(name: str) -> list[Vector | None]:
-        rows = np.array(table(name, _NOWHERE, 3)).tolist()
+        rows = np.array(numbers(name, 3 * count) or _NOWHERE * count, float).reshape(count, 3).tolist()
         return [None if z == _UNKNOWN else (x, y, z) for x, y, z in rows]
 
     happenings = zip(table("Event", 0), table("EventTime", 0.0), places("EventPosition"), speeds("ShotSpeed"))

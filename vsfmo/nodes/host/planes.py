@@ -9,8 +9,9 @@ import vapoursynth as vs
 
 from ...engine.model import color
 from ...engine.model.jit import Array
+from ...engine.model.painting import copy_planes
 from ...engine.model.picture import Picture
-from ...engine.model.samples import form_of
+from ...engine.model.samples import Planes, form_of
 from ...engine.scene.reel import Reel, reel_of
 
 _FAMILIES: dict[int, color.Family] = {vs.GRAY: "gray", vs.RGB: "rgb", vs.YUV: "yuv"}
@@ -50,10 +51,10 @@ def aspect_of(frame: vs.VideoFrame) -> float:
     return width / height if width > 0 and height > 0 else 1.0
 
 
-def picture_of(frame: vs.VideoFrame) -> Picture:
-    """A view of the planes, writable if the frame is."""
+def picture_of(frame: vs.VideoFrame, tagged: vs.VideoFrame | None = None) -> Picture:
+    """A view of the planes, writable if the frame is. `tagged` has the props, if the frame has none."""
     planes = tuple([np.asarray(frame[index]) for index in range(len(frame))])
-    return Picture(planes, encoding_of(frame), aspect_of(frame))
+    return Picture(planes, encoding_of(tagged or frame), aspect_of(tagged or frame))
 
 
 def form_in(frame: vs.VideoFrame) -> np.void:
@@ -85,18 +86,16 @@ def blank_like(frame: vs.VideoFrame) -> vs.VideoFrame:
     return vs.core.create_video_frame(frame.format, frame.width, frame.height)
 
 
-def empty_canvas(frame: vs.VideoFrame) -> tuple[vs.VideoFrame, Picture]:
-    """`blank_like`, and a picture of it in the frame's own encoding."""
-    blank = blank_like(frame)
-    planes = tuple([np.asarray(blank[index]) for index in range(len(blank))])
-    return blank, Picture(planes, encoding_of(frame), aspect_of(frame))
+def planes_of(frame: vs.VideoFrame, form: np.void | None = None) -> Planes:
+    """They hold for as long as the frame does. Only those of `blank_like` may be painted: a copy shares its planes."""
+    return Planes(form_in(frame) if form is None else form, addresses_of([frame], len(frame))[0])
 
 
-def canvas_from(frame: vs.VideoFrame) -> tuple[vs.VideoFrame, Picture]:
+def canvas_from(frame: vs.VideoFrame, form: np.void | None = None) -> tuple[vs.VideoFrame, Planes]:
     """A copy to draw on, without props. Writing to `frame.copy()` would copy the planes while holding the GIL."""
-    copy, canvas = empty_canvas(frame)
-    for index, plane in enumerate(canvas.planes):
-        np.copyto(plane, frame[index])
+    source, copy = planes_of(frame, form), blank_like(frame)
+    canvas = planes_of(copy, source.form)
+    copy_planes(source, canvas)
     return copy, canvas
 
 

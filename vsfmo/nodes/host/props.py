@@ -3,9 +3,10 @@
 Props are in stored pixels of the analysed size. What is read here is in the engine's square pixels of the frame.
 """
 
+import math
 import pickle
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,12 @@ import vapoursynth as vs
 from ...engine.model.affine import IDENTITY, Affine
 from ...engine.model.flight import Flight
 from ...engine.model.jit import Array
-from ...engine.model.objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Model, Stage, Surface
+from ...engine.model.objects import FastObject
 from ...engine.model.picture import STEADY, Lighting
 from ...engine.model.pose import NO_COURT, Pose
+from ...engine.model.records import Objects, packed, unpacked
 from ...engine.scene.camera import Camera
-from . import flight_props
+from . import flight_props, object_props
 from .geometry import Geometry
 from .planes import number
 
@@ -32,7 +34,7 @@ CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
 COURT, _POSE, TRUE_SPEED = "FmoCourt", "FmoPose", "FmoTrueSpeed"
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
 _AT_REST, _STEADY = list(IDENTITY), list(STEADY)
-_UNMOVED = Camera()
+_UNMOVED, _NO_OBJECTS = Camera(), packed([])
 _WORK = "FmoWork"  # a stage's own records as bytes, only ever on frames that stay inside a filter
 
 
@@ -47,7 +49,7 @@ def _numbers(frame: vs.VideoFrame, key: str, count: int) -> list[Any] | None:
         return None
     values = value if isinstance(value, list) else [value]
     try:
-        if len(values) >= count and np.isfinite(sum(values[:count])):
+        if len(values) >= count and math.isfinite(sum(values[:count])):
             return values[:count]
     except TypeError:
         pass
@@ -98,75 +100,45 @@ def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> No
         props[_POSE] = camera.pose.moved(_scaling(frame, geometry).inverse()).matrix.ravel().tolist()
 
 
-def read_objects(frame: vs.VideoFrame, geometry: Geometry) -> list[FastObject]:
-    """Only FmoCount, FmoX and FmoY are needed; the other props have defaults."""
-    count = count_of(frame)
+def _own_numbers(frame: vs.VideoFrame, name: str, count: int) -> list[Any] | None:
+    return _numbers(frame, PREFIX + name, count)
+
+
+def read_packed(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = False) -> Objects:
+    """Only FmoCount, FmoX and FmoY are needed. Surfaces have too many texels to read where they are not wanted."""
+    count, numbers = count_of(frame), partial(_own_numbers, frame)
     if count == 0:
-        return []
+        return _NO_OBJECTS
+    centres = numbers("X", count), numbers("Y", count)
+    if None in centres:
+        missing = PREFIX + "XY"[centres.index(None)]
+        raise vs.Error(f"vsfmo: {COUNT} is {count} but the prop {missing} is missing; set it or remove {COUNT}")
+    found = object_props.read(numbers, count, np.array(centres, float), _scaling(frame, geometry), geometry.height)
+    return object_props.with_surfaces(numbers, found.records) if surfaces else found
 
-    def table(name: str, default: Any = None, columns: int = 1) -> Any:
-        values = _numbers(frame, PREFIX + name, count * columns)
-        if values is None and default is None:
-            raise vs.Error(
-                f"vsfmo: {COUNT} is {count} but the prop {PREFIX + name} is missing; set it or remove {COUNT}"
-            )
-        if values is None:
-            return [default] * count
-        return values if columns == 1 else np.array(values, float).reshape(count, columns)
 
-    scaling = _scaling(frame, geometry)
-    x, y, radius = table("X"), table("Y"), table("Radius", geometry.height / 150 / scaling.yy)
-    path = table("Path", np.zeros(2 * PATH_POINTS), 2 * PATH_POINTS)
-    times, visibility = table("PathTime", EVEN_TIMES, PATH_POINTS), table("Visibility", IN_VIEW, PATH_POINTS)
-    color, velocity, spin = (
-        table("Color", np.ones(3), 3),
-        table("Velocity", np.zeros(2), 2),
-        table("Spin", np.zeros(3), 3),
+def read_flights(frame: vs.VideoFrame) -> Sequence[Flight | None]:
+    """One for each of the frame's objects."""
+    count = count_of(frame)
+    return (
+        flight_props.read(partial(_own_numbers, frame), count)
+        if count and TRUE_SPEED in frame.props
+        else [None] * count
     )
-    confidence, stage, link = table("Confidence", 1.0), table("Stage", Stage.LOADED), table("Link", -1)
-    exposure, softness, quality = table("Exposure", 0.5), table("Softness", 1.0), table("Quality", 1.0)
-    flights = flight_props.read(table) if TRUE_SPEED in frame.props else [None] * count
-    return [
-        FastObject(
-            points=complex(x[i], y[i]) + path[i].view(np.complex128),
-            radius=max(radius[i], 0.25),
-            color=tuple(color[i].tolist()),
-            confidence=confidence[i],
-            stage=Stage(int(stage[i])),
-            link=int(link[i]) if link[i] >= 0 else None,
-            exposure=min(max(exposure[i], 1e-3), 1.0),
-            velocity=complex(*velocity[i]),
-            spin=tuple(spin[i].tolist()) if spin[i].any() else None,
-            times=times[i],
-            visibility=visibility[i],
-            softness=max(softness[i], 0.25),
-            quality=quality[i],
-            flight=flights[i],
-        ).scaled(scaling)
-        for i in range(count)
-    ]
+
+
+def read_objects(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = False) -> list[FastObject]:
+    return unpacked(read_packed(frame, geometry, surfaces=surfaces), read_flights(frame))
 
 
 def count_of(frame: vs.VideoFrame) -> int:
     return max(number(frame, COUNT, 0), 0)
 
 
-def with_looks(frame: vs.VideoFrame, geometry: Geometry, looks: Sequence[FastObject]) -> vs.VideoFrame:
-    """A copy of the frame with `looks`, its own or its twin's, in place of its objects. Links and flights stay."""
-    own = read_objects(frame, geometry)
-    found = [
-        replace(look, link=one.link, flight=one.flight) if abs(look.centre - one.centre) < one.radius else one
-        for one, look in zip(own, looks)
-    ]
-    return with_analysis(frame, geometry, found + own[len(found) :], looks=True)
-
-
-def with_analysis(
-    frame: vs.VideoFrame, geometry: Geometry, found: Sequence[FastObject], *, looks: bool = False
-) -> vs.VideoFrame:
+def with_analysis(frame: vs.VideoFrame, geometry: Geometry, found: Sequence[FastObject]) -> vs.VideoFrame:
     """A copy of the frame with its camera and these objects."""
     result = frame.copy()
-    write_analysis(result, geometry, read_camera(frame, geometry), found, looks=looks)
+    write_analysis(result, geometry, read_camera(frame, geometry), packed(found), [one.flight for one in found])
     return result
 
 
@@ -175,58 +147,24 @@ def without_own(frame: vs.VideoFrame) -> dict[str, Any]:
     return {key: frame.props[key] for key in frame.props if not key.startswith(PREFIX)}
 
 
-def with_surfaces(frame: vs.VideoFrame, found: list[FastObject]) -> list[FastObject]:
-    """The frame's objects with their texels, which are too many to read where they are not needed."""
-    models = _numbers(frame, MODEL, len(found))
-    if not models or not any(models):
-        return found
-    sides, extents, counts = (
-        _numbers(frame, PREFIX + key, len(found)) or [] for key in ("Side", "Extent", "TexelCount")
-    )
-    texels = np.array(_numbers(frame, "FmoTexels", 4 * sum(counts)), np.float32).reshape(-1, 4)
-    lights = (
-        np.array(_numbers(frame, "FmoShading", 2 * len(found)) or [0, 0] * len(found), float).view(complex).tolist()
-    )
-    surfaces = zip(models, np.split(texels, np.cumsum(counts)), sides, extents, lights)
-    return [
-        replace(one, surface=Surface(Model(own[0]), *own[1:])) if own[0] else one for one, own in zip(found, surfaces)
-    ]
-
-
 def write_analysis(
-    frame: vs.VideoFrame, geometry: Geometry, camera: Camera, found: Sequence[FastObject], *, looks: bool = False
+    frame: vs.VideoFrame,
+    geometry: Geometry,
+    camera: Camera,
+    found: Objects,
+    flights: Sequence[Flight | None] = (),
+    *,
+    looks: bool = False,
 ) -> None:
     """Replace all the frame's Fmo props. `looks` says that the objects' appearance has been estimated."""
     props = frame.props
     _clear(frame)
     write_camera(frame, geometry, camera)
-    props[COUNT] = len(found)
-    if not found:
-        return
-    found = [one.moved(geometry.to_square.inverse()) for one in found]
-    centres = [one.centre for one in found]
-    props["FmoX"], props["FmoY"] = [centre.real for centre in centres], [centre.imag for centre in centres]
-    props["FmoPath"] = _flat([(one.points - centre).view(np.float64) for one, centre in zip(found, centres)])
-    props["FmoPathTime"] = _flat([one.times for one in found])
-    props["FmoVisibility"] = _flat([one.visibility for one in found])
-    for name in ("radius", "confidence", "exposure", "softness", "quality"):
-        props[PREFIX + name.title()] = [float(getattr(one, name)) for one in found]
-    props[COLOR] = [float(value) for one in found for value in one.color]
-    props["FmoVelocity"] = [float(value) for one in found for value in (one.velocity.real, one.velocity.imag)]
-    props["FmoStage"] = [int(one.stage) for one in found]
-    props["FmoLink"] = [-1 if one.link is None else int(one.link) for one in found]
-    if any(one.spin for one in found):
-        props[SPIN] = [float(value) for one in found for value in one.spin or (0, 0, 0)]
-    write_flights(frame, [one.flight for one in found])
-    if looks:
-        surfaces = [one.surface or Surface(Model.FLAT, np.empty((0, 4)), 0) for one in found]
-        props[MODEL] = [int(surface.model) for surface in surfaces]
-        if any(one.surface for one in found):
-            props["FmoSide"] = [surface.side for surface in surfaces]
-            props["FmoExtent"] = [float(surface.extent) for surface in surfaces]
-            props["FmoTexelCount"] = [len(surface.texels) for surface in surfaces]
-            props["FmoTexels"] = _flat([surface.texels for surface in surfaces])
-            props["FmoShading"] = [value for one in surfaces for value in (one.light.real, one.light.imag)]
+    props[COUNT] = len(found.records)
+    if len(found.records):
+        for name, values in object_props.written(found, geometry.to_square.inverse(), looks=looks).items():
+            props[PREFIX + name] = values
+        write_flights(frame, flights)
 
 
 def write_flights(frame: vs.VideoFrame, flights: Sequence[Flight | None]) -> None:
@@ -241,10 +179,6 @@ def _clear(frame: vs.VideoFrame) -> None:
         del frame.props[key]
 
 
-def _flat(arrays: list[Array]) -> list[float]:
-    return list(np.concatenate(arrays, axis=None, dtype=np.float64).tolist())
-
-
 def write_work(frame: vs.VideoFrame, records: Array) -> vs.VideoFrame:
     """A copy of the frame that carries `records` to the next stage."""
     frame = frame.copy()
@@ -252,15 +186,21 @@ def write_work(frame: vs.VideoFrame, records: Array) -> vs.VideoFrame:
     return frame
 
 
-def with_work(clip: vs.VideoNode, stage: vs.VideoNode) -> vs.VideoNode:
-    """The clip with the records that `stage` carries."""
-    return clip.std.CopyFrameProps(stage, props=[_WORK])
-
-
 def read_work(frame: vs.VideoFrame, dtype: np.dtype[Any] | type) -> Array:
     stored = frame.props[_WORK]
     assert isinstance(stored, bytes)
     return np.frombuffer(stored, dtype)
+
+
+def write_parts(frame: vs.VideoFrame, parts: Sequence[Array]) -> vs.VideoFrame:
+    """As `write_work`, for two or more tables, or none."""
+    frame = frame.copy()
+    frame.props[_WORK] = [part.tobytes() for part in parts]
+    return frame
+
+
+def read_parts(frame: vs.VideoFrame) -> list[bytes]:
+    return list(frame.props.get(_WORK, ()))
 
 
 def write_value(frame: vs.VideoFrame, value: Any) -> vs.VideoFrame:
@@ -285,7 +225,7 @@ def objects(frame: vs.VideoFrame, *, field: int = 0) -> list[FastObject]:
     if field:
         frame = field_props(frame, frame.copy(), 1)
     geometry = Geometry.of(frame)
-    return [one.moved(geometry.to_square.inverse()) for one in with_surfaces(frame, read_objects(frame, geometry))]
+    return [one.moved(geometry.to_square.inverse()) for one in read_objects(frame, geometry, surfaces=True)]
 
 
 def field_props(source: vs.VideoFrame, target: vs.VideoFrame, field: int) -> vs.VideoFrame:

@@ -25,7 +25,8 @@ class Decoded[T]:
     """
 
     def __init__(self, read: Callable[[vs.VideoFrame], T], frames: int) -> None:
-        self._read, self._recent = read, list[tuple[int, Any]]([(-1, None)]) * (frames + 4 * _MAX_LANES)
+        slack = 4 * min(vs.core.num_threads, _MAX_LANES)
+        self._read, self._recent = read, list[tuple[int, Any]]([(-1, None)]) * (frames + slack)
 
     def __call__(self, number: int, frame: vs.VideoFrame) -> T:
         place = number % len(self._recent)
@@ -132,6 +133,19 @@ def leading(clip: vs.VideoNode, *windows: Window) -> vs.VideoNode:
     for window in windows:
         clip = uncached(pulling(clip, window.clip, window.after + 1))
     return clip
+
+
+def in_batches(clip: vs.VideoNode, size: int) -> vs.VideoNode:
+    """The clip, which has a cache, with `size` of its frames made at once.
+
+    Else the few output frames that are asked for at a time would all wait for the same one, and a core would idle.
+    """
+    if clip.num_frames <= size:
+        return clip
+    batches = stub(clip)[: clip.num_frames // size]
+    for offset in range(size):
+        batches = uncached(pulling(batches, uncached(clip[offset::size]), 0))
+    return uncached(pulling(clip, uncached(vs.core.std.Interleave([kept(batches, 2)] * size)), 0))
 
 
 def holding(clip: vs.VideoNode, other: vs.VideoNode, ahead: int) -> vs.VideoNode:

@@ -4,26 +4,38 @@ import inspect
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, lru_cache, partial
+from operator import itemgetter
+from typing import NamedTuple
 
+import numpy as np
 import vapoursynth as vs
 
+from ...engine.interpolation.motion import Motion
 from ...engine.interpolation.picture_between import draw_between
 from ...engine.interpolation.repair import repair
 from ...engine.interpolation.rife import Rife
 from ..host import props, rife_weights
 from ..host.arguments import Check
 from ..host.geometry import Geometry
-from ..host.planes import empty_canvas, picture_of
-from ..host.windows import kept, pulling, uncached
+from ..host.planes import blank_like, picture_of, planes_of
+from ..host.windows import in_batches, kept, uncached
 from .motions import motions
 from .surroundings import camera_reader
 
-# The last source frame at or before an instant, the share of the way to the next, and the output frame's number,
-# to a clip of that one frame.
-type Interpolator = Callable[[int, float, int], vs.VideoNode]
+
+class Background(NamedTuple):
+    """Of one output frame: `draw` makes it from these frames of these clips, or picks one of them."""
+
+    sources: list[tuple[vs.VideoNode, int]]
+    draw: Callable[[list[vs.VideoFrame]], vs.VideoFrame] = itemgetter(0)
+
+
+# From the last source frame at or before an instant, the share of the way to the next, and the output frame's number.
+type Interpolator = Callable[[int, float, int], Background]
 type Custom = Callable[..., vs.VideoNode]
 
 METHODS = ("motion", "rife", "flow", "blend", "hold")
+BATCH = 6  # pairs whose motion is measured side by side
 _BLOCK, _OVERLAP = 16, 8
 _PHASES = 256  # steps between two frames
 _SMALLEST = 4 * _BLOCK  # pixels; a smaller picture has too few blocks to search, and is blended
@@ -32,31 +44,30 @@ _SMALLEST = 4 * _BLOCK  # pixels; a smaller picture has too few blocks to search
 def interpolator(clip: vs.VideoNode, method: str) -> Interpolator:
     """The clip has camera props."""
     if method == "hold":
-        return lambda frame, phase, n: clip[frame]
+        return lambda frame, phase, n: Background([(clip, frame)])
     if method == "blend" or min(clip.width, clip.height) < _SMALLEST or clip.num_frames == 1:
-        return lambda frame, phase, n: clip[frame].std.Merge(clip[frame + 1], phase)
+        return lambda frame, phase, n: Background([(clip[frame].std.Merge(clip[frame + 1], phase), 0)])
     return _flow(clip) if method == "flow" else _motion(clip, rife_weights.load() if method == "rife" else None)
 
 
 def _motion(clip: vs.VideoNode, rife: Rife | None) -> Interpolator:
-    measured, camera_of = kept(motions(clip), 4), camera_reader(clip)
+    measured, camera_of = in_batches(kept(motions(clip), 4 + BATCH), BATCH), camera_reader(clip)
+    kind = np.dtype(f"{'f' if clip.format.sample_type == vs.FLOAT else 'u'}{clip.format.bytes_per_sample}")
 
-    def draw(phase: float, n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
-        first, second, motion = f[0], f[1], props.read_value(f[2])
-        if motion.held:
+    def draw(phase: float, f: list[vs.VideoFrame]) -> vs.VideoFrame:
+        first, second, parts = f[0], f[1], props.read_parts(f[2])
+        if not parts:
             return first if phase <= 0.5 else second
-        frame, out = empty_canvas(first)
-        pair = picture_of(first), picture_of(second)
+        motion, early, frame = Motion.of_bytes(parts), planes_of(first), blank_like(first)
         camera = camera_of(second).transform.within(Geometry.of(first).to_square.inverse())
-        draw_between(pair, camera, motion, phase, out)
+        draw_between((early, planes_of(second, early.form)), camera, motion, phase, planes_of(frame, early.form), kind)
         if rife:
-            repair(rife, pair, camera, motion, phase, out)
+            repair(rife, (picture_of(first), picture_of(second)), camera, motion, phase, picture_of(frame, first))
         return frame
 
-    def between(frame: int, phase: float, n: int) -> vs.VideoNode:
-        first = clip[frame]
-        drawn = first.std.ModifyFrame([first, clip[frame + 1], measured[frame]], partial(draw, phase))
-        return pulling(drawn, measured, frame + 1)
+    def between(frame: int, phase: float, n: int) -> Background:
+        """The next pair is asked for too, so that it is measured while this one is drawn."""
+        return Background([(own, frame + k) for own in (clip, measured) for k in (0, 1)], partial(draw, phase))
 
     return between
 
@@ -80,11 +91,11 @@ def _flow(clip: vs.VideoNode) -> Interpolator:
         lent, pyramid, vectors = analysed()
         return uncached(lent.mvu.FlowInter(pyramid, vectors, time=100 * step / _PHASES))
 
-    def between(frame: int, phase: float, n: int) -> vs.VideoNode:
+    def between(frame: int, phase: float, n: int) -> Background:
         result = at(round(phase * _PHASES))[frame]
         if unusual:
-            return _resized_chroma(result, clip.width >> layout.subsampling_w, clip.height >> layout.subsampling_h)
-        return result.std.ShufflePlanes([2, 0, 1], vs.RGB) if rgb else result
+            result = _resized_chroma(result, clip.width >> layout.subsampling_w, clip.height >> layout.subsampling_h)
+        return Background([(result.std.ShufflePlanes([2, 0, 1], vs.RGB) if rgb else result, 0)])
 
     return between
 
@@ -115,4 +126,4 @@ def custom(check: Check, clip: vs.VideoNode, function: Custom, ratio: Fraction) 
         check.fail(
             f"the background function has to return about {expected} frames, at {fps} fps", frames=result.num_frames
         )
-    return lambda frame, phase, n: result[min(n, result.num_frames - 1)]
+    return lambda frame, phase, n: Background([(result[min(n, result.num_frames - 1)], 0)])

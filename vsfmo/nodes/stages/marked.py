@@ -6,17 +6,16 @@ from dataclasses import replace
 import vapoursynth as vs
 
 from ...engine.model.affine import Affine
-from ...engine.scene.timeline import frames_per_step
 from ...engine.tracking import marks as engine
 from ...engine.tracking.marks import Mark
 from ..host import props
 from ..host.fields import by_field
 from ..host.geometry import ANAMORPHIC, Geometry
-from ..host.planes import in_single_precision
+from ..host.planes import encoding_of, in_single_precision, reel_from
 from ..host.windows import Frames, Window, each_frame, kept, props_only
 from .camera import with_camera
 from .filled import filled
-from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, neighbours, with_pixels
+from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
 
 _STEADY_REACH = 3
 
@@ -50,11 +49,11 @@ def _published(clip: vs.VideoNode, pictures: dict[int, list[Mark]], size: tuple[
             return frame
         geometry = Geometry.of(frame)
         near = Surroundings.of(analyses, PIXEL_REACH)
-        frames, found = neighbours(near.views, window), props.read_objects(frame, geometry)
+        reel, found = reel_from(window, near.near.views), props.read_objects(frame, geometry)
         for index, mark in enumerate(own):
             if not mark.complete:
                 chain = (near.chain(index) if index < len(near.objects[0]) else {}) | {0: found[index]}
-                found[index] = engine.completed(found[index], mark.known, chain, frames, frames_per_step(near.views))
+                found[index] = engine.completed(found[index], mark.known, chain, reel, encoding_of(frame), near.period)
         return props.with_analysis(frame, geometry, found)
 
     def steady(n: int, frame: vs.VideoFrame, analyses: Analyses) -> vs.VideoFrame:

@@ -2,8 +2,8 @@
 
 import vapoursynth as vs
 
-from ...engine.interpolation.motion import HELD, measure
 from ...engine.interpolation.motion import Frames as Pair
+from ...engine.interpolation.motion import measure
 from ...engine.interpolation.regions import Reduced, cell_side, reduced
 from ...engine.model.affine import IDENTITY, Affine
 from ...engine.scene.repeats import LONGEST_RUN
@@ -40,12 +40,11 @@ def pair_in(cameras: Cameras, small: list[Reduced | None], geometry: Geometry) -
 
 
 def motions(clip: vs.VideoNode) -> vs.VideoNode:
-    """One-pixel frames, each with a `Motion`."""
+    """One-pixel frames, each with the parts of a `Motion`, or with none if the frame is to be held."""
 
     def work(n: int, frame: vs.VideoFrame, cameras: Cameras, small: list[Reduced | None]) -> vs.VideoFrame:
         pair = pair_in(cameras, small, Geometry.of_clip(clip, frame))
-        motion = measure(pair) if pair else HELD
-        return props.write_value(frame, motion)
+        return props.write_parts(frame, (pair and measure(pair)) or ())
 
     def build(cameras: Window, small: Window) -> vs.VideoNode:
         return leading(each_frame(stub(clip).std.CopyFrameProps(clip), work, cameras, small), cameras)

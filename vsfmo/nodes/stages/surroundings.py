@@ -2,28 +2,47 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.objects import FastObject, follow_links
+from ...engine.model.flight import Flight
+from ...engine.model.jit import Array
+from ...engine.model.objects import FastObject
+from ...engine.model.records import Objects, unpacked
 from ...engine.scene.camera import Camera
-from ...engine.scene.reel import Neighbours
-from ...engine.scene.timeline import View, as_rows, twin_of, views
-from ...engine.slow_motion.erase import footprint, resting_footprint
+from ...engine.scene.reel import Reel
+from ...engine.scene.timeline import PLACE, View, as_views, period
+from ...engine.slow_motion.footprints import footprints
+from ...engine.tracking.near import HEAD_NUMBERS, Near, chain_of, gathered, head_of
 from ..host import props
 from ..host.geometry import Geometry
-from ..host.planes import encoding_of, reel_from
+from ..host.planes import reel_from
 from ..host.windows import Decoded, Frames, Window, decoding, shifted, uncached
 
 PIXEL_REACH = 6  # frames each way that a background is read from
-_SHARED_FRAMES = 32  # from the furthest that is erased back to the earliest that is drawn
+_SHARED_FRAMES = 40  # from the furthest that is erased back to the earliest that is drawn
 
 
 class Analysis(NamedTuple):
+    """A frame's props, decoded into bytes that a window joins into the tables of kernels."""
+
     camera: Camera
-    objects: list[FastObject]
+    flights: Sequence[Flight | None]  # one for each object
+    head: bytes
+    records: bytes
+    texels: bytes
+
+    @staticmethod
+    def of(camera: Camera, flights: Sequence[Flight | None], records: bytes, texels: bytes) -> "Analysis":
+        return Analysis(camera, flights, head_of(camera, records, texels), records, texels)
+
+    @property
+    def objects(self) -> Objects:
+        return Objects.of_bytes(self.records, self.texels)
 
 
 type Analyses = Sequence[Analysis | None]
@@ -38,8 +57,8 @@ def camera_reader(clip: vs.VideoNode) -> Callable[[vs.VideoFrame], Camera]:
 def analysis_reader(clip: vs.VideoNode, *, surfaces: bool = False) -> Callable[[vs.VideoFrame], Analysis]:
     def read(frame: vs.VideoFrame) -> Analysis:
         geometry = Geometry.of_clip(clip, frame)
-        found = props.read_objects(frame, geometry)
-        return Analysis(props.read_camera(frame, geometry), props.with_surfaces(frame, found) if surfaces else found)
+        found = props.read_packed(frame, geometry, surfaces=surfaces)
+        return Analysis.of(props.read_camera(frame, geometry), props.read_flights(frame), *found.as_bytes())
 
     return read
 
@@ -73,60 +92,59 @@ def sparing(before: int, after: int, build: Callable[..., vs.VideoNode], *window
     return uncached(usual.std.FrameEval(choose, prop_src=near, clip_src=usual))
 
 
-def neighbours(around: dict[int, View], window: Frames) -> Neighbours:
-    """The views that a window of PIXEL_REACH has pixels for."""
-    own = window[PIXEL_REACH]
-    assert own is not None
-    return Neighbours(reel_from(window, as_rows(around)), encoding_of(own), window)
-
-
 @dataclass(frozen=True, eq=False)
 class Surroundings:
-    """The distinct frames of a shot around step 0. Each object's link leads to the step before, past any repeats."""
+    """The distinct frames of a shot around step 0: for kernels, and for stages that work on `FastObject`s."""
 
-    views: dict[int, View]
-    objects: dict[int, list[FastObject]]  # in each frame's own coordinates
+    near: Near
+    analyses: Sequence[Analysis]  # of the window's frames, as far as there are any
 
     @staticmethod
     def of(analyses: Analyses, centre: int, steps: int = PIXEL_REACH) -> "Surroundings":
         """Around the frame at `centre`, or its twin if it is a repeat."""
-        cameras = [analysis and analysis.camera for analysis in analyses]
-        around, objects = views(cameras, twin_of(cameras, centre), steps=steps), {}
-        for step, view in around.items():
-            first = around[step - 1].place + 1 if step - 1 in around else view.place
-            *repeats, found = (analysis.objects for analysis in analyses[first : view.place + 1] if analysis)
-            for repeat in reversed(repeats):
-                links: dict[int | None, int | None] = {index: one.link for index, one in enumerate(repeat)}
-                found = [
-                    one if links.get(one.link) == one.link else replace(one, link=links.get(one.link)) for one in found
-                ]
-            objects[step] = found
-        return Surroundings(around, objects)
+        known = [analysis for analysis in analyses if analysis]
+        _, _, heads, *tables = zip(*known)
+        records, texels = Objects.of_bytes(*map(b"".join, tables))
+        table = np.frombuffer(b"".join(heads)).reshape(-1, HEAD_NUMBERS)
+        return Surroundings(
+            Near(*gathered(table, records, analyses[:centre].count(None), centre, steps), texels), known
+        )
 
-    def members(self, index: int, step: int = 0) -> dict[int, int]:
-        """The track of one object: its index at each step."""
-        return follow_links(self.objects, step, index)
+    def pictures(self, window: Frames) -> Reel:
+        """The frames of a window of PIXEL_REACH, which has to outlast them, for reading a background from."""
+        return reel_from(window, self.near.views)._replace(footprints=footprints(self.near))
 
-    def in_centre(self, step: int, index: int) -> FastObject:
-        return self.objects[step][index].moved(self.views[step].transform.inverse())
+    @cached_property
+    def flights(self) -> list[Flight | None]:
+        """By the origins of the records."""
+        return [flight for analysis in self.analyses for flight in analysis.flights]
+
+    def flights_of(self, records: Array) -> list[Flight | None]:
+        return [self.flights[origin] for origin in records["origin"].tolist()]
+
+    @cached_property
+    def views(self) -> dict[int, View]:
+        return as_views(self.near.views)
+
+    @cached_property
+    def places(self) -> list[int]:
+        """Of the views, in the window."""
+        return list(map(int, self.near.views[:, PLACE].tolist()))
+
+    @property
+    def period(self) -> float:
+        return period(self.near.views)
+
+    @cached_property
+    def objects(self) -> dict[int, list[FastObject]]:
+        """By step, in each frame's own coordinates."""
+        found = self._unpacked(self.near.records)
+        return {step: found[first:end] for step, (first, end) in zip(self.views, pairwise(self.near.starts.tolist()))}
 
     def chain(self, index: int) -> dict[int, FastObject]:
         """The track of an object of step 0, in that frame's coordinates."""
-        return {step: self.in_centre(step, own) for step, own in self.members(index).items()}
+        records = chain_of(self.near, index)
+        return dict(zip(records["step"].tolist(), self._unpacked(records)))
 
-    def pictures(self, window: Frames) -> Neighbours:
-        """The frames with the footprints of their objects, for reading a background from."""
-        outlines = [
-            (step, step, footprint(self.in_centre(step, index)))
-            for step, found in self.objects.items()
-            for index in range(len(found))
-        ]
-        for members in map(self.members, range(len(self.objects[0]))):
-            first, last = min(members), max(members)
-            if first - 1 in self.views:
-                resting = resting_footprint(self.in_centre(first, members[first]), first=True)
-                outlines.append((min(self.views), first - 1, resting))
-            if last + 1 in self.views:
-                resting = resting_footprint(self.in_centre(last, members[last]), first=False)
-                outlines.append((last + 1, max(self.views), resting))
-        return neighbours(self.views, window).avoiding(outlines)
+    def _unpacked(self, records: Array) -> list[FastObject]:
+        return unpacked(Objects(records, self.near.texels), self.flights_of(records))

@@ -2,6 +2,7 @@
 
 import vapoursynth as vs
 
+from ...engine.model.records import NO_TEXELS, Objects
 from ...engine.model.settings import Settings
 from ...engine.scene.camera import REPEAT, Camera
 from ...engine.scene.repeats import LONGEST_RUN
@@ -11,7 +12,7 @@ from ...engine.tracking.streaks import FITTED, Wanted, fit_streaks, put_records
 from ...engine.tracking.verdict import Judge, balls_through
 from ..host import props
 from ..host.geometry import Geometry
-from ..host.planes import encoding_of, reel_from
+from ..host.planes import form_in, reel_from
 from ..host.tables import Table, blank_rows, row_of, stacked
 from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept
 from .masks import Mask
@@ -74,7 +75,7 @@ def settled(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs
 
     def publish(n: int, frame: vs.VideoFrame, table: Table) -> vs.VideoFrame:
         geometry, own = Geometry.of(frame), Camera.of_row(table.rows["camera"][table.centre])
-        found = settle.settle(*table, settings, encoding_of(frame), geometry.corner)
+        found = Objects(settle.settle(*table, float(settings.exposure or 0), form_in(frame)), NO_TEXELS)
         camera, frame = props.read_camera(frame, geometry, own), frame.copy()
         props.write_analysis(frame, geometry, camera, found)
         return frame

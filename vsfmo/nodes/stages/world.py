@@ -112,7 +112,7 @@ def _results(
         indices = [list(to_scene).index(twin_of(cameras, n)) for n in range(first, end)]
         found = flights(moments, range(indices[0], indices[-1] + 1), setting)
         for n, at in enumerate(indices, first):
-            own_flights = [found.get((at, index), Flight()) for index in range(len(analyses[n].objects))]
+            own_flights = [found.get((at, index), Flight()) for index in range(len(analyses[n].flights))]
             if n != moments[at].number:
                 own_flights = [replace(flight, event=None) for flight in own_flights]
             results.append(_Result(moments[at].pose or NO_COURT, own_flights))

@@ -1,0 +1,162 @@
+"""Objects as kernels hold them: a table of records, and the texels of all their surfaces."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .flight import Flight
+from .jit import Array, inner
+from .numerics import interpolated, joined, triple
+from .objects import PATH_POINTS, REDETECTOR, TRACKER, FastObject, Model, Stage, Surface, Sweep
+
+NO_LINK = -1
+FLAT, TEXTURE, SPIN = map(int, Model)
+# The fields of a FastObject and of its Surface. Without a spin, that is zero.
+OBJECT = np.dtype(
+    [
+        ("points", complex, PATH_POINTS),
+        ("times", float, PATH_POINTS),
+        ("visibility", float, PATH_POINTS),
+        ("color", float, 3),
+        ("spin", float, 3),
+        ("velocity", complex),
+        *dict.fromkeys(("radius", "confidence", "exposure", "softness", "quality"), float).items(),
+        *dict.fromkeys(("stage", "link", "model", "side"), np.int64).items(),
+        ("extent", float),
+        ("light", complex),
+        ("first_texel", np.int64),
+        ("texel_count", np.int64),
+        ("step", np.int64),  # of its frame, in a table of several
+        ("origin", np.int64),  # its row in the table that this one was made from
+    ]
+)
+NO_TEXELS = np.empty((0, 4), np.float32)
+
+
+class Objects(NamedTuple):
+    records: Array
+    texels: Array  # (n, 4) float32
+
+    @staticmethod
+    def of_bytes(records: bytes | bytearray, texels: bytes | bytearray) -> "Objects":
+        """Writable, like all such tables, so that a kernel is compiled for one type and not two."""
+        return Objects(
+            np.frombuffer(bytearray(records), OBJECT), np.frombuffer(bytearray(texels), np.float32).reshape(-1, 4)
+        )
+
+    def as_bytes(self) -> tuple[bytes, bytes]:
+        return self.records.tobytes(), self.texels.tobytes()
+
+
+def packed(found: Sequence[FastObject]) -> Objects:
+    """Without their flights."""
+    rows, texels = [], NO_TEXELS
+    for one in found:
+        own = one.surface or Surface(Model.FLAT, NO_TEXELS, 0)
+        path = one.points, one.times, one.visibility, one.color, one.spin or 0, one.velocity
+        numbers = one.radius, one.confidence, one.exposure, one.softness, one.quality, one.stage
+        surface = own.model, own.side, own.extent, own.light, len(texels), len(own.texels)
+        rows.append((*path, *numbers, NO_LINK if one.link is None else one.link, *surface, 0, 0))
+        texels = np.concatenate([texels, own.texels], dtype=np.float32)
+    return Objects(np.array(rows, OBJECT), texels)
+
+
+def unpacked(objects: Objects, flights: Sequence[Flight | None] = ()) -> list[FastObject]:
+    """`flights`, if there are any, has one for each."""
+    rows = objects.records.tolist()
+    return [_unpacked(row, objects.texels, flight) for row, flight in zip(rows, flights or [None] * len(rows))]
+
+
+def _unpacked(row: tuple[Any, ...], texels: Array, flight: Flight | None) -> FastObject:
+    points, times, visibility, color, spin, velocity, radius, confidence, exposure, softness, quality = row[:11]
+    stage, link, model, side, extent, light, first, count = row[11:19]
+    turn = tuple(spin.tolist())
+    return FastObject(
+        points=points,
+        radius=radius,
+        color=tuple(color.tolist()),
+        confidence=confidence,
+        stage=Stage(stage),
+        link=None if link == NO_LINK else link,
+        exposure=exposure,
+        velocity=velocity,
+        spin=turn if any(turn) else None,
+        times=times,
+        visibility=visibility,
+        softness=softness,
+        quality=quality,
+        surface=Surface(Model(model), texels[first : first + count], side, extent, light) if model else None,
+        flight=flight,
+    )
+
+
+@inner
+def centre_of(one: np.void) -> complex:
+    return complex(interpolated(one["times"][:], one["points"][:], 0.0))
+
+
+@inner
+def sweep_of(one: np.void, time: float) -> Sweep:
+    """The exposure, with its middle at `time`."""
+    path, times = np.empty(PATH_POINTS, np.complex128), np.empty(PATH_POINTS)
+    for k in range(PATH_POINTS):
+        path[k], times[k] = one["points"][k], time + one["times"][k] * one["exposure"]
+    return Sweep(path, times, one["radius"], one["softness"])
+
+
+@inner
+def has_spin(one: np.void) -> bool:
+    return triple(one["spin"]) != (0.0, 0.0, 0.0)
+
+
+@inner
+def is_in_view(one: np.void) -> bool:
+    """All along its path."""
+    seen = True
+    for k in range(PATH_POINTS):
+        seen &= one["visibility"][k] != 0
+    return seen
+
+
+@inner
+def is_recovered(one: np.void) -> bool:
+    return bool(one["stage"] == REDETECTOR or one["stage"] == TRACKER)
+
+
+@inner
+def tell_per(one: np.void, frames: float) -> None:
+    """Tell its velocity and spin for a frame that lasts this many of the present ones."""
+    one["velocity"] *= frames
+    for k in range(3):
+        one["spin"][k] *= frames
+
+
+@inner
+def no_texels() -> Array:
+    return np.empty((0, 4), np.float32)
+
+
+@inner
+def texels_of(one: np.void, texels: Array) -> Array:
+    return texels[one["first_texel"] : one["first_texel"] + one["texel_count"]]
+
+
+@inner
+def with_texels(texels: Array, one: np.void, own: Array) -> Array:
+    """A table's texels, with those of one more of its records."""
+    one["first_texel"], one["texel_count"] = len(texels), len(own)
+    return joined(texels, own)
+
+
+@inner
+def make_flat(one: np.void) -> None:
+    one["model"], one["side"], one["extent"], one["light"], one["texel_count"] = FLAT, 0, 1.0, 0j, 0
+
+
+@inner
+def make_square(one: np.void, texels: Array, extent: float) -> None:
+    """Describe a surface of these texels, if there are any."""
+    make_flat(one)
+    if len(texels):
+        one["model"], one["side"], one["extent"] = TEXTURE, round(np.sqrt(len(texels))), extent

@@ -1,0 +1,95 @@
+"""What one of SuperRes's output frames shows, and its props. Times count from the start of a window of sources."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import vapoursynth as vs
+
+from ...engine.model.flight import Flight
+from ...engine.model.jit import Array
+from ...engine.model.records import NO_TEXELS, Objects
+from ...engine.scene.camera import Camera
+from ...engine.scene.repeats import LONGEST_RUN
+from ...engine.slow_motion.flight_between import flight_at
+from ...engine.slow_motion.inbetween import Stills, camera_between, described, interval, track_around
+from ..host import props
+from ..host.geometry import Geometry
+from ..host.planes import number
+from .surroundings import Analyses, Surroundings
+
+REACH = 8  # source frames each way from the one that an output frame falls in
+
+
+class Timing(NamedTuple):
+    ratio: Fraction  # output frames for each source frame
+    fps: Fraction  # of the output; 0 if it varies
+    shutter: float
+
+    @property
+    def period(self) -> float:
+        """Of an output frame, in source frames."""
+        return self.ratio.denominator / self.ratio.numerator
+
+    def source_of(self, k: int) -> tuple[int, float]:
+        """The source frame that output frame k falls in, and how far into it."""
+        n, rest = divmod(k * self.ratio.denominator, self.ratio.numerator)
+        return n, rest / self.ratio.numerator
+
+
+class NewFrame(NamedTuple):
+    number: int
+    time: float  # of its balls, which stand still after the last frame of a shot
+    still: int  # the last one at or before it
+    phase: float  # the share of the way to the next
+    drawn: bool  # whether any ball is
+    ends: bool  # whether a track does, in this interval
+    last_of_shot: bool
+    camera: Camera
+    records: Array
+    flights: Sequence[Flight | None]
+
+
+def new_frame(k: int, timing: Timing, analyses: Analyses, around: Surroundings, stills: Stills) -> NewFrame:
+    time, period, places = REACH + timing.source_of(k)[1], timing.period, around.places
+    cuts, (still, phase) = [bool(one and one.camera.cut) for one in analyses], interval(stills, time)
+    latest = float(stills.times[-1]) if any(cuts[places[-1] + 1 :][: LONGEST_RUN + 1]) else math.inf
+    cut = k > 0 and any(cuts[max(math.floor(time - period + 1e-9) + 1, 0) : REACH + 1])
+    now, earlier = min(time, latest), math.nan if cut or k == 0 else min(time - period, latest)
+    records, drawn, ends = described(stills, now, earlier, timing.shutter, period)
+    moved = camera_between(stills, time - period, time)
+    camera = Camera(cut=True) if cut else Camera(moved, repeat=time - period >= latest)
+    if (analysis := analyses[places[still]]) and (pose := analysis.camera.pose) is not None:
+        camera = replace(camera, pose=pose.moved(camera_between(stills, stills.times[still], time)))
+    last_of_shot = time + period >= REACH + 1 - 1e-9 and cuts[REACH + 1]
+    flights = _flights(around, stills, records, now, period) if any(around.flights) else ()
+    return NewFrame(k, now, still, phase, drawn, ends, last_of_shot, camera, records, flights)
+
+
+def _flights(around: Surroundings, stills: Stills, records: Array, time: float, period: float) -> list[Flight | None]:
+    found = []
+    for node in records["origin"].tolist():
+        track = stills.near.records[track_around(stills, node, time)]
+        times = stills.times[track["step"] - min(around.views)].tolist()
+        found.append(flight_at([(at, one) for at, one in zip(times, around.flights_of(track)) if one], time, period))
+    return found
+
+
+def write_props(frame: vs.VideoFrame, source: vs.VideoFrame, new: NewFrame, timing: Timing) -> None:
+    """`source` has those of the frame that it falls in."""
+    frame.props.clear()
+    frame.props.update(props.without_own(source))
+    props.write_analysis(frame, Geometry.of(frame), new.camera, Objects(new.records, NO_TEXELS), new.flights)
+    ratio, fps, _ = timing
+    duration = (
+        1 / fps if fps else Fraction(number(frame, "_DurationNum", 0), number(frame, "_DurationDen", 1) or 1) / ratio
+    )
+    if duration:
+        frame.props["_DurationNum"], frame.props["_DurationDen"] = duration.numerator, duration.denominator
+    if isinstance(start := frame.props.get("_AbsoluteTime"), float):
+        frame.props["_AbsoluteTime"] = start + float(new.number / ratio % 1 * ratio * duration)
+    for key, value in (("_SceneChangePrev", new.camera.cut), ("_SceneChangeNext", new.last_of_shot)):
+        if value or key in frame.props:
+            frame.props[key] = int(value)
