@@ -20,6 +20,7 @@ from vsfmo.engine.model.jit import Array
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.host.windows import each_frame
 from vsfmo.nodes.stages.motions import pair_in, pair_windows
+from vsfmo.nodes.stages.surroundings import shared_analyses
 
 from .takes import in_parallel
 
@@ -61,8 +62,9 @@ def _pieces(pair: Frames, lumas: tuple[Array, Array], truth: Array, phase: float
     changing = moving_cells(early, change_between(early, late, pair.maps[2]), pair.maps[2])
     for box in regions(changing):
         moving, fine = cut(changing, box, IDENTITY), tuple(2 * side for side in box)
-        sides = guess(tuple(cut(picture, fine, IDENTITY) for picture in registered(pair, [box])), moving)
-        cells = np.argwhere(moving) @ [1j, 1] + complex(*box[:2])
+        wanted = np.argwhere(moving).copy()
+        sides = guess(tuple(cut(picture, fine, IDENTITY) for picture in registered(pair, [box])), moving, wanted)
+        cells = wanted @ [1j, 1] + complex(*box[:2])
         for left, top in product(range(box[0], box[2], _SIDE), range(box[1], box[3], _SIDE)):
             offset = cells - complex(left, top)
             own = (np.minimum(offset.real, offset.imag) >= 0) & (np.maximum(offset.real, offset.imag) < _SIDE)
@@ -110,7 +112,7 @@ def _from_clip(job: tuple[Path, float, int]) -> list[Example]:
         return frame
 
     sparse = vsfmo.CameraMotion(clip[::gap])
-    for _ in each_frame(sparse, visit, *pair_windows(sparse)).frames():
+    for _ in each_frame(sparse, visit, *pair_windows(sparse, shared_analyses(sparse))).frames():
         pass
     # Most of what moves is a crowd or a leaf. Pieces with a large error, as of a limb, are drawn more often.
     errors = np.array([cv2.norm(one.mixed, one.truth) for one in found])

@@ -8,6 +8,7 @@ import vapoursynth as vs
 from support import core
 
 import vsfmo
+from vsfmo.engine.model.flight import Estimate, Event, Flight
 from vsfmo.engine.model.objects import Model, Surface
 from vsfmo.engine.model.records import packed
 from vsfmo.engine.scene.camera import Camera
@@ -15,6 +16,16 @@ from vsfmo.nodes.host import props
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.host.windows import each_frame, in_batches, kept
 from vsfmo.nodes.stages.surroundings import Analysis, Surroundings
+
+
+def random_flight(random):
+    def maybe(value):
+        return value if random.random() < 0.7 else None
+
+    here, there = (tuple(random.normal(size=3)) for _ in range(2))
+    speed, shot = (maybe(Estimate(*random.random(2))) for _ in range(2))
+    event = Event(random.choice(["bounce", "hit"]), random.normal(), maybe(there), shot)
+    return Flight(maybe(Estimate(here, random.random())), speed, maybe(event))
 
 
 def random_object(random):
@@ -34,11 +45,12 @@ def random_object(random):
         random.uniform(0.5, 2),
         random.random(),
         Surface(Model.TEXTURE, random.random((side**2, 4), np.float32), side, 1.5, 0.1 - 0.2j) if side > 1 else None,
+        random_flight(random),
     )
 
 
 def values(one):
-    for value in (getattr(one, field.name) for field in fields(one)):
+    for value in (getattr(one, field.name) for field in fields(one) if field.name != "flight"):
         yield from values(value) if isinstance(value, Surface) else np.ravel(-9 if value is None else value)
 
 
@@ -50,6 +62,7 @@ def test_objects_come_back_from_their_props(seed):
     props.write_analysis(frame, geometry, Camera(), packed(found), looks=True)
     for one, read in zip(found, props.read_objects(frame, geometry, surfaces=True), strict=True):
         assert list(values(read)) == pytest.approx(list(values(one)))
+        assert read.flight == one.flight
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -57,7 +70,7 @@ def test_links_lead_past_repeats_and_never_beyond_a_frames_objects(seed):
     random = np.random.default_rng(seed)
     frames = [[random_object(random) for _ in range(random.integers(4))] for _ in range(9)]
     cameras = [Camera(repeat=n > 0 and random.random() < 0.4) for n in range(9)]
-    window = [Analysis.of(camera, [None] * len(own), *packed(own).as_bytes()) for camera, own in zip(cameras, frames)]
+    window = [Analysis.of(camera, *packed(own).as_bytes()) for camera, own in zip(cameras, frames)]
     around = Surroundings.of([None, *window, None], 5, steps=9)
     distinct = [n for n in range(9) if not cameras[n].repeat]
     assert around.places == [n + 1 for n in distinct]

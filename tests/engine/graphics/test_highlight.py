@@ -18,13 +18,8 @@ from support import (
 )
 
 import vsfmo
-from vsfmo.engine.graphics.look import Look
 from vsfmo.engine.graphics.pen import Pen
-from vsfmo.engine.graphics.readouts import speed, spin
-from vsfmo.engine.graphics.shown_track import ShownTrack
 from vsfmo.engine.graphics.styles import STYLES
-from vsfmo.engine.model.flight import Estimate, Flight
-from vsfmo.engine.model.records import packed
 from vsfmo.nodes.host.planes import picture_of
 from vsfmo.simulation.balls import line
 
@@ -152,20 +147,27 @@ def test_fill_over_the_source_by_its_key_is_the_composite():
     assert alpha.max() > 0.9
 
 
-def test_readouts_show_real_speed_and_rpm():
-    class Reading(Pen):
-        def label(self, text, *place):
-            return [text]
-
-    pen = Reading(picture_of(grey().get_frame(0)))
-    ball = vsfmo.FastObject(
-        np.full(9, 100 + 100j), 10, velocity=120 + 160j, spin=(0, np.pi / 2, 0), flight=Flight(speed=Estimate(20))
-    )
-    track = ShownTrack(packed([ball]), [ball.flight], 0, 1.0, 0, 50)
-    assert speed(pen, track, Look()) == ["200 px/frame"]
-    assert speed(pen, track, Look(units="km/h")) == ["72 km/h"]
-    assert speed(pen, track, Look(units="mph")) == ["45 mph"]
-    assert spin(pen, track, Look())[-1] == "750 rpm"
+@pytest.mark.parametrize(
+    ("style", "arguments", "given", "text"),
+    [
+        ("speed", {}, {"FmoVelocity": [120.0, 160.0]}, "200 px/frame"),
+        ("speed", {}, {"FmoVelocity": [0.0, 0.26]}, "0.3 px/frame"),
+        ("speed", {"units": "km/h"}, {"FmoTrueSpeed": 20.0}, "72 km/h"),
+        ("speed", {"units": "mph"}, {"FmoTrueSpeed": 20.0}, "45 mph"),
+        ("speed", {"units": "m/s"}, {"FmoTrueSpeed": 9.94}, "9.9 m/s"),
+        ("speed", {"units": "m/s"}, {"FmoTrueSpeed": 9.96}, "10 m/s"),
+        ("spin", {}, {"FmoSpin": [0.0, 0.0, np.pi / 2]}, "450 rpm"),
+    ],
+)
+def test_readouts_show_real_speed_and_rpm(style, arguments, given, text):
+    blank = grey(vs.GRAY8, (1080, 1080))
+    shown = planes(vsfmo.Highlight(resting(blank, 500 + 500j, **given), style=style, **arguments).get_frame(10))[0]
+    frame = blank.get_frame(10).copy()
+    pen, clearance = Pen(picture_of(frame)), 1.35 * np.hypot(12, 4.5) + 12 + 0.8 * 40
+    for stamp in pen.label(text, 500 + 500j + 1j * clearance * (1 if style == "spin" else -1), 40, 1):
+        pen.picture.paint(stamp)
+    away = np.abs(np.arange(1080) - 500) > 20
+    assert np.abs(shown.astype(int) - planes(frame)[0])[away].max() <= 1 < shown[away].max() - 200
 
 
 def test_altered_props_are_the_ones_drawn():

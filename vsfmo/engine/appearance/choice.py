@@ -14,14 +14,13 @@ from ..tracking.settle import FORGETTING
 from .outline import estimate_outline
 from .sighting import color_of, sight
 from .sphere import sphere_side, sphere_texels
-from .spin_adjustment import TURN
+from .spin_adjustment import AT_REST, TURN
 from .texture import estimate_texture, texels_across
 
 SHARED_STEPS = 2  # each way along a track
 _MIN_TEXTURE_RADIUS = 4.0  # pixels; a smaller ball has no detail left to recover
 _SPIN_AGREEMENT = 0.25  # of the rate
 _RECOLORED = 0.45  # distance in R'G'B'; more than a pattern changes a ball's mean colour as it turns
-_NO_SPIN = (0.0, 0.0, 0.0)
 
 
 @kernel
@@ -56,7 +55,7 @@ def _agreeing(chain: Array, turns: Array, first: int) -> Array:
     for lead in own:
         spin, votes, support, voters = triple(lead["spin"]), np.zeros(len(chain), TURN), 0.0, 0
         for index, turn in enumerate(own):
-            alike = distance(triple(turn["spin"]), spin) < _SPIN_AGREEMENT * distance(spin, _NO_SPIN) + 0.03
+            alike = distance(triple(turn["spin"]), spin) < _SPIN_AGREEMENT * distance(spin, AT_REST) + 0.03
             if lead["found"] and turn["found"] and alike:
                 votes[index], support, voters = turn, support + FORGETTING ** abs(chain[index]["step"]), voters + 1
         if support > most + 1e-9:
@@ -93,7 +92,7 @@ def _surface(reel: Reel, chain: Array, spin: Vector, light: complex, model: int,
     color = color_of(reel.form, flat.color)
     if not flat.usable or (keep_color and distance(triple(one["color"]), color) > _RECOLORED):
         return no_texels()
-    texels = sphere_texels(reel, chain, spin, light) if model != FLAT and spin != _NO_SPIN else no_texels()
+    texels = sphere_texels(reel, chain, spin, light) if model != FLAT and spin != AT_REST else no_texels()
     put_triple(one["color"], color)
     if len(texels):
         one["model"], one["side"], one["light"] = SPIN, sphere_side(one["radius"]), light

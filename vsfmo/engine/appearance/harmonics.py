@@ -4,14 +4,14 @@ A few dozen unknowns can be solved for exactly, so a trial spin costs microsecon
 it explains the pixels, less the freedom that it needs for that. The residual alone would favour fast spins.
 """
 
-from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ..model.flight import Vector
 from ..model.formation import coordinates
-from ..model.jit import Array, frozen, inner, kernel
+from ..model.jit import Array, inner
+from ..model.numerics import interpolated, size
 from ..model.objects import Sweep
 
 _TYPICAL_DEGREE = 3.0  # above it a pattern's harmonics get weaker
@@ -26,30 +26,32 @@ class Rays(NamedTuple):
     normals: Array  # (instants, 3, n), in the picture's axes
 
 
-@cache
+@inner
 def spreads(degree: int) -> Array:
     """The standard deviation that each harmonic is expected to have, in the order of `design`."""
-    degrees = np.array([k for m in range(degree + 1) for k in range(m, degree + 1) for _ in range(1 + (m > 0))])
-    variance = (1 + (degrees / _TYPICAL_DEGREE) ** 2) ** -1.7 / (1.5 * _TYPICAL_DEGREE**2)
-    return frozen(np.where(degrees, np.sqrt(variance), _MEAN_SPREAD).astype(np.float32))
+    out, row = np.empty((degree + 1) * (degree + 1), np.float32), 0
+    for m in range(degree + 1):
+        for k in range(m, degree + 1):
+            variance = (1 + (k / _TYPICAL_DEGREE) ** 2) ** -1.7 / (1.5 * _TYPICAL_DEGREE**2)
+            for _ in range(1 + (m > 0)):
+                out[row], row = np.sqrt(variance) if k else _MEAN_SPREAD, row + 1
+    return out
 
 
-def trace(points: Sequence[Array], sweeps: Sequence[Sweep], instants: int) -> Rays:
-    """For the samples of several frames, one after the other."""
-    bounds = np.cumsum([0, *map(len, points)]).tolist()
-    rays = Rays(np.empty((instants, bounds[-1]), np.float32), np.empty((instants, 3, bounds[-1]), np.float32))
-    for own, sweep, first in zip(points, sweeps, bounds):
-        path, times = np.array(sweep.path, np.complex128), np.array(sweep.times, np.float64)
-        fill_rays(*coordinates(own), path, times, float(sweep.radius), rays, first)
-    return rays
+@inner
+def blank_rays(instants: int, count: int) -> Rays:
+    return Rays(np.zeros((instants, count), np.float32), np.empty((instants, 3, count), np.float32))
 
 
-@kernel
-def fill_rays(xs: Array, ys: Array, path: Array, times: Array, radius: float, rays: Rays, first: int) -> None:
+@inner
+def fill_rays(points: Array, sweep: Sweep, rays: Rays, first: int) -> None:
     """From sample `first` on. The instants lie evenly, with the mean and the variance of the time under cover."""
-    f32, count, instants = np.float32, len(xs), len(rays.times)
-    pieces = 8 + 4 * min(int(2 * abs(path[-1] - path[0]) / radius), 30)
-    centres = np.interp(np.linspace(times[0], times[-1], pieces + 1), times, path)
+    f32, count, instants = np.float32, len(points), len(rays.times)
+    (xs, ys), (path, times, radius, _) = coordinates(points), sweep
+    pieces = 8 + 4 * min(int(2 * size(path[-1] - path[0]) / radius), 30)
+    centres = np.empty(pieces + 1, np.complex128)
+    for k in range(pieces + 1):
+        centres[k] = interpolated(times, path, times[0] + (times[-1] - times[0]) * k / pieces)
     sums, scale = np.zeros((3, count), np.float32), f32(1 / radius)
     total, mean, spread = sums[0], sums[1], sums[2]
     for k in range(pieces):
@@ -85,7 +87,7 @@ def fill_rays(xs: Array, ys: Array, path: Array, times: Array, radius: float, ra
 
 
 @inner
-def _turned_back(times: Array, normals: Array, spin: Array, out: Array) -> None:
+def _turned_back(times: Array, normals: Array, spin: Vector, out: Array) -> None:
     """Where the points were at time 0, by Rodrigues' formula. The series are good for half angles up to 4 radians."""
     f32, rate = np.float32, np.sqrt(spin[0] ** 2 + spin[1] ** 2 + spin[2] ** 2) + 1e-9
     ax, ay, az, quarter = f32(spin[0] / rate), f32(spin[1] / rate), f32(spin[2] / rate), f32(-rate / 4)
@@ -104,14 +106,16 @@ def _turned_back(times: Array, normals: Array, spin: Array, out: Array) -> None:
         out_z[i] = z * cos + (ax * y - ay * x) * sin + az * axial
 
 
-@kernel
-def design(rays: Rays, weights: Array, spin: Array, scales: Array, out: Array) -> None:
+@inner
+def design(rays: Rays, weights: Array, spin: Vector, scales: Array, out: Array) -> None:
     """Fill the first rows of `out` with the streaks of each harmonic. `weights` is (instants, n)."""
     f32, count = np.float32, out.shape[1]
     degree = round(np.sqrt(len(scales))) - 1
     turned, work = np.empty((3, count), np.float32), np.empty((4, count), np.float32)
     x, y, z, real, imag, now, before = turned[0], turned[1], turned[2], work[0], work[1], work[2], work[3]
-    out[: len(scales)] = 0
+    flat = out.ravel()
+    for i in range(len(scales) * count):
+        flat[i] = 0
     for instant in range(len(weights)):
         _turned_back(rays.times[instant], rays.normals[instant], spin, turned)
         for i in range(count):
@@ -141,20 +145,22 @@ def design(rays: Rays, weights: Array, spin: Array, scales: Array, out: Array) -
                     row += 1
 
 
-@cache
-def chart_basis(degree: int) -> Array:
+@inner
+def chart_basis(scales: Array) -> Array:
     """Each harmonic at the places of a chart: the sphere as an octahedron that is folded out into a square."""
-    u, v = (side.ravel() for side in np.meshgrid(*[np.linspace(-1, 1, _CHART)] * 2))
-    z = 1 - np.abs(u) - np.abs(v)
-    x, y = (np.where(z < 0, np.copysign(1 - np.abs(other), own), own) for own, other in ((u, v), (v, u)))
-    normals = np.array([[x, y, z]] / np.sqrt(x * x + y * y + z * z), np.float32)
-    out, ones = np.empty((len(spreads(degree)), len(z)), np.float32), np.ones((1, len(z)), np.float32)
-    design(Rays(0 * ones, normals), ones, np.zeros(3), spreads(degree), out)
+    rays, out = blank_rays(1, _CHART * _CHART), np.empty((len(scales), _CHART * _CHART), np.float32)
+    for i in range(_CHART * _CHART):
+        u, v = 2 * (i % _CHART) / (_CHART - 1) - 1, 2 * (i // _CHART) / (_CHART - 1) - 1
+        z = 1 - abs(u) - abs(v)
+        x, y = (np.copysign(1 - abs(v), u), np.copysign(1 - abs(u), v)) if z < 0 else (u, v)
+        for axis, value in enumerate((x, y, z)):
+            rays.normals[0, axis, i] = value / np.sqrt(x * x + y * y + z * z)
+    design(rays, np.full(rays.times.shape, 1, np.float32), (0.0, 0.0, 0.0), scales, out)
     return out
 
 
-@kernel
-def streaks(rays: Rays, weights: Array, spin: Array, chart: Array) -> Array:
+@inner
+def streaks(rays: Rays, weights: Array, spin: Vector, chart: Array) -> Array:
     """(3, n): what `design` gives for one known pattern, read from its chart (3, places) in a fraction of the time."""
     f32, count = np.float32, weights.shape[1]
     out, turned = np.zeros((3, count), np.float32), np.empty((3, count), np.float32)
@@ -175,69 +181,4 @@ def streaks(rays: Rays, weights: Array, spin: Array, chart: Array) -> Array:
                 upper = chart[c, at] + u * (chart[c, at + 1] - chart[c, at])
                 lower = chart[c, at + _CHART] + u * (chart[c, at + _CHART + 1] - chart[c, at + _CHART])
                 out[c, i] += weights[instant, i] * (upper + v * (lower - upper))
-    return out
-
-
-@kernel
-def products(first: Array, second: Array) -> Array:
-    """`first @ second.T`, without the threads that BLAS wakes."""
-    return _products(first, second, np.bool_(False))
-
-
-@inner
-def _products(first: Array, second: Array, lower: np.bool_) -> Array:
-    """With `lower`, only that triangle. Three rows of each are read together."""
-    out = np.empty((len(first) + 2, len(second) + 2))
-    for i in range(0, len(first), 3):
-        a, b, c = first[i], first[min(i + 1, len(first) - 1)], first[min(i + 2, len(first) - 1)]
-        for j in range(0, i + 1 if lower else len(second), 3):
-            p, q, r = second[j], second[min(j + 1, len(second) - 1)], second[min(j + 2, len(second) - 1)]
-            ap = aq = ar = bp = bq = br = cp = cq = cr = np.float32(0)
-            for k in range(len(a)):
-                ap, aq, ar = ap + a[k] * p[k], aq + a[k] * q[k], ar + a[k] * r[k]
-                bp, bq, br = bp + b[k] * p[k], bq + b[k] * q[k], br + b[k] * r[k]
-                cp, cq, cr = cp + c[k] * p[k], cq + c[k] * q[k], cr + c[k] * r[k]
-            out[i, j], out[i, j + 1], out[i, j + 2] = ap, aq, ar
-            out[i + 1, j], out[i + 1, j + 1], out[i + 1, j + 2] = bp, bq, br
-            out[i + 2, j], out[i + 2, j + 1], out[i + 2, j + 2] = cp, cq, cr
-    return out[: len(first), : len(second)]
-
-
-@kernel
-def combined(shares: Array, rows: Array) -> Array:
-    """`shares @ rows`, likewise."""
-    out = np.zeros((len(shares), rows.shape[1]), np.float32)
-    for k, row in enumerate(rows):
-        for c, target in enumerate(out):
-            for i in range(len(row)):
-                target[i] += shares[c, k] * row[i]
-    return out
-
-
-@kernel
-def costs(rays: Rays, weights: Array, spins: Array, scales: Array, rows: Array, ridge: float) -> Array:
-    """The negative log evidence of each spin.
-
-    `rows` has room for the harmonics, then anything else that may explain the data, and last their three channels.
-    """
-    size, out = len(rows) - 3, np.empty(len(spins))
-    lower = np.empty((len(rows), size))
-    for trial in range(len(spins)):
-        design(rays, weights, spins[trial], scales, rows)
-        sums, freedom, left = _products(rows, rows, np.bool_(True)), 0.0, 0.0
-        # Cholesky's factor of the normal equations. Carried on over the data's rows, it gives what they explain.
-        for row in range(len(rows)):
-            rest = sums[row, row]
-            for column in range(min(row, size)):
-                value = sums[row, column]
-                for k in range(column):
-                    value -= lower[row, k] * lower[column, k]
-                lower[row, column] = value / lower[column, column]
-                rest -= lower[row, column] ** 2
-            if row < size:
-                lower[row, row] = np.sqrt(max(rest, 0.0) + ridge)
-                freedom += np.log(lower[row, row])
-            else:
-                left += rest
-        out[trial] = rows.shape[1] / 2 * np.log(max(left, 1e-12)) + freedom
     return out

@@ -27,11 +27,13 @@ def share(near: Near, form: np.void, found: Array) -> Array:
     """Give a frame's records the looks of step 0, which is that frame or its twin, and return their texels."""
     texels = no_texels()
     for index in range(min(len(found), len(nodes_at(near, 0)))):
-        chain, link = chain_of(near, index), found[index]["link"]
+        chain = chain_of(near, index)
         own = _shared(chain, near.texels, form)
         if size(centre_of(in_chain(chain, 0)) - centre_of(found[index])) < found[index]["radius"]:
+            # A repeat has a link of its own, and not its twin's event.
+            in_chain(chain, 0)["link"], in_chain(chain, 0)["flight"] = found[index]["link"], found[index]["flight"]
             found[index] = in_chain(chain, 0)
-            found[index]["link"], texels = link, with_texels(texels, found[index], own)
+            texels = with_texels(texels, found[index], own)
     return texels
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..fitting.crop import FROM_OPPONENT, OPPONENT, Crop, converted, cut_crop
 from ..model.formation import compose, matte, matte_of_size
-from ..model.jit import Array, inner, kernel
+from ..model.jit import Array, inner
 from ..model.numerics import distance, gap_between, median, triple
 from ..model.objects import Sweep
 from ..model.records import is_recovered, sweep_of
@@ -30,7 +30,7 @@ class Sighting(NamedTuple):
     usable: bool  # not if it is out of view, or if a player behind it would be taken for its colour and pattern
 
 
-@kernel
+@inner
 def sight(reel: Reel, one: np.void, across: int, extent: float) -> Sighting:
     """Sample an object in the frame of its step, with about `across` points over `extent` times its diameter."""
     sweep, reach = sweep_of(one, float(one["step"])), one["radius"] * extent
@@ -73,7 +73,7 @@ def unmixed(crop: Crop, alpha: Array) -> Light:
     return converted(OPPONENT, (max(red, 0.0) / cover, max(green, 0.0) / cover, max(blue, 0.0) / cover))
 
 
-@kernel
+@inner
 def residual_of(crop: Crop, alpha: Array, color: Light) -> Array:
     """(n, 4): what a flat colour leaves."""
     left = np.zeros((len(alpha), 4), np.float32)

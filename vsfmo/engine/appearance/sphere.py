@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.blur import TexelMap, blur_operator, forward, on_square, texel_grid
 from ..model.flight import Vector
-from ..model.jit import Array, brief, inner, kernel
+from ..model.jit import Array, inner, kernel
 from ..model.numerics import distance, invert, joined, size
 from ..model.records import has_spin, is_in_view, no_texels
 from ..scene.reel import Reel, holds
@@ -44,7 +44,7 @@ def patterned(reel: Reel, near: Near, bold: bool, keep_spins: bool) -> Array:
     return found
 
 
-@brief
+@inner
 def steps_seen(reel: Reel, chain: Array) -> Array:
     """Step 0, and the two nearest others of the same flight. In the frame of a bounce those are the ones after it."""
     steps, count = np.zeros(3, np.int64), 1

@@ -1,21 +1,21 @@
 """Searching for the angular velocity of a sphere that shows a pattern (the paper's section 5)."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array
+from ..model.jit import Array, inner, kernel
+from ..model.numerics import clamped, distance, median, put_triple, size, triple
 from ..scene.reel import Reel
-from .harmonics import costs, spreads, trace
-from .sighting import Sighting, residual_of, sight
+from ..tracking.near import Near, chain_of, in_chain
+from .sighting import Sighting, sight
 from .sphere import COARSE, steps_seen
-from .spin_adjustment import Turn, adjust
+from .spin_adjustment import AT_REST, TURN, adjust
+from .spin_cost import Trial, cost_of, costs_of, trial_of
 
 
-@dataclass(frozen=True)
-class Tuning:
+class Tuning(NamedTuple):
     """Rates are in radians a frame, and misfits are mean squares."""
 
     fastest: float = 3.1  # past half a turn, consecutive frames no longer tell the direction
@@ -28,7 +28,6 @@ class Tuning:
     starts: int = 5  # grid points that the search carries on from
     rivals: int = 2  # and of those, how many are adjusted if they are close
     close: float = 0.06  # in the cost of a sample
-    unexplained: float = 0.4  # of the pattern's contrast: what the search's few harmonics leave
     promising: float = 0.04  # in the cost of a sample: how far a spin has to beat rest to be adjusted
     plain: float = 0.3  # and to need no second comparison with it
     beats_rest: float = 0.8  # an adjusted spin has to bring the misfit down to this share
@@ -40,85 +39,104 @@ _AXIS = (
     np.arange(-int(TUNING.fastest / TUNING.grid_step), int(TUNING.fastest / TUNING.grid_step) + 1) * TUNING.grid_step
 )
 _GRID = np.array([spin for spin in product(_AXIS, repeat=3) if np.linalg.norm(spin) <= TUNING.fastest])
-_STEPS = np.vstack([np.eye(3), -np.eye(3)])
 
 
-def search_spin(reel: Reel, chain: Array) -> Turn | None:
-    """Search from coarse to fine, for a track that is `patterned`. None when its pattern does not turn."""
-    shown = chain[steps_seen(reel, chain) - chain[0]["step"]]
+@kernel
+def search_spins(reel: Reel, near: Near, wanted: Array) -> Array:
+    """A TURN for each object of step 0. It is found if the object is `wanted` and its pattern turns."""
+    turns = np.zeros(len(wanted), TURN)
+    for index in range(len(wanted)):
+        if wanted[index]:
+            _search(reel, chain_of(near, index), turns[index])
+    return turns
 
-    def sightings(across: int) -> list[Sighting]:
-        return [seen for one in shown if (seen := sight(reel, one, across, 1.0)).usable]
 
-    seen = sightings(COARSE)
-    exact, scores = _cost(seen, 6, 5), _cost(seen, 3, 3, TUNING.thinned)(_GRID)
-    if np.median(scores) - scores.min() < TUNING.telling:
-        scores = _cost(seen, 6, 3, TUNING.thinned)(_GRID)
-    hopeful = _GRID[np.argsort(scores, kind="stable")[: TUNING.hopeful]]
-    ranked = hopeful[np.argsort(exact(hopeful), kind="stable")]
-    trials = sorted(
-        (_descend(exact, start) for start in _apart(ranked, TUNING.starts, 1.5 * TUNING.grid_step)),
-        key=lambda trial: trial[0],
-    )
-    lead = exact(np.zeros((1, 3)))[0] - trials[0][0]
+@inner
+def _search(reel: Reel, chain: Array, turn: np.void) -> None:
+    """From coarse to fine."""
+    seen = _sightings(reel, chain, COARSE)
+    exact = trial_of(seen, 6, 5, 1)
+    hopeful = _hopeful(seen)
+    spins, costs = _best(hopeful, costs_of(exact, hopeful), TUNING.starts, 1.5 * TUNING.grid_step)
+    for index in range(len(spins)):
+        costs[index] = _descend(exact, spins[index], costs[index])
+    rivals, costs = _best(spins, costs, TUNING.rivals, TUNING.grid_step)
+    lead = cost_of(exact, AT_REST) - costs[0]
     if lead < TUNING.promising:
-        return None
-    fine = sightings(TUNING.fine)
+        return
+    fine = _sightings(reel, chain, TUNING.fine)
     if len(fine) < len(seen):
-        return None
-    rivals = _apart(
-        [spin for cost, spin in trials if cost < trials[0][0] + TUNING.close], TUNING.rivals, TUNING.grid_step
-    )
-    turn, misfit = min((adjust(fine, spin) for spin in rivals), key=lambda one: one.misfit)
-    if np.linalg.norm(turn.spin) < TUNING.slowest or abs(turn.shift) > TUNING.largest_shift * shown[0]["radius"]:
-        return None
-    turns = lead > TUNING.plain or misfit < TUNING.beats_rest * adjust(fine, np.zeros(3), turning=False).misfit
-    return turn if turns else None
+        return
+    best = adjust(fine, triple(rivals[0]), True)
+    for index in range(1, len(rivals)):
+        if costs[index] < costs[0] + TUNING.close:
+            other = adjust(fine, triple(rivals[index]), True)
+            best = other if other.misfit < best.misfit else best
+    lost = size(best.shift) > TUNING.largest_shift * in_chain(chain, 0)["radius"]
+    if lost or distance(best.spin, AT_REST) < TUNING.slowest:
+        return
+    if lead > TUNING.plain or best.misfit < TUNING.beats_rest * adjust(fine, AT_REST, False).misfit:
+        put_triple(turn["spin"], best.spin)
+        turn["shift"], turn["light"], turn["growth"], turn["found"] = best.shift, best.light, best.growth, True
 
 
-def _cost(seen: Sequence[Sighting], degree: int, instants: int, stride: int = 1) -> Callable[[Array], Array]:
-    """From spins (n, 3) to their costs for each sample, of which every `stride`-th is used."""
-    inside = [np.flatnonzero(one.alpha > 0.15 * one.alpha.max())[::stride] for one in seen]
-    rays = trace([one.crop.points[own] for one, own in zip(seen, inside)], [one.sweep for one in seen], instants)
-    weight, alpha, data = (
-        np.concatenate([values(one)[..., own] for one, own in zip(seen, inside)], axis=-1)
-        for values in (
-            lambda one: one.weight,
-            lambda one: one.alpha,
-            lambda one: residual_of(one.crop, one.alpha, seen[0].color)[:, :3].T,
-        )
-    )
-    # Light falls on a ball from one side and does not turn with it.
-    lighting = 0.5 * rays.normals.mean(axis=0) * alpha
-    rows = (np.vstack([np.zeros((len(spreads(degree)), len(alpha))), lighting, data]) * weight).astype(np.float32)
-    weights = np.tile(alpha * weight / instants, (instants, 1)).astype(np.float32)
-    ridge = TUNING.unexplained**2 * float(np.mean((weight * alpha) ** 2))
-    return lambda spins: costs(rays, weights, spins, spreads(degree), rows, ridge) / len(alpha)
+@inner
+def _sightings(reel: Reel, chain: Array, across: int) -> list[Sighting]:
+    found = []
+    for step in steps_seen(reel, chain):
+        seen = sight(reel, in_chain(chain, step), across, 1.0)
+        if seen.usable:
+            found.append(seen)
+    return found
 
 
-def _apart(spins: Sequence[Array] | Array, most: int, distance: float) -> list[Array]:
-    """The first few that are not near an earlier one."""
-    chosen: list[Array] = []
-    for spin in spins:
-        if all(np.linalg.norm(spin - other) > distance for other in chosen):
-            chosen.append(spin)
-        if len(chosen) == most:
-            break
-    return chosen
+@inner
+def _hopeful(seen: list[Sighting]) -> Array:
+    """The best points of the grid."""
+    grid = _GRID.copy()
+    costs = costs_of(trial_of(seen, 3, 3, TUNING.thinned), grid)
+    spins, least = _best(grid, costs, TUNING.hopeful, 0.0)
+    if median(costs) - least[0] < TUNING.telling:
+        spins, least = _best(grid, costs_of(trial_of(seen, 6, 3, TUNING.thinned), grid), TUNING.hopeful, 0.0)
+    return spins
 
 
-def _descend(cost: Callable[[Array], Array], spin: Array) -> tuple[float, Array]:
-    """Each round tries a step along every axis, and goes to the lowest point of the parabolas through them."""
-    least = float(cost(spin[None])[0])
-    for step in TUNING.grid_step * np.array([0.5, 0.35, 0.2]):
-        trials = spin + step * _STEPS
-        around = cost(trials)
-        bend = np.maximum(around[:3] + around[3:] - 2 * least, 1e-9)
-        vertex = spin + step * np.clip((around[3:] - around[:3]) / (2 * bend), -1.5, 1.5)
-        options = [
-            (least, spin),
-            (float(cost(vertex[None])[0]), vertex),
-            (float(around.min()), trials[around.argmin()]),
-        ]
-        least, spin = min(options, key=lambda option: option[0])
-    return least, spin
+@inner
+def _best(spins: Array, costs: Array, most: int, apart: float) -> tuple[Array, Array]:
+    """The few with the lowest costs that are not near a better one, and those costs."""
+    kept, least, free = np.empty((most, 3)), np.empty(most), np.full(len(spins), True)
+    for count in range(most):
+        best = -1
+        for index in range(len(spins)):
+            best = index if free[index] and (best < 0 or costs[index] < costs[best]) else best
+        if best < 0:
+            return kept[:count], least[:count]
+        put_triple(kept[count], triple(spins[best]))
+        least[count] = costs[best]
+        for index in range(len(spins)):
+            free[index] &= distance(triple(spins[index]), triple(spins[best])) > apart
+    return kept, least
+
+
+@inner
+def _descend(trial: Trial, spin: Array, least: float) -> float:
+    """Move a spin that costs `least`, and return its new cost.
+
+    Each round tries a step along every axis, and goes to the lowest point of the parabolas through them.
+    """
+    for share in (0.5, 0.35, 0.2):
+        step, spins = share * TUNING.grid_step, np.empty((7, 3))
+        for index in range(7):
+            put_triple(spins[index], triple(spin))
+        for axis in range(3):
+            spins[axis, axis], spins[axis + 3, axis] = spin[axis] + step, spin[axis] - step
+        around = costs_of(trial, spins[:6])
+        for axis in range(3):
+            bend = max(around[axis] + around[axis + 3] - 2 * least, 1e-9)
+            spins[6, axis] += step * clamped((around[axis + 3] - around[axis]) / (2 * bend), -1.5, 1.5)
+        for index in range(7):
+            cost = around[index] if index < 6 else cost_of(trial, triple(spins[6]))
+            if cost < least:
+                least = cost
+                put_triple(spin, triple(spins[index]))
+    return least

@@ -4,139 +4,230 @@ A pattern pulls the fitted centre towards its brightest panel, and that error tu
 a different spin. Gauss-Newton on all of them, with the pattern projected out (variable projection), separates them.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from ..model.flight import Vector
 from ..model.formation import matte
-from ..model.jit import Array, kernel
+from ..model.jit import Array, inner
+from ..model.numerics import invert, put_triple, total, triple
+from ..model.objects import Sweep
 from ..model.samples import Light
-from .harmonics import Rays, chart_basis, combined, design, products, spreads, streaks, trace
+from .harmonics import Rays, blank_rays, chart_basis, design, fill_rays, spreads, streaks
+from .matrices import combined, products, scaled
 from .sighting import Sighting
 
-# A row of unknowns for each frame. The first six are the same in all. Lengths are in radii.
-_SPIN, _LIGHT, _GROWTH, _SHIFT, _STRETCH, _GAIN = slice(0, 3), slice(3, 5), 5, slice(6, 8), 8, 9
+# A row of unknowns for each frame. It begins with the spin, and up to _SHARED only the first row counts.
+# Lengths are in radii.
+_LIGHT, _GROWTH, _SHIFT, _STRETCH, _GAIN = 3, 5, 6, 8, 9
 _SHARED = 6
-_SLACK = np.array([0.4, 0.4, 0.4, 0.3, 0.3, 0.08, 0.2, 0.2, 0.08, 0.08])  # how far each may be off
-_MOVES_RAYS = (5, 6, 7, 8)
+_SLACK = (0.4, 0.4, 0.4, 0.3, 0.3, 0.08, 0.2, 0.2, 0.08, 0.08)  # how far each may be off
 _NUDGE = 0.02
 _DEGREE, _INSTANTS, _ROUNDS = 8, 6, 7
 _ROUNDS_AT_REST = 4
 _UNEXPLAINED = 0.25  # of the pattern's contrast: what the finer harmonics and the noise leave
 _CORRELATION = 5.0  # samples that err together
 
-
-class Turn(NamedTuple):
-    spin: Array  # the rotation vector in radians a step
-    shift: complex  # from where the ball was detected to the centre that it turns about
-    light: complex  # how its brightness rises to the right and downwards, in shares for each radius
-    growth: float  # the logarithm of its true radius over the detected one
-
-
+AT_REST = (0.0, 0.0, 0.0)
 TURN = np.dtype([("spin", float, 3), ("shift", complex), ("light", complex), ("growth", float), ("found", np.int64)])
 
 
 class Adjusted(NamedTuple):
-    turn: Turn
+    """But for the last, the fields of a TURN."""
+
+    spin: Vector  # the rotation vector in radians a step
+    shift: complex  # from where the ball was detected to the centre that it turns about
+    light: complex  # how its brightness rises to the right and downwards, in shares for each radius
+    growth: float  # the logarithm of its true radius over the detected one
     misfit: float  # the mean square of what is left, with each sample's share limited
 
 
-@dataclass(frozen=True, eq=False)
-class _Model:
-    """The samples of all frames, one after the other."""
+class _Samples(NamedTuple):
+    """Of all frames, one after the other."""
 
-    seen: Sequence[Sighting]
     frames: Array  # of each sample
     change: Array  # (3, n) the image less the background
     background: Array
-
-    def geometry(self, unknowns: Array) -> tuple[Rays, Array]:
-        """The rays and the matte."""
-        sweeps = []
-        for one, own in zip(self.seen, unknowns):
-            path, radius = one.sweep.path, one.sweep.radius
-            moved = path + own[_STRETCH] * (path - path.mean()) + radius * complex(*own[_SHIFT])
-            sweeps.append(one.sweep._replace(path=moved, radius=radius * np.exp(own[_GROWTH])))
-        points = [one.crop.points for one in self.seen]
-        return trace(points, sweeps, _INSTANTS), np.concatenate(list(map(matte, points, sweeps)))
-
-    def lit(self, unknowns: Array, rays: Rays, alpha: Array) -> tuple[Array, Array]:
-        """The weight of each ray, and what the pattern has to explain."""
-        gains = (1 + unknowns[:, _GAIN]) / _INSTANTS
-        return _lit(rays, alpha, gains, self.frames, unknowns[0], self.seen[0].color, self.change, self.background)
-
-    def left(self, unknowns: Array, rays: Rays, alpha: Array, chart: Array) -> Array:
-        """What a known pattern leaves."""
-        weights, data = self.lit(unknowns, rays, alpha)
-        return data - streaks(rays, weights, unknowns[0, _SPIN].copy(), chart)
+    weight: Array
+    color: Light
 
 
-@kernel
-def _lit(
-    rays: Rays, alpha: Array, gains: Array, frames: Array, shared: Array, color: Light, change: Array, background: Array
-) -> tuple[Array, Array]:
+class _Geometry(NamedTuple):
+    rays: Rays
+    alpha: Array
+
+
+@inner
+def adjust(seen: list[Sighting], spin: Vector, turning: bool) -> Adjusted:
+    """The best ball near this spin; or, unless it is `turning`, with exactly this one."""
+    samples, scales, unknowns = _samples_of(seen), spreads(_DEGREE), np.zeros((len(seen), len(_SLACK)))
+    basis, columns, trust = chart_basis(scales), _columns(len(seen), 0 if turning else _LIGHT), samples.weight.copy()
+    rows, offsets, squares = (
+        np.empty((len(scales), len(trust)), np.float32),
+        np.zeros(len(columns)),
+        np.empty(len(trust)),
+    )
+    put_triple(unknowns[0], spin)
+    for rounds_left in range((_ROUNDS if turning else _ROUNDS_AT_REST) - 1, -1, -1):
+        geometry = _geometry(seen, unknowns, len(trust))
+        weights, left = _lit(samples, unknowns, geometry)
+        design(geometry.rays, weights, triple(unknowns[0]), scales, rows)
+        weighted = scaled(rows, trust)
+        inverse = _inverse(weighted, geometry.alpha, trust)
+        pattern = products(products(scaled(left, trust), weighted), inverse)
+        _subtract(left, combined(pattern, rows))
+        for i in range(len(trust)):
+            squares[i] = (left[0, i] ** 2 + left[1, i] ** 2 + left[2, i] ** 2) * samples.weight[i] ** 2
+        if not rounds_left:
+            break
+        slopes = _jacobian(seen, samples, unknowns, geometry, combined(pattern, basis), columns, trust)
+        if _step(slopes, weighted, inverse, scaled(left, trust), columns, offsets, unknowns) < 0.03:
+            break
+        usual = 6 * total(squares) / len(squares) + 1e-12
+        for i in range(len(trust)):
+            trust[i] = samples.weight[i] / np.sqrt(1 + squares[i] / usual)
+    own, misfit = unknowns[0], 0.0
+    for square in squares:
+        misfit += min(square, 0.25**2) / len(squares)
+    shift = seen[0].sweep.radius * complex(own[_SHIFT], own[_SHIFT + 1])
+    return Adjusted(triple(own), shift, complex(own[_LIGHT], own[_LIGHT + 1]), own[_GROWTH], misfit)
+
+
+@inner
+def _samples_of(seen: list[Sighting]) -> _Samples:
+    count = at = 0
+    for one in seen:
+        count += len(one.alpha)
+    frames, weight, values = np.empty(count, np.int64), np.empty(count, np.float32), np.empty((2, 3, count), np.float32)
+    for frame in range(len(seen)):
+        crop = seen[frame].crop
+        for i in range(len(crop.weight)):
+            for c in range(3):
+                values[0, c, at], values[1, c, at] = crop.image[c, i] - crop.background[c, i], crop.background[c, i]
+            frames[at], weight[at], at = frame, crop.weight[i], at + 1
+    return _Samples(frames, values[0], values[1], weight, seen[0].color)
+
+
+@inner
+def _columns(frames: int, first: int) -> Array:
+    """Of the problem: for each an unknown from `first` on, and its frame, or -1 if it is in all."""
+    columns, count = np.empty((len(_SLACK) * frames, 2), np.int64), 0
+    for k in range(first, len(_SLACK)):
+        for frame in range(-1, 0) if k < _SHARED else range(frames):
+            columns[count, 0], columns[count, 1], count = k, frame, count + 1
+    return columns[:count]
+
+
+@inner
+def _geometry(seen: list[Sighting], unknowns: Array, count: int) -> _Geometry:
+    rays, alpha, at = blank_rays(_INSTANTS, count), np.empty(count, np.float32), 0
+    for frame in range(len(seen)):
+        (path, times, radius, softness), own, points = seen[frame].sweep, unknowns[frame], seen[frame].crop.points
+        moved, middle = path.copy(), 0j
+        for point in path:
+            middle += point * (1 / len(path))
+        for k in range(len(path)):
+            moved[k] += own[_STRETCH] * (path[k] - middle) + radius * complex(own[_SHIFT], own[_SHIFT + 1])
+        sweep = Sweep(moved, times, radius * np.exp(unknowns[0, _GROWTH]), softness)
+        fill_rays(points, sweep, rays, at)
+        for cover in matte(points, sweep):
+            alpha[at], at = cover, at + 1
+    return _Geometry(rays, alpha)
+
+
+@inner
+def _lit(samples: _Samples, unknowns: Array, geometry: _Geometry) -> tuple[Array, Array]:
+    """The weight of each ray, and what the pattern has to explain."""
+    (rays, alpha), across, down = geometry, unknowns[0, _LIGHT], unknowns[0, _LIGHT + 1]
+    frames, change, background, _, color = samples
     weights, data = np.empty(rays.times.shape, np.float32), np.empty(change.shape, np.float32)
     for i in range(len(alpha)):
-        total = 0.0
-        for k in range(len(weights)):
-            light = 1 + shared[3] * rays.normals[k, 0, i] + shared[4] * rays.normals[k, 1, i]
-            weights[k, i] = light * alpha[i] * gains[frames[i]]
-            total += weights[k, i]
+        summed, share = 0.0, alpha[i] * (1 + unknowns[frames[i], _GAIN]) / _INSTANTS
+        for k in range(_INSTANTS):
+            weights[k, i] = (1 + across * rays.normals[k, 0, i] + down * rays.normals[k, 1, i]) * share
+            summed += weights[k, i]
         for c in range(3):
-            data[c, i] = change[c, i] + alpha[i] * background[c, i] - color[c] * total
+            data[c, i] = change[c, i] + alpha[i] * background[c, i] - color[c] * summed
     return weights, data
 
 
-def adjust(seen: Sequence[Sighting], spin: Array, *, turning: bool = True) -> Adjusted:
-    """The best ball near this spin; or, unless it is `turning`, with exactly this one."""
-    frames = np.repeat(np.arange(len(seen)), [len(one.alpha) for one in seen])
-    image, background, weight = (
-        np.concatenate([getattr(one.crop, name) for one in seen], axis=-1) for name in ("image", "background", "weight")
-    )
-    model = _Model(seen, frames, image - background, background)
-    start = np.zeros((len(seen), len(_SLACK)))
-    start[:, _SPIN] = spin
-    # Each column of the problem is one unknown, in all frames or in one.
-    columns = [(k, np.ones(len(seen), bool)) for k in range(0 if turning else 3, _SHARED)]
-    columns += [(k, own) for k in range(_SHARED, len(_SLACK)) for own in np.eye(len(seen), dtype=bool)]
-    slack, offsets = np.array([_SLACK[k] for k, _ in columns]), np.zeros(len(columns))
-    unknowns, trust = start.copy(), weight
-    for rounds_left in reversed(range(_ROUNDS if turning else _ROUNDS_AT_REST)):
-        rays, alpha = model.geometry(unknowns)
-        weights, data = model.lit(unknowns, rays, alpha)
-        rows = np.empty((len(spreads(_DEGREE)), len(alpha)), np.float32)
-        design(rays, weights, unknowns[0, _SPIN].copy(), spreads(_DEGREE), rows)
-        weighted = rows * trust
-        ridge = _UNEXPLAINED**2 / 4 * np.mean((trust * alpha) ** 2) * _CORRELATION
-        inverse = np.linalg.inv(products(weighted, weighted) + ridge * np.eye(len(rows)))
-        pattern = np.einsum("ij,cj->ci", inverse, products(data * trust, weighted)).astype(np.float32)
-        left = data - combined(pattern, rows)
-        size = np.linalg.norm(left, axis=0) * weight
-        if not rounds_left:
-            break
-        slopes, chart = {}, combined(pattern, chart_basis(_DEGREE))
-        charted = model.left(unknowns, rays, alpha, chart)
-        for k in dict(columns):
-            nudged = unknowns + _NUDGE * (np.arange(len(_SLACK)) == k)
-            other = model.left(nudged, *(model.geometry(nudged) if k in _MOVES_RAYS else (rays, alpha)), chart)
-            slopes[k] = (charted - other) * (trust / np.float32(_NUDGE))
-        jacobian = np.array([slopes[k] * own[frames] for k, own in columns])
-        shared = products(jacobian.reshape(-1, len(alpha)), weighted).reshape(len(columns), 3, -1)
-        flat = jacobian.reshape(len(columns), -1)
-        matrix = products(flat, flat) - (shared @ inverse).reshape(len(flat), -1) @ shared.reshape(len(flat), -1).T
-        prior = _CORRELATION * np.mean((left * trust) ** 2) * 3 / slack**2
-        step = np.linalg.solve(
-            matrix + np.diag(prior), products(flat, (left * trust).reshape(1, -1))[:, 0] - prior * offsets
-        )
-        step /= max(np.abs(step / slack).max(), 1.0)
-        offsets += step
-        for (k, own), change in zip(columns, step):
-            unknowns[own, k] += change
-        trust = (weight / np.sqrt(1 + size**2 / (6 * np.mean(size**2) + 1e-12))).astype(np.float32)
-        if np.abs(step / slack).max() < 0.03:
-            break
-    own = unknowns[0]
-    turn = Turn(own[_SPIN], seen[0].sweep.radius * complex(*own[_SHIFT]), complex(*own[_LIGHT]), float(own[_GROWTH]))
-    return Adjusted(turn, float(np.mean(np.minimum(size, 0.25) ** 2)))
+@inner
+def _subtract(data: Array, explained: Array) -> None:
+    for c in range(3):
+        for i in range(data.shape[1]):
+            data[c, i] -= explained[c, i]
+
+
+@inner
+def _left(samples: _Samples, unknowns: Array, geometry: _Geometry, chart: Array) -> Array:
+    """What a known pattern leaves."""
+    weights, data = _lit(samples, unknowns, geometry)
+    _subtract(data, streaks(geometry.rays, weights, triple(unknowns[0]), chart))
+    return data
+
+
+@inner
+def _inverse(weighted: Array, alpha: Array, trust: Array) -> Array:
+    """Of the pattern's normal equations."""
+    matrix, power = products(weighted, weighted), 0.0
+    for i in range(len(alpha)):
+        power += (trust[i] * alpha[i]) ** 2
+    for k in range(len(matrix)):
+        matrix[k, k] += _UNEXPLAINED**2 / 4 * _CORRELATION * power / len(alpha)
+    invert(matrix)
+    return matrix
+
+
+@inner
+def _jacobian(
+    seen: list[Sighting],
+    samples: _Samples,
+    unknowns: Array,
+    geometry: _Geometry,
+    chart: Array,
+    columns: Array,
+    trust: Array,
+) -> Array:
+    """(columns, 3 n). An unknown is nudged in all frames at once, since they share no sample."""
+    count, frames = len(trust), samples.frames
+    slopes = np.zeros((len(columns), 3 * count), np.float32)
+    charted = other = _left(samples, unknowns, geometry, chart)
+    for column in range(len(columns)):
+        k, frame = columns[column, 0], columns[column, 1]
+        if frame <= 0:
+            nudged = unknowns.copy()
+            for own in nudged:
+                own[k] += _NUDGE
+            moves_rays = _GROWTH <= k <= _STRETCH
+            other = _left(samples, nudged, _geometry(seen, nudged, count) if moves_rays else geometry, chart)
+        for c in range(3):
+            for i in range(count):
+                if frame < 0 or frames[i] == frame:
+                    slopes[column, c * count + i] = (charted[c, i] - other[c, i]) * trust[i] / _NUDGE
+    return slopes
+
+
+@inner
+def _step(
+    slopes: Array, weighted: Array, inverse: Array, left: Array, columns: Array, offsets: Array, unknowns: Array
+) -> float:
+    """Move the unknowns, and their `offsets` from the start, by at most their slack. Returns the largest share."""
+    count, flat = len(columns), left.reshape(1, left.size)
+    shared = products(slopes.reshape(3 * count, left.shape[1]), weighted)
+    absorbed = products(products(shared, inverse).reshape(count, -1), shared.reshape(count, -1))
+    matrix, pull = products(slopes, slopes), products(flat, slopes)
+    noise = _CORRELATION * products(flat, flat)[0, 0] / left.shape[1]
+    for j in range(count):
+        prior = noise / _SLACK[columns[j, 0]] ** 2
+        matrix[j, j], pull[0, j] = matrix[j, j] + prior, pull[0, j] - prior * offsets[j]
+        for k in range(count):
+            matrix[j, k] -= absorbed[j, k]
+    invert(matrix)
+    step, most = products(pull, matrix)[0], 0.0
+    for j in range(count):
+        most = max(most, abs(step[j]) / _SLACK[columns[j, 0]])
+    for j in range(count):
+        offsets[j] += step[j] / max(most, 1.0)
+        unknowns[max(columns[j, 1], 0), columns[j, 0]] += step[j] / max(most, 1.0)
+    return min(most, 1.0)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..model.jit import Array, inner
 from ..model.painting import Stamp, paint
 from ..model.samples import Planes
 
@@ -16,7 +16,7 @@ class Canvas(NamedTuple):
     key: Array = NO_KEY  # (h, w) float32. With one, the planes get the straight fill that goes with it.
 
 
-@kernel
+@inner
 def lay(canvas: Canvas, stamp: Stamp) -> None:
     stamp = _unmultiplied(stamp, canvas.key) if canvas.key.size else stamp
     if canvas.planes.addresses[0]:

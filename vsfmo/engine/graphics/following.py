@@ -1,55 +1,19 @@
-"""The default styles, a trail and a glow, which one kernel draws. Sizes are in pixels of a 1080-line picture."""
-
-from functools import lru_cache
-from typing import NamedTuple
+"""The default styles: a trail and a glow."""
 
 import numpy as np
 
-from ..model.color import Encoding
-from ..model.jit import Array, inner, kernel
+from ..model.jit import Array, inner
 from ..model.numerics import clamped, size
 from ..model.objects import PATH_POINTS
 from ..model.painting import Stamp
 from ..slow_motion.continuous_path import ContinuousPath, join, point_at, sweep_along
-from ..tracking.near import Near
+from .brush import Brush, ball_size, drawn_size
 from .canvas import Canvas, lay
-from .look import Look, drawn_size
-from .pen import ink, stroked, unit_of
-from .shown_track import first_nodes, shown_track
+from .shown_track import ShownTrack
+from .strokes import put_vertex, stroked, unit_of
 
-TRAIL, GLOW = range(2)
 _LARGE_BALL = 12.0
 _PROBES = 200  # instants along a trail, at which it may end
-
-
-class Brush(NamedTuple):
-    """A `Look` for one clip."""
-
-    color: Array  # as a stamp's signal
-    core: Array
-    opacity: float
-    scale: float
-    span: float  # frames that a trail reaches back
-    rate: float  # frames a second
-
-
-@lru_cache(maxsize=16)
-def brush_of(look: Look, encoding: Encoding, rate: float) -> Brush:
-    red, green, blue = (0.55 + 0.45 * part for part in look.color)
-    inks = ink(encoding, look.color), ink(encoding, (red, green, blue))
-    return Brush(*inks, float(look.opacity), float(look.scale), look.trail * rate, rate)
-
-
-@kernel
-def follow(canvas: Canvas, near: Near, brush: Brush, styles: Array) -> None:
-    """Draw each of `styles` on every track."""
-    for style in styles:
-        for node in first_nodes(near):
-            found, latest, presence, starts_inside = shown_track(near, node, canvas.planes.form, brush.rate)
-            if style == TRAIL:
-                _trail(canvas, _path_so_far(found, latest), found[latest], starts_inside, brush)
-            elif found[latest]["step"] == 0:
-                _glow(canvas, found[latest], brush.opacity * presence, brush)
 
 
 @inner
@@ -63,12 +27,13 @@ def _path_so_far(found: Array, latest: int) -> ContinuousPath:
 
 
 @inner
-def _trail(canvas: Canvas, path: ContinuousPath, latest: np.void, starts_inside: bool, brush: Brush) -> None:
+def trail(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
+    path, latest = _path_so_far(track.records, track.latest), track.records[track.latest]
     start = max(path.times[0], -brush.span)
     end = min(path.times[-1], 0.0)
     unit = unit_of(canvas.planes.form)
     radius = latest["radius"]
-    if latest["step"] == 0:
+    if track.current:
         # The ball itself stays clear: the trail ends where the streak begins.
         end = -brush.span
         for k in range(_PROBES - 1, -1, -1):
@@ -82,10 +47,8 @@ def _trail(canvas: Canvas, path: ContinuousPath, latest: np.void, starts_inside:
     widest = min(drawn_size(radius, unit), 3 * unit + 0.45 * radius) * brush.scale
     for k, time in enumerate(sweep.times):
         youth, entry = max(1 + time / brush.span, 0.0), min((time - path.times[0]) / (0.05 * brush.rate), 1.0)
-        vertices[k, 0] = sweep.path[k].real
-        vertices[k, 1] = sweep.path[k].imag
-        vertices[k, 2] = widest * (0.15 + 0.85 * youth)
-        vertices[k, 3] = brush.opacity * youth**1.2 * (entry if starts_inside else 1.0)
+        opacity = brush.opacity * youth**1.2 * (entry if track.starts_inside else 1.0)
+        put_vertex(vertices[k], sweep.path[k], widest * (0.15 + 0.85 * youth), opacity)
     lay(canvas, stroked(canvas.planes.form, vertices, 1 + 0.35 * vertices[-1, 2], 0.0, brush.color))
 
 
@@ -93,16 +56,21 @@ def _trail(canvas: Canvas, path: ContinuousPath, latest: np.void, starts_inside:
 def _along_streak(form: np.void, one: np.void, radius: float, opacity: float, feather: float, signal: Array) -> Stamp:
     vertices = np.empty((PATH_POINTS // 2 + 1, 4))
     for k in range(len(vertices)):
-        place = one["points"][2 * k]
-        vertices[k, 0], vertices[k, 1], vertices[k, 2], vertices[k, 3] = place.real, place.imag, radius, opacity
+        put_vertex(vertices[k], one["points"][2 * k], radius, opacity)
     return stroked(form, vertices, feather, 0.0, signal)
 
 
 @inner
-def _glow(canvas: Canvas, one: np.void, opacity: float, brush: Brush) -> None:
-    form, f32 = canvas.planes.form, np.float32
-    unit = unit_of(form)
-    ball = drawn_size(one["radius"], unit) * brush.scale
+def glow(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
+    if not track.current:
+        return
+    form, f32, one, opacity = (
+        canvas.planes.form,
+        np.float32,
+        track.records[track.latest],
+        brush.opacity * track.presence,
+    )
+    unit, ball = unit_of(form), ball_size(form, one["radius"], brush)
     halo = 0.7 * ball + 9 * unit * brush.scale
     # A small or faint ball gets a bright core. A large, solid one is easy to see, and the glow is only around it.
     faint = 1 - 1.6 * one["radius"] / (size(one["points"][-1] - one["points"][0]) + 1)

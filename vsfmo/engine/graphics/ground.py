@@ -1,20 +1,20 @@
 """The styles that lie on the ground."""
 
-from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.color import Color
 from ..model.flight import Vector
-from ..model.jit import Array
-from ..model.painting import Stamp
-from ..model.picture import pixels_near
-from ..model.pose import Pose
-from ..slow_motion.continuous_path import join
-from ..world.sports import TABLE
-from .look import SHADE, Look, ball_size
-from .pen import Pen
+from ..model.flight_records import BOUNCE, UNKNOWN, is_known
+from ..model.jit import Array, inner
+from ..model.numerics import clamped, put_triple, size, triple
+from ..model.painting import stamp_at
+from ..model.picture import centres_near
+from ..slow_motion.continuous_path import join, point_at
+from .brush import Brush, Extras, ball_size
+from .canvas import Canvas, lay
 from .shown_track import ShownTrack
+from .strokes import put_vertex, stroked, unit_of
 
 BOUNCE_SECONDS = 1.6
 _SPREADING = 0.12  # seconds in which a mark grows to its size
@@ -23,77 +23,140 @@ _FLAT, _FLATTEST = 0.4, 0.15  # a mark's height over its width: without a court,
 _GROUNDED = 2.0  # ball sizes above the ground; a higher bounce is off a net or a wall
 
 
-def _disc(pen: Pen, centre: complex, axes: tuple[complex, complex], fill: float, rim: float, color: Color) -> Stamp:
-    """The ellipse with these half axes, which need not be square to each other. `fill` and `rim` are opacities."""
-    points = pixels_near(pen.picture, np.array([centre]), max(map(abs, axes)) * 1.5 + 3)
-    duals = 1j * np.array(axes[::-1]) / (axes[0].conjugate() * axes[1]).imag
-    along = ((points - centre)[:, None] * duals.conj()).real
-    reach = np.hypot(*along.T) + 1e-9
-    inside = (1 - reach) * reach / (np.abs(along @ duals) + 1e-12)  # pixels
-    edge = np.clip(max(2.4 * pen.unit, 1.0) + 0.5 - inside, 0, 1)
-    alpha = np.clip(inside + 0.5, 0, 1) * np.maximum(fill, rim * edge)
-    return pen.dots(points, alpha, color)
+class _Ellipse(NamedTuple):
+    centre: complex
+    axis: complex  # half the longer one
+    ratio: float  # of the shorter one to it; NaN for what is behind the camera
 
 
-def _on_ground(pose: Pose, point: Array, radius: float) -> tuple[complex, tuple[complex, complex]] | None:
-    """The centre and axes of a circle under `point` that is `radius` pixels wide each way. None if out of view."""
-    centre, *ends = pose.project(point * [1, 1, 0] + 0.01 * np.eye(3, k=-1)).tolist()
-    steps = np.array(ends) - centre
-    if not np.isfinite(steps).all():
-        return None
-    turn, (wide, deep), _ = np.linalg.svd(np.array([steps.real, steps.imag]))
-    axis = radius * complex(*turn[:, 0])
-    return centre, (axis, 1j * axis * max(deep / wide, _FLATTEST))
+@inner
+def _disc(canvas: Canvas, shape: _Ellipse, fill: float, rim: float, signal: Array) -> None:
+    """`fill` and `rim` are opacities."""
+    form, radius = canvas.planes.form, size(shape.axis)
+    points = centres_near(form, np.full(1, shape.centre), radius + 3, 1)
+    alpha, width = np.empty(len(points), np.float32), max(2.4 * unit_of(form), 1.0)
+    for i, point in enumerate(points):
+        turned = (point - shape.centre) * shape.axis.conjugate() * (1 / (radius * radius + 1e-12))
+        along, across = turned.real + 1e-9, turned.imag / shape.ratio
+        reach = size(complex(along, across))
+        inside = (1 - reach) * reach * radius / (size(complex(along, across / shape.ratio)) + 1e-12)  # pixels
+        alpha[i] = clamped(inside + 0.5, 0.0, 1.0) * max(fill, rim * clamped(width + 0.5 - inside, 0.0, 1.0))
+    lay(canvas, stamp_at(points, form["aspect"], alpha, signal[0]))
 
 
-def bounce(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
-    stamps = []
-    for time, (found, event) in track.events.items():
-        age = -(time + event.time) / track.rate
-        if event.kind != "bounce" or time > 0 or age > BOUNCE_SECONDS:
+@inner
+def _projected(matrix: Array, x: float, y: float, z: float) -> complex:
+    """`Pose.project`."""
+    seen = np.empty(3)
+    for k in range(3):
+        seen[k] = matrix[k, 0] * x + matrix[k, 1] * y + matrix[k, 2] * z + matrix[k, 3]
+    return complex(seen[0], seen[1]) * (1 / seen[2] if seen[2] > 1e-3 else np.nan)
+
+
+@inner
+def _shown_at(matrix: Array, place: complex) -> Vector:
+    """The point of the ground on the line of sight of a pixel."""
+    rows = np.empty(4, np.complex128)
+    for k in range(4):
+        rows[k] = complex(matrix[0, k], matrix[1, k]) - place * matrix[2, k]
+    area = (rows[0].conjugate() * rows[1]).imag
+    return (rows[1].conjugate() * rows[3]).imag / area, (rows[3].conjugate() * rows[0]).imag / area, 0.0
+
+
+@inner
+def _on_ground(matrix: Array, point: Vector, radius: float) -> _Ellipse:
+    """A circle under `point` that is `radius` pixels wide each way."""
+    x, y, _ = point
+    centre = _projected(matrix, x, y, 0.0)
+    a, b = _projected(matrix, x + 0.01, y, 0.0) - centre, _projected(matrix, x, y + 0.01, 0.0) - centre
+    # The axes of the ellipse that two half diameters span.
+    squares, summed = a * a + b * b, size(a) ** 2 + size(b) ** 2
+    angle, ratio = np.arctan2(squares.imag, squares.real) / 2, (summed - size(squares)) / (summed + size(squares))
+    axis = radius * complex(np.cos(angle), np.sin(angle))
+    return _Ellipse(centre, axis, np.nan if np.isnan(ratio) else np.sqrt(max(ratio, _FLATTEST**2)))
+
+
+@inner
+def bounce(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> None:
+    for one in track.records[: track.latest + 1]:
+        flight = one["flight"]
+        age = -(one["step"] + flight["event_time"]) / brush.rate
+        if flight["event"] != BOUNCE or age > BOUNCE_SECONDS:
             continue
-        size = ball_size(pen, found.radius, look)
-        radius = _MARK * size * min(0.6 + 0.4 * age / _SPREADING, 1.0)
-        if track.pose and event.position:
-            mark = _on_ground(track.pose, np.array(event.position), radius)
-            if mark is None or abs(track.pose.project(np.array(event.position)) - mark[0]) > _GROUNDED * size:
+        ball = ball_size(canvas.planes.form, one["radius"], brush)
+        radius = _MARK * ball * min(0.6 + 0.4 * age / _SPREADING, 1.0)
+        if extras.posed and is_known(flight["event_position"]):
+            x, y, z = triple(flight["event_position"])
+            mark = _on_ground(extras.matrix, (x, y, z), radius)
+            if np.isnan(mark.ratio) or size(_projected(extras.matrix, x, y, z) - mark.centre) > _GROUNDED * ball:
                 continue
         else:
-            near = track.objects.records[np.abs(track.objects.records["step"] - time) <= 2]
-            path = join(near, near["step"].astype(float), np.ones(len(near)), 0.0)
-            centre = complex(np.interp(time + event.time, path.times, path.points)) + 1j * found.radius
-            mark = _on_ground(track.pose, track.pose.on_level(centre), radius) if track.pose else None
-            mark = mark or (centre, (complex(radius), 1j * _FLAT * radius))
-        opacity = look.opacity * min(2 * (1 - age / BOUNCE_SECONDS), 1.0)
-        stamps.append(_disc(pen, *mark, 0.45 * opacity, opacity, look.color))
-    return stamps
+            centre = _place_of_event(track.records, one) + 1j * one["radius"]
+            mark = _on_ground(extras.matrix, _shown_at(extras.matrix, centre), radius)
+            if not extras.posed or np.isnan(mark.ratio):
+                mark = _Ellipse(centre, complex(radius), _FLAT)
+        opacity = brush.opacity * min(2 * (1 - age / BOUNCE_SECONDS), 1.0)
+        _disc(canvas, mark, 0.45 * opacity, opacity, brush.color)
 
 
-def _casts(pose: Pose, place: Vector | None) -> bool:
-    """Beside a table there is nothing for a shadow to lie on."""
-    if place is None or (pose.size == TABLE.size and (2 * np.abs(place[:2]) > TABLE.size).any()):
-        return False
-    return bool(np.isfinite(pose.project(np.array(place) * [1, 1, 0])))
+@inner
+def _place_of_event(records: Array, one: np.void) -> complex:
+    """In the picture, on the path through the frames around."""
+    times, first, count = np.empty(len(records)), 0, 0
+    for other in records:
+        first += other["step"] < one["step"] - 2
+        if abs(other["step"] - one["step"]) <= 2:
+            times[count], count = other["step"], count + 1
+    path = join(records[first : first + count], times[:count], np.full(count, 1.0), 0.0)
+    return point_at(path, one["step"] + one["flight"]["event_time"])
 
 
-def shadow(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
-    if not (pose := track.pose):
-        return []
-    span, size, stamps = look.trail * track.rate, ball_size(pen, track.radius, look), []
-    places = {
-        float(time): one.position.value if one and one.position else None
-        for time, one in zip(track.times, track.flights)
-    }
-    places |= {time + event.time: event.position for time, (_, event) in track.events.items() if event.position}
-    recent = sorted((time, place) for time, place in places.items() if -span <= time <= 0)
+@inner
+def _places(records: Array, span: float) -> Array:
+    """Rows of x, y, z and time, by rising time up to now: a track's positions, and those of its events."""
+    rows, count = np.empty((2 * len(records), 4)), 0
+    for one in records:
+        if -span <= one["step"] <= 0:
+            count = _insert(rows, count, triple(one["flight"]["position"]), float(one["step"]))
+    for one in records:
+        time = one["step"] + one["flight"]["event_time"]
+        if is_known(one["flight"]["event_position"]) and -span <= time <= 0:
+            count = _insert(rows, count, triple(one["flight"]["event_position"]), time)
+    return rows[:count]
 
-    for run in (list(run) for known, run in groupby(recent, lambda entry: _casts(pose, entry[1])) if known):
-        times, points = (np.array(column) for column in zip(*run))
-        youth = 1 + times / max(span, 1e-9)
-        opacity = 0.6 * look.opacity * youth
-        stamps.append(
-            pen.stroke(pose.project(points * [1, 1, 0]), 0.5 * size * youth, opacity, SHADE, feather=0.6 * size)
-        )
-        if times[-1] == 0 and (mark := _on_ground(pose, points[-1], 1.8 * size)):
-            stamps.append(_disc(pen, *mark, 0.6 * look.opacity * track.presence, 0.0, SHADE))
-    return stamps
+
+@inner
+def _insert(rows: Array, count: int, place: Vector, time: float) -> int:
+    """It takes the place of a row with the same time. Returns the new count."""
+    at = count
+    while at and rows[at - 1, 3] >= time:
+        at -= 1
+    new = at == count or rows[at, 3] != time
+    for row in range(count if new else at, at, -1):
+        for k in range(4):
+            rows[row, k] = rows[row - 1, k]
+    put_triple(rows[at], place)
+    rows[at, 3] = time
+    return count + new
+
+
+@inner
+def shadow(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> None:
+    if not extras.posed:
+        return
+    form, rows = canvas.planes.form, _places(track.records, brush.span)
+    ball, vertices, count = ball_size(form, track.records[track.latest]["radius"], brush), np.empty((len(rows), 4)), 0
+    for index, row in enumerate(rows):
+        (x, y, z), youth = triple(row), 1 + row[3] / max(brush.span, 1e-9)
+        under = _projected(extras.matrix, x, y, 0.0)
+        casts = z != UNKNOWN and abs(x) <= extras.ground[0] and abs(y) <= extras.ground[1] and not np.isnan(under.real)
+        if casts:
+            put_vertex(vertices[count], under, 0.5 * ball * youth, 0.6 * brush.opacity * youth)
+            count += 1
+        if count and (not casts or index == len(rows) - 1):
+            lay(canvas, stroked(form, vertices[:count], 0.6 * ball, 0.0, brush.shade))
+            count = 0
+        if casts and row[3] == 0:
+            mark = _on_ground(extras.matrix, (x, y, z), 1.8 * ball)
+            if not np.isnan(mark.ratio):
+                _disc(canvas, mark, 0.6 * brush.opacity * track.presence, 0.0, brush.shade)

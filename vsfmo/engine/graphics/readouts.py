@@ -1,97 +1,131 @@
 """The styles that show a number."""
 
 import math
-from statistics import median
 
 import numpy as np
 
-from ..model.jit import Array
-from ..model.painting import Stamp
-from .look import PER_METRE_A_SECOND, Look, ball_size, outlined, ring_radius
-from .pen import Pen
+from ..model.flight_records import HIT, NO_EVENT
+from ..model.jit import Array, inner
+from ..model.numerics import distance, median, size, triple
+from ..model.records import centre_of, has_spin
+from ..model.samples import HEIGHT
+from .brush import Brush, Extras, ball_size, outlined, ring_radius
+from .canvas import Canvas, lay
+from .lettering import codes_of, labelled, numeral
 from .shown_track import FADE_SECONDS, ShownTrack
+from .strokes import unit_of
 
 READOUT_SECONDS = 0.2  # a number stays this long, so that it can be read
 TRUE_READOUT_SECONDS = 0.3
 SHOT_SECONDS = 3.0  # the longest that a shot's speed waits for the next hit
-_LABEL_HEIGHT = 40.0
 _ABOVE_HIT = 2.5  # label heights, which clears a player's head
+_PIXELS, _RPM = codes_of("px/frame"), codes_of("rpm")
 
 
-def _readout(track: ShownTrack, values: Array) -> float | None:
+@inner
+def _readout(records: Array, values: Array, rate: float, number: int) -> float:
     """The median around the last of a series of fixed frames, so that the digits do not race. NaN is unknown."""
-    hold = max(round(READOUT_SECONDS * track.rate), 1)
-    anchor = -(track.number % hold)
-    near = values[np.abs(track.objects.records["step"] - anchor) <= hold / 2]
-    known = [value for value in near.tolist() or values[:2].tolist() if not math.isnan(value)]
-    return median(known) if known else None
+    hold, known, count, near = max(round(READOUT_SECONDS * rate), 1), np.empty(len(values)), 0, 0
+    for one in records:
+        near += abs(one["step"] + number % hold) <= hold / 2
+    for index, one in enumerate(records):
+        if (abs(one["step"] + number % hold) <= hold / 2 if near else index < 2) and not np.isnan(values[index]):
+            known[count], count = values[index], count + 1
+    return median(known[:count]) if count else np.nan
 
 
-def _true_readout(track: ShownTrack) -> float | None:
+@inner
+def _true_readout(records: Array, rate: float, number: int) -> float:
     """The median over the frames that it is shown on. It changes at bounces and hits, and on fixed frames between."""
-    hold, events = max(round(TRUE_READOUT_SECONDS * track.rate), 1), list(track.events)
-    fixed = [hold * k - track.number % hold for k in range(-1, 3)]
-    changes = events + [time for time in fixed if all(abs(time - event) >= hold / 2 for event in events)]
-    start = max((time for time in changes if time <= 0), default=-math.inf)
-    end = min((time for time in changes if time > 0), default=math.inf)
-    flights = [one for time, one in zip(track.times, track.flights) if start <= time < end]
-    known = [one.speed.value for one in flights if one and one.speed]
-    return median(known) if 2 * len(known) > len(flights) else None
+    hold, start, end = max(round(TRUE_READOUT_SECONDS * rate), 1), -np.inf, np.inf
+    for fixed in range(-hold - number % hold, 3 * hold - number % hold, hold):
+        clear = True
+        for one in records:
+            if one["flight"]["event"] != NO_EVENT:
+                clear &= abs(fixed - one["step"]) >= hold / 2
+                start, end = _narrowed(start, end, one["step"])
+        start, end = _narrowed(start, end, fixed) if clear else (start, end)
+    known, count, shown = np.empty(len(records)), 0, 0
+    for one in records:
+        if start <= one["step"] < end:
+            known[count], shown = one["flight"]["speed"], shown + 1
+            count += known[count] >= 0
+    return median(known[:count]) if 2 * count > shown else np.nan
 
 
-def _height(pen: Pen) -> float:
-    return max(_LABEL_HEIGHT * pen.unit, 13.0)
+@inner
+def _narrowed(start: float, end: float, change: int) -> tuple[float, float]:
+    """The stretch around time 0 that has no change in it."""
+    return (max(start, change), end) if change <= 0 else (start, min(end, change))
 
 
-def _caption(pen: Pen, track: ShownTrack, look: Look, text: str, side: int) -> list[Stamp]:
+@inner
+def _label(canvas: Canvas, extras: Extras, codes: Array, centre: complex, opacity: float, signal: Array) -> None:
+    for stamp in labelled(canvas.planes.form, extras.font, codes, centre, opacity, signal):
+        lay(canvas, stamp)
+
+
+@inner
+def _caption(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras, codes: Array, side: int) -> None:
     """A label above (-1) or below (1) the ball, or beyond the other one where the picture ends."""
-    assert track.now is not None
-    height = _height(pen)
-    clearance = ring_radius(pen, track.radius, look) + 0.8 * height
-    y = track.now.y + side * clearance
-    if not 0.9 * height < y < pen.picture.height - 0.9 * height:
-        y = track.now.y - side * (clearance + 1.15 * height)
-    return pen.label(text, complex(track.now.x, y), height, look.solid * track.presence)
+    form, one, height = canvas.planes.form, track.records[track.latest], extras.height
+    centre, clearance = centre_of(one), ring_radius(form, one["radius"], brush) + 0.8 * height
+    y = centre.imag + side * clearance
+    if not 0.9 * height < y < form["layout"][0, HEIGHT] - 0.9 * height:
+        y = centre.imag - side * (clearance + 1.15 * height)
+    _label(canvas, extras, codes, complex(centre.real, y), brush.solid * track.presence, extras.font.ink)
 
 
-def _text(value: float, unit: str) -> str:
-    return f"{value:.{int(value < 9.95)}f} {unit}"
+@inner
+def _speed_text(value: float, unit: Array) -> Array:
+    return numeral(value, value < 9.95, unit)
 
 
-def _in_units(metres_a_second: float, look: Look) -> str:
-    return _text(metres_a_second * PER_METRE_A_SECOND[look.units or "km/h"], look.units or "km/h")
+@inner
+def speed(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> None:
+    if extras.true_speed:
+        value, unit = _true_readout(track.records, brush.rate, extras.number) * extras.per_metre_a_second, extras.unit
+    else:
+        speeds = np.empty(len(track.records))
+        for index, one in enumerate(track.records):
+            speeds[index] = size(one["velocity"]) * extras.fields
+        value, unit = _readout(track.records, speeds, brush.rate, extras.number), _PIXELS.copy()
+    if not np.isnan(value):
+        _caption(canvas, track, brush, extras, _speed_text(value, unit), -1)
 
 
-def speed(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
-    if track.now is None:
-        return []
-    real = look.units is not None or track.pose is not None
-    value = _true_readout(track) if real else _readout(track, np.abs(track.objects.records["velocity"]) * look.fields)
-    if value is None:
-        return []
-    return _caption(pen, track, look, _in_units(value, look) if real else _text(value, "px/frame"), -1)
+@inner
+def last_hit(tracks: list[ShownTrack]) -> float:
+    """The time of the latest one so far."""
+    latest = -np.inf
+    for track in tracks:
+        for one in track.records[: track.latest + 1]:
+            latest = max(latest, one["step"]) if one["flight"]["event"] == HIT else latest
+    return latest
 
 
-def shot(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
-    stamps = []
-    for time, (found, event) in track.events.items():
-        left = SHOT_SECONDS + time / track.rate
-        if time == track.last_hit and event.shot_speed and left > 0:
-            place, opacity = found.centre - 1j * _ABOVE_HIT * _height(pen), look.solid * min(left / FADE_SECONDS, 1)
-            stamps += pen.label(_in_units(event.shot_speed.value, look), place, _height(pen), opacity, look.color)
-    return stamps
+@inner
+def shot(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras, time: float) -> None:
+    """Of the hit at `time`."""
+    left = SHOT_SECONDS + time / brush.rate
+    for one in track.records:
+        if one["step"] == time and one["flight"]["shot_speed"] >= 0 and left > 0:
+            codes = _speed_text(one["flight"]["shot_speed"] * extras.per_metre_a_second, extras.unit)
+            place, opacity = centre_of(one) - 1j * _ABOVE_HIT * extras.height, min(left / FADE_SECONDS, 1.0)
+            _label(canvas, extras, codes, place, brush.solid * opacity, brush.color)
 
 
-def spin(pen: Pen, track: ShownTrack, look: Look) -> list[Stamp]:
-    if track.now is None or track.now.spin is None:
-        return []
-    turn = math.hypot(*track.now.spin)
-    turns = np.linalg.norm(track.objects.records["spin"], axis=1)
-    rate = _readout(track, np.where(turns > 0, turns, np.nan)) or turn
-    pole = complex(*track.now.spin[:2]) / turn * 1.5 * ball_size(pen, track.radius, look)
-    centre, opacity, width = track.now.centre, look.opacity * track.presence, max(1.8 * pen.unit, 0.8)
-    return [
-        *outlined(pen, np.array([centre - pole, centre + pole]), width, 0, opacity, look.color),
-        *outlined(pen, np.array([centre + pole]), 2.8 * width, 0, opacity, look.color),
-        *_caption(pen, track, look, f"{rate * track.rate * 60 / math.tau:.0f} rpm", 1),
-    ]
+@inner
+def spin(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> None:
+    form, one, turns = canvas.planes.form, track.records[track.latest], np.empty(len(track.records))
+    if not has_spin(one):
+        return
+    for index, other in enumerate(track.records):
+        turns[index] = distance(triple(other["spin"]), (0.0, 0.0, 0.0)) if has_spin(other) else np.nan
+    turn, held = turns[track.latest], _readout(track.records, turns, brush.rate, extras.number)
+    pole = complex(one["spin"][0], one["spin"][1]) * (1.5 * ball_size(form, one["radius"], brush) / turn)
+    centre, opacity, width = centre_of(one), brush.opacity * track.presence, max(1.8 * unit_of(form), 0.8)
+    outlined(canvas, (centre - pole, centre + pole), width, 0.0, opacity, brush)
+    outlined(canvas, (centre + pole, centre + pole), 2.8 * width, 0.0, opacity, brush)
+    rpm = (turn if np.isnan(held) else held) * brush.rate * 60 / math.tau
+    _caption(canvas, track, brush, extras, numeral(rpm, False, _RPM.copy()), 1)

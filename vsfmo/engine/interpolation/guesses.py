@@ -39,15 +39,17 @@ class _Side(NamedTuple):
 
 
 @kernel
-def guess(frames: tuple[Array, Array, Array, Array], wanted: Array) -> tuple[Guesses, Guesses]:
-    """For both frames of a pair, given with the one before and the one after, or empty, all registered to the first."""
+def guess(frames: tuple[Array, Array, Array, Array], wanted: Array, cells: Array) -> tuple[Guesses, Guesses]:
+    """For both frames of a pair, given with the one before and the one after, or empty, all registered to the first.
+
+    `cells` has the row and the column of each cell in the mask `wanted`.
+    """
     before, first, second, after = frames
     change, whole = distance(first, second), pyramid(np.full(first.shape, 255, np.uint8))
     early, late = _side(first, before, change), _side(second, after, change)
     forth, back = _flows(early, late, whole, wanted), _flows(late, early, whole, wanted)
-    return _weigh(early, late, before, whole, forth + back, wanted), _weigh(
-        late, early, after, whole, back + forth, wanted
-    )
+    onward = _weigh(early, late, before, whole, forth + back, wanted, cells)
+    return onward, _weigh(late, early, after, whole, back + forth, wanted, cells)
 
 
 @inner
@@ -79,9 +81,11 @@ def _side(frame: Array, outer: Array, change: Array) -> _Side:
 
 
 @inner
-def _weigh(own: _Side, other: _Side, outer: Array, whole: Pyramid, flows: tuple[Array, ...], wanted: Array) -> Guesses:
+def _weigh(
+    own: _Side, other: _Side, outer: Array, whole: Pyramid, flows: tuple[Array, ...], wanted: Array, cells: Array
+) -> Guesses:
     """`flows` are this side's two, and the other's."""
-    beyond, cells = pyramid(outer) if outer.size else other.plain, wanted_cells(wanted)
+    beyond = pyramid(outer) if outer.size else other.plain
     came = match(own.plain, whole, beyond, wanted) if outer.size else flows[0].copy()
     for i in range(0 if outer.size else came.size):
         came.flat[i] = -came.flat[i]
@@ -89,17 +93,6 @@ def _weigh(own: _Side, other: _Side, outer: Array, whole: Pyramid, flows: tuple[
     _vote(own, other.plain[0], beyond[0], whole[0], flows, came, cells, votes)
     shared = _shared(votes[0], _WIDE), _shared(votes[1], _NEAR), _shared(votes[1], _WIDE)
     return _describe(own, other, beyond[0], whole, flows, came, shared, cells, outer.size == 0)
-
-
-@inner
-def wanted_cells(wanted: Array) -> Array:
-    """Their rows and columns (n, 2), in the order of their guesses."""
-    cells, count = np.empty((wanted.size, 2), np.int64), 0
-    for y in range(wanted.shape[0]):
-        for x in range(wanted.shape[1]):
-            cells[count, 0], cells[count, 1] = y, x
-            count += wanted[y, x] > 0
-    return cells[:count]
 
 
 @inner

@@ -15,7 +15,7 @@ from ..model.affine import IDENTITY, Affine, inverse, mapped
 from ..model.jit import Array, inner, kernel
 from ..model.network import Network, bundled, run_rows
 from ..model.numerics import joined
-from .guesses import BENDS, GUESSES, Guesses, guess, wanted_cells
+from .guesses import BENDS, GUESSES, Guesses, guess
 from .regions import Box, Reduced, change_between, cropped, cut, distance, moving_cells, regions
 from .wipes import is_wipe, mostly_unexplained
 
@@ -124,9 +124,9 @@ def _measure(
     for region in table:
         box, (a, b, c, d) = (region[0], region[1], region[2], region[3]), pictures
         own = cropped(moving, box, 1)
-        cells, trouble = wanted_cells(own), np.zeros(own.shape, np.float32)
+        cells, trouble = _cells_in(own), np.zeros(own.shape, np.float32)
         for side, guesses in enumerate(
-            guess((cropped(a, box, 2), cropped(b, box, 2), cropped(c, box, 2), cropped(d, box, 2)), own)
+            guess((cropped(a, box, 2), cropped(b, box, 2), cropped(c, box, 2), cropped(d, box, 2)), own, cells)
         ):
             said, places = run_rows(network, guesses.features), np.empty(len(cells), np.complex64)
             weights = np.empty(len(cells), np.float32)
@@ -145,6 +145,17 @@ def _measure(
             patches, region[4 + side] = joined(patches, found), len(found)
         all_moving, all_trouble = joined(all_moving, own.ravel()), joined(all_trouble, trouble.ravel())
     return all_moving, all_trouble, patches
+
+
+@inner
+def _cells_in(wanted: Array) -> Array:
+    """`np.argwhere`."""
+    cells, count = np.empty((wanted.size, 2), np.int64), 0
+    for y in range(wanted.shape[0]):
+        for x in range(wanted.shape[1]):
+            cells[count, 0], cells[count, 1] = y, x
+            count += wanted[y, x] > 0
+    return cells[:count]
 
 
 def trouble_map(motion: Motion, shape: tuple[int, int]) -> Array:

@@ -10,7 +10,7 @@ from .jit import Array, brief, inner, kernel
 from .objects import Sweep
 
 
-@brief
+@inner
 def coordinates(points: Array) -> tuple[Array, Array]:
     xs, ys = np.empty(len(points), np.float32), np.empty(len(points), np.float32)
     for i, point in enumerate(points):

@@ -31,7 +31,7 @@ def tile_around(points: Array, aspect: float) -> tuple[int, int, int, int]:
     return left, top, right - left + 1, bottom - top + 1
 
 
-@kernel
+@inner
 def stamp_at(points: Array, aspect: float, alpha: Array, signal: Array) -> Stamp:
     """One tile, with an alpha for each of some pixel centres. `signal` has one row, or one for each."""
     left, top, columns, rows = tile_around(points, aspect)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .color import Encoding
-from .jit import Array, inner, kernel
+from .jit import Array, inner
 from .numerics import bounds
 from .painting import Stamp, paint
 from .samples import HEIGHT, WIDTH, Planes, form_of
@@ -75,14 +75,9 @@ def is_near(x: float, y: float, path: Array, reach: float) -> bool:
     return False
 
 
-def pixels_near(picture: Picture, path: Array, reach: float, step: int = 1) -> Array:
-    """Centres of the picture's pixels within `reach` of a polyline, every `step`-th in each direction."""
-    return centres_near(picture.packed.form, np.asarray(path, np.complex128), float(reach), step)
-
-
-@kernel
+@inner
 def centres_near(form: np.void, path: Array, reach: float, step: int) -> Array:
-    """`pixels_near`, for kernels."""
+    """Centres of the picture's pixels within `reach` of a polyline, every `step`-th in each direction."""
     width, height, aspect = form["layout"][0, WIDTH], form["layout"][0, HEIGHT], form["aspect"]
     x0, y0, x1, y1 = bounds(path)
     if not abs(x0 + x1 + y0 + y1 + reach) < np.inf:

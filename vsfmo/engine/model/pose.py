@@ -40,12 +40,6 @@ class Pose:
         x, y, depth = np.moveaxis(points @ self.matrix[:, :3].T + self.matrix[:, 3], -1, 0)
         return np.asarray((x + 1j * y) * (1 / np.where(depth > 1e-3, depth, np.nan)))
 
-    def on_level(self, place: complex, height: float = 0.0) -> Array:
-        """The point at this height that a pixel shows."""
-        plane = np.column_stack([self.matrix[:, :2], self.matrix[:, 3] + height * self.matrix[:, 2]])
-        x, y, scale = np.linalg.lstsq(plane, [place.real, place.imag, 1.0])[0]
-        return np.array([x / scale, y / scale, height]) if scale > 1e-9 else np.full(3, np.nan)
-
     def moved(self, transform: Affine) -> Pose:
         """The same, in the pixels that `transform` leads to."""
         if transform == IDENTITY:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .flight import Flight
+from .flight_records import FLIGHT, flight_in, flight_row
 from .jit import Array, inner
 from .numerics import interpolated, joined, triple
 from .objects import PATH_POINTS, REDETECTOR, TRACKER, FastObject, Model, Stage, Surface, Sweep
@@ -27,6 +27,7 @@ OBJECT = np.dtype(
         ("light", complex),
         ("first_texel", np.int64),
         ("texel_count", np.int64),
+        ("flight", FLIGHT),
         ("step", np.int64),  # of its frame, in a table of several
         ("origin", np.int64),  # its row in the table that this one was made from
     ]
@@ -50,27 +51,25 @@ class Objects(NamedTuple):
 
 
 def packed(found: Sequence[FastObject]) -> Objects:
-    """Without their flights."""
     rows, texels = [], NO_TEXELS
     for one in found:
         own = one.surface or Surface(Model.FLAT, NO_TEXELS, 0)
         path = one.points, one.times, one.visibility, one.color, one.spin or 0, one.velocity
         numbers = one.radius, one.confidence, one.exposure, one.softness, one.quality, one.stage
         surface = own.model, own.side, own.extent, own.light, len(texels), len(own.texels)
-        rows.append((*path, *numbers, NO_LINK if one.link is None else one.link, *surface, 0, 0))
+        link = NO_LINK if one.link is None else one.link
+        rows.append((*path, *numbers, link, *surface, flight_row(one.flight), 0, 0))
         texels = np.concatenate([texels, own.texels], dtype=np.float32)
     return Objects(np.array(rows, OBJECT), texels)
 
 
-def unpacked(objects: Objects, flights: Sequence[Flight | None] = ()) -> list[FastObject]:
-    """`flights`, if there are any, has one for each."""
-    rows = objects.records.tolist()
-    return [_unpacked(row, objects.texels, flight) for row, flight in zip(rows, flights or [None] * len(rows))]
+def unpacked(objects: Objects) -> list[FastObject]:
+    return [_unpacked(row, objects.texels) for row in objects.records.tolist()]
 
 
-def _unpacked(row: tuple[Any, ...], texels: Array, flight: Flight | None) -> FastObject:
+def _unpacked(row: tuple[Any, ...], texels: Array) -> FastObject:
     points, times, visibility, color, spin, velocity, radius, confidence, exposure, softness, quality = row[:11]
-    stage, link, model, side, extent, light, first, count = row[11:19]
+    stage, link, model, side, extent, light, first, count, flight = row[11:20]
     turn = tuple(spin.tolist())
     return FastObject(
         points=points,
@@ -87,7 +86,7 @@ def _unpacked(row: tuple[Any, ...], texels: Array, flight: Flight | None) -> Fas
         softness=softness,
         quality=quality,
         surface=Surface(Model(model), texels[first : first + count], side, extent, light) if model else None,
-        flight=flight,
+        flight=flight_in(flight),
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, brief, inner
+from ..model.jit import Array, inner
 from ..model.numerics import clamped, interpolated, size
 from ..model.objects import PATH_POINTS, Sweep
 
@@ -43,7 +43,7 @@ def sweep_along(path: ContinuousPath, start: float, end: float, radius: float, s
     return Sweep(points[: count + 1], times[: count + 1], radius, softness)
 
 
-@brief
+@inner
 def join(found: Array, times: Array, periods: Array, overhang: float) -> ContinuousPath:
     """Join exposures, and carry the path on for `overhang` before the first and after the last.
 

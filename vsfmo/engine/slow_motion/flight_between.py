@@ -1,37 +1,54 @@
 """A flight's values at an instant between the frames that they were measured in."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
 import numpy as np
 
-from ..model.flight import Estimate, Flight
+from ..model.flight_records import FLIGHT, NO_EVENT, UNKNOWN, is_known, tidy
+from ..model.jit import Array, inner
+from ..model.numerics import clamped, put_triple, triple
 
 
-def flight_at(flights: Sequence[tuple[float, Flight]], time: float, period: float) -> Flight | None:
-    """For an output frame that lasts `period`. `flights` are a track's, with their times in rising order."""
-    if not flights:
-        return None
-    start, first = max((one for one in flights if one[0] <= time), key=lambda one: one[0], default=flights[0])
-    end, last = min((one for one in flights if one[0] >= time), key=lambda one: one[0], default=flights[-1])
-    shown, earliest, latest = None, flights[0][0], flights[-1][0]
-    for at, event in ((at + one.event.time, one.event) for at, one in flights if one.event):
+@inner
+def fill_flight(out: np.void, flights: Array, times: Array, time: float, period: float) -> None:
+    """For an output frame that lasts `period`. `flights` are one or more of a track's, by rising `times`."""
+    sides, early, late = np.empty(2, FLIGHT), 0, len(times) - 1
+    for k in range(len(times)):
+        early, late = k if times[k] <= time else early, min(k, late) if times[k] >= time else late
+    sides[0], sides[1], start, end, out["event"] = flights[early], flights[late], times[early], times[late], NO_EVENT
+    for k, one in enumerate(flights):
+        at = times[k] + one["event_time"]
+        if one["event"] == NO_EVENT:
+            continue
         # An event beyond the end of its track still needs a frame with the ball in it.
-        if -period / 2 <= min(max(at, earliest), latest) - time < period / 2:
-            shown = replace(event, time=(at - time) / period)
+        if -period / 2 <= clamped(at, times[0], times[-1]) - time < period / 2:
+            out["event"], out["event_time"] = one["event"], (at - time) / period
+            out["shot_speed"], out["shot_speed_error"] = one["shot_speed"], one["shot_speed_error"]
+            put_triple(out["event_position"], triple(one["event_position"]))
         # Nothing is interpolated across an event: it takes the place of the frame on its far side.
         if start < at <= time:
-            place = event.position and last.position and replace(last.position, value=event.position)
-            start, first = at, Flight(place or last.position, event.shot_speed or last.speed)
+            start, sides[0] = at, sides[1]
+            _move_to_event(sides[0], one)
+            if one["shot_speed"] >= 0:
+                sides[0]["speed"], sides[0]["speed_error"] = one["shot_speed"], one["shot_speed_error"]
         elif time < at < end:
-            place = event.position and first.position and replace(first.position, value=event.position)
-            end, last = at, Flight(place or first.position, first.speed)
-    share = (time - start) / (end - start) if end > start else 0.0
-    position = speed = None
-    if first.position and last.position:
-        x, y, z = np.average([first.position.value, last.position.value], 0, [1 - share, share]).tolist()
-        position = Estimate((x, y, z), max(first.position.error, last.position.error))
-    if first.speed and last.speed:
-        value = first.speed.value + share * (last.speed.value - first.speed.value)
-        speed = Estimate(value, max(first.speed.error, last.speed.error))
-    return Flight(position, speed, shown)
+            end, sides[1] = at, sides[0]
+            _move_to_event(sides[1], one)
+    _blend(out, sides[0], sides[1], (time - start) / (end - start) if end > start else 0.0)
+
+
+@inner
+def _move_to_event(flight: np.void, other: np.void) -> None:
+    if is_known(flight["position"]) and is_known(other["event_position"]):
+        put_triple(flight["position"], triple(other["event_position"]))
+
+
+@inner
+def _blend(out: np.void, first: np.void, last: np.void, share: float) -> None:
+    for k in range(3):
+        out["position"][k] = first["position"][k] + share * (last["position"][k] - first["position"][k])
+    if not (is_known(first["position"]) and is_known(last["position"])):
+        out["position"][2] = UNKNOWN
+    known = min(first["speed"], last["speed"]) >= 0
+    out["speed"] = first["speed"] + share * (last["speed"] - first["speed"]) if known else UNKNOWN
+    out["position_error"] = max(first["position_error"], last["position_error"])
+    out["speed_error"], out["flown"] = max(first["speed_error"], last["speed_error"]), True
+    tidy(out)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.affine import Affine, inverse, part_of, then
+from ..model.flight_records import FLIGHT
 from ..model.jit import Array, brief, inner
 from ..model.numerics import interpolated, size, total
 from ..model.objects import EVEN_TIMES, PATH_POINTS, PREDICTED
@@ -12,6 +13,7 @@ from ..model.records import NO_LINK, OBJECT, make_flat, tell_per
 from ..scene.timeline import transform_of
 from ..tracking.near import Near, members, view_index
 from .continuous_path import ContinuousPath, join, point_at
+from .flight_between import fill_flight
 from .trust import trusted
 
 _BRIEF_GAP, _TURN = 2, 0.7  # frames, and a change of velocity over the speed
@@ -78,7 +80,7 @@ def seeds(stills: Stills, time: float) -> Array:
     return nodes[:count]
 
 
-@brief
+@inner
 def track_around(stills: Stills, node: int, time: float) -> Array:
     nodes, index = members(stills.near, node), interval(stills, time)[0]
     own = index - still_of(stills, nodes[0])
@@ -155,7 +157,7 @@ def period_at(stills: Stills, at: int) -> float:
 def described(stills: Stills, time: float, earlier: float, shutter: float, period: float) -> tuple[Array, bool, bool]:
     """The objects of an output frame that lasts `period` source frames; whether any ball is drawn; and if any ends.
 
-    Links lead to the frame at the `earlier` time, which is NaN if there is none. Each origin is a node of its track.
+    Links lead to the frame at the `earlier` time, which is NaN if there is none.
     """
     found, count, drawn, ends = np.empty(len(stills.near.records), OBJECT), 0, False, False
     for seed in seeds(stills, time):
@@ -170,9 +172,20 @@ def described(stills: Stills, time: float, earlier: float, shutter: float, perio
                 instant = time + EVEN_TIMES[k] * shutter * period
                 one["points"][k], one["times"][k] = point_at(ball.path, instant), EVEN_TIMES[k]
                 one["visibility"][k] = interpolated(ball.path.times, ball.path.visibility, instant)
-            one["radius"], one["exposure"], one["origin"] = size_of(stills, ball)[0], shutter, seed
+            one["radius"], one["exposure"] = size_of(stills, ball)[0], shutter
+            _fly(one, stills, track, time, period)
             one["link"] = NO_LINK if np.isnan(earlier) else _index_at(stills, track, earlier)
     return found[:count], drawn, ends
+
+
+@inner
+def _fly(one: np.void, stills: Stills, track: Array, time: float, period: float) -> None:
+    flights, times, count = np.empty(len(track), FLIGHT), np.empty(len(track)), 0
+    for node in track:
+        flights[count], times[count] = stills.near.records[node]["flight"], stills.times[still_of(stills, node)]
+        count += flights[count]["flown"]
+    if count:
+        fill_flight(one["flight"], flights[:count], times[:count], time, period)
 
 
 @inner

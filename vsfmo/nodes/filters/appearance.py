@@ -8,11 +8,10 @@ import vapoursynth as vs
 from ...engine.appearance import choice
 from ...engine.appearance.sharing import share
 from ...engine.appearance.sphere import patterned
-from ...engine.appearance.spin import search_spin
+from ...engine.appearance.spin import search_spins
 from ...engine.appearance.spin_adjustment import TURN
 from ...engine.model.objects import Model
 from ...engine.model.records import Objects
-from ...engine.tracking.near import chain_of
 from ..host import props
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
@@ -24,8 +23,7 @@ from ..stages.surroundings import (
     Analyses,
     Analysis,
     Surroundings,
-    analysis_reader,
-    camera_reader,
+    shared_analyses,
     sparing,
     with_pixels,
 )
@@ -80,9 +78,9 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
         if not idle(frame):
             around = Surroundings.of(analyses, PIXEL_REACH)
             reel = around.pictures(window)
-            for index in patterned(reel, around.near, bold, keep_spins).nonzero()[0].tolist():
-                if turn := search_spin(reel, chain_of(around.near, index)):
-                    turns[index] = *turn, True
+            # Few clips have a pattern, and only those wait for the search to be compiled.
+            if (wanted := patterned(reel, around.near, bold, keep_spins)).any():
+                turns = search_spins(reel, around.near, wanted)
         return props.write_work(frame, turns)
 
     def estimate(
@@ -93,13 +91,13 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
         around, searched = Surroundings.of(analyses, PIXEL_REACH), [one for one in searches if one]
         turns = np.frombuffer(b"".join([props.read_work(one, np.uint8) for one in searched]), TURN)
         unsearched = analyses[: PIXEL_REACH - _SHARED_FRAMES + searches[:_SHARED_FRAMES].count(None)]
-        first, keep_color = sum(len(one.flights) for one in unsearched if one), props.COLOR in frame.props
+        first, keep_color = sum(one.size for one in unsearched if one), props.COLOR in frame.props
         return props.write_parts(
             frame, choice.estimate(around.pictures(window), around.near, turns, first, int(model), keep_color)
         )
 
-    def with_estimates(frame: vs.VideoFrame) -> Analysis:
-        return Analysis.of(camera(frame), (), *props.read_parts(frame))
+    def with_estimates(n: int, frame: vs.VideoFrame) -> Analysis:
+        return Analysis.of(read(n, frame).camera, *props.read_parts(frame))
 
     def publish(n: int, frame: vs.VideoFrame, analyses: Analyses) -> vs.VideoFrame:
         own = read(n, frame)
@@ -107,7 +105,7 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
             return frame
         records, result = own.objects.records, frame.copy()
         texels = share(Surroundings.of(analyses, _SHARED_FRAMES, choice.SHARED_STEPS).near, form_in(frame), records)
-        props.write_analysis(result, Geometry.of(frame), own.camera, Objects(records, texels), own.flights, looks=True)
+        props.write_analysis(result, Geometry.of(frame), own.camera, Objects(records, texels), looks=True)
         return result
 
     def sharing(
@@ -117,7 +115,7 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
         window, steps = Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, decoded), choice.SHARED_STEPS
         return sparing(steps, steps, lambda near: leading(each_frame(clip, function, *own, near), near), window)
 
-    read, camera = Decoded(analysis_reader(clip), _KEPT_FRAMES), camera_reader(clip)
+    read = shared_analyses(clip, surfaces=False)
     pixels = with_pixels(clip, read)
     first = leading(each_frame(clip, search if model == Model.SPIN else estimate, *pixels), pixels[0])
     estimates = sharing(first, None, estimate, *pixels) if model == Model.SPIN else first

@@ -73,7 +73,7 @@ def SuperRes(
         if callable(method):
             behind = Backgrounds(clean, backgrounds.custom(check, clean, method, ratio), None)
         else:
-            interpolator = partial(backgrounds.interpolator, method=method)
+            interpolator = partial(backgrounds.interpolator, method=method, read=analyses)
             behind = Backgrounds(clean, interpolator(clean), interpolator)
         return retimed(found, analyses, tiny, behind, ratio, float(max(exposure, 1e-3)))
 

@@ -1,51 +1,39 @@
-"""The part of props.py that lays out the objects' flights. Names lack the prefix, and -1 stands for unknown."""
+"""The part of props.py that lays out the objects' flights. Names lack the prefix."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from ...engine.model.flight import EVENT_KINDS, Estimate, Event, Flight, Vector
+from ...engine.model.flight_records import BOUNCE, HIT, tidy
+from ...engine.model.jit import Array, brief
 from .object_props import Numbers
 
-_UNKNOWN = -1.0
-_NOWHERE = (0.0, 0.0, _UNKNOWN)
-_NO_SPEED = Estimate(_UNKNOWN, _UNKNOWN)
+_FIELDS = {
+    "Position": "position",
+    "PositionError": "position_error",
+    "TrueSpeed": "speed",
+    "TrueSpeedError": "speed_error",
+    "Event": "event",
+    "EventTime": "event_time",
+    "EventPosition": "event_position",
+    "ShotSpeed": "shot_speed",
+    "ShotSpeedError": "shot_speed_error",
+}
 
 
-def written(flights: Sequence[Flight]) -> dict[str, list[float] | list[int]]:
-    positions = [flight.position or Estimate(_NOWHERE, _UNKNOWN) for flight in flights]
-    speeds = [flight.speed or _NO_SPEED for flight in flights]
-    events = [flight.event or Event("hit") for flight in flights]
-    shots = [event.shot_speed or _NO_SPEED for event in events]
-    numbers = {
-        "Position": [part for one in positions for part in one.value],
-        "PositionError": [one.error for one in positions],
-        "TrueSpeed": [one.value for one in speeds],
-        "TrueSpeedError": [one.error for one in speeds],
-        "EventTime": [event.time for event in events],
-        "EventPosition": [part for event in events for part in event.position or _NOWHERE],
-        "ShotSpeed": [one.value for one in shots],
-        "ShotSpeedError": [one.error for one in shots],
-    }
-    kinds = [EVENT_KINDS.index(flight.event.kind) + 1 if flight.event else 0 for flight in flights]
-    return {name: list(map(float, values)) for name, values in numbers.items()} | {"Event": kinds}
+def written(flights: Array) -> dict[str, list[Any]]:
+    return {name: flights[field].ravel().tolist() for name, field in _FIELDS.items()}
 
 
-def read(numbers: Numbers, count: int) -> list[Flight]:
-    def table(name: str, default: float) -> list[Any]:
-        return numbers(name, count) or [default] * count
+def read(numbers: Numbers, records: Array) -> None:
+    """Into records whose flights are unknown."""
+    flights = records["flight"]
+    for name, field in _FIELDS.items():
+        if values := numbers(name, flights[field].size):
+            flights[field].flat = [kind * (kind in (BOUNCE, HIT)) for kind in values] if name == "Event" else values
+    _mark_flown(records)
 
-    def speeds(name: str) -> list[Estimate[float] | None]:
-        pairs = zip(table(name, _UNKNOWN), table(name + "Error", 0.0))
-        return [Estimate(float(value), max(error, 0.0)) if value >= 0 else None for value, error in pairs]
 
-    def places(name: str) -> list[Vector | None]:
-        rows = np.array(numbers(name, 3 * count) or _NOWHERE * count, float).reshape(count, 3).tolist()
-        return [None if z == _UNKNOWN else (x, y, z) for x, y, z in rows]
-
-    happenings = zip(table("Event", 0), table("EventTime", 0.0), places("EventPosition"), speeds("ShotSpeed"))
-    events = [Event(EVENT_KINDS[int(one[0]) - 1], *one[1:]) if one[0] in (1, 2) else None for one in happenings]
-    errors = table("PositionError", 0.0)
-    positions = [place and Estimate(place, max(error, 0.0)) for place, error in zip(places("Position"), errors)]
-    return list(map(Flight, positions, speeds("TrueSpeed"), events))
+@brief
+def _mark_flown(records: Array) -> None:
+    for one in records:
+        one["flight"]["flown"] = True
+        tidy(one["flight"])

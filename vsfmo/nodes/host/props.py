@@ -13,7 +13,6 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.model.affine import IDENTITY, Affine
-from ...engine.model.flight import Flight
 from ...engine.model.jit import Array
 from ...engine.model.objects import FastObject
 from ...engine.model.picture import STEADY, Lighting
@@ -114,21 +113,13 @@ def read_packed(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = Fa
         missing = PREFIX + "XY"[centres.index(None)]
         raise vs.Error(f"vsfmo: {COUNT} is {count} but the prop {missing} is missing; set it or remove {COUNT}")
     found = object_props.read(numbers, count, np.array(centres, float), _scaling(frame, geometry), geometry.height)
+    if TRUE_SPEED in frame.props:
+        flight_props.read(numbers, found.records)
     return object_props.with_surfaces(numbers, found.records) if surfaces else found
 
 
-def read_flights(frame: vs.VideoFrame) -> Sequence[Flight | None]:
-    """One for each of the frame's objects."""
-    count = count_of(frame)
-    return (
-        flight_props.read(partial(_own_numbers, frame), count)
-        if count and TRUE_SPEED in frame.props
-        else [None] * count
-    )
-
-
 def read_objects(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = False) -> list[FastObject]:
-    return unpacked(read_packed(frame, geometry, surfaces=surfaces), read_flights(frame))
+    return unpacked(read_packed(frame, geometry, surfaces=surfaces))
 
 
 def count_of(frame: vs.VideoFrame) -> int:
@@ -138,7 +129,7 @@ def count_of(frame: vs.VideoFrame) -> int:
 def with_analysis(frame: vs.VideoFrame, geometry: Geometry, found: Sequence[FastObject]) -> vs.VideoFrame:
     """A copy of the frame with its camera and these objects."""
     result = frame.copy()
-    write_analysis(result, geometry, read_camera(frame, geometry), packed(found), [one.flight for one in found])
+    write_analysis(result, geometry, read_camera(frame, geometry), packed(found))
     return result
 
 
@@ -148,13 +139,7 @@ def without_own(frame: vs.VideoFrame) -> dict[str, Any]:
 
 
 def write_analysis(
-    frame: vs.VideoFrame,
-    geometry: Geometry,
-    camera: Camera,
-    found: Objects,
-    flights: Sequence[Flight | None] = (),
-    *,
-    looks: bool = False,
+    frame: vs.VideoFrame, geometry: Geometry, camera: Camera, found: Objects, *, looks: bool = False
 ) -> None:
     """Replace all the frame's Fmo props. `looks` says that the objects' appearance has been estimated."""
     props = frame.props
@@ -164,13 +149,13 @@ def write_analysis(
     if len(found.records):
         for name, values in object_props.written(found, geometry.to_square.inverse(), looks=looks).items():
             props[PREFIX + name] = values
-        write_flights(frame, flights)
+        write_flights(frame, found.records["flight"])
 
 
-def write_flights(frame: vs.VideoFrame, flights: Sequence[Flight | None]) -> None:
-    """One for each of the frame's objects."""
-    if any(flights):
-        for name, values in flight_props.written([flight or Flight() for flight in flights]).items():
+def write_flights(frame: vs.VideoFrame, flights: Array) -> None:
+    """A record for each of the frame's objects."""
+    if any(flights["flown"].tolist()):
+        for name, values in flight_props.written(flights).items():
             frame.props[PREFIX + name] = values
 
 

@@ -24,7 +24,7 @@ class Decoded[T]:
     Stages that read the same props share one.
     """
 
-    def __init__(self, read: Callable[[vs.VideoFrame], T], frames: int) -> None:
+    def __init__(self, read: Callable[[int, vs.VideoFrame], T], frames: int) -> None:
         slack = 4 * min(vs.core.num_threads, _MAX_LANES)
         self._read, self._recent = read, list[tuple[int, Any]]([(-1, None)]) * (frames + slack)
 
@@ -32,7 +32,7 @@ class Decoded[T]:
         place = number % len(self._recent)
         known, value = self._recent[place]
         if known != number:
-            value = self._read(frame)
+            value = self._read(number, frame)
             self._recent[place] = number, value
         return cast(T, value)
 
@@ -77,9 +77,9 @@ class Reader:
 
 def decoding(window: Window) -> Window:
     """The window with a `Decoded` of its own, unless it has one or reads nothing."""
-    if window.read is None or isinstance(window.read, Decoded):
+    if (read := window.read) is None or isinstance(read, Decoded):
         return window
-    return replace(window, read=Decoded(window.read, len(window.offsets)))
+    return replace(window, read=Decoded(lambda n, frame: read(frame), len(window.offsets)))
 
 
 def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *windows: Window | Single) -> vs.VideoNode:

@@ -18,9 +18,9 @@ from ..host import props, rife_weights
 from ..host.arguments import Check
 from ..host.geometry import Geometry
 from ..host.planes import blank_like, picture_of, planes_of
-from ..host.windows import in_batches, kept, uncached
+from ..host.windows import Decoded, in_batches, kept, uncached
 from .motions import motions
-from .surroundings import camera_reader
+from .surroundings import Analysis
 
 
 class Background(NamedTuple):
@@ -41,25 +41,25 @@ _PHASES = 256  # steps between two frames
 _SMALLEST = 4 * _BLOCK  # pixels; a smaller picture has too few blocks to search, and is blended
 
 
-def interpolator(clip: vs.VideoNode, method: str) -> Interpolator:
-    """The clip has camera props."""
+def interpolator(clip: vs.VideoNode, method: str, read: Decoded[Analysis]) -> Interpolator:
+    """`read` gives the cameras in the clip's props."""
     if method == "hold":
         return lambda frame, phase, n: Background([(clip, frame)])
     if method == "blend" or min(clip.width, clip.height) < _SMALLEST or clip.num_frames == 1:
         return lambda frame, phase, n: Background([(clip[frame].std.Merge(clip[frame + 1], phase), 0)])
-    return _flow(clip) if method == "flow" else _motion(clip, rife_weights.load() if method == "rife" else None)
+    return _flow(clip) if method == "flow" else _motion(clip, read, rife_weights.load() if method == "rife" else None)
 
 
-def _motion(clip: vs.VideoNode, rife: Rife | None) -> Interpolator:
-    measured, camera_of = in_batches(kept(motions(clip), 4 + BATCH), BATCH), camera_reader(clip)
+def _motion(clip: vs.VideoNode, read: Decoded[Analysis], rife: Rife | None) -> Interpolator:
+    measured = in_batches(kept(motions(clip, read), 4 + BATCH), BATCH)
     kind = np.dtype(f"{'f' if clip.format.sample_type == vs.FLOAT else 'u'}{clip.format.bytes_per_sample}")
 
-    def draw(phase: float, f: list[vs.VideoFrame]) -> vs.VideoFrame:
+    def draw(n: int, phase: float, f: list[vs.VideoFrame]) -> vs.VideoFrame:
         first, second, parts = f[0], f[1], props.read_parts(f[2])
         if not parts:
             return first if phase <= 0.5 else second
         motion, early, frame = Motion.of_bytes(parts), planes_of(first), blank_like(first)
-        camera = camera_of(second).transform.within(Geometry.of(first).to_square.inverse())
+        camera = read(n + 1, second).camera.transform.within(Geometry.of(first).to_square.inverse())
         draw_between((early, planes_of(second, early.form)), camera, motion, phase, planes_of(frame, early.form), kind)
         if rife:
             repair(rife, (picture_of(first), picture_of(second)), camera, motion, phase, picture_of(frame, first))
@@ -67,7 +67,7 @@ def _motion(clip: vs.VideoNode, rife: Rife | None) -> Interpolator:
 
     def between(frame: int, phase: float, n: int) -> Background:
         """The next pair is asked for too, so that it is measured while this one is drawn."""
-        return Background([(own, frame + k) for own in (clip, measured) for k in (0, 1)], partial(draw, phase))
+        return Background([(own, frame + k) for own in (clip, measured) for k in (0, 1)], partial(draw, frame, phase))
 
     return between
 

@@ -2,24 +2,20 @@
 
 import math
 from dataclasses import replace
-from itertools import groupby
-from typing import Any
 
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.graphics.canvas import Canvas, lay
-from ...engine.graphics.following import brush_of, follow
+from ...engine.graphics.brush import brush_of, extras_of
+from ...engine.graphics.canvas import Canvas
 from ...engine.graphics.ground import BOUNCE_SECONDS
 from ...engine.graphics.look import Look
 from ...engine.graphics.pen import Pen
 from ...engine.graphics.readouts import READOUT_SECONDS, SHOT_SECONDS, TRUE_READOUT_SECONDS
-from ...engine.graphics.shown_track import FADE_SECONDS, ShownTrack, first_nodes, shown_track
-from ...engine.graphics.styles import STYLES
-from ...engine.model.pose import Pose
-from ...engine.model.records import Objects
+from ...engine.graphics.shown_track import FADE_SECONDS
+from ...engine.graphics.styles import STYLES, WITHOUT_EXTRAS, draw_styles
 from ...engine.model.samples import Planes
-from ...engine.scene.timeline import STEP
+from ...engine.scene.timeline import PLACE, STEP
 from ..host.planes import canvas_from, encoding_of, form_in, picture_of
 from ..host.windows import Window, each_frame, kept, props_only
 from .surroundings import Analyses, Surroundings, analysis_reader
@@ -37,18 +33,16 @@ def drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer:
     fading = min(math.ceil(FADE_SECONDS * rate), _LONGEST_TRAIL)
     after = min(math.ceil(readout * rate), _LONGEST_TRAIL) if "speed" in styles else fading
     before = min(max(math.ceil(seconds * rate), after), _LONGEST_TRAIL) + 2
-    runs: list[list[Any]] = [list(run) for _, run in groupby(map(STYLES.__getitem__, styles), callable)]
+    chosen, plain = np.array(list(map(STYLES.index, styles))), WITHOUT_EXTRAS.issuperset(styles)
 
     def paint(n: int, frame: vs.VideoFrame, window: Analyses, canvas: Canvas) -> None:
-        around, tracks = Surroundings.of(window, before, steps=before), None
-        for run in runs:
-            if not callable(run[0]):
-                follow(canvas, around.near, brush_of(look, encoding_of(frame), rate), np.array(run))
-                continue
-            pen, pose = Pen(picture_of(frame)), own.camera.pose if (own := window[before]) else None
-            tracks = tracks or _tracks(around, n - before, rate, canvas.planes.form, pose)
-            for stamp in (stamp for style in run for track in tracks for stamp in style(pen, track, look)):
-                lay(canvas, stamp)
+        near, extras = Surroundings.of(window, before, steps=before).near, None
+        if not plain:
+            number = n - before + int(near.views[-int(near.views[0, STEP]), PLACE])  # of its twin, if it is a repeat
+            extras = extras_of(
+                look, Pen(picture_of(frame)), number, own.camera.pose if (own := window[before]) else None
+            )
+        draw_styles(canvas, near, brush_of(look, encoding_of(frame), rate), chosen, extras)
 
     def composite(n: int, frame: vs.VideoFrame, window: Analyses) -> vs.VideoFrame:
         if not any(analysis.records for analysis in window[: before + 1] if analysis):
@@ -81,15 +75,3 @@ def drawn(clip: vs.VideoNode, styles: list[str], look: Look, rate: float, layer:
         clip
     )
     return each_frame(canvas, separate, history, Window(clip))
-
-
-def _tracks(around: Surroundings, first: int, rate: float, form: np.void, pose: Pose | None) -> list[ShownTrack]:
-    """The window begins at the frame with the number `first`."""
-    near, shown = around.near, []
-    for node in first_nodes(near).tolist():
-        records, latest, presence, _ = shown_track(near, node, form, rate)
-        shown.append((Objects(records, near.texels), around.flights_of(records), latest, presence))
-    number = first + around.places[-int(near.views[0, STEP])]
-    tracks = [ShownTrack(*own, number, rate, pose) for own in shown]
-    hits = [time for track in tracks for time, (_, event) in track.events.items() if time <= 0 and event.kind == "hit"]
-    return [replace(track, last_hit=max(hits)) for track in tracks] if hits else tracks

@@ -1,20 +1,17 @@
 """What one of SuperRes's output frames shows, and its props. Times count from the start of a window of sources."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import vapoursynth as vs
 
-from ...engine.model.flight import Flight
 from ...engine.model.jit import Array
 from ...engine.model.records import NO_TEXELS, Objects
 from ...engine.scene.camera import Camera
 from ...engine.scene.repeats import LONGEST_RUN
-from ...engine.slow_motion.flight_between import flight_at
-from ...engine.slow_motion.inbetween import Stills, camera_between, described, interval, track_around
+from ...engine.slow_motion.inbetween import Stills, camera_between, described, interval
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import number
@@ -49,7 +46,6 @@ class NewFrame(NamedTuple):
     last_of_shot: bool
     camera: Camera
     records: Array
-    flights: Sequence[Flight | None]
 
 
 def new_frame(k: int, timing: Timing, analyses: Analyses, around: Surroundings, stills: Stills) -> NewFrame:
@@ -64,24 +60,14 @@ def new_frame(k: int, timing: Timing, analyses: Analyses, around: Surroundings, 
     if (analysis := analyses[places[still]]) and (pose := analysis.camera.pose) is not None:
         camera = replace(camera, pose=pose.moved(camera_between(stills, stills.times[still], time)))
     last_of_shot = time + period >= REACH + 1 - 1e-9 and cuts[REACH + 1]
-    flights = _flights(around, stills, records, now, period) if any(around.flights) else ()
-    return NewFrame(k, now, still, phase, drawn, ends, last_of_shot, camera, records, flights)
-
-
-def _flights(around: Surroundings, stills: Stills, records: Array, time: float, period: float) -> list[Flight | None]:
-    found = []
-    for node in records["origin"].tolist():
-        track = stills.near.records[track_around(stills, node, time)]
-        times = stills.times[track["step"] - min(around.views)].tolist()
-        found.append(flight_at([(at, one) for at, one in zip(times, around.flights_of(track)) if one], time, period))
-    return found
+    return NewFrame(k, now, still, phase, drawn, ends, last_of_shot, camera, records)
 
 
 def write_props(frame: vs.VideoFrame, source: vs.VideoFrame, new: NewFrame, timing: Timing) -> None:
     """`source` has those of the frame that it falls in."""
     frame.props.clear()
     frame.props.update(props.without_own(source))
-    props.write_analysis(frame, Geometry.of(frame), new.camera, Objects(new.records, NO_TEXELS), new.flights)
+    props.write_analysis(frame, Geometry.of(frame), new.camera, Objects(new.records, NO_TEXELS))
     ratio, fps, _ = timing
     duration = (
         1 / fps if fps else Fraction(number(frame, "_DurationNum", 0), number(frame, "_DurationDen", 1) or 1) / ratio

@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.flight import Flight
-from ...engine.model.jit import Array
 from ...engine.model.objects import FastObject
-from ...engine.model.records import Objects, unpacked
+from ...engine.model.records import OBJECT, Objects, unpacked
 from ...engine.scene.camera import Camera
 from ...engine.scene.reel import Reel
 from ...engine.scene.timeline import PLACE, View, as_views, period
@@ -31,14 +29,18 @@ class Analysis(NamedTuple):
     """A frame's props, decoded into bytes that a window joins into the tables of kernels."""
 
     camera: Camera
-    flights: Sequence[Flight | None]  # one for each object
     head: bytes
     records: bytes
     texels: bytes
 
     @staticmethod
-    def of(camera: Camera, flights: Sequence[Flight | None], records: bytes, texels: bytes) -> "Analysis":
-        return Analysis(camera, flights, head_of(camera, records, texels), records, texels)
+    def of(camera: Camera, records: bytes, texels: bytes) -> "Analysis":
+        return Analysis(camera, head_of(camera, records, texels), records, texels)
+
+    @property
+    def size(self) -> int:
+        """How many objects it has."""
+        return len(self.records) // OBJECT.itemsize
 
     @property
     def objects(self) -> Objects:
@@ -58,14 +60,15 @@ def analysis_reader(clip: vs.VideoNode, *, surfaces: bool = False) -> Callable[[
     def read(frame: vs.VideoFrame) -> Analysis:
         geometry = Geometry.of_clip(clip, frame)
         found = props.read_packed(frame, geometry, surfaces=surfaces)
-        return Analysis.of(props.read_camera(frame, geometry), props.read_flights(frame), *found.as_bytes())
+        return Analysis.of(props.read_camera(frame, geometry), *found.as_bytes())
 
     return read
 
 
-def shared_analyses(clip: vs.VideoNode) -> Decoded[Analysis]:
-    """With their surfaces, for all the stages that erase and draw the objects of one clip."""
-    return Decoded(analysis_reader(clip, surfaces=True), _SHARED_FRAMES)
+def shared_analyses(clip: vs.VideoNode, *, surfaces: bool = True) -> Decoded[Analysis]:
+    """For all the stages that read the props of one clip."""
+    read = analysis_reader(clip, surfaces=surfaces)
+    return Decoded(lambda n, frame: read(frame), _SHARED_FRAMES)
 
 
 def with_pixels(clip: vs.VideoNode, analyses: Decoded[Analysis] | None = None) -> tuple[Window, Window]:
@@ -103,7 +106,7 @@ class Surroundings:
     def of(analyses: Analyses, centre: int, steps: int = PIXEL_REACH) -> "Surroundings":
         """Around the frame at `centre`, or its twin if it is a repeat."""
         known = [analysis for analysis in analyses if analysis]
-        _, _, heads, *tables = zip(*known)
+        _, heads, *tables = zip(*known)
         records, texels = Objects.of_bytes(*map(b"".join, tables))
         table = np.frombuffer(b"".join(heads)).reshape(-1, HEAD_NUMBERS)
         return Surroundings(
@@ -113,14 +116,6 @@ class Surroundings:
     def pictures(self, window: Frames) -> Reel:
         """The frames of a window of PIXEL_REACH, which has to outlast them, for reading a background from."""
         return reel_from(window, self.near.views)._replace(footprints=footprints(self.near))
-
-    @cached_property
-    def flights(self) -> list[Flight | None]:
-        """By the origins of the records."""
-        return [flight for analysis in self.analyses for flight in analysis.flights]
-
-    def flights_of(self, records: Array) -> list[Flight | None]:
-        return [self.flights[origin] for origin in records["origin"].tolist()]
 
     @cached_property
     def views(self) -> dict[int, View]:
@@ -138,13 +133,10 @@ class Surroundings:
     @cached_property
     def objects(self) -> dict[int, list[FastObject]]:
         """By step, in each frame's own coordinates."""
-        found = self._unpacked(self.near.records)
+        found = unpacked(Objects(self.near.records, self.near.texels))
         return {step: found[first:end] for step, (first, end) in zip(self.views, pairwise(self.near.starts.tolist()))}
 
     def chain(self, index: int) -> dict[int, FastObject]:
         """The track of an object of step 0, in that frame's coordinates."""
         records = chain_of(self.near, index)
-        return dict(zip(records["step"].tolist(), self._unpacked(records)))
-
-    def _unpacked(self, records: Array) -> list[FastObject]:
-        return unpacked(Objects(records, self.near.texels), self.flights_of(records))
+        return dict(zip(records["step"].tolist(), unpacked(Objects(records, self.near.texels))))

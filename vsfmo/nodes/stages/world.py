@@ -9,7 +9,10 @@ from typing import NamedTuple
 import vapoursynth as vs
 
 from ...engine.model.flight import Flight
+from ...engine.model.flight_records import packed_flights
+from ...engine.model.jit import Array
 from ...engine.model.pose import NO_COURT, Pose
+from ...engine.scene.camera import Camera
 from ...engine.scene.timeline import twin_of
 from ...engine.world.court_search import find_court
 from ...engine.world.key_frames import at_rest, between_keys, without_strays
@@ -20,7 +23,7 @@ from ..host import props
 from ..host.fields import choose
 from ..host.geometry import Geometry
 from ..host.planes import picture_of
-from ..host.windows import Window, by_block, each_block, each_frame, kept, props_only, stub
+from ..host.windows import Decoded, Single, Window, by_block, each_block, each_frame, kept, props_only, stub
 from .surroundings import Analysis, Surroundings, analysis_reader
 
 BLOCK = 16  # frames. The first of each is searched for a court.
@@ -41,8 +44,8 @@ class _Block(NamedTuple):
 
 
 class _Result(NamedTuple):
-    pose: Pose
-    flights: list[Flight]
+    camera: Camera  # with its pose
+    flights: Array
 
 
 def in_world(clip: vs.VideoNode, task: Task, lacks: Callable[[vs.VideoFrame], bool] | None = None) -> vs.VideoNode:
@@ -71,10 +74,9 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
         blocks, own = [block for block in window if block], min(n, reach)
         return props.write_value(frame, _results(blocks, keys[reach - own :], own, task, float(clip.fps), keeps))
 
-    def publish(n: int, frame: vs.VideoFrame, block: list[vs.VideoFrame]) -> vs.VideoFrame:
-        result, geometry = props.read_value(block[0])[n % BLOCK], Geometry.of(frame)
+    def publish(n: int, frame: vs.VideoFrame, result: _Result) -> vs.VideoFrame:
         frame = frame.copy()
-        props.write_camera(frame, geometry, replace(props.read_camera(frame, geometry), pose=result.pose))
+        props.write_camera(frame, Geometry.of(frame), result.camera)
         if not (keeps and props.TRUE_SPEED in frame.props):
             props.write_flights(frame, result.flights)
         return frame
@@ -83,7 +85,9 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
     searched = each_frame(stub(packed), search, Window(clip[::BLOCK]))
     around = (Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched))
     results = kept(each_frame(stub(packed), analyse, *around), 2 * _MOST_BLOCKS)
-    return each_frame(clip, publish, Window(by_block(results, BLOCK, clip)))
+    decoded = Decoded(lambda block, frame: props.read_value(frame), 2)
+    own = Single(by_block(results, BLOCK, clip), lambda n, frame: decoded(n // BLOCK, frame)[n % BLOCK])
+    return each_frame(clip, publish, own)
 
 
 def _results(
@@ -112,8 +116,8 @@ def _results(
         indices = [list(to_scene).index(twin_of(cameras, n)) for n in range(first, end)]
         found = flights(moments, range(indices[0], indices[-1] + 1), setting)
         for n, at in enumerate(indices, first):
-            own_flights = [found.get((at, index), Flight()) for index in range(len(analyses[n].flights))]
+            own_flights = [found.get((at, index), Flight()) for index in range(analyses[n].size)]
             if n != moments[at].number:
                 own_flights = [replace(flight, event=None) for flight in own_flights]
-            results.append(_Result(moments[at].pose or NO_COURT, own_flights))
+            results.append(_Result(replace(cameras[n], pose=moments[at].pose or NO_COURT), packed_flights(own_flights)))
     return results

@@ -1,0 +1,89 @@
+"""What the styles draw with, and the sizes and strokes that they share. Sizes are for a 1080-line picture."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.color import Encoding
+from ..model.jit import Array, inner
+from ..model.pose import NO_COURT, Pose
+from ..world.sports import TABLE
+from .canvas import Canvas, lay
+from .lettering import Font, codes_of
+from .look import PER_METRE_A_SECOND, Look
+from .pen import Pen
+from .strokes import ink, straight, unit_of
+
+_SHADE = (0.0, 0.0, 0.0)
+_SMALLEST_BALL = 4.5  # graphics treat a smaller ball as this large, or they would be lost on air
+_LABEL_HEIGHT = 40.0
+
+
+class Brush(NamedTuple):
+    """A `Look` for one clip."""
+
+    color: Array  # as a stamp's signal
+    core: Array
+    shade: Array
+    opacity: float
+    solid: float
+    scale: float
+    span: float  # frames that a trail reaches back
+    rate: float  # frames a second
+
+
+@lru_cache(maxsize=16)
+def brush_of(look: Look, encoding: Encoding, rate: float) -> Brush:
+    red, green, blue = (0.55 + 0.45 * part for part in look.color)
+    inks = ink(encoding, look.color), ink(encoding, (red, green, blue)), ink(encoding, _SHADE)
+    return Brush(*inks, float(look.opacity), look.solid, float(look.scale), look.trail * rate, rate)
+
+
+class Extras(NamedTuple):
+    """What the styles other than trail and glow need to know of the frame that is drawn."""
+
+    number: int  # so that strobes and readouts can keep to fixed frames
+    posed: bool  # whether a court was found
+    matrix: Array  # of its `Pose`
+    ground: tuple[float, float]  # half the width and the length of what a shadow can lie on
+    true_speed: bool  # whether the style "speed" shows that, and not pixels
+    per_metre_a_second: float
+    unit: Array  # its name
+    fields: int
+    font: Font
+    height: float  # of a label
+
+
+def extras_of(look: Look, pen: Pen, number: int, pose: Pose | None) -> Extras:
+    court, units, height = pose or NO_COURT, look.units or "km/h", max(_LABEL_HEIGHT * pen.unit, 13.0)
+    ground = (TABLE.size[0] / 2, TABLE.size[1] / 2) if court.size == TABLE.size else (math.inf, math.inf)
+    speeds = look.units is not None or pose is not None, PER_METRE_A_SECOND[units], codes_of(units), look.fields
+    return Extras(number, bool(court), court.matrix, ground, *speeds, pen.font(height), height)
+
+
+@inner
+def drawn_size(radius: float, unit: float) -> float:
+    return math.hypot(radius, _SMALLEST_BALL * unit)
+
+
+@inner
+def ball_size(form: np.void, radius: float, brush: Brush) -> float:
+    return drawn_size(radius, unit_of(form)) * brush.scale
+
+
+@inner
+def ring_radius(form: np.void, radius: float, brush: Brush) -> float:
+    return 1.35 * ball_size(form, radius, brush) + 12 * unit_of(form) * brush.scale
+
+
+@inner
+def outlined(
+    canvas: Canvas, ends: tuple[complex, complex], radius: float, core: float, opacity: float, brush: Brush
+) -> None:
+    """A stroke over a soft dark edge, so that it reads on any background."""
+    form = canvas.planes.form
+    edge = 1.5 * unit_of(form)
+    lay(canvas, straight(form, ends, radius + edge, 0.35 * opacity, 2 * edge, core - edge, brush.shade))
+    lay(canvas, straight(form, ends, radius, opacity, 1.0, core, brush.color))

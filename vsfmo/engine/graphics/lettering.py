@@ -1,0 +1,104 @@
+"""Text on a dark plate, set by kernels from letters that OpenCV has drawn once."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ..model.color import Encoding
+from ..model.jit import Array, inner, kernel
+from ..model.numerics import joined
+from ..model.painting import Stamp
+from ..model.samples import HEIGHT, WIDTH
+from .strokes import ink, straight
+
+_INK, _PLATE, _PLATE_OPACITY = (1.0, 1.0, 1.0), (0.05, 0.05, 0.07), 0.72
+_OVERSAMPLING = 3  # columns of a letter for each pixel
+_WEIGHT = 600
+_ALPHABET = "".join(map(chr, range(ord(" "), ord("~") + 1)))
+_ZERO, _POINT, _SPACE = map(_ALPHABET.index, "0. ")
+_MARGIN, _OVERHANG = 0.4, 0.1  # heights: beside the text, and before each letter for what reaches back
+_LARGEST = 1e15  # its digits fit a whole number
+
+
+class Font(NamedTuple):
+    letters: Array  # (alphabet, columns, height) float32
+    advances: Array  # in those columns
+    ink: Array  # as a stamp's signal
+    plate: Array
+
+
+@lru_cache(maxsize=8)
+def font_of(height: int, encoding: Encoding) -> Font:
+    """For plates of this height."""
+    rows, face = height * _OVERSAMPLING, cv2.FontFace("sans")
+    size, letters, advances = round(0.62 * rows), np.empty((len(_ALPHABET), rows, height), np.float32), []
+
+    def width(text: str) -> int:
+        return cv2.getTextSize((0, 0), text, (0, 0), face, size, _WEIGHT)[2]
+
+    for index, letter in enumerate(_ALPHABET):
+        drawn = np.zeros((rows, rows), np.uint8)
+        cv2.putText(drawn, letter, (round(_OVERHANG * rows), round(0.72 * rows)), (255,), face, size, _WEIGHT)
+        letters[index] = cv2.resize(drawn / np.float32(255), (rows, height), interpolation=cv2.INTER_AREA).T
+        advances.append(width(f"|{letter}|") - width("||"))
+    return Font(letters, np.array(advances, np.int64), ink(encoding, _INK), ink(encoding, _PLATE))
+
+
+def codes_of(text: str) -> Array:
+    """Places in the alphabet. A letter that it lacks becomes a question mark."""
+    return np.array([_ALPHABET.index(letter if letter in _ALPHABET else "?") for letter in text], np.int64)
+
+
+@inner
+def numeral(value: float, tenths: bool, unit: Array) -> Array:
+    """The codes of a number that is not negative, a space, and its unit."""
+    codes, rest = np.full(20, _SPACE), round(min(value, _LARGEST) * (10 if tenths else 1))
+    first = len(codes) - 1
+    if tenths:
+        codes[first - 2], codes[first - 1], first, rest = _POINT, _ZERO + rest % 10, first - 2, rest // 10
+    while True:
+        codes[first - 1], first, rest = _ZERO + rest % 10, first - 1, rest // 10
+        if rest <= 0:
+            return joined(codes[first:], unit)
+
+
+@kernel
+def labelled(
+    form: np.void, font: Font, codes: Array, centre: complex, opacity: float, signal: Array
+) -> tuple[Stamp, Stamp]:
+    """The plate and the text, kept inside the picture."""
+    height, aspect = font.letters.shape[2], form["aspect"]
+    width = 2 * _MARGIN * height
+    for code in codes:
+        width += font.advances[code] / _OVERSAMPLING
+    # The edges of the plate, where pixel centres are whole numbers.
+    left = min(max(centre.real - width / 2, height / 2), form["layout"][0, WIDTH] * aspect - width - height / 2)
+    top = min(max(centre.imag - height / 2, height / 2), form["layout"][0, HEIGHT] - 1.5 * height)
+    ends = complex(left + height / 2, top + height / 2), complex(left + width - height / 2, top + height / 2)
+    plate = straight(form, ends, (height - 1) / 2, _PLATE_OPACITY * opacity, 1.0, 0.0, font.plate)
+    across, down = (left + (_MARGIN - _OVERHANG) * height) / aspect + 0.5, top + 0.5
+    origin, alpha = (
+        np.empty((1, 2), np.int64),
+        np.zeros((1, height + 1, int((width + height) / aspect) + 2), np.float32),
+    )
+    origin[0, 0], origin[0, 1], step, column = np.floor(across), np.floor(down), 1 / (_OVERSAMPLING * aspect), 0
+    for code in codes:
+        start = across - origin[0, 0] + column * step
+        _set_letter(alpha[0], font.letters[code], start, step, down - origin[0, 1], opacity)
+        column += font.advances[code]
+    return plate, Stamp(origin, alpha, signal)
+
+
+@inner
+def _set_letter(alpha: Array, letter: Array, start: float, step: float, drop: float, opacity: float) -> None:
+    """Each of its columns is `step` pixels wide, and is shared among those that it overlaps."""
+    for k, column in enumerate(letter):
+        begin, end = start + k * step, start + (k + 1) * step
+        for x in range(int(begin), min(int(end) + 1, alpha.shape[1])):
+            share = (min(end, x + 1) - max(begin, x)) * opacity
+            for y in range(len(column)):
+                if column[y]:
+                    alpha[y, x] = min(alpha[y, x] + share * (1 - drop) * column[y], opacity)
+                    alpha[y + 1, x] = min(alpha[y + 1, x] + share * drop * column[y], opacity)

@@ -1,0 +1,79 @@
+"""The styles that mark the ball itself, or copy it."""
+
+import numpy as np
+
+from ..model.blur import expose
+from ..model.formation import matte
+from ..model.jit import Array, inner
+from ..model.numerics import clamped, largest, put_triple
+from ..model.objects import PREDICTED, Sweep
+from ..model.painting import Stamp, stamp_at
+from ..model.picture import centres_near
+from ..model.records import centre_of, sweep_of, texels_of
+from ..model.samples import lit, shown
+from .brush import Brush, outlined, ring_radius
+from .canvas import Canvas, lay
+from .shown_track import ShownTrack
+from .strokes import unit_of
+
+_SMALLEST_COPY = 3.0  # a copy of a smaller ball is drawn this large, or it would be lost on air
+_STROBE_RATE = 30.0  # copies a second at most
+_INSTANT = np.array([0.0, 1e-3])
+
+
+@inner
+def recolor(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
+    form, (path, times, radius, _) = canvas.planes.form, sweep_of(track.records[track.latest], 0.0)
+    sweep = Sweep(path, times, radius * 1.04 + 0.5, 1.0)
+    points = centres_near(form, path, sweep.radius + 3, 1)
+    alpha = matte(points, sweep)
+    # A streak is translucent, and a true recolouring would be as faint as the streak is.
+    gain = 1.5 / max(largest(alpha), 1e-6)
+    for i in range(len(alpha)):
+        alpha[i] = min(gain * alpha[i], 1.0) * brush.opacity * track.presence
+    lay(canvas, stamp_at(points, form["aspect"], alpha, brush.color[0]))
+
+
+@inner
+def _ball(form: np.void, one: np.void, texels: Array, sweep: Sweep, opacity: float, boost: float) -> Stamp:
+    """The object in its own colours."""
+    points = centres_near(form, sweep.path, sweep.radius * one["extent"] + 2 * sweep.softness + 1, 1)
+    alpha, color = expose(points, sweep, lit(form, one["color"]), one, texels_of(one, texels))
+    for i in range(len(points)):
+        cover = max(alpha[i], 1e-4)
+        put_triple(color[i], shown(form, (color[i, 0] / cover, color[i, 1] / cover, color[i, 2] / cover)))
+        alpha[i] = (1 - (1 - clamped(float(alpha[i]), 0.0, 1.0)) ** boost) * opacity
+    return stamp_at(points, form["aspect"], alpha, color)
+
+
+@inner
+def _copy_radius(form: np.void, one: np.void, brush: Brush) -> float:
+    return float(max(one["radius"], _SMALLEST_COPY * unit_of(form)) * brush.scale)
+
+
+@inner
+def enlarge(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Array) -> None:
+    form, one = canvas.planes.form, track.records[track.latest]
+    if one["stage"] != PREDICTED:
+        path, times, own, _ = sweep_of(one, 0.0)
+        # The ball grows in and out, which is gentler than a large ghost around a small ball.
+        sweep = Sweep(path, times, own + (_copy_radius(form, one, brush) - own) * track.presence, 0.8)
+        lay(canvas, _ball(form, one, texels, sweep, brush.solid, 2.5))
+
+
+@inner
+def strobe(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Array, number: int) -> None:
+    form, stride = canvas.planes.form, max(round(brush.rate / _STROBE_RATE), 1)
+    for one in track.records:
+        time = one["step"]
+        if -brush.span < time <= 0 and one["stage"] != PREDICTED and (number + time) % stride == 0:
+            sweep = Sweep(np.full(2, centre_of(one)), _INSTANT.copy(), _copy_radius(form, one, brush), 0.7)
+            lay(canvas, _ball(form, one, texels, sweep, brush.opacity * (1 + time / brush.span) ** 0.6, 1.0))
+
+
+@inner
+def ring(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
+    form, one = canvas.planes.form, track.records[track.latest]
+    radius, half_width = ring_radius(form, one["radius"], brush), max(1.9 * unit_of(form) * brush.scale**0.5, 0.8)
+    ends = centre_of(one), centre_of(one)
+    outlined(canvas, ends, radius + half_width, radius - half_width, brush.opacity * track.presence, brush)
