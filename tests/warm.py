@@ -18,7 +18,7 @@ def moving(ball):
 
 
 def finding():
-    list(vsfmo.Highlight(clip_of(moving(BALL)), style="glow+trail+strobe+shot").frames())
+    list(vsfmo.Debug(vsfmo.Highlight(vsfmo.Highlight(clip_of(moving(BALL)), style="strobe+shot"))).frames())
 
 
 def drawing():
@@ -27,7 +27,8 @@ def drawing():
     found = marked(
         clip_of(one), lambda n: one.truth(n)[0].centre, FmoRadius=16.0, FmoPath=path, FmoVelocity=[24.0, 0.0]
     )
-    list(vsfmo.SuperRes(found, appearance="spin").frames())
+    ending = found[:-4] + found[-4:].std.SetFrameProps(FmoCount=0)
+    list(vsfmo.SuperRes(ending, appearance="spin").frames())
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ def test_wheel_runs_the_demo_outside_the_checkout_with_no_system_ffmpeg(tmp_path
     subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site, source], check=True)
     shutil.rmtree(source)
     # The slowest kernels to compile come from the checkout. The rest are compiled here.
-    for stage in ("search", "tracking", "appearance", "world", "interpolation", "slow_motion"):
+    for stage in ("search", "tracking", "appearance", "world", "interpolation", "slow_motion", "graphics"):
         for cached in (media.ROOT / "vsfmo" / "engine" / stage).glob("__pycache__/*.nb[ic]"):
             copy = site / cached.relative_to(media.ROOT)
             copy.parent.mkdir(exist_ok=True)

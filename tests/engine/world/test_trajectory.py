@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import vapoursynth as vs
 from PIL import Image
-from support import centroid, clip_from, clip_of, core, found_in, images_of, planes, scene
+from support import BALL, centroid, clip_from, clip_of, core, found_in, images_of, marked, planes, scene
 
 import vsfmo
 from benchmarks.score import read_rows
@@ -103,6 +103,13 @@ def test_repeated_frames_are_at_their_true_instants():
     assert len(events(found)) == sum(0.1 < one.time < times[-1] - 0.1 for one in rally_of("tennis").happenings)
 
 
+def test_appearance_gives_a_repeat_no_second_event():
+    clip = marked(clip_of(), lambda n: BALL.path(n - (n == 6)), FmoTrueSpeed=9.0)
+    given = {5: {"FmoEvent": 1}, 6: {"FmoRepeat": 1}}
+    found = found_in(vsfmo.Appearance(clip.std.FrameEval(lambda n: clip.std.SetFrameProps(**given.get(n, {})))))
+    assert [(ball.event, ball.true_speed) for (ball,) in found[4:8]] == [(None, 9), ("bounce", 9), (None, 9), (None, 9)]
+
+
 @pytest.mark.parametrize(("sport", "slow"), [("tennis", 2), ("tennis", 4), ("badminton", 3), ("table-tennis", 8)])
 def test_slowed_footage_has_no_number(sport, slow):
     found = measured(sport, 1, np.arange(min(50 * slow, 200)) / RATE / slow)
@@ -118,12 +125,12 @@ def test_sped_up_footage_has_no_number_even_in_a_short_clip(seed):
 def test_size_of_the_ball_tells_its_depth_from_behind():
     rally, times = rally_of("table-tennis"), np.arange(60) / RATE
     lens = Lens.looking((0.1, -14, 2.5), (0, 0, 0.1), 4.5, SIZE)
-    marked = as_props(rally, lens, times)
+    plain = as_props(rally, lens, times)
     radii = 0.02 * 4.5 * SIZE[0] / np.linalg.norm(rally.place(times) - (0.1, -14, 2.5), axis=1)
-    sized = marked.std.FrameEval(lambda n: marked.std.SetFrameProps(FmoRadius=radii[n]))
+    sized = plain.std.FrameEval(lambda n: plain.std.SetFrameProps(FmoRadius=radii[n]))
     without, given = (
         found_in(vsfmo.Trajectory(clip, court="table-tennis", corners=lens.corners("table-tennis")))
-        for clip in (marked, sized)
+        for clip in (plain, sized)
     )
     errors = [
         np.median([ball.flight.position.error for (ball,) in found if ball.position]) for found in (without, given)

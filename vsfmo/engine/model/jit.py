@@ -2,13 +2,16 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -63,14 +66,22 @@ class _Kernel(CPUDispatcher):
         return numba.typeof(self._helper)
 
 
+class _Cache(FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first import all of its compiler, which takes longer than loading every kernel."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def _cached(function: Callable[..., Any], *, nogil: bool) -> Any:
     # The cache's file is named after this.
     function.__qualname__ += "_" + digest_of(Path(function.__code__.co_filename))
-    try:
-        return _compiled(_Kernel, function, nogil=nogil, cache=True)
-    except RuntimeError:
-        # Neither the install nor the user's cache folder can be written, so every run compiles.
-        return _compiled(_Kernel, function, nogil=nogil)
+    compiled = _compiled(_Kernel, function, nogil=nogil)
+    # If neither the install nor the user's cache folder can be written, every run compiles.
+    with suppress(RuntimeError):
+        compiled._cache = _Cache(function)
+    return compiled
 
 
 def kernel[F: Callable[..., Any]](function: F) -> F:
