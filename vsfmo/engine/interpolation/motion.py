@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike
 from ..model.affine import IDENTITY, Affine, inverse, mapped
 from ..model.jit import Array, inner, kernel
 from ..model.network import Network, bundled, run_rows
-from ..model.numerics import joined
+from ..model.numerics import joined, largest, place_of_largest
 from .guesses import BENDS, GUESSES, Guesses, guess
 from .regions import Box, Reduced, change_between, cropped, cut, distance, moving_cells, regions
 from .wipes import is_wipe, mostly_unexplained
@@ -189,11 +189,11 @@ def _patches(cells: Array, guesses: Guesses, said: Array, totals: Array) -> Arra
         bend = np.complex64(0)
         for k in range(BENDS):
             bend += bends[i, k] * (np.float32(1) / (np.float32(1) + np.exp(-said[i, GUESSES + k])))
-        top, first, kept = said[i, :GUESSES].max(), count, np.float32(0)
+        top, first, kept = said[i, place_of_largest(said[i, :GUESSES])], count, np.float32(0)
         for k in range(GUESSES):
             weights[k] = np.exp(_DECISION * (said[i, k] - top))
-        while weights.max() > _NEGLIGIBLE:
-            best = weights.argmax()
+        while largest(weights) > _NEGLIGIBLE:
+            best = place_of_largest(weights)
             lead, total, travel = travels[i, best], np.float32(0), np.complex64(0)
             near = _ALIKE**2 + _ALIKE_SHARE**2 * (lead.real**2 + lead.imag**2)
             for k in range(GUESSES):

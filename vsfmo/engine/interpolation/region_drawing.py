@@ -5,6 +5,7 @@ import numpy as np
 from ..model.affine import Affine, mapped
 from ..model.grids import gaussian
 from ..model.jit import Array, inner
+from ..model.numerics import largest
 from ..model.samples import row_in
 from .regions import Box
 from .splat import LANES, splat
@@ -43,7 +44,7 @@ def draw_region(
         splat(_cut(sources[side], bounds), starts, ends, weights, fade, 2 * across, sums)
     view, x, y, to_cells = _part(plane, (left, upper, right, bottom), maps[3], box)
     _settle(sums[:, y - upper :, x - left :], moving, to_cells, top, view)
-    if trouble.max() > _SOFTENED[0]:
+    if largest(trouble) > _SOFTENED[0]:
         doubts, (a, b, c, d) = _doubts(trouble, phase)
         blurred = _bounds((box[0] + a, box[1] + b, box[0] + c, box[1] + d), maps[2], max(across, down))
         view, _, _, to_cells = _part(plane, blurred, maps[3], box)

@@ -15,6 +15,7 @@ from numba.core.typed_passes import NopythonRewrites
 from .lifetimes import KeepTables
 
 _MANGLED = "_ZN"  # compiled Python. numba finds its run-time functions by name, so they stay shared.
+_ENTRY = "_ZN7cpython"  # what Python calls
 _ENVIRONMENT = "_ZN08NumbaEnv"
 
 
@@ -24,6 +25,15 @@ class _SealedLibrary(JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr and function.name.startswith(_MANGLED):
                 function.linkage = binding.Linkage.internal
+
+    def _get_module_for_linking(self) -> Any:
+        """What is cached beside the machine code, and parsed on loading. Nothing links to it, so names will do."""
+        names = ir.Module(self.name)
+        for function in self._final_module.functions:
+            if function.name.startswith(_ENTRY):
+                empty = ir.Function(names, ir.FunctionType(ir.VoidType(), []), function.name)
+                ir.IRBuilder(empty.append_basic_block()).ret_void()
+        return binding.parse_assembly(str(names))
 
 
 class _HelperLibrary(JITCodeLibrary):

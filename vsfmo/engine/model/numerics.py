@@ -1,4 +1,7 @@
-"""What NumPy has, for kernels. numba's own versions take seconds each to compile."""
+"""What NumPy has, for kernels.
+
+numba's own versions take seconds each to compile, and a kernel with one of them imports SciPy when it is loaded.
+"""
 
 from typing import Any
 
@@ -143,6 +146,23 @@ def largest(values: Array) -> float:
     for value in values.flat:
         most = max(most, value)
     return most
+
+
+@inner
+def place_of_largest(values: Array) -> int:
+    """The first such."""
+    best = 0
+    for index, value in enumerate(values):
+        best = index if value > values[best] else best
+    return best
+
+
+@inner
+def is_among(wanted: int, values: Array) -> bool:
+    found = False
+    for value in values:
+        found |= value == wanted
+    return found
 
 
 @inner

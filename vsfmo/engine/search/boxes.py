@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model.jit import Array, brief, inner
+from ..model.numerics import largest, place_of_largest
 
 X, Y, ANGLE, LENGTH, RADIUS, BEND, PEAK, SALIENCE, LEVEL, STROKE, AREA_RATIO, CLUTTER = range(12)
 COLUMNS = 12
@@ -42,8 +43,8 @@ def distinct(boxes: Array, odds: Array, least: float, most: int, overlap: float)
     """Indices of the best boxes above `least`, without any that lies on a better one, within `overlap` radii."""
     chosen, count = np.empty(most, np.int64), 0
     left = odds.copy()
-    while count < most and len(left) and left.max() > least:
-        best = chosen[count] = left.argmax()
+    while count < most and largest(left) > least:
+        best = chosen[count] = place_of_largest(left)
         count += 1
         left[best] = -np.inf
         for other in range(len(boxes)):

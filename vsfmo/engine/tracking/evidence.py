@@ -7,7 +7,7 @@ track moves over three spans of time, whether its surroundings go along, and wha
 import numpy as np
 
 from ..model.jit import Array, inner, kernel
-from ..model.numerics import size
+from ..model.numerics import is_among, size
 from ..scene.sketch import BLACK, NEUTRAL
 from .assembly import NONE, Tracks, members
 from .curves import NO_CORNER, fit_curve
@@ -257,7 +257,7 @@ def _describe_rivals(stretch: Stretch, tracks: Tracks, track: Array, node: int, 
     first, last = max(step - REACH, stretch.first), min(step + REACH, stretch.last)
     linked = parallel = loose = starting = 0.0
     for other in range(stretch.starts[first - stretch.first], stretch.starts[last + 1 - stretch.first]):
-        if stretch.found[other]["odds"] < 0 or other in track:
+        if stretch.found[other]["odds"] < 0 or is_among(other, track):
             continue
         if tracks.following[other] == NONE:
             loose += tracks.previous[other] == NONE

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.jit import Array, inner, kernel
 from ..model.network import Network, bundled, run_rows
+from ..model.numerics import largest, place_of_largest
 from ..scene.timeline import PLACE, frame_row, view_rows
 from ..search.candidates import CANDIDATE, MOST_CANDIDATES, MOST_LINKED
 from .stretch import (
@@ -192,8 +193,8 @@ def _likeliest(stretch: Stretch, pairs: Array, said: Array, own: int, side: int)
         if pairs[row, 0] == own and span > 0 and said[row, 0] > _UNLIKELY:
             standing[row] = said[row, 0] - _SKIPPING * span
     chosen, count = np.empty(_PAIRS_A_SIDE, np.int64), 0
-    while count < min(_PAIRS_A_SIDE, len(pairs)) and standing.max() > -np.inf:
-        chosen[count] = standing.argmax()
+    while count < _PAIRS_A_SIDE and largest(standing) > -np.inf:
+        chosen[count] = place_of_largest(standing)
         standing[chosen[count]] = -np.inf
         count += 1
     return chosen[:count]

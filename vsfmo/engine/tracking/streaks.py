@@ -9,7 +9,7 @@ from ..fitting.fit import is_fit
 from ..fitting.shape import Shape, cornered, place_at, put_shape, resized, shape_in
 from ..model.affine import mapped
 from ..model.jit import Array, brief, inner, kernel
-from ..model.numerics import size
+from ..model.numerics import is_among, size
 from ..model.objects import DETECTOR, PREDICTED
 from ..model.settings import MOST_OBJECTS, Settings
 from ..scene.reel import Reel, frame_at, holds
@@ -101,7 +101,7 @@ def fit_streaks(reel: Reel, tracks: Believed, candidates: Array, wanted: Wanted)
     for index in range(total):
         streaks[count] = streaks[index]
         radius = streaks[index]["radius"]
-        count += index in taken and radius <= wanted.largest and np.hypot(radius, _SPECK) >= wanted.smallest
+        count += is_among(index, taken) and radius <= wanted.largest and np.hypot(radius, _SPECK) >= wanted.smallest
     return streaks[:count]
 
 
