@@ -20,6 +20,7 @@ WITHOUT_EXTRAS = {"trail", "glow"}
 def draw_styles(canvas: Canvas, near: Near, brush: Brush, styles: Array, extras: Extras | None) -> None:
     """Each of `styles`, which are places in STYLES, on every track. Without `extras`, few need to be compiled."""
     tracks = shown_tracks(near, canvas.planes.form, brush.rate)
+    hit = 0.0 if extras is None else last_hit(tracks)
     for style in styles:
         for track in tracks:
             if style == _TRAIL:
@@ -27,12 +28,12 @@ def draw_styles(canvas: Canvas, near: Near, brush: Brush, styles: Array, extras:
             elif style == _GLOW:
                 glow(canvas, track, brush)
             elif extras is not None:
-                _draw_extra(canvas, style, track, tracks, near.texels, brush, extras)
+                _draw_extra(canvas, style, track, hit, near.texels, brush, extras)
 
 
 @inner
 def _draw_extra(
-    canvas: Canvas, style: int, track: ShownTrack, tracks: list[ShownTrack], texels: Array, brush: Brush, extras: Extras
+    canvas: Canvas, style: int, track: ShownTrack, hit: float, texels: Array, brush: Brush, extras: Extras
 ) -> None:
     if style == _SHADOW:
         shadow(canvas, track, brush, extras)
@@ -41,7 +42,7 @@ def _draw_extra(
     elif style == _STROBE:
         strobe(canvas, track, brush, texels, extras.number)
     elif style == _SHOT:
-        shot(canvas, track, brush, extras, last_hit(tracks))
+        shot(canvas, track, brush, extras, hit)
     elif not track.current:
         return
     elif style == _ENLARGE:

@@ -29,17 +29,25 @@ def _mirrored(index: int, count: int) -> int:
 @kernel
 def filtered(image: Array, depth: int, taps: Array) -> Array:
     """Across and down, as float32. A row has `depth` channels for each pixel, and is mirrored at its ends."""
+    out = np.zeros(image.shape, np.float32)
+    add_filtered(image, depth, taps, True, out)
+    return out
+
+
+@inner
+def add_filtered(image: Array, depth: int, taps: Array, mirrored: bool, out: Array) -> None:
+    """Unless it is `mirrored`, there is nothing beyond the image."""
     (rows, width), reach = image.shape, len(taps) // 2
-    out, line = np.zeros((rows, width), np.float32), np.empty(width + 2 * reach * depth, np.float32)
+    line = np.zeros(width + 2 * reach * depth, np.float32)
     inside, columns = line[reach * depth :], width // depth
     for y in range(rows):
         for x in range(width):
             inside[x] = 0
         for k, tap in enumerate(taps):
             row = image[_mirrored(y + k - reach, rows)]
-            for x in range(width):
+            for x in range(width if mirrored or 0 <= y + k - reach < rows else 0):
                 inside[x] += tap * np.float32(row[x])
-        for k in range(reach):
+        for k in range(reach if mirrored else 0):
             for x in (k - reach, columns + k):
                 for c in range(depth):
                     line[(x + reach) * depth + c] = inside[_mirrored(x, columns) * depth + c]
@@ -48,7 +56,6 @@ def filtered(image: Array, depth: int, taps: Array) -> Array:
             shifted = line[k * depth :]
             for x in range(width):
                 target[x] += tap * shifted[x]
-    return out
 
 
 @kernel

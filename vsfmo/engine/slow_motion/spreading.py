@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..model.grids import add_filtered
 from ..model.jit import Array, inner
 from ..model.numerics import bounds
 
@@ -48,19 +49,8 @@ def spread(points: Array, values: Array, weights: Array, radius: float) -> Array
 @inner
 def _add_blurred(sums: Array, depth: int, sigma: float, weight: float, out: Array) -> None:
     """A Gaussian, with nothing beyond the grid."""
-    (rows, width), reach = sums.shape, round(4 * sigma)
-    taps, line = np.empty(2 * reach + 1, np.float32), np.empty(width + 2 * reach * depth, np.float32)
+    reach = round(4 * sigma)
+    taps = np.empty(2 * reach + 1, np.float32)
     for k in range(len(taps)):
         taps[k] = np.exp(-0.5 * ((k - reach) / sigma) ** 2) * np.sqrt(weight / (2 * np.pi)) / sigma
-    inside = line[reach * depth :]
-    for y in range(rows):
-        line[:] = 0
-        for v in range(max(y - reach, 0), min(y + reach + 1, rows)):
-            row, tap = sums[v], taps[v - y + reach]
-            for x in range(width):
-                inside[x] += tap * row[x]
-        row = out[y]
-        for k, tap in enumerate(taps):
-            shifted = line[k * depth :]
-            for x in range(width):
-                row[x] += tap * shifted[x]
+    add_filtered(sums, depth, taps, False, out)
