@@ -1,15 +1,21 @@
 BIN := .venv/bin
+# vsfmo alone, and with the tools for testing it.
+INSTALLED := .venv/installed
 READY := .venv/ready
 
-.PHONY: demo test lint
+.PHONY: demo test lint wheel
 
-demo: $(READY)
+demo: $(INSTALLED)
 	$(BIN)/vsfmo demo demo --overwrite
+
+wheel: $(INSTALLED)
+	$(BIN)/python scripts/wheel.py dist
 
 # Hundreds of processes import vsfmo. Compiled first, it is quick to import also where Python may not write bytecode.
 test: $(READY)
 	$(BIN)/python -m compileall -q vsfmo
-	$(BIN)/python tests/warm.py
+	$(BIN)/vsfmo warm
+	NUMBA_BOUNDSCHECK=1 NUMBA_OPT=1 $(BIN)/vsfmo warm
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY) node_modules
@@ -22,6 +28,10 @@ node_modules: package.json | $(READY)
 	PATH="$(CURDIR)/$(BIN):$$PATH" npm install --silent --no-package-lock --no-audit --no-fund
 	touch $@
 
-$(READY): pyproject.toml scripts/setup.sh
-	sh scripts/setup.sh
+$(INSTALLED): pyproject.toml scripts/setup.sh
+	sh scripts/setup.sh .
 	touch $@
+
+$(READY): pyproject.toml scripts/setup.sh
+	sh scripts/setup.sh '.[dev]'
+	touch $(INSTALLED) $@

@@ -17,11 +17,11 @@ from vsfmo.engine.appearance import deblur
 from vsfmo.engine.fitting.crop import Crop
 from vsfmo.engine.fitting.fit import FREE, fit_streak
 from vsfmo.engine.fitting.shape import Shape
+from vsfmo.engine.formation.blur import TexelMap, blur_operator, texel_grid
+from vsfmo.engine.formation.matte import matte
 from vsfmo.engine.interpolation.matching import match, pyramid
-from vsfmo.engine.model.blur import TexelMap, blur_operator, texel_grid
-from vsfmo.engine.model.formation import matte
-from vsfmo.engine.model.network import packed, run
-from vsfmo.engine.model.objects import Sweep
+from vsfmo.engine.maths.network import packed, run
+from vsfmo.engine.objects.fast_object import Sweep
 from vsfmo.engine.search.patches import CHANNELS, SIDE
 from vsfmo.engine.search.stroke_test import RIDGE, measure_stroke
 
@@ -95,7 +95,7 @@ def levenberg_marquardt() -> Pair:
 
 def network() -> Pair:
     views = RANDOM.random((24, SIDE, SIDE, CHANNELS), np.float32)
-    with np.load(files("vsfmo.engine.search") / "look.npz") as stored:
+    with np.load(files("vsfmo.engine.search") / "fine.npz") as stored:
         tower = packed(stored, "close")
         layers = [
             (stored[f"close.{index}.weight"].astype(np.float32), stored[f"close.{index}.bias"], stride)

@@ -16,12 +16,12 @@ from vsfmo.delivery.tracks.export import Record, records
 from vsfmo.engine.scene.camera import REPEAT
 from vsfmo.engine.search.candidates import CANDIDATE, NO_CANDIDATES
 from vsfmo.engine.search.paper_detector import detect_triple
+from vsfmo.nodes.analysis.search import REACH, compare_window, thumbnail_windows
+from vsfmo.nodes.analysis.thumbnails import MEASURED, thumbnails
 from vsfmo.nodes.host import props
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.host.tables import Table, row_of
 from vsfmo.nodes.host.windows import each_frame
-from vsfmo.nodes.stages.search import REACH, compare_window, sketch_windows
-from vsfmo.nodes.stages.sketches import MEASURED, sketches
 
 from .footage import NO_BALL, SPORTS, first_held_out, rallies
 from .score import Counts, Streak, count, matches, read_labels
@@ -108,8 +108,8 @@ def paper_detector(clip: vs.VideoNode) -> Iterator[Record]:
         triple = compare_window(cameras, window, Geometry.of_clip(clip, frame))
         return props.write_work(frame, detect_triple(triple) if triple else NO_CANDIDATES)
 
-    drawn, rows = sketches(clip, 2 * REACH + 1), NO_CANDIDATES
-    for n, frame in enumerate(each_frame(drawn.cameras, detect, *sketch_windows(drawn)).frames()):
+    drawn, rows = thumbnails(clip, 2 * REACH + 1), NO_CANDIDATES
+    for n, frame in enumerate(each_frame(drawn.cameras, detect, *thumbnail_windows(drawn)).frames()):
         # A repeated frame reports its twin's, as Detect does.
         rows = rows if row_of(frame, MEASURED)["camera"][REPEAT] else props.read_work(frame, CANDIDATE)
         for row in rows:

@@ -4,8 +4,8 @@ import vsfmo
 from vsfmo.script import Arguments, for_y4m
 
 given = Arguments(globals())
-look = given("preset", "style", "color", "opacity", "scale", "trail", "diameter", "units", "output")
+options = given("preset", "style", "color", "opacity", "scale", "trail", "diameter", "units", "output")
 found = given.analysed("Highlight")
 if given("court", "corners"):
     found = vsfmo.Trajectory(found, **given("preset", "court", "corners", "diameter"))
-for_y4m(vsfmo.Highlight(found, **look)).set_output()
+for_y4m(vsfmo.Highlight(found, **options)).set_output()

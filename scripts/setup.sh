@@ -1,5 +1,5 @@
 #!/bin/sh
-# Make .venv with vsfmo and its tools, from the first Python 3.12+ on PATH or in pyenv, else from uv.
+# Make .venv and install $1 into it, such as . or .[dev], with the first Python 3.12+ on PATH or in pyenv, else from uv.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -31,6 +31,6 @@ if ! { suitable .venv/bin/python || with_found_python || with_uv; }; then
     echo "vsfmo needs Python 3.12 or later: install it, or install uv, and run this again" >&2
     exit 1
 fi
-.venv/bin/python -m pip install --quiet --editable '.[dev]'
+.venv/bin/python -m pip install --quiet --editable "$1"
 # vspipe has to be told which Python it belongs to.
 .venv/bin/vapoursynth config

@@ -9,15 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from vsfmo.engine.model.network import run_rows
+from vsfmo.engine.maths.network import run_rows
 from vsfmo.engine.scene.timeline import View, views
-from vsfmo.engine.tracking import links
-from vsfmo.engine.tracking.assembly import NONE, Tracks, complete_tracks, members, sure_tracks
-from vsfmo.engine.tracking.evidence import evidence_table
-from vsfmo.engine.tracking.gaps import SIDE, gap_table
-from vsfmo.engine.tracking.stretch import Stretch, placed
-from vsfmo.engine.tracking.track import gap_path
-from vsfmo.engine.tracking.verdict import longest_gap
+from vsfmo.engine.tracking.judging.evidence import evidence_table
+from vsfmo.engine.tracking.judging.verdict import longest_gap
+from vsfmo.engine.tracking.linking import links
+from vsfmo.engine.tracking.linking.assembly import NONE, Tracks, complete_tracks, members, sure_tracks
+from vsfmo.engine.tracking.linking.candidate_window import CandidateWindow, placed
+from vsfmo.engine.tracking.linking.gaps import SIDE, gap_table
+from vsfmo.engine.tracking.recovery.track import gap_path
 from vsfmo.simulation.balls import Array
 
 from .flights import Random
@@ -34,15 +34,15 @@ _ON_PATH = 10.0  # pixels, or two radii, within which a bridged gap is right
 _UNSEEN_WEIGHT, _REAL_WEIGHT = 2.0, 1.5
 
 
-def _stretch(seen: Sightings, around: dict[int, View]) -> tuple[Stretch, Array]:
+def _stretch(seen: Sightings, around: dict[int, View]) -> tuple[CandidateWindow, Array]:
     frames = [view.place for view in around.values()]
     found = [seen.found[n] for n in frames]
     rows = np.array([(*view.transform, *view.lighting, view.place, view.step) for view in around.values()], float)
-    stretch = placed(rows, np.concatenate(found), np.array([len(own) for own in found]))
-    return stretch, np.concatenate([seen.labels[n] for n in frames])
+    window = placed(rows, np.concatenate(found), np.array([len(own) for own in found]))
+    return window, np.concatenate([seen.labels[n] for n in frames])
 
 
-def _near(seen: Sightings) -> Iterator[tuple[int, Stretch, Array]]:
+def _near(seen: Sightings) -> Iterator[tuple[int, CandidateWindow, Array]]:
     for n, found in enumerate(seen.found):
         if len(found):
             yield n, *_stretch(seen, views(seen.cameras, n, steps=links.STEPS, frames=links.FRAMES))
@@ -57,22 +57,22 @@ def _one_ball(labels: Array) -> Array:
 
 
 def pairs(seen: Sightings, random: Random) -> Examples:
-    for _, stretch, labels in _near(seen):
+    for _, window, labels in _near(seen):
         if random.random() < 0.3:
-            table, features = links.pair_table(stretch)
+            table, features = links.pair_table(window)
             yield features, _one_ball(labels[table])
 
 
 def triples(seen: Sightings, random: Random) -> Examples:
-    for _, stretch, labels in _near(seen):
-        table, features = links.pair_table(stretch)
-        table, features = links.triple_table(stretch, table, features, run_rows(links.link_network("pair"), features))
+    for _, window, labels in _near(seen):
+        table, features = links.pair_table(window)
+        table, features = links.triple_table(window, table, features, run_rows(links.link_network("pair"), features))
         # Most triples skip frames without need, and are drawn less often whatever their label.
-        drawn = random.random(len(table)) < 2.0 ** (2 - np.ptp(stretch.steps[table], axis=1))
+        drawn = random.random(len(table)) < 2.0 ** (2 - np.ptp(window.steps[table], axis=1))
         yield features[drawn], _one_ball(labels[table[drawn]])
 
 
-def _parts(seen: Sightings, random: Random) -> Iterator[tuple[dict[int, View], Stretch, Array, Array, Tracks]]:
+def _parts(seen: Sightings, random: Random) -> Iterator[tuple[dict[int, View], CandidateWindow, Array, Array, Tracks]]:
     """The clip in parts, some as short as the shortest shot, with their labels, links and sure tracks."""
     start = 0
     while start < len(seen.found):
@@ -80,30 +80,32 @@ def _parts(seen: Sightings, random: Random) -> Iterator[tuple[dict[int, View], S
         part = seen._replace(
             cameras=seen.cameras[start:end], found=seen.found[start:end], labels=seen.labels[start:end]
         )
-        ranked = {n: links.rank_links(stretch) for n, stretch, _ in _near(part)}
+        ranked = {n: links.rank_links(window) for n, window, _ in _near(part)}
         if ranked:
             around = views(part.cameras, sorted(ranked)[len(ranked) // 2], steps=_LONGEST_PART)
-            stretch, labels = _stretch(part, around)
+            window, labels = _stretch(part, around)
             table = np.concatenate([ranked[view.place] for view in around.values() if view.place in ranked])
             around = {step: view._replace(place=start + view.place) for step, view in around.items()}
-            yield around, stretch, labels, table, sure_tracks(stretch, table)
+            yield around, window, labels, table, sure_tracks(window, table)
         start = end
 
 
-def _on_path(seen: Sightings, around: dict[int, View], stretch: Stretch, track: Array, after: int, ball: int) -> float:
+def _on_path(
+    seen: Sightings, around: dict[int, View], window: CandidateWindow, track: Array, after: int, ball: int
+) -> float:
     """The share of a bridged gap in which the ball is where the bridge is, as far as that is known."""
-    radius = stretch.found["radius"][track].mean()
-    path = gap_path(stretch.steps[track], stretch.places[track], after, radius)
+    radius = window.found["radius"][track].mean()
+    path = gap_path(window.steps[track], window.places[track], after, radius)
     own, right = seen.balls[(seen.balls["identity"] == ball) & (seen.balls["kind"] != Kind.BLIND)], []
-    for step, place in enumerate(path[1:-1].tolist(), stretch.steps[track[after - 1]] + 1):
+    for step, place in enumerate(path[1:-1].tolist(), window.steps[track[after - 1]] + 1):
         for true in own[own["frame"] == around[step].place]:
             right.append(distance_to(around[step].transform(place), true) < max(_ON_PATH, 2 * radius))
     return float(np.mean(right)) if right else 1.0 if len(path) == 2 else np.nan
 
 
 def gaps(seen: Sightings, random: Random) -> Examples:
-    for around, stretch, labels, _, tracks in _parts(seen, random):
-        table, features = gap_table(stretch, tracks, longest_gap(0), seen.corner)
+    for around, window, labels, _, tracks in _parts(seen, random):
+        table, features = gap_table(window, tracks, longest_gap(0), seen.corner)
         same = _one_ball(labels[table])[:, 0]
         traced = np.full(len(table), np.nan)
         for row, (i, j) in enumerate(table):
@@ -115,7 +117,7 @@ def gaps(seen: Sightings, random: Random) -> Examples:
                 traced[row] = _on_path(
                     seen,
                     around,
-                    stretch,
+                    window,
                     track,
                     len(before),
                     labels["identity"][track][labels["verdict"][track] == BALL][0],
@@ -124,9 +126,9 @@ def gaps(seen: Sightings, random: Random) -> Examples:
 
 
 def verdicts(seen: Sightings, random: Random) -> Examples:
-    for _, stretch, labels, table, tracks in _parts(seen, random):
-        ends, features = gap_table(stretch, tracks, longest_gap(0), seen.corner)
-        complete_tracks(stretch, table, tracks, ends, features, links.link_network("gap"))
+    for _, window, labels, table, tracks in _parts(seen, random):
+        ends, features = gap_table(window, tracks, longest_gap(0), seen.corner)
+        complete_tracks(window, table, tracks, ends, features, links.link_network("gap"))
         nodes = np.flatnonzero((tracks.previous != NONE) | (tracks.following != NONE))
         verdict, kind = labels["verdict"][nodes], labels["kind"][nodes]
         ball = verdict == BALL
@@ -135,7 +137,7 @@ def verdicts(seen: Sightings, random: Random) -> Examples:
         previous = tracks.previous[nodes]
         same = np.where(ball & (previous != NONE), _one_ball(labels[np.column_stack([previous, nodes])])[:, 0], np.nan)
         answers = np.column_stack([np.where(known[:, None], wanted, np.nan), same])
-        yield evidence_table(stretch, tracks, nodes, seen.corner), answers
+        yield evidence_table(window, tracks, nodes, seen.corner), answers
 
 
 # For each network: its examples, and how many versions of each clip give them.

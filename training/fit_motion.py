@@ -11,11 +11,12 @@ import cv2
 import numpy as np
 from scipy.special import expit, softmax
 
+from vsfmo.engine.compiler.jit import kernel
 from vsfmo.engine.interpolation.guesses import BENDS, FEATURES, GUESSES
 from vsfmo.engine.interpolation.motion import DEPTH, TROUBLE, weight_range
 from vsfmo.engine.interpolation.region_drawing import BARE_WEIGHT
 from vsfmo.engine.interpolation.splat import splat, window
-from vsfmo.engine.model.jit import Array, kernel
+from vsfmo.engine.maths.arrays import Array
 
 from .left_out import CELL, Example, examples
 

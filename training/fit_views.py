@@ -1,4 +1,4 @@
-"""Train a candidate network: python -m training.fit_views glance|look WORK OUT.npz [--on]
+"""Train a candidate network: python -m training.fit_views coarse|fine WORK OUT.npz [--on]
 
 --on trains on from the weights in OUT.npz. Needs only NumPy and PyTorch; vsfmo runs the result without PyTorch.
 """
@@ -22,8 +22,8 @@ EASY_SHARE = 0.2  # of the boxes that are already rejected, drawn each epoch wit
 HELD, UNDECIDED = 1, 3  # as in truth.Kind
 # Layers as (outputs, window, stride).
 TOWERS = {
-    "glance": {"close": [(32, 4, 2), (48, 3, 2), (96, 3, 1)]},
-    "look": {
+    "coarse": {"close": [(32, 4, 2), (48, 3, 2), (96, 3, 1)]},
+    "fine": {
         "close": [(32, 4, 2), (32, 3, 1), (64, 3, 2), (96, 4, 1)],
         "wide": [(32, 4, 2), (48, 3, 2), (64, 3, 2), (64, 2, 1)],
     },

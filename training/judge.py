@@ -10,7 +10,7 @@ from .truth import Kind
 BALL, OTHER, UNSURE = 1, 0, -1
 NOBODY = -1  # the identity of what is no ball
 
-_SKETCH_BLUR = 1.6  # pixels that the sketch adds to a radius, in quadrature
+_THUMBNAIL_BLUR = 1.6  # pixels that the thumbnail adds to a radius, in quadrature
 _ON_CLICK, _NEAR_CLICK = 1.0, 1.9  # of the most that a clicked ball's radius can be
 _HIDDEN = 0.4  # share of a ball that has to be in view for it to be wanted
 _PIECE = 2.2  # times the error allowed: a box that frames a ball worse than this is a mere piece of it
@@ -27,16 +27,16 @@ def framing_error(found: Array, ball: np.void) -> Array:
         # A click says nothing of size, but a shuttle that is enlarged is not a speck.
         misfit = np.maximum(found["radius"] / ball["radius"], ball["radius"] / found["radius"] / 7)
         return np.maximum(0.65 * distance_to(ball["centre"], found) / (_ON_CLICK * ball["radius"]), 0.65 * misfit**2)
-    size, length = np.hypot(ball["radius"], _SKETCH_BLUR), np.abs(found["half"])
+    size, length = np.hypot(ball["radius"], _THUMBNAIL_BLUR), np.abs(found["half"])
     offset = (ball["centre"] - found["centre"]) * np.exp(-1j * np.angle(found["half"]))
     reach = 1.6 * found["radius"] + 1.5
     shift = np.hypot(offset.real / (0.7 * length + reach), offset.imag / reach)
-    stretch = np.log((abs(ball["half"]) + 1.5 * size) / (length + 1.5 * found["radius"]))
-    return np.maximum(shift, np.maximum(np.abs(np.log(size / found["radius"])) / 0.85, np.abs(stretch) / 0.8))
+    window = np.log((abs(ball["half"]) + 1.5 * size) / (length + 1.5 * found["radius"]))
+    return np.maximum(shift, np.maximum(np.abs(np.log(size / found["radius"])) / 0.85, np.abs(window) / 0.8))
 
 
 def judge(found: Array, known: Array, complete: bool, looseness: float) -> tuple[Array, Array]:
-    """BALL, OTHER or UNSURE for each candidate, and its row of `known`, with the radius that the sketch shows."""
+    """BALL, OTHER or UNSURE for each candidate, and its row of `known`, with the radius that the thumbnail shows."""
     verdicts = np.full(len(found), OTHER if complete else UNSURE)
     balls = np.zeros(len(found), truth.BALL)
     balls["radius"], balls["identity"] = 1, NOBODY
@@ -60,5 +60,5 @@ def judge(found: Array, known: Array, complete: bool, looseness: float) -> tuple
         verdicts[doubtful & (verdicts == OTHER)] = UNSURE
         own = (error < 1) & (error < errors) & (ball["visible"] >= _HIDDEN)
         verdicts[own], balls[own], errors[own] = BALL, ball, error[own]
-    balls["radius"] = np.hypot(balls["radius"], _SKETCH_BLUR)
+    balls["radius"] = np.hypot(balls["radius"], _THUMBNAIL_BLUR)
     return verdicts, balls

@@ -1,4 +1,4 @@
-"""Networks in PyTorch, of the one kind that vsfmo/engine/model/network.py runs."""
+"""Networks in PyTorch, of the one kind that vsfmo/engine/maths/network.py runs."""
 
 import numpy as np
 import torch

@@ -15,12 +15,12 @@ from vsfmo.engine.interpolation.guesses import guess
 from vsfmo.engine.interpolation.motion import Frames, registered
 from vsfmo.engine.interpolation.regions import change_between, cut, moving_cells, regions
 from vsfmo.engine.interpolation.scene_warp import mix_scene
-from vsfmo.engine.model.affine import IDENTITY, Affine
-from vsfmo.engine.model.jit import Array
+from vsfmo.engine.maths.affine import IDENTITY, Affine
+from vsfmo.engine.maths.arrays import Array
+from vsfmo.nodes.analysis.surroundings import shared_analyses
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.host.windows import each_frame
-from vsfmo.nodes.stages.motions import pair_in, pair_windows
-from vsfmo.nodes.stages.surroundings import shared_analyses
+from vsfmo.nodes.rendering.motions import pair_in, pair_windows
 
 from .takes import in_parallel
 

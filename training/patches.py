@@ -1,6 +1,6 @@
-"""Cut labelled views for a candidate network: python -m training.patches glance|look FOOTAGE WORK [--all]
+"""Cut labelled views for a candidate network: python -m training.patches coarse|fine FOOTAGE WORK [--all]
 
-The views for `look` are of the boxes that the bundled `glance` picks, so that one is trained first.
+The views for `fine` are of the boxes that the bundled `coarse` picks, so that one is trained first.
 --all adds the clips that are unseen at first.
 """
 
@@ -13,13 +13,13 @@ import vapoursynth as vs
 from vsfmo.engine.search import boxes as b
 from vsfmo.engine.search.candidates import place_boxes, propose, shortlist
 from vsfmo.engine.search.difference import Comparison
-from vsfmo.engine.search.patches import GLANCE_SIDE, SIDE, cut_views, describe, measure_colors
-from vsfmo.engine.search.score import glance, glance_networks
+from vsfmo.engine.search.patches import COARSE_SIDE, SIDE, cut_views, describe, measure_colors
+from vsfmo.engine.search.score import coarse_networks, coarse_score
+from vsfmo.nodes.analysis.search import REACH, compare_window, thumbnail_windows
+from vsfmo.nodes.analysis.thumbnails import thumbnails
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.host.tables import Table
 from vsfmo.nodes.host.windows import each_frame
-from vsfmo.nodes.stages.search import REACH, compare_window, sketch_windows
-from vsfmo.nodes.stages.sketches import sketches
 from vsfmo.simulation.balls import Array
 
 from .clips import Take, Version, takes
@@ -30,17 +30,19 @@ from .takes import in_parallel
 VIEW_UNIT = 63  # views are stored as bytes
 # Of each network: the sizes at which real clips are searched, every how many frames of a take are used, and the
 # share of boxes without a ball that is kept.
-SCALES = {"glance": (1.0,), "look": (1.0, 0.7, 0.35)}
-STRIDES = {"glance": 3, "look": 1}
-KEPT = {"glance": 0.3, "look": 0.55}
-_LOOSENESS = {"glance": 1.0, "look": 0.65}  # how badly a box may frame its ball
+SCALES = {"coarse": (1.0,), "fine": (1.0, 0.7, 0.35)}
+STRIDES = {"coarse": 3, "fine": 1}
+KEPT = {"coarse": 0.3, "fine": 0.55}
+_LOOSENESS = {"coarse": 1.0, "fine": 0.65}  # how badly a box may frame its ball
 
 
 def _boxes(network: str, comparison: Comparison) -> Array:
     boxes = propose(comparison.current, comparison.magnitude, comparison.change, 1.0)
-    if network == "glance":
+    if network == "coarse":
         return boxes
-    return shortlist(boxes, glance(comparison.sketches, comparison.magnitude, boxes, glance_networks()), (0.0, np.inf))
+    return shortlist(
+        boxes, coarse_score(comparison.thumbnails, comparison.magnitude, boxes, coarse_networks()), (0.0, np.inf)
+    )
 
 
 def _targets(boxes: Array, balls: Array) -> Array:
@@ -72,19 +74,19 @@ def cut(job: tuple[str, Take | Version, Path]) -> None:
         complete = truth.complete[n] and not truth.glints
         verdicts, balls = judge(place_boxes(boxes, 1.0), known, complete, _LOOSENESS[network])
         lucky = np.random.default_rng(n).random(len(boxes)) < KEPT[network]
-        if network == "look":
+        if network == "fine":
             lucky[:4] = True  # the most deceptive
         chosen = (verdicts == BALL) | ((verdicts == OTHER) & lucky)
         boxes, balls, is_ball = boxes[chosen], balls[chosen], verdicts[chosen] == BALL
-        pictures = comparison.sketches, comparison.magnitude, boxes
+        pictures = comparison.thumbnails, comparison.magnitude, boxes
         colors = measure_colors(*pictures)
-        shapes = [(GLANCE_SIDE, False)] if network == "glance" else [(SIDE, False), (SIDE, True)]
+        shapes = [(COARSE_SIDE, False)] if network == "coarse" else [(SIDE, False), (SIDE, True)]
         views = np.stack([cut_views(*pictures, colors, *shape) for shape in shapes], axis=1)
         labels = np.column_stack([is_ball, balls["kind"], is_ball & (balls["identity"] <= 0), _targets(boxes, balls)])
         samples.append((np.rint(views * VIEW_UNIT).astype(np.int8), describe(boxes, colors), labels.astype(np.float32)))
         return frame
 
-    windows = sketch_windows(sketches(clip, 2 * REACH + 1))
+    windows = thumbnail_windows(thumbnails(clip, 2 * REACH + 1))
     for _ in each_frame(windows[1].clip, visit, *windows).frames():
         pass
     if samples:

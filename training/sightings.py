@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vsfmo.engine.model.settings import Settings
+from vsfmo.engine.objects.settings import Settings
 from vsfmo.engine.scene.camera import Camera
 from vsfmo.engine.search.candidates import linkable
+from vsfmo.nodes.analysis.masks import Mask
+from vsfmo.nodes.analysis.search import REACH, camera_in, candidates, found_in
+from vsfmo.nodes.analysis.thumbnails import thumbnails
 from vsfmo.nodes.host.geometry import Geometry
-from vsfmo.nodes.stages.masks import Mask
-from vsfmo.nodes.stages.search import REACH, camera_in, candidates, found_in
-from vsfmo.nodes.stages.sketches import sketches
 from vsfmo.simulation.balls import Array
 
 from .clips import Take, Version, takes
@@ -44,7 +44,7 @@ class Sightings(NamedTuple):
 def store(job: tuple[Take | Version, Path]) -> None:
     subject, out = job
     clip, truth = subject.open()
-    stage = candidates(sketches(clip, 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height))
+    stage = candidates(thumbnails(clip, 2 * REACH + 1), Settings(), Mask(None, clip.width, clip.height))
     real = isinstance(subject, Version)
     corner = Geometry(clip.width, clip.height).corner
     seen = Sightings([], [], [], truth.balls, corner, real, subject.unseen)

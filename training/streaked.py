@@ -14,18 +14,18 @@ import vapoursynth as vs
 
 import vsfmo
 from benchmarks.footage import first_held_out
-from vsfmo.engine.model.affine import IDENTITY, Affine
-from vsfmo.engine.model.formation import matte
-from vsfmo.engine.model.objects import EVEN_TIMES, FastObject, Sweep
-from vsfmo.engine.model.picture import STEADY
-from vsfmo.engine.model.records import NO_LINK, packed
-from vsfmo.engine.scene.sketch import warp
+from vsfmo.engine.formation.matte import matte
+from vsfmo.engine.maths.affine import IDENTITY, Affine
+from vsfmo.engine.objects.fast_object import EVEN_TIMES, FastObject, Sweep
+from vsfmo.engine.objects.records import NO_LINK, packed
+from vsfmo.engine.pixels.picture import STEADY
+from vsfmo.engine.removal.erase import background, patch_of
+from vsfmo.engine.removal.footprints import footprints
+from vsfmo.engine.scene.object_window import ObjectWindow
+from vsfmo.engine.scene.thumbnail import warp
 from vsfmo.engine.scene.timeline import View, as_rows, views
-from vsfmo.engine.slow_motion.erase import background, patch_of
-from vsfmo.engine.slow_motion.footprints import footprints
-from vsfmo.engine.tracking.near import Near
-from vsfmo.nodes.host.planes import encoding_of, planes_of, reel_from
-from vsfmo.nodes.stages.surroundings import camera_reader
+from vsfmo.nodes.analysis.surroundings import camera_reader
+from vsfmo.nodes.host.planes import encoding_of, frame_window_from, planes_of
 from vsfmo.simulation.balls import Array
 from vsfmo.simulation.video import write_video
 
@@ -129,12 +129,12 @@ def _rows(random: Random, example: Example, frames: list[vs.VideoFrame]) -> list
     fits, texels = packed([example.fits[STEPS + step] for step in steps])
     fits["step"], fits["link"] = steps, 0
     fits["link"][0] = NO_LINK
-    reel = reel_from(frames, around)._replace(
-        footprints=footprints(Near(around, np.arange(len(steps) + 1), fits, texels))
+    window = frame_window_from(frames, around)._replace(
+        footprints=footprints(ObjectWindow(around, np.arange(len(steps) + 1), fits, texels))
     )
     source = planes_of(frames[STEPS])
     patch = patch_of(source, packed([example.fits[STEPS]]))
-    if not (patch.cover.any() and len((found := background(source, patch, reel)[1]).calm)):
+    if not (patch.cover.any() and len((found := background(source, patch, window)[1]).calm)):
         return []
     odds = patch.cover * (1.0 + (patch.alpha > 0))
     chosen = random.choice(len(odds), _PIXELS, p=odds / odds.sum(dtype=float))

@@ -1,7 +1,8 @@
 """Find, highlight and slow down fast moving objects in VapourSynth."""
 
 from .delivery.tracks.load import Load
-from .engine.model.objects import FastObject, Stage
+from .engine.objects.fast_object import FastObject, Stage
+from .moved import keep_old_paths
 from .nodes.filters.appearance import Appearance
 from .nodes.filters.camera_motion import CameraMotion
 from .nodes.filters.debug import Debug
@@ -12,6 +13,8 @@ from .nodes.filters.superres import SuperRes
 from .nodes.filters.trajectory import Trajectory
 from .nodes.host.props import objects
 from .script import Source
+
+keep_old_paths()
 
 __all__ = [
     "Appearance",

@@ -32,10 +32,12 @@ from .delivery.system.files import check_output, writing
 from .delivery.system.sequences import is_input
 from .delivery.tracks import export
 from .delivery.tracks.plot import Plot, image_format
+from .engine.compiler import cache
 from .nodes.filters.appearance import MODELS
 from .nodes.host import presets as preset_files
 from .nodes.host.arguments import Check
-from .nodes.stages.backgrounds import METHODS
+from .nodes.kernels.readiness import warm_due, warm_steps
+from .nodes.rendering.backgrounds import METHODS
 
 _INTERRUPTED = 130
 _STRETCHED = "the sound is stretched to match, at its own pitch"
@@ -90,11 +92,14 @@ def _opened(order: Order) -> Source:
 
 
 def _write_video(order: Order, *, sound: bool = True, slowed: float = 1.0) -> None:
-    cluster, source, job = _cluster(order.given), _opened(order), order.job
+    cluster = _cluster(order.given)
+    source = _opened(order)
+    job = order.job
     if slowed != 1 and source.contents.sound and job.sound_tracks != ():
         notice(_STRETCHED if sound else _DROPPED)
     graph = order.build(source, order.given)
     companions = Companions.of(source, graph.clip, job, sound=sound, slowed=slowed)
+    warm_due()
     if cluster:
         write_in_ranges(order, graph, companions, cluster)
     else:
@@ -104,7 +109,8 @@ def _write_video(order: Order, *, sound: bool = True, slowed: float = 1.0) -> No
 def _pictures(order: Order, graph: Graph, cluster: Cluster | None) -> AbstractContextManager[Iterator[export.Picture]]:
     if cluster:
         return pictures_in_ranges(order, graph, cluster)
-    part, job = graph.clip[frame_range(graph.clip, order.job)], order.job
+    part = graph.clip[frame_range(graph.clip, order.job)]
+    job = order.job
     return nullcontext(export.pictures(progress(part.frames(), part.num_frames, job.output.name), job.start))
 
 
@@ -129,7 +135,9 @@ def demo(folder: Path, overwrite: bool) -> None:
 @options.cluster
 def detect(source: Path, plot: Path | None, **given: Any) -> None:
     """Write the tracks as .csv or .json."""
-    job, cluster, drawing = _job(given, source), _cluster(given), Plot()
+    job = _job(given, source)
+    cluster = _cluster(given)
+    drawing = Plot()
     if job.output.suffix.lower() not in (".csv", ".json"):
         raise DeliveryError(f"{job.output} has no known track extension; use .csv or .json")
     if plot:
@@ -138,6 +146,7 @@ def detect(source: Path, plot: Path | None, **given: Any) -> None:
     order = _order(graphs.detect, source, given, job)
     opened = _opened(order)
     graph = graphs.detect(opened, given)
+    warm_due()
     with _pictures(order, graph, cluster) as pictures, writing(job.output, overwrite=job.overwrite) as temporary:
         with temporary.open("w", encoding="utf-8", newline="") as file:
             rows = drawing.watch(export.numbered(drawing.watch_courts(pictures))) if plot else export.numbered(pictures)
@@ -163,7 +172,9 @@ def review(source: Path, folder: Path, **given: Any) -> None:
     if given["tracks"]:
         rows = review_rows.from_file(given["tracks"], opened.clip)
     else:
-        frames = progress(graphs.detect(opened, given).clip.frames(), opened.clip.num_frames, "tracks")
+        found = graphs.detect(opened, given).clip
+        warm_due()
+        frames = progress(found.frames(), found.num_frames, "tracks")
         rows = review_rows.from_records(export.records(frames), opened.clip)
     write_review(opened, rows, folder, overwrite=given["overwrite"])
     click.echo(folder / PAGE)
@@ -252,6 +263,15 @@ def render(script: Path, pairs: tuple[str, ...], source: Path | None, **given: A
     render_script(
         Request(script, arguments | {key: str(path) for key, path in files.items() if path.suffix}, job, source)
     )
+
+
+@vsfmo.command()
+def warm() -> None:
+    """Compile every kernel now, on all cores, so that no later run has to."""
+    if not all(cache.is_saved(one.entry) for one in warm_steps()):
+        places = " or ".join(map(str, cache.folders(Path(cache.__file__))))
+        raise DeliveryError(f"the kernels cannot be kept in {places}; set NUMBA_CACHE_DIR to a folder that has room")
+    click.echo("the kernels are compiled")
 
 
 @vsfmo.command()

@@ -53,23 +53,25 @@ def detect(source: Source, given: Options) -> Graph:
 
 
 def highlight(source: Source, given: Options) -> Graph:
-    look = graphics(given)
-    clip = _found(source, "Highlight", given, flights=draws_flights(look))
+    options = graphics(given)
+    clip = _found(source, "Highlight", given, flights=draws_flights(options))
     if given["alpha"]:
-        return Graph(Highlight(clip, **look, output="fill"), Highlight(clip, **look, output="alpha"))
-    drawn = Highlight(clip, **look)
+        return Graph(Highlight(clip, **options, output="fill"), Highlight(clip, **options, output="alpha"))
+    drawn = Highlight(clip, **options)
     if "_Alpha" not in source.clip.get_frame(0).props:
         return Graph(drawn)
     # The graphics are added to a source's alpha channel, or they would not show where that is clear.
-    own, key = source.clip.std.PropToClip("_Alpha"), Highlight(clip, **look, output="alpha")
+    own = source.clip.std.PropToClip("_Alpha")
+    key = Highlight(clip, **options, output="alpha")
     top = 1 if own.format.sample_type == vs.FLOAT else (1 << own.format.bits_per_sample) - 1
     return Graph(drawn.std.ClipToProp(vs.core.std.Expr([own, key], f"x y + x y * {top} / -")))
 
 
 def superres(source: Source, given: Options) -> Graph:
-    look, chosen = graphics(given), retiming(given)
-    clip = SuperRes(_found(source, "SuperRes", given, flights=draws_flights(look)), **as_factor(chosen))
-    clip = Highlight(clip, **look) if "style" in look else clip
+    options = graphics(given)
+    chosen = retiming(given)
+    clip = SuperRes(_found(source, "SuperRes", given, flights=draws_flights(options)), **as_factor(chosen))
+    clip = Highlight(clip, **options) if "style" in options else clip
     return Graph(clip.std.AssumeFPS(source.clip) if "slow" in chosen else clip)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from .delivery.encoding.codecs import CODECS
-from .engine.graphics.look import PER_METRE_A_SECOND
+from .engine.graphics.options import PER_METRE_A_SECOND
 from .engine.graphics.styles import STYLES
 from .engine.world.sports import COURTS
 

@@ -15,7 +15,7 @@ from .delivery.sources.source import open_source
 from .delivery.system.errors import DeliveryError
 from .delivery.system.sequences import is_input
 from .delivery.tracks.load import Load
-from .engine.model.color import guess_matrix
+from .engine.pixels.color import guess_matrix
 from .nodes.filters.detect import Detect
 from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
 from .nodes.filters.trajectory import Trajectory, with_flights, world_task
@@ -23,6 +23,7 @@ from .nodes.host import presets
 from .nodes.host.arguments import Check
 from .nodes.host.fields import by_field
 from .nodes.host.planes import in_single_precision
+from .nodes.kernels.readiness import when_ready
 
 __all__ = ["Arguments", "Source", "analysed", "for_y4m", "in_metres", "superres"]
 
@@ -53,7 +54,8 @@ def in_metres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -
     if given.get("court") is not None or given.get("corners") is not None:
         return Trajectory(clip, preset=preset, **given)
     task = world_task(Check("Trajectory"), clip, preset, **given)
-    return in_single_precision(clip, lambda single: by_field(single, partial(with_flights, task=task, posed=True)))
+    flown = in_single_precision(clip, lambda single: by_field(single, partial(with_flights, task=task, posed=True)))
+    return when_ready(flown, "world")
 
 
 def superres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -> vs.VideoNode:

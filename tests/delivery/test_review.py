@@ -246,3 +246,14 @@ def test_gap_is_filled_from_the_picture_through_a_bounce(tmp_path):
     assert [len(balls) for balls in found] == [0] * 2 + [1] * 18 + [0] * 2
     assert max(abs(found[n][0].centre - ball.path(np.array(n))) for n in range(2, 20)) < 3
     assert {found[n][0].link for n in range(3, 20)} == {0}
+
+
+def test_edits_that_release_e21798e_stored_in_the_browser_come_back(page, tmp_path):
+    released = media.ROOT / "tests" / "project" / "released" / "e21798e"
+    ffmpeg("-f", "lavfi", "-i", "color=black:s=384x216:r=30", "-frames:v", 14, "-c:v", "ffv1", tmp_path / "black.mkv")
+    in_process("review", tmp_path / "black.mkv", "--tracks", released / "tracks.csv", "-o", tmp_path / "review")
+    show(page, tmp_path / "review")
+    page.evaluate("text => Object.assign(localStorage, JSON.parse(text))", (released / "stored-edits.json").read_text())
+    show(page, tmp_path / "review")
+    then = read_rows(released / "edited.csv")
+    assert [{column: row[column] for column in then[0]} for row in saved(page, tmp_path / "now.csv")] == then

@@ -9,7 +9,7 @@ from PIL import Image
 from support import BALL, centre_errors, clip_of, found_in, rgb, same_pixels, scene
 
 import vsfmo
-from vsfmo.engine.model.affine import Affine
+from vsfmo.engine.maths.affine import Affine
 
 CLEAN = "frame,track,x,y,radius\n3,1,102.5,116.25,5\n4,1,126,108.5,5.5\n"
 

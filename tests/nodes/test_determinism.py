@@ -8,7 +8,7 @@ import vapoursynth as vs
 from support import BALL, clip_from, core, images_of, planes, scene
 
 import vsfmo
-from vsfmo.engine.model.picture import Picture
+from vsfmo.engine.pixels.picture import Picture
 from vsfmo.script import in_metres
 from vsfmo.simulation.balls import Ball, line, panels
 

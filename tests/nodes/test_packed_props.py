@@ -1,6 +1,6 @@
 """Objects on their way from props into packed tables, and back."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -8,14 +8,14 @@ import vapoursynth as vs
 from support import core
 
 import vsfmo
-from vsfmo.engine.model.flight import Estimate, Event, Flight
-from vsfmo.engine.model.objects import Model, Surface
-from vsfmo.engine.model.records import packed
+from vsfmo.engine.objects.fast_object import Model, Surface
+from vsfmo.engine.objects.flight import Estimate, Event, Flight
+from vsfmo.engine.objects.records import packed
 from vsfmo.engine.scene.camera import Camera
+from vsfmo.nodes.analysis.surroundings import Analysis, Surroundings
 from vsfmo.nodes.host import props
 from vsfmo.nodes.host.geometry import Geometry
 from vsfmo.nodes.host.windows import each_frame, in_batches, kept
-from vsfmo.nodes.stages.surroundings import Analysis, Surroundings
 
 
 def random_flight(random):
@@ -59,28 +59,35 @@ def test_objects_come_back_from_their_props(seed):
     random = np.random.default_rng(seed)
     frame = core.std.BlankClip(width=320, height=240).std.SetFrameProps(_SARNum=3 + seed, _SARDen=4).get_frame(0).copy()
     found, geometry = [random_object(random) for _ in range(seed)], Geometry.of(frame)
-    props.write_analysis(frame, geometry, Camera(), packed(found), looks=True)
+    props.write_analysis(frame, geometry, Camera(), packed(found), appearance=True)
     for one, read in zip(found, props.read_objects(frame, geometry, surfaces=True), strict=True):
         assert list(values(read)) == pytest.approx(list(values(one)))
         assert read.flight == one.flight
 
 
+def named_balls(random, frames):
+    """Each frame's balls by name, in a random order. A ball is there for one run of frames."""
+    runs = [range(*sorted(random.integers(-2, frames + 3, 2))) for _ in range(6)]
+    return [[name for name in random.permutation(6).tolist() if n in runs[name]] for n in range(frames)]
+
+
 @pytest.mark.parametrize("seed", range(12))
-def test_links_lead_past_repeats_and_never_beyond_a_frames_objects(seed):
+def test_links_lead_past_repeats_to_the_same_ball_and_never_beyond_a_frames_objects(seed):
     random = np.random.default_rng(seed)
-    frames = [[random_object(random) for _ in range(random.integers(4))] for _ in range(9)]
+    names = named_balls(random, 9)
+    frames = []
+    for earlier, own in zip([[], *names], names):
+        # A new ball has no link, or one to an object that the frame before does not have.
+        links = [earlier.index(name) if name in earlier else random.choice([None, len(earlier), 9]) for name in own]
+        frames.append([replace(random_object(random), link=link) for link in links])
     cameras = [Camera(repeat=n > 0 and random.random() < 0.4) for n in range(9)]
     window = [Analysis.of(camera, *packed(own).as_bytes()) for camera, own in zip(cameras, frames)]
     around = Surroundings.of([None, *window, None], 5, steps=9)
     distinct = [n for n in range(9) if not cameras[n].repeat]
     assert around.places == [n + 1 for n in distinct]
-    for before, n, found in zip([None, *distinct], distinct, around.objects.values()):
+    for before, n, found in zip([[], *(names[n] for n in distinct)], distinct, around.by_step.values()):
+        assert [one.link for one in found] == [before.index(name) if name in before else None for name in names[n]]
         for one, gathered in zip(frames[n], found, strict=True):
-            link = None if before is None else one.link
-            for earlier in range(n - 1, before - 1, -1) if before is not None else ():
-                link = link if link in range(len(frames[earlier])) else None
-                link = frames[earlier][link].link if link is not None and earlier > before else link
-            assert gathered.link == link
             assert not one.surface or np.array_equal(gathered.surface.texels, one.surface.texels)
 
 

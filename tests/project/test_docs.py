@@ -4,6 +4,7 @@ import inspect
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import media
@@ -20,7 +21,7 @@ BLOCKS = [
     pytest.param(language, code, id=f"{page.stem}-{language}-{index}")
     for page in PAGES
     for index, (language, code) in enumerate(re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S))
-    if language != "console"  # set-up, training and benchmarks
+    if language not in ("console", "py")  # set-up, training and benchmarks; and the parts of the kernel below
 ]
 
 
@@ -57,6 +58,15 @@ def test_example_runs(video, tmp_path, monkeypatch, capsys, language, code):
         )
     else:
         assert vsfmo.objects(vsfmo.Load(clip_of(), f"example.{language}").get_frame(3))[0].x == 102
+
+
+def test_kernel_of_the_contributing_page_passes_its_own_test(tmp_path):
+    parts = re.findall(r"^```py\n(.*?)^```", text_of("contributing"), re.M | re.S)
+    (tmp_path / "test_paths.py").write_text("\n".join(parts))
+    for stepped in ("", "path_lengths"):
+        env = media.environment(VSFMO_STEP=stepped)
+        done = subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=tmp_path, env=env, capture_output=True)
+        assert b"1 passed" in done.stdout, done.stdout.decode()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -8,22 +8,15 @@ import media
 import pytest
 
 SOURCE = media.ROOT / "vsfmo"
+TRACKING = [f"tracking.{step}" for step in ("linking", "judging", "recovery", "smoothing", "manual")]
 ENGINE = [
-    "model",
-    "scene",
-    "search",
-    "fitting",
-    "tracking",
-    "appearance",
-    "world",
-    "interpolation",
-    "slow_motion",
-    "graphics",
+    *("compiler", "maths", "pixels", "objects", "formation", "scene", "search", "fitting", *TRACKING),
+    *("appearance", "world", "interpolation", "removal", "slow_motion", "graphics"),
 ]
 # Each may import those before it.
 ORDER = [
     *(f"vsfmo.engine.{stage}" for stage in ENGINE),
-    *(f"vsfmo.nodes.{kind}" for kind in ("host", "stages", "filters")),
+    *(f"vsfmo.nodes.{kind}" for kind in ("host", "analysis", "rendering", "kernels", "filters")),
     *(f"vsfmo.delivery.{kind}" for kind in ("system", "sources", "encoding", "tracks", "jobs", "review")),
 ]
 PACKAGES = sorted(".".join(path.parent.relative_to(media.ROOT).parts) for path in SOURCE.rglob("__init__.py"))
@@ -58,13 +51,26 @@ def test_engine_knows_nothing_of_vapoursynth(stage):
     assert not any(name.startswith("vapoursynth") for name in imports(f"vsfmo.engine.{stage}"))
 
 
+@pytest.mark.parametrize("package", [one for one in PACKAGES if one != "vsfmo.engine.compiler"])
+def test_only_the_compiler_touches_numba_beyond_its_documented_interface(package):
+    documented = {"numba", "numba.types", "numba.carray", "numba.typeof", "numba.from_dtype"}
+    assert {name for name in imports(package) if name.startswith(("numba", "llvmlite"))} <= documented
+
+
+def test_no_folder_is_too_full_to_read():
+    sizes = {package: sum(path.is_file() for path in folder(package).iterdir()) for package in PACKAGES}
+    assert {package: size for package, size in sizes.items() if size > 16} == {}
+
+
 def test_simulator_shares_no_code_with_the_engine():
     assert outside("vsfmo.simulation", ["vsfmo.simulation"]) == set()
 
 
 def test_every_stage_has_a_place_in_the_order():
-    assert {package for package in PACKAGES if package.count(".") > 1} == set(ORDER)
-    assert [path.name for layer in ("engine", "nodes") for path in (SOURCE / layer).glob("[!_]*.py")] == []
+    assert {package for package in PACKAGES if package.count(".") > 1} == {*ORDER, "vsfmo.engine.tracking"}
+    assert [
+        path.name for layer in ("engine", "engine/tracking", "nodes") for path in (SOURCE / layer).glob("[!_]*.py")
+    ] == []
 
 
 def test_every_package_is_in_the_wheel():

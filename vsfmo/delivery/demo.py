@@ -11,6 +11,7 @@ from ..nodes.filters.highlight import Highlight
 from ..nodes.filters.superres import SuperRes
 from ..nodes.host.planes import picture_of
 from ..nodes.host.windows import each_frame
+from ..nodes.kernels.readiness import warm_due, when_ready
 from ..simulation.rally import demo_scene
 from ..simulation.video import write_video
 from .encoding.encode import progress, write_clip
@@ -30,7 +31,8 @@ _SLOW, _SLOWED_FRAMES, _STILL_FRAME = 6, slice(4, 24), 13
 
 def plain_interpolation(clip: vs.VideoNode, factor: int) -> vs.VideoNode:
     """mvu.FlowFPS as it is commonly set up: what vsfmo is compared with."""
-    pyramid, rate = clip.mvu.Super(blksize=16, overlap=8, pel=2), clip.fps * factor
+    pyramid = clip.mvu.Super(blksize=16, overlap=8, pel=2)
+    rate = clip.fps * factor
     return clip.mvu.FlowFPS(pyramid, pyramid.mvu.AnalyseMany(radius=1), num=rate.numerator, den=rate.denominator)
 
 
@@ -42,7 +44,7 @@ def titled(clip: vs.VideoNode, text: str) -> vs.VideoNode:
             pen.picture.paint(stamp)
         return frame
 
-    return each_frame(clip, draw)
+    return when_ready(each_frame(clip, draw), "pen")
 
 
 def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
@@ -58,12 +60,15 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     with writing(rally, overwrite=overwrite) as temporary:
         write_video(temporary, progress(map(scene.render, range(scene.frames)), scene.frames, rally.name), scene.size)
     opened = open_source(rally)
-    source, found = opened.clip, Detect(opened.clip)
-    write_review(opened, from_records(records(found.frames()), source), folder / REVIEW, overwrite=overwrite)
+    source = opened.clip
+    found = Detect(opened.clip)
     highlighted = Highlight(found)
-    write_clip(highlighted, Job(highlight, overwrite=overwrite))
-    plain, sharp = plain_interpolation(source, _SLOW), SuperRes(found, factor=_SLOW)
+    plain = plain_interpolation(source, _SLOW)
+    sharp = SuperRes(found, factor=_SLOW)
     both = vs.core.std.StackHorizontal([titled(plain, "FlowFPS"), titled(sharp[: plain.num_frames], "vsfmo.SuperRes")])
+    warm_due()
+    write_review(opened, from_records(records(found.frames()), source), folder / REVIEW, overwrite=overwrite)
+    write_clip(highlighted, Job(highlight, overwrite=overwrite))
     write_clip(
         both[_SLOW * _SLOWED_FRAMES.start : _SLOW * _SLOWED_FRAMES.stop].std.AssumeFPS(source),
         Job(slow, overwrite=overwrite),

@@ -1,5 +1,6 @@
-"""The method itself: arrays in, frozen dataclasses out. Nothing here imports VapourSynth.
+"""The method itself, on arrays. Nothing here imports VapourSynth.
 
-Each package is a stage and imports only those before it: model, scene, search, fitting, tracking, appearance,
-slow_motion, graphics. Read model/formation.py first.
+Each package has one subject, and imports only those before it: compiler, maths, pixels, objects, formation, scene,
+search, fitting, tracking, appearance, world, interpolation, removal, slow_motion and graphics.
+Read formation/matte.py first. docs/glossary.md explains the few words that are the project's own.
 """

@@ -61,7 +61,8 @@ class Lens:
 
 def broadcast(sport: str, size: tuple[int, int], seed: int = 0) -> Lens:
     """High behind one end."""
-    random, length = np.random.default_rng(seed), SPORTS[sport].length
+    random = np.random.default_rng(seed)
+    length = SPORTS[sport].length
     back = length * random.uniform(1.3, 1.9)
     place = length * random.normal(0, 0.02), -back, back * random.uniform(0.28, 0.38)
     return Lens.looking(place, (0, 0, 1.6 if sport == "badminton" else 0), back / length * 0.93, size)
@@ -69,7 +70,8 @@ def broadcast(sport: str, size: tuple[int, int], seed: int = 0) -> Lens:
 
 def painted(sport: str, lens: Lens) -> Array:
     """Gamma-encoded float RGB."""
-    rules, (lines, paint) = SPORTS[sport], _LINES[sport]
+    rules = SPORTS[sport]
+    lines, paint = _LINES[sport]
     stands = cv2.GaussianBlur(photograph("gravel", *lens.size, 0.3), (0, 0), 1.5)
     canvas = cv2.resize((255 * stands).astype(np.uint8), None, fx=_FINE, fy=_FINE)
 
@@ -104,7 +106,8 @@ def _players(rally: Rally, lens: Lens, rate: float) -> tuple[Player, ...]:
     def player(side: int) -> Player:
         hits = [one for one in rally.happenings if one.kind == "hit" and one.place[1] * side > 0]
         hips = np.array([(one.place[0] - 0.9, one.place[1], 0.5 * _PLAYER) for one in hits])
-        times, places = [one.time * rate for one in hits], lens(hips)
+        times = [one.time * rate for one in hits]
+        places = lens(hips)
         height = _PLAYER * float(lens.scale(hips).mean())
         return Player(lambda time: np.interp(time, times, places), height, 5 / rate, seed=4 + side, in_front=side < 0)
 

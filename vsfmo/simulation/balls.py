@@ -49,7 +49,8 @@ def rally(start: complex, velocity: complex, gravity: float, box: tuple[complex,
     def fold(distance: Array, span: float) -> Array:
         return span - np.abs(distance % (2 * span) - span)
 
-    corner, size = box[0], box[1] - box[0]
+    corner = box[0]
+    size = box[1] - box[0]
     x = corner.real + fold(start.real - corner.real + velocity.real * times, size.real)
     if gravity == 0:
         y = corner.imag + fold(start.imag - corner.imag + velocity.imag * times, size.imag)
@@ -91,9 +92,11 @@ def expose(image: Array, ball: Ball, times: Array, points: Array, zoom: float = 
     if image[box].size == 0:
         return
     view = image[box]
-    cover, light = np.zeros(view.shape[:2], np.float32), np.zeros(view.shape, np.float32)
+    cover = np.zeros(view.shape[:2], np.float32)
+    light = np.zeros(view.shape, np.float32)
     for time, point in zip(times, points - complex(box[1].start, box[0].start)):
-        radius, part = ball.radius_at(time) * zoom, _box(view, np.array([point]), reach)
+        radius = ball.radius_at(time) * zoom
+        part = _box(view, np.array([point]), reach)
         rows, columns = np.ogrid[part]
         x = ((columns - point.real) / (radius * ball.outline[0])).astype(np.float32)
         y = ((rows - point.imag) / (radius * ball.outline[1])).astype(np.float32)

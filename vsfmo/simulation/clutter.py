@@ -42,7 +42,8 @@ class Crowd:
     in_front: bool = False
 
     def draw(self, image: Array, times: Array, shift: complex = 0j) -> None:
-        random, width = np.random.default_rng(self.seed), image.shape[1]
+        random = np.random.default_rng(self.seed)
+        width = image.shape[1]
         stands = np.full((self.bottom, width, 3), 40, np.uint8)
 
         def disc(place: complex, radius: float, color: Array) -> None:
@@ -61,7 +62,8 @@ class Crowd:
 
 def flakes(size: tuple[int, int], frames: int, count: int, velocity: complex, radius: float, seed: int) -> list[Ball]:
     """Snow, about `count` flakes at a time. Nearer ones are larger and faster, and each flutters."""
-    random, (width, height) = np.random.default_rng(seed), size
+    random = np.random.default_rng(seed)
+    width, height = size
     crossing = height / velocity.imag
 
     def flake() -> Ball:
@@ -69,7 +71,8 @@ def flakes(size: tuple[int, int], frames: int, count: int, velocity: complex, ra
         own = velocity * nearness * np.exp(1j * random.normal(0, 0.15))
         middle = complex(random.uniform(0, width), height / 2)
         passing = random.uniform(-crossing / 2, frames + crossing / 2)
-        flutter, tempo = abs(own) * random.uniform(0, 0.6), random.uniform(0.1, 0.4)
+        flutter = abs(own) * random.uniform(0, 0.6)
+        tempo = random.uniform(0.1, 0.4)
         return Ball(
             lambda time: middle + own * (time - passing) + flutter * np.sin(tempo * (time - passing)),
             radius * nearness,
@@ -96,9 +99,11 @@ class Prop:
 
     @cached_property
     def _sprite(self) -> Array:
-        random, radius = np.random.default_rng(self.seed), self.radius
+        random = np.random.default_rng(self.seed)
+        radius = self.radius
         color = (*random.permutation([random.uniform(0.7, 1), random.uniform(0.2, 1), random.uniform(0.1, 1)]), 1)
-        sprite, middle = np.zeros(((20 if self.kind == "lamp" else 4) * radius, 4 * radius, 4), np.float32), 2 * radius
+        sprite = np.zeros(((20 if self.kind == "lamp" else 4) * radius, 4 * radius, 4), np.float32)
+        middle = 2 * radius
         if self.kind == "badge":
             for tone in (color, (*random.random(3), 1)):
                 cv2.fillPoly(sprite, [(middle + radius * random.uniform(-1.3, 1.3, (6, 2))).astype(np.int32)], tone)
@@ -118,7 +123,8 @@ def logo(place: complex, radius: int, seed: int = 0) -> Callable[[Array, float],
     """A round, partly transparent badge with a word beside it, which stays put while the camera moves."""
     random = np.random.default_rng(seed)
     color = (*(255 * random.uniform(0.6, 1, 3)), 255)
-    badge, middle = np.zeros((4 * radius, 12 * radius, 4), np.uint8), (2 * radius, 2 * radius)
+    badge = np.zeros((4 * radius, 12 * radius, 4), np.uint8)
+    middle = 2 * radius, 2 * radius
     cv2.circle(badge, middle, radius, color, int(random.choice([-1, 1 + radius // 5])), cv2.LINE_AA)
     cv2.circle(badge, middle, radius // 2, color, -1, cv2.LINE_AA)
     if random.random() < 0.6:

@@ -66,11 +66,14 @@ def _cross(a: Array, b: Array) -> Array:
 
 def _fly(sport: Sport, drag: float, state: Array, seconds: float, step: float, floor: float = -np.inf) -> Array:
     """States of place, velocity and spin (n, 3, 3), until the time is up or the ball has come down to `floor`."""
-    area, radius = np.pi * sport.diameter**2 / 4, sport.diameter / 2
+    area = np.pi * sport.diameter**2 / 4
+    radius = sport.diameter / 2
 
     def rates(now: Array) -> Array:
-        speed, turning = np.sqrt(now[1] @ now[1]), np.sqrt(now[2] @ now[2]) + 1e-9
-        ratio, push = radius * turning / speed, _AIR * area * speed / (2 * sport.mass)
+        speed = np.sqrt(now[1] @ now[1])
+        turning = np.sqrt(now[2] @ now[2]) + 1e-9
+        ratio = radius * turning / speed
+        push = _AIR * area * speed / (2 * sport.mass)
         lift = _cross(now[2], now[1]) / turning * ratio / (2 * ratio + 1)
         return np.array([now[1], _DOWN + push * (lift - (drag + 0.08 * min(ratio, 1)) * now[1]), -0.08 * now[2]])
 
@@ -84,18 +87,21 @@ def _bounced(sport: Sport, state: Array) -> Array:
     """A hollow ball slides until it rolls."""
     place, velocity, spin = state
     arm = np.array([0, 0, -sport.diameter / 2])
-    slide, blow = (velocity + _cross(spin, arm)) * [1, 1, 0], -(1 + sport.restitution) * velocity[2]
+    slide = (velocity + _cross(spin, arm)) * [1, 1, 0]
+    blow = -(1 + sport.restitution) * velocity[2]
     grip = -slide * min(sport.friction * blow / np.linalg.norm(slide), 0.4)
     return np.array([place, velocity + grip + [0, 0, blow], spin + 1.5 * _cross(arm, grip) / (arm @ arm)])
 
 
 def _aimed(sport: Sport, drag: float, start: Array, random: np.random.Generator) -> tuple[Array, float]:
     """A state that clears the net and comes down in the other half, and the seconds that it takes."""
-    onward, height = -np.sign(start[1]), sport.diameter / 2 if sport.restitution else random.uniform(*sport.reach)
+    onward = -np.sign(start[1])
+    height = sport.diameter / 2 if sport.restitution else random.uniform(*sport.reach)
     target = np.array(
         [random.uniform(-0.36, 0.36) * sport.width, onward * random.uniform(0.2, 0.43) * sport.length, height]
     )
-    topspin, seconds = random.uniform(*sport.spin), random.uniform(*sport.seconds)
+    topspin = random.uniform(*sport.spin)
+    seconds = random.uniform(*sport.seconds)
     while True:
         state = np.array([start, (target - start) / seconds, [-onward * topspin, 0, random.normal(0, 0.15) * topspin]])
         for _ in range(12):
@@ -110,9 +116,12 @@ def _aimed(sport: Sport, drag: float, start: Array, random: np.random.Generator)
 def play(sport: Sport, seconds: float, seed: int) -> Rally:
     """A rally that is under way at time 0."""
     random = np.random.default_rng(seed)
-    drag, time = random.uniform(*sport.drag), -random.uniform(0.1, 0.2)
+    drag = random.uniform(*sport.drag)
+    time = -random.uniform(0.1, 0.2)
     place = np.array([0.1 * sport.width, random.choice([-0.45, 0.45]) * sport.length, np.mean(sport.reach)])
-    start, parts, happenings = time, [], []
+    start = time
+    parts = []
+    happenings = []
     while time < seconds + 0.1:
         state, lasts = _aimed(sport, drag, place, random)
         legs = {"hit": _fly(sport, drag, state, 2 * lasts if sport.restitution else lasts, _STEP, sport.diameter / 2)}
@@ -124,7 +133,8 @@ def play(sport: Sport, seconds: float, seed: int) -> Rally:
         for kind, leg in legs.items():
             happenings.append(Happening(kind, time, leg[0, 0], float(np.linalg.norm(leg[0, 1]))))
             parts.append(leg[:-1])
-            time, place = time + _STEP * (len(leg) - 1), leg[-1, 0]
+            time += _STEP * (len(leg) - 1)
+            place = leg[-1, 0]
     states = np.concatenate(parts)
     times = start + _STEP * np.arange(len(states))
     return Rally(times, states[:, 0], np.linalg.norm(states[:, 1], axis=1), happenings)

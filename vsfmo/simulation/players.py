@@ -62,8 +62,10 @@ class Player:
         def towards(length: float, angle: float) -> complex:
             return complex(length * self.height * np.exp(1j * angle))
 
-        hips, swing = complex(self.path(np.array(time))) + shift, np.sin(self.tempo * time)
-        shoulder, head = hips - 0.27j * self.height, hips - 0.41j * self.height
+        hips = complex(self.path(np.array(time))) + shift
+        swing = np.sin(self.tempo * time)
+        shoulder = hips - 0.27j * self.height
+        head = hips - 0.41j * self.height
         for side in (-1, 1):
             knee = hips + towards(0.24, 1.57 + 0.55 * side * swing)
             foot = knee + towards(0.24, 1.9 + 0.8 * side * np.sin(self.tempo * time - 0.8))
@@ -87,7 +89,8 @@ class Player:
         face = (wrist + towards(0.24, 1.3 * stroke)) * 2**_SUBPIXEL
         axes = (round(0.09 * self.height * 2**_SUBPIXEL), round(0.06 * self.height * 2**_SUBPIXEL))
         rim = -1 if self.seed % 2 else max(round(0.01 * self.height), 1)
-        centre, angle = (round(face.real), round(face.imag)), np.degrees(1.3 * stroke)
+        centre = round(face.real), round(face.imag)
+        angle = np.degrees(1.3 * stroke)
         cv2.ellipse(canvas, centre, axes, angle, 0, 360, (*(255 * racket), 255), rim, cv2.LINE_AA, _SUBPIXEL)
         return canvas
 
@@ -109,12 +112,14 @@ class Vehicle:
 
     @cached_property
     def _sprite(self) -> Array:
-        random, (width, height) = np.random.default_rng(self.seed), self.size
+        random = np.random.default_rng(self.seed)
+        width, height = self.size
         paint = random.uniform(0.1, 0.9) + random.uniform(-0.1, 0.1, 3)
         body = np.full((height, width, 4), (*paint, 1), np.float32)
         body[..., :3] += cv2.resize(random.normal(0, 0.04, (5, 7)), self.size, interpolation=cv2.INTER_CUBIC)[..., None]
         for _ in range(random.integers(8, 40)):
-            x, y, extent = random.integers(width), random.integers(height), int(np.exp(random.uniform(0, 3.3)))
+            x, y = random.integers(width), random.integers(height)
+            extent = int(np.exp(random.uniform(0, 3.3)))
             color = (*(random.uniform(0, 1) + random.uniform(-0.15, 0.15, 3)), 1)
             if extent < 8 and random.random() < 0.6:
                 cv2.circle(body, (x, y), extent, color, -1)
@@ -122,7 +127,8 @@ class Vehicle:
                 cv2.rectangle(body, (x, y), (x + random.integers(1, 3 * extent + 1), y + extent), color, -1)
         body = np.pad(body, ((_STALK, _STALK), (_STALK, _STALK), (0, 0)))
         for _ in range(self.mirrors):
-            side, radius = random.integers(2), int(random.integers(3, 13))
+            side = random.integers(2)
+            radius = int(random.integers(3, 13))
             root = _STALK + side * width, _STALK + int(random.integers(height))
             tip = root[0] + (2 * side - 1) * int(random.integers(radius, _STALK - radius)), root[1] - radius
             cv2.line(body, root, tip, (*(paint / 2), 1), max(radius // 3, 2))

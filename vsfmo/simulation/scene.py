@@ -132,7 +132,8 @@ class Scene:
         count = int(np.clip(abs(origins[1] - origins[0]) / 1.5, 1, 12))
         total = np.zeros_like(image)
         for instant in span[0] + (np.arange(count) + 0.5) / count * (span[1] - span[0]):
-            origin, scale = complex(self.project(np.array(0j), np.array(instant))), np.exp(self.zoom * instant)
+            origin = complex(self.project(np.array(0j), np.array(instant)))
+            scale = np.exp(self.zoom * instant)
             matrix = np.array([[scale, 0, origin.real], [0, scale, origin.imag]])
             total += cv2.warpAffine(image, matrix, self.size, flags=cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
         return total / count

@@ -5,7 +5,7 @@ import pytest
 from support import BALL, clip_of, distance_map, found_in, rgb, same_pixels, scene, without_balls
 
 import vsfmo
-from vsfmo.engine.model.objects import Model
+from vsfmo.engine.objects.fast_object import Model
 from vsfmo.simulation.balls import Ball, line, panels
 from vsfmo.simulation.players import Player
 

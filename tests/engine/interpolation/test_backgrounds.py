@@ -87,7 +87,7 @@ def test_rife_takes_any_format(weights, layout):
         assert (clip.format.id, clip.num_frames) == (own, 40)
         return planes(clip.resize.Point(format=vs.GRAY8, matrix_s="709", range_s="limited").get_frame(18))[0]
 
-    assert np.abs(luma(layout) - luma(vs.YUV444P8).astype(int)).mean() < 2.5
+    assert np.abs(luma(layout) - luma(vs.YUV444P8).astype(int)).mean() < 1.5
 
 
 def tried_with_cache(folder):

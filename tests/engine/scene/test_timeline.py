@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 import vapoursynth as vs
 
-from vsfmo.engine.model.affine import IDENTITY, Affine
+from vsfmo.engine.maths.affine import IDENTITY, Affine
 from vsfmo.engine.scene.camera import Camera
 from vsfmo.engine.scene.timeline import frame_row, views
+from vsfmo.nodes.analysis.surroundings import sparing
 from vsfmo.nodes.host.tables import blank_rows, row_of, stacked
 from vsfmo.nodes.host.windows import Window, each_frame
-from vsfmo.nodes.stages.surroundings import sparing
 
 
 @pytest.mark.parametrize("seed", range(20))

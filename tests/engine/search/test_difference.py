@@ -4,10 +4,10 @@ import cv2
 import numpy as np
 import pytest
 
-from vsfmo.engine.model.affine import IDENTITY
-from vsfmo.engine.model.jit import frozen
-from vsfmo.engine.model.picture import STEADY
-from vsfmo.engine.scene.sketch import sketch_shape
+from vsfmo.engine.maths.affine import IDENTITY
+from vsfmo.engine.maths.arrays import frozen
+from vsfmo.engine.pixels.picture import STEADY
+from vsfmo.engine.scene.thumbnail import thumbnail_shape
 from vsfmo.engine.search import boxes
 from vsfmo.engine.search.candidates import propose
 from vsfmo.engine.search.difference import EVERYWHERE, compare, register
@@ -22,10 +22,10 @@ def compared(current, others):
 
 @pytest.mark.parametrize("size", SIZES)
 def test_difference_is_how_far_a_pixel_lies_outside_a_pair(size):
-    sketches = np.random.default_rng(size).integers(0, 256, (5, *sketch_shape(*size)), np.uint8)
-    found, (now, a, b, c, d) = compared(sketches[0], sketches[1:]), sketches.astype(int)
+    thumbnails = np.random.default_rng(size).integers(0, 256, (5, *thumbnail_shape(*size)), np.uint8)
+    found, (now, a, b, c, d) = compared(thumbnails[0], thumbnails[1:]), thumbnails.astype(int)
     cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
-    allowance = cv2.morphologyEx(sketches[1, 0], cv2.MORPH_GRADIENT, cross) // 8
+    allowance = cv2.morphologyEx(thumbnails[1, 0], cv2.MORPH_GRADIENT, cross) // 8
     allowance[:, [0, -1]] = 0
     outside = np.maximum(*(np.abs(now - now.clip(np.minimum(*pair), np.maximum(*pair))) for pair in ((a, b), (c, d))))
     change = np.maximum(np.abs(now - c), np.abs(now - d))
@@ -35,7 +35,7 @@ def test_difference_is_how_far_a_pixel_lies_outside_a_pair(size):
 
 @pytest.mark.parametrize("size", SIZES[1:])
 def test_speck_is_proposed_wherever_it_is_and_nothing_else(size):
-    random, shape = np.random.default_rng(size), sketch_shape(*size)
+    random, shape = np.random.default_rng(size), thumbnail_shape(*size)
     places = [(0, 0), (shape[1] - 2, shape[2] - 2), *random.integers(0, (shape[1] - 1, shape[2] - 1), (20, 2))]
     for y, x in places:
         current = np.full(shape, 100, np.uint8)

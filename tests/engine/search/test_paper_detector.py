@@ -30,10 +30,10 @@ def test_branched_shape_is_not_one_stroke():
 
 
 def test_detector_keeps_the_streak_and_drops_the_cross_and_the_neighbours_streaks():
-    def sketch(mask):
+    def thumbnail(mask):
         return np.stack([60 + 100 * mask, 128 + 0 * mask, 128 + 0 * mask])
 
     now = drawn(((50, 20), (85, 20)), ((30, 70), (100, 70)), ((65, 50), (65, 90)))
-    near = sketch(drawn(((8, 20), (35, 20)))), sketch(drawn(((100, 20), (130, 20))))
-    (found,) = detect_triple(Comparison(sketch(now), near, near, now, now))
+    near = thumbnail(drawn(((8, 20), (35, 20)))), thumbnail(drawn(((100, 20), (130, 20))))
+    (found,) = detect_triple(Comparison(thumbnail(now), near, near, now, now))
     assert found["centre"] == pytest.approx(135.5 + 40.5j, abs=1)

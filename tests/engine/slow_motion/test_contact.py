@@ -7,7 +7,7 @@ import pytest
 from support import BALL, HEIGHT, WIDTH, clip_from, clip_of, distance_map, images_of, rgb, scene, without_balls
 
 import vsfmo
-from vsfmo.engine.slow_motion.bridging import bridged
+from vsfmo.engine.removal.bridging import bridged
 from vsfmo.engine.slow_motion.cover import without_threads
 from vsfmo.simulation.balls import Ball, line
 from vsfmo.simulation.players import Player

@@ -10,13 +10,13 @@ from support import BALL, HEIGHT, WIDTH, centre_errors, clip_from, clip_of, foun
 
 import vsfmo
 from vsfmo.engine.fitting.shape import SMOOTH
-from vsfmo.engine.model.color import encoding
-from vsfmo.engine.model.jit import frozen
-from vsfmo.engine.model.picture import Picture
-from vsfmo.engine.model.records import NO_LINK
+from vsfmo.engine.maths.arrays import frozen
+from vsfmo.engine.objects.records import NO_LINK
+from vsfmo.engine.pixels.color import encoding
+from vsfmo.engine.pixels.picture import Picture
 from vsfmo.engine.scene.camera import Camera
-from vsfmo.engine.tracking.settle import settle
-from vsfmo.engine.tracking.streaks import FITTED, STREAK, Streak, join_legs
+from vsfmo.engine.tracking.recovery.streaks import FITTED, STREAK, Streak, join_legs
+from vsfmo.engine.tracking.smoothing.smooth import smooth
 from vsfmo.simulation.balls import Ball, dropped, line, panels
 from vsfmo.simulation.clutter import Crowd, Glints, Prop, flakes, logo
 from vsfmo.simulation.players import Player, Vehicle
@@ -74,21 +74,14 @@ def test_large_ball_is_held_in_front_of_its_player():
     ball = Ball(dropped(290 + 130j, 1 + 0j, 1.8, 270, 1.0), 17, pattern=panels(2), spin=(0.2, 0.1, 0.1), shading=0.4)
     player = Player(line(300 + 200j, 1), 330, 0.3, seed=6)
     one = scene(ball, players=(player,), frames=36, size=WIDE, exposure=0.3, photo="brick")
-    assert f1(one, detected(one)) >= 0.8
+    assert f1(one, detected(one)) >= 0.95
 
 
 def test_small_ball_is_held_as_it_crosses_a_player():
     one = scene(Ball(line(110 + 110j, 6 - 4j, 0.3), 3), players=(Player(line(200 + 130j, -1), 200, 0.4, 7),), frames=30)
     found = detected(one)
-    assert np.mean(centre_errors(one, found) < 3) >= 0.95
-    assert (
-        sum(
-            ball.link is None and abs(ball.centre - one.balls[0].path(n)) < 9
-            for n, own in enumerate(found)
-            for ball in own
-        )
-        == 1
-    )
+    assert f1(one, found) >= 0.95
+    assert tracks(found) == 1
 
 
 @pytest.mark.parametrize(("rate", "hidden"), [(30, 15), (60, 30)])
@@ -136,7 +129,7 @@ def test_flights_that_meet_between_two_frames_are_one_track(leaves, joined):
     table["camera"], table["count"] = np.frombuffer(Camera().row), 1
     table["records"][:, 0] = flight(215 + 100j, 30, (-3, -2, -1)) + flight(start + leaves / 2, leaves, (0, 1, 2))
     picture = Picture((np.empty(WIDE[::-1], np.uint8),), encoding("gray", 8))
-    (found,) = settle(frozen(table), 3, 0.0, picture.packed.form)
+    (found,) = smooth(frozen(table), 3, 0.0, picture.packed.form)
     assert found["link"] == (0 if joined else NO_LINK)
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from vsfmo.engine.tracking.track import gap_path
+from vsfmo.engine.tracking.recovery.track import gap_path
 
 
 @pytest.mark.parametrize("seed", range(8))

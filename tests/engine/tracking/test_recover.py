@@ -10,8 +10,8 @@ from vsfmo.engine.fitting.shape import Shape
 from vsfmo.engine.scene.camera import Camera
 from vsfmo.engine.scene.timeline import as_rows, views
 from vsfmo.engine.search.candidates import CANDIDATE
-from vsfmo.engine.tracking.retrieval import redetect, synthesize
-from vsfmo.nodes.host.planes import reel_from
+from vsfmo.engine.tracking.recovery.retrieval import redetect, synthesize
+from vsfmo.nodes.host.planes import frame_window_from
 
 
 def test_redetector_joins_fragments_and_passes_over_other_colours_and_sizes():
@@ -25,10 +25,10 @@ def test_redetector_joins_fragments_and_passes_over_other_colours_and_sizes():
 
 def test_tracker_finds_the_streak_from_a_wrong_start_direction_and_length():
     clip, truth = clip_of(), scene().truth(4)[0]
-    frames = [clip.get_frame(n) for n in (1, 4, 7, 9)]
-    reel, radius = reel_from(frames, as_rows(views([Camera()] * 4, 1, steps=2))), float(truth.radius)
+    held = [clip.get_frame(n) for n in (1, 4, 7, 9)]
+    frames, radius = frame_window_from(held, as_rows(views([Camera()] * 4, 1, steps=2))), float(truth.radius)
     half = (truth.path[-1] - truth.path[0]) / 2
-    crop = cut_crop(reel, 0, truth.path[::8].copy(), 25.0, 4000, 1.0)
+    crop = cut_crop(frames, 0, truth.path[::8].copy(), 25.0, 4000, 1.0)
     known = fit_streak(crop, Shape(truth.centre, half, 0j, radius), FREE, False)
     found = synthesize(crop, Shape(truth.centre + 5 - 6j, 0.8 * half * np.exp(0.2j), 0j, radius), known.light, 10.0)
     assert abs(found.centre - found.half - truth.path[0]) < 2

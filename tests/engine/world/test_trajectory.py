@@ -98,7 +98,7 @@ def test_repeated_frames_are_at_their_true_instants():
     times = np.arange(110) * 5 // 6 / 25
     found = measured("tennis", 1, times)
     errors = speed_errors(rally_of("tennis"), found, times)
-    assert len(errors) > 55
+    assert len(errors) > 80
     assert np.median(errors) < 0.04
     assert len(events(found)) == sum(0.1 < one.time < times[-1] - 0.1 for one in rally_of("tennis").happenings)
 

@@ -34,7 +34,8 @@ class Plan(NamedTuple):
 
 def arguments(plan: Plan, path: Path | str) -> list[str]:
     """Raw frames come from stdin."""
-    stream, codec = plan.stream, codec_named(plan.stream.codec)
+    stream = plan.stream
+    codec = codec_named(plan.stream.codec)
     size = f"{stream.width}x{stream.height}"
     # Two encoders take HDR metadata themselves. For the others only a new ffmpeg has a way.
     hdr = {"mastering_display": stream.mastering, "content_light": stream.light_level}
@@ -102,7 +103,8 @@ def sound_inputs(plan: Plan) -> list[Any]:
 
 def container_options(plan: Plan) -> dict[str, Any]:
     """All that does not depend on how the pictures are coded."""
-    stream, container = plan.stream, plan.container
+    stream = plan.stream
+    container = plan.container
     options: dict[str, Any] = {"f": container.muxer, "map_metadata": -1, "map_chapters": -1}
     if container.muxer in ("mp4", "mov"):
         tagged = (stream.matrix, stream.transfer, stream.primaries) != (None, None, None)

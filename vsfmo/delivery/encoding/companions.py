@@ -6,7 +6,7 @@ from pathlib import Path
 
 import vapoursynth as vs
 
-from ...engine.model.jit import Array
+from ...engine.maths.arrays import Array
 from ..sources.probe import Contents, Track
 from ..sources.sound import Samples, decoded
 from ..sources.source import Source
@@ -36,7 +36,8 @@ class Companions:
 
     @staticmethod
     def of(source: Source, clip: vs.VideoNode, job: Job, *, sound: bool = True, slowed: float = 1.0) -> "Companions":
-        contents, timecode = source.contents, None
+        contents = source.contents
+        timecode = None
         if contents.subtitles:
             notice("subtitles are not copied")
         if contents.timecode and round(clip.fps) > _FASTEST_TIMECODE:
@@ -57,7 +58,8 @@ def chosen_tracks(path: Path, contents: Contents, job: Job) -> tuple[Track, ...]
 
 def sound_files(companions: Companions, stream: Stream, job: Job, folder: Path) -> list[Samples]:
     """One for each track of the output, exactly as long as the pictures."""
-    codec, files = container_for(job.output).sound, list[Samples]()
+    codec = container_for(job.output).sound
+    files = list[Samples]()
     if companions.sound is None or not companions.tracks:
         return []
     if codec is None:
@@ -91,7 +93,8 @@ def _for_aac(samples: Samples) -> Iterator[Samples]:
     if samples.layout in _AAC_LAYOUTS:
         yield replace(samples, layout=_AAC_LAYOUTS[samples.layout])
         return
-    track, sound = samples.track, samples.read()
+    track = samples.track
+    sound = samples.read()
     notice(f"AAC cannot hold the {samples.channels} channels of sound track {track.number}, so each becomes a track")
     for channel in range(samples.channels):
         own = _saved(samples, str(channel), (sound[at : at + _BLOCK, channel] for at in range(0, len(sound), _BLOCK)))

@@ -2,8 +2,9 @@
 
 import vapoursynth as vs
 
-from ...engine.model.color import guess_matrix
-from ...nodes.host.planes import matrix_of, number
+from ...engine.pixels.color import guess_matrix
+from ...nodes.host.limits import number
+from ...nodes.host.planes import matrix_of
 from ..sources.tags import UNSPECIFIED, is_guessed
 from ..system.errors import DeliveryError, notice
 from .codecs import S444, Codec, codec_named
@@ -13,7 +14,9 @@ _FLOAT = 32
 
 
 def converted(clip: vs.VideoNode, name: str, *, keyed: bool) -> vs.VideoNode:
-    codec, layout, first = codec_named(name), clip.format, clip.get_frame(0)
+    codec = codec_named(name)
+    layout = clip.format
+    first = clip.get_frame(0)
     own = layout.bits_per_sample if layout.sample_type == vs.INTEGER else 16
     family = vs.RGB if codec.picture else layout.color_family if codec.lossless and not keyed else vs.YUV
     # ffmpeg's FFV1 has no planar 8-bit RGB and no 12-bit alpha.
@@ -44,7 +47,8 @@ def converted(clip: vs.VideoNode, name: str, *, keyed: bool) -> vs.VideoNode:
 def _colour_changes(
     clip: vs.VideoNode, first: vs.VideoFrame, codec: Codec, target: vs.VideoFormat
 ) -> dict[str, int | str]:
-    layout, transfer = clip.format, number(first, "_Transfer", UNSPECIFIED)
+    layout = clip.format
+    transfer = number(first, "_Transfer", UNSPECIFIED)
     changes: dict[str, int | str] = {}
     if target.color_family == vs.YUV and layout.color_family == vs.RGB:
         changes = {"matrix": codec.matrix or guess_matrix(clip.width, clip.height), "range_s": "limited"}
@@ -66,7 +70,8 @@ def _colour_changes(
 
 def _subsampling(clip: vs.VideoNode, codec: Codec, name: str, fields: bool) -> tuple[int, int]:
     """YUV keeps its own, or the next finer one. RGB and grey get the one that plays most widely."""
-    layout, rows = clip.format, 2 if fields and not codec.lossless else 1
+    layout = clip.format
+    rows = 2 if fields and not codec.lossless else 1
     fitting = [(w, h) for w, h in codec.subsamplings if clip.width % 2**w == 0 and clip.height % (2 * rows) ** h == 0]
     if not fitting:
         raise DeliveryError(

@@ -140,7 +140,8 @@ def feed(program: str, plan: Plan, frames: Iterable[Frame], target: Path, output
     """Encode into `target`, which for an image sequence is a folder. `output` is the name that the user knows."""
     path = picture_in(target, plan).pattern if plan.container.muxer == "image2" else target
     with running([program, *QUIETLY, *arguments(plan, path)], stdin=subprocess.PIPE) as child:
-        pipe, written = child.process.stdin, 0
+        pipe = child.process.stdin
+        written = 0
         assert pipe is not None
         with suppress(OSError):
             for frame in frames:

@@ -12,6 +12,7 @@ import av
 import numpy as np
 import vapoursynth as vs
 
+from ...nodes.kernels.readiness import due
 from ..sources.probe import Track
 from ..sources.source import at_constant_rate, open_source
 from ..sources.timing import WHOLE
@@ -19,7 +20,7 @@ from ..system.errors import DeliveryError, notice
 from .companions import Companions
 from .stream import Job, prepare
 
-REQUEST, REPLY = "request", "reply"
+REQUEST, STEPS, REPLY = "request", "steps", "reply"
 _SOUND = "sound.au"
 
 
@@ -39,11 +40,15 @@ def run_script(folder: str) -> None:
     sys.path.append(str(request.script.parent))
     scope = {"__name__": "__vapoursynth__", "__file__": str(request.script), **request.arguments}
     exec(compile(request.script.read_bytes(), request.script, "exec"), scope)
+    Path(folder, "steps.part").write_text(" ".join(due()))
+    Path(folder, "steps.part").replace(Path(folder, STEPS))
     outputs = dict(vs.get_outputs())
     video = outputs.get(0)
     if not isinstance(video, vs.VideoOutputTuple):
         raise DeliveryError("it has no video output; end it with clip.set_output()")
-    clip, alpha, companions = video.clip, video.alpha, Companions()
+    clip = video.clip
+    alpha = video.alpha
+    companions = Companions()
     if request.source and clip.fps:
         clip, alpha, companions = _with_source(clip, alpha, request)
     if sound := next((node for node in outputs.values() if isinstance(node, vs.AudioNode)), None):

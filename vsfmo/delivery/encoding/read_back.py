@@ -52,7 +52,8 @@ def _seconds(stream: Any) -> float | None:
 
 
 def _of_time(container: Any, plan: Plan) -> Iterator[Loss]:
-    stream, (video,) = plan.stream, container.streams.video
+    stream = plan.stream
+    video = container.streams.video
     rates = [
         float(rate) for rate in (video.average_rate, video.guessed_rate, video.base_rate) if rate and rate.denominator
     ]
@@ -71,11 +72,9 @@ def _of_sound(container: Any, plan: Plan, whole: bool) -> Iterator[Loss]:
         yield Loss(f"it has {len(container.streams.audio)} sound tracks and not {len(plan.sound)}", grave=True)
     meant = float(plan.stream.frames / plan.stream.rate)
     for number, (stream, samples) in enumerate(zip(container.streams.audio, plan.sound), 1):
-        track, channels, seconds = (
-            sound_track(stream, number),
-            stream.codec_context.layout.nb_channels,
-            _seconds(stream),
-        )
+        track = sound_track(stream, number)
+        channels = stream.codec_context.layout.nb_channels
+        seconds = _seconds(stream)
         if whole and channels != samples.channels:
             yield Loss(f"its sound track {number} has {channels} channels and not {samples.channels}", grave=True)
         if whole and seconds is not None and plan.container.muxer != "mpegts" and abs(seconds - meant) > _SOUND_SLACK:
@@ -86,7 +85,8 @@ def _of_sound(container: Any, plan: Plan, whole: bool) -> Iterator[Loss]:
 
 
 def _of_picture(video: Any, frame: Any, plan: Plan) -> Iterator[Loss]:
-    stream, codec = plan.stream, video.codec_context
+    stream = plan.stream
+    codec = video.codec_context
     if (frame.width, frame.height) != (stream.width, stream.height):
         yield Loss(f"it is {frame.width}x{frame.height} and not {stream.width}x{stream.height}", grave=True)
     if stream.keyed and not any(part.is_alpha for part in frame.format.components):

@@ -9,15 +9,19 @@ import sys
 import sysconfig
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
+from typing import IO
 
 import vapoursynth as vs
 
+from ...engine.compiler.notice import NOTICE, announce
+from ...nodes.kernels.readiness import warm_steps
 from ..system.errors import DeliveryError, cause
 from ..system.processes import Child, running
 from .encode import Frame, encode
-from .in_vspipe import REPLY, REQUEST, Request
+from .in_vspipe import REPLY, REQUEST, STEPS, Request
 
 
 def render(request: Request) -> None:
@@ -35,7 +39,7 @@ def render(request: Request) -> None:
         with running(command, stdout=subprocess.PIPE, env=os.environ | {"PATH": search, "PWD": os.getcwd()}) as child:
             pipe = child.process.stdout
             assert pipe is not None
-            first = pipe.read(1)
+            first = _first_byte(pipe, Path(folder, STEPS))
             if not first or not Path(folder, REPLY).exists():
                 child.process.kill()
                 raise _failure(request, child)
@@ -55,8 +59,24 @@ def render(request: Request) -> None:
 
             encode(frames(), stream, request.job, companions)
             said = dict.fromkeys(line for line in child.report().splitlines() if not line.startswith("Output "))
+            if NOTICE in said:
+                announce()
             if sys.stderr is not None:
-                sys.stderr.writelines(f"{line}\n" for line in said)
+                sys.stderr.writelines(f"{line}\n" for line in said if line != NOTICE)
+
+
+def _first_byte(pipe: IO[bytes], steps: Path) -> bytes:
+    """The script's kernels are compiled meanwhile. What vspipe itself says of that would only be seen at the end."""
+    pool = ThreadPoolExecutor(1)
+    reading = pool.submit(pipe.read, 1)
+    pool.shutdown(wait=False)
+    while not steps.exists() and wait([reading], 0.05).not_done:
+        pass
+    if steps.exists() and (due := steps.read_text().split()):
+        warm_steps(*due)
+    while wait([reading], 0.1).not_done:
+        pass
+    return reading.result()
 
 
 def _failure(request: Request, child: Child) -> DeliveryError:

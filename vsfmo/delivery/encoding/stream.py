@@ -8,7 +8,7 @@ import numpy as np
 import vapoursynth as vs
 
 from ...nodes.host.arguments import Check
-from ...nodes.host.planes import number
+from ...nodes.host.limits import number
 from ..sources.tags import UNSPECIFIED, is_guessed, without_guesses
 from ..system.errors import DeliveryError, notice
 from .codecs import S420, S422, S444, codec_for, codec_named, container_for
@@ -75,10 +75,13 @@ def prepare(
     alpha = alpha or _own_alpha(clip, job)
     name = codec_for(job.output, job.codec, alpha=alpha is not None, bits=clip.format.bits_per_sample)
     clip = converted(without_guesses(clip[part]), name, keyed=alpha is not None)
-    layout, first = clip.format, clip.get_frame(0)
-    bits, keyed = layout.bits_per_sample, "a" if alpha else ""
+    layout = clip.format
+    first = clip.get_frame(0)
+    bits = layout.bits_per_sample
+    keyed = "a" if alpha else ""
     if layout.color_family == vs.RGB:
-        pixel_format, clip = f"gbr{keyed}p", clip.std.ShufflePlanes([1, 2, 0], vs.YUV)
+        pixel_format = f"gbr{keyed}p"
+        clip = clip.std.ShufflePlanes([1, 2, 0], vs.YUV)
     elif layout.color_family == vs.GRAY:
         pixel_format = "gray"
     else:
@@ -95,7 +98,8 @@ def prepare(
     samples += (layout.num_planes - 1) * (samples >> (layout.subsampling_w + layout.subsampling_h)) + (
         samples if alpha else 0
     )
-    across, down, full = tag("_SARNum", 0), tag("_SARDen", 0), tag("_Range", -1)
+    across, down = tag("_SARNum", 0), tag("_SARDen", 0)
+    full = tag("_Range", -1)
     stream = Stream(
         codec=name,
         pixel_format=pixel_format + ("f32le" if layout.sample_type == vs.FLOAT else f"{bits}le" if bits > 8 else ""),

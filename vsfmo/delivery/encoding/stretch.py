@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ...engine.model.jit import Array
+from ...engine.maths.arrays import Array
 
 _GRAIN, _SEARCH = 0.04, 0.008  # seconds
 _TICK, _COMPARED, _APART = 0.0005, 20, 60  # seconds; ticks on each side of a change, and between two cuts
@@ -28,7 +28,8 @@ def stretched(sound: Array, rate: int, factor: float, length: int) -> Iterator[A
 
 def _sudden_changes(sound: Array, rate: int) -> list[int]:
     tick = max(round(_TICK * rate), 1)
-    whole, step = len(sound) // tick * tick, _BLOCK // tick * tick
+    whole = len(sound) // tick * tick
+    step = _BLOCK // tick * tick
     if whole < 4 * _COMPARED * tick:
         return []
     blocks = (sound[at : min(at + step, whole)] for at in range(0, whole, step))
@@ -49,7 +50,9 @@ def _grains(sound: Array, rate: int, length: int) -> Iterator[Array]:
         yield np.zeros((length, sound.shape[1]), np.float32)
         return
     rising = (np.sin(np.pi / 2 * (np.arange(hop) + 0.5) / hop) ** 2).astype(np.float32)[:, None]
-    latest, search, tail = len(sound) - 2 * hop, round(_SEARCH * rate), sound[:hop]
+    latest = len(sound) - 2 * hop
+    search = round(_SEARCH * rate)
+    tail = sound[:hop]
     for done in range(0, length, hop):
         at = round(latest * done / max(length - hop, 1))
         low, high = max(min(at, latest) - search, 0), min(at + search, latest)

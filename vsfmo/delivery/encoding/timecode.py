@@ -20,7 +20,9 @@ def advance(timecode: str, source_rate: Fraction | int, rate: Fraction, frames: 
     if match is None or round(rate) < 1 or round(source_rate) < 1:
         return None
     hours, minutes, seconds, number = (int(match[group]) for group in (1, 2, 3, 5))
-    base, drop, minutes = round(rate), _dropped(rate, match[4]), 60 * hours + minutes
+    base = round(rate)
+    drop = _dropped(rate, match[4])
+    minutes = 60 * hours + minutes
     counted = round(source_rate) * (number // round(source_rate) + 1)
     count = (60 * minutes + seconds) * base + number * base // counted - drop * (minutes - minutes // 10) + frames
     tens, rest = divmod(count, 600 * base - 9 * drop)

@@ -47,7 +47,8 @@ def _finished(order: Order, graph: Graph, stream: Stream | None, cluster: Cluste
         if folder.exists() and not stamp.exists():
             notice("the input, an option or vsfmo has changed since this job was interrupted, so it starts afresh")
             shutil.rmtree(folder)
-        parts, resumes = {frames: part_in(folder, frames.start) for frames in ranges}, stamp.exists()
+        parts = {frames: part_in(folder, frames.start) for frames in ranges}
+        resumes = stamp.exists()
         left = [frames for frames, part in parts.items() if not part.exists()]
         if resumes:
             notice(f"resuming: {len(ranges) - len(left)} of {len(ranges)} ranges are done")
@@ -58,10 +59,8 @@ def _finished(order: Order, graph: Graph, stream: Stream | None, cluster: Cluste
         raise DeliveryError(f"cannot write {output}: {error.strerror or error}") from error
     try:
         sizes = {path: path.stat().st_size for path in order.inputs()}
-        task, total = (
-            Task(pickle.dumps(order), version(), folder, sizes, stream, cluster.threads),
-            sum(map(len, ranges)),
-        )
+        task = Task(pickle.dumps(order), version(), folder, sizes, stream, cluster.threads)
+        total = sum(map(len, ranges))
         done = chain.from_iterable(map(range, run_all(cluster, task, left))) if left else iter(())
         for _ in progress(done, total, output.name, total - sum(map(len, left))):
             pass
@@ -77,7 +76,8 @@ def _finished(order: Order, graph: Graph, stream: Stream | None, cluster: Cluste
 
 def write_in_ranges(order: Order, graph: Graph, companions: Companions, cluster: Cluster) -> None:
     """The sound is done here, once."""
-    job, stream = order.job, prepare(*graph, order.job)[2]
+    job = order.job
+    stream = prepare(*graph, order.job)[2]
     with planned(stream, job, companions, _folder(job.output).with_suffix(".work")) as (plan, program, folder):
         names = picture_names(stream, job, companions) if plan.container.muxer == "image2" else None
         with _finished(order, graph, stream, cluster) as parts:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import vapoursynth as vs
 
+from ...nodes.analysis.filled import LONGEST_FILL
 from ...nodes.host.fields import is_interlaced
 from ...nodes.host.planes import aspect_of
-from ...nodes.stages.filled import LONGEST_FILL
 from ..encoding.codecs import CONTAINERS
 from ..encoding.command import Plan
 from ..encoding.encode import chosen_program, feed, progress, raw_frames, verify

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import vapoursynth as vs
 
-from ...engine.tracking.marks import by_frame, link_marks
+from ...engine.tracking.manual.annotations import by_frame, link_annotations
 from ..tracks.export import COLUMNS, Record
-from ..tracks.load import read_marks
+from ..tracks.load import read_annotations
 from ..tracks.table import FILL, TEXT_COLUMNS
 
 _EDITED = ("frame", "track", FILL)
@@ -39,21 +39,25 @@ def from_records(records: Iterable[Record], clip: vs.VideoNode) -> Rows:
 
 def from_file(path: Path, clip: vs.VideoNode) -> Rows:
     """Numbers are spelled anew, and all else stays as it is. A row without a track gets the one that it would join."""
-    table, size, marks = read_marks(path, clip)
+    table, size, annotations = read_annotations(path, clip)
     rows = [row for row in table.rows if "x" in row.cells]
     extra = dict.fromkeys(name for row in rows for name in row.cells if name not in COLUMNS)
     columns = [column for column in (*COLUMNS, *extra) if column not in _EDITED]
-    taken = {mark.track for mark in marks}
+    taken = {annotation.track for annotation in annotations}
     fresh = (name for name in map(str, count()) if name not in taken)
-    joined, earlier = dict[int, str](), list[str]()
-    for own in link_marks(by_frame(marks), max(size)).values() if None in taken else ():
-        earlier = [mark.track or (next(fresh) if mark.found.link is None else earlier[mark.found.link]) for mark in own]
-        joined |= {mark.line: name for mark, name in zip(own, earlier)}
+    joined = dict[int, str]()
+    earlier = list[str]()
+    for own in link_annotations(by_frame(annotations), max(size)).values() if None in taken else ():
+        earlier = [
+            annotation.track or (next(fresh) if annotation.found.link is None else earlier[annotation.found.link])
+            for annotation in own
+        ]
+        joined |= {annotation.line: name for annotation, name in zip(own, earlier)}
     found = []
-    for row, mark in zip(rows, marks):
+    for row, annotation in zip(rows, annotations):
         cells: dict[str, Any] = dict(row.cells)
         for name in (name for name in row.cells if name in (*COLUMNS, FILL) and name not in TEXT_COLUMNS):
             value = table.number(row, name, whole=name in ("frame", "width", "height")) or 0.0
             cells[name] = int(value) if value.is_integer() else value
-        found.append(_row(cells | {"track": mark.track or joined.get(row.line) or next(fresh)}, columns))
+        found.append(_row(cells | {"track": annotation.track or joined.get(row.line) or next(fresh)}, columns))
     return Rows(size, columns, found)

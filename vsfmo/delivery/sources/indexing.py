@@ -14,7 +14,7 @@ from typing import IO, Any
 
 import vapoursynth as vs
 
-from ...nodes.host.cache import cache_folder
+from ...engine.compiler.cache import user_folder
 from ..system.errors import DeliveryError, notice
 from ..system.sequences import Sequence
 
@@ -28,7 +28,8 @@ _FFMPEG_ERRORS, _FFMPEG_QUIET = 16, -8
 def _index_file(path: Path, shared: Path | None = None) -> Path | None:
     """In the user's cache folder, under a name that changes with the file."""
     status = path.stat()
-    folder, identity = shared or cache_folder(), (path.resolve(), status.st_size, status.st_mtime_ns)
+    folder = shared or user_folder()
+    identity = path.resolve(), status.st_size, status.st_mtime_ns
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
     return folder / hashlib.sha256(repr(identity).encode()).hexdigest()[:32] if os.access(folder, os.W_OK) else None
@@ -43,7 +44,8 @@ def share_index(path: Path, folder: Path) -> None:
 
 def indexed(path: Path, track: int, shared: Path | None) -> dict[str, Any]:
     """The clip and its timestamps."""
-    index, name = _index_file(path, shared), path.resolve()
+    index = _index_file(path, shared)
+    name = path.resolve()
     if index and Sequence.named(path):
         # FFmpeg would take this one picture's name for a sequence's.
         name = Path(shutil.copyfile(path, index.with_name(f"picture-{index.name}{path.suffix}")))
@@ -98,7 +100,8 @@ def _decoder_log() -> Iterator[IO[bytes]]:
                 os.close(blank)
             saved = os.dup(2)
         terminal = stack.enter_context(open(saved, "w", errors="replace"))
-        log, logger = stack.enter_context(tempfile.TemporaryFile()), logging.getLogger("vapoursynth")
+        log = stack.enter_context(tempfile.TemporaryFile())
+        logger = logging.getLogger("vapoursynth")
         stack.callback(logger.removeFilter, wanted)
         stack.callback(vs.core.bs.SetFFmpegLogLevel, _FFMPEG_QUIET)
         stack.callback(setattr, sys, "stderr", sys.stderr)

@@ -85,7 +85,8 @@ def _contents(path: Path, container: Any) -> Contents:
         raise DeliveryError(
             f"{path} has sound but no video" if container.streams.audio else f"{path} is not a video file"
         )
-    video, quicktime = videos[0], container.format.name.startswith("mov")
+    video = videos[0]
+    quicktime = container.format.name.startswith("mov")
     rates = video.base_rate, video.guessed_rate, video.average_rate
     timecode = timecode_in(container)
     return Contents(

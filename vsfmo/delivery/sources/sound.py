@@ -8,7 +8,7 @@ from typing import Any
 import av
 import numpy as np
 
-from ...engine.model.jit import Array
+from ...engine.maths.arrays import Array
 from ..system.errors import notice
 from .probe import Track, opened
 from .timing import Piece
@@ -46,13 +46,18 @@ def decoded(
     path: Path, track: Track, pieces: tuple[Piece, ...], span: tuple[float, float], out: Path
 ) -> Samples | None:
     """A `span` of the timeline, with silence in the gaps, in the track's widest layout. None if it has no sound."""
-    layout, rate, complaints = None, 0, list[str]()
+    layout = None
+    rate = 0
+    complaints = list[str]()
     while True:
         with out.open("wb") as file:
-            converter, form, position = None, None, 0
+            converter = None
+            form = None
+            position = 0
             for frame, time, piece in _placed(_frames(path, track, complaints), pieces):
                 if layout is None:
-                    layout, rate = frame.layout, frame.sample_rate
+                    layout = frame.layout
+                    rate = frame.sample_rate
                 if time > span[1] + _OVERLAP:
                     continue
                 if frame.layout.nb_channels > layout.nb_channels:
@@ -64,7 +69,8 @@ def decoded(
                     position = wanted
                 if form != (form := (frame.format.name, frame.layout.name, frame.sample_rate)):
                     converter = av.AudioResampler("flt", layout, rate)
-                frame.pts, width = None, 4 * layout.nb_channels
+                frame.pts = None
+                width = 4 * layout.nb_channels
                 low, high = (round((min(max(edge, span[0]), span[1]) - span[0]) * rate) for edge in piece[:2])
                 for part in converter.resample(frame) if converter else ():
                     first, last = max(low - position, 0), min(high - position, part.samples)
@@ -87,7 +93,9 @@ def decoded(
 def _frames(path: Path, track: Track, complaints: list[str]) -> Iterator[Any]:
     """A stream that is cut out of a longer one starts and ends with parts of packets, which are no damage."""
     with opened(path) as container:
-        stream, begun, failed = container.streams[track.index], False, None
+        stream = container.streams[track.index]
+        begun = False
+        failed = None
         if stream.codec_context is None:
             complaints.append("no decoder")
             return
@@ -99,14 +107,16 @@ def _frames(path: Path, track: Track, complaints: list[str]) -> Iterator[Any]:
                 continue
             if frames:
                 complaints += [failed] if failed and begun else []
-                begun, failed = True, None
+                begun = True
+                failed = None
             yield from frames
         complaints += [failed] if failed and not begun else []
 
 
 def _placed(frames: Iterator[Any], pieces: tuple[Piece, ...]) -> Iterator[tuple[Any, float, Piece]]:
     """Each frame with its time on the timeline. After a jump it is in the first piece that does not take it back."""
-    index, now = 0, None
+    index = 0
+    now = None
     for frame in frames:
         time = (now or 0.0) if frame.time is None else frame.time + pieces[index].offset
         if frame.time is not None and abs(time - (0.0 if now is None else now)) > _JUMP:

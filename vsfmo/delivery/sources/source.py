@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.jit import Array
+from ...engine.maths.arrays import Array
 from ...nodes.host.fields import BOTTOM_FIRST, TOP_FIRST
-from ...nodes.host.planes import number
+from ...nodes.host.limits import number
 from ..system.errors import DeliveryError, notice
 from ..system.sequences import Sequence
 from .indexing import indexed, indexed_sequence
@@ -49,13 +49,16 @@ def contents_of(path: Path, rate: Fraction | None = None) -> Contents:
 def open_source(path: str | os.PathLike[str], rate: Fraction | None = None, index: Path | None = None) -> Source:
     """`rate` is for an image sequence or a single picture, and `index` is a folder that `share_index` has filled."""
     path = Path(path)
-    contents, first = contents_of(path, rate), 0
+    contents = contents_of(path, rate)
+    first = 0
     if sequence := _sequence(path):
-        first, clip = sequence.span().start, indexed_sequence(sequence, sequence.span())
+        first = sequence.span().start
+        clip = indexed_sequence(sequence, sequence.span())
         times = Timing(rate or Fraction(25), None, WHOLE)
     else:
         opened = indexed(path, contents.track, index)
-        clip, tick = opened["clip"], opened["timebasenum"] / opened["timebaseden"]
+        clip = opened["clip"]
+        tick = opened["timebasenum"] / opened["timebaseden"]
         stamps = np.atleast_1d(np.array(opened["timestamps"], np.float64)) * tick
         times = timing(stamps, tick, contents, partial(sounds_between, path))
         if rate and clip.num_frames > 1:

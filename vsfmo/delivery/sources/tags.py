@@ -2,8 +2,8 @@
 
 import vapoursynth as vs
 
-from ...engine.model.color import MATRIX_2020, PRIMARIES_2020, guess_matrix
-from ...nodes.host.planes import number
+from ...engine.pixels.color import MATRIX_2020, PRIMARIES_2020, guess_matrix
+from ...nodes.host.limits import number
 
 UNSPECIFIED = 2
 _RESERVED = (0, 3)  # code points that mean nothing; a matrix of 0 is RGB's, and so nothing for YUV
@@ -41,6 +41,7 @@ def is_guessed(frame: vs.VideoFrame) -> bool:
 
 def _without_reserved(clip: vs.VideoNode) -> vs.VideoNode:
     """Like the previewers, this goes by the first frame."""
-    first, keys = clip.get_frame(0), ["_Transfer", "_Primaries"] + ["_Matrix"] * (clip.format.color_family != vs.RGB)
+    first = clip.get_frame(0)
+    keys = ["_Transfer", "_Primaries"] + ["_Matrix"] * (clip.format.color_family != vs.RGB)
     wrong = {key: UNSPECIFIED for key in keys if number(first, key, UNSPECIFIED) in _RESERVED}
     return clip.std.SetFrameProps(**wrong) if wrong else clip

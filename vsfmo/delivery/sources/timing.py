@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.model.jit import Array
+from ...engine.maths.arrays import Array
 from .probe import Contents
 
 _STANDARD_RATES = [Fraction(rate) for rate in (10, 12, 15, 20, 24, 25, 30, 48, 50, 60, 90, 100, 120, 144, 200, 240)]
@@ -37,7 +37,8 @@ WHOLE = (Piece(-np.inf, np.inf, 0.0),)
 
 def timing(stamps: Array, tick: float, contents: Contents, sounds_in: Callable[[float, float], bool]) -> Timing:
     """`stamps` are multiples of `tick` seconds. `sounds_in` says whether the sound runs on between two of them."""
-    gaps, first = np.diff(stamps), float(stamps[0]) if abs(stamps[0]) < 1e9 else 0.0
+    gaps = np.diff(stamps)
+    first = float(stamps[0]) if abs(stamps[0]) < 1e9 else 0.0
     running = (gaps > 0) & (gaps < _SURE_PAUSE[contents.joinable])
     if not running.any() or np.count_nonzero(gaps > 0) <= len(gaps) / 2:
         return Timing(next(iter(contents.rates), Fraction(25)), None, (WHOLE[0]._replace(offset=-first),))

@@ -20,13 +20,16 @@ _DOMINANCE_ENTRY = bytes.fromhex("3212060e2b34010101020401030106000000")
 def sets(header: bytes | bytearray, key: bytes) -> Iterator[dict[int, slice]]:
     """For each set with this key, where the value of each of its tags is."""
     for match in re.finditer(re.escape(key) + b"(.)", bytes(header), re.DOTALL):
-        at, length, items = match.end(), match[1][0], {}
+        at = match.end()
+        length = match[1][0]
+        items = {}
         if length > 0x7F:
             at, length = at + length - 0x80, int.from_bytes(header[at : at + length - 0x80])
         end = min(at + length, len(header))
         while at + 4 <= end:
             tag, size = struct.unpack_from(">HH", header, at)
-            items[tag], at = slice(at + 4, at + 4 + size), at + 4 + size
+            items[tag] = slice(at + 4, at + 4 + size)
+            at = at + 4 + size
         yield items
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TextIO
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.flight import Flight
-from ...engine.model.objects import EVEN_TIMES, FastObject
+from ...engine.objects.fast_object import EVEN_TIMES, FastObject
+from ...engine.objects.flight import Flight
 from ...nodes.host.fields import is_interlaced
 from ...nodes.host.geometry import Geometry
 from ...nodes.host.props import objects, read_camera
@@ -37,16 +37,19 @@ class Picture(NamedTuple):
 
 def pictures(frames: Iterable[vs.VideoFrame], first: int = 0) -> Iterator[Picture]:
     for n, frame in enumerate(frames, first):
-        fields, pose = 2 if is_interlaced(frame) else 1, read_camera(frame, Geometry.of(frame)).pose
+        fields = 2 if is_interlaced(frame) else 1
+        pose = read_camera(frame, Geometry.of(frame)).pose
         for field in range(fields):
-            found, size = objects(frame, field=field), {"field": field, "width": frame.width, "height": frame.height}
+            found = objects(frame, field=field)
+            size = {"field": field, "width": frame.width, "height": frame.height}
             rows = [{"frame": n, "track": None} | _describe(one.per(fields)) | size for one in found]
             yield Picture(rows, [one.link for one in found], list(pose.size) if pose else None)
 
 
 def numbered(found: Iterable[Picture]) -> Iterator[Record]:
     """Track numbers come from following the links."""
-    numbers, previous = count(), list[int]()
+    numbers = count()
+    previous = list[int]()
     for rows, links, _ in found:
         previous = [next(numbers) if link is None or link >= len(previous) else previous[link] for link in links]
         yield from (row | {"track": track} for row, track in zip(rows, previous))
@@ -58,7 +61,8 @@ def records(frames: Iterable[vs.VideoFrame], first: int = 0) -> Iterator[Record]
 
 
 def _describe(one: FastObject) -> Record:
-    (x0, y0), (x1, y1) = one.path[0], one.path[-1]
+    x0, y0 = one.path[0]
+    x1, y1 = one.path[-1]
     corner = next(iter(np.flatnonzero(one.times != EVEN_TIMES)), None)
     record = {
         **{"x": one.x, "y": one.y, "x0": x0, "y0": y0, "x1": x1, "y1": y1, "radius": one.radius},
@@ -81,7 +85,9 @@ def _describe(one: FastObject) -> Record:
 
 
 def _describe_flight(flight: Flight) -> Record:
-    event, position, nowhere = flight.event, flight.position, (None, None, None)
+    event = flight.event
+    position = flight.position
+    nowhere = None, None, None
     speeds = {"true_speed": flight.speed, "shot_speed": event and event.shot_speed}
     return {
         **dict(zip(("world_x", "world_y", "world_z"), position.value if position else nowhere)),

@@ -1,6 +1,6 @@
 """Reading a flight from the cells of a row."""
 
-from ...engine.model.flight import EVENT_KINDS, Estimate, Event, Flight, Vector
+from ...engine.objects.flight import EVENT_KINDS, Estimate, Event, Flight, Vector
 from .table import Row, Table
 
 _FURTHEST, _FASTEST, _LATEST = 1000.0, 1000.0, 100.0  # metres, metres a second, and frames
@@ -26,5 +26,6 @@ def flight_of(table: Table, row: Row) -> Flight:
             table.fail(row, f"event is {text!r}; it is empty, {' or '.join(EVENT_KINDS)}")
         time = table.bounded(row, "event_time", -_LATEST, _LATEST) or 0.0
         event = Event(kind, time, place("event"), speed("shot_speed") if kind == "hit" else None)
-    position, error = place("world"), table.bounded(row, "world_error", 0, _FURTHEST)
+    position = place("world")
+    error = table.bounded(row, "world_error", 0, _FURTHEST)
     return Flight(position and Estimate(position, error or 0.0), speed("true_speed"), event)

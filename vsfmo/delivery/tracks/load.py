@@ -1,4 +1,4 @@
-"""vsfmo.Load: from the rows of a track file to marked objects."""
+"""vsfmo.Load: from the rows of a track file to annotated objects."""
 
 import os
 import re
@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.objects import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Stage, times_with_corner
-from ...engine.tracking.marks import Mark
+from ...engine.objects.fast_object import EVEN_TIMES, IN_VIEW, PATH_POINTS, FastObject, Stage, times_with_corner
+from ...engine.tracking.manual.annotations import Annotation
+from ...nodes.analysis.annotated import annotated
+from ...nodes.analysis.filled import LONGEST_FILL
 from ...nodes.host.arguments import Check
-from ...nodes.stages.filled import LONGEST_FILL
-from ...nodes.stages.marked import marked
+from ...nodes.kernels.readiness import when_ready
 from ..system.errors import DeliveryError, notice
 from .flight_cells import flight_of
 from .table import FILL, NEEDED, Row, Table, read_table
@@ -34,24 +35,25 @@ def Load(clip: vs.VideoNode, path: str | os.PathLike[str]) -> vs.VideoNode:
     if not isinstance(path, str | os.PathLike):
         _CHECK.fail("path is the name of a CSV or JSON track file", path=path)
     try:
-        _, size, marks = read_marks(Path(path), clip)
+        _, size, annotations = read_annotations(Path(path), clip)
     except DeliveryError as error:
         raise vs.Error(f"Load: {error}") from None
-    return marked(clip, marks, size, f"Load: {path}")
+    return when_ready(annotated(clip, annotations, size, f"Load: {path}"), "load")
 
 
-def read_marks(path: Path, clip: vs.VideoNode) -> tuple[Table, tuple[int, int], list[Mark]]:
-    """The rows, the size of the picture that they are for, and a mark for each row that has a place."""
+def read_annotations(path: Path, clip: vs.VideoNode) -> tuple[Table, tuple[int, int], list[Annotation]]:
+    """The rows, the size of the picture that they are for, and an annotation for each row that has a place."""
     table = read_table(path)
     size = _size(table, clip)
     table = _in_pixels(table, size)
-    marks, latest = _marks(table, clip.num_frames, size), dict[str | None, int]()
-    for mark in sorted(marks, key=lambda mark: mark.frame):
-        if mark.fill and mark.frame - latest.get(mark.track, mark.frame) > LONGEST_FILL:
+    annotations = _annotations(table, clip.num_frames, size)
+    latest = dict[str | None, int]()
+    for annotation in sorted(annotations, key=lambda annotation: annotation.frame):
+        if annotation.fill and annotation.frame - latest.get(annotation.track, annotation.frame) > LONGEST_FILL:
             problem = f"at most {LONGEST_FILL} frames are filled; add a row between, or empty {FILL}"
-            table.fail(Row(mark.line, {}), problem)
-        latest[mark.track] = mark.frame
-    return table, size, marks
+            table.fail(Row(annotation.line, {}), problem)
+        latest[annotation.track] = annotation.frame
+    return table, size, annotations
 
 
 def _size(table: Table, clip: vs.VideoNode) -> tuple[int, int]:
@@ -86,8 +88,9 @@ def _in_pixels(table: Table, size: tuple[int, int]) -> Table:
     return table
 
 
-def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
-    marks, lines = [], dict[tuple[int, int, str], int]()
+def _annotations(table: Table, frames: int, size: tuple[int, int]) -> list[Annotation]:
+    annotations = []
+    lines = dict[tuple[int, int, str], int]()
     crowds = Counter[int]()
     # A file without any such value leaves the flights to be measured. In one with some, an empty cell means unknown.
     flown = any(column in row.cells for row in table.rows for column in ("world_x", "true_speed", "event"))
@@ -98,26 +101,28 @@ def _marks(table: Table, frames: int, size: tuple[int, int]) -> list[Mark]:
             continue
         if missing := [column for column in NEEDED if column not in row.cells]:
             table.fail(row, f"{missing[0]} is empty or not a number; fill it in or delete the row")
-        mark = _mark(table, row, size)
+        annotation = _annotation(table, row, size)
         if flown:
-            mark = replace(mark, found=replace(mark.found, flight=flight_of(table, row)))
-        if not 0 <= mark.frame < frames:
-            table.fail(row, f"frame {mark.frame} is outside the clip's 0 to {frames - 1}; is this the right clip?")
-        crowds[mark.frame] += 1
-        if crowds[mark.frame] > _MOST_IN_A_FRAME:
+            annotation = replace(annotation, found=replace(annotation.found, flight=flight_of(table, row)))
+        if not 0 <= annotation.frame < frames:
             table.fail(
-                row, f"frame {mark.frame} has more than the limit of {_MOST_IN_A_FRAME} rows; check the frame column"
+                row, f"frame {annotation.frame} is outside the clip's 0 to {frames - 1}; is this the right clip?"
             )
-        key = mark.frame, mark.field or 0, mark.track or ""
-        if mark.track and lines.setdefault(key, row.line) != row.line:
+        crowds[annotation.frame] += 1
+        if crowds[annotation.frame] > _MOST_IN_A_FRAME:
             table.fail(
-                row, f"track {mark.track} is in frame {mark.frame} twice (line {lines[key]}); delete or renumber one"
+                row,
+                f"frame {annotation.frame} has more than the limit of {_MOST_IN_A_FRAME} rows; check the frame column",
             )
-        marks.append(mark)
-    return marks
+        key = annotation.frame, annotation.field or 0, annotation.track or ""
+        if annotation.track and lines.setdefault(key, row.line) != row.line:
+            problem = f"track {annotation.track} is in frame {annotation.frame} twice (line {lines[key]})"
+            table.fail(row, f"{problem}; delete or renumber one")
+        annotations.append(annotation)
+    return annotations
 
 
-def _mark(table: Table, row: Row, size: tuple[int, int]) -> Mark:
+def _annotation(table: Table, row: Row, size: tuple[int, int]) -> Annotation:
     number = partial(table.bounded, row)
 
     def point(x: str, y: str, reach: float = 2.0) -> complex | None:
@@ -127,8 +132,10 @@ def _mark(table: Table, row: Row, size: tuple[int, int]) -> Mark:
             table.fail(row, f"{x} and {y} go together; fill in both or neither")
         return None if real is None or imaginary is None else complex(real, imaginary)
 
-    centre, start, end = point("x", "y", 0.5) or 0j, point("x0", "y0"), point("x1", "y1")
-    radius, field = number("radius", 0.01, max(size)), number("field", 0, 1, whole=True)
+    centre = point("x", "y", 0.5) or 0j
+    start, end = point("x0", "y0"), point("x1", "y1")
+    radius = number("radius", 0.01, max(size))
+    field = number("field", 0, 1, whole=True)
     given = {
         "radius": radius,
         "confidence": number("confidence", 0, 1),
@@ -141,14 +148,16 @@ def _mark(table: Table, row: Row, size: tuple[int, int]) -> Mark:
     found = replace(found, **{key: value for key, value in given.items() if value is not None})  # type: ignore[arg-type]
     known = {key for key, value in given.items() if value is not None}
     if start is not None and end is not None:
-        corner, when = point("corner_x", "corner_y"), number("corner_time", -0.49, 0.49)
+        corner = point("corner_x", "corner_y")
+        when = number("corner_time", -0.49, 0.49)
         found = _with_path(found, start, end, None if corner is None or when is None else (when, corner))
         known.add("points")
     spin = [number(f"spin_{axis}", -100, 100) or 0.0 for axis in "xyz"]
     found = replace(found, spin=(spin[0], spin[1], spin[2]) if any(spin) else None)
     try:
         if "color" in row.cells:
-            found, known = replace(found, color=_CHECK.color("color", row.cells["color"])), known | {"color"}
+            found = replace(found, color=_CHECK.color("color", row.cells["color"]))
+            known = known | {"color"}
         found = replace(found, stage=_STAGES[_CHECK.choice("stage", row.cells.get("stage", "loaded"), _STAGES)])
     except vs.Error as error:
         table.fail(row, str(error).removeprefix("Load: "))
@@ -158,8 +167,9 @@ def _mark(table: Table, row: Row, size: tuple[int, int]) -> Mark:
     found = replace(found, visibility=IN_VIEW * [letter == "o" for letter in hidden])
     track = row.cells.get("track")
     frame = int(table.number(row, "frame", whole=True) or 0)
-    name, fill = track and re.sub(r"[.,]0+$", "", track), bool(number(FILL, 0, 1, whole=True))
-    return Mark(frame, None if field is None else int(field), name, found, frozenset(known), row.line, fill)
+    name = track and re.sub(r"[.,]0+$", "", track)
+    fill = bool(number(FILL, 0, 1, whole=True))
+    return Annotation(frame, None if field is None else int(field), name, found, frozenset(known), row.line, fill)
 
 
 def _with_path(found: FastObject, start: complex, end: complex, corner: tuple[float, complex] | None) -> FastObject:

@@ -10,9 +10,9 @@ import vapoursynth as vs
 from PIL import Image
 
 from ...engine.graphics.pen import Pen
-from ...engine.model.color import encoding
-from ...engine.model.jit import Array
-from ...engine.model.picture import Picture
+from ...engine.maths.arrays import Array
+from ...engine.pixels.color import encoding
+from ...engine.pixels.picture import Picture
 from ...engine.world.sports import court_of
 from ...nodes.host.planes import aspect_of, matrix_of
 from ..system.errors import DeliveryError
@@ -90,10 +90,8 @@ class Plot:
         scale = height / (court.length + _SURROUND * court.width)
         planes = np.empty((3, height, round(scale * court.width * (1 + _SURROUND))), np.uint8)
         planes[:] = np.reshape(_GROUND, (3, 1, 1))
-        pen, middle = (
-            Pen(Picture(tuple(planes), encoding("rgb", 8, full_range=True), 1.0)),
-            complex(planes.shape[2], height) / 2,
-        )
+        pen = Pen(Picture(tuple(planes), encoding("rgb", 8, full_range=True), 1.0))
+        middle = complex(planes.shape[2], height) / 2
         net = [[(-0.55 * court.width, 0, 0), (0.55 * court.width, 0, 0)]]
         for ends in np.concatenate([court.lines, net]) @ [1, -1j, 0]:
             pen.picture.paint(pen.stroke(middle + scale * ends, max(height / 700, 0.6), 0.9, (1.0, 1.0, 1.0)))

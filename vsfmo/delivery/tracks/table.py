@@ -157,7 +157,8 @@ def _body(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[
             raise DeliveryError(f"{path}, line {start + 1}: the column {twice[0]} appears twice; delete one")
         named = max((index for index, name in enumerate(header) if name), default=0) + 1
         for cells in reader:
-            cells, line = [_trimmed(cell) for cell in cells], start + reader.line_num
+            cells = [_trimmed(cell) for cell in cells]
+            line = start + reader.line_num
             if not any(cells) or (cells[0].startswith("#") and header[0] != "color") or _header(cells) == header:
                 continue
             if any(cells[named:]):
@@ -188,12 +189,17 @@ def _json_rows(path: Path, text: str) -> Iterator[Row]:
         raise DeliveryError(
             f"{path}, line 1: version {document.get('version')!r} is not known to this vsfmo; upgrade vsfmo"
         )
-    size, decoder = {key: document.get(key) for key in ("width", "height")}, json.JSONDecoder()
+    size = {key: document.get(key) for key in ("width", "height")}
+    decoder = json.JSONDecoder()
     opening = re.search(r'"objects"\s*:\s*\[', text)
-    place, line, counted, between = opening.end() if opening else 0, 1, 0, re.compile(r"[\s,]*")
+    place = opening.end() if opening else 0
+    line = 1
+    counted = 0
+    between = re.compile(r"[\s,]*")
     for entry in document["objects"]:
         place = gap.end() if (gap := between.match(text, place)) else place
-        line, counted = line + text.count("\n", counted, place), place
+        line += text.count("\n", counted, place)
+        counted = place
         if not isinstance(entry, dict):
             raise DeliveryError(f"{path}, line {line}: an entry of objects has to be an object with frame, x and y")
         values = size | {_name(key): value for key, value in entry.items()}

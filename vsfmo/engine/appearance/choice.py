@@ -2,19 +2,31 @@
 
 import numpy as np
 
-from ..model.flight import Vector
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import distance, put_triple, triple
-from ..model.objects import PATH_POINTS
-from ..model.records import FLAT, OBJECT, SPIN, is_in_view, make_flat, make_square, no_texels, tell_per, with_texels
-from ..scene.reel import Reel
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Singles
+from ..maths.numerics import distance, put_triple, triple
+from ..objects.fast_object import PATH_POINTS
+from ..objects.flight import Vector
+from ..objects.records import (
+    FLAT,
+    OBJECT,
+    SPIN,
+    ObjectTable,
+    is_in_view,
+    make_flat,
+    make_square,
+    no_texels,
+    tell_per,
+    with_texels,
+)
+from ..scene.frame_window import FrameWindow
+from ..scene.object_window import ObjectWindow, chain_of, in_chain, nodes_at
 from ..scene.timeline import period
-from ..tracking.near import Near, chain_of, in_chain, nodes_at
-from ..tracking.settle import FORGETTING
+from ..tracking.smoothing.smooth import FORGETTING
 from .outline import estimate_outline
 from .sighting import color_of, sight
 from .sphere import sphere_side, sphere_texels
-from .spin_adjustment import AT_REST, TURN
+from .spin_adjustment import AT_REST, TURN, TurnTable
 from .texture import estimate_texture, texels_across
 
 SHARED_STEPS = 2  # each way along a track
@@ -24,28 +36,30 @@ _RECOLORED = 0.45  # distance in R'G'B'; more than a pattern changes a ball's me
 
 
 @kernel
-def estimate(reel: Reel, near: Near, turns: Array, first: int, model: int, keep_color: bool) -> tuple[Array, Array]:
+def estimate(
+    frames: FrameWindow, objects: ObjectWindow, turns: TurnTable, first: int, model: int, keep_color: bool
+) -> tuple[ObjectTable, Singles]:
     """The records and texels of step 0, each with the richest appearance, up to `model`, that its pixels support.
 
     `turns` has the results of the spin search, if there was one, for the objects from origin `first` on; failing that,
     a spin that the object has already is used. With `keep_color`, an object whose colour is far from what the pixels
     show has been recoloured by the user, and stays as it is.
     """
-    found, texels, frames = np.empty(len(nodes_at(near, 0)), OBJECT), no_texels(), period(near.views)
+    found, texels, interval = np.empty(len(nodes_at(objects, 0)), OBJECT), no_texels(), period(objects.views)
     for index in range(len(found)):
-        chain = chain_of(near, index)
+        chain = chain_of(objects, index)
         for one in chain:
-            tell_per(one, frames)
+            tell_per(one, interval)
         spin, light = _corrected(chain, _agreeing(chain, turns, first))
-        own = _surface(reel, chain, spin, light, model, keep_color)
+        own = _surface(frames, chain, spin, light, model, keep_color)
         found[index] = in_chain(chain, 0)
-        tell_per(found[index], 1 / frames)
+        tell_per(found[index], 1 / interval)
         texels = with_texels(texels, found[index], own)
     return found, texels
 
 
 @inner
-def _agreeing(chain: Array, turns: Array, first: int) -> Array:
+def _agreeing(chain: ObjectTable, turns: TurnTable, first: int) -> TurnTable:
     """For each of the chain, its turn if that agrees on the spin at step 0. None unless a neighbour confirms it."""
     own, searched = np.zeros(len(chain), TURN), 0
     for index, one in enumerate(chain):
@@ -64,7 +78,7 @@ def _agreeing(chain: Array, turns: Array, first: int) -> Array:
 
 
 @inner
-def _corrected(chain: Array, turns: Array) -> tuple[Vector, complex]:
+def _corrected(chain: ObjectTable, turns: TurnTable) -> tuple[Vector, complex]:
     """Give the track the places and the size that its turns have found. Returns their spin and their lighting."""
     spin, light, growth, summed = np.zeros(3), 0j, 0.0, 0.0
     for index, turn in enumerate(turns):
@@ -82,24 +96,26 @@ def _corrected(chain: Array, turns: Array) -> tuple[Vector, complex]:
 
 
 @inner
-def _surface(reel: Reel, chain: Array, spin: Vector, light: complex, model: int, keep_color: bool) -> Array:
+def _surface(
+    frames: FrameWindow, chain: ObjectTable, spin: Vector, light: complex, model: int, keep_color: bool
+) -> Singles:
     """Describe the object of step 0, and return its texels."""
     one = in_chain(chain, 0)
     make_flat(one)
     if not is_in_view(one):
         return no_texels()
-    flat = sight(reel, one, round(1.3 * texels_across(one["radius"])), 1.0)
-    color = color_of(reel.form, flat.color)
+    flat = sight(frames, one, round(1.3 * texels_across(one["radius"])), 1.0)
+    color = color_of(frames.form, flat.color)
     if not flat.usable or (keep_color and distance(triple(one["color"]), color) > _RECOLORED):
         return no_texels()
-    texels = sphere_texels(reel, chain, spin, light) if model != FLAT and spin != AT_REST else no_texels()
+    texels = sphere_texels(frames, chain, spin, light) if model != FLAT and spin != AT_REST else no_texels()
     put_triple(one["color"], color)
     if len(texels):
         one["model"], one["side"], one["light"] = SPIN, sphere_side(one["radius"]), light
         put_triple(one["spin"], spin)
     elif model != FLAT and one["radius"] >= _MIN_TEXTURE_RADIUS:
         disc, least = estimate_texture(flat)
-        outlined, extent = estimate_outline(reel, one, flat, least)
+        outlined, extent = estimate_outline(frames, one, flat, least)
         texels = outlined if len(outlined) else disc
         make_square(one, texels, extent)
     return texels

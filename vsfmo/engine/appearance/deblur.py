@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.blur import Operator, forward
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import gap_between, joined
-from ..model.quads import add_scaled, no_quad, put_quad, quad_at
+from ..compiler.jit import inner, kernel
+from ..compiler.quads import add_scaled, no_quad, put_quad, quad_at
+from ..formation.blur import Operator, forward
+from ..maths.arrays import Integers, Singles
+from ..maths.numerics import gap_between, joined
 
 _EDGE = 0.02  # linear light; a step between texels below this is penalized as its square
 
@@ -20,7 +21,7 @@ class Solving(NamedTuple):
 
 
 @kernel
-def texel_edges(grid: Array) -> tuple[Array, int]:
+def texel_edges(grid: Integers) -> tuple[Integers, int]:
     """(n, 2) pairs of adjacent texels, which are the paper's derivative operator; and how many texels there are."""
     (depth, side, _), edges, count, texels = grid.shape, np.empty((3 * grid.size, 2), np.uint32), 0, 0
     for z in range(depth):
@@ -44,7 +45,7 @@ def stacked(first: Operator, second: Operator) -> Operator:
 
 
 @inner
-def solve(operator: Operator, data: Array, weight: Array, grid: Array, noise: float, how: Solving) -> Array:
+def solve(operator: Operator, data: Singles, weight: Singles, grid: Integers, noise: float, how: Solving) -> Singles:
     """Texels (m, 4) that minimize |weight (H t - data)| + alpha |D t|. A residual below `noise` counts squared."""
     (edges, count), residual, trust = texel_edges(grid), np.zeros_like(weight), np.empty_like(weight)
     texels, stiffness = np.zeros((count, 4), np.float32), np.empty(len(edges), np.float32)
@@ -68,7 +69,7 @@ def solve(operator: Operator, data: Array, weight: Array, grid: Array, noise: fl
 
 
 @inner
-def _add_pulls(operator: Operator, vector: Array, data: Array, share: float, trust: Array, out: Array) -> None:
+def _add_pulls(operator: Operator, vector: Singles, data: Singles, share: float, trust: Singles, out: Singles) -> None:
     """out += H' T (H vector - share * data)."""
     starts, texels, weights = operator
     for row in range(len(data)):
@@ -83,13 +84,13 @@ def _add_pulls(operator: Operator, vector: Array, data: Array, share: float, tru
 @kernel
 def conjugate_gradients(
     operator: Operator,
-    data: Array,
-    trust: Array,
-    edges: Array,
-    stiffness: Array,
+    data: Singles,
+    trust: Singles,
+    edges: Integers,
+    stiffness: Singles,
     ridge: float,
     steps: int,
-    solution: Array,
+    solution: Singles,
 ) -> None:
     """Solve (H' T H + D' S D + ridge) t = H' T data from the present `solution`, preconditioned by the row sums.
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.flight import Vector
-from ..model.formation import coordinates
-from ..model.jit import Array, inner
-from ..model.numerics import interpolated, size
-from ..model.objects import Sweep
+from ..compiler.jit import inner
+from ..formation.matte import coordinates
+from ..maths.arrays import Points, Singles
+from ..maths.numerics import interpolated, size
+from ..objects.fast_object import Sweep
+from ..objects.flight import Vector
 
 _TYPICAL_DEGREE = 3.0  # above it a pattern's harmonics get weaker
 _MEAN_SPREAD = 3.0  # of the mean colour, where the pattern as a whole has 1
@@ -22,12 +23,12 @@ _CHART = 64  # places on a side of the chart of a pattern
 class Rays(NamedTuple):
     """For each sample, a few instants at which the ball covers it, and the point of the ball that is seen then."""
 
-    times: Array  # (instants, n)
-    normals: Array  # (instants, 3, n), in the picture's axes
+    times: Singles  # (instants, n)
+    normals: Singles  # (instants, 3, n), in the picture's axes
 
 
 @inner
-def spreads(degree: int) -> Array:
+def spreads(degree: int) -> Singles:
     """The standard deviation that each harmonic is expected to have, in the order of `design`."""
     out, row = np.empty((degree + 1) * (degree + 1), np.float32), 0
     for m in range(degree + 1):
@@ -44,7 +45,7 @@ def blank_rays(instants: int, count: int) -> Rays:
 
 
 @inner
-def fill_rays(points: Array, sweep: Sweep, rays: Rays, first: int) -> None:
+def fill_rays(points: Points, sweep: Sweep, rays: Rays, first: int) -> None:
     """From sample `first` on. The instants lie evenly, with the mean and the variance of the time under cover."""
     f32, count, instants = np.float32, len(points), len(rays.times)
     (xs, ys), (path, times, radius, _) = coordinates(points), sweep
@@ -87,7 +88,7 @@ def fill_rays(points: Array, sweep: Sweep, rays: Rays, first: int) -> None:
 
 
 @inner
-def _turned_back(times: Array, normals: Array, spin: Vector, out: Array) -> None:
+def _turned_back(times: Singles, normals: Singles, spin: Vector, out: Singles) -> None:
     """Where the points were at time 0, by Rodrigues' formula. The series are good for half angles up to 4 radians."""
     f32, rate = np.float32, np.sqrt(spin[0] ** 2 + spin[1] ** 2 + spin[2] ** 2) + 1e-9
     ax, ay, az, quarter = f32(spin[0] / rate), f32(spin[1] / rate), f32(spin[2] / rate), f32(-rate / 4)
@@ -107,7 +108,7 @@ def _turned_back(times: Array, normals: Array, spin: Vector, out: Array) -> None
 
 
 @inner
-def design(rays: Rays, weights: Array, spin: Vector, scales: Array, out: Array) -> None:
+def design(rays: Rays, weights: Singles, spin: Vector, scales: Singles, out: Singles) -> None:
     """Fill the first rows of `out` with the streaks of each harmonic. `weights` is (instants, n)."""
     f32, count = np.float32, out.shape[1]
     degree = round(np.sqrt(len(scales))) - 1
@@ -146,7 +147,7 @@ def design(rays: Rays, weights: Array, spin: Vector, scales: Array, out: Array) 
 
 
 @inner
-def chart_basis(scales: Array) -> Array:
+def chart_basis(scales: Singles) -> Singles:
     """Each harmonic at the places of a chart: the sphere as an octahedron that is folded out into a square."""
     rays, out = blank_rays(1, _CHART * _CHART), np.empty((len(scales), _CHART * _CHART), np.float32)
     for i in range(_CHART * _CHART):
@@ -160,7 +161,7 @@ def chart_basis(scales: Array) -> Array:
 
 
 @inner
-def streaks(rays: Rays, weights: Array, spin: Vector, chart: Array) -> Array:
+def streaks(rays: Rays, weights: Singles, spin: Vector, chart: Singles) -> Singles:
     """(3, n): what `design` gives for one known pattern, read from its chart (3, places) in a fraction of the time."""
     f32, count = np.float32, weights.shape[1]
     out, turned = np.zeros((3, count), np.float32), np.empty((3, count), np.float32)

@@ -2,23 +2,24 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner
+from ..compiler.jit import inner
+from ..maths.arrays import Array, Doubles, Singles
 
 
 @inner
-def products(first: Array, second: Array) -> Array:
+def products(first: Array, second: Array) -> Doubles:
     """`first @ second.T`."""
     return _products(first, second, False)
 
 
 @inner
-def lower_products(rows: Array) -> Array:
+def lower_products(rows: Singles) -> Doubles:
     """The lower triangle of `rows @ rows.T`."""
     return _products(rows, rows, True)
 
 
 @inner
-def _products(first: Array, second: Array, lower: bool) -> Array:
+def _products(first: Array, second: Array, lower: bool) -> Doubles:
     """Three rows of each are read together."""
     out = np.empty((len(first), len(second)))
     for i in range(0, len(first), 3):
@@ -39,7 +40,7 @@ def _products(first: Array, second: Array, lower: bool) -> Array:
 
 
 @inner
-def combined(shares: Array, rows: Array) -> Array:
+def combined(shares: Doubles, rows: Singles) -> Singles:
     """`shares @ rows`."""
     out = np.zeros((len(shares), rows.shape[1]), np.float32)
     for k, row in enumerate(rows):
@@ -51,7 +52,7 @@ def combined(shares: Array, rows: Array) -> Array:
 
 
 @inner
-def scaled(rows: Array, factors: Array) -> Array:
+def scaled(rows: Singles, factors: Singles) -> Singles:
     """`rows * factors`."""
     out = np.empty(rows.shape, np.float32)
     for k, row in enumerate(rows):

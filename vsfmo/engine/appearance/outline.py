@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..model.blur import blur_operator, forward, on_square
-from ..model.formation import matte_of_size
-from ..model.grids import dilated, filtered, gaussian, part_sizes
-from ..model.jit import Array, inner
-from ..model.numerics import clamped, largest, quantile
-from ..model.records import no_texels
-from ..scene.reel import Reel
+from ..compiler.jit import inner
+from ..formation.blur import blur_operator, forward, on_square
+from ..formation.matte import matte_of_size
+from ..maths.arrays import Singles
+from ..maths.numerics import clamped, largest, quantile
+from ..objects.records import ObjectRecord, no_texels
+from ..pixels.grids import dilated, filtered, gaussian, part_sizes
+from ..scene.frame_window import FrameWindow
 from .sighting import Sighting, change_in, length_at, misfit, residual_of, sight, unmixed
 from .texture import deblur, opaque, texels_across
 
@@ -21,17 +22,17 @@ _ROUND = 0.7  # intersection over union with a disc, from which an outline is a 
 
 
 @inner
-def estimate_outline(reel: Reel, one: np.void, flat: Sighting, least: float) -> tuple[Array, float]:
+def estimate_outline(frames: FrameWindow, one: ObjectRecord, flat: Sighting, least: float) -> tuple[Singles, float]:
     """Deblur the change itself, cut an opaque outline from it, and deblur the colours inside that.
 
     `least` is the misfit that a disc has reached. Gives texels, or none if it is as good as round, and their extent.
     """
     astray = least > _CLEAR * flat.noise**2 + _ASTRAY * flat.energy + _VISIBLE**2
-    extent = _extent(reel, one, flat) if astray else 0.0
+    extent = _extent(frames, one, flat) if astray else 0.0
     if not extent:
         return no_texels(), 1.0
     side = texels_across(one["radius"] * extent * 1.5)
-    seen = sight(reel, one, side, extent)
+    seen = sight(frames, one, side, extent)
     if not seen.usable:
         return no_texels(), 1.0
     operator = blur_operator(seen.crop.points, seen.sweep, on_square(side, extent))
@@ -55,14 +56,14 @@ def estimate_outline(reel: Reel, one: np.void, flat: Sighting, least: float) -> 
 
 
 @inner
-def _cut_out(change: Array, side: int) -> Array:
+def _cut_out(change: Singles, side: int) -> Singles:
     """The opacity of each texel, without specks. None for a round or an empty shape."""
     lengths, body, fourth, second = np.empty((side, side), np.float32), np.empty((side, side), np.float32), 0.0, 1e-12
     for i in range(side * side):
         lengths[i // side, i % side] = length_at(change, i)
     contrast = filtered(lengths, 1, gaussian(0.7))
     for value in contrast.ravel():
-        fourth, second = fourth + value**4, second + value**2
+        fourth, second = fourth + float(value**4), second + float(value**2)
     level = _LEVEL * np.sqrt(fourth / second)
     sizes, area, middle, both, either = part_sizes(contrast, level), 0.0, 0j, 0, 0
     fewest = 0.25 * largest(sizes)
@@ -81,9 +82,9 @@ def _cut_out(change: Array, side: int) -> Array:
 
 
 @inner
-def _extent(reel: Reel, one: np.void, flat: Sighting) -> float:
+def _extent(frames: FrameWindow, one: ObjectRecord, flat: Sighting) -> float:
     """How far from its path the object reaches. 0 if it runs into other motion."""
-    wide = sight(reel, one, 40, _EXTENTS[-1])
+    wide = sight(frames, one, 40, _EXTENTS[-1])
     if not wide.usable:
         return 0.0
     points, sweep, steps = wide.crop.points, wide.sweep, change_in(wide.crop)

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import clamped, size, total
-from ..model.records import (
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Doubles, Singles
+from ..maths.numerics import clamped, size, total
+from ..objects.records import (
     FLAT,
     SPIN,
     TEXTURE,
+    ObjectRecord,
+    ObjectTable,
     centre_of,
     is_in_view,
     make_square,
@@ -15,20 +18,20 @@ from ..model.records import (
     texels_of,
     with_texels,
 )
-from ..model.samples import light_of, signal_of
-from ..tracking.near import Near, chain_of, in_chain, nodes_at
-from ..tracking.settle import FORGETTING
+from ..pixels.samples import Form, light_of, signal_of
+from ..scene.object_window import ObjectWindow, chain_of, in_chain, nodes_at
+from ..tracking.smoothing.smooth import FORGETTING
 
 _ALIKE = 0.2  # texels that differ by this much in light count half: the object has turned
 
 
 @kernel
-def share(near: Near, form: np.void, found: Array) -> Array:
+def share(objects: ObjectWindow, form: Form, found: ObjectTable) -> Singles:
     """Give a frame's records the looks of step 0, which is that frame or its twin, and return their texels."""
     texels = no_texels()
-    for index in range(min(len(found), len(nodes_at(near, 0)))):
-        chain = chain_of(near, index)
-        own = _shared(chain, near.texels, form)
+    for index in range(min(len(found), len(nodes_at(objects, 0)))):
+        chain = chain_of(objects, index)
+        own = _shared(chain, objects.texels, form)
         if size(centre_of(in_chain(chain, 0)) - centre_of(found[index])) < found[index]["radius"]:
             # A repeat has a link of its own, and not its twin's event.
             in_chain(chain, 0)["link"], in_chain(chain, 0)["flight"] = found[index]["link"], found[index]["flight"]
@@ -38,7 +41,7 @@ def share(near: Near, form: np.void, found: Array) -> Array:
 
 
 @inner
-def _shared(chain: Array, texels: Array, form: np.void) -> Array:
+def _shared(chain: ObjectTable, texels: Singles, form: Form) -> Singles:
     """Describe the object of step 0, and return its texels. A sphere is shared as it is estimated."""
     own, weights, light, outlines = in_chain(chain, 0), np.empty(len(chain)), np.zeros(4), 0.0
     for index, one in enumerate(chain):
@@ -77,7 +80,7 @@ def _shared(chain: Array, texels: Array, form: np.void) -> Array:
 
 
 @inner
-def _layer(one: np.void, texels: Array, side: int, extent: float, flat: Array) -> Array:
+def _layer(one: ObjectRecord, texels: Singles, side: int, extent: float, flat: Doubles) -> Singles:
     """An object's texels on another square, in one row. A disc's edge goes on beyond its own; an outline's does not."""
     layer, own, last = np.zeros(4 * side * side, np.float32), texels_of(one, texels), one["side"] - 1
     if one["model"] == FLAT:

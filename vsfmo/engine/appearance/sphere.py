@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..model.blur import TexelMap, blur_operator, forward, on_square, texel_grid
-from ..model.flight import Vector
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import distance, invert, joined, size
-from ..model.records import has_spin, is_in_view, no_texels
-from ..scene.reel import Reel, holds
-from ..tracking.near import Near, chain_of, in_chain, nodes_at
+from ..compiler.jit import inner, kernel
+from ..formation.blur import TexelMap, blur_operator, forward, on_square, texel_grid
+from ..maths.arrays import Flags, Integers, Singles
+from ..maths.numerics import distance, invert, joined, size
+from ..objects.flight import Vector
+from ..objects.records import ObjectTable, has_spin, is_in_view, no_texels
+from ..scene.frame_window import FrameWindow, holds
+from ..scene.object_window import ObjectWindow, chain_of, in_chain, nodes_at
 from .deblur import Solving, solve, stacked
 from .sighting import Sighting, misfit, residual_of, sight
 from .texture import opaque
@@ -25,18 +26,18 @@ _SHADING_SIDE = 3  # texels across, each with a brightness of its own
 
 
 @kernel
-def patterned(reel: Reel, near: Near, bold: bool, keep_spins: bool) -> Array:
+def patterned(frames: FrameWindow, objects: ObjectWindow, bold: bool, keep_spins: bool) -> Flags:
     """Whether each object of step 0 shows a pattern, or a `bold` one, whose spin is to be searched for."""
-    found, least = np.zeros(len(nodes_at(near, 0)), np.bool_), _BOLD if bold else _PATTERN
+    found, least = np.zeros(len(nodes_at(objects, 0)), np.bool_), _BOLD if bold else _PATTERN
     for index in range(len(found)):
-        chain = chain_of(near, index)
+        chain = chain_of(objects, index)
         own, summed, count = in_chain(chain, 0), 0.0, 0
         # A quality of exactly 1 has not been measured.
         plain = own["radius"] < _MIN_RADIUS or (bold and _FLAT < own["quality"] < 1)
         if plain or (keep_spins and has_spin(own)) or not is_in_view(own):
             continue
-        for step in steps_seen(reel, chain):
-            seen = sight(reel, in_chain(chain, step), COARSE, 1.0)
+        for step in steps_seen(frames, chain):
+            seen = sight(frames, in_chain(chain, step), COARSE, 1.0)
             summed, count = summed + (_pattern(seen) if seen.usable else 0.0), count + seen.usable
             if step == 0 and summed < least / 2:
                 break
@@ -45,27 +46,27 @@ def patterned(reel: Reel, near: Near, bold: bool, keep_spins: bool) -> Array:
 
 
 @inner
-def steps_seen(reel: Reel, chain: Array) -> Array:
+def steps_seen(frames: FrameWindow, chain: ObjectTable) -> Integers:
     """Step 0, and the two nearest others of the same flight. In the frame of a bounce those are the ones after it."""
     steps, count = np.zeros(3, np.int64), 1
     for step in (-1, 1, -2, 2):
-        usable = count < len(steps) and _shows(reel, chain, step)
+        usable = count < len(steps) and _shows(frames, chain, step)
         for earlier in range(min(step, 0), max(step, 0)):
             usable = usable and not _kicked(chain, earlier)
         if usable:
             steps[count], count = step, count + 1
-    if count == 1 and _shows(reel, chain, 1):
+    if count == 1 and _shows(frames, chain, 1):
         steps[1], count = 1, 2
     return steps[:count]
 
 
 @inner
-def _shows(reel: Reel, chain: Array, step: int) -> bool:
-    return chain[0]["step"] <= step <= chain[-1]["step"] and holds(reel, step) and is_in_view(in_chain(chain, step))
+def _shows(frames: FrameWindow, chain: ObjectTable, step: int) -> bool:
+    return chain[0]["step"] <= step <= chain[-1]["step"] and holds(frames, step) and is_in_view(in_chain(chain, step))
 
 
 @inner
-def _kicked(chain: Array, earlier: int) -> bool:
+def _kicked(chain: ObjectTable, earlier: int) -> bool:
     first, second = in_chain(chain, earlier)["points"], in_chain(chain, earlier + 1)["points"]
     before, after = first[-1] - first[0], second[-1] - second[0]
     return bool(size(after - before) > _KICK * max(size(before), size(after)) + 0.5 * in_chain(chain, 0)["radius"])
@@ -104,16 +105,16 @@ def sphere_side(radius: float) -> int:
 
 
 @inner
-def sphere_texels(reel: Reel, chain: Array, spin: Vector, light: complex) -> Array:
+def sphere_texels(frames: FrameWindow, chain: ObjectTable, spin: Vector, light: complex) -> Singles:
     """Equation (7) on the sphere, over the frame and its neighbours, which also show the sides that turn into view."""
     layout = TexelMap(sphere_side(in_chain(chain, 0)["radius"]), 1.0, True, spin, light)
-    own = sight(reel, in_chain(chain, 0), layout.side, 1.0)
+    own = sight(frames, in_chain(chain, 0), layout.side, 1.0)
     if not own.usable:
         return no_texels()
     operator, weight = blur_operator(own.crop.points, own.sweep, layout), own.crop.weight.copy()
     data = _unshaded(own, own, light)
-    for step in steps_seen(reel, chain)[1:]:
-        seen = sight(reel, in_chain(chain, step), round(layout.side * _NEIGHBOUR_DETAIL), 1.0)
+    for step in steps_seen(frames, chain)[1:]:
+        seen = sight(frames, in_chain(chain, step), round(layout.side * _NEIGHBOUR_DETAIL), 1.0)
         if seen.usable:
             operator = stacked(operator, blur_operator(seen.crop.points, seen.sweep, layout))
             data, weight = joined(data, _unshaded(seen, own, light)), joined(weight, seen.crop.weight)
@@ -124,7 +125,7 @@ def sphere_texels(reel: Reel, chain: Array, spin: Vector, light: complex) -> Arr
 
 
 @inner
-def _unshaded(seen: Sighting, own: Sighting, light: complex) -> Array:
+def _unshaded(seen: Sighting, own: Sighting, light: complex) -> Singles:
     """What a disc with the colour of `own` leaves, under this light."""
     ramp = np.empty((4, 4), np.float32)
     for corner in range(4):

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import clamped, distance, median, put_triple, size, triple
-from ..scene.reel import Reel
-from ..tracking.near import Near, chain_of, in_chain
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Doubles, Flags
+from ..maths.numerics import clamped, distance, median, put_triple, size, triple
+from ..objects.records import ObjectTable
+from ..scene.frame_window import FrameWindow
+from ..scene.object_window import ObjectWindow, chain_of, in_chain
 from .sighting import Sighting, sight
 from .sphere import COARSE, steps_seen
-from .spin_adjustment import AT_REST, TURN, adjust
+from .spin_adjustment import AT_REST, TURN, TurnRecord, TurnTable, adjust
 from .spin_cost import Trial, cost_of, costs_of, trial_of
 
 
@@ -42,19 +44,19 @@ _GRID = np.array([spin for spin in product(_AXIS, repeat=3) if np.linalg.norm(sp
 
 
 @kernel
-def search_spins(reel: Reel, near: Near, wanted: Array) -> Array:
+def search_spins(frames: FrameWindow, objects: ObjectWindow, wanted: Flags) -> TurnTable:
     """A TURN for each object of step 0. It is found if the object is `wanted` and its pattern turns."""
     turns = np.zeros(len(wanted), TURN)
     for index in range(len(wanted)):
         if wanted[index]:
-            _search(reel, chain_of(near, index), turns[index])
+            _search(frames, chain_of(objects, index), turns[index])
     return turns
 
 
 @inner
-def _search(reel: Reel, chain: Array, turn: np.void) -> None:
+def _search(frames: FrameWindow, chain: ObjectTable, turn: TurnRecord) -> None:
     """From coarse to fine."""
-    seen = _sightings(reel, chain, COARSE)
+    seen = _sightings(frames, chain, COARSE)
     exact = trial_of(seen, 6, 5, 1)
     hopeful = _hopeful(seen)
     spins, costs = _best(hopeful, costs_of(exact, hopeful), TUNING.starts, 1.5 * TUNING.grid_step)
@@ -64,7 +66,7 @@ def _search(reel: Reel, chain: Array, turn: np.void) -> None:
     lead = cost_of(exact, AT_REST) - costs[0]
     if lead < TUNING.promising:
         return
-    fine = _sightings(reel, chain, TUNING.fine)
+    fine = _sightings(frames, chain, TUNING.fine)
     if len(fine) < len(seen):
         return
     best = adjust(fine, triple(rivals[0]), True)
@@ -81,17 +83,17 @@ def _search(reel: Reel, chain: Array, turn: np.void) -> None:
 
 
 @inner
-def _sightings(reel: Reel, chain: Array, across: int) -> list[Sighting]:
+def _sightings(frames: FrameWindow, chain: ObjectTable, across: int) -> list[Sighting]:
     found = []
-    for step in steps_seen(reel, chain):
-        seen = sight(reel, in_chain(chain, step), across, 1.0)
+    for step in steps_seen(frames, chain):
+        seen = sight(frames, in_chain(chain, step), across, 1.0)
         if seen.usable:
             found.append(seen)
     return found
 
 
 @inner
-def _hopeful(seen: list[Sighting]) -> Array:
+def _hopeful(seen: list[Sighting]) -> Doubles:
     """The best points of the grid."""
     grid = _GRID.copy()
     costs = costs_of(trial_of(seen, 3, 3, TUNING.thinned), grid)
@@ -102,7 +104,7 @@ def _hopeful(seen: list[Sighting]) -> Array:
 
 
 @inner
-def _best(spins: Array, costs: Array, most: int, apart: float) -> tuple[Array, Array]:
+def _best(spins: Doubles, costs: Doubles, most: int, apart: float) -> tuple[Doubles, Doubles]:
     """The few with the lowest costs that are not near a better one, and those costs."""
     kept, least, free = np.empty((most, 3)), np.empty(most), np.full(len(spins), True)
     for count in range(most):
@@ -119,7 +121,7 @@ def _best(spins: Array, costs: Array, most: int, apart: float) -> tuple[Array, A
 
 
 @inner
-def _descend(trial: Trial, spin: Array, least: float) -> float:
+def _descend(trial: Trial, spin: Doubles, least: float) -> float:
     """Move a spin that costs `least`, and return its new cost.
 
     Each round tries a step along every axis, and goes to the lowest point of the parabolas through them.

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.flight import Vector
-from ..model.formation import matte
-from ..model.jit import Array, inner
-from ..model.numerics import invert, put_triple, total, triple
-from ..model.objects import Sweep
-from ..model.samples import Light
+from ..compiler.jit import inner
+from ..formation.matte import matte
+from ..maths.arrays import Doubles, Integers, Record, RecordTable, Singles
+from ..maths.numerics import invert, put_triple, total, triple
+from ..objects.fast_object import Sweep
+from ..objects.flight import Vector
+from ..pixels.samples import Light
 from .harmonics import Rays, blank_rays, chart_basis, design, fill_rays, spreads, streaks
 from .matrices import combined, products, scaled
 from .sighting import Sighting
@@ -31,6 +32,8 @@ _CORRELATION = 5.0  # samples that err together
 
 AT_REST = (0.0, 0.0, 0.0)
 TURN = np.dtype([("spin", float, 3), ("shift", complex), ("light", complex), ("growth", float), ("found", np.int64)])
+type TurnRecord = Record
+type TurnTable = RecordTable
 
 
 class Adjusted(NamedTuple):
@@ -46,16 +49,16 @@ class Adjusted(NamedTuple):
 class _Samples(NamedTuple):
     """Of all frames, one after the other."""
 
-    frames: Array  # of each sample
-    change: Array  # (3, n) the image less the background
-    background: Array
-    weight: Array
+    frames: Integers  # of each sample
+    change: Singles  # (3, n) the image less the background
+    background: Singles
+    weight: Singles
     color: Light
 
 
 class _Geometry(NamedTuple):
     rays: Rays
-    alpha: Array
+    alpha: Singles
 
 
 @inner
@@ -110,7 +113,7 @@ def _samples_of(seen: list[Sighting]) -> _Samples:
 
 
 @inner
-def _columns(frames: int, first: int) -> Array:
+def _columns(frames: int, first: int) -> Integers:
     """Of the problem: for each an unknown from `first` on, and its frame, or -1 if it is in all."""
     columns, count = np.empty((len(_SLACK) * frames, 2), np.int64), 0
     for k in range(first, len(_SLACK)):
@@ -120,7 +123,7 @@ def _columns(frames: int, first: int) -> Array:
 
 
 @inner
-def _geometry(seen: list[Sighting], unknowns: Array, count: int) -> _Geometry:
+def _geometry(seen: list[Sighting], unknowns: Doubles, count: int) -> _Geometry:
     rays, alpha, at = blank_rays(_INSTANTS, count), np.empty(count, np.float32), 0
     for frame in range(len(seen)):
         (path, times, radius, softness), own, points = seen[frame].sweep, unknowns[frame], seen[frame].crop.points
@@ -137,7 +140,7 @@ def _geometry(seen: list[Sighting], unknowns: Array, count: int) -> _Geometry:
 
 
 @inner
-def _lit(samples: _Samples, unknowns: Array, geometry: _Geometry) -> tuple[Array, Array]:
+def _lit(samples: _Samples, unknowns: Doubles, geometry: _Geometry) -> tuple[Singles, Singles]:
     """The weight of each ray, and what the pattern has to explain."""
     (rays, alpha), across, down = geometry, unknowns[0, _LIGHT], unknowns[0, _LIGHT + 1]
     frames, change, background, _, color = samples
@@ -153,14 +156,14 @@ def _lit(samples: _Samples, unknowns: Array, geometry: _Geometry) -> tuple[Array
 
 
 @inner
-def _subtract(data: Array, explained: Array) -> None:
+def _subtract(data: Singles, explained: Singles) -> None:
     for c in range(3):
         for i in range(data.shape[1]):
             data[c, i] -= explained[c, i]
 
 
 @inner
-def _left(samples: _Samples, unknowns: Array, geometry: _Geometry, chart: Array) -> Array:
+def _left(samples: _Samples, unknowns: Doubles, geometry: _Geometry, chart: Singles) -> Singles:
     """What a known pattern leaves."""
     weights, data = _lit(samples, unknowns, geometry)
     _subtract(data, streaks(geometry.rays, weights, triple(unknowns[0]), chart))
@@ -168,7 +171,7 @@ def _left(samples: _Samples, unknowns: Array, geometry: _Geometry, chart: Array)
 
 
 @inner
-def _inverse(weighted: Array, alpha: Array, trust: Array) -> Array:
+def _inverse(weighted: Singles, alpha: Singles, trust: Singles) -> Doubles:
     """Of the pattern's normal equations."""
     matrix, power = products(weighted, weighted), 0.0
     for i in range(len(alpha)):
@@ -183,12 +186,12 @@ def _inverse(weighted: Array, alpha: Array, trust: Array) -> Array:
 def _jacobian(
     seen: list[Sighting],
     samples: _Samples,
-    unknowns: Array,
+    unknowns: Doubles,
     geometry: _Geometry,
-    chart: Array,
-    columns: Array,
-    trust: Array,
-) -> Array:
+    chart: Singles,
+    columns: Integers,
+    trust: Singles,
+) -> Singles:
     """(columns, 3 n). An unknown is nudged in all frames at once, since they share no sample."""
     count, frames = len(trust), samples.frames
     slopes = np.zeros((len(columns), 3 * count), np.float32)
@@ -210,7 +213,13 @@ def _jacobian(
 
 @inner
 def _step(
-    slopes: Array, weighted: Array, inverse: Array, left: Array, columns: Array, offsets: Array, unknowns: Array
+    slopes: Singles,
+    weighted: Singles,
+    inverse: Doubles,
+    left: Singles,
+    columns: Integers,
+    offsets: Doubles,
+    unknowns: Doubles,
 ) -> float:
     """Move the unknowns, and their `offsets` from the start, by at most their slack. Returns the largest share."""
     count, flat = len(columns), left.reshape(1, left.size)

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.flight import Vector
-from ..model.jit import Array, inner
-from ..model.numerics import chosen, largest, total, triple
+from ..compiler.jit import inner
+from ..maths.arrays import Doubles, Flags, Singles
+from ..maths.numerics import chosen, largest, total, triple
+from ..objects.flight import Vector
 from .harmonics import Rays, blank_rays, design, fill_rays, spreads
 from .matrices import lower_products
 from .sighting import Sighting, residual_of
@@ -18,9 +19,9 @@ class Trial(NamedTuple):
     """The samples that spins are tried on."""
 
     rays: Rays
-    weights: Array  # of the rays
-    scales: Array  # of the harmonics
-    rows: Array  # room for the harmonics, then three for the lighting, and last the data's three channels
+    weights: Singles  # of the rays
+    scales: Singles  # of the harmonics
+    rows: Singles  # room for the harmonics, then three for the lighting, and last the data's three channels
     ridge: float
 
 
@@ -50,7 +51,7 @@ def trial_of(seen: list[Sighting], degree: int, instants: int, stride: int) -> T
 
 
 @inner
-def _used(alpha: Array, stride: int) -> Array:
+def _used(alpha: Singles, stride: int) -> Flags:
     used, least, count = np.zeros(len(alpha), np.bool_), 0.15 * largest(alpha), 0
     for i in range(len(alpha)):
         if alpha[i] > least:
@@ -82,7 +83,7 @@ def cost_of(trial: Trial, spin: Vector) -> float:
 
 
 @inner
-def costs_of(trial: Trial, spins: Array) -> Array:
+def costs_of(trial: Trial, spins: Doubles) -> Doubles:
     costs = np.empty(len(spins))
     for index in range(len(spins)):
         costs[index] = cost_of(trial, triple(spins[index]))

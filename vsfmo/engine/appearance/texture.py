@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ..compiler.jit import inner
 from ..fitting.crop import FROM_OPPONENT, converted
-from ..model.blur import Operator, blur_operator, forward, on_square, texel_grid
-from ..model.jit import Array, inner
-from ..model.records import no_texels
-from ..model.samples import Light
+from ..formation.blur import Operator, blur_operator, forward, on_square, texel_grid
+from ..maths.arrays import Singles
+from ..objects.records import no_texels
+from ..pixels.samples import Light
 from .deblur import Solving, solve
 from .sighting import Sighting, misfit
 
@@ -19,7 +20,7 @@ _PATTERNED, _PATTERN_ENERGY, _PATTERN_LEVEL = 0.65, 0.02, 0.007
 
 
 @inner
-def estimate_texture(seen: Sighting) -> tuple[Array, float]:
+def estimate_texture(seen: Sighting) -> tuple[Singles, float]:
     """The simplest of a flat colour (no texels), smooth shading and a pattern that the pixels call for; its misfit."""
     best, explained = no_texels(), np.zeros_like(seen.residual)
     pattern = _PATTERN_ENERGY * seen.energy + _PATTERN_LEVEL**2
@@ -41,7 +42,7 @@ def texels_across(radius: float) -> int:
 
 
 @inner
-def opaque(color: Light, change: Array) -> Array:
+def opaque(color: Light, change: Singles) -> Singles:
     """Texels from an opponent colour, and how each differs from that."""
     texels = np.full(change.shape, 1, np.float32)
     for i in range(len(change)):
@@ -52,5 +53,5 @@ def opaque(color: Light, change: Array) -> Array:
 
 
 @inner
-def deblur(operator: Operator, seen: Sighting, data: Array, side: int, shrink: float) -> Array:
+def deblur(operator: Operator, seen: Sighting, data: Singles, side: int, shrink: float) -> Singles:
     return solve(operator, data, seen.weight, texel_grid(False, side), seen.noise, Solving(_SMOOTHNESS, shrink, 3, 7))

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.formation import coordinates
-from ..model.jit import inner, kernel
-from ..model.samples import Light
+from ..compiler.jit import inner, kernel
+from ..formation.matte import coordinates
+from ..pixels.samples import Light
 from .crop import FROM_OPPONENT, OPPONENT, Crop, converted
 from .likelihood import FIXED, GEOMETRY, UNKNOWNS, maximize
 from .shape import NO_SHAPE, SMOOTH, Shape, resized

@@ -8,9 +8,10 @@ SciPy's `least_squares` takes 35 times as long on one streak, with the same matt
 
 import numpy as np
 
-from ..model.formation import fill_matte
-from ..model.jit import Array, inner
-from ..model.numerics import invert
+from ..compiler.jit import inner
+from ..formation.matte import fill_matte
+from ..maths.arrays import Doubles, Singles
+from ..maths.numerics import invert
 from .shape import SMOOTH
 
 GEOMETRY, UNKNOWNS = 10, 13  # centre, half, bend, radius, softness, knot and shade; then three of colour
@@ -23,7 +24,7 @@ _TAILS, _CHANNELS = 4.0, 2.0  # degrees of freedom, and how many of the three ch
 
 
 @inner
-def _shape_matte(xs: Array, ys: Array, shape: Array, pieces: int, out: Array) -> None:
+def _shape_matte(xs: Singles, ys: Singles, shape: Doubles, pieces: int, out: Singles) -> None:
     path, times, knot = np.empty(pieces + 1, np.complex128), np.empty(pieces + 1), shape[8]
     for k in range(pieces + 1):
         s = knot if knot != SMOOTH and k == 1 else 2 * k / pieces - 1
@@ -43,7 +44,9 @@ def _shape_matte(xs: Array, ys: Array, shape: Array, pieces: int, out: Array) ->
 
 
 @inner
-def _errors(image: Array, background: Array, weight: Array, alpha: Array, unknowns: Array, out: Array) -> None:
+def _errors(
+    image: Singles, background: Singles, weight: Singles, alpha: Singles, unknowns: Doubles, out: Singles
+) -> None:
     """Weighted squared residual of each pixel."""
     y, u, v = np.float32(unknowns[-3]), np.float32(unknowns[-2]), np.float32(unknowns[-1])
     for i in range(len(out)):
@@ -54,7 +57,7 @@ def _errors(image: Array, background: Array, weight: Array, alpha: Array, unknow
 
 
 @inner
-def _dot(first: Array, second: Array, third: Array) -> float:
+def _dot(first: Singles, second: Singles, third: Singles) -> float:
     total = np.float32(0)
     for i in range(len(first)):
         total += first[i] * second[i] * third[i]
@@ -62,7 +65,7 @@ def _dot(first: Array, second: Array, third: Array) -> float:
 
 
 @inner
-def _deviance(errors: Array, alpha: Array, weight: Array, noise: float, pattern: float) -> float:
+def _deviance(errors: Singles, alpha: Singles, weight: Singles, noise: float, pattern: float) -> float:
     """Twice the negative log likelihood. Sixteen pixels share one logarithm, which is the costly part."""
     total, tails = 0.0, _OUTLINE_TAILS if pattern else _TAILS
     for start in range(0, len(errors), 16):
@@ -75,7 +78,7 @@ def _deviance(errors: Array, alpha: Array, weight: Array, noise: float, pattern:
 
 
 @inner
-def _variances(errors: Array, alpha: Array, weight: Array) -> tuple[float, float, float]:
+def _variances(errors: Singles, alpha: Singles, weight: Singles) -> tuple[float, float, float]:
     """The noise over the whole crop, the noise beside the streak, and the pattern's variance."""
     whole = beside = outside = inside = norm = 0.0
     for i in range(len(errors)):
@@ -88,15 +91,15 @@ def _variances(errors: Array, alpha: Array, weight: Array) -> tuple[float, float
 
 @inner
 def _normal_equations(
-    slopes: Array,
-    work: Array,
-    image: Array,
-    background: Array,
-    weight: Array,
-    unknowns: Array,
+    slopes: Singles,
+    work: Singles,
+    image: Singles,
+    background: Singles,
+    weight: Singles,
+    unknowns: Doubles,
     noise: float,
     pattern: float,
-) -> tuple[Array, Array]:
+) -> tuple[Doubles, Doubles]:
     """Fisher's information and the score. A change of shape moves a pixel along its contrast and widens its spread."""
     alpha, errors, count = work[0], work[1], len(weight)
     rows, matrix, pull = np.zeros((10, count), np.float32), np.zeros((UNKNOWNS, UNKNOWNS)), np.zeros(UNKNOWNS)
@@ -135,13 +138,13 @@ def _normal_equations(
 
 @inner
 def maximize(
-    xs: Array,
-    ys: Array,
-    image: Array,
-    background: Array,
-    weight: Array,
-    unknowns: Array,
-    slack: Array,
+    xs: Singles,
+    ys: Singles,
+    image: Singles,
+    background: Singles,
+    weight: Singles,
+    unknowns: Doubles,
+    slack: Doubles,
     sharpest: float,
     patterned: bool,
 ) -> tuple[float, float, float, float, float]:
@@ -212,7 +215,7 @@ def maximize(
 
 @inner
 def _judge(
-    image: Array, background: Array, weight: Array, alpha: Array, errors: Array, patterned: bool
+    image: Singles, background: Singles, weight: Singles, alpha: Singles, errors: Singles, patterned: bool
 ) -> tuple[float, float]:
     change = left = under = beside = outside = 0.0
     for i in range(len(alpha)):

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner
+from ..compiler.jit import inner
+from ..maths.arrays import Points, Record
 
 SMOOTH = 2.0  # a knot outside the exposure: the path has no corner
 
@@ -43,12 +44,12 @@ def is_shape(shape: Shape) -> bool:
 
 
 @inner
-def shape_in(record: np.void) -> Shape:
+def shape_in(record: Record) -> Shape:
     return Shape(record["centre"], record["half"], record["bend"], record["radius"], record["softness"], record["knot"])
 
 
 @inner
-def put_shape(record: np.void, shape: Shape) -> None:
+def put_shape(record: Record, shape: Shape) -> None:
     record["centre"], record["half"], record["bend"], record["radius"], record["softness"], record["knot"] = shape
 
 
@@ -69,7 +70,7 @@ def pointing(half: complex, forward: complex) -> complex:
 
 
 @inner
-def polyline(shape: Shape) -> Array:
+def polyline(shape: Shape) -> Points:
     """Through its ends, and its middle or its corner."""
     path = np.empty(3, np.complex128)
     path[0], path[2] = place_at(shape, -1.0), place_at(shape, 1.0)

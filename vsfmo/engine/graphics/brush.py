@@ -4,15 +4,15 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
-from ..model.color import Encoding
-from ..model.jit import Array, inner
-from ..model.pose import NO_COURT, Pose
+from ..compiler.jit import inner
+from ..maths.arrays import Doubles, Integers, Singles
+from ..objects.pose import NO_COURT, Pose
+from ..pixels.color import Encoding
+from ..pixels.samples import Form
 from ..world.sports import TABLE
 from .canvas import Canvas, lay
 from .lettering import Font, codes_of
-from .look import PER_METRE_A_SECOND, Look
+from .options import PER_METRE_A_SECOND, StyleOptions
 from .pen import Pen
 from .strokes import ink, straight, unit_of
 
@@ -22,11 +22,11 @@ _LABEL_HEIGHT = 40.0
 
 
 class Brush(NamedTuple):
-    """A `Look` for one clip."""
+    """A `StyleOptions` for one clip."""
 
-    color: Array  # as a stamp's signal
-    core: Array
-    shade: Array
+    color: Singles  # as a stamp's signal
+    core: Singles
+    shade: Singles
     opacity: float
     solid: float
     scale: float
@@ -35,10 +35,10 @@ class Brush(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def brush_of(look: Look, encoding: Encoding, rate: float) -> Brush:
-    red, green, blue = (0.55 + 0.45 * part for part in look.color)
-    inks = ink(encoding, look.color), ink(encoding, (red, green, blue)), ink(encoding, _SHADE)
-    return Brush(*inks, float(look.opacity), look.solid, float(look.scale), look.trail * rate, rate)
+def brush_of(options: StyleOptions, encoding: Encoding, rate: float) -> Brush:
+    red, green, blue = (0.55 + 0.45 * part for part in options.color)
+    inks = ink(encoding, options.color), ink(encoding, (red, green, blue)), ink(encoding, _SHADE)
+    return Brush(*inks, float(options.opacity), options.solid, float(options.scale), options.trail * rate, rate)
 
 
 class Extras(NamedTuple):
@@ -46,20 +46,22 @@ class Extras(NamedTuple):
 
     number: int  # so that strobes and readouts can keep to fixed frames
     posed: bool  # whether a court was found
-    matrix: Array  # of its `Pose`
+    matrix: Doubles  # of its `Pose`
     ground: tuple[float, float]  # half the width and the length of what a shadow can lie on
     true_speed: bool  # whether the style "speed" shows that, and not pixels
     per_metre_a_second: float
-    unit: Array  # its name
+    unit: Integers  # its name
     fields: int
     font: Font
     height: float  # of a label
 
 
-def extras_of(look: Look, pen: Pen, number: int, pose: Pose | None) -> Extras:
-    court, units, height = pose or NO_COURT, look.units or "km/h", max(_LABEL_HEIGHT * pen.unit, 13.0)
+def extras_of(options: StyleOptions, pen: Pen, number: int, pose: Pose | None) -> Extras:
+    court = pose or NO_COURT
+    units = options.units or "km/h"
+    height = max(_LABEL_HEIGHT * pen.unit, 13.0)
     ground = (TABLE.size[0] / 2, TABLE.size[1] / 2) if court.size == TABLE.size else (math.inf, math.inf)
-    speeds = look.units is not None or pose is not None, PER_METRE_A_SECOND[units], codes_of(units), look.fields
+    speeds = options.units is not None or pose is not None, PER_METRE_A_SECOND[units], codes_of(units), options.fields
     return Extras(number, bool(court), court.matrix, ground, *speeds, pen.font(height), height)
 
 
@@ -69,12 +71,12 @@ def drawn_size(radius: float, unit: float) -> float:
 
 
 @inner
-def ball_size(form: np.void, radius: float, brush: Brush) -> float:
+def ball_size(form: Form, radius: float, brush: Brush) -> float:
     return drawn_size(radius, unit_of(form)) * brush.scale
 
 
 @inner
-def ring_radius(form: np.void, radius: float, brush: Brush) -> float:
+def ring_radius(form: Form, radius: float, brush: Brush) -> float:
     return 1.35 * ball_size(form, radius, brush) + 12 * unit_of(form) * brush.scale
 
 

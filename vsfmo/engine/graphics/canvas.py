@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner
-from ..model.painting import Stamp, paint
-from ..model.samples import Planes
+from ..compiler.jit import inner
+from ..maths.arrays import Singles
+from ..pixels.painting import Stamp, paint
+from ..pixels.samples import Planes
 
 NO_KEY = np.empty((0, 0), np.float32)
 
 
 class Canvas(NamedTuple):
     planes: Planes  # with zeros for addresses if only the key is wanted
-    key: Array = NO_KEY  # (h, w) float32. With one, the planes get the straight fill that goes with it.
+    key: Singles = NO_KEY  # (h, w) float32. With one, the planes get the straight fill that goes with it.
 
 
 @inner
@@ -24,9 +25,10 @@ def lay(canvas: Canvas, stamp: Stamp) -> None:
 
 
 @inner
-def _unmultiplied(stamp: Stamp, key: Array) -> Stamp:
+def _unmultiplied(stamp: Stamp, key: Singles) -> Stamp:
     """Stack its alpha into the key."""
-    shares, (count, rows, columns) = np.zeros_like(stamp.alpha), stamp.alpha.shape
+    shares = np.zeros_like(stamp.alpha)
+    count, rows, columns = stamp.alpha.shape
     for tile in range(count):
         left, top = stamp.origins[tile, 0], stamp.origins[tile, 1]
         for y in range(max(top, 0), min(top + rows, key.shape[0])):

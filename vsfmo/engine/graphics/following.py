@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner
-from ..model.numerics import clamped, size
-from ..model.objects import PATH_POINTS
-from ..model.painting import Stamp
+from ..compiler.jit import inner
+from ..maths.arrays import Singles
+from ..maths.numerics import clamped, size
+from ..objects.fast_object import PATH_POINTS
+from ..objects.records import ObjectRecord, ObjectTable
+from ..pixels.painting import Stamp
+from ..pixels.samples import Form
 from ..slow_motion.continuous_path import ContinuousPath, join, point_at, sweep_along
 from .brush import Brush, ball_size, drawn_size
 from .canvas import Canvas, lay
@@ -17,9 +20,10 @@ _PROBES = 200  # instants along a trail, at which it may end
 
 
 @inner
-def _path_so_far(found: Array, latest: int) -> ContinuousPath:
+def _path_so_far(found: ObjectTable, latest: int) -> ContinuousPath:
     """Up to the closing of this frame's shutter."""
-    times, period = np.empty(len(found)), np.inf if len(found) > 1 else 1.0
+    times = np.empty(len(found))
+    period = np.inf if len(found) > 1 else 1.0
     for index, one in enumerate(found):
         times[index] = one["step"]
         period = min(period, times[index] - times[index - 1]) if index else period
@@ -28,7 +32,8 @@ def _path_so_far(found: Array, latest: int) -> ContinuousPath:
 
 @inner
 def trail(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
-    path, latest = _path_so_far(track.records, track.latest), track.records[track.latest]
+    path = _path_so_far(track.records, track.latest)
+    latest = track.records[track.latest]
     start = max(path.times[0], -brush.span)
     end = min(path.times[-1], 0.0)
     unit = unit_of(canvas.planes.form)
@@ -46,14 +51,17 @@ def trail(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
     vertices = np.empty((len(sweep.path), 4))
     widest = min(drawn_size(radius, unit), 3 * unit + 0.45 * radius) * brush.scale
     for k, time in enumerate(sweep.times):
-        youth, entry = max(1 + time / brush.span, 0.0), min((time - path.times[0]) / (0.05 * brush.rate), 1.0)
+        youth = max(1 + time / brush.span, 0.0)
+        entry = min((time - path.times[0]) / (0.05 * brush.rate), 1.0)
         opacity = brush.opacity * youth**1.2 * (entry if track.starts_inside else 1.0)
         put_vertex(vertices[k], sweep.path[k], widest * (0.15 + 0.85 * youth), opacity)
     lay(canvas, stroked(canvas.planes.form, vertices, 1 + 0.35 * vertices[-1, 2], 0.0, brush.color))
 
 
 @inner
-def _along_streak(form: np.void, one: np.void, radius: float, opacity: float, feather: float, signal: Array) -> Stamp:
+def _along_streak(
+    form: Form, one: ObjectRecord, radius: float, opacity: float, feather: float, signal: Singles
+) -> Stamp:
     vertices = np.empty((PATH_POINTS // 2 + 1, 4))
     for k in range(len(vertices)):
         put_vertex(vertices[k], one["points"][2 * k], radius, opacity)
@@ -64,19 +72,20 @@ def _along_streak(form: np.void, one: np.void, radius: float, opacity: float, fe
 def glow(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
     if not track.current:
         return
-    form, f32, one, opacity = (
-        canvas.planes.form,
-        np.float32,
-        track.records[track.latest],
-        brush.opacity * track.presence,
-    )
-    unit, ball = unit_of(form), ball_size(form, one["radius"], brush)
+    form = canvas.planes.form
+    f32 = np.float32
+    one = track.records[track.latest]
+    opacity = brush.opacity * track.presence
+    unit = unit_of(form)
+    ball = ball_size(form, one["radius"], brush)
     halo = 0.7 * ball + 9 * unit * brush.scale
     # A small or faint ball gets a bright core. A large, solid one is easy to see, and the glow is only around it.
     faint = 1 - 1.6 * one["radius"] / (size(one["points"][-1] - one["points"][0]) + 1)
     small = clamped(max(1.6 - one["radius"] / (_LARGE_BALL * unit), 1.5 * faint), 0.0, 1.0)
     aura = _along_streak(form, one, ball + 0.2 * halo, 1.0, 2 * halo, brush.color)
-    alpha, hollow, strength = aura.alpha.ravel(), f32(0.85 * (1 - small)), f32(0.75 * opacity)
+    alpha = aura.alpha.ravel()
+    hollow = f32(0.85 * (1 - small))
+    strength = f32(0.75 * opacity)
     for i in range(len(alpha)):
         over_ball = min(max((alpha[i] - f32(0.6)) * f32(1 / 0.3), f32(0)), f32(1))
         alpha[i] *= (f32(1) - hollow * over_ball) * strength

@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.flight import Vector
-from ..model.flight_records import BOUNCE, UNKNOWN, is_known
-from ..model.jit import Array, inner
-from ..model.numerics import clamped, put_triple, size, triple
-from ..model.painting import stamp_at
-from ..model.picture import centres_near
+from ..compiler.jit import inner
+from ..maths.arrays import Doubles, Singles
+from ..maths.numerics import clamped, put_triple, size, triple
+from ..objects.flight import Vector
+from ..objects.flight_records import BOUNCE, UNKNOWN, is_known
+from ..objects.records import ObjectRecord, ObjectTable
+from ..pixels.painting import stamp_at
+from ..pixels.picture import centres_near
 from ..slow_motion.continuous_path import join, point_at
 from .brush import Brush, Extras, ball_size
 from .canvas import Canvas, lay
@@ -30,11 +32,13 @@ class _Ellipse(NamedTuple):
 
 
 @inner
-def _disc(canvas: Canvas, shape: _Ellipse, fill: float, rim: float, signal: Array) -> None:
+def _disc(canvas: Canvas, shape: _Ellipse, fill: float, rim: float, signal: Singles) -> None:
     """`fill` and `rim` are opacities."""
-    form, radius = canvas.planes.form, size(shape.axis)
+    form = canvas.planes.form
+    radius = size(shape.axis)
     points = centres_near(form, np.full(1, shape.centre), radius + 3, 1)
-    alpha, width = np.empty(len(points), np.float32), max(2.4 * unit_of(form), 1.0)
+    alpha = np.empty(len(points), np.float32)
+    width = max(2.4 * unit_of(form), 1.0)
     for i, point in enumerate(points):
         turned = (point - shape.centre) * shape.axis.conjugate() * (1 / (radius * radius + 1e-12))
         along, across = turned.real + 1e-9, turned.imag / shape.ratio
@@ -45,7 +49,7 @@ def _disc(canvas: Canvas, shape: _Ellipse, fill: float, rim: float, signal: Arra
 
 
 @inner
-def _projected(matrix: Array, x: float, y: float, z: float) -> complex:
+def _projected(matrix: Doubles, x: float, y: float, z: float) -> complex:
     """`Pose.project`."""
     seen = np.empty(3)
     for k in range(3):
@@ -54,7 +58,7 @@ def _projected(matrix: Array, x: float, y: float, z: float) -> complex:
 
 
 @inner
-def _shown_at(matrix: Array, place: complex) -> Vector:
+def _shown_at(matrix: Doubles, place: complex) -> Vector:
     """The point of the ground on the line of sight of a pixel."""
     rows = np.empty(4, np.complex128)
     for k in range(4):
@@ -64,14 +68,16 @@ def _shown_at(matrix: Array, place: complex) -> Vector:
 
 
 @inner
-def _on_ground(matrix: Array, point: Vector, radius: float) -> _Ellipse:
+def _on_ground(matrix: Doubles, point: Vector, radius: float) -> _Ellipse:
     """A circle under `point` that is `radius` pixels wide each way."""
     x, y, _ = point
     centre = _projected(matrix, x, y, 0.0)
     a, b = _projected(matrix, x + 0.01, y, 0.0) - centre, _projected(matrix, x, y + 0.01, 0.0) - centre
     # The axes of the ellipse that two half diameters span.
-    squares, summed = a * a + b * b, size(a) ** 2 + size(b) ** 2
-    angle, ratio = np.arctan2(squares.imag, squares.real) / 2, (summed - size(squares)) / (summed + size(squares))
+    squares = a * a + b * b
+    summed = size(a) ** 2 + size(b) ** 2
+    angle = np.arctan2(squares.imag, squares.real) / 2
+    ratio = (summed - size(squares)) / (summed + size(squares))
     axis = radius * complex(np.cos(angle), np.sin(angle))
     return _Ellipse(centre, axis, np.nan if np.isnan(ratio) else np.sqrt(max(ratio, _FLATTEST**2)))
 
@@ -100,21 +106,25 @@ def bounce(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> N
 
 
 @inner
-def _place_of_event(records: Array, one: np.void) -> complex:
+def _place_of_event(records: ObjectTable, one: ObjectRecord) -> complex:
     """In the picture, on the path through the frames around."""
-    times, first, count = np.empty(len(records)), 0, 0
+    times = np.empty(len(records))
+    first = 0
+    count = 0
     for other in records:
         first += other["step"] < one["step"] - 2
         if abs(other["step"] - one["step"]) <= 2:
-            times[count], count = other["step"], count + 1
+            times[count] = other["step"]
+            count += 1
     path = join(records[first : first + count], times[:count], np.full(count, 1.0), 0.0)
     return point_at(path, one["step"] + one["flight"]["event_time"])
 
 
 @inner
-def _places(records: Array, span: float) -> Array:
+def _places(records: ObjectTable, span: float) -> Doubles:
     """Rows of x, y, z and time, by rising time up to now: a track's positions, and those of its events."""
-    rows, count = np.empty((2 * len(records), 4)), 0
+    rows = np.empty((2 * len(records), 4))
+    count = 0
     for one in records:
         if -span <= one["step"] <= 0:
             count = _insert(rows, count, triple(one["flight"]["position"]), float(one["step"]))
@@ -126,7 +136,7 @@ def _places(records: Array, span: float) -> Array:
 
 
 @inner
-def _insert(rows: Array, count: int, place: Vector, time: float) -> int:
+def _insert(rows: Doubles, count: int, place: Vector, time: float) -> int:
     """It takes the place of a row with the same time. Returns the new count."""
     at = count
     while at and rows[at - 1, 3] >= time:
@@ -144,10 +154,14 @@ def _insert(rows: Array, count: int, place: Vector, time: float) -> int:
 def shadow(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> None:
     if not extras.posed:
         return
-    form, rows = canvas.planes.form, _places(track.records, brush.span)
-    ball, vertices, count = ball_size(form, track.records[track.latest]["radius"], brush), np.empty((len(rows), 4)), 0
+    form = canvas.planes.form
+    rows = _places(track.records, brush.span)
+    ball = ball_size(form, track.records[track.latest]["radius"], brush)
+    vertices = np.empty((len(rows), 4))
+    count = 0
     for index, row in enumerate(rows):
-        (x, y, z), youth = triple(row), 1 + row[3] / max(brush.span, 1e-9)
+        x, y, z = triple(row)
+        youth = 1 + row[3] / max(brush.span, 1e-9)
         under = _projected(extras.matrix, x, y, 0.0)
         casts = z != UNKNOWN and abs(x) <= extras.ground[0] and abs(y) <= extras.ground[1] and not np.isnan(under.real)
         if casts:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..model.color import Encoding
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import joined
-from ..model.painting import Stamp
-from ..model.samples import HEIGHT, WIDTH
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Array, Integers, Singles
+from ..maths.numerics import joined
+from ..pixels.color import Encoding
+from ..pixels.painting import Stamp
+from ..pixels.samples import HEIGHT, WIDTH, Form
 from .strokes import ink, straight
 
 _INK, _PLATE, _PLATE_OPACITY = (1.0, 1.0, 1.0), (0.05, 0.05, 0.07), 0.72
@@ -23,17 +24,20 @@ _LARGEST = 1e15  # its digits fit a whole number
 
 
 class Font(NamedTuple):
-    letters: Array  # (alphabet, columns, height) float32
-    advances: Array  # in those columns
-    ink: Array  # as a stamp's signal
-    plate: Array
+    letters: Singles  # (alphabet, columns, height) float32
+    advances: Integers  # in those columns
+    ink: Singles  # as a stamp's signal
+    plate: Singles
 
 
 @lru_cache(maxsize=8)
 def font_of(height: int, encoding: Encoding) -> Font:
     """For plates of this height."""
-    rows, face = height * _OVERSAMPLING, cv2.FontFace("sans")
-    size, letters, advances = round(0.62 * rows), np.empty((len(_ALPHABET), rows, height), np.float32), []
+    rows = height * _OVERSAMPLING
+    face = cv2.FontFace("sans")
+    size = round(0.62 * rows)
+    letters = np.empty((len(_ALPHABET), rows, height), np.float32)
+    advances = []
 
     def width(text: str) -> int:
         return cv2.getTextSize((0, 0), text, (0, 0), face, size, _WEIGHT)[2]
@@ -52,24 +56,30 @@ def codes_of(text: str) -> Array:
 
 
 @inner
-def numeral(value: float, tenths: bool, unit: Array) -> Array:
+def numeral(value: float, tenths: bool, unit: Integers) -> Integers:
     """The codes of a number that is not negative, a space, and its unit."""
-    codes, rest = np.full(20, _SPACE), round(min(value, _LARGEST) * (10 if tenths else 1))
+    codes = np.full(20, _SPACE)
+    rest = round(min(value, _LARGEST) * (10 if tenths else 1))
     first = len(codes) - 1
     if tenths:
-        codes[first - 2], codes[first - 1], first, rest = _POINT, _ZERO + rest % 10, first - 2, rest // 10
+        codes[first - 2], codes[first - 1] = _POINT, _ZERO + rest % 10
+        first -= 2
+        rest = rest // 10
     while True:
-        codes[first - 1], first, rest = _ZERO + rest % 10, first - 1, rest // 10
+        codes[first - 1] = _ZERO + rest % 10
+        first -= 1
+        rest = rest // 10
         if rest <= 0:
             return joined(codes[first:], unit)
 
 
 @kernel
 def labelled(
-    form: np.void, font: Font, codes: Array, centre: complex, opacity: float, signal: Array
+    form: Form, font: Font, codes: Integers, centre: complex, opacity: float, signal: Singles
 ) -> tuple[Stamp, Stamp]:
     """The plate and the text, kept inside the picture."""
-    height, aspect = font.letters.shape[2], form["aspect"]
+    height = font.letters.shape[2]
+    aspect = form["aspect"]
     width = 2 * _MARGIN * height
     for code in codes:
         width += font.advances[code] / _OVERSAMPLING
@@ -79,11 +89,11 @@ def labelled(
     ends = complex(left + height / 2, top + height / 2), complex(left + width - height / 2, top + height / 2)
     plate = straight(form, ends, (height - 1) / 2, _PLATE_OPACITY * opacity, 1.0, 0.0, font.plate)
     across, down = (left + (_MARGIN - _OVERHANG) * height) / aspect + 0.5, top + 0.5
-    origin, alpha = (
-        np.empty((1, 2), np.int64),
-        np.zeros((1, height + 1, int((width + height) / aspect) + 2), np.float32),
-    )
-    origin[0, 0], origin[0, 1], step, column = np.floor(across), np.floor(down), 1 / (_OVERSAMPLING * aspect), 0
+    origin = np.empty((1, 2), np.int64)
+    alpha = np.zeros((1, height + 1, int((width + height) / aspect) + 2), np.float32)
+    origin[0, 0], origin[0, 1] = np.floor(across), np.floor(down)
+    step = 1 / (_OVERSAMPLING * aspect)
+    column = 0
     for code in codes:
         start = across - origin[0, 0] + column * step
         _set_letter(alpha[0], font.letters[code], start, step, down - origin[0, 1], opacity)
@@ -92,10 +102,11 @@ def labelled(
 
 
 @inner
-def _set_letter(alpha: Array, letter: Array, start: float, step: float, drop: float, opacity: float) -> None:
+def _set_letter(alpha: Singles, letter: Singles, start: float, step: float, drop: float, opacity: float) -> None:
     """Each of its columns is `step` pixels wide, and is shared among those that it overlaps."""
     for k, column in enumerate(letter):
-        begin, end = start + k * step, start + (k + 1) * step
+        begin = start + k * step
+        end = start + (k + 1) * step
         for x in range(int(begin), min(int(end) + 1, alpha.shape[1])):
             share = (min(end, x + 1) - max(begin, x)) * opacity
             for y in range(len(column)):

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from ..model.blur import expose
-from ..model.formation import matte
-from ..model.jit import Array, inner
-from ..model.numerics import clamped, largest, put_triple
-from ..model.objects import PREDICTED, Sweep
-from ..model.painting import Stamp, stamp_at
-from ..model.picture import centres_near
-from ..model.records import centre_of, sweep_of, texels_of
-from ..model.samples import lit, shown
+from ..compiler.jit import inner
+from ..formation.blur import expose
+from ..formation.matte import matte
+from ..maths.arrays import Singles
+from ..maths.numerics import clamped, largest, put_triple
+from ..objects.fast_object import PREDICTED, Sweep
+from ..objects.records import ObjectRecord, centre_of, sweep_of, texels_of
+from ..pixels.painting import Stamp, stamp_at
+from ..pixels.picture import centres_near
+from ..pixels.samples import Form, lit, shown
 from .brush import Brush, outlined, ring_radius
 from .canvas import Canvas, lay
 from .shown_track import ShownTrack
@@ -23,7 +24,8 @@ _INSTANT = np.array([0.0, 1e-3])
 
 @inner
 def recolor(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
-    form, (path, times, radius, _) = canvas.planes.form, sweep_of(track.records[track.latest], 0.0)
+    form = canvas.planes.form
+    path, times, radius, _ = sweep_of(track.records[track.latest], 0.0)
     sweep = Sweep(path, times, radius * 1.04 + 0.5, 1.0)
     points = centres_near(form, path, sweep.radius + 3, 1)
     alpha = matte(points, sweep)
@@ -35,7 +37,7 @@ def recolor(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
 
 
 @inner
-def _ball(form: np.void, one: np.void, texels: Array, sweep: Sweep, opacity: float, boost: float) -> Stamp:
+def _ball(form: Form, one: ObjectRecord, texels: Singles, sweep: Sweep, opacity: float, boost: float) -> Stamp:
     """The object in its own colours."""
     points = centres_near(form, sweep.path, sweep.radius * one["extent"] + 2 * sweep.softness + 1, 1)
     alpha, color = expose(points, sweep, lit(form, one["color"]), one, texels_of(one, texels))
@@ -47,13 +49,14 @@ def _ball(form: np.void, one: np.void, texels: Array, sweep: Sweep, opacity: flo
 
 
 @inner
-def _copy_radius(form: np.void, one: np.void, brush: Brush) -> float:
+def _copy_radius(form: Form, one: ObjectRecord, brush: Brush) -> float:
     return float(max(one["radius"], _SMALLEST_COPY * unit_of(form)) * brush.scale)
 
 
 @inner
-def enlarge(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Array) -> None:
-    form, one = canvas.planes.form, track.records[track.latest]
+def enlarge(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Singles) -> None:
+    form = canvas.planes.form
+    one = track.records[track.latest]
     if one["stage"] != PREDICTED:
         path, times, own, _ = sweep_of(one, 0.0)
         # The ball grows in and out, which is gentler than a large ghost around a small ball.
@@ -62,8 +65,9 @@ def enlarge(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Array) -> N
 
 
 @inner
-def strobe(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Array, number: int) -> None:
-    form, stride = canvas.planes.form, max(round(brush.rate / _STROBE_RATE), 1)
+def strobe(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Singles, number: int) -> None:
+    form = canvas.planes.form
+    stride = max(round(brush.rate / _STROBE_RATE), 1)
     for one in track.records:
         time = one["step"]
         if -brush.span < time <= 0 and one["stage"] != PREDICTED and (number + time) % stride == 0:
@@ -73,7 +77,9 @@ def strobe(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Array, numbe
 
 @inner
 def ring(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
-    form, one = canvas.planes.form, track.records[track.latest]
-    radius, half_width = ring_radius(form, one["radius"], brush), max(1.9 * unit_of(form) * brush.scale**0.5, 0.8)
+    form = canvas.planes.form
+    one = track.records[track.latest]
+    radius = ring_radius(form, one["radius"], brush)
+    half_width = max(1.9 * unit_of(form) * brush.scale**0.5, 0.8)
     ends = centre_of(one), centre_of(one)
     outlined(canvas, ends, radius + half_width, radius - half_width, brush.opacity * track.presence, brush)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.color import Color
-from ..model.jit import Array
-from ..model.painting import Stamp
-from ..model.picture import Picture
+from ..maths.arrays import Array
+from ..pixels.color import Color
+from ..pixels.painting import Stamp
+from ..pixels.picture import Picture
 from .lettering import Font, codes_of, font_of, labelled
 from .strokes import ink, stroked, unit_of
 

@@ -1,7 +1,8 @@
 """Highlight's styles, and the kernel that draws them. Sizes are in pixels of a 1080-line picture."""
 
-from ..model.jit import Array, inner, kernel
-from ..tracking.near import Near
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Integers, Singles
+from ..scene.object_window import ObjectWindow
 from .brush import Brush, Extras
 from .canvas import Canvas
 from .following import glow, trail
@@ -17,9 +18,9 @@ WITHOUT_EXTRAS = {"trail", "glow"}
 
 
 @kernel
-def draw_styles(canvas: Canvas, near: Near, brush: Brush, styles: Array, extras: Extras | None) -> None:
+def draw_styles(canvas: Canvas, objects: ObjectWindow, brush: Brush, styles: Integers, extras: Extras | None) -> None:
     """Each of `styles`, which are places in STYLES, on every track. Without `extras`, few need to be compiled."""
-    tracks = shown_tracks(near, canvas.planes.form, brush.rate)
+    tracks = shown_tracks(objects, canvas.planes.form, brush.rate)
     hit = 0.0 if extras is None else last_hit(tracks)
     for style in styles:
         for track in tracks:
@@ -28,12 +29,12 @@ def draw_styles(canvas: Canvas, near: Near, brush: Brush, styles: Array, extras:
             elif style == _GLOW:
                 glow(canvas, track, brush)
             elif extras is not None:
-                _draw_extra(canvas, style, track, hit, near.texels, brush, extras)
+                _draw_extra(canvas, style, track, hit, objects.texels, brush, extras)
 
 
 @inner
 def _draw_extra(
-    canvas: Canvas, style: int, track: ShownTrack, hit: float, texels: Array, brush: Brush, extras: Extras
+    canvas: Canvas, style: int, track: ShownTrack, hit: float, texels: Singles, brush: Brush, extras: Extras
 ) -> None:
     if style == _SHADOW:
         shadow(canvas, track, brush, extras)

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.grids import box, filtered
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import logarithm, size
-from .matching import BLOCK, Pyramid, block_error, masks_of, match, pyramid
+from ..compiler.blocks import BLOCK
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Bytes, Integers, Points, Singles
+from ..maths.numerics import logarithm, size
+from ..pixels.grids import box, filtered
+from .matching import Pyramid, block_error, masks_of, match, pyramid
 from .regions import distance
 
 # At rest in the scene; the plain flow; the flow of what has changed; as its neighbours go; as it came.
@@ -25,21 +27,21 @@ _NEAR, _WIDE = 5, 11  # cells across the windows that vectors are shared over, t
 class Guesses(NamedTuple):
     """For the chosen cells of one frame. Vectors are x + iy, in cells."""
 
-    travels: Array  # (n, GUESSES)
-    bends: Array  # (n, BENDS): accelerations, from the frame on its other side
-    foreground: Array  # (n) from 0 for the scene to 1 for something that moves
-    features: Array  # (n, FEATURES)
+    travels: Points  # (n, GUESSES)
+    bends: Points  # (n, BENDS): accelerations, from the frame on its other side
+    foreground: Singles  # (n) from 0 for the scene to 1 for something that moves
+    features: Singles  # (n, FEATURES)
 
 
 class _Side(NamedTuple):
     plain: Pyramid
     marked: Pyramid  # with what moves in the fourth channel
     movers: Pyramid  # a mask of that
-    changes: Array  # (2, rows, columns): how far each cell differs from the frame beyond, and from both neighbours
+    changes: Bytes  # (2, rows, columns): how far each cell differs from the frame beyond, and from both neighbours
 
 
 @kernel
-def guess(frames: tuple[Array, Array, Array, Array], wanted: Array, cells: Array) -> tuple[Guesses, Guesses]:
+def guess(frames: tuple[Bytes, Bytes, Bytes, Bytes], wanted: Bytes, cells: Integers) -> tuple[Guesses, Guesses]:
     """For both frames of a pair, given with the one before and the one after, or empty, all registered to the first.
 
     `cells` has the row and the column of each cell in the mask `wanted`.
@@ -53,12 +55,12 @@ def guess(frames: tuple[Array, Array, Array, Array], wanted: Array, cells: Array
 
 
 @inner
-def _flows(own: _Side, other: _Side, whole: Pyramid, wanted: Array) -> tuple[Array, Array]:
+def _flows(own: _Side, other: _Side, whole: Pyramid, wanted: Bytes) -> tuple[Points, Points]:
     return match(own.plain, whole, other.plain, wanted), match(own.marked, own.movers, other.marked, wanted)
 
 
 @inner
-def _side(frame: Array, outer: Array, change: Array) -> _Side:
+def _side(frame: Bytes, outer: Bytes, change: Bytes) -> _Side:
     strange, changed, moves = distance(frame, outer) if outer.size else change, change.copy(), np.empty_like(change)
     marked, changes = frame.copy(), np.empty((2, len(change) // 2, change.shape[1] // 2), np.uint8)
     least, other, flags, pixels = changed.ravel(), strange.ravel(), moves.ravel(), marked.ravel().view(np.uint32)
@@ -82,7 +84,7 @@ def _side(frame: Array, outer: Array, change: Array) -> _Side:
 
 @inner
 def _weigh(
-    own: _Side, other: _Side, outer: Array, whole: Pyramid, flows: tuple[Array, ...], wanted: Array, cells: Array
+    own: _Side, other: _Side, outer: Bytes, whole: Pyramid, flows: tuple[Points, ...], wanted: Bytes, cells: Integers
 ) -> Guesses:
     """`flows` are this side's two, and the other's."""
     beyond = pyramid(outer) if outer.size else other.plain
@@ -96,7 +98,7 @@ def _weigh(
 
 
 @inner
-def _shared(votes: Array, side: int) -> Array:
+def _shared(votes: Singles, side: int) -> Singles:
     rows, columns, depth = votes.shape
     return filtered(filtered(votes.reshape(rows, columns * depth), depth, box(side)), depth, box(side)).reshape(
         votes.shape
@@ -104,13 +106,13 @@ def _shared(votes: Array, side: int) -> Array:
 
 
 @inner
-def _error(own: Array, mask: Array, other: Array, x: int, y: int, travel: complex) -> float:
+def _error(own: Bytes, mask: Bytes, other: Bytes, x: int, y: int, travel: complex) -> float:
     """In codes a pixel, for a travel in two-pixel squares."""
     return block_error(own, mask, other, x, y, round(2 * travel.real), round(2 * travel.imag)) / BLOCK**2
 
 
 @inner
-def _arrival(image: Array, x: int, y: int, travel: complex) -> tuple[int, int]:
+def _arrival(image: Points, x: int, y: int, travel: complex) -> tuple[int, int]:
     return (
         min(max(round(y + travel.imag), 0), image.shape[-2] - 1),
         min(max(round(x + travel.real), 0), image.shape[-1] - 1),
@@ -125,13 +127,13 @@ def _foreground(changed: float) -> float:
 @inner
 def _vote(
     own: _Side,
-    other: Array,
-    outer: Array,
-    whole: Array,
-    flows: tuple[Array, ...],
-    came: Array,
-    cells: Array,
-    votes: Array,
+    other: Bytes,
+    outer: Bytes,
+    whole: Bytes,
+    flows: tuple[Points, ...],
+    came: Points,
+    cells: Integers,
+    votes: Singles,
 ) -> None:
     """Each cell's travel and its acceleration, multiplied by how far each is trusted, with that trust."""
     image = own.plain[0]
@@ -154,12 +156,12 @@ def _vote(
 def _describe(
     own: _Side,
     other: _Side,
-    outer: Array,
+    outer: Bytes,
     whole: Pyramid,
-    flows: tuple[Array, ...],
-    came: Array,
-    votes: tuple[Array, Array, Array],
-    cells: Array,
+    flows: tuple[Points, ...],
+    came: Points,
+    votes: tuple[Singles, Singles, Singles],
+    cells: Integers,
     alone: bool,
 ) -> Guesses:
     count = len(cells)

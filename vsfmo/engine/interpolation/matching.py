@@ -3,17 +3,14 @@
 OpenCV's DIS is as fast on the same region (benchmarks/kernels.py), but cannot be told which pixels count.
 """
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
-from ..model.jit import Array, inner, kernel
+from ..compiler.blocks import BLOCK, block_difference
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Array, Bytes, Flags, Integers, Points
 
 LEVELS = 4  # the finest has two pixels a cell
-BLOCK, _PAD = 8, 12  # pixels of a level: a block's side, and the border that lets one leave the picture
+_PAD = 12  # pixels of a level: the border that lets a block leave the picture
 _SEARCHED_FROM, _SEARCH = 2, 12  # from this level up, a block that matches badly is looked for this many pixels around
 _BAD = 900  # a block's summed difference, in codes
 _STIFFNESS, _TEAR = 14, 5  # what a pixel of difference from a neighbour's vector costs, and the most pixels that count
@@ -25,7 +22,7 @@ type Pyramid = tuple[Array, Array, Array, Array]  # padded (h, w, 4) bytes, fine
 
 
 @kernel
-def pyramid(image: Array) -> Pyramid:
+def pyramid(image: Bytes) -> Pyramid:
     """Of a contiguous picture."""
     second = _halved(image)
     third = _halved(second)
@@ -33,7 +30,7 @@ def pyramid(image: Array) -> Pyramid:
 
 
 @inner
-def masks_of(mask: Array, level: int) -> Pyramid:
+def masks_of(mask: Bytes, level: int) -> Pyramid:
     """Of a picture with one channel: 255 in all four wherever it is above `level`, else 0."""
     image = np.empty((mask.shape[0], mask.shape[1], 4), np.uint8)
     pixels, values = image.ravel().view(np.uint32), mask.ravel()
@@ -48,7 +45,7 @@ def masks_of(mask: Array, level: int) -> Pyramid:
 
 
 @inner
-def _halved(image: Array) -> Array:
+def _halved(image: Bytes) -> Bytes:
     """An odd last row or column counts twice."""
     rows, columns = image.shape[0], image.shape[1]
     out = np.empty(((rows + 1) // 2, (columns + 1) // 2, 4), np.uint8)
@@ -71,7 +68,7 @@ def _mean(a: int, b: int, c: int, d: int) -> int:
 
 
 @inner
-def _padded(image: Array) -> Array:
+def _padded(image: Bytes) -> Bytes:
     rows, columns = image.shape[0], image.shape[1]
     out = np.empty((rows + 2 * _PAD, columns + 2 * _PAD, 4), np.uint8)
     pixels, padded = image.reshape(rows, -1).view(np.uint32), out.reshape(len(out), -1).view(np.uint32)
@@ -84,44 +81,17 @@ def _padded(image: Array) -> Array:
     return out
 
 
-@intrinsic
-def _difference(typing: Any, own: Any, mask: Any, start: Any, other: Any, target: Any) -> Any:
-    """The summed absolute difference of two blocks, from flat indices, where the mask's bytes are 255.
-
-    Spelled out as vectors, since the compiler leaves so short a loop scalar.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        first, keep, second = (context.make_array(signature.args[k])(context, builder, given[k]) for k in (0, 1, 3))
-        narrow, wide = (ir.VectorType(ir.IntType(bits), 4 * BLOCK) for bits in (8, 32))
-        pitch, total = builder.extract_value(first.strides, 0), wide(None)
-        for row in range(BLOCK):
-            a, b, counted = (
-                builder.load(builder.bitcast(builder.gep(array.data, [place]), narrow.as_pointer()), align=1)
-                for array, index in ((first, given[2]), (second, given[4]), (keep, given[2]))
-                for place in [builder.add(index, builder.mul(pitch, pitch.type(row)))]
-            )
-            step = builder.sub(*(builder.zext(builder.and_(one, counted), wide) for one in (a, b)))
-            negative = builder.icmp_signed("<", step, wide(None))
-            total = builder.add(total, builder.select(negative, builder.neg(step), step))
-        summing = ir.FunctionType(ir.IntType(32), [wide])
-        name = f"llvm.vector.reduce.add.v{4 * BLOCK}i32"
-        return builder.zext(builder.call(builder.module.declare_intrinsic(name, (), summing), [total]), pitch.type)
-
-    return types.int64(own, mask, types.int64, other, types.int64), generate
-
-
 @inner
-def block_error(own: Array, mask: Array, other: Array, x: int, y: int, u: int, v: int) -> int:
+def block_error(own: Bytes, mask: Bytes, other: Bytes, x: int, y: int, u: int, v: int) -> int:
     """Of the block around the two-pixel square (x, y) of a level, moved by (u, v) pixels."""
     rows, columns = own.shape[0], own.shape[1]
     left, top = 2 * x + _PAD + 1 - BLOCK // 2, 2 * y + _PAD + 1 - BLOCK // 2
     there = min(max(top + v, 0), rows - BLOCK) * columns + min(max(left + u, 0), columns - BLOCK)
-    return _difference(own, mask, 4 * (top * columns + left), other, 4 * there)
+    return block_difference(own, mask, 4 * (top * columns + left), other, 4 * there)
 
 
 @kernel
-def match(own: Pyramid, masks: Pyramid, other: Pyramid, wanted: Array) -> Array:
+def match(own: Pyramid, masks: Pyramid, other: Pyramid, wanted: Bytes) -> Points:
     """Where each `wanted` cell of `own` goes, as x + iy in cells. Only pixels that `masks` keeps are compared."""
     coarser = np.zeros((3, 3, 2), np.int64)
     for level in range(LEVELS - 1, -1, -1):
@@ -141,7 +111,14 @@ def match(own: Pyramid, masks: Pyramid, other: Pyramid, wanted: Array) -> Array:
 
 @inner
 def _inherit(
-    own: Array, mask: Array, other: Array, active: Array, coarser: Array, search: bool, vectors: Array, errors: Array
+    own: Bytes,
+    mask: Bytes,
+    other: Bytes,
+    active: Flags,
+    coarser: Integers,
+    search: bool,
+    vectors: Integers,
+    errors: Integers,
 ) -> None:
     """Start each block at rest, or with the best vector of the four coarser blocks around it."""
     for y in range(active.shape[0]):
@@ -170,7 +147,7 @@ def _inherit(
 
 
 @inner
-def _sweep(own: Array, mask: Array, other: Array, active: Array, way: int, vectors: Array, errors: Array) -> None:
+def _sweep(own: Bytes, mask: Bytes, other: Bytes, active: Flags, way: int, vectors: Integers, errors: Integers) -> None:
     """Offer each block its four neighbours' vectors and then four small steps."""
     rows, columns = active.shape
     for row in range(rows):
@@ -202,7 +179,7 @@ def _strain(us: tuple[int, ...], vs: tuple[int, ...], u: int, v: int) -> int:
 
 
 @inner
-def _refined(own: Array, mask: Array, other: Array, active: Array, vectors: Array, errors: Array) -> Array:
+def _refined(own: Bytes, mask: Bytes, other: Bytes, active: Flags, vectors: Integers, errors: Integers) -> Points:
     """To a fraction of a pixel, by the tip of the V that the errors make, and by the mean of neighbours that agree."""
     rows, columns = active.shape
     exact, flow = np.zeros((rows + 2, columns + 2), np.complex64), np.zeros((rows, columns), np.complex64)

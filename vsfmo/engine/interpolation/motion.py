@@ -11,10 +11,11 @@ import cv2
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..model.affine import IDENTITY, Affine, inverse, mapped
-from ..model.jit import Array, inner, kernel
-from ..model.network import Network, bundled, run_rows
-from ..model.numerics import joined, largest, place_of_largest
+from ..compiler.jit import inner, kernel
+from ..maths.affine import IDENTITY, Affine, inverse, mapped
+from ..maths.arrays import Array, Bytes, Integers, Points, RecordTable, Singles
+from ..maths.network import Network, bundled, run_rows
+from ..maths.numerics import joined, largest, place_of_largest
 from .guesses import BENDS, GUESSES, Guesses, guess
 from .regions import Box, Reduced, change_between, cropped, cut, distance, moving_cells, regions
 from .wipes import is_wipe, mostly_unexplained
@@ -34,6 +35,7 @@ PATCH = np.dtype(
         ("weight", np.float32),
     ]
 )
+type PatchTable = RecordTable
 
 _ALIKE, _ALIKE_SHARE = 0.3, 0.08  # cells, and of the travel: guesses this near are one
 _NEGLIGIBLE = 0.2  # of the weight of a cell's best guess
@@ -55,11 +57,11 @@ class Frames(NamedTuple):
 class Motion(NamedTuple):
     """All but `fixed` have the regions one after the other."""
 
-    regions: Array  # (n, 6): a box, and how many patches it has of each frame
-    moving: Array  # non-zero for the cells that have patches
-    trouble: Array  # for each cell, the error to expect at mid-way, in codes
-    patches: Array
-    fixed: Array  # flat indices of the cells that have graphics in them, which stay put while the camera moves
+    regions: Integers  # (n, 6): a box, and how many patches it has of each frame
+    moving: Bytes  # non-zero for the cells that have patches
+    trouble: Singles  # for each cell, the error to expect at mid-way, in codes
+    patches: PatchTable
+    fixed: Integers  # flat indices of the cells that have graphics in them, which stay put while the camera moves
 
     @staticmethod
     def of_bytes(parts: Sequence[bytes]) -> "Motion":
@@ -102,7 +104,7 @@ def measure(frames: Frames) -> Motion | None:
     boxes, network = regions(moving), bundled(__package__, "motion.npz", "motion")
     graphics = fixed, cut(fixed, (0, 0, moving.shape[1], len(moving)), camera) if fixed.size else fixed
     table = np.array([(*box, 0, 0) for box in boxes], np.int64).reshape(-1, 6)
-    cells, trouble, patches = _measure(registered(frames, boxes), moving, graphics, camera, network, table)
+    cells, trouble, patches = measure_regions(registered(frames, boxes), moving, graphics, camera, network, table)
     return (
         None
         if mostly_unexplained(trouble, moving.size)
@@ -111,14 +113,14 @@ def measure(frames: Frames) -> Motion | None:
 
 
 @kernel
-def _measure(
-    pictures: tuple[Array, ...],
-    moving: Array,
-    graphics: tuple[Array, Array],
+def measure_regions(
+    pictures: tuple[Bytes, ...],
+    moving: Bytes,
+    graphics: tuple[Bytes, Bytes],
     camera: Affine,
     network: Network,
-    table: Array,
-) -> tuple[Array, Array, Array]:
+    table: Integers,
+) -> tuple[Bytes, Singles, PatchTable]:
     """Those parts of a `Motion` that it does not fill in, in the `table` of regions. `graphics` are in each frame."""
     all_moving, all_trouble, patches = np.empty(0, np.uint8), np.empty(0, np.float32), np.empty(0, PATCH)
     for region in table:
@@ -148,7 +150,7 @@ def _measure(
 
 
 @inner
-def _cells_in(wanted: Array) -> Array:
+def _cells_in(wanted: Bytes) -> Integers:
     """`np.argwhere`."""
     cells, count = np.empty((wanted.size, 2), np.int64), 0
     for y in range(wanted.shape[0]):
@@ -181,7 +183,7 @@ def _fixed_cells(frames: Frames, change: Array) -> Array:
 
 
 @inner
-def _patches(cells: Array, guesses: Guesses, said: Array, totals: Array) -> Array:
+def _patches(cells: Points, guesses: Guesses, said: Singles, totals: Singles) -> PatchTable:
     """A patch for each group of alike guesses that has any weight."""
     travels, bends, out = guesses.travels, guesses.bends, np.empty(GUESSES * len(cells), PATCH)
     count, weights = 0, np.empty(GUESSES, np.float32)

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..model.affine import Affine, inverse, part_of, resizing, then, within
-from ..model.jit import Array, brief, kernel
-from ..model.samples import HEIGHT, WIDTH, Planes, plane_of
+from ..compiler.jit import brief, kernel
+from ..maths.affine import Affine, inverse, part_of, resizing, then, within
+from ..maths.arrays import Integers
+from ..pixels.samples import HEIGHT, WIDTH, Form, Planes, plane_of
 from .motion import Motion
 from .region_drawing import draw_region
 from .regions import cell_side
@@ -17,7 +18,7 @@ _SAME = 6 / 219  # of the signal's range: samples of a graphic differ by less fr
 
 
 @brief
-def plane_map(form: np.void, index: int) -> Affine:
+def plane_map(form: Form, index: int) -> Affine:
     """From the picture's pixels to the samples of one of its planes."""
     luma, own = form["layout"][0], form["layout"][index]
     return resizing(1 / (luma[WIDTH] // own[WIDTH]), 1 / (luma[HEIGHT] // own[HEIGHT]))
@@ -50,7 +51,7 @@ def draw_between(
 
 
 @kernel
-def keep_graphics(pair: tuple[Planes, Planes], cells: Array, phase: float, out: Planes, kind: Any) -> None:
+def keep_graphics(pair: tuple[Planes, Planes], cells: Integers, phase: float, out: Planes, kind: Any) -> None:
     """In and beside these cells, a sample that is the same in both frames is the nearer one's."""
     luma, to_luma = out.form["layout"][0], out.form["to_codes"][0]
     side, same = cell_side(luma[WIDTH], luma[HEIGHT]), _SAME * (to_luma[0] + to_luma[1] + to_luma[2])

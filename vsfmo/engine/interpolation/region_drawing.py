@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ..model.affine import Affine, mapped
-from ..model.grids import gaussian
-from ..model.jit import Array, inner
-from ..model.numerics import largest
-from ..model.samples import row_in
+from ..compiler.blocks import LANES
+from ..compiler.jit import inner
+from ..maths.affine import Affine, mapped
+from ..maths.arrays import Array, Bytes, Singles
+from ..maths.numerics import largest
+from ..pixels.grids import gaussian
+from ..pixels.samples import row_in
+from .motion import PatchTable
 from .regions import Box
-from .splat import LANES, splat
+from .splat import splat
 
 BARE_WEIGHT = 0.003  # of the plain mix under the patches, which fills what none of them reaches
 _SOFTENED, _SOFTNESS = (6.0, 11.0), 0.6  # codes of expected error over which a blur sets in, and its sigma in cells
@@ -18,9 +21,9 @@ _SOFTENED, _SOFTNESS = (6.0, 11.0), 0.6  # codes of expected error over which a 
 def draw_region(
     sources: tuple[Array, Array],
     maps: tuple[Affine, Affine, Affine, Affine],
-    region: tuple[Box, Array, tuple[Array, Array], Array],
+    region: tuple[Box, Bytes, tuple[PatchTable, PatchTable], Singles],
     phase: float,
-    fade: Array,
+    fade: Singles,
     top: float,
     plane: Array,
 ) -> None:
@@ -72,7 +75,7 @@ def _bounds(box: Box, warp: Affine, margin: int) -> Box:
 
 
 @inner
-def _cut(plane: Array, box: Box) -> Array:
+def _cut(plane: Array, box: Box) -> Singles:
     """In floats. The plane's edge goes on beyond it."""
     left, top, right, bottom = box
     out = np.empty((bottom - top, right - left), np.float32)
@@ -105,7 +108,7 @@ def _stored(value: float, top: float) -> float:
 
 
 @inner
-def _settle(sums: Array, moving: Array, to_cells: Affine, top: float, view: Array) -> None:
+def _settle(sums: Singles, moving: Bytes, to_cells: Affine, top: float, view: Array) -> None:
     """The weighted mean of the patches and of the scene that is in the plane already."""
     for y in range(view.shape[0]):
         for x in range(view.shape[1]):
@@ -115,7 +118,7 @@ def _settle(sums: Array, moving: Array, to_cells: Affine, top: float, view: Arra
 
 
 @inner
-def _doubts(trouble: Array, phase: float) -> tuple[Array, Box]:
+def _doubts(trouble: Singles, phase: float) -> tuple[Singles, Box]:
     """How far each cell is to be blurred, by the trouble in it and around it, and the box of those that are."""
     (rows, columns), out = trouble.shape, np.empty(trouble.shape, np.float32)
     left, top, right, bottom = columns, rows, 0, 0
@@ -131,7 +134,7 @@ def _doubts(trouble: Array, phase: float) -> tuple[Array, Box]:
 
 
 @inner
-def _soften(doubts: Array, to_cells: Affine, across: Array, down: Array, top: float, view: Array) -> None:
+def _soften(doubts: Singles, to_cells: Affine, across: Singles, down: Singles, top: float, view: Array) -> None:
     """Patches that scatter look like speckle. Blurred, they look like the fast limb that they are of."""
     (rows, columns), reach, height = view.shape, len(across) // 2, len(down) // 2
     sharp = _cut(view, (-reach, -height, columns + reach, rows + height))

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array, brief, frozen, inner, kernel
-from ..model.lanes import gap, plus
-from ..model.numerics import quantile
-from ..model.picture import Picture
-from ..scene.sketch import halve, sketch_planes
+from ..compiler.jit import brief, inner, kernel
+from ..compiler.lanes import gap, plus
+from ..maths.affine import IDENTITY, Affine
+from ..maths.arrays import Array, Bytes, Integers, frozen
+from ..maths.numerics import quantile
+from ..pixels.picture import Picture
+from ..scene.thumbnail import halve, thumbnail_planes
 
 type Box = tuple[int, int, int, int]  # left, top, right and bottom
 
@@ -42,19 +43,19 @@ def cell_side(width: int, height: int) -> int:
 
 
 def reduced(picture: Picture) -> Reduced:
-    side, planes = cell_side(picture.width, picture.height), sketch_planes(picture)
+    side, planes = cell_side(picture.width, picture.height), thumbnail_planes(picture)
     rows, columns = 2 * (picture.height // side), 2 * (picture.width // side)
     for _ in range((side // 4).bit_length() - 1):
         planes = [halve(plane) for plane in planes]
     fine, cells = np.empty((rows, columns, 4), np.uint8), np.empty((rows // 2, columns // 2, 4), np.uint8)
     for out, own in ((fine, planes), (cells, map(halve, planes))):
         luma, blue, red = (frozen(np.ascontiguousarray(plane)) for plane in own)
-        _interleave(luma, blue, red, out.view(np.uint32))
+        interleave(luma, blue, red, out.view(np.uint32))
     return Reduced(fine, cells)
 
 
 @kernel
-def _interleave(luma: Array, blue: Array, red: Array, out: Array) -> None:
+def interleave(luma: Bytes, blue: Bytes, red: Bytes, out: Integers) -> None:
     """Several times faster than OpenCV's `merge`."""
     for y in range(len(out)):
         a, b, c, row = luma[y], blue[y], red[y], out[y].reshape(-1)
@@ -63,7 +64,7 @@ def _interleave(luma: Array, blue: Array, red: Array, out: Array) -> None:
 
 
 @kernel
-def distance(first: Array, second: Array) -> Array:
+def distance(first: Bytes, second: Bytes) -> Bytes:
     """Between two contiguous reduced pictures, in codes."""
     out = np.empty(first.shape[:2], np.uint8)
     a, b, flat = first.reshape(-1), second.reshape(-1), out.reshape(-1)
@@ -83,7 +84,7 @@ def cut(image: Array, box: Box, transform: Affine) -> Array:
 
 
 @inner
-def cropped(image: Array, box: Box, scale: int) -> Array:
+def cropped(image: Bytes, box: Box, scale: int) -> Bytes:
     """`cut` in a kernel, of a contiguous picture with so many pixels to a side of a cell."""
     if not image.size:
         return image

@@ -5,9 +5,9 @@ import math
 import cv2
 import numpy as np
 
-from ..model.affine import Affine
-from ..model.jit import Array
-from ..model.picture import Picture
+from ..maths.affine import Affine
+from ..maths.arrays import Array
+from ..pixels.picture import Picture
 from .motion import Motion, trouble_map
 from .picture_between import keep_graphics, plane_map
 from .regions import Box, cell_side, cut, merged

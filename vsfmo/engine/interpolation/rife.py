@@ -12,8 +12,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..model.jit import Array
-from ..model.network import Network, convolve, packed
+from ..maths.arrays import Array
+from ..maths.network import Network, convolve, packed
 
 MULTIPLE = 32  # of a picture's sides
 _SHRINKING = (8, 4, 2, 1)

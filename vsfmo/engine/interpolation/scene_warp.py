@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array, inner, kernel
-from ..model.samples import row_in
+from ..compiler.jit import inner, kernel
+from ..maths.affine import IDENTITY, Affine
+from ..maths.arrays import Array, Singles
+from ..pixels.samples import row_in
 
 _TAPS = 6  # of the Lanczos filter, which keeps new frames as sharp as the source's
 _PHASES = 64
@@ -57,7 +58,9 @@ def _mix(
 
 
 @inner
-def _read(plane: Array, warp: Affine, left: int, y: int, weight: float, line: Array, out: Array, share: Array) -> None:
+def _read(
+    plane: Array, warp: Affine, left: int, y: int, weight: float, line: Singles, out: Singles, share: Singles
+) -> None:
     """A run of the plane, and each sample's weight, which is next to nothing beyond the plane's edge."""
     (rows, columns), count = plane.shape, len(line) - _TAPS
     middle = left + (count - 1) / 2

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from ..model.affine import Affine
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import clamped, size
+from ..compiler.jit import inner, kernel
+from ..maths.affine import Affine
+from ..maths.arrays import Array, Bytes, Doubles, Points
+from ..maths.numerics import clamped, size
 from .regions import change_between
 
 _COVERED = 24  # codes by which a cell changes when a graphic comes over it
@@ -36,9 +37,9 @@ def is_wipe(cells: Sequence[Array | None], maps: Sequence[Affine], middle: Array
     if _spans(own):
         return True
     # An arm can cut off a corner too, but does not go on with the same straight edge.
-    slants = _slants(own)
+    slants = slant_table(own)
     beside = [one for earlier in (0, 2) if len(slants) and (one := change(earlier)) is not None]
-    return any(_spans(one) or (np.abs((slants[:, None] / _slants(one)).imag) < _PARALLEL).any() for one in beside)
+    return any(_spans(one) or (np.abs((slants[:, None] / slant_table(one)).imag) < _PARALLEL).any() for one in beside)
 
 
 def _covered(change: Array) -> Array:
@@ -53,7 +54,7 @@ def _spans(changed: Array) -> bool:
 
 
 @kernel
-def _slants(changed: Array) -> Array:
+def slant_table(changed: Bytes) -> Points:
     """The directions of the straight edges from border to border that have a solid change on one side alone."""
     within = changed[_INSET:-_INSET, _INSET:-_INSET]
     ends, starts = np.empty(4 * _MOST_ENDS, np.complex128), np.zeros(5, np.int64)
@@ -73,7 +74,7 @@ def _slants(changed: Array) -> Array:
 
 
 @inner
-def _is_edge(changed: Array, start: complex, end: complex) -> bool:
+def _is_edge(changed: Bytes, start: complex, end: complex) -> bool:
     shares, aside = np.zeros(len(_PROBES)), 1j * (end - start) * (1 / size(end - start))
     for probe, distance in enumerate(_PROBES):
         for k in range(_SPARED, _ALONG - _SPARED):
@@ -85,7 +86,7 @@ def _is_edge(changed: Array, start: complex, end: complex) -> bool:
 
 
 @inner
-def _run_ends(line: Array) -> Array:
+def _run_ends(line: Bytes) -> Doubles:
     """Of the runs of changed cells that are wide or go round a corner, unless the line is all astir."""
     ends, count, runs, start = np.empty(len(line)), 0, 0, 0
     for end in range(len(line) + 1):

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel, read_only
-from ..model.lanes import halved
+from ..compiler.jit import inner, kernel
+from ..compiler.memory import read_only
+from ..maths.arrays import Bytes, Doubles
+from ..pixels.byte_images import halved
 from .repeats import measure_change
-from .sketch import BLACK, SPAN
+from .thumbnail import BLACK, SPAN
 
 # Lengths are in pixels of the thumbnail, and levels in 8-bit codes.
 _THUMBNAIL = 640  # longest side at most; a hundred corners at this size place a frame to 0.1 px
@@ -32,35 +34,42 @@ class Match(NamedTuple):
 
 
 class Pair(NamedTuple):
-    previous: Array  # thumbnails
-    current: Array
-    scale: float  # of the sketch
+    previous: Bytes  # thumbnails
+    current: Bytes
+    scale: float  # of the thumbnail
     unmoved: Match
     change: tuple[float, float, float]  # for telling repeats
 
 
 @kernel
-def examine(previous: Array, current: Array, rows: int, columns: int) -> Pair:
-    """Two sketches, whose pictures fill so many rows and columns."""
-    before, now, scale = previous[0], current[0], 1.0
+def examine(previous: Bytes, current: Bytes, rows: int, columns: int) -> Pair:
+    """Two thumbnails, whose pictures fill so many rows and columns."""
+    before = previous[0]
+    now = current[0]
+    scale = 1.0
     while max(rows, columns) > _THUMBNAIL and min(rows, columns) >= 4 * _CELL:
-        before, now, rows, columns, scale = halved(before), halved(now), rows // 2, columns // 2, scale / 2
-    before, now = _corner(before, rows, columns), _corner(now, rows, columns)
+        before = halved(before)
+        now = halved(now)
+        rows, columns = rows // 2, columns // 2
+        scale /= 2
+    before = _corner(before, rows, columns)
+    now = _corner(now, rows, columns)
     return Pair(before, now, scale, match_of(before, now), measure_change(previous, current))
 
 
 @inner
-def _corner(image: Array, rows: int, columns: int) -> Array:
+def _corner(image: Bytes, rows: int, columns: int) -> Bytes:
     out = np.empty((rows, columns), np.uint8)
     for y in range(rows):
-        source, target = image[y], out[y]
+        source = image[y]
+        target = out[y]
         for x in range(columns):
             target[x] = source[x]
     return read_only(out)
 
 
 @kernel
-def match_of(previous: Array, current: Array) -> Match:
+def match_of(previous: Bytes, current: Bytes) -> Match:
     cells = _cell_statistics(previous, current)
     gain, offset = _lighting(cells[0], cells[1])
     textured = still = unmatched = changed = error = jump = 0.0
@@ -68,26 +77,33 @@ def match_of(previous: Array, current: Array) -> Match:
         cells[0], cells[1], cells[2], cells[3], cells[4], cells[5]
     ):
         own = max(difference, abs(gain * (before - BLACK) + offset - (after - BLACK)))
-        changed, error, jump = changed + (own > _CHANGED_LEVELS), error + own, jump + after - before
+        changed += own > _CHANGED_LEVELS
+        error += own
+        jump = jump + after - before
         if gradient > _TEXTURE:
-            textured, unmatched = textured + 1, unmatched + (likeness < 0.5)
+            textured += 1
+            unmatched += likeness < 0.5
             still += shift < _STILL_SHIFT and likeness > 0.8
-    count, still, unmatched = (
-        cells.shape[1],
-        still / textured if textured >= _FEWEST else 1.0,
-        unmatched / max(textured, 1.0),
-    )
+    count = cells.shape[1]
+    still = still / textured if textured >= _FEWEST else 1.0
+    unmatched /= max(textured, 1.0)
     return Match(gain, offset / SPAN, still, unmatched, changed / count, error / count, abs(jump) / count)
 
 
 @inner
-def _lighting(first: Array, second: Array) -> tuple[float, float]:
+def _lighting(first: Doubles, second: Doubles) -> tuple[float, float]:
     """A robust line through the cells' mean levels, if most have changed one way. Bars and players fall off it."""
-    before, steps, count, brighter, darker = np.empty(len(first)), np.empty(len(first)), 0, 0, 0
+    before = np.empty(len(first))
+    steps = np.empty(len(first))
+    count = 0
+    brighter = 0
+    darker = 0
     for a, b in zip(first, second):
-        before[count], steps[count] = a - BLACK, b - a
+        before[count] = a - BLACK
+        steps[count] = b - a
         count += max(a, b) > BLACK + 2
-        brighter, darker = brighter + (b - a > _STEADY_LEVELS), darker + (a - b > _STEADY_LEVELS)
+        brighter += b - a > _STEADY_LEVELS
+        darker += a - b > _STEADY_LEVELS
     if count == 0 or 2 * max(brighter, darker) < count:
         return 1.0, 0.0
     gain, offset = 1.0, steps[np.argsort(steps[:count], kind="mergesort")[count // 2]]
@@ -95,7 +111,8 @@ def _lighting(first: Array, second: Array) -> tuple[float, float]:
         total = x = y = xx = xy = 0.0
         for a, step in zip(before[:count], steps):
             weight = 1 / (1 + (a + step - gain * a - offset) ** 2)
-            total, x, y = total + weight, x + weight * a, y + weight * (a + step)
+            total += weight
+            x, y = x + weight * a, y + weight * (a + step)
             xx, xy = xx + weight * a * a, xy + weight * a * (a + step)
         prior = 4 * total  # holds the gain at 1 in a picture of one brightness
         gain = min(max((xy - x * y / total + prior) / (xx - x * x / total + prior), 0.4), 2.5)
@@ -104,7 +121,7 @@ def _lighting(first: Array, second: Array) -> tuple[float, float]:
 
 
 @inner
-def _cell_statistics(first: Array, second: Array) -> Array:
+def _cell_statistics(first: Bytes, second: Bytes) -> Doubles:
     """Rows of: both means, deviation of the difference, texture, shift along the gradient, and correlation."""
     down, across = (first.shape[0] - 2) // _CELL, (first.shape[1] - 2) // _CELL
     out = np.zeros((6, max(down * across, 1)))
@@ -117,10 +134,21 @@ def _cell_statistics(first: Array, second: Array) -> Array:
                 a, b = np.float32(first[y, x]), np.float32(second[y, x])
                 u = np.float32(second[y, x + 1]) - np.float32(second[y, x - 1])
                 v = np.float32(second[y + 1, x]) - np.float32(second[y - 1, x])
-                sa, sb, saa, sbb, sab = sa + a, sb + b, saa + a * a, sbb + b * b, sab + a * b
-                gx, gy, gg, gxd, gyd = gx + u, gy + v, gg + u * u + v * v, gxd + u * (b - a), gyd + v * (b - a)
-        mean_a, mean_b = sa / count, sb / count
-        var_a, var_b, both = saa / count - mean_a**2, sbb / count - mean_b**2, sab / count - mean_a * mean_b
+                sa += a
+                sb += b
+                saa += a * a
+                sbb += b * b
+                sab += a * b
+                gx += u
+                gy += v
+                gg = gg + u * u + v * v
+                gxd += u * (b - a)
+                gyd += v * (b - a)
+        mean_a = sa / count
+        mean_b = sb / count
+        var_a = saa / count - mean_a**2
+        var_b = sbb / count - mean_b**2
+        both = sab / count - mean_a * mean_b
         out[0, cell], out[1, cell] = mean_a, mean_b
         out[2, cell] = np.sqrt(abs(var_a + var_b - 2 * both))
         out[3, cell] = gg / (4 * count)

@@ -4,13 +4,14 @@ import struct
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array
-from ..model.picture import STEADY, Lighting
-from ..model.pose import Pose
+from ..maths.affine import IDENTITY, Affine
+from ..maths.arrays import Array, Doubles
+from ..objects.pose import Pose
+from ..pixels.picture import STEADY, Lighting
 
 # A camera as a row: its transform, and then these.
 GAIN, OFFSET, CUT, REPEAT, CAMERA_NUMBERS = range(6, 11)
+type CameraRows = Doubles  # one for each frame of a window
 _ROW = struct.Struct(f"{CAMERA_NUMBERS}d")
 
 

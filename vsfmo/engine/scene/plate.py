@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.affine import mapped
-from ..model.jit import Array, inner, kernel
-from ..model.objects import PATH_POINTS
-from ..model.picture import squared_distance
-from ..model.samples import contains
-from .reel import Reel, frame_at, read_frame
+from ..compiler.jit import inner, kernel
+from ..maths.affine import mapped
+from ..maths.arrays import Bytes, Flags, Integers, Points, Singles
+from ..objects.fast_object import PATH_POINTS
+from ..pixels.picture import squared_distance
+from ..pixels.samples import contains
+from .frame_window import FootprintTable, FrameWindow, frame_at, read_frame
 
 _WANTED = 3  # clear views of each pixel: enough for a median to drop a player
 _MAX_READS = 7
@@ -18,21 +19,22 @@ _TIGHT = 0.68  # of a generous outline: the object itself, which is all that is 
 
 
 class Plate(NamedTuple):
-    light: Array  # (n, 3) linear RGB
-    spread: Array  # (n) how far the views disagree, in linear light; infinite where there is none
-    samples: Array  # (views, n, 3)
-    clear: Array  # (views, n) whether a view shows the background there
+    light: Singles  # (n, 3) linear RGB
+    spread: Singles  # (n) how far the views disagree, in linear light; infinite where there is none
+    samples: Singles  # (views, n, 3)
+    clear: Flags  # (views, n) whether a view shows the background there
 
 
 @kernel
-def read_plate(reel: Reel, steps: Array, points: Array) -> Plate:
+def read_plate(frames: FrameWindow, steps: Integers, points: Points) -> Plate:
     """Take views in the order of `steps` until each point has enough clear ones, and their median."""
     samples = np.empty((_MAX_READS, len(points), 3), np.float32)
-    states, count = np.zeros((_MAX_READS, len(points)), np.uint8), 0
+    states = np.zeros((_MAX_READS, len(points)), np.uint8)
+    count = 0
     for step in steps:
-        useful, complete = _clearance(reel, step, points, states, count)
+        useful, complete = _clearance(frames, step, points, states, count)
         if useful:
-            light = read_frame(reel, step, points)
+            light = read_frame(frames, step, points)
             for i in range(len(points)):
                 samples[count, i, 0], samples[count, i, 1], samples[count, i, 2] = light[i, 0], light[i, 1], light[i, 2]
             count += 1
@@ -43,9 +45,10 @@ def read_plate(reel: Reel, steps: Array, points: Array) -> Plate:
 
 
 @inner
-def _pieces(footprints: Array, step: int) -> Array:
+def _pieces(footprints: FootprintTable, step: int) -> Points:
     """Of one frame's footprints: rows of start, end and reach."""
-    pieces, count = np.empty((len(footprints) * PATH_POINTS, 3), np.complex128), 0
+    pieces = np.empty((len(footprints) * PATH_POINTS, 3), np.complex128)
+    count = 0
     for one in footprints:
         for k in range(one["count"] - 1 if one["first"] <= step <= one["last"] else 0):
             pieces[count, 0], pieces[count, 1], pieces[count, 2] = one["path"][k], one["path"][k + 1], one["reach"]
@@ -54,40 +57,52 @@ def _pieces(footprints: Array, step: int) -> Array:
 
 
 @inner
-def _clearance(reel: Reel, step: int, points: Array, states: Array, view: int) -> tuple[bool, bool]:
+def _clearance(frames: FrameWindow, step: int, points: Points, states: Bytes, view: int) -> tuple[bool, bool]:
     """Fill in the view's row of `states`. Says whether it is worth reading, and whether all points then have enough."""
-    pieces, transform = _pieces(reel.footprints, step), frame_at(reel, step)["view"]
+    pieces = _pieces(frames.footprints, step)
+    transform = frame_at(frames, step)["view"]
     needed = helped = lacking = 0
     for i in range(len(points)):
         x, y = points[i].real, points[i].imag
-        state = _CLEAR if contains(reel.form, mapped(transform, points[i]), 0.5) else _COVERED
+        state = _CLEAR if contains(frames.form, mapped(transform, points[i]), 0.5) else _COVERED
         for k in range(len(pieces)):
-            apart, reach = squared_distance(x, y, pieces[k, 0], pieces[k, 1]), pieces[k, 2].real ** 2
+            apart = squared_distance(x, y, pieces[k, 0], pieces[k, 1])
+            reach = pieces[k, 2].real ** 2
             state = min(state, _COVERED if apart < _TIGHT**2 * reach else _BARELY if apart < reach else _CLEAR)
-        states[view, i], have = state, 0
+        states[view, i] = state
+        have = 0
         for earlier in range(view):
             have += states[earlier, i] == _CLEAR
         # The last reads are saved for the pixels that a slow ball covers in the near views.
         wanted = have < (_WANTED if view <= _WANTED else 1)
-        needed, helped = needed + wanted, helped + (wanted and state != _COVERED)
+        needed += wanted
+        helped += wanted and state != _COVERED
         lacking += have + (state == _CLEAR) < _WANTED
     return helped > 0.1 * needed, lacking == 0
 
 
 @inner
-def _median(samples: Array, states: Array) -> tuple[Array, Array, Array]:
+def _median(samples: Singles, states: Bytes) -> tuple[Singles, Singles, Flags]:
     """The view nearest to all the others, averaged with those that agree with it. Unseen points get the mean."""
     views, count = states.shape
     clear = np.zeros((views, count), np.bool_)
-    light, spread = np.zeros((count, 3), np.float32), np.zeros(count, np.float32)
-    mean, known = np.zeros(3), 1e-9
-    apart, totals = np.zeros((views, views)), np.zeros(views)
+    light = np.zeros((count, 3), np.float32)
+    spread = np.zeros(count, np.float32)
+    mean = np.zeros(3)
+    known = 1e-9
+    apart = np.zeros((views, views))
+    totals = np.zeros(views)
     for i in range(count):
-        best, least, present, bar = -1, np.inf, 0, _BARELY
+        best = -1
+        least = np.inf
+        present = 0
+        bar = _BARELY
         for j in range(views):
             bar = max(bar, states[j, i])
         for j in range(views):
-            clear[j, i], apart[j, j], totals[j] = states[j, i] >= bar, 0.0, 0.0
+            clear[j, i] = states[j, i] >= bar
+            apart[j, j] = 0.0
+            totals[j] = 0.0
             for k in range(j):
                 if clear[j, i] and clear[k, i]:
                     gap = np.float32(0)
@@ -98,11 +113,14 @@ def _median(samples: Array, states: Array) -> tuple[Array, Array, Array]:
         for j in range(views):
             present += clear[j, i]
             if clear[j, i] and totals[j] < least:
-                best, least = j, totals[j]
+                best = j
+                least = totals[j]
         if best < 0:
             spread[i] = np.inf
             continue
-        agreement, total, nearest = 0.03 * np.sqrt(abs(samples[best, i, 1]) + 0.01), 0.0, np.inf
+        agreement = 0.03 * np.sqrt(abs(samples[best, i, 1]) + 0.01)
+        total = 0.0
+        nearest = np.inf
         for k in range(views):
             if clear[k, i]:
                 weight = 1 / (1 + (apart[best, k] / agreement) ** 4)
@@ -110,7 +128,8 @@ def _median(samples: Array, states: Array) -> tuple[Array, Array, Array]:
                 nearest = nearest if k == best else min(nearest, apart[best, k])
                 for c in range(3):
                     light[i, c] += weight * samples[k, i, c]
-        spread[i], known = nearest if present > 1 else 0.0, known + 1
+        spread[i] = nearest if present > 1 else 0.0
+        known += 1
         for c in range(3):
             light[i, c] /= total
             mean[c] += light[i, c]

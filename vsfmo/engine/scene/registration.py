@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array, frozen
-from ..model.picture import Lighting
+from ..maths.affine import IDENTITY, Affine
+from ..maths.arrays import Array, frozen
+from ..pixels.picture import Lighting
 from .agreement import Match, Pair, match_of
 from .camera import Camera
-from .sketch import warp
+from .thumbnail import warp
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,12 @@ class Tuning:
 TUNING = Tuning()
 
 
-def follow_camera(pair: Pair, to_sketch: Affine, *, stabilize: bool, given: Affine | None = None) -> Camera:
-    """Transforms, `given` too, are in the pixels that `to_sketch` starts from."""
-    transform, match = IDENTITY, pair.unmoved
+def follow_camera(pair: Pair, to_thumbnail: Affine, *, stabilize: bool, given: Affine | None = None) -> Camera:
+    """Transforms, `given` too, are in the pixels that `to_thumbnail` starts from."""
+    transform = IDENTITY
+    match = pair.unmoved
     if given is not None or match.still < TUNING.still_share:
-        to_thumbnail = to_sketch.then(Affine.resizing(pair.scale, pair.scale))
+        to_thumbnail = to_thumbnail.then(Affine.resizing(pair.scale, pair.scale))
         if given is None:
             transform, match = _register(pair)
         else:
@@ -62,10 +63,12 @@ def _compare(pair: Pair, transform: Affine) -> Match:
 
 def _register(pair: Pair) -> tuple[Affine, Match]:
     """The best of the guesses, which get rougher or dearer, until one matches."""
-    transform, match = IDENTITY, pair.unmoved
+    transform = IDENTITY
+    match = pair.unmoved
     for moved in _guesses(pair.previous, pair.current, match.changed):
         if moved is not None and (better := _compare(pair, moved)).error < match.error:
-            transform, match = moved, better
+            transform = moved
+            match = better
         if match.unmatched < TUNING.lost_share:
             break
     return transform, match
@@ -109,7 +112,8 @@ def _track_corners(previous: Array, current: Array) -> tuple[Array, Array]:
 def _match_descriptors(previous: Array, current: Array) -> tuple[Array, Array]:
     """ORB descriptors, for jumps too large to track."""
     orb = cv2.ORB_create(500, nlevels=2, edgeThreshold=16, fastThreshold=TUNING.corner_contrast)
-    (starts, first), (ends, second) = orb.detectAndCompute(previous, None), orb.detectAndCompute(current, None)
+    starts, first = orb.detectAndCompute(previous, None)
+    ends, second = orb.detectAndCompute(current, None)
     if first is None or second is None:
         return np.empty((0, 2)), np.empty((0, 2))
     pairs = cv2.BFMatcher(cv2.NORM_HAMMING, crossCheck=True).match(first, second)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model.jit import Array, brief, inner
+from ..compiler.jit import brief, inner
+from ..maths.arrays import Bytes, Doubles
 
 REACH = 8  # frames each way that `is_repeat` reads: one cycle of 25 in 30, and the neighbours of that repeat
 LONGEST_RUN = 2  # repeats in a row, as in 24 or 25 in 60; a longer stillness is a scene at rest
@@ -14,7 +15,7 @@ _TAPER = 0.62  # of the energy a frame further out. A ball that goes into hiding
 _BUSY_PIXELS = 400  # more than this moving on both sides is more than a ball that hid for a frame
 
 
-# How much a sketch differs from the one before it, in codes summed over its planes: at most, as the sum of squares
+# How much a thumbnail differs from the one before it, in codes summed over its planes: at most, as the sum of squares
 # beyond the noise, and on average.
 _PEAK, _ENERGY, _MEAN = range(3)
 NO_CHANGE = -1.0, -1.0, -1.0  # at a cut, and at the start of the clip
@@ -22,7 +23,7 @@ _NONE = -1
 
 
 @inner
-def measure_change(previous: Array, current: Array) -> tuple[float, float, float]:
+def measure_change(previous: Bytes, current: Bytes) -> tuple[float, float, float]:
     first, second = previous.reshape(3, previous.size // 3), current.reshape(3, current.size // 3)
     peak, energy, total = np.int32(0), np.float32(0), np.float32(0)
     for i in range(first.shape[1]):
@@ -36,7 +37,7 @@ def measure_change(previous: Array, current: Array) -> tuple[float, float, float
 
 
 @brief
-def is_repeat(changes: Array, index: int) -> bool:
+def is_repeat(changes: Doubles, index: int) -> bool:
     """Whether frame `index` repeats its predecessor. `changes` has a row for each frame within REACH that there is.
 
     A repeat is a dip in change between two moving frames. A lone ball that hides for a moment makes the same
@@ -55,13 +56,13 @@ def is_repeat(changes: Array, index: int) -> bool:
 
 
 @inner
-def _energy(changes: Array, index: int) -> float:
+def _energy(changes: Doubles, index: int) -> float:
     """Negative where there is no change to tell of."""
     return float(changes[index, _ENERGY]) if 0 <= index < len(changes) else -1.0
 
 
 @inner
-def _tapers(changes: Array, index: int) -> bool:
+def _tapers(changes: Doubles, index: int) -> bool:
     """Whether the change fades into the dip and out of it."""
     ratios, count = 0.0, 0
     for direction in (-1, 1):
@@ -80,7 +81,7 @@ def _tapers(changes: Array, index: int) -> bool:
 
 
 @inner
-def _around_dip(changes: Array, index: int) -> int:
+def _around_dip(changes: Doubles, index: int) -> int:
     """The frame that tells the change on the quieter side of a dip, or _NONE when there is no dip at `index`."""
     around = _NONE
     for direction in (-1, 1):

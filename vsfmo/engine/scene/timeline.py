@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.affine import IDENTITY, Affine
-from ..model.jit import Array, brief, inner
-from ..model.picture import STEADY, Lighting
-from .camera import CAMERA_NUMBERS, CUT, GAIN, OFFSET, REPEAT, Camera
+from ..compiler.jit import brief, inner
+from ..maths.affine import IDENTITY, Affine
+from ..maths.arrays import Array, Doubles
+from ..pixels.picture import STEADY, Lighting
+from .camera import CAMERA_NUMBERS, CUT, GAIN, OFFSET, REPEAT, Camera, CameraRows
 
 PLACE, STEP = CUT, REPEAT  # a view as a row begins like a camera's, and ends with these
+type ViewRow = Doubles
+type ViewRows = Doubles  # by rising step
 _UNMOVED = (*IDENTITY, *STEADY)
 _ROW_MULTIPLE = 64  # bytes; rows this long fill a VapourSynth plane without padding
 
@@ -31,7 +34,7 @@ def frame_row(*fields: tuple[Any, ...]) -> np.dtype[Any]:
 
 
 @brief
-def twin_in(cameras: Array, place: int) -> int:
+def twin_in(cameras: CameraRows, place: int) -> int:
     """The first frame of the run of repeats that `place` is in."""
     while place > 0 and cameras[place, REPEAT] and not cameras[place, CUT]:
         place -= 1
@@ -51,7 +54,7 @@ def camera_table(cameras: Sequence[Camera | None]) -> Array:
 
 
 @brief
-def view_rows(cameras: Array, centre: int, steps: int, frames: int) -> Array:
+def view_rows(cameras: CameraRows, centre: int, steps: int, frames: int) -> ViewRows:
     """Up to `steps` distinct frames each way, within `frames` frames, in order. Cuts are not crossed."""
     rows, first, last = np.empty((2 * steps + 1, CAMERA_NUMBERS)), steps, steps
     for direction in (-1, 1):
@@ -85,14 +88,14 @@ def view_rows(cameras: Array, centre: int, steps: int, frames: int) -> Array:
 
 
 @inner
-def in_centre(view: Array, point: complex) -> complex:
+def in_centre(view: ViewRow, point: complex) -> complex:
     """From the pixels of a view's frame to those of step 0."""
     xx, xy, yx, yy, x, y = view[0], view[1], view[3], view[4], point.real - view[2], point.imag - view[5]
     return complex(yy * x - xy * y, xx * y - yx * x) * (1 / (xx * yy - xy * yx))
 
 
 @inner
-def transform_of(view: Array) -> Affine:
+def transform_of(view: ViewRow) -> Affine:
     return Affine(view[0], view[1], view[2], view[3], view[4], view[5])
 
 
@@ -120,13 +123,13 @@ def views(cameras: Sequence[Camera | None], centre: int, *, steps: int, frames: 
 
 
 @brief
-def period(rows: Array) -> float:
+def period(rows: Doubles) -> float:
     """The mean number of frames from one distinct frame to the next: 1.2 for 25 in 30."""
     return float(rows[-1, PLACE] - rows[0, PLACE]) / (len(rows) - 1) if len(rows) > 1 else 1.0
 
 
 @brief
-def instant(cameras: Array, centre: int, steps: int) -> float:
+def instant(cameras: CameraRows, centre: int, steps: int) -> float:
     """By how many frames a distinct frame was taken after the place that it has.
 
     Repeats hold evenly taken frames for uneven times. A triangular mean over `steps` each way evens them out.

@@ -1,5 +1,5 @@
 """Looking through one frame for what may be a ball.
 
-In: a sketch and its registered neighbours. Out: CANDIDATE rows, each with its log odds.
+In: a thumbnail and its registered neighbours. Out: CANDIDATE rows, each with its log odds.
 Read candidates.py first.
 """

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner
-from ..model.lanes import halved
+from ..compiler.jit import inner
+from ..maths.arrays import Bytes, Doubles, Integers
+from ..pixels.byte_images import halved
 from .boxes import ANGLE, AREA_RATIO, BEND, CLUTTER, COLUMNS, LENGTH, LEVEL, PEAK, RADIUS, SALIENCE, STROKE, X, Y
 from .pyramid import mean_around, strongest_peaks
 from .stroke_test import measure_stroke
@@ -20,15 +21,18 @@ _CUT = 0.42  # of the peak: about where a blurred streak ends
 
 
 @inner
-def find_blobs(magnitude: Array, gain: float, chosen: Array) -> int:
+def find_blobs(magnitude: Bytes, gain: float, chosen: Doubles) -> int:
     """Fill in rows of boxes, and return how many. `gain` above 1 admits fainter peaks."""
-    found, count = np.empty((len(_FLOORS) * _MAX_SEEDS, COLUMNS)), 0
-    image, middle = magnitude, halved(magnitude)
+    found = np.empty((len(_FLOORS) * _MAX_SEEDS, COLUMNS))
+    count = 0
+    image = magnitude
+    middle = halved(magnitude)
     for level, floor in enumerate(_FLOORS):
         coarse = halved(middle)
         if min(image.shape[0], image.shape[1]) >= _MIN_SIDE:
             count += _find_at_level(image, mean_around(coarse), level, floor / gain, found[:count], found[count:])
-        image, middle = middle, coarse
+        image = middle
+        middle = coarse
     for index in range(min(count, MAX_BLOBS)):
         best = _most_salient(found[:count], _COARSE if index >= MAX_BLOBS - _RESERVED else 0)
         for column in range(COLUMNS):
@@ -38,18 +42,20 @@ def find_blobs(magnitude: Array, gain: float, chosen: Array) -> int:
 
 
 @inner
-def _most_salient(found: Array, least_level: int) -> int:
+def _most_salient(found: Doubles, least_level: int) -> int:
     """Of those from `least_level` up, if any is left."""
-    best, most = 0, 0.0
+    best = 0
+    most = 0.0
     for index, blob in enumerate(found):
         salience = blob[SALIENCE] * (1.0 if blob[LEVEL] >= least_level else 1e-3)
         if salience > most:
-            best, most = index, salience
+            best = index
+            most = salience
     return best
 
 
 @inner
-def _find_at_level(image: Array, clutter: Array, level: int, floor: float, finer: Array, found: Array) -> int:
+def _find_at_level(image: Bytes, clutter: Bytes, level: int, floor: float, finer: Doubles, found: Doubles) -> int:
     rows, columns = image.shape
     seeds = strongest_peaks(image, clutter, floor, _MAX_SEEDS)
     owner = np.zeros((rows, columns), np.uint8)
@@ -60,13 +66,16 @@ def _find_at_level(image: Array, clutter: Array, level: int, floor: float, finer
         if owner[y, x]:
             continue
         cut = _CUT * image[y, x] + 0.3 * seeds[seed, 3]
-        region[0, 0], region[0, 1], owner[y, x] = y, x, seed + 1
-        size, done = 1, 0
+        region[0, 0], region[0, 1] = y, x
+        owner[y, x] = seed + 1
+        size = 1
+        done = 0
         while done < size < _MAX_AREA:
             for v in range(max(region[done, 0] - 1, 0), min(region[done, 0] + 2, rows)):
                 for u in range(max(region[done, 1] - 1, 0), min(region[done, 1] + 2, columns)):
                     if owner[v, u] != seed + 1 and image[v, u] >= cut:
-                        region[size, 0], region[size, 1], owner[v, u] = v, u, seed + 1
+                        region[size, 0], region[size, 1] = v, u
+                        owner[v, u] = seed + 1
                         size += 1
             done += 1
         # A speck at a coarse level is a finer level's blob.
@@ -80,18 +89,25 @@ def _find_at_level(image: Array, clutter: Array, level: int, floor: float, finer
 
 
 @inner
-def _describe(image: Array, region: Array, scale: float, blob: Array) -> bool:
+def _describe(image: Bytes, region: Integers, scale: float, blob: Doubles) -> bool:
     """Fill in the blob's geometry from the moments of its region. False when it is too thick for this level."""
     total = mx = my = mxx = mxy = myy = 0.0
     top, bottom, left, right = image.shape[0], 0, image.shape[1], 0
     for i in range(len(region)):
         y, x = region[i, 0], region[i, 1]
         weight = float(image[y, x])
-        total, mx, my = total + weight, mx + weight * x, my + weight * y
-        mxx, mxy, myy = mxx + weight * x * x, mxy + weight * x * y, myy + weight * y * y
+        total += weight
+        mx += weight * x
+        my += weight * y
+        mxx += weight * x * x
+        mxy += weight * x * y
+        myy += weight * y * y
         top, bottom, left, right = min(top, y), max(bottom, y), min(left, x), max(right, x)
-    mx, my = mx / total, my / total
-    mxx, mxy, myy = mxx / total - mx * mx, mxy / total - mx * my, myy / total - my * my
+    mx /= total
+    my /= total
+    mxx = mxx / total - mx * mx
+    mxy = mxy / total - mx * my
+    myy = myy / total - my * my
     angle = 0.5 * np.arctan2(2 * mxy, mxx - myy)
     gap = np.hypot(mxx - myy, 2 * mxy)
     along, across = (mxx + myy + gap) / 2, (mxx + myy - gap) / 2
@@ -117,7 +133,7 @@ def _describe(image: Array, region: Array, scale: float, blob: Array) -> bool:
 
 
 @inner
-def _merge_with_finer(finer: Array, blob: Array) -> bool:
+def _merge_with_finer(finer: Doubles, blob: Doubles) -> bool:
     """Whether a finer level has found this blob already. If so, it keeps the higher salience."""
     slack = 2.0 ** blob[LEVEL]
     for other in finer:

@@ -1,30 +1,33 @@
-"""Boxes: rows that frame what may be a streak. Positions and lengths are in sketch pixels."""
+"""Boxes: rows that frame what may be a streak. Positions and lengths are in thumbnail pixels."""
 
 import numpy as np
 
-from ..model.jit import Array, brief, inner
-from ..model.numerics import largest, place_of_largest
+from ..compiler.jit import brief, inner
+from ..maths.arrays import Doubles, Integers, Singles
+from ..maths.numerics import largest, place_of_largest
 
 X, Y, ANGLE, LENGTH, RADIUS, BEND, PEAK, SALIENCE, LEVEL, STROKE, AREA_RATIO, CLUTTER = range(12)
 COLUMNS = 12
+type BoxRow = Doubles
+type BoxRows = Doubles
 
 # What a network says of a box: log odds of a ball and of its being held, and how to frame it better. Shifts are
 # shares of the view. A streak has no front or back, so its half is told as a complex number with the angle doubled.
 ODDS, HELD, SHIFT_ALONG, SHIFT_ACROSS, LOG_RADIUS, HALF_REAL, HALF_IMAGINARY = range(7)
 OUTPUTS = 7
 
-_SMALLEST = 0.8  # radius: the sketch's own blur
+_SMALLEST = 0.8  # radius: the thumbnail's own blur
 _KEEPS_BEND = 0.3  # radians that a box may be turned by
 
 
 @brief
-def view_size(box: Array) -> tuple[float, float]:
+def view_size(box: BoxRow) -> tuple[float, float]:
     """How far the close view reaches along the box and across it."""
     return 0.625 * box[LENGTH] + 3 * box[RADIUS] + 1.5, 3.2 * box[RADIUS] + 2 + 0.6 * abs(box[BEND])
 
 
 @inner
-def reframe(box: Array, said: Array) -> None:
+def reframe(box: BoxRow, said: Singles) -> None:
     """Move a box to where a network says that the streak is."""
     along, across = view_size(box)
     shift = complex(said[SHIFT_ALONG] * along, said[SHIFT_ACROSS] * across) * np.exp(1j * box[ANGLE])
@@ -39,9 +42,10 @@ def reframe(box: Array, said: Array) -> None:
 
 
 @inner
-def distinct(boxes: Array, odds: Array, least: float, most: int, overlap: float) -> Array:
+def distinct(boxes: BoxRows, odds: Doubles, least: float, most: int, overlap: float) -> Integers:
     """Indices of the best boxes above `least`, without any that lies on a better one, within `overlap` radii."""
-    chosen, count = np.empty(most, np.int64), 0
+    chosen = np.empty(most, np.int64)
+    count = 0
     left = odds.copy()
     while count < most and largest(left) > least:
         best = chosen[count] = place_of_largest(left)
@@ -54,7 +58,7 @@ def distinct(boxes: Array, odds: Array, least: float, most: int, overlap: float)
 
 
 @inner
-def _apart(first: Array, second: Array) -> float:
+def _apart(first: Doubles, second: Doubles) -> float:
     """In radii: from the shorter one's centre to the longer one's path, plus what they differ in size."""
     long, short = (first, second) if first[LENGTH] > second[LENGTH] else (second, first)
     offset = complex(short[X] - long[X], short[Y] - long[Y]) * np.exp(-1j * long[ANGLE])

@@ -5,51 +5,53 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..model.affine import Affine, mapped
-from ..model.jit import Array, brief, frozen, inner, kernel, read_only
-from ..model.lanes import LANES, above, everywhere, larger, load, minus, plus, shifted_down, smaller, store
+from ..compiler.jit import brief, inner, kernel
+from ..compiler.lanes import LANES, above, everywhere, larger, load, minus, plus, shifted_down, smaller, store
+from ..compiler.memory import read_only
+from ..maths.affine import Affine, mapped
+from ..maths.arrays import Array, Bytes, Doubles, RecordTable, frozen
 from ..scene.camera import GAIN, OFFSET
-from ..scene.sketch import BLACK, NEUTRAL, SPAN, warp
+from ..scene.thumbnail import BLACK, NEUTRAL, SPAN, warp
 from ..scene.timeline import PLACE, STEP, view_rows
-from .patches import Sketches
+from .patches import Thumbnails
 
 # Steps to the wider background, which shows a ball that overlaps itself in the triple. They are unequal
 # so that a ball going straight up and down is not in the same place in both.
 _FAR_BEFORE, _FAR_AFTER = 4, 5
-# Sketch pixels at the worst corner; a smaller shift of each plane is within the allowance for compression.
+# Thumbnail pixels at the worst corner; a smaller shift of each plane is within the allowance for compression.
 _NEGLIGIBLE = 0.3, 0.6, 0.6
 EVERYWHERE = np.empty((0, 0), np.uint8)
-_SHIFT = STEP  # a reference is a view row in the sketch's pixels, which ends with the furthest that it moves one
+_SHIFT = STEP  # a reference is a view row in the thumbnail's pixels, which ends with the furthest that it moves one
 
 
 class Registered(NamedTuple):
-    """A sketch (3, h, w), and its near and its far pair of references."""
+    """A thumbnail (3, h, w), and its near and its far pair of references."""
 
-    sketches: Sketches
-    unmoved: tuple[Array, Array, Array, Array]  # the references as they are
-    bounds: tuple[Array, Array]  # of the far pair's luma
+    thumbnails: Thumbnails
+    unmoved: tuple[Bytes, Bytes, Bytes, Bytes]  # the references as they are
+    bounds: tuple[Bytes, Bytes]  # of the far pair's luma
     moving: bool
 
 
 class Comparison(NamedTuple):
-    """Sketches (3, h, w) registered to the current one, and how it differs from them (h, w)."""
+    """Thumbnails (3, h, w) registered to the current one, and how it differs from them (h, w)."""
 
-    current: Array
-    near: tuple[Array, Array]
-    far: tuple[Array, Array]
-    magnitude: Array  # how far it stands out from both of a pair
-    change: Array  # how far it is from either of the far pair, which even a slow ball is
+    current: Bytes
+    near: tuple[Bytes, Bytes]
+    far: tuple[Bytes, Bytes]
+    magnitude: Bytes  # how far it stands out from both of a pair
+    change: Bytes  # how far it is from either of the far pair, which even a slow ball is
 
     @property
-    def sketches(self) -> Sketches:
+    def thumbnails(self) -> Thumbnails:
         return self.current, *self.near, *self.far
 
 
 @brief
-def choose_references(table: Array, centre: int, frames: int, aspect: float, size: complex) -> Array:
+def choose_references(table: RecordTable, centre: int, frames: int, aspect: float, size: complex) -> Doubles:
     """Two near and two far ones, from frame rows. At the end of a shot both of a pair come from the one side there is.
 
-    A shot of under three frames has none. `size` is that of the sketch.
+    A shot of under three frames has none. `size` is that of the thumbnail.
     """
     around = view_rows(table["camera"], centre, _FAR_AFTER, frames)
     first, last = int(around[0, STEP]), int(around[-1, STEP])
@@ -71,23 +73,25 @@ def choose_references(table: Array, centre: int, frames: int, aspect: float, siz
     return references
 
 
-def register(current: Array, references: list[list[float]], sketches: list[Array]) -> Registered:
-    a, b, c, d = map(_register, sketches, references)
+def register(current: Array, references: list[list[float]], thumbnails: list[Array]) -> Registered:
+    a, b, c, d = map(_register, thumbnails, references)
     moving = max(one[_SHIFT] for one in references) > _NEGLIGIBLE[1]
     high, low = c[0], d[0]
     if moving:
         # No affine map registers a real pan over several frames, so the far pair is given a pixel of slack.
         high, low = frozen(cv2.dilate(cv2.max(high, low), None)), frozen(cv2.erode(cv2.min(high, low), None))
-    return Registered((current, a, b, c, d), (sketches[0], sketches[1], sketches[2], sketches[3]), (high, low), moving)
+    return Registered(
+        (current, a, b, c, d), (thumbnails[0], thumbnails[1], thumbnails[2], thumbnails[3]), (high, low), moving
+    )
 
 
-def _register(sketch: Array, reference: list[float]) -> Array:
+def _register(thumbnail: Array, reference: list[float]) -> Array:
     gain, offset, shift = reference[GAIN], reference[OFFSET], reference[_SHIFT]
     steady = gain == 1 and offset == 0
     if shift <= _NEGLIGIBLE[0] and steady:
-        return sketch
-    out = np.empty_like(sketch)
-    for index, plane in enumerate(sketch):
+        return thumbnail
+    out = np.empty_like(thumbnail)
+    for index, plane in enumerate(thumbnail):
         if shift > _NEGLIGIBLE[index]:
             warp(plane, Affine(*reference[:GAIN]), out[index])
         else:
@@ -99,9 +103,9 @@ def _register(sketch: Array, reference: list[float]) -> Array:
 
 
 @kernel
-def compare(registered: Registered, allowed: Array) -> Comparison:
+def compare(registered: Registered, allowed: Bytes) -> Comparison:
     """Where `allowed` is non-zero, or everywhere if it is empty."""
-    current, a, b, c, d = registered.sketches
+    current, a, b, c, d = registered.thumbnails
     differences = _standing_out(current, a, b, c, d, *registered.bounds, registered.moving)
     if registered.moving:
         _drop_fixed_graphics(differences, current, *registered.unmoved)
@@ -114,8 +118,8 @@ def compare(registered: Registered, allowed: Array) -> Comparison:
 
 @inner
 def _standing_out(
-    current: Array, a: Array, b: Array, c: Array, d: Array, c_luma: Array, d_luma: Array, moving: bool
-) -> Array:
+    current: Bytes, a: Bytes, b: Bytes, c: Bytes, d: Bytes, c_luma: Bytes, d_luma: Bytes, moving: bool
+) -> Bytes:
     """Equation (2) without its threshold: how far a pixel lies outside the values of both frames of a pair.
 
     That is the smaller of the two differences from the pair, and zero where the pair's own difference explains
@@ -124,7 +128,9 @@ def _standing_out(
     Returns that and the change, as (2, h, w).
     """
     _, rows, columns = current.shape
-    out, allowance, area = np.empty((2, rows, columns), np.uint8), np.zeros(columns, np.uint8), rows * columns
+    out = np.empty((2, rows, columns), np.uint8)
+    allowance = np.zeros(columns, np.uint8)
+    area = rows * columns
     share = everywhere(2 if moving else 3)
     for y in range(rows):
         row = y * columns
@@ -138,10 +144,15 @@ def _standing_out(
             total = change = everywhere(0)
             for plane in range(3):
                 at = plane * area + row + x
-                now, p, q, r, s = load(current, at), load(a, at), load(b, at), load(c, at), load(d, at)
+                now = load(current, at)
+                p = load(a, at)
+                q = load(b, at)
+                r = load(c, at)
+                s = load(d, at)
                 change = plus(change, larger(minus(larger(r, s), now), minus(now, smaller(r, s))))
                 if plane == 0:
-                    r, s = load(c_luma, at), load(d_luma, at)
+                    r = load(c_luma, at)
+                    s = load(d_luma, at)
                 high, low = smaller(larger(p, q), larger(r, s)), larger(smaller(p, q), smaller(r, s))
                 total = plus(total, larger(minus(now, high), minus(low, now)))
             store(out, row + x, minus(total, load(allowance, x)))
@@ -150,14 +161,20 @@ def _standing_out(
 
 
 @inner
-def _drop_fixed_graphics(differences: Array, current: Array, a: Array, b: Array, c: Array, d: Array) -> None:
+def _drop_fixed_graphics(differences: Bytes, current: Bytes, a: Bytes, b: Bytes, c: Bytes, d: Bytes) -> None:
     """A score bar moves against the registered scene, but not against the frames as they are."""
     area = current.size // 3
     for start in range(0, area, LANES):
-        total, change, spread = load(differences, start), load(differences, area + start), everywhere(0)
+        total = load(differences, start)
+        change = load(differences, area + start)
+        spread = everywhere(0)
         if above(larger(total, change), spread):
             for at in range(start, current.size, area):
-                now, p, q, r, s = load(current, at), load(a, at), load(b, at), load(c, at), load(d, at)
+                now = load(current, at)
+                p = load(a, at)
+                q = load(b, at)
+                r = load(c, at)
+                s = load(d, at)
                 high = larger(now, larger(larger(p, q), larger(r, s)))
                 spread = plus(spread, minus(high, smaller(now, smaller(smaller(p, q), smaller(r, s)))))
             store(differences, start, smaller(total, spread))

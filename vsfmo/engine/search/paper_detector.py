@@ -6,14 +6,14 @@ Detect replaces the threshold by each blob's own and the gate by a score. This i
 import cv2
 import numpy as np
 
-from ..model.jit import Array
+from ..maths.arrays import Array
 from . import boxes as b
 from .candidates import place_boxes
 from .difference import Comparison
 from .stroke_test import AREA_TOLERANCE, measure_stroke
 
 _THRESHOLD = 16  # codes, summed over the planes
-_MIN_AREA = 6  # sketch pixels; a smaller component has no shape to test
+_MIN_AREA = 6  # thumbnail pixels; a smaller component has no shape to test
 
 
 def detect_triple(triple: Comparison) -> Array:
@@ -31,7 +31,8 @@ def detect_triple(triple: Comparison) -> Array:
         mask = np.pad(labels[top : top + height, left : left + width] == label, 1).view(np.uint8)
         radius, length, single, area_ratio = measure_stroke(mask)
         if single and abs(area_ratio - 1) < AREA_TOLERANCE:
-            moments, blob = cv2.moments(mask), np.zeros(b.COLUMNS)
+            moments = cv2.moments(mask)
+            blob = np.zeros(b.COLUMNS)
             angle = 0.5 * np.arctan2(2 * moments["mu11"], moments["mu20"] - moments["mu02"])
             blob[[b.X, b.Y, b.ANGLE, b.LENGTH, b.RADIUS]] = (*centres[label], angle, length, radius)
             found.append(blob)

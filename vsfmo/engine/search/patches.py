@@ -6,11 +6,13 @@ and one that differs in hue alone all look the same.
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
-from ..scene.sketch import BLACK, NEUTRAL
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Array, Bytes, Doubles, Singles
+from ..scene.thumbnail import BLACK, NEUTRAL
 from . import boxes as b
+from .boxes import BoxRows
 
-GLANCE_SIDE, SIDE = 16, 24  # of a view in the first look at all boxes, and in the second at the best
+COARSE_SIDE, SIDE = 16, 24  # of a view for the coarse score, and for the fine one
 CHANNELS, NUMBERS = 8, 16
 # Channels of a view: the frame; its hue; its differences from the near pair and the far pair; the magnitude; its luma.
 # The wide view has the two chroma planes in place of hue and luma, since skin and grass say what is around.
@@ -21,11 +23,11 @@ _NOISE = 2.0  # codes; added to a contrast before dividing by it
 _LUMA_UNIT, _CHROMA_UNIT = 50.0, 25.0  # codes
 _WIDE_RADII, _WIDE_MARGIN = 10.0, 10.0  # how far the wide view reaches beyond the streak
 
-type Sketches = tuple[Array, Array, Array, Array, Array]  # the frame, the near pair and the far pair
+type Thumbnails = tuple[Array, Array, Array, Array, Array]  # the frame, the near pair and the far pair
 
 
 @inner
-def pixel(image: Array, place: complex) -> tuple[int, int]:
+def pixel(image: Bytes, place: complex) -> tuple[int, int]:
     """The nearest row and column."""
     return (
         min(max(int(place.imag + 0.5), 0), image.shape[-2] - 1),
@@ -34,9 +36,9 @@ def pixel(image: Array, place: complex) -> tuple[int, int]:
 
 
 @kernel
-def measure_colors(sketches: Sketches, magnitude: Array, boxes: Array) -> Array:
-    """(n, 2, 3): sketch codes along each box, and their difference from the background."""
-    now, before, after, far_before, far_after = sketches
+def measure_colors(thumbnails: Thumbnails, magnitude: Bytes, boxes: BoxRows) -> Doubles:
+    """(n, 2, 3): thumbnail codes along each box, and their difference from the background."""
+    now, before, after, far_before, far_after = thumbnails
     colors = np.zeros((len(boxes), 2, 3))
     for n, box in enumerate(boxes):
         centre, turn, radius = complex(box[b.X], box[b.Y]), np.exp(1j * box[b.ANGLE]), box[b.RADIUS]
@@ -69,7 +71,7 @@ def measure_colors(sketches: Sketches, magnitude: Array, boxes: Array) -> Array:
 
 
 @kernel
-def describe(boxes: Array, colors: Array) -> Array:
+def describe(boxes: BoxRows, colors: Doubles) -> Singles:
     """(n, NUMBERS), each of about unit size."""
     numbers = np.empty((len(boxes), NUMBERS), np.float32)
     for n, box in enumerate(boxes):
@@ -100,8 +102,10 @@ def describe(boxes: Array, colors: Array) -> Array:
 
 
 @kernel
-def cut_views(sketches: Sketches, magnitude: Array, boxes: Array, colors: Array, side: int, wide: np.bool_) -> Array:
-    """(n, side, side, CHANNELS), from -2 to 2. The close view of the second look is interpolated, for its detail."""
+def cut_views(
+    thumbnails: Thumbnails, magnitude: Bytes, boxes: BoxRows, colors: Doubles, side: int, wide: np.bool_
+) -> Singles:
+    """(n, side, side, CHANNELS), from -2 to 2. The close view of the fine score is interpolated, for its detail."""
     views = np.empty((len(boxes), side, side, CHANNELS), np.float32)
     for n, box in enumerate(boxes):
         along, across = b.view_size(box)
@@ -110,7 +114,7 @@ def cut_views(sketches: Sketches, magnitude: Array, boxes: Array, colors: Array,
         turn = np.exp(1j * box[b.ANGLE])
         right, down = turn * 2 * along / side, 1j * turn * 2 * across / side
         corner = complex(box[b.X], box[b.Y]) - (right + down) * (side - 1) / 2
-        _sample(sketches, magnitude, corner, right, down, colors[n], wide, side == SIDE and not wide, views[n])
+        _sample(thumbnails, magnitude, corner, right, down, colors[n], wide, side == SIDE and not wide, views[n])
     flat = views.reshape(-1)
     for i in range(len(flat)):
         flat[i] = np.float32(2) * flat[i] / (np.float32(1) + abs(flat[i]))
@@ -119,19 +123,19 @@ def cut_views(sketches: Sketches, magnitude: Array, boxes: Array, colors: Array,
 
 @inner
 def _sample(
-    sketches: Sketches,
-    magnitude: Array,
+    thumbnails: Thumbnails,
+    magnitude: Bytes,
     corner: complex,
     right: complex,
     down: complex,
-    color: Array,
+    color: Doubles,
     wide: np.bool_,
     smooth: bool,
-    view: Array,
+    view: Singles,
 ) -> None:
     f32, (rows, columns) = np.float32, magnitude.shape
-    now, before, after = sketches[0].reshape(3, -1), sketches[1].reshape(3, -1), sketches[2].reshape(3, -1)
-    far_before, far_after, changed = sketches[3].reshape(3, -1), sketches[4].reshape(3, -1), magnitude.reshape(-1)
+    now, before, after = thumbnails[0].reshape(3, -1), thumbnails[1].reshape(3, -1), thumbnails[2].reshape(3, -1)
+    far_before, far_after, changed = thumbnails[3].reshape(3, -1), thumbnails[4].reshape(3, -1), magnitude.reshape(-1)
     size = np.sqrt(color[1, 0] ** 2 + color[1, 1] ** 2 + color[1, 2] ** 2) + 1e-3
     unit = f32(1 / (size + _NOISE))
     wy, wu, wv = f32(color[1, 0] / size * unit), f32(color[1, 1] / size * unit), f32(color[1, 2] / size * unit)

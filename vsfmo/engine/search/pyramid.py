@@ -1,23 +1,28 @@
 """8-bit maps at halved sizes, and the peaks that stand out in them.
 
-A map either has rows that are a multiple of twice LANES long, as a sketch has, or comes from `blank`.
+A map either has rows that are a multiple of twice LANES long, as a thumbnail has, or comes from `blank`.
 """
 
 import numpy as np
 
-from ..model.jit import Array, inner, read_only
-from ..model.lanes import LANES, above, everywhere, first_lane, larger, load
+from ..compiler.jit import inner
+from ..compiler.lanes import LANES, above, everywhere, first_lane, larger, load
+from ..compiler.memory import read_only
+from ..maths.arrays import Bytes, Doubles
 
 _CLUTTER_WEIGHT = 1.3  # a peak has to rise this many times above the mean around it
 
 
 @inner
-def mean_around(image: Array) -> Array:
+def mean_around(image: Bytes) -> Bytes:
     """Over 7x7 pixels, or as many of them as the image has."""
     rows, columns = image.shape
-    out, sums = np.zeros((rows, columns), np.uint8), np.zeros(columns + 6, np.float32)
+    out = np.zeros((rows, columns), np.uint8)
+    sums = np.zeros(columns + 6, np.float32)
     for y in range(rows):
-        top, bottom, inside, row = max(y - 3, 0), min(y + 4, rows), sums[3:], out[y]
+        top, bottom = max(y - 3, 0), min(y + 4, rows)
+        inside = sums[3:]
+        row = out[y]
         for x in range(columns):
             inside[x] = 0
         for v in range(top, bottom):
@@ -30,13 +35,15 @@ def mean_around(image: Array) -> Array:
 
 
 @inner
-def strongest_peaks(image: Array, clutter: Array, floor: float, most: int) -> Array:
+def strongest_peaks(image: Bytes, clutter: Bytes, floor: float, most: int) -> Doubles:
     """Rows of salience, y, x and clutter for the local maxima that stand out most, in falling order."""
     rows, columns = image.shape
     seeds = np.zeros((most + 1, 4))
-    count, faintest = 0, everywhere(int(min(floor, 255.0)))
+    count = 0
+    faintest = everywhere(int(min(floor, 255.0)))
     for y in range(rows):
-        upper, lower, cells = max(y - 1, 0) * columns, min(y + 1, rows - 1) * columns, min(y // 4, len(clutter) - 1)
+        upper, lower = max(y - 1, 0) * columns, min(y + 1, rows - 1) * columns
+        cells = min(y // 4, len(clutter) - 1)
         for start in range(0, columns, LANES):
             own = load(image, y * columns + start)
             left = above(own, faintest)

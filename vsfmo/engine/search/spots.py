@@ -5,9 +5,13 @@ The difference from other frames shows only the rim of a slow ball, and merges a
 
 import numpy as np
 
-from ..model.jit import Array, inner, read_only
-from ..model.lanes import LANES, above, blank, everywhere, gap, halved, larger, load, plus, smaller, store
+from ..compiler.jit import inner
+from ..compiler.lanes import LANES, above, everywhere, gap, larger, load, plus, smaller, store
+from ..compiler.memory import read_only
+from ..maths.arrays import Bytes, Doubles
+from ..pixels.byte_images import blank, halved
 from . import boxes as b
+from .boxes import BoxRow
 from .pyramid import mean_around, strongest_peaks
 
 _QUOTAS = (8, 8, 7, 5, 3, 2)  # spots at each level
@@ -20,9 +24,10 @@ _RUN = 256  # pixels of a row that are passed over together where nothing moves
 
 
 @inner
-def find_spots(sketch: Array, change: Array, gain: float, found: Array) -> int:
+def find_spots(thumbnail: Bytes, change: Bytes, gain: float, found: Doubles) -> int:
     """Fill in rows of boxes, and return how many. `gain` above 1 admits fainter spots."""
-    luma, blue, red, count = sketch[0], sketch[1], sketch[2], 0
+    luma, blue, red = thumbnail[0], thumbnail[1], thumbnail[2]
+    count = 0
     for level, quota in enumerate(_QUOTAS):
         if min(luma.shape[0], luma.shape[1]) <= 2 * _RING:
             break
@@ -40,43 +45,50 @@ def find_spots(sketch: Array, change: Array, gain: float, found: Array) -> int:
             count += apart > box[b.RADIUS]
             if count == first + quota:
                 break
-        luma, blue, red, change = halved(luma), halved(blue), halved(red), halved(change)
+        luma = halved(luma)
+        blue, red = halved(blue), halved(red)
+        change = halved(change)
     return count
 
 
 @inner
-def _contrast(luma: Array, blue: Array, red: Array, change: Array, floor: float) -> Array:
+def _contrast(luma: Bytes, blue: Bytes, red: Bytes, change: Bytes, floor: float) -> Bytes:
     """How far each pixel's colour is from the ring around it. One direction may match, as where a foot touches.
 
     A pixel counts for at most twice the change on it.
     """
     rows, columns = luma.shape
-    out, still = blank(rows, columns), everywhere(int(min(floor / 2, 255.0)))
+    out = blank(rows, columns)
+    still = everywhere(int(min(floor / 2, 255.0)))
     for y in range(_RING, rows - _RING):
         for start in range(_RING, columns - _RING, _RUN):
             first = y * columns + max(min(start, columns - _RING - _RUN), _RING)
-            last, moved = first + max(min(_RUN, columns - 2 * _RING) - LANES, 0), everywhere(0)
+            last = first + max(min(_RUN, columns - 2 * _RING) - LANES, 0)
+            moved = everywhere(0)
             for at in range(first, last + LANES, LANES):
                 moved = larger(moved, load(change, min(at, last)))
             if not above(moved, still):
                 continue
             for place in range(first, last + LANES, LANES):
                 at = min(place, last)
-                least, own = load(change, at), (load(luma, at), load(blue, at), load(red, at))
+                least = load(change, at)
+                own = load(luma, at), load(blue, at), load(red, at)
                 if above(least, everywhere(0)):
-                    least, beside = plus(least, least), everywhere(255)
+                    least = plus(least, least)
+                    beside = everywhere(255)
                     for k in range(len(_RING_X) + 1):
                         there = at + _RING_Y[k % 8] * columns + _RING_X[k % 8]
                         tint = larger(gap(own[1], load(blue, there)), gap(own[2], load(red, there)))
                         apart = larger(gap(own[0], load(luma, there)), plus(tint, tint))
-                        least, beside = smaller(least, larger(apart, beside)), apart
+                        least = smaller(least, larger(apart, beside))
+                        beside = apart
                     store(out, at, least)
         store(out, (y + 1) * columns - _RING, everywhere(0))  # a row that is shorter than LANES has run over
     return read_only(out)
 
 
 @inner
-def _place(contrast: Array, y: int, x: int, scale: float, box: Array) -> None:
+def _place(contrast: Bytes, y: int, x: int, scale: float, box: BoxRow) -> None:
     total = mean_x = mean_y = 0.0
     for v in range(y - 1, y + 2):
         for u in range(x - 1, x + 2):

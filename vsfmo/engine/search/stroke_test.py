@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Bytes
 
 RIDGE = 0.7  # the paper's psi: the trajectory is thinned from pixels this share of the radius from the edge
 AREA_TOLERANCE = 0.2  # the paper's gamma
@@ -10,7 +11,7 @@ _RING_Y, _RING_X = (-1, -1, 0, 1, 1, 1, 0, -1), (0, 1, 1, 1, 0, -1, -1, -1)
 
 
 @kernel
-def measure_stroke(mask: Array) -> tuple[float, float, bool, float]:
+def measure_stroke(mask: Bytes) -> tuple[float, float, bool, float]:
     """Radius, trajectory length, whether the trajectory is one stroke, and area over the area expected.
 
     `mask` is uint8 with a blank border. OpenCV's distance transform and scikit-image's thinning take 1.9 times as
@@ -18,7 +19,8 @@ def measure_stroke(mask: Array) -> tuple[float, float, bool, float]:
     """
     rows, columns = mask.shape
     distance = np.zeros((rows, columns))
-    area, radius = 0, 0.0
+    area = 0
+    radius = 0.0
     for y in range(1, rows - 1):
         for x in range(1, columns - 1):
             if mask[y, x]:
@@ -35,7 +37,8 @@ def measure_stroke(mask: Array) -> tuple[float, float, bool, float]:
         for x in range(columns):
             ridge[y, x] = distance[y, x] > RIDGE * radius
     _thin(ridge)
-    length, ends = 0.0, 0
+    length = 0.0
+    ends = 0
     for y in range(1, rows - 1):
         for x in range(1, columns - 1):
             if ridge[y, x]:
@@ -50,7 +53,7 @@ def measure_stroke(mask: Array) -> tuple[float, float, bool, float]:
 
 
 @inner
-def _thin(image: Array) -> None:
+def _thin(image: Bytes) -> None:
     """Peel pixels off from each side in turn, as long as that splits nothing and shortens no end."""
     peeled = True
     while peeled:
@@ -59,7 +62,8 @@ def _thin(image: Array) -> None:
             for y in range(1, image.shape[0] - 1):
                 for x in range(1, image.shape[1] - 1):
                     if image[y, x] == 1 and image[y + _RING_Y[side], x + _RING_X[side]] == 0:
-                        neighbours, groups = 0, 0
+                        neighbours = 0
+                        groups = 0
                         for k in range(0, 8, 2):
                             edge = image[y + _RING_Y[k], x + _RING_X[k]] == 1
                             corner = image[y + _RING_Y[k - 1], x + _RING_X[k - 1]] == 1
@@ -67,7 +71,8 @@ def _thin(image: Array) -> None:
                             neighbours += edge + corner
                             groups += not edge and (corner or beyond)
                         if groups == 1 and neighbours > 1:
-                            image[y, x], peeled = 2, True
+                            image[y, x] = 2
+                            peeled = True
             for y in range(image.shape[0]):
                 for x in range(image.shape[1]):
                     image[y, x] &= 1

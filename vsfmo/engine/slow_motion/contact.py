@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..model.jit import Array, brief
-from ..model.numerics import size
-from ..model.objects import PREDICTED
-from ..model.records import NO_LINK, Objects
+from ..compiler.jit import brief
+from ..maths.numerics import size
+from ..objects.fast_object import PREDICTED
+from ..objects.records import NO_LINK, Objects, ObjectTable
+from ..scene.object_window import ObjectWindow, nodes_at, partner
 from ..scene.timeline import STEP
-from ..tracking.near import Near, nodes_at, partner
 from .inbetween import Stills
 from .trust import trusted
 
@@ -15,40 +15,49 @@ _CARRIED = 4.0  # radii a frame
 
 
 @brief
-def leave_carried(near: Near, step: int, direction: int, resting: Array, found: Array) -> int:
+def leave_carried(objects: ObjectWindow, step: int, direction: int, resting: ObjectTable, found: ObjectTable) -> int:
     """Distrust the slow objects that stay in the picture a step further, in a hand or too doubtful to erase.
 
     Flow moves them best. `resting` is of that frame, and `found` is a copy of this step's records. Returns how many.
     """
     count = 0
-    for index, node in enumerate(nodes_at(near, step)):
-        one, other = near.records[node], partner(near, node, direction)
+    for index, node in enumerate(nodes_at(objects, step)):
+        one = objects.records[node]
+        other = partner(objects, node, direction)
         carried = trusted(one) and size(one["velocity"]) < _CARRIED * one["radius"]
         for rest in resting:
             carried &= rest["step"] != -direction or rest["link"] != index
         if carried and (
-            other == NO_LINK or not (trusted(near.records[other]) or near.records[other]["stage"] == PREDICTED)
+            other == NO_LINK or not (trusted(objects.records[other]) or objects.records[other]["stage"] == PREDICTED)
         ):
-            found[index]["quality"], count = 0.0, count + 1
+            found[index]["quality"] = 0.0
+            count += 1
     return count
 
 
 def at_contact(stills: Stills, index: int, early: Objects, late: Objects) -> Stills | None:
     """The stills for the interval after `index`, whose frames have these balls at rest. None if the same."""
-    near, step = stills.near, int(stills.near.views[index, STEP])
-    before, first, second, after = np.split(near.records.copy(), near.starts[index : index + 3])
-    left = leave_carried(near, step, 1, late.records, first) + leave_carried(near, step + 1, -1, early.records, second)
-    starting, stopping = early.records[early.records["step"] > 0], late.records[late.records["step"] < 0]
+    objects = stills.objects
+    step = int(stills.objects.views[index, STEP])
+    before, first, second, after = np.split(objects.records.copy(), objects.starts[index : index + 3])
+    left = leave_carried(objects, step, 1, late.records, first) + leave_carried(
+        objects, step + 1, -1, early.records, second
+    )
+    starting = early.records[early.records["step"] > 0]
+    stopping = late.records[late.records["step"] < 0]
     if not (left or len(starting) or len(stopping)):
         return None
     second["link"][starting["link"]] = len(first) + np.arange(len(starting))
-    starting["link"], starting["step"], stopping["step"] = NO_LINK, step, step + 1
-    starting["first_texel"] += len(near.texels)
-    stopping["first_texel"] += len(near.texels) + len(early.texels)
-    starts = near.starts.copy()
+    starting["link"] = NO_LINK
+    starting["step"] = step
+    stopping["step"] = step + 1
+    starting["first_texel"] += len(objects.texels)
+    stopping["first_texel"] += len(objects.texels) + len(early.texels)
+    starts = objects.starts.copy()
     starts[index + 1 :] += len(starting)
     starts[index + 2 :] += len(stopping)
     records = np.concatenate([before, first, starting, second, stopping, after])
     return Stills(
-        Near(near.views, starts, records, np.concatenate([near.texels, early.texels, late.texels])), stills.times
+        ObjectWindow(objects.views, starts, records, np.concatenate([objects.texels, early.texels, late.texels])),
+        stills.times,
     )

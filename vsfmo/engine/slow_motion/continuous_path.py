@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner
-from ..model.numerics import clamped, interpolated, size
-from ..model.objects import PATH_POINTS, Sweep
+from ..compiler.jit import inner
+from ..maths.arrays import Doubles, Points
+from ..maths.numerics import clamped, interpolated, size
+from ..objects.fast_object import PATH_POINTS, Sweep
+from ..objects.records import ObjectTable
 
 _KICK = 0.22  # change of velocity in a gap, over the speed, that the curvature on either side does not explain
 _BRIDGE = (0.2, 0.4, 0.6, 0.8)
@@ -21,9 +23,9 @@ class _End(NamedTuple):
 
 
 class ContinuousPath(NamedTuple):
-    times: Array  # rising
-    points: Array
-    visibility: Array
+    times: Doubles  # rising
+    points: Points
+    visibility: Doubles
 
 
 @inner
@@ -44,7 +46,7 @@ def sweep_along(path: ContinuousPath, start: float, end: float, radius: float, s
 
 
 @inner
-def join(found: Array, times: Array, periods: Array, overhang: float) -> ContinuousPath:
+def join(found: ObjectTable, times: Doubles, periods: Doubles, overhang: float) -> ContinuousPath:
     """Join exposures, and carry the path on for `overhang` before the first and after the last.
 
     Each has the time of its middle, rising, and the period from one distinct frame to the next.
@@ -79,7 +81,7 @@ def _put(path: ContinuousPath, count: int, time: float, place: complex, visibili
 
 
 @inner
-def _end(times: Array, points: Array, tip: int, far: int) -> _End:
+def _end(times: Doubles, points: Points, tip: int, far: int) -> _End:
     """The motion at one end, from three knots. The `far` end tells a steady curve from a corner."""
     second, third = (tip + 1, tip + 2) if far > tip else (tip - 1, tip - 2)
     t0, t1, t2, p1 = times[tip], times[second], times[third], points[second]

@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.formation import compose, matte
-from ..model.grids import dilated
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import chosen, clamped, gap_between, median, total
-from ..model.objects import Sweep
-from ..model.painting import pixel_at, tile_around
-from ..model.picture import centres_near
-from ..model.records import is_recovered, sweep_of
-from ..model.samples import Planes, contains, lit, read_planes
+from ..compiler.jit import inner, kernel
+from ..formation.matte import compose, matte
+from ..maths.arrays import Points, Record, RecordTable, Singles
+from ..maths.numerics import chosen, clamped, gap_between, median, total
+from ..objects.fast_object import Sweep
+from ..objects.records import ObjectRecord, ObjectTable, is_recovered, sweep_of
+from ..pixels.grids import dilated
+from ..pixels.painting import pixel_at, tile_around
+from ..pixels.picture import centres_near
+from ..pixels.samples import Planes, contains, lit, read_planes
+from ..pixels.tones import tone, tones
 from .trust import trusted
 
 _CORE = 0.6  # radii from the path; further out, an error of the outline looks like a missing streak
@@ -29,32 +31,19 @@ _RESEMBLES = 0.2  # and a pixel that is further than this from it hides nothing
 _FAMILIAR = 0.12  # in tones: the folds of one shirt
 _BLACK = 0.05  # the tone of a letterbox bar
 PALETTE = np.dtype([("counts", np.int64, 2), ("tones", np.float32, (2, _KEPT, 3))])  # of one exposure
+type PaletteRecord = Record
+type PaletteTable = RecordTable
 
 
 class Palette(NamedTuple):
     """Tones (n, 3) of what was at the places that a ball passed."""
 
-    hiding: Array
-    open: Array
-
-
-@inner
-def tone(light: float) -> float:
-    """Roughly even in what the eye and the noise make of a difference."""
-    return np.sqrt(max(np.float32(light), np.float32(0)))
-
-
-@inner
-def tones(light: Array) -> Array:
-    out = light.copy()
-    flat = out.ravel()
-    for i in range(len(flat)):
-        flat[i] = tone(flat[i])
-    return out
+    hiding: Singles
+    open: Singles
 
 
 @kernel
-def palettes_of(source: Planes, clean: Planes, found: Array) -> Array:
+def palettes_of(source: Planes, clean: Planes, found: ObjectTable) -> PaletteTable:
     """A PALETTE for each object, from a frame and the same frame without the trusted ones. The others' are empty."""
     rows = np.zeros(len(found), PALETTE)
     for index, one in enumerate(found):
@@ -68,12 +57,12 @@ def palettes_of(source: Planes, clean: Planes, found: Array) -> Array:
 
 
 @inner
-def palette_in(row: np.void) -> Palette:
+def palette_in(row: PaletteRecord) -> Palette:
     return Palette(row["tones"][0, : row["counts"][0]].copy(), row["tones"][1, : row["counts"][1]].copy())
 
 
 @inner
-def _palette_of(source: Planes, clean: Planes, one: np.void) -> Palette:
+def _palette_of(source: Planes, clean: Planes, one: ObjectRecord) -> Palette:
     sweep, core, ball = sweep_of(one, 0.0), max(_CORE * one["radius"], 0.8), lit(source.form, one["color"])
     points = centres_near(source.form, sweep.path, core, max(int(one["radius"] / 5), 1))
     behind, alpha, seen = read_planes(clean, points), matte(points, sweep), tones(read_planes(source, points))
@@ -94,7 +83,7 @@ def _palette_of(source: Planes, clean: Planes, one: np.void) -> Palette:
 
 
 @inner
-def tones_at(planes: Planes, places: Array) -> Array:
+def tones_at(planes: Planes, places: Points) -> Singles:
     """Of the nearest pixels."""
     points = np.empty_like(places)
     for i, place in enumerate(places):
@@ -103,7 +92,7 @@ def tones_at(planes: Planes, places: Array) -> Array:
 
 
 @inner
-def along(planes: Planes, places: Array) -> Array:
+def along(planes: Planes, places: Points) -> Singles:
     """The tones at some places. Beyond the picture's edge only a black bar counts."""
     colors, counted = tones_at(planes, places), np.empty(len(places), np.float32)
     for i, place in enumerate(places):
@@ -129,7 +118,7 @@ def familiar(palette: Palette) -> bool:
 
 
 @inner
-def in_front(colors: Array, palette: Palette) -> Array:
+def in_front(colors: Singles, palette: Palette) -> Singles:
     """0 for the tones that hide the ball, rising to 1 for those that do not."""
     if len(palette.hiding) == 0:
         return np.full(len(colors), 1, np.float32)
@@ -140,7 +129,7 @@ def in_front(colors: Array, palette: Palette) -> Array:
 
 
 @kernel
-def without_threads(shown: Array, points: Array, aspect: float, radius: float) -> Array:
+def without_threads(shown: Singles, points: Points, aspect: float, radius: float) -> Singles:
     """`in_front` at some pixel centres, less thin lines: where two colours meet, their mix is like neither."""
     if total(shown) == len(shown):
         return shown
@@ -162,7 +151,7 @@ def without_threads(shown: Array, points: Array, aspect: float, radius: float) -
 
 
 @inner
-def _nearest(colors: Array, palette: Array) -> Array:
+def _nearest(colors: Singles, palette: Singles) -> Singles:
     least = np.full(len(colors), np.inf, np.float32)
     for k in range(len(palette)):
         for i in range(len(colors)):

@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from ..model.blur import expose
-from ..model.formation import compose
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import chosen, clamped, joined, size
-from ..model.objects import PATH_POINTS, Sweep
-from ..model.painting import write_light
-from ..model.picture import centres_near
-from ..model.records import texels_of
-from ..model.samples import Planes, contains, dimming, light_of, lit, read_planes
+from ..compiler.jit import inner, kernel
+from ..formation.blur import expose
+from ..formation.matte import compose
+from ..maths.arrays import Points, Singles
+from ..maths.numerics import chosen, clamped, joined, size
+from ..objects.fast_object import PATH_POINTS, Sweep
+from ..objects.records import texels_of
+from ..pixels.painting import write_light
+from ..pixels.picture import centres_near
+from ..pixels.samples import Form, Planes, contains, dimming, light_of, lit, read_planes
+from ..pixels.tones import tones
 from .continuous_path import point_at, sweep_along
-from .cover import Palette, along, distinct, familiar, in_front, palette_in, tones, tones_at, without_threads
+from .cover import Palette, PaletteTable, along, distinct, familiar, in_front, palette_in, tones_at, without_threads
 from .inbetween import Ball, Stills, ball_at, interval, period_at, seeds, size_of, still_of
 
 _NEAR = 1.5  # frames each way in which a track's hidden and open places say what hides it
@@ -21,7 +23,9 @@ _PROBES = 24  # places on the way past a track's end
 
 
 @kernel
-def draw(planes: Planes, stills: Stills, time: float, duration: float, palettes: tuple[Array, Array]) -> None:
+def draw(
+    planes: Planes, stills: Stills, time: float, duration: float, palettes: tuple[PaletteTable, PaletteTable]
+) -> None:
     """Expose each ball for `duration` source frames. `palettes` are of the stills on either side of `time`."""
     for seed in seeds(stills, time):
         ball = ball_at(stills, seed, time)
@@ -29,9 +33,9 @@ def draw(planes: Planes, stills: Stills, time: float, duration: float, palettes:
             continue
         radius = size_of(stills, ball)[0]
         palette = _path_palette(planes, stills, ball, radius)
-        for node in ball.looks:
+        for node in ball.exposures:
             at = still_of(stills, node)
-            rows, index = palettes[at - interval(stills, time)[0]], node - stills.near.starts[at]
+            rows, index = palettes[at - interval(stills, time)[0]], node - stills.objects.starts[at]
             if index < len(rows):
                 own = palette_in(rows[index])
                 palette = Palette(joined(palette.hiding, own.hiding), joined(palette.open, own.open))
@@ -42,21 +46,21 @@ def draw(planes: Planes, stills: Stills, time: float, duration: float, palettes:
 
 
 @inner
-def _exposed(form: np.void, stills: Stills, ball: Ball, duration: float) -> tuple[Array, Array, Array]:
+def _exposed(form: Form, stills: Stills, ball: Ball, duration: float) -> tuple[Points, Singles, Singles]:
     """The pixels that the ball covers, with its matte and its colour there."""
-    (radius, softness), records, extent = size_of(stills, ball), stills.near.records, 0.0
+    (radius, softness), records, extent = size_of(stills, ball), stills.objects.records, 0.0
     # A fit widens the outline to absorb what a flat disc cannot explain; the lens is not that soft.
     softness = min(softness, 1.0 + 0.08 * radius)
     sweep = sweep_along(ball.path, ball.time - duration / 2, ball.time + duration / 2, radius, softness)
-    for node in ball.looks:
+    for node in ball.exposures:
         extent = max(extent, records[node]["extent"])
     points, times = centres_near(form, sweep.path, radius * extent + 2 * softness + 1, 1), sweep.times.copy()
     alpha, color = np.zeros(len(points), np.float32), np.zeros((len(points), 3), np.float32)
-    for look, node in enumerate(ball.looks):
-        one, weight = records[node], ball.weights[look]
+    for side, node in enumerate(ball.exposures):
+        one, weight = records[node], ball.weights[side]
         for k, time in enumerate(sweep.times):
             times[k] = time - stills.times[still_of(stills, node)]
-        timed, texels = Sweep(sweep.path, times, radius, softness), texels_of(one, stills.near.texels)
+        timed, texels = Sweep(sweep.path, times, radius, softness), texels_of(one, stills.objects.texels)
         own, foreground = expose(points, timed, lit(form, one["color"]), one, texels)
         for i in range(len(points)):
             alpha[i] += weight * max(own[i], 0)
@@ -79,7 +83,7 @@ def _draw_ball(planes: Planes, stills: Stills, ball: Ball, duration: float, pale
 
 
 @inner
-def _beyond(ball: Ball) -> Array:
+def _beyond(ball: Ball) -> Points:
     """Places from a track's last exposure to the next frame."""
     (end, other), way = ball.ending, np.empty(_PROBES, np.complex128)
     for k in range(_PROBES):
@@ -90,8 +94,8 @@ def _beyond(ball: Ball) -> Array:
 @inner
 def _path_palette(planes: Planes, stills: Stills, ball: Ball, radius: float) -> Palette:
     """From the track's own visibility, and from where it would have gone on."""
-    path, reach = ball.path, _NEAR * period_at(stills, still_of(stills, ball.looks[0]))
-    kinds, last = np.zeros((3, len(path.times) + PATH_POINTS), np.float32), stills.near.records[ball.looks[0]]
+    path, reach = ball.path, _NEAR * period_at(stills, still_of(stills, ball.exposures[0]))
+    kinds, last = np.zeros((3, len(path.times) + PATH_POINTS), np.float32), stills.objects.records[ball.exposures[0]]
     for k, time in enumerate(path.times):
         if abs(time - ball.time) < reach:
             kinds[0, k], kinds[1, k] = path.visibility[k] == 0, path.visibility[k] == 1

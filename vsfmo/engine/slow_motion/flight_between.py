@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..model.flight_records import FLIGHT, NO_EVENT, UNKNOWN, is_known, tidy
-from ..model.jit import Array, inner
-from ..model.numerics import clamped, put_triple, triple
+from ..compiler.jit import inner
+from ..maths.arrays import Doubles
+from ..maths.numerics import clamped, put_triple, triple
+from ..objects.flight_records import FLIGHT, NO_EVENT, UNKNOWN, FlightRecord, FlightTable, is_known, tidy
 
 
 @inner
-def fill_flight(out: np.void, flights: Array, times: Array, time: float, period: float) -> None:
+def fill_flight(out: FlightRecord, flights: FlightTable, times: Doubles, time: float, period: float) -> None:
     """For an output frame that lasts `period`. `flights` are one or more of a track's, by rising `times`."""
     sides, early, late = np.empty(2, FLIGHT), 0, len(times) - 1
     for k in range(len(times)):
@@ -36,13 +37,13 @@ def fill_flight(out: np.void, flights: Array, times: Array, time: float, period:
 
 
 @inner
-def _move_to_event(flight: np.void, other: np.void) -> None:
+def _move_to_event(flight: FlightRecord, other: FlightRecord) -> None:
     if is_known(flight["position"]) and is_known(other["event_position"]):
         put_triple(flight["position"], triple(other["event_position"]))
 
 
 @inner
-def _blend(out: np.void, first: np.void, last: np.void, share: float) -> None:
+def _blend(out: FlightRecord, first: FlightRecord, last: FlightRecord, share: float) -> None:
     for k in range(3):
         out["position"][k] = first["position"][k] + share * (last["position"][k] - first["position"][k])
     if not (is_known(first["position"]) and is_known(last["position"])):

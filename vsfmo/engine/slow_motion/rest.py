@@ -8,18 +8,19 @@ import numpy as np
 
 from ..appearance.sighting import sight
 from ..appearance.texture import estimate_texture
+from ..compiler.jit import inner, kernel
 from ..fitting.crop import cut_crop
 from ..fitting.fit import FREE, fit_outline, fit_streak, outline_rounds
 from ..fitting.shape import SMOOTH, Shape, length_of, resized
-from ..model.jit import Array, inner, kernel
-from ..model.numerics import distance, joined, put_triple, size, triple
-from ..model.objects import EVEN_TIMES, PATH_POINTS
-from ..model.records import NO_LINK, OBJECT, centre_of, make_square, no_texels, with_texels
-from ..model.samples import lit, shown
-from ..scene.reel import Reel, frames_on_side
-from ..tracking.near import Near, centred, nodes_at, partner
-from ..tracking.retrieval import RADIUS_GATE, best_place
-from ..tracking.track_fits import MIN_PIXELS
+from ..maths.arrays import Singles
+from ..maths.numerics import distance, joined, put_triple, size, triple
+from ..objects.fast_object import EVEN_TIMES, PATH_POINTS
+from ..objects.records import NO_LINK, OBJECT, ObjectRecord, ObjectTable, centre_of, make_square, no_texels, with_texels
+from ..pixels.samples import lit, shown
+from ..scene.frame_window import FrameWindow, frames_on_side
+from ..scene.object_window import ObjectWindow, centred, nodes_at, partner
+from ..tracking.recovery.retrieval import RADIUS_GATE, best_place
+from ..tracking.recovery.track_fits import MIN_PIXELS
 from .trust import trusted
 
 _ASIDE = 0.15  # of the way back along the flight: how far off its line the ball may lie
@@ -31,18 +32,21 @@ _TEXTURED = 3.0  # pixels of radius from which the ball keeps the look that it h
 
 
 @kernel
-def find_rests(reel: Reel, near: Near) -> tuple[Array, Array]:
+def find_rests(frames: FrameWindow, objects: ObjectWindow) -> tuple[ObjectTable, Singles]:
     """The records and texels of those in the frame of step 0."""
     rests, texels = np.empty(0, OBJECT), no_texels()
     for step in (1, -1):
-        for index, node in enumerate(nodes_at(near, step)):
-            if not trusted(near.records[node]) or partner(near, node, -step) != NO_LINK:
+        for index, node in enumerate(nodes_at(objects, step)):
+            if not trusted(objects.records[node]) or partner(objects, node, -step) != NO_LINK:
                 continue
-            side, found = Reel(reel.form, frames_on_side(reel, step), reel.footprints), centred(near, np.full(1, node))
+            side, found = (
+                FrameWindow(frames.form, frames_on_side(frames, step), frames.footprints),
+                centred(objects, np.full(1, node)),
+            )
             one = found[0]
             alone = _lay_to_rest(side, one)
-            for other in nodes_at(near, 0):
-                alone &= size(centre_of(one) - centre_of(near.records[other])) > one["radius"]
+            for other in nodes_at(objects, 0):
+                alone &= size(centre_of(one) - centre_of(objects.records[other])) > one["radius"]
             if alone:
                 one["step"] = 0
                 seen = sight(side, one, 24, 1.0)
@@ -54,23 +58,23 @@ def find_rests(reel: Reel, near: Near) -> tuple[Array, Array]:
 
 
 @inner
-def _lay_to_rest(reel: Reel, one: np.void) -> bool:
+def _lay_to_rest(frames: FrameWindow, one: ObjectRecord) -> bool:
     """Turn the end of a track into the ball in frame 0, if that is found."""
     radius, softness, exposure, points = one["radius"], one["softness"], one["exposure"], one["points"]
     tip, within = (points[0], points[2]) if one["step"] > 0 else (points[-1], points[-3])
     away, line = (tip - within) * (4 / exposure), np.empty(2, np.complex128)  # in a frame
     line[0], line[1] = tip - away * (0.25 * exposure), tip + away * (1.1 - exposure / 2)
-    crop = cut_crop(reel, 0, line, 2.5 * radius + 2 + _ASIDE * size(away), _SEARCH_BUDGET, max(radius / 1.5, 1.0))
+    crop = cut_crop(frames, 0, line, 2.5 * radius + 2 + _ASIDE * size(away), _SEARCH_BUDGET, max(radius / 1.5, 1.0))
     if len(crop.points) < MIN_PIXELS:
         return False
-    place = best_place(crop, lit(reel.form, one["color"]), radius, softness)
-    crop = cut_crop(reel, 0, np.full(1, place), 1.8 * radius + 3, _FIT_BUDGET, radius / 3)
+    place = best_place(crop, lit(frames.form, one["color"]), radius, softness)
+    crop = cut_crop(frames, 0, np.full(1, place), 1.8 * radius + 3, _FIT_BUDGET, radius / 3)
     start = Shape(place, away * (0.05 / (1 + 0.05 * size(away))), 0j, radius, softness, SMOOTH)
     fit = fit_streak(crop, start, (0.1, FREE[1]), False)
     rounds = outline_rounds(fit, crop)
     if rounds:
         fit = fit_outline(crop, resized(fit.shape, radius, fit.shape.softness), rounds)
-    shape, color = fit.shape, shown(reel.form, fit.light)
+    shape, color = fit.shape, shown(frames.form, fit.light)
     alike = distance(color, triple(one["color"])) < _COLOR_GATE
     sized = abs(shape.radius / radius - 1) < RADIUS_GATE and size(shape.centre - place) < radius + 1
     slow = length_of(shape) < radius + _LONGEST * size(away) * exposure

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..model.jit import Array, brief, inner
-from ..model.numerics import chosen, size
-from ..model.objects import PREDICTED
+from ..compiler.jit import brief, inner
+from ..maths.numerics import chosen, size
+from ..objects.fast_object import PREDICTED
+from ..objects.records import ObjectRecord, ObjectTable
 
 _LEAST = 0.6, 0.25  # confidence and quality: below either, an object is left to the background interpolator
 _CLEAN = 0.5, 0.85  # but less confidence does for a clean disc, which is drawn as it looks whatever it is
@@ -12,7 +13,7 @@ _SLOW = 1.2, 0.6  # radii a frame, and quality: flow moves so slow a ball better
 
 
 @inner
-def trusted(one: np.void) -> bool:
+def trusted(one: ObjectRecord) -> bool:
     if one["stage"] == PREDICTED or (size(one["velocity"]) < _SLOW[0] * one["radius"] and one["quality"] < _SLOW[1]):
         return False
     sure = False
@@ -22,7 +23,7 @@ def trusted(one: np.void) -> bool:
 
 
 @brief
-def only_trusted(found: Array) -> Array:
+def only_trusted(found: ObjectTable) -> ObjectTable:
     wanted = np.empty(len(found), np.bool_)
     for index, one in enumerate(found):
         wanted[index] = trusted(one)

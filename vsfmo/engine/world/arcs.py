@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.flight import Estimate, Vector
-from ..model.jit import Array
-from ..model.pose import Pose
+from ..maths.arrays import Array
+from ..objects.flight import Estimate, Vector
+from ..objects.pose import Pose
 from .ballistics import GRAVITY, LIFT, START, UNKNOWNS, VELOCITY, flown
 from .misfit import BOUNCE, FREE, HIT, Evidence, normal_equations
 from .sports import SHUTTLE, Court
 from .turns import Samples
 
-_ROUNDS, _SETTLED = 40, 0.03  # of Levenberg and Marquardt, and the gain in cost at which it stops
+_ROUNDS, _SMOOTHED = 40, 0.03  # of Levenberg and Marquardt, and the gain in cost at which it stops
 _SHARED_ERROR = 1.4  # neighbouring samples err alike, so that many of them say less than they seem to
 _BRAKED, _AIMS = 0.7, 4  # drag times distance from which a guess is aimed, and in how many steps
 _FEWEST_SIZES = 5
@@ -52,7 +52,8 @@ class Fit(NamedTuple):
 
     def states(self, k: int, times: Array) -> tuple[Array, Array]:
         """As `flown`, for arc k. NaN stands for its start, whose time is uncertain too."""
-        arc, epoch = self.arcs[k], self.evidence.times[self.evidence.bounds[k, 0]]
+        arc = self.arcs[k]
+        epoch = self.evidence.times[self.evidence.bounds[k, 0]]
         states, slopes = flown(arc, epoch, np.where(np.isnan(times), arc[START], times), self.evidence.ball.drag)
         slopes[~np.isnan(times), :, START] = 0
         return states, slopes
@@ -64,14 +65,16 @@ class Fit(NamedTuple):
 
     def spread(self, k: int) -> Array:
         """The covariance of arc k's unknowns. Many samples that fit better than their errors say have smaller ones."""
-        own, (first, end) = slice(k * UNKNOWNS, (k + 1) * UNKNOWNS), self.evidence.bounds[k]
+        own = slice(k * UNKNOWNS, (k + 1) * UNKNOWNS)
+        first, end = self.evidence.bounds[k]
         scale = max(self.roughness(k), _SMOOTHEST if end - first >= _MANY else 1.0)
         scale *= max(self.costs[max(k - 1, 0) : k + 2, 1].max() / _STRAINED, 1.0) ** 2
         return np.asarray(np.linalg.solve(self.matrix, np.eye(len(self.matrix))[:, own])[own] * scale)
 
     def read(self, k: int, times: Array) -> list[tuple[Estimate[Vector], Estimate[float]]]:
         """The place and the speed at each time."""
-        (states, slopes), spread = self.states(k, times), self.spread(k)
+        states, slopes = self.states(k, times)
+        spread = self.spread(k)
         speeds = np.linalg.norm(states[:, 3:], axis=1) + 1e-9
         gains = np.einsum("na,nau->nu", states[:, 3:] / speeds[:, None], slopes[:, 3:])
         speed_errors = np.sqrt(np.abs((gains @ spread * gains).sum(axis=1)) + (_POSE_ERROR * speeds) ** 2)
@@ -88,7 +91,9 @@ class Fitter:
     """`poses` lead to the pixels of `samples`, one for each."""
 
     def __init__(self, samples: Samples, poses: Sequence[Pose], court: Court, rate: float) -> None:
-        self._samples, self._court, self._rate = samples, court, rate
+        self._samples = samples
+        self._court = court
+        self._rate = rate
         matrices = np.array([pose.matrix for pose in poses])
         offsets = matrices[:, 0] + 1j * matrices[:, 1] - samples.places[:, None] * matrices[:, 2]
         turned = offsets * samples.headings.conj()[:, None]
@@ -128,7 +133,8 @@ class Fitter:
 
     def _guess(self, spans: Sequence[Span], way: int) -> Array:
         """Each arc runs between the likeliest points on the rays of its first and last samples."""
-        arcs, ends = [], [*(span.start for span in spans[1:]), FREE]
+        arcs = []
+        ends = [*(span.start for span in spans[1:]), FREE]
         for span, end in zip(spans, ends):
             way = -way if span.start == HIT else way
             first = self._on_ray(span.first, span.start == BOUNCE, -way)
@@ -142,7 +148,8 @@ class Fitter:
 
     def _on_ray(self, index: int, grounded: bool, half: int) -> Array:
         """On the ground, or else at a racket's height in one half of the court."""
-        court, (camera, direction) = self._court, self._sights[index].T
+        court = self._court
+        camera, direction = self._sights[index].T
         height, spread = (court.ball.diameter, court.ball.diameter) if grounded else court.ball.hit_height
         weighted = direction / np.array([court.width / 3, court.length / 5, spread]) ** 2
         depth = weighted @ ([0, 0.38 * half * court.length, height] - camera) / (weighted @ direction)
@@ -167,8 +174,9 @@ def _descended(evidence: Evidence, arcs: Array) -> Fit:
         result = normal_equations(tried, evidence)
         gain = costs.sum() - result[2].sum()
         if gain > 0:
-            arcs, (matrix, gradient, costs) = tried, result
-            if gain < _SETTLED and damping < 1e-5:
+            arcs = tried
+            matrix, gradient, costs = result
+            if gain < _SMOOTHED and damping < 1e-5:
                 break
         damping *= 0.1 if gain > 0 else 12
         if damping > 1e3:

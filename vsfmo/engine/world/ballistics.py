@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Doubles
 
 GRAVITY = 9.81
 # An arc's unknowns: place and velocity at its epoch, lift, the logarithms of its drag and gravity against the usual
@@ -15,10 +16,12 @@ _TOP_SPEED = 250.0  # drag grows no further, or a shuttle that is followed back 
 
 
 @kernel
-def flown(arc: Array, epoch: float, times: Array, drag: float) -> tuple[Array, Array]:
+def flown(arc: Doubles, epoch: float, times: Doubles, drag: float) -> tuple[Doubles, Doubles]:
     """Place and velocity (n, 6) at `times`, and their slopes (n, 6, UNKNOWNS). That of START is the one in time."""
-    states, slopes = np.empty((len(times), 6)), np.empty((len(times), 6, UNKNOWNS))
-    variants, now = np.empty((UNKNOWNS, UNKNOWNS)), np.inf
+    states = np.empty((len(times), 6))
+    slopes = np.empty((len(times), 6, UNKNOWNS))
+    variants = np.empty((UNKNOWNS, UNKNOWNS))
+    now = np.inf
     for index, time in enumerate(times):
         if now < epoch or time < now:
             now = epoch
@@ -30,7 +33,8 @@ def flown(arc: Array, epoch: float, times: Array, drag: float) -> tuple[Array, A
         for variant in variants:
             for _ in range(steps):
                 _advance(variant, (time - now) / steps)
-        now, acceleration = time, _acceleration(base, base[3], base[4], base[5])
+        now = time
+        acceleration = _acceleration(base, base[3], base[4], base[5])
         for axis in range(6):
             states[index, axis] = base[axis]
             for unknown in range(START):
@@ -40,7 +44,7 @@ def flown(arc: Array, epoch: float, times: Array, drag: float) -> tuple[Array, A
 
 
 @inner
-def _nudged(arc: Array, drag: float, variants: Array) -> None:
+def _nudged(arc: Doubles, drag: float, variants: Doubles) -> None:
     """The arc with each unknown nudged in turn, and with drag and gravity as they act."""
     for row, variant in enumerate(variants):
         for unknown in range(UNKNOWNS):
@@ -49,7 +53,7 @@ def _nudged(arc: Array, drag: float, variants: Array) -> None:
 
 
 @inner
-def _acceleration(arc: Array, x: float, y: float, z: float) -> tuple[float, float, float]:
+def _acceleration(arc: Doubles, x: float, y: float, z: float) -> tuple[float, float, float]:
     braking = arc[DRAG] * min(np.sqrt(x * x + y * y + z * z), _TOP_SPEED)
     return (
         arc[LIFT + 1] * z - arc[LIFT + 2] * y - braking * x,
@@ -59,7 +63,7 @@ def _acceleration(arc: Array, x: float, y: float, z: float) -> tuple[float, floa
 
 
 @inner
-def _advance(arc: Array, step: float) -> None:
+def _advance(arc: Doubles, step: float) -> None:
     """One step of Runge and Kutta's."""
     x, y, z = arc[3], arc[4], arc[5]
     a = _acceleration(arc, x, y, z)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.flight import Estimate
-from ..model.jit import Array
+from ..maths.arrays import Array
+from ..objects.flight import Estimate
 from .arcs import Span
 from .ballistics import GRAVITY
 from .turns import Samples
@@ -33,7 +33,9 @@ def speeds_by_size(
     if span.end - span.first < TUNING.fewest or np.median(samples.radii[own]) < TUNING.smallest:
         return []
     middle = samples.times[own].mean()
-    since, places, lasts = samples.times[own] - middle, samples.places[own], np.ptp(samples.times[own])
+    since = samples.times[own] - middle
+    places = samples.places[own]
+    lasts = np.ptp(samples.times[own])
     powers = np.vander(since, 3, increasing=True)
     solver = np.linalg.pinv(powers)
     _, velocity, bend = solver @ places

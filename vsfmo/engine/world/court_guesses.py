@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Bytes, Doubles, Points
 from .straight_lines import Lines, direction_bit
 
 FOCAL = (0.45, 9.0)  # the least and the most, in picture widths
@@ -18,22 +19,26 @@ _MISS = 0.7  # what a point without an edge costs, where one with an edge earns 
 
 
 class Model(NamedTuple):
-    lines: Array  # (n, 2) of x + iy in metres
-    xs: Array  # of the lines that run the court's length, and
-    ys: Array  # of those that run across it
+    lines: Points  # (n, 2) of x + iy in metres
+    xs: Doubles  # of the lines that run the court's length, and
+    ys: Doubles  # of those that run across it
     smallest: float  # the share of the picture's width that it covers at least
 
 
 @kernel
-def boxes_of(lines: Lines) -> tuple[Array, Array]:
+def boxes_of(lines: Lines) -> tuple[Points, Doubles]:
     """(n, 4) corners in turn, of the largest boxes whose sides are all in the picture as edges, and their sizes."""
-    count, (rows, columns) = len(lines.points), lines.near.shape
+    count = len(lines.points)
+    rows, columns = lines.near.shape
     # For each line, how many places have been in view and how many beside an edge, up to where each other one crosses.
-    crossings, seen, edged = np.zeros((count, count), np.complex128), np.zeros((count, count)), np.zeros((count, count))
+    crossings = np.zeros((count, count), np.complex128)
+    seen = np.zeros((count, count))
+    edged = np.zeros((count, count))
     reach = int(np.hypot(rows, columns) / _STRIDE)
     sums = np.zeros((2, 2 * reach + 1))
     for i in range(count):
-        point, direction = lines.points[i], lines.directions[i]
+        point = lines.points[i]
+        direction = lines.directions[i]
         bit = direction_bit(direction)
         for step in range(1, 2 * reach + 1):
             place = point + (step - reach) * _STRIDE * direction
@@ -47,9 +52,12 @@ def boxes_of(lines: Lines) -> tuple[Array, Array]:
             )
             step = min(max(round(along / _STRIDE) + reach, 0), 2 * reach)
             crossings[i, j] = point + along * direction
-            seen[i, j], edged[i, j] = sums[0, step] if abs(along) < columns * 2 else np.nan, sums[1, step]
-    boxes, worth = np.empty((_MOST_BOXES, 4), np.complex128), np.zeros(_MOST_BOXES)
-    rungs, poorest = np.empty(count, np.int64), 0
+            seen[i, j] = sums[0, step] if abs(along) < columns * 2 else np.nan
+            edged[i, j] = sums[1, step]
+    boxes = np.empty((_MOST_BOXES, 4), np.complex128)
+    worth = np.zeros(_MOST_BOXES)
+    rungs = np.empty(count, np.int64)
+    poorest = 0
     for i in range(count):
         for j in range(i):
             found = 0
@@ -75,17 +83,20 @@ def boxes_of(lines: Lines) -> tuple[Array, Array]:
 
 
 @inner
-def _edge_between(seen: Array, edged: Array, line: int, first: int, second: int) -> float:
+def _edge_between(seen: Doubles, edged: Doubles, line: int, first: int, second: int) -> float:
     """Places of a line with an edge beside them, between two that cross it. 0 if they are too few."""
-    whole, found = abs(seen[line, first] - seen[line, second]), abs(edged[line, first] - edged[line, second])
+    whole = abs(seen[line, first] - seen[line, second])
+    found = abs(edged[line, first] - edged[line, second])
     return found if found > _SIDE_SEEN * whole and whole * _STRIDE > _SHORTEST_SIDE else 0.0
 
 
 @kernel
-def best_guesses(lines: Lines, boxes: Array, model: Model, most: int) -> Array:
+def best_guesses(lines: Lines, boxes: Points, model: Model, most: int) -> Doubles:
     """Homographies (n, 3, 3) from the court's plane to the picture, best first, one for each box at most."""
-    maps, scores = np.empty((len(boxes), 3, 3)), np.zeros(len(boxes))
-    square, tried = np.empty((3, 3)), np.empty((3, 3))
+    maps = np.empty((len(boxes), 3, 3))
+    scores = np.zeros(len(boxes))
+    square = np.empty((3, 3))
+    tried = np.empty((3, 3))
     for index, box in enumerate(boxes):
         if not _from_square(box, square):
             continue
@@ -109,13 +120,15 @@ def best_guesses(lines: Lines, boxes: Array, model: Model, most: int) -> Array:
 
 
 @inner
-def _from_square(box: Array, out: Array) -> bool:
+def _from_square(box: Points, out: Doubles) -> bool:
     """The homography from the unit square to a box, and whether that is convex."""
-    first, second, skew = box[1] - box[2], box[3] - box[2], box[0] - box[1] + box[2] - box[3]
+    first, second = box[1] - box[2], box[3] - box[2]
+    skew = box[0] - box[1] + box[2] - box[3]
     area = (first.conjugate() * second).imag
     if abs(area) < 1:
         return False
-    g, h = (skew.conjugate() * second).imag / area, (first.conjugate() * skew).imag / area
+    g = (skew.conjugate() * second).imag / area
+    h = (first.conjugate() * skew).imag / area
     across, along = box[1] * (1 + g) - box[0], box[3] * (1 + h) - box[0]
     out[0, 0], out[0, 1], out[0, 2] = across.real, along.real, box[0].real
     out[1, 0], out[1, 1], out[1, 2] = across.imag, along.imag, box[0].imag
@@ -124,18 +137,25 @@ def _from_square(box: Array, out: Array) -> bool:
 
 
 @kernel
-def focal_length(homography: Array, shape: tuple[int, int]) -> float:
+def focal_length(homography: Doubles, shape: tuple[int, int]) -> float:
     """In picture widths, of an upright camera above the court with its axis through the picture's middle. 0 if none."""
-    x, y, h = (shape[1] - 1) / 2, (shape[0] - 1) / 2, homography
+    x, y = (shape[1] - 1) / 2, (shape[0] - 1) / 2
+    h = homography
     ax, ay, az = (h[0, 0] - x * h[2, 0]) / shape[1], (h[1, 0] - y * h[2, 0]) / shape[1], h[2, 0]
-    bx, by, bz = (h[0, 1] - x * h[2, 1]) / shape[1], (h[1, 1] - y * h[2, 1]) / shape[1], h[2, 1]
-    flat, deep = complex(ax, bx) ** 2 + complex(ay, by) ** 2, complex(az, bz) ** 2
+    bx = (h[0, 1] - x * h[2, 1]) / shape[1]
+    by = (h[1, 1] - y * h[2, 1]) / shape[1]
+    bz = h[2, 1]
+    flat = complex(ax, bx) ** 2 + complex(ay, by) ** 2
+    deep = complex(az, bz) ** 2
     # The axes are square and of one length where flat + focal^2 * deep is 0.
     square = -(flat * deep.conjugate()).real / (deep.real**2 + deep.imag**2 + 1e-30)
     if not FOCAL[0] ** 2 < square < FOCAL[1] ** 2:
         return 0.0
-    focal, size = np.sqrt(square), ax * ax + ay * ay + bx * bx + by * by + square * (az * az + bz * bz)
-    aside, up, towards = focal * (ay * bz - az * by), focal * (az * bx - ax * bz), ax * by - ay * bx
+    focal = np.sqrt(square)
+    size = ax * ax + ay * ay + bx * bx + by * by + square * (az * az + bz * bz)
+    aside = focal * (ay * bz - az * by)
+    up = focal * (az * bx - ax * bz)
+    towards = ax * by - ay * bx
     upright = abs(aside) < _ROLL * abs(up) and _TILT[0] < 2 * abs(towards) / size < _TILT[1]
     above = (
         up
@@ -150,8 +170,9 @@ def focal_length(homography: Array, shape: tuple[int, int]) -> float:
 
 
 @inner
-def _score(near: Array, h: Array, model: Model, to_beat: float) -> float:
-    score, left, right = 0.0, np.inf, -np.inf
+def _score(near: Bytes, h: Doubles, model: Model, to_beat: float) -> float:
+    score = 0.0
+    left, right = np.inf, -np.inf
     for index in range(len(model.lines)):
         start, end = model.lines[index, 0], model.lines[index, 1]
         first = complex(

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..model.affine import Affine
-from ..model.jit import Array
-from ..model.picture import Picture
-from ..model.pose import Pose
+from ..maths.affine import Affine
+from ..maths.arrays import Array
+from ..objects.pose import Pose
+from ..pixels.picture import Picture
 from .court_guesses import Model, best_guesses, boxes_of, focal_length
 from .pinhole import Pinhole, from_homography
 from .sports import TABLE, Court
@@ -58,9 +58,11 @@ def find_court(picture: Picture, courts: Sequence[Court]) -> Pose | None:
     """In square pixels. A court's service boxes would pass for a table, so that is tried last."""
     luma, to_picture = _luma(picture)
     lines = find_lines(luma)
-    (boxes, sizes), smooth = boxes_of(lines), cv2.GaussianBlur(luma, (3, 3), 0.7)
+    boxes, sizes = boxes_of(lines)
+    smooth = cv2.GaussianBlur(luma, (3, 3), 0.7)
     middle = complex(luma.shape[1] - 1, luma.shape[0] - 1) / 2
-    floors, tables = [court for court in courts if court != TABLE], [court for court in courts if court == TABLE]
+    floors = [court for court in courts if court != TABLE]
+    tables = [court for court in courts if court == TABLE]
 
     def fitted(group: Sequence[Court], among: Array, most: int) -> Iterator[_Fit]:
         for court in group:
@@ -113,7 +115,8 @@ def _paint(
         np.nan_to_num(pose.project(points + np.repeat(lines[:, 1] - lines[:, 0], TUNING.points, axis=0) * 1e-3))
         - places
     )
-    normals, rim = 1j * ahead / (np.abs(ahead) + 1e-12), max(_WIDTHS)
+    normals = 1j * ahead / (np.abs(ahead) + 1e-12)
+    rim = max(_WIDTHS)
     across = (places[:, None] + normals[:, None] * np.arange(-reach - rim, reach + rim + 1)).astype(np.complex64)
     profile = cv2.remap(luma, across.view(np.float32).reshape(*across.shape, 2), None, cv2.INTER_LINEAR).astype(float)
 
@@ -150,7 +153,8 @@ def _fitted(luma: Array, camera: Pinhole, court: Court) -> _Fit | None:
     in_view = np.isfinite(contrast).reshape(-1, TUNING.points).mean(axis=1)
     along, across = np.split(on_line > TUNING.line_found, [len(court.along)])
     if table:
-        edges, net = [0, 1, 3, 4], 5
+        edges = [0, 1, 3, 4]
+        net = 5
         sound = on_line[edges].sum() > TUNING.table_found * in_view[edges].sum() and on_line[edges].min() > 0.25
         # Half of a table, or of a padel court, has a centre line too, but no net across its middle.
         sound = sound and on_line[net] > TUNING.net_found

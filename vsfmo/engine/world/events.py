@@ -47,7 +47,8 @@ def spans_in_picture(samples: Samples, bounces: bool) -> list[Span]:
 
 def _could_bounce(samples: Samples, span: Span, turn: Turn) -> bool:
     """The ground throws a ball up and does not speed it on. In perspective it may look faster than just before."""
-    own, jump = slice(span.first, span.end), turn.after - turn.before
+    own = slice(span.first, span.end)
+    jump = turn.after - turn.before
     fastest = max(np.abs(np.diff(samples.places[own]) / np.diff(samples.times[own])).max(), abs(turn.before))
     aside = TUNING.swerve[0] * abs(turn.before.real) - TUNING.swerve[1] * jump.imag
     return bool(jump.imag < 0 and abs(jump.real) < aside and abs(turn.after) < TUNING.gain * fastest)
@@ -55,7 +56,8 @@ def _could_bounce(samples: Samples, span: Span, turn: Turn) -> bool:
 
 def spans_in_space(fitter: Fitter, spans: list[Span]) -> tuple[list[Span], Fit]:
     """The picture's account stands if it fits. Else it is changed where it is in doubt, as long as that helps."""
-    fit, k = fitter.fit(spans, TUNING.any_gravity), 0
+    fit = fitter.fit(spans, TUNING.any_gravity)
+    k = 0
     while k < len(spans):
         tries = [(one, fitter.fit(one, TUNING.any_gravity)) for one in _splits(fit, spans, k)]
         tries = [(one, own) for one, own in tries if min(own.roughness(k), own.roughness(k + 1)) < TUNING.rough]

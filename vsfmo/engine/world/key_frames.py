@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..model.affine import Affine
-from ..model.pose import Pose
+from ..maths.affine import Affine
+from ..objects.pose import Pose
 
 _AGREED = 0.03  # of the court's size in the picture: two key frames that differ by more have not found the same
 _AT_REST = 0.006  # of the picture's width, by which a camera may shake

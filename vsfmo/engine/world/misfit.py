@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Doubles, Integers
 from .ballistics import DRAG, LIFT, START, UNKNOWNS, WEIGHT, flown
 from .sports import Missile
 
@@ -25,20 +26,22 @@ class Evidence(NamedTuple):
     """Times are in seconds."""
 
     # For each sample:
-    times: Array
-    rays: Array  # (n, 3, 4): a point's misses along and across the path, in errors, times its depth; and that depth
+    times: Doubles
+    rays: Doubles  # (n, 3, 4): a point's misses along and across the path, in errors, times its depth; and that depth
     # For each arc:
-    bounds: Array  # its first sample, and one past its last
-    starts: Array  # FREE, BOUNCE or HIT
-    events: Array  # the time that its start has in the picture, and the error of that
-    receding: Array  # the logarithm of its last sample's depth over its first's, as their sizes tell it, and its error
+    bounds: Integers  # its first sample, and one past its last
+    starts: Integers  # FREE, BOUNCE or HIT
+    events: Doubles  # the time that its start has in the picture, and the error of that
+    receding: (
+        Doubles  # the logarithm of its last sample's depth over its first's, as their sizes tell it, and its error
+    )
     ball: Missile
     size: tuple[float, float]  # of the court
     gravity_spread: float  # in its logarithm
 
 
 @kernel
-def normal_equations(arcs: Array, evidence: Evidence) -> tuple[Array, Array, Array]:
+def normal_equations(arcs: Doubles, evidence: Evidence) -> tuple[Doubles, Doubles, Doubles]:
     """The matrix and the gradient of Gauss and Newton, and each arc's cost (n, 2): of its samples, and of the rest."""
     size = arcs.size + UNKNOWNS
     # A term reads one arc and the one before, so the first arc has a blank before it. The gradient is the last column.
@@ -67,7 +70,7 @@ def normal_equations(arcs: Array, evidence: Evidence) -> tuple[Array, Array, Arr
 
 
 @inner
-def _term(system: Array, at: int, row: Array, miss: float, spread: float) -> float:
+def _term(system: Doubles, at: int, row: Doubles, miss: float, spread: float) -> float:
     """Add a miss whose slopes are in `row`, clear that, and return the cost."""
     square = (miss / spread) ** 2
     weight = (_TAILS + 1) / (_TAILS + square) / spread**2
@@ -81,7 +84,7 @@ def _term(system: Array, at: int, row: Array, miss: float, spread: float) -> flo
 
 
 @inner
-def _sample(system: Array, at: int, row: Array, ray: Array, state: Array, slopes: Array) -> float:
+def _sample(system: Doubles, at: int, row: Doubles, ray: Doubles, state: Doubles, slopes: Doubles) -> float:
     depth, cost = max(ray[2, 0] * state[0] + ray[2, 1] * state[1] + ray[2, 2] * state[2] + ray[2, 3], 0.05), 0.0
     for side in ray[:2]:
         miss = (side[0] * state[0] + side[1] * state[1] + side[2] * state[2] + side[3]) / depth
@@ -93,7 +96,9 @@ def _sample(system: Array, at: int, row: Array, ray: Array, state: Array, slopes
 
 
 @inner
-def _shrinking(system: Array, at: int, row: Array, states: Array, slopes: Array, evidence: Evidence, k: int) -> float:
+def _shrinking(
+    system: Doubles, at: int, row: Doubles, states: Doubles, slopes: Doubles, evidence: Evidence, k: int
+) -> float:
     """From behind, the ball's size is nearly all that shows of its depth."""
     miss = -evidence.receding[k, 0]
     for sign, sample, index in ((-1, evidence.bounds[k, 0], 1), (1, evidence.bounds[k, 1] - 1, len(states) - 2)):
@@ -107,7 +112,7 @@ def _shrinking(system: Array, at: int, row: Array, states: Array, slopes: Array,
 
 
 @inner
-def _usual(system: Array, at: int, row: Array, arcs: Array, k: int, evidence: Evidence) -> float:
+def _usual(system: Doubles, at: int, row: Doubles, arcs: Doubles, k: int, evidence: Evidence) -> float:
     """The arc's own unknowns, and those that it shares with the one before."""
     lift, cost = evidence.ball.lift, 0.0
     spreads = lift, lift, _SIDESPIN * lift, _DRAG_SPREAD, evidence.gravity_spread, evidence.events[k, 1]
@@ -128,7 +133,7 @@ def _usual(system: Array, at: int, row: Array, arcs: Array, k: int, evidence: Ev
 
 
 @inner
-def _in_bounds(system: Array, at: int, row: Array, state: Array, slopes: Array, evidence: Evidence) -> float:
+def _in_bounds(system: Doubles, at: int, row: Doubles, state: Doubles, slopes: Doubles, evidence: Evidence) -> float:
     """A ball stays near its court and above the ground, and has a top speed."""
     cost, speed = 0.0, np.sqrt(state[3] ** 2 + state[4] ** 2 + state[5] ** 2) + 1e-9
     spreads = (
@@ -148,12 +153,12 @@ def _in_bounds(system: Array, at: int, row: Array, state: Array, slopes: Array, 
 
 @inner
 def _contact(
-    system: Array,
+    system: Doubles,
     at: int,
-    row: Array,
-    states: tuple[Array, Array],
-    slopes: tuple[Array, Array],
-    earlier: Array,
+    row: Doubles,
+    states: tuple[Doubles, Doubles],
+    slopes: tuple[Doubles, Doubles],
+    earlier: Doubles,
     evidence: Evidence,
     k: int,
 ) -> float:

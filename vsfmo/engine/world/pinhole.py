@@ -5,8 +5,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..model.jit import Array
-from ..model.pose import Pose
+from ..maths.arrays import Array
+from ..objects.pose import Pose
 from .court_guesses import FOCAL
 from .sports import Court
 
@@ -34,14 +34,16 @@ class Pinhole(NamedTuple):
 
     def adjusted(self, points: Array, seen: Array, normals: Array, slack: float, rounds: int) -> "Pinhole":
         """Gauss-Newton on how far `points` (n, 3) fall from `seen` along `normals`, robust beyond `slack` pixels."""
-        camera, usual = self, np.log(_USUAL_FOCAL * 2 * self.middle.real)
+        camera = self
+        usual = np.log(_USUAL_FOCAL * 2 * self.middle.real)
         for _ in range(rounds):
             own = camera.unknowns
             places, slopes = cv2.projectPoints(points, own[:3], own[3:6], camera.inner, None)
             misses = ((seen - places.reshape(-1, 2) @ [1, 1j]) * normals.conj()).real
             slopes = np.column_stack([slopes[:, :6], (slopes[:, 6] + slopes[:, 7]) * np.exp(own[6])])
             slopes = slopes[::2] * normals.real[:, None] + slopes[1::2] * normals.imag[:, None]
-            weighted, prior = slopes.T / (1 + (misses / slack) ** 2), np.eye(7)[6] * (slack / _FOCAL_SLACK) ** 2 / 4
+            weighted = slopes.T / (1 + (misses / slack) ** 2)
+            prior = np.eye(7)[6] * (slack / _FOCAL_SLACK) ** 2 / 4
             matrix = np.einsum("in,nj->ij", weighted, slopes) + np.diag(prior + 1e-9)
             step = np.linalg.solve(matrix, np.einsum("in,n->i", weighted, misses) + prior * (usual - own[6]))
             camera = camera._replace(unknowns=own + step / max(2 * abs(step[6]), 1))

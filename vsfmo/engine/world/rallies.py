@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..fitting.fit import UNRESOLVED
-from ..model.affine import Affine
-from ..model.jit import Array
-from ..model.objects import FastObject, Stage
-from ..model.pose import Pose
+from ..maths.affine import Affine
+from ..maths.arrays import Array
+from ..objects.fast_object import FastObject, Stage
+from ..objects.pose import Pose
 from .turns import Samples
 
 type Member = tuple[int, int]  # a moment's index, and that of an object in it
@@ -79,7 +79,8 @@ def _tracks(moments: Sequence[Moment]) -> list[list[Member]]:
     tracks: list[list[Member]] = []
     running: dict[int | None, list[Member]] = {}
     for at, moment in enumerate(moments):
-        earlier, running = running, {}
+        earlier = running
+        running = {}
         for own, one in enumerate(moment.objects):
             running[own] = earlier.pop(one.link, [])
             if not running[own]:
@@ -110,15 +111,19 @@ def _joined(moments: Sequence[Moment], tracks: list[list[Member]], rate: float) 
 
 
 def _samples(moments: Sequence[Moment], seen: list[Member], clock: Array) -> Samples:
-    objects, times = [moments[at].objects[own] for at, own in seen], clock[[at for at, _ in seen]]
+    objects = [moments[at].objects[own] for at, own in seen]
+    times = clock[[at for at, _ in seen]]
     places = np.array([moments[at].to_scene(one.centre) for (at, _), one in zip(seen, objects)])
     radii = np.array([one.radius * moments[at].to_scene.scale for (at, _), one in zip(seen, objects)])
-    velocities, unexplained = np.gradient(places, times) + 1e-9, 1 - float(np.median([one.quality for one in objects]))
-    speeds, radius = np.abs(velocities), float(np.median(radii))
+    velocities = np.gradient(places, times) + 1e-9
+    unexplained = 1 - float(np.median([one.quality for one in objects]))
+    speeds = np.abs(velocities)
+    radius = float(np.median(radii))
     misses = _roughness(times, places) * (speeds / velocities)[2:-2]
     least, most = (pixels + share * radius for pixels, share in (TUNING.least_error, TUNING.most_error))
     least = min(least + TUNING.unexplained * radius * unexplained, most)
-    error, jitter = least, TUNING.jitter[0]
+    error = least
+    jitter = TUNING.jitter[0]
     if len(misses):
         error = float(np.clip(np.quantile(np.abs(misses.imag), _LOW_QUANTILE) / _ITS_SIZE, least, most))
         lag = np.quantile(np.abs(misses.real) / np.maximum(speeds[2:-2], 10 * error), _LOW_QUANTILE) / _ITS_SIZE

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array
-from ..model.pose import corners_of
+from ..maths.arrays import Array
+from ..objects.pose import corners_of
 
 
 class Missile(NamedTuple):

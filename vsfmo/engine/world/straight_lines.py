@@ -5,7 +5,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Array, Bytes, Doubles, Integers, Points
 
 DIRECTIONS = 8  # that a pixel of `Lines.near` has a bit for
 _FAINT, _CLEAR = 18, 36  # Canny's thresholds, on Sobel's scale of 4 for each code
@@ -16,14 +17,14 @@ _MOST_LINES = 80
 
 
 class Lines(NamedTuple):
-    points: Array  # a point x + iy on each
-    directions: Array
-    near: Array  # for each pixel, the directions of the edges beside it
+    points: Points  # a point x + iy on each
+    directions: Points
+    near: Bytes  # for each pixel, the directions of the edges beside it
 
 
 def find_lines(luma: Array) -> Lines:
     across, down = cv2.spatialGradient(cv2.GaussianBlur(luma, (3, 3), 0.7))
-    return Lines(*_lines(cv2.Canny(across, down, _FAINT, _CLEAR), across, down))
+    return Lines(*trace_lines(cv2.Canny(across, down, _FAINT, _CLEAR), across, down))
 
 
 @inner
@@ -32,7 +33,7 @@ def direction_bit(direction: complex) -> int:
 
 
 @kernel
-def _lines(edges: Array, across: Array, down: Array) -> tuple[Array, Array, Array]:
+def trace_lines(edges: Bytes, across: Integers, down: Integers) -> tuple[Points, Points, Bytes]:
     starts, ends = _pieces(edges, across, down)
     near = np.zeros(edges.shape, np.uint8)
     for start, end in zip(starts, ends):
@@ -42,17 +43,21 @@ def _lines(edges: Array, across: Array, down: Array) -> tuple[Array, Array, Arra
 
 
 @inner
-def _pieces(edges: Array, across: Array, down: Array) -> tuple[Array, Array]:
+def _pieces(edges: Bytes, across: Integers, down: Integers) -> tuple[Points, Points]:
     """The ends of runs of edge pixels that face one way. OpenCV's line segment detector takes several times as long."""
-    starts, ends, count = np.empty(_MOST_PIECES, np.complex128), np.empty(_MOST_PIECES, np.complex128), 0
+    starts, ends = np.empty(_MOST_PIECES, np.complex128), np.empty(_MOST_PIECES, np.complex128)
+    count = 0
     run = np.empty(4096, np.complex128)
     edges[0], edges[-1], edges[:, 0], edges[:, -1] = 0, 0, 0, 0
     for row in range(len(edges)):
         for column in range(edges.shape[1]):
             if not edges[row, column] or count == _MOST_PIECES:
                 continue
-            facing, size, done = complex(across[row, column], down[row, column]), 1, 0
-            run[0], edges[row, column] = complex(column, row), 0
+            facing = complex(across[row, column], down[row, column])
+            size = 1
+            done = 0
+            run[0] = complex(column, row)
+            edges[row, column] = 0
             while done < size < len(run) - 8:
                 for y in range(int(run[done].imag) - 1, int(run[done].imag) + 2):
                     for x in range(int(run[done].real) - 1, int(run[done].real) + 2):
@@ -60,7 +65,8 @@ def _pieces(edges: Array, across: Array, down: Array) -> tuple[Array, Array]:
                             own = complex(across[y, x], down[y, x])
                             both = own * facing.conjugate()
                             if both.real > 0 and both.real**2 > _ALIGNED**2 * (both.real**2 + both.imag**2):
-                                run[size], edges[y, x] = complex(x, y), 0
+                                run[size] = complex(x, y)
+                                edges[y, x] = 0
                                 facing += own
                                 size += 1
                 done += 1
@@ -71,15 +77,19 @@ def _pieces(edges: Array, across: Array, down: Array) -> tuple[Array, Array]:
                     along = ((point - middle) * direction.conjugate()).real
                     low, high = min(low, along), max(high, along)
                 if spread < 0.8 + size / 300:
-                    starts[count], ends[count] = middle + low * direction, middle + high * direction
+                    starts[count] = middle + low * direction
+                    ends[count] = middle + high * direction
                     count += 1
     return starts[:count], ends[:count]
 
 
 @inner
-def _axis(points: Array, weights: Array) -> tuple[complex, complex, float]:
+def _axis(points: Points, weights: Doubles) -> tuple[complex, complex, float]:
     """The middle and the direction of the best line, and the points' distance from it."""
-    middle, total, squares, sizes = 0j, 0.0, 0j, 0.0
+    middle = 0j
+    total = 0.0
+    squares = 0j
+    sizes = 0.0
     for point, weight in zip(points, weights):
         middle += weight * point
         total += weight
@@ -91,7 +101,7 @@ def _axis(points: Array, weights: Array) -> tuple[complex, complex, float]:
 
 
 @inner
-def _mark(near: Array, start: complex, end: complex) -> None:
+def _mark(near: Bytes, start: complex, end: complex) -> None:
     length = abs(end - start)
     direction = (end - start) / length
     bits = direction_bit(direction * (1 + 0.12j)) | direction_bit(direction * (1 - 0.12j))
@@ -105,18 +115,20 @@ def _mark(near: Array, start: complex, end: complex) -> None:
 
 
 @inner
-def _joined(starts: Array, ends: Array) -> tuple[Array, Array]:
+def _joined(starts: Points, ends: Points) -> tuple[Points, Points]:
     """Lines through the longest pieces and all that are in line with them."""
     left = np.abs(ends - starts)
-    points, directions, count = np.empty(_MOST_LINES, np.complex128), np.empty(_MOST_LINES, np.complex128), 0
-    tips, weights, taken = (
-        np.empty(2 * len(left), np.complex128),
-        np.empty(2 * len(left)),
-        np.empty(len(left), np.int64),
-    )
+    points = np.empty(_MOST_LINES, np.complex128)
+    directions = np.empty(_MOST_LINES, np.complex128)
+    count = 0
+    tips = np.empty(2 * len(left), np.complex128)
+    weights = np.empty(2 * len(left))
+    taken = np.empty(len(left), np.int64)
     while count < _MOST_LINES and len(left) and left.max() > 0:
         seed = left.argmax()
-        middle, direction, size = (starts[seed] + ends[seed]) * 0.5, (ends[seed] - starts[seed]) / left[seed], 0
+        middle = (starts[seed] + ends[seed]) * 0.5
+        direction = (ends[seed] - starts[seed]) / left[seed]
+        size = 0
         for _ in range(3):
             size = 0
             for k in range(len(left)):
@@ -125,12 +137,14 @@ def _joined(starts: Array, ends: Array) -> tuple[Array, Array]:
                 if k == seed or (
                     left[k] > 0 and aside < _BESIDE + 1 and abs(first.imag - last.imag) < 1 + 0.04 * left[k]
                 ):
-                    tips[2 * size], tips[2 * size + 1], taken[size] = starts[k], ends[k], k
+                    tips[2 * size], tips[2 * size + 1] = starts[k], ends[k]
+                    taken[size] = k
                     weights[2 * size] = weights[2 * size + 1] = left[k]
                     size += 1
             middle, direction, _ = _axis(tips[: 2 * size], weights[: 2 * size])
         for k in taken[:size]:
             left[k] = 0
-        points[count], directions[count] = middle, direction
+        points[count] = middle
+        directions[count] = direction
         count += 1
     return points[:count], directions[:count]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.flight import Estimate, Event, Flight, Vector
-from ..model.jit import Array
+from ..maths.arrays import Array
+from ..objects.flight import Estimate, Event, Flight, Vector
 from .arcs import Fit, Fitter, Span
 from .ballistics import START, WEIGHT
 from .by_size import speeds_by_size
@@ -141,7 +141,8 @@ def _event(span: Span, reading: Reading, fit: Fit | None, k: int) -> Event:
     position, speed = reading
     struck = span.start == HIT
     if fit and position and struck:
-        (x, y, z), (width, length) = np.abs(position.value), fit.evidence.size
+        x, y, z = np.abs(position.value)
+        width, length = fit.evidence.size
         before, after = np.linalg.norm(fit.turn(k), axis=1)
         at_net = y < TUNING.at_wall * length and z < fit.evidence.ball.hit_height[0]
         at_wall = (width, length) == PADEL.size and min(width / 2 - x, length / 2 - y) < TUNING.at_wall * length

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.jit import Array, inner, kernel
+from ..compiler.jit import inner, kernel
+from ..maths.arrays import Array, Doubles, Integers, Points
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,12 @@ _TERMS = 7
 class Samples(NamedTuple):
     """The places of one ball against the scene. Times are in frames and lengths in pixels."""
 
-    times: Array
-    places: Array
-    headings: Array  # unit steps along the path
-    along: Array  # the error in that direction, which uneven timing adds to
-    across: Array
-    radii: Array
+    times: Doubles
+    places: Points
+    headings: Points  # unit steps along the path
+    along: Doubles  # the error in that direction, which uneven timing adds to
+    across: Doubles
+    radii: Doubles
     size_error: float  # in the logarithm of the ratio of two radii
 
 
@@ -71,7 +72,7 @@ class Turn(NamedTuple):
 
 
 def legs_of(samples: Samples) -> list[Leg]:
-    bounds, terms = _cheapest_legs(samples, *_COSTS)
+    bounds, terms = cheapest_legs(samples, *_COSTS)
     return [Leg(first, end, samples.times[first], own) for (first, end), own in zip(bounds.tolist(), terms)]
 
 
@@ -84,7 +85,8 @@ def turn_between(samples: Samples, early: Leg, late: Leg) -> Turn:
     # A leg is trusted for a frame beyond its samples.
     before, slowing = early.motion(min(time, start + 1))
     after, gaining = late.motion(max(time, end - 1))
-    speed, error = max(abs(before), abs(after)), max(samples.across[last], samples.across[first])
+    speed = max(abs(before), abs(after))
+    error = max(samples.across[last], samples.across[first])
     fewest = min(early.end - early.first, late.end - late.first, 6)
     drift = max(abs(slowing), abs(gaining)) * max(TUNING.abrupt, end - start - 1)
     abrupt = abs(after - before) > max(TUNING.least_jump * speed, TUNING.sure_jump * error * (3 / fewest) ** 1.5, drift)
@@ -93,23 +95,29 @@ def turn_between(samples: Samples, early: Leg, late: Leg) -> Turn:
 
 
 @kernel
-def _cheapest_legs(samples: Samples, leg_cost: float, stray_cost: float, hopeless: float) -> tuple[Array, Array]:
+def cheapest_legs(samples: Samples, leg_cost: float, stray_cost: float, hopeless: float) -> tuple[Integers, Points]:
     """Dynamic programming over where each leg ends."""
     count = len(samples.times)
-    least, origins = np.full(count + 1, np.inf), np.zeros(count + 1, np.int64)
-    curves, system, terms = np.zeros((count + 1, 4), np.complex128), np.empty((_TERMS, _TERMS + 1)), np.empty(_TERMS)
+    least = np.full(count + 1, np.inf)
+    origins = np.zeros(count + 1, np.int64)
+    curves = np.zeros((count + 1, 4), np.complex128)
+    system = np.empty((_TERMS, _TERMS + 1))
+    terms = np.empty(_TERMS)
     least[0] = 0.0
     for first in range(count):
         if least[first] + stray_cost < least[first + 1]:
-            least[first + 1], origins[first + 1] = least[first] + stray_cost, first
+            least[first + 1] = least[first] + stray_cost
+            origins[first + 1] = first
         system[:] = 0
         _add_sample(samples, first, first, system)
         for last in range(first + 1, count):
             _add_sample(samples, first, last, system)
             cost = _fit(samples, first, last, system, terms)
             if least[first] + leg_cost + cost < least[last + 1]:
-                least[last + 1], origins[last + 1] = least[first] + leg_cost + cost, first
-                origin, curve = samples.places[first], curves[last + 1]
+                least[last + 1] = least[first] + leg_cost + cost
+                origins[last + 1] = first
+                origin = samples.places[first]
+                curve = curves[last + 1]
                 curve[0], curve[1] = (
                     origin + complex(terms[0], terms[1]),
                     origin * terms[6] + complex(terms[2], terms[3]),
@@ -117,7 +125,10 @@ def _cheapest_legs(samples: Samples, leg_cost: float, stray_cost: float, hopeles
                 curve[2], curve[3] = complex(terms[4], terms[5]), terms[6]
             if cost > hopeless + 2 * (last - first):
                 break
-    bounds, found, end, legs = np.empty((count, 2), np.int64), np.empty((count, 4), np.complex128), count, count
+    bounds = np.empty((count, 2), np.int64)
+    found = np.empty((count, 4), np.complex128)
+    end = count
+    legs = count
     while end:
         if end - origins[end] > 1:
             legs -= 1
@@ -129,9 +140,10 @@ def _cheapest_legs(samples: Samples, leg_cost: float, stray_cost: float, hopeles
 
 
 @inner
-def _add_sample(samples: Samples, first: int, index: int, system: Array) -> None:
+def _add_sample(samples: Samples, first: int, index: int, system: Doubles) -> None:
     """z = a + bt + dt^2 - ctz is linear in the terms. It is told along the path and across it."""
-    time, place = samples.times[index] - samples.times[first], samples.places[index] - samples.places[first]
+    time = samples.times[index] - samples.times[first]
+    place = samples.places[index] - samples.places[first]
     for axis in (samples.headings[index] / samples.along[index], 1j * samples.headings[index] / samples.across[index]):
         x, y = axis.real, axis.imag
         seen = x * place.real + y * place.imag
@@ -142,9 +154,10 @@ def _add_sample(samples: Samples, first: int, index: int, system: Array) -> None
 
 
 @inner
-def _fit(samples: Samples, first: int, last: int, system: Array, terms: Array) -> float:
+def _fit(samples: Samples, first: int, last: int, system: Doubles, terms: Doubles) -> float:
     """Solve for `terms`, and return a cost in which one bad sample counts for little."""
-    span, own = samples.times[last] - samples.times[first], system.copy()
+    span = samples.times[last] - samples.times[first]
+    own = system.copy()
     bending = _BENDING * abs(samples.places[first + 1] - samples.places[first]) + 0.25 * samples.radii[first]
     own[4, 4] += 1 / bending**2
     own[5, 5] += 1 / bending**2

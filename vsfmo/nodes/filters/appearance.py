@@ -10,23 +10,16 @@ from ...engine.appearance.sharing import share
 from ...engine.appearance.sphere import patterned
 from ...engine.appearance.spin import search_spins
 from ...engine.appearance.spin_adjustment import TURN
-from ...engine.model.objects import Model
-from ...engine.model.records import Objects
+from ...engine.objects.fast_object import Model
+from ...engine.objects.records import Objects
+from ..analysis.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, shared_analyses, sparing, with_pixels
 from ..host import props
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
 from ..host.geometry import Geometry
 from ..host.planes import form_in, in_single_precision
 from ..host.windows import Decoded, Frames, Window, each_frame, kept, leading, props_only
-from ..stages.surroundings import (
-    PIXEL_REACH,
-    Analyses,
-    Analysis,
-    Surroundings,
-    shared_analyses,
-    sparing,
-    with_pixels,
-)
+from ..kernels.readiness import when_ready
 from .detect import detector, with_objects
 
 MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
@@ -42,13 +35,17 @@ def Appearance(clip: vs.VideoNode, *, model: str = "texture") -> vs.VideoNode:
     """
     check = Check("Appearance")
     check.clip(clip)
-    chosen, detect = MODELS[check.choice("model", model, MODELS)], detector(check, clip)
-    return in_single_precision(
-        clip, lambda single: by_field(single, lambda own: estimated(with_objects(own, detect), chosen))
-    )
+    chosen = MODELS[check.choice("model", model, MODELS)]
+    detect = detector(check, clip)
+
+    def build(source: vs.VideoNode) -> vs.VideoNode:
+        return estimated(with_objects(source, detect), chosen)
+
+    result = in_single_precision(clip, lambda single: by_field(single, build))
+    return when_ready(result, "detect", "spin" if chosen == Model.SPIN else "texture")
 
 
-def with_looks(clip: vs.VideoNode, model: Model, *, spin_suffices: bool = False) -> vs.VideoNode:
+def with_appearance(clip: vs.VideoNode, model: Model, *, spin_suffices: bool = False) -> vs.VideoNode:
     """The clip, which has objects, with their appearance estimated on the frames that lack it.
 
     Unless the spin itself is wanted, it is searched for only on a bold pattern.
@@ -77,10 +74,10 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
         turns = np.zeros(props.count_of(frame), TURN)
         if not idle(frame):
             around = Surroundings.of(analyses, PIXEL_REACH)
-            reel = around.pictures(window)
+            frames = around.pictures(window)
             # Few clips have a pattern, and only those wait for the search to be compiled.
-            if (wanted := patterned(reel, around.near, bold, keep_spins)).any():
-                turns = search_spins(reel, around.near, wanted)
+            if (wanted := patterned(frames, around.objects, bold, keep_spins)).any():
+                turns = search_spins(frames, around.objects, wanted)
         return props.write_work(frame, turns)
 
     def estimate(
@@ -88,12 +85,14 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
     ) -> vs.VideoFrame:
         if idle(frame):
             return props.write_parts(frame, read(n, frame).objects)
-        around, searched = Surroundings.of(analyses, PIXEL_REACH), [one for one in searches if one]
+        around = Surroundings.of(analyses, PIXEL_REACH)
+        searched = [one for one in searches if one]
         turns = np.frombuffer(b"".join([props.read_work(one, np.uint8) for one in searched]), TURN)
         unsearched = analyses[: PIXEL_REACH - _SHARED_FRAMES + searches[:_SHARED_FRAMES].count(None)]
-        first, keep_color = sum(one.size for one in unsearched if one), props.COLOR in frame.props
+        first = sum(one.size for one in unsearched if one)
+        keep_color = props.COLOR in frame.props
         return props.write_parts(
-            frame, choice.estimate(around.pictures(window), around.near, turns, first, int(model), keep_color)
+            frame, choice.estimate(around.pictures(window), around.objects, turns, first, int(model), keep_color)
         )
 
     def with_estimates(n: int, frame: vs.VideoFrame) -> Analysis:
@@ -103,17 +102,19 @@ def _estimated(clip: vs.VideoNode, model: Model, *, keep_spins: bool, bold: bool
         own = read(n, frame)
         if not own.records:
             return frame
-        records, result = own.objects.records, frame.copy()
-        texels = share(Surroundings.of(analyses, _SHARED_FRAMES, choice.SHARED_STEPS).near, form_in(frame), records)
-        props.write_analysis(result, Geometry.of(frame), own.camera, Objects(records, texels), looks=True)
+        records = own.objects.records
+        result = frame.copy()
+        texels = share(Surroundings.of(analyses, _SHARED_FRAMES, choice.SHARED_STEPS).objects, form_in(frame), records)
+        props.write_analysis(result, Geometry.of(frame), own.camera, Objects(records, texels), appearance=True)
         return result
 
     def sharing(
         stage: vs.VideoNode, decoded: Decoded[Analysis] | None, function: Callable[..., vs.VideoFrame], *own: Window
     ) -> vs.VideoNode:
         """`function` with its `own` windows, and then one of `stage`."""
-        window, steps = Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, decoded), choice.SHARED_STEPS
-        return sparing(steps, steps, lambda near: leading(each_frame(clip, function, *own, near), near), window)
+        window = Window(props_only(stage), _SHARED_FRAMES, _SHARED_FRAMES, decoded)
+        steps = choice.SHARED_STEPS
+        return sparing(steps, steps, lambda last: leading(each_frame(clip, function, *own, last), last), window)
 
     read = shared_analyses(clip, surfaces=False)
     pixels = with_pixels(clip, read)

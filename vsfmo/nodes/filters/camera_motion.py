@@ -2,10 +2,11 @@
 
 import vapoursynth as vs
 
+from ..analysis.camera import measured
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import in_single_precision
-from ..stages.camera import measured
+from ..kernels.readiness import when_ready
 
 
 def CameraMotion(clip: vs.VideoNode) -> vs.VideoNode:
@@ -14,4 +15,4 @@ def CameraMotion(clip: vs.VideoNode) -> vs.VideoNode:
     No pixel changes, and any of these props that the clip has already is kept.
     """
     Check("CameraMotion").clip(clip)
-    return in_single_precision(clip, lambda single: by_field(single, measured))
+    return when_ready(in_single_precision(clip, lambda single: by_field(single, measured)), "camera")

@@ -6,19 +6,21 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.graphics.pen import Pen
-from ...engine.model.objects import FastObject, Stage
-from ...engine.model.painting import Stamp
-from ...engine.model.pose import Pose
+from ...engine.maths.arrays import Record
+from ...engine.objects.fast_object import FastObject, Stage
+from ...engine.objects.pose import Pose
+from ...engine.pixels.painting import Stamp
 from ...engine.search.candidates import NO_CANDIDATES, WEAKEST
 from ...engine.world.sports import court_of
+from ..analysis.search import found_in
+from ..analysis.surroundings import Analyses, Surroundings, analysis_reader
+from ..analysis.world import in_world
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import in_single_precision, picture_of
 from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept, props_only, pulling
-from ..stages.search import found_in
-from ..stages.surroundings import Analyses, Surroundings, analysis_reader
-from ..stages.world import in_world
+from ..kernels.readiness import when_ready
 from .detect import stages
 from .trajectory import world_task
 
@@ -59,18 +61,20 @@ def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -
             Window(candidates, _REACH),
         )
 
-    return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
+    drawn = in_single_precision(clip, lambda single: by_field(single, build, draws=True))
+    return when_ready(drawn, "detect", "world", "pen")
 
 
 def _draw(n: int, frame: vs.VideoFrame, window: Analyses, candidates: Frames) -> vs.VideoFrame:
     frame = frame.copy()
-    pen, near = Pen(picture_of(frame)), Surroundings.of(window, _REACH, steps=3)
-    rows = found_in(searched) if (searched := candidates[near.views[0].place]) else NO_CANDIDATES
+    pen = Pen(picture_of(frame))
+    around = Surroundings.of(window, _REACH, steps=3)
+    rows = found_in(searched) if (searched := candidates[around.views[0].place]) else NO_CANDIDATES
     height = max(26 * pen.unit, 13)
     stamps = _court(pen, pose) if (analysis := window[_REACH]) and (pose := analysis.camera.pose) else []
     stamps += [stamp for row in rows[::-1] for stamp in _candidate(pen, row, height)]
-    for index in range(len(near.objects[0])):
-        stamps += _object(pen, near.chain(index), height)
+    for index in range(len(around.by_step[0])):
+        stamps += _object(pen, around.chain(index), height)
     flags = [name for name, key in (("cut", props.CUT), ("repeat", props.REPEAT)) if frame.props[key]]
     stamps += pen.label("  ".join([f"{len(rows)} candidates", *flags]), 0j, height, 1.0)
     for stamp in stamps:
@@ -86,8 +90,9 @@ def _court(pen: Pen, pose: Pose) -> list[Stamp]:
     ]
 
 
-def _candidate(pen: Pen, row: np.void, height: float) -> list[Stamp]:
-    linkable, radius = row["odds"] > WEAKEST, row["radius"] + 3
+def _candidate(pen: Pen, row: Record, height: float) -> list[Stamp]:
+    linkable = row["odds"] > WEAKEST
+    radius = row["radius"] + 3
     color = _LIKELY if row["odds"] > 0 else _POSSIBLE if linkable else _REJECTED
     outline = pen.stroke(
         row["centre"] + row["half"] * np.array([-1, 1]), radius + 1.2, 0.9 if linkable else 0.5, color, core=radius
@@ -97,7 +102,8 @@ def _candidate(pen: Pen, row: np.void, height: float) -> list[Stamp]:
 
 
 def _object(pen: Pen, chain: dict[int, FastObject], height: float) -> list[Stamp]:
-    own, centres = chain[0], np.array([one.centre for one in chain.values()])
+    own = chain[0]
+    centres = np.array([one.centre for one in chain.values()])
     above = own.x + 1j * (own.points.imag.min() - own.radius - height)
     speed = f"{own.true_speed:.1f} m/s" if own.true_speed else None
     words = own.stage.name.lower(), f"{own.confidence:.2f}", speed, own.event

@@ -6,19 +6,22 @@ from typing import Any
 
 import vapoursynth as vs
 
-from ...engine.model.settings import MOST_OBJECTS, Settings
+from ...engine.objects.settings import MOST_OBJECTS, Settings
 from ...engine.scene import repeats
-from ...engine.tracking import links, settle, verdict
+from ...engine.tracking.judging import verdict
+from ...engine.tracking.linking import links
+from ...engine.tracking.smoothing import smooth
+from ..analysis import search
+from ..analysis.camera import with_camera
+from ..analysis.masks import Mask, Rectangle
+from ..analysis.thumbnails import thumbnails
+from ..analysis.tracking import linked, rescored, smoothed, streaks
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import Build, by_field, choose
 from ..host.planes import in_single_precision
 from ..host.windows import PROPS_FRAMES, holding, kept, pulling
-from ..stages import search
-from ..stages.camera import with_camera
-from ..stages.masks import Mask, Rectangle
-from ..stages.sketches import sketches
-from ..stages.tracking import linked, settled, sifted, streaks
+from ..kernels.readiness import when_ready
 
 _RADIUS_SPREAD = 1.5  # a single radius admits balls from this many times smaller to this many times larger
 _LARGEST_RADIUS = 2000
@@ -68,7 +71,7 @@ def Detect(
         stabilize=stabilize,
         in_play=in_play,
     )
-    return in_single_precision(clip, lambda single: by_field(single, build))
+    return when_ready(in_single_precision(clip, lambda single: by_field(single, build)), "detect")
 
 
 def detector(check: Check, clip: vs.VideoNode, preset: presets.Preset = None, **explicit: Any) -> Build:
@@ -90,19 +93,21 @@ def stages(
         max_objects=check.whole("max_objects", given.get("max_objects", Settings.max_objects), 1, MOST_OBJECTS),
         in_play=check.switch("in_play", given.get("in_play", Settings.in_play)),
     )
-    mask, stabilize = _mask(check, given.get("mask"), clip), check.switch("stabilize", given.get("stabilize", True))
+    mask = _mask(check, given.get("mask"), clip)
+    stabilize = check.switch("stabilize", given.get("stabilize", True))
 
     def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
         fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
         area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
-        drawn = sketches(source, 2 * (search.REACH + _LEAD) + 1, stabilize=stabilize)
-        found, ahead = search.candidates(drawn, settings, area), 0
+        drawn = thumbnails(source, 2 * (search.REACH + _LEAD) + 1, stabilize=stabilize)
+        found = search.candidates(drawn, settings, area)
+        ahead = 0
         for stage, reach in ((drawn.cameras, search.REACH), (source, repeats.REACH)):
             ahead += reach + _LEAD
             found = pulling(found, stage, ahead)
         found = kept(found, PROPS_FRAMES)
-        result = settled(source, sifted(streaks(source, linked(found), settings, area), settings), settings)
-        lag = 2 * settle.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD
+        result = smoothed(source, rescored(streaks(source, linked(found), settings, area), settings), settings)
+        lag = 2 * smooth.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD
         return found, pulling(holding(result, source, lag + ahead), found, lag)
 
     return run

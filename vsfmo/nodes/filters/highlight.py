@@ -6,15 +6,16 @@ from typing import Any, cast
 
 import vapoursynth as vs
 
-from ...engine.graphics.look import PER_METRE_A_SECOND, Look, Units
-from ...engine.graphics.styles import STYLES
-from ...engine.model.objects import Model
+from ...engine.graphics.options import PER_METRE_A_SECOND, StyleOptions, Units
+from ...engine.graphics.styles import STYLES, WITHOUT_EXTRAS
+from ...engine.objects.fast_object import Model
 from ..host import presets
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import in_single_precision
-from ..stages.graphics import TEXTURED, drawn
-from .appearance import with_looks
+from ..kernels.readiness import when_ready
+from ..rendering.graphics import TEXTURED, drawn
+from .appearance import with_appearance
 from .detect import detector, with_objects
 from .trajectory import with_flights, world_task
 
@@ -66,14 +67,18 @@ def Highlight(
         units=units,
     )
     styles = _styles(check, given.get("style", "glow+trail"))
-    look, layer = _look(check, given, styles), check.choice("output", output, OUTPUTS)
-    detect, task = detector(check, clip, preset), world_task(check, clip, preset, diameter=given.get("diameter"))
+    options = _style_options(check, given, styles)
+    layer = check.choice("output", output, OUTPUTS)
+    detect = detector(check, clip, preset)
+    task = world_task(check, clip, preset, diameter=given.get("diameter"))
 
     analysed: dict[int, vs.VideoNode] = {}  # by fields in a frame; the fill and its key share them
 
     def prepared(source: vs.VideoNode) -> vs.VideoNode:
-        found = _with_appearance(with_objects(source, detect), styles)
-        return with_flights(found, task, posed=bool(_GROUNDED & set(styles))) if needs_flights(styles, look) else found
+        found = _with_needed_appearance(with_objects(source, detect), styles)
+        return (
+            with_flights(found, task, posed=bool(_GROUNDED & set(styles))) if needs_flights(styles, options) else found
+        )
 
     def layered(single: vs.VideoNode, layer: str) -> vs.VideoNode:
         def build(source: vs.VideoNode) -> vs.VideoNode:
@@ -81,14 +86,19 @@ def Highlight(
             rate = float(clip.fps or _USUAL_RATE) * fields
             if fields not in analysed:
                 analysed[fields] = prepared(source)
-            return drawn(analysed[fields], styles, replace(look, fields=fields), rate, layer)
+            return drawn(analysed[fields], styles, replace(options, fields=fields), rate, layer)
 
         return by_field(single, build, draws=True)
 
     result = in_single_precision(clip, lambda single: layered(single, layer))
     if layer == "fill":
-        return result.std.ClipToProp(in_single_precision(clip, lambda single: layered(single, "alpha")))
-    return result
+        result = result.std.ClipToProp(in_single_precision(clip, lambda single: layered(single, "alpha")))
+    return when_ready(result, *_steps(styles, options))
+
+
+def _steps(styles: list[str], options: StyleOptions) -> list[str]:
+    needed = {"world": needs_flights(styles, options), "spin": "spin" in styles, "texture": TEXTURED & set(styles)}
+    return ["detect", "glow" if WITHOUT_EXTRAS.issuperset(styles) else "styles", *filter(needed.get, needed)]
 
 
 def _styles(check: Check, style: Any) -> list[str]:
@@ -102,29 +112,29 @@ def _styles(check: Check, style: Any) -> list[str]:
     return [name for name in STYLES if name in chosen]
 
 
-def _look(check: Check, given: dict[str, Any], styles: list[str]) -> Look:
+def _style_options(check: Check, given: dict[str, Any], styles: list[str]) -> StyleOptions:
     units = given.get("units", "km/h" if "diameter" in given else None)
-    return Look(
-        color=check.color("color", given["color"]) if "color" in given else Look.color,
-        opacity=check.number("opacity", given.get("opacity", Look.opacity), 0, 1),
+    return StyleOptions(
+        color=check.color("color", given["color"]) if "color" in given else StyleOptions.color,
+        opacity=check.number("opacity", given.get("opacity", StyleOptions.opacity), 0, 1),
         scale=check.number("scale", given.get("scale", _ENLARGED if "enlarge" in styles else 1), 0, 20, above=True),
-        trail=check.number("trail (in seconds)", given.get("trail", Look.trail), 0, 30),
+        trail=check.number("trail (in seconds)", given.get("trail", StyleOptions.trail), 0, 30),
         units=None if units is None else cast(Units, check.choice("units", units, PER_METRE_A_SECOND)),
     )
 
 
-def needs_flights(styles: list[str], look: Look) -> bool:
-    return bool({"shot", *_GROUNDED} & set(styles)) or ("speed" in styles and look.units is not None)
+def needs_flights(styles: list[str], options: StyleOptions) -> bool:
+    return bool({"shot", *_GROUNDED} & set(styles)) or ("speed" in styles and options.units is not None)
 
 
 def draws_flights(given: dict[str, Any]) -> bool:
     """Whether Highlight with these arguments runs Trajectory's stage."""
     styles = _styles(Check("Highlight"), given.get("style", "glow+trail"))
-    return needs_flights(styles, _look(Check("Highlight"), given, styles))
+    return needs_flights(styles, _style_options(Check("Highlight"), given, styles))
 
 
-def _with_appearance(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
+def _with_needed_appearance(clip: vs.VideoNode, styles: list[str]) -> vs.VideoNode:
     """With the appearance that the styles draw, unless the props have one."""
     if "spin" in styles:
-        return with_looks(clip, Model.SPIN, spin_suffices=True)
-    return with_looks(clip, Model.TEXTURE) if TEXTURED & set(styles) else clip
+        return with_appearance(clip, Model.SPIN, spin_suffices=True)
+    return with_appearance(clip, Model.TEXTURE) if TEXTURED & set(styles) else clip

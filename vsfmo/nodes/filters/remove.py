@@ -4,17 +4,18 @@ from collections.abc import Callable
 
 import vapoursynth as vs
 
-from ...engine.model.jit import Array
-from ...engine.model.objects import Model
-from ...engine.model.records import Objects
-from ...engine.slow_motion.erase import erase
-from ...engine.slow_motion.mending import mending_network
+from ...engine.maths.arrays import Array
+from ...engine.objects.fast_object import Model
+from ...engine.objects.records import Objects
+from ...engine.removal.erase import erase
+from ...engine.removal.mending import mending_network
+from ..analysis.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, shared_analyses, with_pixels
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import canvas_from, in_single_precision, planes_of
 from ..host.windows import Decoded, Frames, each_frame, kept, leading
-from ..stages.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, shared_analyses, with_pixels
-from .appearance import with_looks
+from ..kernels.readiness import when_ready
+from .appearance import with_appearance
 from .detect import detector, with_objects
 
 
@@ -25,10 +26,11 @@ def Remove(clip: vs.VideoNode) -> vs.VideoNode:
     detect = detector(check, clip)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
-        found = with_looks(with_objects(source, detect), Model.TEXTURE)
+        found = with_appearance(with_objects(source, detect), Model.TEXTURE)
         return removed(found, shared_analyses(found), lambda records: records)
 
-    return in_single_precision(clip, lambda single: by_field(single, build, draws=True))
+    erased = in_single_precision(clip, lambda single: by_field(single, build, draws=True))
+    return when_ready(erased, "detect", "remove")
 
 
 def removed(clip: vs.VideoNode, read: Decoded[Analysis], wanted: Callable[[Array], Array]) -> vs.VideoNode:
@@ -41,9 +43,9 @@ def removed(clip: vs.VideoNode, read: Decoded[Analysis], wanted: Callable[[Array
         records, texels = own.objects
         if not len(found := wanted(records)):
             return frame
-        reel = Surroundings.of(analyses, PIXEL_REACH).pictures(window)
-        result, canvas = canvas_from(frame, reel.form)
-        erase(planes_of(frame, reel.form), canvas, Objects(found, texels), reel, mending_network())
+        frames = Surroundings.of(analyses, PIXEL_REACH).pictures(window)
+        result, canvas = canvas_from(frame, frames.form)
+        erase(planes_of(frame, frames.form), canvas, Objects(found, texels), frames, mending_network())
         return result
 
     clip = kept(clip, 2 * PIXEL_REACH + 2)

@@ -7,17 +7,19 @@ from typing import Any
 
 import vapoursynth as vs
 
-from ...engine.model.objects import Model
+from ...engine.objects.fast_object import Model
 from ...engine.slow_motion.trust import only_trusted
+from ..analysis.surroundings import shared_analyses
 from ..host import presets, rife_weights
 from ..host.arguments import Check
 from ..host.fields import choose, decoded_once, field_clip, is_interlaced
 from ..host.planes import in_single_precision
 from ..host.windows import kept, with_lasting_props
-from ..stages import backgrounds
-from ..stages.retime import Backgrounds, output_length, retimed
-from ..stages.surroundings import shared_analyses
-from .appearance import MODELS, estimated, with_looks
+from ..kernels.catalogue import background_steps
+from ..kernels.readiness import when_ready
+from ..rendering import backgrounds
+from ..rendering.retime import Backgrounds, output_length, retimed
+from .appearance import MODELS, estimated, with_appearance
 from .detect import detector, with_objects
 from .remove import removed
 
@@ -52,7 +54,8 @@ def SuperRes(
     given = presets.arguments(
         check, preset, "superres", factor=factor, fps=fps, shutter=shutter, background=background, appearance=appearance
     )
-    ratio, exposure = rate_ratio(check, clip, given), check.number("shutter", given.get("shutter", 0.5), 0, 1)
+    ratio = rate_ratio(check, clip, given)
+    exposure = check.number("shutter", given.get("shutter", 0.5), 0, 1)
     method = given.get("background", "motion")
     method = method if callable(method) else check.choice("background", method, backgrounds.METHODS)
     if method == "rife":
@@ -66,7 +69,7 @@ def SuperRes(
     def build(source: vs.VideoNode, ratio: Fraction) -> vs.VideoNode:
         plain, tiny = with_lasting_props(with_objects(source, detect))
         found = kept(
-            with_looks(plain, Model.SPIN) if model is None else estimated(plain, model), 28 + backgrounds.BATCH
+            with_appearance(plain, Model.SPIN) if model is None else estimated(plain, model), 28 + backgrounds.BATCH
         )
         analyses = shared_analyses(found)
         clean = kept(removed(found, analyses, only_trusted), 14 + backgrounds.BATCH)
@@ -83,7 +86,7 @@ def SuperRes(
         sources = blank.std.FrameEval(lambda n: tiny[n * ratio.denominator // ratio.numerator])
         return choose(sources, build(source, ratio), is_interlaced, lambda: build(field_clip(source), ratio / 2))
 
-    return in_single_precision(clip, progressive)
+    return when_ready(in_single_precision(clip, progressive), "detect", "retime", *background_steps(method, clip))
 
 
 def rate_ratio(check: Check, clip: vs.VideoNode, given: dict[str, Any]) -> Fraction:

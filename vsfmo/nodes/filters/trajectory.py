@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.pose import Pose
+from ...engine.objects.pose import Pose
 from ...engine.world.pinhole import pose_from_corners
 from ...engine.world.sports import COURTS, Court, court_of, findable
+from ..analysis.world import Task, in_world
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.geometry import ANAMORPHIC, Geometry
 from ..host.planes import in_single_precision
-from ..stages.world import Task, in_world
+from ..kernels.readiness import when_ready
 from .detect import detector, with_objects
 
 _LARGEST_COURT = 200.0  # metres
@@ -49,7 +50,7 @@ def Trajectory(
     def build(source: vs.VideoNode) -> vs.VideoNode:
         return in_world(with_objects(source, detect), task)
 
-    return in_single_precision(clip, lambda single: by_field(single, build))
+    return when_ready(in_single_precision(clip, lambda single: by_field(single, build)), "detect", "world")
 
 
 def with_flights(clip: vs.VideoNode, task: Task, *, posed: bool) -> vs.VideoNode:

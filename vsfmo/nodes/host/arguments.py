@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import vapoursynth as vs
 from PIL import ImageColor
 
-from ...engine.model.color import Color
+from ...engine.pixels.color import Color
 
 MAX_SIDE, MAX_PIXELS = 8192, 8192 * 4320  # 8K, in either orientation
 _NTSC_RATES = {"23.976": 24, "23.98": 24, "29.97": 30, "47.952": 48, "59.94": 60, "119.88": 120, "239.76": 240}
@@ -29,6 +29,8 @@ class Check:
     def clip(self, clip: Any, key: str = "clip") -> vs.VideoNode:
         if not isinstance(clip, vs.VideoNode):
             self.fail(f"{key} has to be a video clip; open files with core.bs.VideoSource", **{key: clip})
+        if clip.gpu_resident:
+            self.fail(f"{key} is in the GPU's memory, and vsfmo works on the CPU; call std.GPUDownload on it first")
         if clip.format.color_family == vs.UNDEFINED:
             self.fail(f"{key} has a variable format; make it constant with resize.Bicubic(format=...)")
         if not clip.width:

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.tracking import verdict
+from ...engine.tracking.judging import verdict
 from . import props
-from .planes import number
+from .limits import number
 from .windows import Window, each_frame, kept, with_lasting_props
 
 type Build = Callable[[vs.VideoNode], vs.VideoNode]
@@ -20,7 +20,7 @@ _SOURCE_FRAMES = 62
 
 
 def decoded_once(clip: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
-    """Behind a cache that holds a frame from when its sketch is drawn until its objects are ready; and its props."""
+    """Behind a cache that holds a frame from when its thumbnail is drawn until its objects are ready; and its props."""
     clip, tiny = with_lasting_props(clip)
     return kept(clip, _SOURCE_FRAMES + verdict.reach(float(clip.fps))), tiny
 
@@ -58,7 +58,8 @@ def by_field(clip: vs.VideoNode, build: Build, *, draws: bool = False) -> vs.Vid
     clip, tiny = decoded_once(clip)
 
     def weave(n: int, first: vs.VideoFrame, second: list[vs.VideoFrame], source: list[vs.VideoFrame]) -> vs.VideoFrame:
-        frame, woven = source[0], (first if draws else source[0]).copy()
+        frame = source[0]
+        woven = (first if draws else source[0]).copy()
         if draws:
             later = 1 if number(frame, "_FieldBased", 0) == TOP_FIRST else 0
             for plane in range(woven.format.num_planes):

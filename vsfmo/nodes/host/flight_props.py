@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ...engine.model.flight_records import BOUNCE, HIT, tidy
-from ...engine.model.jit import Array, brief
+from ...engine.compiler.jit import brief
+from ...engine.objects.flight_records import BOUNCE, HIT, FlightTable, tidy
+from ...engine.objects.records import ObjectTable
 from .object_props import Numbers
 
 _FIELDS = {
@@ -19,21 +20,21 @@ _FIELDS = {
 }
 
 
-def written(flights: Array) -> dict[str, list[Any]]:
+def written(flights: FlightTable) -> dict[str, list[Any]]:
     return {name: flights[field].ravel().tolist() for name, field in _FIELDS.items()}
 
 
-def read(numbers: Numbers, records: Array) -> None:
+def read(numbers: Numbers, records: ObjectTable) -> None:
     """Into records whose flights are unknown."""
     flights = records["flight"]
     for name, field in _FIELDS.items():
         if values := numbers(name, flights[field].size):
             flights[field].flat = [kind * (kind in (BOUNCE, HIT)) for kind in values] if name == "Event" else values
-    _mark_flown(records)
+    mark_flown(records)
 
 
 @brief
-def _mark_flown(records: Array) -> None:
+def mark_flown(records: ObjectTable) -> None:
     for one in records:
         one["flight"]["flown"] = True
         tidy(one["flight"])

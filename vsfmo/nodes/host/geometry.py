@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import vapoursynth as vs
 
-from ...engine.model.affine import IDENTITY, Affine
+from ...engine.maths.affine import IDENTITY, Affine
 from .planes import aspect_of
 
 # Sizes that are commonly stored with pixels that are not square.

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.affine import Affine, mapped
-from ...engine.model.blur import texel_grid
-from ...engine.model.jit import Array, brief
-from ...engine.model.objects import PATH_POINTS, FastObject, Stage
-from ...engine.model.records import FLAT, NO_LINK, NO_TEXELS, SPIN, TEXTURE, Objects, centre_of, packed
+from ...engine.compiler.jit import brief
+from ...engine.formation.blur import texel_grid
+from ...engine.maths.affine import Affine, mapped
+from ...engine.maths.arrays import Array, Doubles, Points
+from ...engine.maths.numerics import clamped
+from ...engine.objects.fast_object import PATH_POINTS, FastObject, Stage
+from ...engine.objects.records import FLAT, NO_LINK, NO_TEXELS, SPIN, Objects, ObjectTable, centre_of, packed
+from .limits import refuse
 
 # A prop's first so many numbers, or None if it is missing.
 type Numbers = Callable[[str, int], list[Any] | None]
@@ -31,6 +34,9 @@ _FIELDS = {
     "Spin": "spin",
 }
 _SURFACE_FIELDS = {"Side": "side", "Extent": "extent", "TexelCount": "texel_count"}
+_SHORTEST_TIME = 1e-4  # of the exposure, from one point of a path to the next
+_LARGEST_SPHERE = 128  # texels across
+_SMALLEST_EXTENT = 0.1  # radii
 _DEFAULT, _ = packed([FastObject(np.zeros(PATH_POINTS, complex), np.nan, stage=Stage.LOADED)])
 
 
@@ -40,20 +46,18 @@ def read(numbers: Numbers, count: int, centres: Array, scaling: Affine, height: 
     for name, field in _FIELDS.items():
         column = records[field]
         if values := numbers(name, column.size):
-            if name == "Stage" and not 0 <= min(values) <= max(values) < len(Stage):
-                raise vs.Error(
-                    f"vsfmo: the prop FmoStage is from 0 to {len(Stage) - 1} (got {values}); correct or remove it"
-                )
             column.flat = values
     path = numbers("Path", 2 * PATH_POINTS * count) or [0] * (2 * PATH_POINTS * count)
     vectors = np.array(path + (numbers("Velocity", 2 * count) or [0, 0] * count), float).view(complex)
-    _place(records, centres, vectors, Affine(*map(float, scaling)), height / 150)
+    if not place(records, centres, vectors, Affine(*map(float, scaling)), height / 150):
+        refuse("FmoPathTime", "needs times that rise along each path", numbers("PathTime", PATH_POINTS * count))
     return Objects(records, NO_TEXELS)
 
 
 @brief
-def _place(records: Array, centres: Array, vectors: Array, scaling: Affine, usual_radius: float) -> None:
-    """`vectors` has all the paths, and then the velocities."""
+def place(records: ObjectTable, centres: Doubles, vectors: Points, scaling: Affine, usual_radius: float) -> bool:
+    """`vectors` has all the paths, and then the velocities. Returns whether the times of every path rise."""
+    rising = True
     for index, one in enumerate(records):
         for k in range(PATH_POINTS):
             one["points"][k] = mapped(
@@ -62,31 +66,44 @@ def _place(records: Array, centres: Array, vectors: Array, scaling: Affine, usua
         one["velocity"] = mapped(scaling, vectors[len(records) * PATH_POINTS + index]) - mapped(scaling, 0j)
         one["radius"] = usual_radius if np.isnan(one["radius"]) else max(one["radius"], 0.25) * scaling.yy
         one["softness"] = max(one["softness"], 0.25) * np.sqrt(scaling.yy)
-        one["exposure"], one["link"] = min(max(one["exposure"], 1e-3), 1.0), max(one["link"], NO_LINK)
+        one["exposure"] = clamped(one["exposure"], 1e-3, 1.0)
+        one["link"] = max(one["link"], NO_LINK)
+        one["confidence"] = clamped(one["confidence"], 0.0, 1.0)
+        one["quality"] = clamped(one["quality"], 0.0, 1.0)
+        for k in range(PATH_POINTS):
+            one["visibility"][k] = clamped(one["visibility"][k], 0.0, 1.0)
+            rising &= k == 0 or one["times"][k] - one["times"][k - 1] >= _SHORTEST_TIME
+    return rising
 
 
-def with_surfaces(numbers: Numbers, records: Array) -> Objects:
-    count, models = len(records), numbers("Model", len(records))
+def with_surfaces(numbers: Numbers, records: ObjectTable) -> Objects:
+    count = len(records)
+    models = numbers("Model", len(records))
     if not models or not any(models):
         return Objects(records, NO_TEXELS)
     records["model"] = models
     for name, field in _SURFACE_FIELDS.items():
         records[field] = numbers(name, count) or records[field]
     records["light"] = np.array(numbers("Shading", 2 * count) or [0, 0] * count, float).view(complex)
-    ends = np.cumsum(records["texel_count"].clip(0))
+    ends = np.cumsum(records["texel_count"])
     records["first_texel"] = ends - records["texel_count"]
     if (texels := numbers("Texels", 4 * int(ends[-1]))) is None:
         raise vs.Error("vsfmo: the prop FmoTexels is missing; set it or remove FmoModel")
     for one in records:
-        model, side, own = int(one["model"]), int(one["side"]), int(one["texel_count"])
+        model = int(one["model"])
+        side = int(one["side"])
+        own = int(one["texel_count"])
         if model == FLAT:
-            one["side"], one["extent"], one["texel_count"] = 0, 1, 0
-        elif (
-            model not in (TEXTURE, SPIN) or side < 2 or side * side > own or (model == SPIN and _on_sphere(side) > own)
-        ):
+            one["side"] = 0
+            one["extent"] = 1
+            one["texel_count"] = 0
+        elif side < 2 or side * side > own or (model == SPIN and (side > _LARGEST_SPHERE or _on_sphere(side) > own)):
             raise vs.Error(
                 f"vsfmo: FmoModel {model} and FmoSide {side} do not go with FmoTexelCount {own}; correct or remove them"
             )
+        else:
+            one["texel_count"] = _on_sphere(side) if model == SPIN else side * side
+            one["extent"] = max(one["extent"], _SMALLEST_EXTENT)
     return Objects(records, np.array(texels, np.float32).reshape(-1, 4))
 
 
@@ -95,27 +112,32 @@ def _on_sphere(side: int) -> int:
     return int(texel_grid(True, side).max()) + 1
 
 
-def written(objects: Objects, to_stored: Affine, *, looks: bool) -> dict[str, list[Any]]:
+def written(objects: Objects, to_stored: Affine, *, appearance: bool) -> dict[str, list[Any]]:
     """The texels lie in the order of their records."""
     records, texels = objects
-    count, places = len(records), _stored(records, to_stored).tolist()
+    count = len(records)
+    places = stored_places(records, to_stored).tolist()
     values = {name: records[field].ravel().tolist() for name, field in _FIELDS.items()}
-    values["X"], values["Y"] = places[: 2 * count : 2], places[1 : 2 * count : 2]
-    values["Velocity"], values["Path"] = places[2 * count : 4 * count], places[4 * count :]
+    values["X"] = places[: 2 * count : 2]
+    values["Y"] = places[1 : 2 * count : 2]
+    values["Velocity"] = places[2 * count : 4 * count]
+    values["Path"] = places[4 * count :]
     if not any(values["Spin"]):
         del values["Spin"]
-    if looks:
+    if appearance:
         values["Model"] = records["model"].tolist()
-    if looks and len(texels):
+    if appearance and len(texels):
         values |= {name: records[field].tolist() for name, field in _SURFACE_FIELDS.items()}
-        values["Texels"], values["Shading"] = texels.ravel().tolist(), records["light"].copy().view(float).tolist()
+        values["Texels"] = texels.ravel().tolist()
+        values["Shading"] = records["light"].copy().view(float).tolist()
     return values
 
 
 @brief
-def _stored(records: Array, transform: Affine) -> Array:
+def stored_places(records: ObjectTable, transform: Affine) -> Doubles:
     """As x and y: all the centres, then the velocities, then the paths around those centres."""
-    count, places = len(records), np.empty(len(records) * (2 + PATH_POINTS), np.complex128)
+    count = len(records)
+    places = np.empty(len(records) * (2 + PATH_POINTS), np.complex128)
     for index, one in enumerate(records):
         places[index] = mapped(transform, centre_of(one))
         places[count + index] = mapped(transform, one["velocity"]) - mapped(transform, 0j)

@@ -7,19 +7,16 @@ from typing import Any
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model import color
-from ...engine.model.jit import Array
-from ...engine.model.painting import copy_planes
-from ...engine.model.picture import Picture
-from ...engine.model.samples import Planes, form_of
-from ...engine.scene.reel import Reel, reel_of
+from ...engine.maths.arrays import Array, Record
+from ...engine.pixels import color
+from ...engine.pixels.painting import copy_planes
+from ...engine.pixels.picture import Picture
+from ...engine.pixels.samples import Planes, form_of
+from ...engine.scene.frame_window import FrameWindow, frame_window_of
+from .limits import number, refuse
 
+_WIDEST_PIXEL = 16.0  # times its height, and the other way round
 _FAMILIES: dict[int, color.Family] = {vs.GRAY: "gray", vs.RGB: "rgb", vs.YUV: "yuv"}
-
-
-def number(frame: vs.VideoFrame, key: str, default: int) -> int:
-    value = frame.props.get(key)
-    return int(value) if isinstance(value, int | float) else default
 
 
 def matrix_of(frame: vs.VideoFrame) -> int:
@@ -28,27 +25,31 @@ def matrix_of(frame: vs.VideoFrame) -> int:
 
 
 def encoding_of(frame: vs.VideoFrame) -> color.Encoding:
-    get = frame.props.get
-    tags = get("_Matrix"), get("_Range"), get("_Transfer"), get("_Primaries")
+    tags = [number(frame, key, -1) for key in ("_Matrix", "_Range", "_Transfer", "_Primaries")]
     return _encoding(frame.format.id, color.guess_matrix(frame.width, frame.height), *tags)
 
 
 @lru_cache(maxsize=64)
-def _encoding(layout_id: int, guess: int, matrix: Any, full: Any, transfer: Any, primaries: Any) -> color.Encoding:
-    layout, matrix = vs.core.get_video_format(layout_id), matrix if matrix in color.MATRICES else guess
+def _encoding(layout_id: int, guess: int, matrix: int, full: int, transfer: int, primaries: int) -> color.Encoding:
+    """A tag that is missing is -1."""
+    layout = vs.core.get_video_format(layout_id)
+    matrix = matrix if matrix in color.MATRICES else guess
     return color.encoding(
         _FAMILIES[layout.color_family],
         layout.bits_per_sample if layout.sample_type == vs.INTEGER else None,
-        full_range=layout.color_family == vs.RGB if full is None else bool(full),
-        matrix=int(matrix),
-        transfer=int(transfer or 2),
-        wide_gamut=primaries == color.PRIMARIES_2020 or (primaries in (None, 2) and matrix == color.MATRIX_2020),
+        full_range=layout.color_family == vs.RGB if full < 0 else bool(full),
+        matrix=matrix,
+        transfer=transfer,
+        wide_gamut=primaries == color.PRIMARIES_2020 or (primaries in (-1, 2) and matrix == color.MATRIX_2020),
     )
 
 
 def aspect_of(frame: vs.VideoFrame) -> float:
     width, height = number(frame, "_SARNum", 0), number(frame, "_SARDen", 0)
-    return width / height if width > 0 and height > 0 else 1.0
+    aspect = width / height if width > 0 and height > 0 else 1.0
+    if not 1 / _WIDEST_PIXEL <= aspect <= _WIDEST_PIXEL:
+        refuse("_SARNum", f"is within a factor of {_WIDEST_PIXEL:g} of _SARDen", f"{width}:{height}")
+    return aspect
 
 
 def picture_of(frame: vs.VideoFrame, tagged: vs.VideoFrame | None = None) -> Picture:
@@ -57,10 +58,12 @@ def picture_of(frame: vs.VideoFrame, tagged: vs.VideoFrame | None = None) -> Pic
     return Picture(planes, encoding_of(tagged or frame), aspect_of(tagged or frame))
 
 
-def form_in(frame: vs.VideoFrame) -> np.void:
+def form_in(frame: vs.VideoFrame) -> Record:
     """VapourSynth gives all frames of one format and size the same strides."""
-    kind, width, height = frame.format, frame.width, frame.height
-    size, sizes = kind.bytes_per_sample, [(width, height)]
+    kind = frame.format
+    width, height = frame.width, frame.height
+    size = kind.bytes_per_sample
+    sizes = [(width, height)]
     sizes += [(width >> kind.subsampling_w, height >> kind.subsampling_h)] * (kind.num_planes - 1)
     layout = tuple([(*own, frame.get_stride(index), size, size) for index, own in enumerate(sizes)])
     form: np.void = form_of(layout, aspect_of(frame), encoding_of(frame))
@@ -74,11 +77,11 @@ def addresses_of(frames: Sequence[vs.VideoFrame | None], planes: int) -> Array:
     return np.array(found, np.int64).reshape(-1, 3)
 
 
-def reel_from(window: Sequence[vs.VideoFrame | None], around: Array, first: int = 0) -> Reel:
-    """The view rows that have a frame in the window, which begins at place `first` and has to outlast the reel."""
+def frame_window_from(window: Sequence[vs.VideoFrame | None], around: Array, first: int = 0) -> FrameWindow:
+    """The view rows that have a frame in the window, which begins at place `first` and has to outlast the result."""
     own = window[len(window) // 2]
     assert own is not None
-    return reel_of(form_in(own), addresses_of(window, len(own)), around, first)
+    return frame_window_of(form_in(own), addresses_of(window, len(own)), around, first)
 
 
 def blank_like(frame: vs.VideoFrame) -> vs.VideoFrame:
@@ -93,10 +96,16 @@ def planes_of(frame: vs.VideoFrame, form: np.void | None = None) -> Planes:
 
 def canvas_from(frame: vs.VideoFrame, form: np.void | None = None) -> tuple[vs.VideoFrame, Planes]:
     """A copy to draw on, without props. Writing to `frame.copy()` would copy the planes while holding the GIL."""
-    source, copy = planes_of(frame, form), blank_like(frame)
+    source = planes_of(frame, form)
+    copy = blank_like(frame)
     canvas = planes_of(copy, source.form)
     copy_planes(source, canvas)
     return copy, canvas
+
+
+def sample_type(clip: vs.VideoNode) -> np.dtype[Any]:
+    """As kernels get them, so with half floats widened."""
+    return np.dtype(np.float32 if clip.format.sample_type == vs.FLOAT else f"u{clip.format.bytes_per_sample}")
 
 
 def in_single_precision(clip: vs.VideoNode, build: Callable[[vs.VideoNode], vs.VideoNode]) -> vs.VideoNode:

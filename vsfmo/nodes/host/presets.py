@@ -64,10 +64,12 @@ def _read(check: Check, name: Any) -> dict[str, dict[str, Any]]:
     document.pop("description", None)
     for key, value in document.items():
         if isinstance(value, dict) and key.lower() in KEYS:
-            entries, owners = value, [key.lower()]
+            entries = value
+            owners = [key.lower()]
         else:
             # Two filters have a colour: a bare one is for the filter that was given the preset.
-            entries, owners = {key: value}, sorted(KEYS, key=lambda table: table != check.name.lower())
+            entries = {key: value}
+            owners = sorted(KEYS, key=lambda table: table != check.name.lower())
         for argument, setting in entries.items():
             owner = next((table for table in owners if argument in KEYS[table]), None)
             if owner is None:

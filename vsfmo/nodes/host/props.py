@@ -3,7 +3,6 @@
 Props are in stored pixels of the analysed size. What is read here is in the engine's square pixels of the frame.
 """
 
-import math
 import pickle
 from collections.abc import Sequence
 from functools import partial
@@ -12,16 +11,17 @@ from typing import Any
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.affine import IDENTITY, Affine
-from ...engine.model.jit import Array
-from ...engine.model.objects import FastObject
-from ...engine.model.picture import STEADY, Lighting
-from ...engine.model.pose import NO_COURT, Pose
-from ...engine.model.records import Objects, packed, unpacked
+from ...engine.maths.affine import IDENTITY, Affine
+from ...engine.maths.arrays import Array
+from ...engine.objects.fast_object import FastObject
+from ...engine.objects.flight_records import FlightTable
+from ...engine.objects.pose import NO_COURT, Pose
+from ...engine.objects.records import Objects, ObjectTable, packed, unpacked
+from ...engine.pixels.picture import STEADY, Lighting
 from ...engine.scene.camera import Camera
 from . import flight_props, object_props
 from .geometry import Geometry
-from .planes import number
+from .limits import number, numbers, refuse
 
 VERSION = 1
 PREFIX = "Fmo"
@@ -34,6 +34,7 @@ COURT, _POSE, TRUE_SPEED = "FmoCourt", "FmoPose", "FmoTrueSpeed"
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
 _AT_REST, _STEADY = list(IDENTITY), list(STEADY)
 _UNMOVED, _NO_OBJECTS = Camera(), packed([])
+_STRONGEST_ZOOM = 8.0  # from one frame to the next, in or out
 _WORK = "FmoWork"  # a stage's own records as bytes, only ever on frames that stay inside a filter
 
 
@@ -42,29 +43,18 @@ def _scaling(frame: vs.VideoFrame, geometry: Geometry) -> Affine:
     return geometry.from_size(width, height, "vsfmo: the analysis in the Fmo props").then(geometry.to_square)
 
 
-def _numbers(frame: vs.VideoFrame, key: str, count: int) -> list[Any] | None:
-    value = frame.props.get(key)
-    if value is None:
-        return None
-    values = value if isinstance(value, list) else [value]
-    try:
-        if len(values) >= count and math.isfinite(sum(values[:count])):
-            return values[:count]
-    except TypeError:
-        pass
-    raise vs.Error(f"vsfmo: the prop {key} needs {count} finite numbers (got {str(value)[:80]}); correct or remove it")
-
-
 def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNMOVED) -> Camera:
     """The camera props, with `default` for those that are missing."""
-    get, motion, lighting = frame.props.get, default.transform, default.lighting
+    get = frame.props.get
+    motion = default.transform
+    lighting = default.lighting
     if (stored := get(TRANSFORM)) is not None:
-        motion = IDENTITY if stored == _AT_REST else Affine(*_numbers(frame, TRANSFORM, 6) or ())
-        if abs(motion.xx * motion.yy - motion.xy * motion.yx) < 1e-3:
-            raise vs.Error(f"vsfmo: the prop {TRANSFORM} cannot be inverted (got {stored}); rest is {_AT_REST}")
+        motion = IDENTITY if stored == _AT_REST else Affine(*numbers(frame, TRANSFORM, 6) or ())
+        if motion is not IDENTITY and not _is_camera_motion(motion):
+            refuse(TRANSFORM, f"cannot be inverted, or zooms by over {_STRONGEST_ZOOM:g}; rest is {_AT_REST}", stored)
         motion = motion if motion is IDENTITY else motion.within(_scaling(frame, geometry))
     if (stored := get(LIGHTING)) is not None:
-        lighting = STEADY if stored == _STEADY else Lighting(*_numbers(frame, LIGHTING, 2) or ())
+        lighting = STEADY if stored == _STEADY else Lighting(*numbers(frame, LIGHTING, 2) or ())
     return Camera(
         motion,
         lighting if lighting.gain > 0 else STEADY,
@@ -74,21 +64,29 @@ def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNM
     )
 
 
+def _is_camera_motion(motion: Affine) -> bool:
+    largest = max(abs(motion.xx), abs(motion.xy), abs(motion.yx), abs(motion.yy))
+    return 0 < largest <= _STRONGEST_ZOOM * min(motion.scale**2, 1.0)
+
+
 def _read_pose(frame: vs.VideoFrame, geometry: Geometry) -> Pose:
-    (width, length), matrix = _numbers(frame, COURT, 2) or (0, 0), _numbers(frame, _POSE, 12)
+    width, length = numbers(frame, COURT, 2) or (0, 0)
+    matrix = numbers(frame, _POSE, 12)
     if matrix is None or min(width, length) <= 0:
         return NO_COURT
     pose = Pose(np.array(matrix, float).reshape(3, 4), (float(width), float(length)))
     if abs(np.linalg.det(pose.matrix[:, :3])) < 1e-6:
-        raise vs.Error(f"vsfmo: the prop {_POSE} is no camera's matrix (got {matrix}); correct or remove it")
+        refuse(_POSE, "is no camera's matrix", matrix)
     return pose.moved(_scaling(frame, geometry))
 
 
 def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> None:
     """Write in the analysed size that the frame has already, since its objects may come from a proxy."""
-    props, stored = frame.props, camera.transform.within(_scaling(frame, geometry).inverse())
+    props = frame.props
+    stored = camera.transform.within(_scaling(frame, geometry).inverse())
     if _WIDTH not in props:
-        props["FmoVersion"], props[_WIDTH], props[_HEIGHT] = VERSION, geometry.width, geometry.height
+        props["FmoVersion"] = VERSION
+        props[_WIDTH], props[_HEIGHT] = geometry.width, geometry.height
     props[TRANSFORM] = [float(value) for value in stored]
     props[LIGHTING] = [float(value) for value in camera.lighting]
     props[CUT], props[REPEAT] = int(camera.cut), int(camera.repeat)
@@ -100,22 +98,23 @@ def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> No
 
 
 def _own_numbers(frame: vs.VideoFrame, name: str, count: int) -> list[Any] | None:
-    return _numbers(frame, PREFIX + name, count)
+    return numbers(frame, PREFIX + name, count)
 
 
 def read_packed(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = False) -> Objects:
     """Only FmoCount, FmoX and FmoY are needed. Surfaces have too many texels to read where they are not wanted."""
-    count, numbers = count_of(frame), partial(_own_numbers, frame)
+    count = count_of(frame)
+    own = partial(_own_numbers, frame)
     if count == 0:
         return _NO_OBJECTS
-    centres = numbers("X", count), numbers("Y", count)
+    centres = own("X", count), own("Y", count)
     if None in centres:
         missing = PREFIX + "XY"[centres.index(None)]
         raise vs.Error(f"vsfmo: {COUNT} is {count} but the prop {missing} is missing; set it or remove {COUNT}")
-    found = object_props.read(numbers, count, np.array(centres, float), _scaling(frame, geometry), geometry.height)
+    found = object_props.read(own, count, np.array(centres, float), _scaling(frame, geometry), geometry.height)
     if TRUE_SPEED in frame.props:
-        flight_props.read(numbers, found.records)
-    return object_props.with_surfaces(numbers, found.records) if surfaces else found
+        flight_props.read(own, found.records)
+    return object_props.with_surfaces(own, found.records) if surfaces else found
 
 
 def read_objects(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = False) -> list[FastObject]:
@@ -139,7 +138,7 @@ def without_own(frame: vs.VideoFrame) -> dict[str, Any]:
 
 
 def write_analysis(
-    frame: vs.VideoFrame, geometry: Geometry, camera: Camera, found: Objects, *, looks: bool = False
+    frame: vs.VideoFrame, geometry: Geometry, camera: Camera, found: Objects, *, appearance: bool = False
 ) -> None:
     """Replace all the frame's Fmo props. `looks` says that the objects' appearance has been estimated."""
     props = frame.props
@@ -147,12 +146,12 @@ def write_analysis(
     write_camera(frame, geometry, camera)
     props[COUNT] = len(found.records)
     if len(found.records):
-        for name, values in object_props.written(found, geometry.to_square.inverse(), looks=looks).items():
+        for name, values in object_props.written(found, geometry.to_square.inverse(), appearance=appearance).items():
             props[PREFIX + name] = values
         write_flights(frame, found.records["flight"])
 
 
-def write_flights(frame: vs.VideoFrame, flights: Array) -> None:
+def write_flights(frame: vs.VideoFrame, flights: FlightTable) -> None:
     """A record for each of the frame's objects."""
     if any(flights["flown"].tolist()):
         for name, values in flight_props.written(flights).items():
@@ -164,7 +163,7 @@ def _clear(frame: vs.VideoFrame) -> None:
         del frame.props[key]
 
 
-def write_work(frame: vs.VideoFrame, records: Array) -> vs.VideoFrame:
+def write_work(frame: vs.VideoFrame, records: ObjectTable) -> vs.VideoFrame:
     """A copy of the frame that carries `records` to the next stage."""
     frame = frame.copy()
     frame.props[_WORK] = records.tobytes()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.model.jit import Array
+from ...engine.maths.arrays import Array
 from .windows import Single, shifted, uncached
 
 

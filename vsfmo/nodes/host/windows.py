@@ -26,7 +26,8 @@ class Decoded[T]:
 
     def __init__(self, read: Callable[[int, vs.VideoFrame], T], frames: int) -> None:
         slack = 4 * min(vs.core.num_threads, _MAX_LANES)
-        self._read, self._recent = read, list[tuple[int, Any]]([(-1, None)]) * (frames + slack)
+        self._read = read
+        self._recent = list[tuple[int, Any]]([(-1, None)]) * (frames + slack)
 
     def __call__(self, number: int, frame: vs.VideoFrame) -> T:
         place = number % len(self._recent)
@@ -63,11 +64,15 @@ class Reader:
     """Gives a window's contents, with None past the ends of the clip."""
 
     def __init__(self, window: Window, length: int) -> None:
-        self._before, self._numbers, self._read = window.before, range(length), decoding(window).read
+        self._before = window.before
+        self._numbers = range(length)
+        self._read = decoding(window).read
         self._padding = [[None] * count for count in window.padding]
 
     def __call__(self, n: int, frames: Sequence[vs.VideoFrame]) -> list[Any]:
-        read, numbers, numbered = self._read, self._numbers, enumerate(frames, n - self._before)
+        read = self._read
+        numbers = self._numbers
+        numbered = enumerate(frames, n - self._before)
         if isinstance(read, Decoded):
             found = [read(number, frame) if number in numbers else None for number, frame in numbered]
         else:
@@ -84,7 +89,9 @@ def decoding(window: Window) -> Window:
 
 def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *windows: Window | Single) -> vs.VideoNode:
     """A clip like `base` whose frame n is `function(n, base frame, *contents of each window)`."""
-    length, clips, places = base.num_frames, [base], {(id(base), 0): 0}
+    length = base.num_frames
+    clips = [base]
+    places = {(id(base), 0): 0}
 
     def place(clip: vs.VideoNode, offset: int) -> int:
         if places.setdefault((id(clip), offset), len(clips)) == len(clips):
@@ -93,9 +100,11 @@ def each_frame(base: vs.VideoNode, function: Callable[..., vs.VideoFrame], *wind
 
     def reading(window: Window | Single) -> Callable[[int, list[vs.VideoFrame]], Any]:
         if isinstance(window, Single):
-            read, index = window.read, place(window.clip, 0)
+            read = window.read
+            index = place(window.clip, 0)
             return lambda n, frames: read(n, frames[index])
-        reader, own = Reader(window, length), [place(window.clip, offset) for offset in window.offsets]
+        reader = Reader(window, length)
+        own = [place(window.clip, offset) for offset in window.offsets]
         return lambda n, frames: reader(n, [frames[index] for index in own])
 
     readers = [reading(window) for window in windows]

@@ -1,0 +1,27 @@
+"""What a user can tell the detector."""
+
+from dataclasses import dataclass
+
+from ..pixels.color import Color
+
+MOST_OBJECTS = 32  # a frame, that may be asked for
+
+
+@dataclass(frozen=True)
+class Settings:
+    sensitivity: float = 0.5
+    radius: tuple[float, float] | None = None  # smallest and largest, in pixels
+    color: Color | None = None  # sRGB
+    exposure: float | None = None
+    max_objects: int = 16
+    in_play: bool = False  # reflections and weather are not wanted
+
+    @property
+    def gain(self) -> float:
+        """How much fainter than usual a peak may be."""
+        return float(3.0 ** (self.sensitivity - 0.5))
+
+    @property
+    def doubt(self) -> float:
+        """The log odds up to which a track is not believed."""
+        return 6.0 * (0.5 - self.sensitivity)

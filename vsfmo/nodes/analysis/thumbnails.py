@@ -1,0 +1,88 @@
+"""The first stages of every analysis: half-size thumbnails, and the camera's motion from one to the next."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.maths.arrays import Array, frozen
+from ...engine.scene import repeats
+from ...engine.scene.agreement import examine
+from ...engine.scene.camera import Camera
+from ...engine.scene.registration import follow_camera
+from ...engine.scene.thumbnail import TO_THUMBNAIL, draw_thumbnail, thumbnail_shape
+from ...engine.scene.timeline import frame_row
+from ..host import props
+from ..host.geometry import Geometry
+from ..host.limits import number
+from ..host.memory import give_back
+from ..host.planes import blank_like, picture_of
+from ..host.tables import Table, blank_rows, row_of, stacked
+from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept
+
+MEASURED = frame_row(("change", np.float64, 3))
+
+
+class Thumbnails(NamedTuple):
+    """Both have the clip's own props."""
+
+    pictures: vs.VideoNode
+    cameras: vs.VideoNode  # MEASURED rows. What the clip's props say of the camera is kept.
+
+
+def thumbnail_of(frame: vs.VideoFrame) -> Array:
+    """The three planes, which lie one below the other in a grey frame."""
+    return frozen(np.asarray(frame[0]).reshape(3, -1, frame.width))
+
+
+def thumbnails(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Thumbnails:
+    """The pictures are kept for a window of `held` frames behind those that a frame's camera needs."""
+    # Frames already run on all cores. OpenCV's own threads would only contend with them.
+    cv2.setNumThreads(1)
+    planes, rows, columns = thumbnail_shape(clip.width, clip.height)
+    blank = clip.std.BlankClip(width=columns, height=planes * rows, format=vs.GRAY8, keep=True)
+    active = max((clip.height + 1) // 2, 2), max((clip.width + 1) // 2, 2)
+
+    def draw(n: int, canvas: vs.VideoFrame, source: list[vs.VideoFrame]) -> vs.VideoFrame:
+        give_back(n)
+        frame = blank_like(canvas)
+        draw_thumbnail(picture_of(source[0]), np.asarray(frame[0]).reshape(planes, rows, columns))
+        return frame
+
+    def measure(n: int, frame: vs.VideoFrame, pair: Frames) -> vs.VideoFrame:
+        """What the pictures show, apart from what the user has set."""
+        previous, own = pair
+        geometry = Geometry.of_clip(clip, frame)
+        camera = Camera()
+        change = repeats.NO_CHANGE
+        if previous is not None and own is not None and not all(key in frame.props for key in props.CAMERA_PROPS):
+            seen = examine(thumbnail_of(previous), thumbnail_of(own), *active)
+            given = props.read_camera(frame, geometry).transform if props.TRANSFORM in frame.props else None
+            camera = follow_camera(
+                seen, geometry.to_square.inverse().then(TO_THUMBNAIL), stabilize=stabilize, given=given
+            )
+            if number(frame, "_SceneChangePrev", 0) or number(previous, "_SceneChangeNext", 0):
+                camera = Camera(cut=True)
+            if not frame.props.get(props.CUT, camera.cut):
+                change = seen.change
+        frame = frame.copy()
+        row = row_of(frame, MEASURED)
+        row["camera"] = np.frombuffer(camera.row)
+        row["change"] = change
+        return frame
+
+    def flag(n: int, frame: vs.VideoFrame, table: Table) -> vs.VideoFrame:
+        repeated = repeats.is_repeat(table.rows["change"], table.centre)
+        if not repeated and not any(key in frame.props for key in props.CAMERA_PROPS):
+            return frame
+        frame = frame.copy()
+        row = row_of(frame, MEASURED)["camera"]
+        camera = Camera(repeat=True) if repeated else Camera.of_row(row)
+        row[:] = np.frombuffer(props.read_camera(frame, Geometry.of_clip(clip, frame), camera).row)
+        return frame
+
+    drawn = kept(each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), repeats.REACH + held + 2)
+    measured = kept(each_frame(blank_rows(drawn, MEASURED), measure, Window(drawn, 1)), PROPS_FRAMES)
+    flagged = each_frame(measured, flag, stacked(measured, repeats.REACH, repeats.REACH, MEASURED))
+    return Thumbnails(drawn, kept(flagged, PROPS_FRAMES))

@@ -1,0 +1,127 @@
+"""Poses and flights. They are worked out for a block of frames at a time, from the blocks around it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import vapoursynth as vs
+
+from ...engine.objects.flight import Flight
+from ...engine.objects.flight_records import FlightTable, packed_flights
+from ...engine.objects.pose import NO_COURT, Pose
+from ...engine.scene.camera import Camera
+from ...engine.scene.timeline import twin_of
+from ...engine.world.court_search import find_court
+from ...engine.world.key_frames import at_rest, between_keys, without_strays
+from ...engine.world.rallies import Moment
+from ...engine.world.sports import Court
+from ...engine.world.trajectory import Setting, flights
+from ..host import props
+from ..host.fields import choose
+from ..host.geometry import Geometry
+from ..host.planes import picture_of
+from ..host.windows import Decoded, Single, Window, by_block, each_block, each_frame, kept, props_only, stub
+from .surroundings import Analysis, Surroundings, analysis_reader
+
+BLOCK = 16  # frames. The first of each is searched for a court.
+_SECONDS, _MOST_BLOCKS = 1.25, 6  # each way: a shot and its bounce, at up to 75 frames a second
+_KEY_REACH = BLOCK + BLOCK // 2  # frames, so that one key frame in which a player hides the court is bridged
+
+
+class Task(NamedTuple):
+    courts: Sequence[Court]  # to look for
+    given: Callable[[Geometry], Pose] | None  # the pose from the user's corners
+    diameter: float | None
+    court: Court | None  # as the user has named it
+
+
+class _Block(NamedTuple):
+    geometry: Geometry
+    analyses: list[Analysis]
+
+
+class _Result(NamedTuple):
+    camera: Camera  # with its pose
+    flights: FlightTable
+
+
+def in_world(clip: vs.VideoNode, task: Task, lacks: Callable[[vs.VideoFrame], bool] | None = None) -> vs.VideoNode:
+    """The clip, which has objects, with poses and flights. With `lacks`, only such frames get what they lack."""
+    reach = min(max(math.ceil(_SECONDS * float(clip.fps or 30) / BLOCK), 2), _MOST_BLOCKS)
+    # A cache drops what was asked for longest ago, and this one is asked for frames at both ends of the lead.
+    # After a stretch without a ball, the blocks behind are read too.
+    clip = kept(clip, (2 * reach + 3) * BLOCK)
+    if lacks is None:
+        return _measured(clip, task, reach, keeps=False)
+    return choose(clip, clip, lacks, lambda: _measured(clip, task, reach, keeps=True))
+
+
+def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.VideoNode:
+    read = analysis_reader(clip)
+    tiny = props_only(clip)
+
+    def pack(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
+        block = _Block(Geometry.of_clip(clip, frames[0]), list(map(read, frames)))
+        return props.write_value(frames[0], block)
+
+    def search(n: int, frame: vs.VideoFrame, key: list[vs.VideoFrame]) -> vs.VideoFrame:
+        wanted = task.courts and not (keeps and props.COURT in key[0].props)
+        return props.write_value(frame, find_court(picture_of(key[0]), task.courts) if wanted else None)
+
+    def analyse(n: int, frame: vs.VideoFrame, window: list[_Block | None], keys: list[Pose | None]) -> vs.VideoFrame:
+        blocks = [block for block in window if block]
+        own = min(n, reach)
+        return props.write_value(frame, _results(blocks, keys[reach - own :], own, task, float(clip.fps), keeps))
+
+    def publish(n: int, frame: vs.VideoFrame, result: _Result) -> vs.VideoFrame:
+        frame = frame.copy()
+        props.write_camera(frame, Geometry.of(frame), result.camera)
+        if not (keeps and props.TRUE_SPEED in frame.props):
+            props.write_flights(frame, result.flights)
+        return frame
+
+    packed = each_block(tiny, BLOCK, pack)
+    searched = each_frame(stub(packed), search, Window(clip[::BLOCK]))
+    around = (Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched))
+    results = kept(each_frame(stub(packed), analyse, *around), 2 * _MOST_BLOCKS)
+    decoded = Decoded(lambda block, frame: props.read_value(frame), 2)
+    own = Single(by_block(results, BLOCK, clip), lambda n, frame: decoded(n // BLOCK, frame)[n % BLOCK])
+    return each_frame(clip, publish, own)
+
+
+def _results(
+    blocks: list[_Block], found_keys: list[Pose | None], own: int, task: Task, rate: float, keeps: bool
+) -> list[_Result]:
+    """For each frame of block `own`. Frames are numbered from the start of `blocks`."""
+    analyses = [analysis for block in blocks for analysis in block.analyses]
+    geometry = blocks[own].geometry
+    cameras = [analysis.camera for analysis in analyses]
+    start = own * BLOCK
+    size = geometry.corner + complex(geometry.aspect, 1)
+    setting = Setting(rate, task.diameter, max(size.real, size.imag), task.court)
+    frames = range(start, start + len(blocks[own].analyses))
+    results = []
+    for first, end in pairwise([start, *(n for n in frames[1:] if cameras[n].cut), frames.stop]):
+        around = Surroundings.of(analyses, first, len(analyses))
+        to_scene = {view.place: view.transform.inverse() for view in around.views.values()}
+        keys = {
+            index * BLOCK: key.moved(to_scene[twin])
+            for index, key in enumerate(found_keys)
+            if key and (twin := twin_of(cameras, index * BLOCK)) in to_scene
+        }
+        keys = without_strays(keys)
+        given = task.given(geometry) if task.given and at_rest(list(to_scene.values()), size) else None
+        moments = []
+        for objects, (n, transform) in zip(around.by_step.values(), to_scene.items()):
+            pose = cameras[n].pose if keeps and cameras[n].pose is not None else given
+            moments.append(Moment(n, objects, transform, pose or between_keys(keys, n, _KEY_REACH, transform)))
+        indices = [list(to_scene).index(twin_of(cameras, n)) for n in range(first, end)]
+        found = flights(moments, range(indices[0], indices[-1] + 1), setting)
+        for n, at in enumerate(indices, first):
+            own_flights = [found.get((at, index), Flight()) for index in range(analyses[n].size)]
+            if n != moments[at].number:
+                own_flights = [replace(flight, event=None) for flight in own_flights]
+            results.append(_Result(replace(cameras[n], pose=moments[at].pose or NO_COURT), packed_flights(own_flights)))
+    return results
