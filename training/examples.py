@@ -95,7 +95,7 @@ def _on_path(
 ) -> float:
     """The share of a bridged gap in which the ball is where the bridge is, as far as that is known."""
     radius = window.found["radius"][track].mean()
-    path = gap_path(window.steps[track], window.places[track], after, radius)
+    path = gap_path(window.steps[track], window.places[track], after)
     own, right = seen.balls[(seen.balls["identity"] == ball) & (seen.balls["kind"] != Kind.BLIND)], []
     for step, place in enumerate(path[1:-1].tolist(), window.steps[track[after - 1]] + 1):
         for true in own[own["frame"] == around[step].place]:

@@ -147,7 +147,7 @@ def with_tracks(random, clip, folder):
     rows = [{"frame": n, "track": 0, "x": min(10 + 9 * n, clip.width), "y": clip.height / 2} for n in range(FRAMES)]
     pairs = [one for one in ("x0 y0 x1 y1", "vx vy", "x0 y0 x1 y1 corner_x corner_y") if random.random() < 0.4]
     changes = dict.fromkeys(" ".join(pairs).split(), 1)
-    changes |= {column: pick(random, EXTREMES[:13]) for column in random.choice(COLUMNS, 2).tolist()}
+    changes |= {column: pick(random, EXTREMES[:13]) for column in [pick(random, COLUMNS[:10] + list(changes))]}
     rows = [row | changes if random.random() < 0.7 else row for row in rows]
     if random.random() < 0.3:
         rows[2:6] = [rows[5] | {"fill": 1}]

@@ -57,7 +57,9 @@ def test_graphic_stays_put_while_the_scene_pans():
 def test_new_frames_of_a_pan_are_as_sharp_as_the_sources():
     clip = vsfmo.SuperRes(clip_of(replace(PAN, noise=0)), factor=4)
     detail = [np.abs(np.diff(planes(clip.get_frame(k))[0][60:-10, 20:-20].astype(float))).mean() for k in range(16, 21)]
-    assert min(detail) > 0.85 * max(detail)
+    # Frame 18 is half a pixel off both ways, and no shift by half a pixel keeps the finest detail: the simulator's own
+    # frame of that instant has 0.64 of the source's. So 0.92 would take sharpening, which rings.
+    assert min(detail) > 0.87 * max(detail)
 
 
 @pytest.mark.parametrize(("slant", "speed"), [(0, 70), (0.4, 70), (1, 45), (-1.5, 45)])

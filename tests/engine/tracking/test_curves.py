@@ -16,4 +16,4 @@ def test_gap_is_bridged_through_an_arc_or_a_hit(seed, hit):
 
     steps = np.array([-3, -2, -1, 0, span, span + 1, span + 2, span + 3])
     seen = path(steps) + random.normal(0, 0.15, (8, 2)) @ [1, 1j]
-    assert np.abs(gap_path(steps, seen, 4, 5.0) - path(np.arange(span + 1))).max() < (13 if hit else 1.5)
+    assert np.abs(gap_path(steps, seen, 4) - path(np.arange(span + 1))).max() < (9 if hit else 1.5)

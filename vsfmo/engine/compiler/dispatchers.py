@@ -3,6 +3,7 @@
 import pickle
 from collections.abc import Callable
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -13,6 +14,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from . import cache
+from .digests import digest_of
 from .linking import SealingCompiler
 from .notice import announce
 
@@ -46,6 +48,8 @@ class _Cache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
+        # Of the source as it is imported. It may be edited or upgraded before the kernel is first called.
+        digest_of(Path(function.__code__.co_filename))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if (stored := cache.read(cache.entry_of(self._function, signature))) is None:

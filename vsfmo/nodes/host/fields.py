@@ -46,7 +46,7 @@ def field_clip(clip: vs.VideoNode) -> vs.VideoNode:
         return field
 
     fields = clip.bwdif.Bwdif(field=3)
-    if clip.num_frames > 1 and clip.height % (2 << clip.format.subsampling_h) == 0:
+    if clip.num_frames > 1 and clip.format.subsampling_h < 2 and clip.height % (2 << clip.format.subsampling_h) == 0:
         # The first and last fields lack a neighbour, and Bwdif would leave the other field's ball in them.
         alone = clip.resize.Bob(tff=True).std.CopyFrameProps(fields)
         fields = alone[0] + fields[1:-1] + alone[-1]

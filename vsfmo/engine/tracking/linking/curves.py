@@ -8,6 +8,7 @@ from ...maths.numerics import size
 from .kinematics import around_zero
 
 NO_CORNER = np.inf
+NOISE = 0.3  # pixels, of a ball that is wholly in view
 _CORNER_TRIES = 12
 _CORNER_STIFFNESS = 6.0  # against bending: two free parabolas could meet anywhere
 _CORNER_GAIN = 0.68  # a corner has to bring the error down to this share
@@ -47,8 +48,11 @@ def place_on(terms: Points, corner: float, time: float) -> complex:
 
 
 @inner
-def fit_gap(times: Doubles, places: Points, span: int, radius: float) -> tuple[Points, float, float, float]:
-    """A path over a gap from time 0 to `span`: its terms and corner, and the errors without a corner and with one."""
+def fit_gap(times: Doubles, places: Points, span: int, noise: float) -> tuple[Points, float, float, float]:
+    """A path over a gap from time 0 to `span`: its terms and corner, and the errors without a corner and with one.
+
+    There is no corner where a parabola misses the places by less than their `noise`.
+    """
     terms, smooth = fit_curve(times, places, NO_CORNER, 0.5)
     bent = terms
     corner = NO_CORNER
@@ -60,15 +64,15 @@ def fit_gap(times: Doubles, places: Points, span: int, radius: float) -> tuple[P
             bent = tried
             corner = time
             least = error
-    if least < _CORNER_GAIN * smooth and smooth > 0.3 + 0.08 * radius:
+    if least < _CORNER_GAIN * smooth and smooth > noise:
         return bent, corner, smooth, least
     return terms, NO_CORNER, smooth, least
 
 
 @inner
-def bridge(times: Doubles, places: Points, span: int, radius: float) -> Points:
+def bridge(times: Doubles, places: Points, span: int) -> Points:
     """The places at times 0 to `span` of that path, bent so that it meets the places known at both ends."""
-    terms, corner, _, _ = fit_gap(times, places, span, radius)
+    terms, corner, _, _ = fit_gap(times, places, span, NOISE)
     path = np.empty(span + 1, np.complex128)
     for step in range(span + 1):
         path[step] = place_on(terms, corner, float(step))

@@ -7,11 +7,12 @@ from ...maths.arrays import Integers, Singles
 from ...maths.numerics import size
 from .assembly import NONE, Tracks, members
 from .candidate_window import CandidateWindow, contrast, level, put, unlikeness, velocity
-from .curves import NO_CORNER, fit_gap, place_on
+from .curves import NO_CORNER, NOISE, fit_gap, place_on
 
 SIDE = 4  # candidates on each side that a gap is judged and bridged by
 GAP_FEATURES = 54
 _USUAL_SPAN = 16  # steps; a longer gap, as at a high frame rate, is sped up to this length
+_HALF_HIDDEN = 0.08  # radii of noise that the places have on average, since those at the gap are partly hidden
 _MOST_GAPS = 400  # in a window, which bounds the cost of confetti
 
 
@@ -65,7 +66,7 @@ def _describe(
         node = before[index] if index < len(before) else after[index - len(before)]
         times[index] = (window.steps[node] - window.steps[i]) / tempo
         places[index] = window.places[node]
-    terms, turn, smooth, bent = fit_gap(times, places, span, radius)
+    terms, turn, smooth, bent = fit_gap(times, places, span, NOISE + _HALF_HIDDEN * radius)
     across = tempo * velocity(window, i, j)
     coming, going = (
         tempo * velocity(window, before[max(len(before) - 3, 0)], i),

@@ -5,17 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiler.jit import inlined, inner, kernel
-from ...maths.arrays import Array, Doubles, Integers, Points
-from ...maths.numerics import median, size
+from ...maths.arrays import Array, Doubles, Flags, Integers, Points
+from ...maths.numerics import chosen, median, size
 from ...scene.frame_window import FOOTPRINT, FootprintRecord, FrameWindow, steps_of
 from ...search.candidates import CandidateTable
 from ..linking.assembly import NONE
 from ..linking.curves import bridge
 from ..linking.gaps import SIDE
-from ..linking.kinematics import Motion, motion_at
+from ..linking.kinematics import Motion, around_zero, motion_at
 from ..linking.links import STEPS
 
 _CARRIED = 2  # steps from a known place up to which the ball is taken to be where its motion leads
+_ECLIPSED = 0.87  # of its usual radius, under which a ball beside a gap is partly hidden
+_KEPT = 3  # places on each side of a gap that are used in any case
 
 
 class Track(NamedTuple):
@@ -60,14 +62,14 @@ def spans_zero(track: Track) -> bool:
 
 
 @kernel
-def gap_path(steps: Integers, places: Points, after: int, radius: float) -> Points:
+def gap_path(steps: Integers, places: Points, after: int) -> Points:
     """A track's place at each step from its entry `after - 1` to the next."""
     first = max(after - SIDE, 0)
     end = min(after + SIDE, len(steps))
     times = np.empty(end - first)
     for index in range(first, end):
         times[index - first] = steps[index] - steps[after - 1]
-    return bridge(times, places[first:end], steps[after] - steps[after - 1], radius)
+    return bridge(times, places[first:end], steps[after] - steps[after - 1])
 
 
 @inner
@@ -79,6 +81,9 @@ def _passing(steps: Integers, found: CandidateTable) -> tuple[float, Doubles, Po
         radii[index] = one["radius"]
         centres[index] = one["centre"]
     radius = median(radii)
+    whole = _wholly_seen(steps, radii, radius)
+    steps = chosen(steps, whole)
+    centres = chosen(centres, whole)
     room = steps[-1] - steps[0] + 1
     times = np.empty(room)
     places = np.empty(room, np.complex128)
@@ -86,7 +91,7 @@ def _passing(steps: Integers, found: CandidateTable) -> tuple[float, Doubles, Po
     for index, step in enumerate(steps):
         if index and steps[index - 1] < 0 < step and step - steps[index - 1] > STEPS:
             count -= 1
-            for passed, place in enumerate(gap_path(steps, centres, index, radius)[:-1]):
+            for passed, place in enumerate(gap_path(steps, centres, index)[:-1]):
                 times[count] = steps[index - 1] + passed
                 places[count] = place
                 count += 1
@@ -94,6 +99,21 @@ def _passing(steps: Integers, found: CandidateTable) -> tuple[float, Doubles, Po
         places[count] = centres[index]
         count += 1
     return radius, times[:count], places[:count]
+
+
+@inner
+def _wholly_seen(steps: Integers, radii: Doubles, usual: float) -> Flags:
+    """False for those that go into a long gap around step 0. What still shows of them lies behind their centre."""
+    whole = np.full(len(steps), True)
+    before, after = around_zero(steps)
+    if 0 < before == after < len(steps) and steps[after] - steps[before - 1] > STEPS:
+        while before > _KEPT and radii[before - 1] < _ECLIPSED * usual:
+            before -= 1
+            whole[before] = False
+        while after < len(steps) - _KEPT and radii[after] < _ECLIPSED * usual:
+            whole[after] = False
+            after += 1
+    return whole
 
 
 @inner
