@@ -86,16 +86,24 @@ def where_things_move(before: Array, now: Array, after: Array) -> Array:
     return cv2.dilate(opened, np.ones((9, 9), np.uint8)) > 0
 
 
-def scored(method: Callable[[vs.VideoNode], vs.VideoNode], truth: vs.VideoNode) -> tuple[float, float]:
-    """Luma PSNR, and the CPU seconds of a new frame."""
+def detail(luma: Array, where: Array) -> float:
+    """PSNR alone rewards a blur, which shows as a player who pulses between sharp and soft frames."""
+    image = luma.astype(np.float32)
+    return float(np.abs(image - cv2.GaussianBlur(image, (0, 0), 1.5))[where].mean())
+
+
+def scored(method: Callable[[vs.VideoNode], vs.VideoNode], truth: vs.VideoNode) -> tuple[float, float, float]:
+    """Luma PSNR, detail as a share of the true frames', and the CPU seconds of a new frame."""
     lumas, sparse = [np.array(frame[0]) for frame in truth.frames()], held(truth[::2])
     start = time.process_time()
     made = [np.array(frame[0]) for frame in method(sparse)[1 : len(lumas) - 1 : 2].frames()]
     seconds, scores = (time.process_time() - start) / len(made), []
     for k, image in enumerate(made):
         if (moving := where_things_move(*lumas[2 * k : 2 * k + 3])).any():
-            scores.append(cv2.PSNR(image[moving], lumas[2 * k + 1][moving]))
-    return float(np.mean(scores)), seconds
+            true = lumas[2 * k + 1]
+            scores.append((cv2.PSNR(image[moving], true[moving]), detail(image, moving) / detail(true, moving)))
+    psnr, kept = np.mean(scores, axis=0).tolist()
+    return psnr, kept, seconds
 
 
 def main() -> None:
@@ -112,13 +120,14 @@ def main() -> None:
             scored(method, truth[:9])
         results.append([scored(method, truth) for method in methods.values()])
         cells = (
-            f"{method} {score:.2f} dB {1000 * seconds:4.0f} ms"
-            for method, (score, seconds) in zip(methods, results[-1])
+            f"{method} {score:.2f} dB, detail {kept:.2f}, {1000 * seconds:4.0f} ms"
+            for method, (score, kept, seconds) in zip(methods, results[-1])
         )
         print(f"{name:30}", "  ".join(cells), flush=True)
-    scores, seconds = np.transpose(results, (2, 1, 0))
+    scores, details, seconds = np.transpose(results, (2, 1, 0))
     lead = scores[1] - scores[0]
     print(f"motion against FlowFPS: {lead.mean():+.2f} dB on average, {lead.min():+.2f} dB at least")
+    print("detail:", ", ".join(f"{name} {own.min():.2f} to {own.max():.2f}" for name, own in zip(methods, details)))
     if given.rife:
         lead, share = scores[2] - scores[3], seconds[2].sum() / seconds[3].sum()
         print(f"rife against whole frames: {lead.mean():+.2f} dB, least {lead.min():+.2f}, in {share:.0%} of the time")

@@ -9,6 +9,7 @@ from .nodes.filters.debug import Debug
 from .nodes.filters.detect import Detect
 from .nodes.filters.highlight import Highlight
 from .nodes.filters.remove import Remove
+from .nodes.filters.retime import Retime
 from .nodes.filters.superres import SuperRes
 from .nodes.filters.trajectory import Trajectory
 from .nodes.host.props import objects
@@ -25,6 +26,7 @@ __all__ = [
     "Highlight",
     "Load",
     "Remove",
+    "Retime",
     "Source",
     "Stage",
     "SuperRes",

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn
@@ -36,8 +37,8 @@ from .engine.compiler import cache
 from .nodes.filters.appearance import MODELS
 from .nodes.host import presets as preset_files
 from .nodes.host.arguments import Check
+from .nodes.host.memory import manage_cache_size
 from .nodes.kernels.readiness import warm_due, warm_steps
-from .nodes.rendering.backgrounds import METHODS
 
 _INTERRUPTED = 130
 _STRETCHED = "the sound is stretched to match, at its own pitch"
@@ -62,7 +63,7 @@ def _job(given: dict[str, Any], *inputs: Path | None) -> Job:
 
 
 def _inputs(given: dict[str, Any], *more: Path | None) -> list[Path | None]:
-    return [*more, given.get("tracks"), *map(Path, given.get("preset", ()))]
+    return [*more, *given.get("tracks", ()), *map(Path, given.get("preset", ()))]
 
 
 def _cluster(given: dict[str, Any]) -> Cluster | None:
@@ -99,6 +100,7 @@ def _write_video(order: Order, *, sound: bool = True, slowed: float = 1.0) -> No
         notice(_STRETCHED if sound else _DROPPED)
     graph = order.build(source, order.given)
     companions = Companions.of(source, graph.clip, job, sound=sound, slowed=slowed)
+    companions = replace(companions, passages=graph.passages, timecode=None) if graph.passages else companions
     warm_due()
     if cluster:
         write_in_ranges(order, graph, companions, cluster)
@@ -148,12 +150,10 @@ def detect(source: Path, plot: Path | None, **given: Any) -> None:
     graph = graphs.detect(opened, given)
     warm_due()
     with _pictures(order, graph, cluster) as pictures, writing(job.output, overwrite=job.overwrite) as temporary:
-        with temporary.open("w", encoding="utf-8", newline="") as file:
-            rows = drawing.watch(export.numbered(drawing.watch_courts(pictures))) if plot else export.numbered(pictures)
-            if job.output.suffix.lower() == ".csv":
-                export.write_csv(file, rows)
-            else:
-                export.write_json(file, rows, graph.clip)
+        as_json = job.output.suffix.lower() == ".json"
+        export.write_tracks(
+            temporary, as_json, drawing.watch_courts(pictures), graph.clip, drawing.watch if plot else None
+        )
         if plot:
             with writing(plot, overwrite=job.overwrite) as picture:
                 drawing.image(opened.clip[frame_range(graph.clip, job)]).save(picture, image_format(plot))
@@ -170,7 +170,7 @@ def review(source: Path, folder: Path, **given: Any) -> None:
     check_folder(folder, _inputs(given, source), overwrite=given["overwrite"])
     opened = _opened(_order(graphs.detect, source, given, Job(folder)))
     if given["tracks"]:
-        rows = review_rows.from_file(given["tracks"], opened.clip)
+        rows = review_rows.from_files(given["tracks"], opened.clip)
     else:
         found = graphs.detect(opened, given).clip
         warm_due()
@@ -205,9 +205,7 @@ def highlight(source: Path, **given: Any) -> None:
 @click.option(
     "--sound", type=click.Choice(["drop", "stretch"]), default="drop", help="What slow motion does with the sound."
 )
-@click.option("--shutter", type=float, help="The share of an output frame for which the ball is exposed.")
-@click.option("--background", type=click.Choice(METHODS), help="How all but the ball is interpolated.")
-@click.option("--appearance", type=click.Choice(["auto", *MODELS]), help="How the ball is modelled.")
+@options.retiming
 @options.graphics
 @options.world
 @options.cluster
@@ -217,6 +215,22 @@ def superres(source: Path, sound: str, **given: Any) -> None:
     graphs.graphics(given)
     slow = float(Check("SuperRes").rate("slow", graphs.retiming(given).get("slow", 1)))
     _write_video(_order(graphs.superres, source, given, job), sound=slow == 1 or sound == "stretch", slowed=slow)
+
+
+@vsfmo.command()
+@options.detection
+@options.video_output
+@options.tracks
+@click.option("--at", required=True, help="A frame, a timecode, or a time such as 2:03.5, near the hit or bounce.")
+@options.replay
+@options.graphics
+@options.world
+def replay(source: Path, **given: Any) -> None:
+    """Make a replay that eases into slow motion for a hit or bounce, with its sound. --style adds graphics."""
+    job = _job(given, source)
+    graphs.graphics(given)
+    graphs.slowing(given)
+    _write_video(_order(graphs.replay, source, given, job))
 
 
 @vsfmo.command()
@@ -314,6 +328,7 @@ def main() -> NoReturn:
         # nohup asks for a job to outlive its terminal.
         if stopping.name != "SIGHUP" or signal.getsignal(stopping) != signal.SIG_IGN:
             signal.signal(stopping, _interrupt)
+    manage_cache_size()
     status = run(sys.argv[1:])
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError):

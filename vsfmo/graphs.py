@@ -1,21 +1,30 @@
 """What each command computes, from its options. A worker builds the same graph from the same options."""
 
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import vapoursynth as vs
 
+from .delivery.editing.replay import nearest_contact, part_for, replay_of
+from .delivery.encoding.timecode import frame_at
 from .delivery.jobs.order import Graph
 from .delivery.sources.source import Source
+from .delivery.system.errors import DeliveryError, notice
 from .nodes.filters.appearance import MODELS, Appearance
 from .nodes.filters.debug import Debug
 from .nodes.filters.highlight import Highlight, draws_flights
 from .nodes.filters.remove import Remove
+from .nodes.filters.retime import Retime
 from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
 from .nodes.host import presets
 from .nodes.host.arguments import Check
+from .nodes.kernels.readiness import warm_due
 from .script import analysed, in_metres
 
 type Options = dict[str, Any]
+
+_USUAL_SLOW = 8
 
 
 def _own(given: Options, table: str) -> Options:
@@ -73,6 +82,53 @@ def superres(source: Source, given: Options) -> Graph:
     clip = SuperRes(_found(source, "SuperRes", given, flights=draws_flights(options)), **as_factor(chosen))
     clip = Highlight(clip, **options) if "style" in options else clip
     return Graph(clip.std.AssumeFPS(source.clip) if "slow" in chosen else clip)
+
+
+def slowing(given: Options) -> tuple[Fraction, Options]:
+    """How many times slower a replay gets, and Retime's other arguments. They are tried like Highlight's."""
+    check = Check("replay")
+    chosen = presets.arguments(check, given["preset"], "superres", **{**_own(given, "superres"), "fps": None})
+    slow = rate_ratio(check, vs.core.std.BlankClip(), {"slow": chosen.get("slow", _USUAL_SLOW)})
+    more: Options = {key: chosen[key] for key in ("fps", "shutter", "background", "appearance") if key in chosen}
+    more |= {"fps": given["fps"]} if given.get("fps") else {}
+    Retime(vs.core.std.BlankClip(format=vs.YUV420P8), freezes={0: given["freeze"]}, **more)
+    return slow, more
+
+
+def replay(source: Source, given: Options) -> Graph:
+    options = graphics(given)
+    slow, more = slowing(given)
+    at = source_frame(source, given["at"], "--at")
+    part = part_for(source.clip, at)
+    if given["tracks"]:
+        found = _found(source, "Retime", given, flights=True)
+        part = range(found.num_frames)
+    else:
+        found = _found(replace(source, clip=source.clip[part.start : part.stop]), "Retime", given, flights=True)
+    warm_due()
+    contact = nearest_contact(found, at - part.start)
+    if contact.kind:
+        notice(f"the replay is of the {contact.kind} at frame {part.start + contact.time:.2f}")
+    else:
+        notice(f"no hit or bounce was found within a second of frame {at}, so the replay is of that frame")
+    retimed, shown, passage = replay_of(found, part.start, contact, slow, given["freeze"], **more)
+    return Graph((Highlight(retimed, **options) if "style" in options else retimed)[shown], passages=(passage,))
+
+
+def source_frame(source: Source, text: str, name: str) -> int:
+    clip = source.clip
+    start = source.contents.timecode
+    frame = frame_at(text, start, source.contents.timecode_base or clip.fps, clip.fps)
+    if frame is None:
+        raise DeliveryError(
+            f"{name} is a frame, a timecode such as 01:02:03:04, or a time such as 2:03.5 (got {text!r})"
+        )
+    if frame >= clip.num_frames:
+        counted = f", and its timecode starts at {start}" if start else ""
+        raise DeliveryError(
+            f"{name} {text} is not in {source.path}, which has frames 0 to {clip.num_frames - 1}{counted}"
+        )
+    return frame
 
 
 def remove(source: Source, given: Options) -> Graph:

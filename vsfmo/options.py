@@ -13,6 +13,8 @@ from .delivery.encoding.codecs import CODECS
 from .engine.graphics.options import PER_METRE_A_SECOND
 from .engine.graphics.styles import STYLES
 from .engine.world.sports import COURTS
+from .nodes.filters.appearance import MODELS
+from .nodes.rendering.backgrounds import METHODS
 
 type Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -98,7 +100,12 @@ cluster = _group(
     click.option("--workers", type=click.IntRange(1, 1024), help="Share the job among this many processes, resumably."),
     click.option("--scheduler", metavar="ADDRESS", help="Share it on a running Dask cluster that sees the same files."),
 )
-tracks = click.option("--tracks", type=PATH, help="A CSV or JSON track file, in place of detection.")
+tracks = click.option(
+    "--tracks",
+    type=PATH,
+    multiple=True,
+    help="A track file, in place of detection. Can be a JSON and then a corrected CSV.",
+)
 world = _group(
     click.option("--court", callback=_court, help=f"{', '.join(COURTS)}, or WIDTH,LENGTH in metres."),
     click.option("--corners", callback=_corners, help="The court's X,Y four times, in turn from an end line."),
@@ -111,4 +118,17 @@ graphics = _group(
     click.option("--scale", type=float, help="The size of the graphics, and of the ball for enlarge."),
     click.option("--trail", type=float, help="Seconds that the trail, the strobe and the shadow reach back."),
     click.option("--units", type=click.Choice(list(PER_METRE_A_SECOND)), help="Of the speed."),
+)
+retiming = _group(
+    click.option("--shutter", type=float, help="The share of an output frame for which the ball is exposed."),
+    click.option("--background", type=click.Choice(METHODS), help="How all but the ball is interpolated."),
+    click.option("--appearance", type=click.Choice(["auto", *MODELS]), help="How the ball is modelled."),
+)
+replay = _group(
+    click.option("--slow", help="How many times slower a replay is at the contact, up to 64; 8 by default."),
+    click.option(
+        "--freeze", type=float, default=0.0, metavar="SECONDS", help="Hold a replay's picture at the contact."
+    ),
+    click.option("--fps", help="The output rate; by default the source's."),
+    retiming,
 )

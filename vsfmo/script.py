@@ -14,11 +14,12 @@ import vapoursynth as vs
 from .delivery.sources.source import open_source
 from .delivery.system.errors import DeliveryError
 from .delivery.system.sequences import is_input
-from .delivery.tracks.load import Load
+from .delivery.tracks.load import Load, TrackFiles
 from .engine.pixels.color import guess_matrix
+from .nodes.analysis.shortcuts import BARE_PROPS
 from .nodes.filters.detect import Detect
 from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
-from .nodes.filters.trajectory import Trajectory, with_flights, world_task
+from .nodes.filters.trajectory import Trajectory, bare_flights, with_flights, world_task
 from .nodes.host import presets
 from .nodes.host.arguments import Check
 from .nodes.host.fields import by_field
@@ -42,7 +43,7 @@ def Source(path: str | os.PathLike[str], *, rate: Fraction | float | str | None 
 
 
 def analysed(
-    clip: vs.VideoNode, owner: str, preset: presets.Preset, tracks: Path | None, **detect: Any
+    clip: vs.VideoNode, owner: str, preset: presets.Preset, tracks: TrackFiles | None, **detect: Any
 ) -> vs.VideoNode:
     """The clip with its objects, from a track file or from Detect. `owner` is the filter that the preset is for."""
     given = presets.arguments(Check(owner), preset, "detect", **detect)
@@ -55,7 +56,10 @@ def in_metres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -
         return Trajectory(clip, preset=preset, **given)
     task = world_task(Check("Trajectory"), clip, preset, **given)
     flown = in_single_precision(clip, lambda single: by_field(single, partial(with_flights, task=task, posed=True)))
-    return when_ready(flown, "world")
+    flown = when_ready(flown, "world")
+    if clip in BARE_PROPS:
+        BARE_PROPS[flown] = bare_flights(clip, BARE_PROPS[clip], task)
+    return flown
 
 
 def superres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -> vs.VideoNode:

@@ -25,6 +25,9 @@ FILTERS = {
     "every style": lambda clip: vsfmo.Highlight(clip, style=STYLES),
     "fill": lambda clip: vsfmo.Highlight(clip, style=STYLES, output="fill", scale=3),
     "SuperRes": lambda clip: vsfmo.Highlight(vsfmo.SuperRes(clip, factor=3)),
+    "Retime": lambda clip: vsfmo.Highlight(
+        vsfmo.Retime(clip, speed={1: 1, 4: 0.4, 7: 2}, freezes={4.5: 0.1}), style=STYLES
+    ),
     "Remove": vsfmo.Remove,
     "Appearance": lambda clip: vsfmo.Appearance(clip, model="spin"),
     "Trajectory": lambda clip: vsfmo.Trajectory(clip, diameter=0.04),
@@ -66,9 +69,11 @@ TAGS = (
     "_FieldBased",
     "_DurationNum",
     "_DurationDen",
+    "FmoMoment",
+    "FmoHistory",
 )
 COLUMNS = "x y x0 y0 x1 y1 radius softness exposure quality vx vy spin_x corner_x corner_y corner_time".split()  # noqa: SIM905
-CLEAR = re.compile(r"(vsfmo: (the prop |the analysis|Fmo)|Load: ).*(; |, line )")
+CLEAR = re.compile(r"(vsfmo: (the prop |the analysis|the frames were|Fmo)|Load: ).*(; |, line )")
 
 
 def picture(random):
@@ -100,7 +105,17 @@ def sound_props(n, clip, textured):
     """Every prop that there is, for a ball with a hit in frame 4."""
     props = {"Width": clip.width, "Height": clip.height, "Transform": [1, 0, 0.5, 0, 1, 0], "Lighting": [1, 0]}
     props |= {"Cut": 0, "Repeat": 0, "Court": [1.525, 2.74], "Pose": [90, 40, -9, 150, 0, 9, -90, 150, 0, 0.9, -0.2, 3]}
-    props |= {"Count": 1, "X": 10 + 9 * n, "Y": 30, "Link": 0, "Radius": 8, "Softness": 1, "Exposure": 0.5, "Stage": 0}
+    props |= {
+        "Stamp": [n, n, n - 1],
+        "Count": 1,
+        "X": 10 + 9 * n,
+        "Y": 30,
+        "Link": 0,
+        "Radius": 8,
+        "Softness": 1,
+        "Exposure": 0.5,
+        "Stage": 0,
+    }
     props |= {"Path": [part for k in range(-4, 5) for part in (0.5 * k, 0)], "PathTime": list(np.arange(-4, 5) / 8)}
     props |= {"Visibility": [1] * 9, "Color": [1, 1, 1], "Velocity": [9, 0], "Spin": [0.1, 0, 0.2], "Quality": 1}
     props |= {"Confidence": 1, "Position": [0.1 * n, 0, 0.3], "PositionError": 0.1, "TrueSpeed": 5, "TrueSpeedError": 1}

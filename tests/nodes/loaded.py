@@ -56,6 +56,7 @@ GRAPHS = {
     "Debug": lambda: vsfmo.Debug(busy()),
     "Remove": lambda: vsfmo.Remove(busy()),
     "SuperRes": lambda: titled(vsfmo.SuperRes(busy(vs.YUV422P10)), "title"),
+    "Retime": lambda: vsfmo.Highlight(vsfmo.Retime(busy(), speed={2: 1, 6: 0.3}, freezes={4.5: 0.1}), style=STYLES),
     "rife": with_rife,
     "Load": loaded,
 }

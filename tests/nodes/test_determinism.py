@@ -15,6 +15,10 @@ from vsfmo.simulation.balls import Ball, line, panels
 BALLS = BALL, Ball(line(350 + 60j, -24 + 3j), 12, pattern=panels(0), spin=(0.2, 0.4, 0.3))
 GRAPHS = {
     "chain": lambda clip: vsfmo.Highlight(vsfmo.SuperRes(vsfmo.Detect(clip), fps=50), style="glow+trail+strobe+speed"),
+    "ramp": lambda clip: vsfmo.Highlight(
+        vsfmo.Retime(clip, speed={2: 1, 6: 0.3, 12: 1}, freezes={7.5: 0.1}).std.SetFrameProps(),
+        style="trail+enlarge+speed",
+    ),
     "remove": vsfmo.Remove,
     "flights": lambda clip: vsfmo.Highlight(
         vsfmo.Trajectory(clip + clip[::-1], diameter=0.04), style="speed+shot+bounce+shadow"
@@ -52,7 +56,9 @@ def test_in_order_on_four_threads_equals_shuffled_on_one(name, threads):
         assert content(clip.get_frame(n)) == in_order[n]
 
 
-@pytest.mark.parametrize(("name", "rate"), [("Highlight", 30), ("SuperRes", 30), ("Trajectory", 30), ("Detect", 60)])
+@pytest.mark.parametrize(
+    ("name", "rate"), [("Highlight", 30), ("SuperRes", 30), ("Retime", 30), ("Trajectory", 30), ("Detect", 60)]
+)
 def test_each_source_frame_is_decoded_once(name, rate, threads):
     core.num_threads, asked = 2, []
     blank = core.std.BlankClip(width=64, height=48, format=vs.YUV420P8, length=300, fpsnum=rate)
@@ -81,7 +87,7 @@ def test_frames_that_wait_for_their_flights_are_not_decoded_again(name, threads)
     assert len(asked) <= shot.num_frames + 3
 
 
-@pytest.mark.parametrize("name", ["chain", "fields", "flights"])
+@pytest.mark.parametrize("name", ["chain", "ramp", "fields", "flights"])
 def test_dropped_graph_lets_go_of_its_source(name):
     """As when a previewer reloads a script. A cycle through VapourSynth's own nodes could never be collected."""
 

@@ -17,7 +17,7 @@ ENGINE = [
 ORDER = [
     *(f"vsfmo.engine.{stage}" for stage in ENGINE),
     *(f"vsfmo.nodes.{kind}" for kind in ("host", "analysis", "rendering", "kernels", "filters")),
-    *(f"vsfmo.delivery.{kind}" for kind in ("system", "sources", "encoding", "tracks", "jobs", "review")),
+    *(f"vsfmo.delivery.{kind}" for kind in ("system", "sources", "encoding", "tracks", "editing", "jobs", "review")),
 ]
 PACKAGES = sorted(".".join(path.parent.relative_to(media.ROOT).parts) for path in SOURCE.rglob("__init__.py"))
 

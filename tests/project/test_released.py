@@ -103,9 +103,10 @@ def test_styles_are_still_offered(release):
 
 @each("presets")
 def test_bundled_preset_is_still_offered(release, name):
-    sets_rate = any(key.startswith("superres.") for key in INTERFACES[release]["presets"][name])
+    sets_rate = any(key in ("superres.fps", "superres.slow") for key in INTERFACES[release]["presets"][name])
     rate = (30 * int(name[5:-1]) if name.startswith("slow") else float(name[:-3])) if sets_rate else 60
-    assert float(vsfmo.SuperRes(clip_of(), preset=name).fps) == pytest.approx(rate, abs=0.001)
+    # Without its background, whose weights may be out of reach.
+    assert float(vsfmo.SuperRes(clip_of(), preset=name, background="hold").fps) == pytest.approx(rate, abs=0.001)
 
 
 @each_release

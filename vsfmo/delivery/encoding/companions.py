@@ -13,6 +13,7 @@ from ..sources.source import Source
 from ..sources.timing import WHOLE, Piece
 from ..system.errors import DeliveryError, notice
 from .codecs import container_for
+from .passages import Passage, played, span_of
 from .stream import Job, Stream
 from .timecode import advance
 
@@ -33,6 +34,7 @@ class Companions:
     slowed: float = 1.0  # how many times longer the sound is made, at its own pitch
     timecode: str | None = None
     first_number: int = 0  # of the source's pictures, if it is a sequence
+    passages: tuple[Passage, ...] = ()  # if the output is cut together from parts of the source
 
     @staticmethod
     def of(source: Source, clip: vs.VideoNode, job: Job, *, sound: bool = True, slowed: float = 1.0) -> "Companions":
@@ -68,7 +70,11 @@ def sound_files(companions: Companions, stream: Stream, job: Job, folder: Path) 
     start, end = (float(frame / stream.rate) for frame in (job.start, job.start + stream.frames))
     for count, track in enumerate(companions.tracks):
         span = start / companions.slowed, end / companions.slowed
+        span = span_of(companions.passages) if companions.passages else span
         samples = decoded(companions.sound, track, companions.pieces, span, folder / f"sound-{count}")
+        if samples and companions.passages:
+            blocks = played(companions.passages, samples.read(), samples.rate)
+            samples = _saved(samples, "cut", _between(blocks, round(start * samples.rate), round(end * samples.rate)))
         if samples and companions.slowed != 1:
             # SciPy's import takes a time that no other job should pay.
             from .stretch import stretched
@@ -79,6 +85,13 @@ def sound_files(companions: Companions, stream: Stream, job: Job, folder: Path) 
             samples = replace(samples, layout=samples.layout or {1: "mono", 2: "stereo"}.get(samples.channels))
             files += _for_aac(samples) if codec["c:a"] == "aac" else [samples]
     return files
+
+
+def _between(blocks: Iterable[Array], start: int, end: int) -> Iterator[Array]:
+    done = 0
+    for block in blocks:
+        yield block[max(start - done, 0) : max(end - done, 0)]
+        done += len(block)
 
 
 def _saved(samples: Samples, suffix: str, blocks: Iterable[Array]) -> Samples:

@@ -12,6 +12,7 @@ import av
 import numpy as np
 import vapoursynth as vs
 
+from ...nodes.host.memory import manage_cache_size
 from ...nodes.kernels.readiness import due
 from ..sources.probe import Track
 from ..sources.source import at_constant_rate, open_source
@@ -39,7 +40,10 @@ def run_script(folder: str) -> None:
     os.chdir(request.script.parent)
     sys.path.append(str(request.script.parent))
     scope = {"__name__": "__vapoursynth__", "__file__": str(request.script), **request.arguments}
+    limit = vs.core.max_cache_size
     exec(compile(request.script.read_bytes(), request.script, "exec"), scope)
+    if vs.core.max_cache_size == limit:
+        manage_cache_size()
     Path(folder, "steps.part").write_text(" ".join(due()))
     Path(folder, "steps.part").replace(Path(folder, STEPS))
     outputs = dict(vs.get_outputs())

@@ -53,7 +53,7 @@ def _seconds(stream: Any) -> float | None:
 
 def _of_time(container: Any, plan: Plan) -> Iterator[Loss]:
     stream = plan.stream
-    video = container.streams.video
+    (video,) = container.streams.video
     rates = [
         float(rate) for rate in (video.average_rate, video.guessed_rate, video.base_rate) if rate and rate.denominator
     ]

@@ -1,10 +1,10 @@
-"""Slowing sound down at its own pitch, with every bang at its true time.
+"""Playing sound faster or slower at its own pitch, with every bang at its true time.
 
 Overlapping grains are each placed where they continue the one before best. A grain that held a bang would play it
 early and many times, so the sound is first cut at every sudden change, and no grain reaches across a cut.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -20,13 +20,43 @@ _BLOCK = 1 << 20  # samples that are in memory at once
 
 def stretched(sound: Array, rate: int, factor: float, length: int) -> Iterator[Array]:
     """Blocks of `length` samples in all. `sound` is (n, channels)."""
-    cuts = [0, *_sudden_changes(sound, rate), len(sound)]
-    ends = [*(min(round(cut * factor), length) for cut in cuts[:-1]), length]
-    for (first, last), (start, end) in zip(pairwise(cuts), pairwise(ends)):
-        yield from _grains(sound[first:last], rate, end - start)
+    return remapped(sound, rate, np.array([0, length]), np.array([0, length / factor]))
 
 
-def _sudden_changes(sound: Array, rate: int) -> list[int]:
+def remapped(sound: Array, rate: int, outputs: Array, sources: Array) -> Iterator[Array]:
+    """Blocks in which each of the rising `outputs` plays that of `sources`, in samples. The first output is 0.
+
+    Where both advance alike, the sound is the source's own, sample for sample.
+    """
+    grain = _GRAIN * rate
+
+    def source_at(output: float) -> float:
+        return float(np.interp(output, outputs, sources))
+
+    def is_live(start: float, end: float) -> bool:
+        start, end = max(start, 0), min(end, outputs[-1])
+        return abs(source_at(end) - source_at(start) - (end - start)) < 1
+
+    changes = [
+        (cut, round(np.interp(cut, sources, outputs)))
+        for cut in sudden_changes(sound, rate)
+        if sources[0] < cut < sources[-1]
+    ]
+    cuts = [
+        (0, 0),
+        *(one for one in changes if not is_live(one[1] - 2 * grain, one[1] + grain)),
+        (len(sound), int(outputs[-1])),
+    ]
+    for (first, start), (last, end) in pairwise(cuts):
+        hop = min(round(grain / 2), (last - first) // 3)
+        if hop < 1:
+            yield np.zeros((end - start, sound.shape[1]), np.float32)
+            continue
+        wanted = ((source_at(at) - first, is_live(at, at + hop)) for at in range(start, end, hop))
+        yield from _grains(sound[first:last], hop, round(_SEARCH * rate), wanted, end - start)
+
+
+def sudden_changes(sound: Array, rate: int) -> list[int]:
     tick = max(round(_TICK * rate), 1)
     whole = len(sound) // tick * tick
     step = _BLOCK // tick * tick
@@ -44,20 +74,19 @@ def _sudden_changes(sound: Array, rate: int) -> list[int]:
     return [(peak + _COMPARED) * tick for peak in peaks.tolist()]
 
 
-def _grains(sound: Array, rate: int, length: int) -> Iterator[Array]:
-    hop = min(round(_GRAIN * rate / 2), len(sound) // 3)
-    if hop < 1:
-        yield np.zeros((length, sound.shape[1]), np.float32)
-        return
+def _grains(sound: Array, hop: int, search: int, wanted: Iterable[tuple[float, bool]], length: int) -> Iterator[Array]:
+    """`wanted` has, for each hop, where its grain should be from and whether exactly."""
     rising = (np.sin(np.pi / 2 * (np.arange(hop) + 0.5) / hop) ** 2).astype(np.float32)[:, None]
     latest = len(sound) - 2 * hop
-    search = round(_SEARCH * rate)
-    tail = sound[:hop]
-    for done in range(0, length, hop):
-        at = round(latest * done / max(length - hop, 1))
-        low, high = max(min(at, latest) - search, 0), min(at + search, latest)
-        if done:
-            near = sound[low : high + hop].mean(axis=1)
-            at = low + int(np.correlate(near, tail.mean(axis=1)).argmax())
+    knee = max(latest - 2 * hop, 0)
+    tail = None
+    for done, (place, exact) in zip(range(0, length, hop), wanted):
+        # No grain may reach past the end, so the last ones crowd together.
+        at = round(np.interp(place, [0, knee, len(sound)], [0, knee, latest]))
+        if tail is None:
+            tail = sound[at : at + hop]
+        elif not exact:
+            low, high = max(at - search, 0), min(at + search, latest)
+            at = low + int(np.correlate(sound[low : high + hop].mean(axis=1), tail.mean(axis=1)).argmax())
         yield (tail + rising * (sound[at : at + hop] - tail))[: length - done]
         tail = sound[at + hop : at + 2 * hop]

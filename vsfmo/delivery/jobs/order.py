@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import vapoursynth as vs
 
 from ...nodes.host.presets import bundled_as
+from ..encoding.passages import Passage
 from ..encoding.stream import Job
 from ..sources.source import Source
 from ..system.sequences import Sequence
@@ -22,6 +23,7 @@ _NOT_OF_THE_FRAMES = ("overwrite", "workers", "scheduler", "output", "plot", "so
 class Graph(NamedTuple):
     clip: vs.VideoNode
     alpha: vs.VideoNode | None = None
+    passages: tuple[Passage, ...] = ()  # of its sound, if it is cut together from parts of the source
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Order:
     def portable(self) -> "Order":
         """With names that hold in any working folder."""
         presets = tuple(name if bundled_as(name) else str(Path(name).resolve()) for name in self.given["preset"])
-        given = self.given | {"preset": presets, "tracks": self.given["tracks"] and self.given["tracks"].resolve()}
+        given = self.given | {"preset": presets, "tracks": tuple(path.resolve() for path in self.given["tracks"])}
         job = replace(self.job, output=self.job.output.resolve())
         return replace(self, source=self.source.resolve(), given=given, job=job)
 
@@ -43,7 +45,7 @@ class Order:
         sequence = None if self.source.exists() else Sequence.named(self.source)
         sources = list(map(sequence.file, sequence.span())) if sequence else [self.source]
         presets = (Path(name) for name in self.given["preset"] if not bundled_as(name))
-        return [*sources, *presets, *filter(None, [self.given["tracks"]])]
+        return [*sources, *presets, *self.given["tracks"]]
 
     def identity(self) -> str:
         """It changes with all that the frames depend on."""

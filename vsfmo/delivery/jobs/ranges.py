@@ -77,7 +77,7 @@ def _finished(order: Order, graph: Graph, stream: Stream | None, cluster: Cluste
 def write_in_ranges(order: Order, graph: Graph, companions: Companions, cluster: Cluster) -> None:
     """The sound is done here, once."""
     job = order.job
-    stream = prepare(*graph, order.job)[2]
+    stream = prepare(graph.clip, graph.alpha, order.job)[2]
     with planned(stream, job, companions, _folder(job.output).with_suffix(".work")) as (plan, program, folder):
         names = picture_names(stream, job, companions) if plan.container.muxer == "image2" else None
         with _finished(order, graph, stream, cluster) as parts:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import vapoursynth as vs
 
-from ...nodes.host.memory import reuse_pages
+from ...nodes.host.memory import manage_cache_size, reuse_pages
 from ..encoding.encode import feed, raw_frames
 from ..encoding.parts import best_program, part_plan
 from ..encoding.stream import Stream, prepare
@@ -48,7 +48,7 @@ def work(task: Task, frames: range) -> int:
         with _BUILDING, redirect_stderr(io.StringIO()):
             order, graph = _built(task.order, task.folder, task.threads)
             job = replace(order.job, start=frames.start, end=frames.stop - 1)
-            prepared = task.stream and prepare(*graph, job)
+            prepared = task.stream and prepare(graph.clip, graph.alpha, job)
         if task.stream and prepared:
             # Tags are those of the whole output's first frame.
             plan = part_plan(replace(task.stream, frames=len(frames)), job.output)
@@ -91,6 +91,7 @@ def _built(packed: bytes, folder: Path, threads: int) -> tuple[Order, Graph]:
     """What the source has to say, the command has said already."""
     order: Order = pickle.loads(packed)
     reuse_pages()
+    manage_cache_size()
     if threads:
         vs.core.num_threads = threads
     return order, order.build(open_source(order.source, order.rate, folder), order.given)

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,9 +37,9 @@ def from_records(records: Iterable[Record], clip: vs.VideoNode) -> Rows:
     return Rows((clip.width, clip.height), columns, [_row(record, columns) for record in records])
 
 
-def from_file(path: Path, clip: vs.VideoNode) -> Rows:
+def from_files(paths: Sequence[Path], clip: vs.VideoNode) -> Rows:
     """Numbers are spelled anew, and all else stays as it is. A row without a track gets the one that it would join."""
-    table, size, annotations = read_annotations(path, clip)
+    table, size, annotations = read_annotations(paths, clip)
     rows = [row for row in table.rows if "x" in row.cells]
     extra = dict.fromkeys(name for row in rows for name in row.cells if name not in COLUMNS)
     columns = [column for column in (*COLUMNS, *extra) if column not in _EDITED]

@@ -2,9 +2,12 @@
 
 import csv
 import json
-from collections.abc import Iterable, Iterator
+import shutil
+from collections.abc import Callable, Iterable, Iterator
 from itertools import count
-from typing import Any, NamedTuple, TextIO
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO, Any, NamedTuple, TextIO
 
 import numpy as np
 import vapoursynth as vs
@@ -13,7 +16,8 @@ from ...engine.objects.fast_object import EVEN_TIMES, FastObject
 from ...engine.objects.flight import Flight
 from ...nodes.host.fields import is_interlaced
 from ...nodes.host.geometry import Geometry
-from ...nodes.host.props import objects, read_camera
+from ...nodes.host.props import field_props, objects, read_camera
+from .cameras import entry_of
 
 JSON_FORMAT, JSON_VERSION = "vsfmo-tracks", 1
 COLUMNS = (
@@ -25,6 +29,7 @@ COLUMNS = (
 )
 
 type Record = dict[str, Any]
+type Watch = Callable[[Iterable[Record]], Iterator[Record]]
 
 
 class Picture(NamedTuple):
@@ -32,18 +37,25 @@ class Picture(NamedTuple):
 
     rows: list[Record]
     links: list[int | None]
-    court: list[float] | None  # its size, if there is a pose
+    camera: Record
+
+    @property
+    def court(self) -> list[float] | None:
+        """Its size, if there is a pose."""
+        return self.camera["court"] if "pose" in self.camera else None
 
 
 def pictures(frames: Iterable[vs.VideoFrame], first: int = 0) -> Iterator[Picture]:
     for n, frame in enumerate(frames, first):
         fields = 2 if is_interlaced(frame) else 1
-        pose = read_camera(frame, Geometry.of(frame)).pose
+        geometry = Geometry.of(frame)
         for field in range(fields):
             found = objects(frame, field=field)
             size = {"field": field, "width": frame.width, "height": frame.height}
             rows = [{"frame": n, "track": None} | _describe(one.per(fields)) | size for one in found]
-            yield Picture(rows, [one.link for one in found], list(pose.size) if pose else None)
+            camera = read_camera(field_props(frame, frame.copy(), 1) if field else frame, geometry)
+            entry = entry_of(camera.within(geometry.to_square.inverse()), n, field if fields > 1 else None)
+            yield Picture(rows, [one.link for one in found], entry)
 
 
 def numbered(found: Iterable[Picture]) -> Iterator[Record]:
@@ -108,12 +120,34 @@ def write_csv(file: TextIO, rows: Iterable[Record]) -> None:
     writer.writerows(rows)
 
 
-def write_json(file: TextIO, rows: Iterable[Record], clip: vs.VideoNode) -> None:
-    """One object a line, so that the file can be edited and a fault in it pointed at."""
+def setting_aside(found: Iterable[Picture], cameras: IO[str]) -> Iterator[Picture]:
+    """The cameras come after all the objects, so they wait in a file of their own."""
+    for index, picture in enumerate(found):
+        cameras.write(("," if index else "") + "\n" + json.dumps(picture.camera))
+        yield picture
+
+
+def write_json(file: TextIO, rows: Iterable[Record], cameras: IO[str], clip: vs.VideoNode) -> None:
+    """One entry a line, so that the file can be edited and a fault in it pointed at. `cameras` is filled by then."""
     head = {"format": JSON_FORMAT, "version": JSON_VERSION, "width": clip.width, "height": clip.height}
     head |= {"frames": clip.num_frames, "fps": str(clip.fps)}
     file.write(json.dumps(head).removesuffix("}") + ', "objects": [')
     for index, row in enumerate(rows):
         own = {key: value for key, value in row.items() if key not in head}
         file.write(("," if index else "") + "\n" + json.dumps(own))
+    file.write('\n], "cameras": [')
+    cameras.seek(0)
+    shutil.copyfileobj(cameras, file)
     file.write("\n]}\n")
+
+
+def write_tracks(
+    path: Path, as_json: bool, found: Iterable[Picture], clip: vs.VideoNode, watch: Watch | None = None
+) -> None:
+    """`watch` sees the rows go by."""
+    with path.open("w", encoding="utf-8", newline="") as file, TemporaryFile("w+", dir=path.parent) as cameras:
+        rows = (watch or iter)(numbered(setting_aside(found, cameras) if as_json else found))
+        if as_json:
+            write_json(file, rows, cameras, clip)
+        else:
+            write_csv(file, rows)

@@ -3,9 +3,11 @@
 import os
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import vapoursynth as vs
@@ -14,39 +16,59 @@ from ...engine.objects.fast_object import EVEN_TIMES, IN_VIEW, PATH_POINTS, Fast
 from ...engine.tracking.manual.annotations import Annotation
 from ...nodes.analysis.annotated import annotated
 from ...nodes.analysis.filled import LONGEST_FILL
+from ...nodes.analysis.shortcuts import BARE_PROPS
 from ...nodes.host.arguments import Check
 from ...nodes.kernels.readiness import when_ready
 from ..system.errors import DeliveryError, notice
 from .flight_cells import flight_of
 from .table import FILL, NEEDED, Row, Table, read_table
 
+type TrackFiles = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
 _CHECK = Check("Load")
 _MOST_IN_A_FRAME = 500
 _SMALLEST_PICTURE, _BEYOND = 0.06, 0.01  # of the clip's longer side: a proxy's, and how far out a ball still shows
+_FLOWN = "world_x", "true_speed", "event"
 _STAGES = {stage.name.lower(): stage for stage in Stage}
 
 
-def Load(clip: vs.VideoNode, path: str | os.PathLike[str]) -> vs.VideoNode:
+def Load(clip: vs.VideoNode, path: TrackFiles) -> vs.VideoNode:
     """Write props from a CSV or JSON track file, in place of Detect. No pixel changes.
 
-    Rows with only frame, x and y are enough: what they lack is measured from the picture.
+    Rows with only frame, x and y are enough: what they lack is measured from the picture. `path` can also be a list of
+    the JSON of an analysis and a corrected CSV: the objects are then the CSV's, and the camera is the JSON's.
     """
     _CHECK.clip(clip)
-    if not isinstance(path, str | os.PathLike):
-        _CHECK.fail("path is the name of a CSV or JSON track file", path=path)
+    paths: Sequence[Any] = path if isinstance(path, list | tuple) else [path]
+    if not paths or not all(isinstance(one, str | os.PathLike) for one in paths):
+        _CHECK.fail("path is the name of a CSV or JSON track file, or a list of those", path=path)
     try:
-        _, size, annotations = read_annotations(Path(path), clip)
+        table, size, annotations = read_annotations(list(map(Path, paths)), clip)
     except DeliveryError as error:
         raise vs.Error(f"Load: {error}") from None
-    return when_ready(annotated(clip, annotations, size, f"Load: {path}"), "load")
+    loaded, bare = annotated(clip, annotations, size, table.cameras, f"Load: {table.path}")
+    loaded = when_ready(loaded, "load")
+    if bare is not None:
+        BARE_PROPS[loaded] = bare
+    return loaded
 
 
-def read_annotations(path: Path, clip: vs.VideoNode) -> tuple[Table, tuple[int, int], list[Annotation]]:
-    """The rows, the size of the picture that they are for, and an annotation for each row that has a place."""
-    table = read_table(path)
+def read_annotations(paths: Sequence[Path], clip: vs.VideoNode) -> tuple[Table, tuple[int, int], list[Annotation]]:
+    """The rows, the size of the picture that they are for, and an annotation for each row that has a place.
+
+    Of several files, the rows are from the last one without cameras, and the cameras from the last one with them.
+    """
+    tables = [read_table(path) for path in paths]
+    analyses = [table for table in tables if table.cameras]
+    table = ([table for table in tables if not table.cameras] or analyses)[-1]
+    # In an analysis that has looked for a court, an empty cell means unknown. So it does in any file with some flights.
+    flown = bool(table.cameras and table.cameras.posed) or any(
+        column in row.cells for row in table.rows for column in _FLOWN
+    )
+    table = replace(table, cameras=analyses[-1].cameras if analyses else None)
     size = _size(table, clip)
     table = _in_pixels(table, size)
-    annotations = _annotations(table, clip.num_frames, size)
+    annotations = _annotations(table, clip.num_frames, size, flown)
     latest = dict[str | None, int]()
     for annotation in sorted(annotations, key=lambda annotation: annotation.frame):
         if annotation.fill and annotation.frame - latest.get(annotation.track, annotation.frame) > LONGEST_FILL:
@@ -88,12 +110,10 @@ def _in_pixels(table: Table, size: tuple[int, int]) -> Table:
     return table
 
 
-def _annotations(table: Table, frames: int, size: tuple[int, int]) -> list[Annotation]:
+def _annotations(table: Table, frames: int, size: tuple[int, int], flown: bool) -> list[Annotation]:
     annotations = []
     lines = dict[tuple[int, int, str], int]()
     crowds = Counter[int]()
-    # A file without any such value leaves the flights to be measured. In one with some, an empty cell means unknown.
-    flown = any(column in row.cells for row in table.rows for column in ("world_x", "true_speed", "event"))
     for row in table.rows:
         # As in label files, a row without a place says that the frame has no ball.
         if "x" not in row.cells and "y" not in row.cells:

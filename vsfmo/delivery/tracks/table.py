@@ -12,7 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ...nodes.analysis.annotated import KnownCameras
 from ..system.errors import DeliveryError
+from .cameras import read_cameras
 from .export import COLUMNS, JSON_FORMAT, JSON_VERSION
 
 NEEDED, FILL = ("frame", "x", "y"), "fill"
@@ -49,6 +51,7 @@ class Table:
     rows: list[Row]
     decimal: str | None  # the decimal mark, if the file shows which it uses
     groups: bool = False  # whether it shows that it marks thousands
+    cameras: KnownCameras | None = None
 
     def fail(self, row: Row, problem: str) -> NoReturn:
         raise DeliveryError(f"{self.path}, line {row.line}: {problem}")
@@ -88,7 +91,8 @@ def read_table(path: Path) -> Table:
     if not text.strip():
         raise DeliveryError(f"the track file {path} is empty; it needs a header with frame, x and y")
     if text.lstrip().startswith(("{", "[")):
-        return Table(path, list(_json_rows(path, text)), ".")
+        document = _document(path, text)
+        return Table(path, list(_json_rows(path, document, text)), ".", cameras=read_cameras(path, document, text))
     delimiter, rows = _csv_rows(path, text)
     numbers = [cell for row in rows for column, cell in row.cells.items() if column in _NUMBERS]
     plain = [cell for cell in numbers if not _EITHER.fullmatch(cell)]
@@ -169,7 +173,7 @@ def _body(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[
         raise DeliveryError(f"{path}, line {start + reader.line_num}: {error}; save the file as CSV") from error
 
 
-def _json_rows(path: Path, text: str) -> Iterator[Row]:
+def _document(path: Path, text: str) -> dict[str, Any]:
     try:
         document: Any = json.loads(text)
     except json.JSONDecodeError as error:
@@ -189,6 +193,10 @@ def _json_rows(path: Path, text: str) -> Iterator[Row]:
         raise DeliveryError(
             f"{path}, line 1: version {document.get('version')!r} is not known to this vsfmo; upgrade vsfmo"
         )
+    return document
+
+
+def _json_rows(path: Path, document: dict[str, Any], text: str) -> Iterator[Row]:
     size = {key: document.get(key) for key in ("width", "height")}
     decoder = json.JSONDecoder()
     opening = re.search(r'"objects"\s*:\s*\[', text)

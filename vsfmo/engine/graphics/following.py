@@ -6,7 +6,7 @@ from ..compiler.jit import inner
 from ..maths.arrays import Singles
 from ..maths.numerics import clamped, size
 from ..objects.fast_object import PATH_POINTS
-from ..objects.records import ObjectRecord, ObjectTable
+from ..objects.records import ObjectRecord
 from ..pixels.painting import Stamp
 from ..pixels.samples import Form
 from ..slow_motion.continuous_path import ContinuousPath, join, point_at, sweep_along
@@ -20,29 +20,30 @@ _PROBES = 200  # instants along a trail, at which it may end
 
 
 @inner
-def _path_so_far(found: ObjectTable, latest: int) -> ContinuousPath:
-    """Up to the closing of this frame's shutter."""
+def _path_so_far(track: ShownTrack) -> ContinuousPath:
+    """Up to the closing of this frame's shutter. Between two frames it needs the next one too."""
+    found = track.records
     times = np.empty(len(found))
     period = np.inf if len(found) > 1 else 1.0
     for index, one in enumerate(found):
         times[index] = one["step"]
         period = min(period, times[index] - times[index - 1]) if index else period
-    return join(found[: latest + 1], times, np.full(len(found), period), 0.0)
+    return join(found[: track.latest + 1 + track.retimed], times, np.full(len(found), period), 0.0)
 
 
 @inner
 def trail(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
-    path = _path_so_far(track.records, track.latest)
-    latest = track.records[track.latest]
-    start = max(path.times[0], -brush.span)
-    end = min(path.times[-1], 0.0)
+    path = _path_so_far(track)
+    latest = track.ball[0]
+    start = max(path.times[0], track.now - brush.span)
+    end = min(path.times[-1], track.now)
     unit = unit_of(canvas.planes.form)
     radius = latest["radius"]
     if track.current:
         # The ball itself stays clear: the trail ends where the streak begins.
-        end = -brush.span
+        end = track.now - brush.span
         for k in range(_PROBES - 1, -1, -1):
-            time = start + (-latest["exposure"] / 2 - start) * k / (_PROBES - 1)
+            time = start + (track.now - latest["exposure"] / 2 - start) * k / (_PROBES - 1)
             if time > end and size(point_at(path, time) - latest["points"][0]) > 0.9 * radius:
                 end = time
     if start >= end:
@@ -51,7 +52,7 @@ def trail(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
     vertices = np.empty((len(sweep.path), 4))
     widest = min(drawn_size(radius, unit), 3 * unit + 0.45 * radius) * brush.scale
     for k, time in enumerate(sweep.times):
-        youth = max(1 + time / brush.span, 0.0)
+        youth = max(1 + (time - track.now) / brush.span, 0.0)
         entry = min((time - path.times[0]) / (0.05 * brush.rate), 1.0)
         opacity = brush.opacity * youth**1.2 * (entry if track.starts_inside else 1.0)
         put_vertex(vertices[k], sweep.path[k], widest * (0.15 + 0.85 * youth), opacity)
@@ -74,7 +75,7 @@ def glow(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
         return
     form = canvas.planes.form
     f32 = np.float32
-    one = track.records[track.latest]
+    one = track.ball[0]
     opacity = brush.opacity * track.presence
     unit = unit_of(form)
     ball = ball_size(form, one["radius"], brush)

@@ -15,7 +15,7 @@ from ..pixels.picture import centres_near
 from ..slow_motion.continuous_path import join, point_at
 from .brush import Brush, Extras, ball_size
 from .canvas import Canvas, lay
-from .shown_track import ShownTrack
+from .shown_track import ShownTrack, has_happened
 from .strokes import put_vertex, stroked, unit_of
 
 BOUNCE_SECONDS = 1.6
@@ -84,10 +84,10 @@ def _on_ground(matrix: Doubles, point: Vector, radius: float) -> _Ellipse:
 
 @inner
 def bounce(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> None:
-    for one in track.records[: track.latest + 1]:
+    for one in track.records:
         flight = one["flight"]
-        age = -(one["step"] + flight["event_time"]) / brush.rate
-        if flight["event"] != BOUNCE or age > BOUNCE_SECONDS:
+        age = (track.now - one["step"] - flight["event_time"]) / brush.rate
+        if flight["event"] != BOUNCE or age > BOUNCE_SECONDS or not has_happened(track, one):
             continue
         ball = ball_size(canvas.planes.form, one["radius"], brush)
         radius = _MARK * ball * min(0.6 + 0.4 * age / _SPREADING, 1.0)
@@ -121,15 +121,17 @@ def _place_of_event(records: ObjectTable, one: ObjectRecord) -> complex:
 
 
 @inner
-def _places(records: ObjectTable, span: float) -> Doubles:
-    """Rows of x, y, z and time, by rising time up to now: a track's positions, and those of its events."""
-    rows = np.empty((2 * len(records), 4))
+def _places(track: ShownTrack, span: float) -> Doubles:
+    """Rows of x, y, z and time, by rising time up to now, which is 0: a track's positions, and those of its events."""
+    rows = np.empty((2 * len(track.records) + 1, 4))
     count = 0
-    for one in records:
-        if -span <= one["step"] <= 0:
-            count = _insert(rows, count, triple(one["flight"]["position"]), float(one["step"]))
-    for one in records:
-        time = one["step"] + one["flight"]["event_time"]
+    for one in track.records:
+        if -span <= one["step"] - track.now <= 0:
+            count = _insert(rows, count, triple(one["flight"]["position"]), one["step"] - track.now)
+    if track.current and is_known(track.ball[0]["flight"]["position"]):
+        count = _insert(rows, count, triple(track.ball[0]["flight"]["position"]), 0.0)
+    for one in track.records:
+        time = one["step"] + one["flight"]["event_time"] - track.now
         if is_known(one["flight"]["event_position"]) and -span <= time <= 0:
             count = _insert(rows, count, triple(one["flight"]["event_position"]), time)
     return rows[:count]
@@ -155,8 +157,8 @@ def shadow(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> N
     if not extras.posed:
         return
     form = canvas.planes.form
-    rows = _places(track.records, brush.span)
-    ball = ball_size(form, track.records[track.latest]["radius"], brush)
+    rows = _places(track, brush.span)
+    ball = ball_size(form, track.ball[0]["radius"], brush)
     vertices = np.empty((len(rows), 4))
     count = 0
     for index, row in enumerate(rows):

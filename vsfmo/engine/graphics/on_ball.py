@@ -25,7 +25,7 @@ _INSTANT = np.array([0.0, 1e-3])
 @inner
 def recolor(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
     form = canvas.planes.form
-    path, times, radius, _ = sweep_of(track.records[track.latest], 0.0)
+    path, times, radius, _ = sweep_of(track.ball[0], 0.0)
     sweep = Sweep(path, times, radius * 1.04 + 0.5, 1.0)
     points = centres_near(form, path, sweep.radius + 3, 1)
     alpha = matte(points, sweep)
@@ -56,9 +56,9 @@ def _copy_radius(form: Form, one: ObjectRecord, brush: Brush) -> float:
 @inner
 def enlarge(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Singles) -> None:
     form = canvas.planes.form
-    one = track.records[track.latest]
+    one = track.ball[0]
     if one["stage"] != PREDICTED:
-        path, times, own, _ = sweep_of(one, 0.0)
+        path, times, own, _ = sweep_of(one, track.now - one["step"])
         # The ball grows in and out, which is gentler than a large ghost around a small ball.
         sweep = Sweep(path, times, own + (_copy_radius(form, one, brush) - own) * track.presence, 0.8)
         lay(canvas, _ball(form, one, texels, sweep, brush.solid, 2.5))
@@ -69,16 +69,18 @@ def strobe(canvas: Canvas, track: ShownTrack, brush: Brush, texels: Singles, num
     form = canvas.planes.form
     stride = max(round(brush.rate / _STROBE_RATE), 1)
     for one in track.records:
-        time = one["step"]
-        if -brush.span < time <= 0 and one["stage"] != PREDICTED and (number + time) % stride == 0:
+        time = one["step"] - track.now
+        if -brush.span < time <= 0 and one["stage"] != PREDICTED and (number + one["step"]) % stride == 0:
+            # Only the frame that is drawn has surfaces after Retime.
+            surface = track.ball[0] if track.retimed and track.current else one
             sweep = Sweep(np.full(2, centre_of(one)), _INSTANT.copy(), _copy_radius(form, one, brush), 0.7)
-            lay(canvas, _ball(form, one, texels, sweep, brush.opacity * (1 + time / brush.span) ** 0.6, 1.0))
+            lay(canvas, _ball(form, surface, texels, sweep, brush.opacity * (1 + time / brush.span) ** 0.6, 1.0))
 
 
 @inner
 def ring(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
     form = canvas.planes.form
-    one = track.records[track.latest]
+    one = track.ball[0]
     radius = ring_radius(form, one["radius"], brush)
     half_width = max(1.9 * unit_of(form) * brush.scale**0.5, 0.8)
     ends = centre_of(one), centre_of(one)

@@ -13,7 +13,7 @@ from ..pixels.samples import HEIGHT
 from .brush import Brush, Extras, ball_size, outlined, ring_radius
 from .canvas import Canvas, lay
 from .lettering import codes_of, labelled, numeral
-from .shown_track import FADE_SECONDS, ShownTrack
+from .shown_track import FADE_SECONDS, ShownTrack, has_happened
 from .strokes import unit_of
 
 READOUT_SECONDS = 0.2  # a number stays this long, so that it can be read
@@ -40,8 +40,9 @@ def _readout(records: ObjectTable, values: Doubles, rate: float, number: int) ->
 
 
 @inner
-def _true_readout(records: ObjectTable, rate: float, number: int) -> float:
+def _true_readout(track: ShownTrack, rate: float, number: int) -> float:
     """The median over the frames that it is shown on. It changes at bounces and hits, and on fixed frames between."""
+    records = track.records
     hold = max(round(TRUE_READOUT_SECONDS * rate), 1)
     start, end = -np.inf, np.inf
     for fixed in range(-hold - number % hold, 3 * hold - number % hold, hold):
@@ -49,7 +50,9 @@ def _true_readout(records: ObjectTable, rate: float, number: int) -> float:
         for one in records:
             if one["flight"]["event"] != NO_EVENT:
                 clear &= abs(fixed - one["step"]) >= hold / 2
-                start, end = _narrowed(start, end, one["step"])
+                start, end = _narrowed(
+                    start, end, min(one["step"], 0) if has_happened(track, one) else max(one["step"], 1)
+                )
         start, end = _narrowed(start, end, fixed) if clear else (start, end)
     known = np.empty(len(records))
     count = 0
@@ -78,7 +81,7 @@ def _label(canvas: Canvas, extras: Extras, codes: Integers, centre: complex, opa
 def _caption(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras, codes: Integers, side: int) -> None:
     """A label above (-1) or below (1) the ball, or beyond the other one where the picture ends."""
     form = canvas.planes.form
-    one = track.records[track.latest]
+    one = track.ball[0]
     height = extras.height
     centre = centre_of(one)
     clearance = ring_radius(form, one["radius"], brush) + 0.8 * height
@@ -96,7 +99,7 @@ def _speed_text(value: float, unit: Integers) -> Integers:
 @inner
 def speed(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> None:
     if extras.true_speed:
-        value = _true_readout(track.records, brush.rate, extras.number) * extras.per_metre_a_second
+        value = _true_readout(track, brush.rate, extras.number) * extras.per_metre_a_second
         unit = extras.unit
     else:
         speeds = np.empty(len(track.records))
@@ -113,15 +116,16 @@ def last_hit(tracks: list[ShownTrack]) -> float:
     """The time of the latest one so far."""
     latest = -np.inf
     for track in tracks:
-        for one in track.records[: track.latest + 1]:
-            latest = max(latest, one["step"]) if one["flight"]["event"] == HIT else latest
+        for one in track.records:
+            if one["flight"]["event"] == HIT and has_happened(track, one):
+                latest = max(latest, one["step"])
     return latest
 
 
 @inner
 def shot(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras, time: float) -> None:
     """Of the hit at `time`."""
-    left = SHOT_SECONDS + time / brush.rate
+    left = SHOT_SECONDS + (time - track.now) / brush.rate
     for one in track.records:
         if one["step"] == time and one["flight"]["shot_speed"] >= 0 and left > 0:
             codes = _speed_text(one["flight"]["shot_speed"] * extras.per_metre_a_second, extras.unit)
@@ -133,13 +137,13 @@ def shot(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras, time: 
 @inner
 def spin(canvas: Canvas, track: ShownTrack, brush: Brush, extras: Extras) -> None:
     form = canvas.planes.form
-    one = track.records[track.latest]
+    one = track.ball[0]
     turns = np.empty(len(track.records))
     if not has_spin(one):
         return
     for index, other in enumerate(track.records):
         turns[index] = distance(triple(other["spin"]), (0.0, 0.0, 0.0)) if has_spin(other) else np.nan
-    turn = turns[track.latest]
+    turn = distance(triple(one["spin"]), (0.0, 0.0, 0.0))
     held = _readout(track.records, turns, brush.rate, extras.number)
     pole = complex(one["spin"][0], one["spin"][1]) * (1.5 * ball_size(form, one["radius"], brush) / turn)
     centre = centre_of(one)

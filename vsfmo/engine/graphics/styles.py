@@ -9,7 +9,7 @@ from .following import glow, trail
 from .ground import bounce, shadow
 from .on_ball import enlarge, recolor, ring, strobe
 from .readouts import last_hit, shot, speed, spin
-from .shown_track import ShownTrack, shown_tracks
+from .shown_track import Present, ShownTrack, shown_tracks
 
 # In the order in which they are stacked.
 STYLES = ("shadow", "bounce", "trail", "strobe", "glow", "enlarge", "recolor", "ring", "spin", "speed", "shot")
@@ -18,9 +18,11 @@ WITHOUT_EXTRAS = {"trail", "glow"}
 
 
 @kernel
-def draw_styles(canvas: Canvas, objects: ObjectWindow, brush: Brush, styles: Integers, extras: Extras | None) -> None:
+def draw_styles(
+    canvas: Canvas, objects: ObjectWindow, present: Present, brush: Brush, styles: Integers, extras: Extras | None
+) -> None:
     """Each of `styles`, which are places in STYLES, on every track. Without `extras`, few need to be compiled."""
-    tracks = shown_tracks(objects, canvas.planes.form, brush.rate)
+    tracks = shown_tracks(objects, present, canvas.planes.form, brush.rate)
     hit = 0.0 if extras is None else last_hit(tracks)
     for style in styles:
         for track in tracks:

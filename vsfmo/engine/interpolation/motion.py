@@ -39,7 +39,6 @@ type PatchTable = RecordTable
 
 _ALIKE, _ALIKE_SHARE = 0.3, 0.08  # cells, and of the travel: guesses this near are one
 _NEGLIGIBLE = 0.2  # of the weight of a cell's best guess
-_DECISION = 1.5  # on the logits: a mix of guesses has less error on average, but one guess looks sharper
 _FIXED_LEVEL, _FIXED_RATIO = (
     4.0,
     0.2,
@@ -193,7 +192,7 @@ def _patches(cells: Points, guesses: Guesses, said: Singles, totals: Singles) ->
             bend += bends[i, k] * (np.float32(1) / (np.float32(1) + np.exp(-said[i, GUESSES + k])))
         top, first, kept = said[i, place_of_largest(said[i, :GUESSES])], count, np.float32(0)
         for k in range(GUESSES):
-            weights[k] = np.exp(_DECISION * (said[i, k] - top))
+            weights[k] = np.exp(said[i, k] - top)
         while largest(weights) > _NEGLIGIBLE:
             best = place_of_largest(weights)
             lead, total, travel = travels[i, best], np.float32(0), np.complex64(0)

@@ -41,11 +41,9 @@ def draw_between(
         for region in motion.regions:
             left, upper, right, bottom, early, late = region
             shape, end = (bottom - upper, right - left), cell + (bottom - upper) * (right - left)
-            moving, trouble = motion.moving[cell:end].reshape(shape), motion.trouble[cell:end].reshape(shape)
+            moving = motion.moving[cell:end].reshape(shape)
             patches = motion.patches[patch : patch + early], motion.patches[patch + early : patch + early + late]
-            draw_region(
-                sources, maps, ((left, upper, right, bottom), moving, patches, trouble), phase, fade, top, plane
-            )
+            draw_region(sources, maps, ((left, upper, right, bottom), moving, patches), phase, fade, top, plane)
             cell, patch = end, patch + early + late
     keep_graphics(pair, motion.fixed, phase, out, kind)
 

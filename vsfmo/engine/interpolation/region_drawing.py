@@ -6,29 +6,26 @@ from ..compiler.blocks import LANES
 from ..compiler.jit import inner
 from ..maths.affine import Affine, mapped
 from ..maths.arrays import Array, Bytes, Singles
-from ..maths.numerics import largest
-from ..pixels.grids import gaussian
 from ..pixels.samples import row_in
 from .motion import PatchTable
 from .regions import Box
 from .splat import splat
 
 BARE_WEIGHT = 0.003  # of the plain mix under the patches, which fills what none of them reaches
-_SOFTENED, _SOFTNESS = (6.0, 11.0), 0.6  # codes of expected error over which a blur sets in, and its sigma in cells
 
 
 @inner
 def draw_region(
     sources: tuple[Array, Array],
     maps: tuple[Affine, Affine, Affine, Affine],
-    region: tuple[Box, Bytes, tuple[PatchTable, PatchTable], Singles],
+    region: tuple[Box, Bytes, tuple[PatchTable, PatchTable]],
     phase: float,
     fade: Singles,
     top: float,
     plane: Array,
 ) -> None:
     """`maps` lead from the first frame's cells to each source and to the plane, and from the plane back."""
-    box, moving, patches, trouble = region
+    box, moving, patches = region
     across, down = round(maps[0][0]), round(maps[0][4])
     margin = 2 * max(across, down) + LANES
     left, upper, right, bottom = _bounds(box, maps[2], margin)
@@ -47,12 +44,6 @@ def draw_region(
         splat(_cut(sources[side], bounds), starts, ends, weights, fade, 2 * across, sums)
     view, x, y, to_cells = _part(plane, (left, upper, right, bottom), maps[3], box)
     _settle(sums[:, y - upper :, x - left :], moving, to_cells, top, view)
-    if largest(trouble) > _SOFTENED[0]:
-        doubts, (a, b, c, d) = _doubts(trouble, phase)
-        blurred = _bounds((box[0] + a, box[1] + b, box[0] + c, box[1] + d), maps[2], max(across, down))
-        view, _, _, to_cells = _part(plane, blurred, maps[3], box)
-        if view.size and a < c:
-            _soften(doubts, to_cells, gaussian(_SOFTNESS * across), gaussian(_SOFTNESS * down), top, view)
 
 
 @inner
@@ -115,47 +106,3 @@ def _settle(sums: Singles, moving: Bytes, to_cells: Affine, top: float, view: Ar
             if sums[1, y, x] > 0:
                 scene = 1 - _at(moving, mapped(to_cells, complex(x, y))) + BARE_WEIGHT
                 view[y, x] = _stored((sums[0, y, x] + scene * view[y, x]) / (sums[1, y, x] + scene), top)
-
-
-@inner
-def _doubts(trouble: Singles, phase: float) -> tuple[Singles, Box]:
-    """How far each cell is to be blurred, by the trouble in it and around it, and the box of those that are."""
-    (rows, columns), out = trouble.shape, np.empty(trouble.shape, np.float32)
-    left, top, right, bottom = columns, rows, 0, 0
-    for y in range(rows):
-        for x in range(columns):
-            mean = 0.0
-            for k in range(9):
-                mean += trouble[min(max(y + k // 3 - 1, 0), rows - 1), min(max(x + k % 3 - 1, 0), columns - 1)] / 9
-            out[y, x] = 4 * phase * (1 - phase) * min(max((mean - _SOFTENED[0]) / (_SOFTENED[1] - _SOFTENED[0]), 0), 1)
-            if out[y, x] > 0:
-                left, top, right, bottom = min(left, x), min(top, y), max(right, x + 1), y + 1
-    return out, (left, top, right, bottom)
-
-
-@inner
-def _soften(doubts: Singles, to_cells: Affine, across: Singles, down: Singles, top: float, view: Array) -> None:
-    """Patches that scatter look like speckle. Blurred, they look like the fast limb that they are of."""
-    (rows, columns), reach, height = view.shape, len(across) // 2, len(down) // 2
-    sharp = _cut(view, (-reach, -height, columns + reach, rows + height))
-    line, shares = np.empty(sharp.shape[1], np.float32), np.empty(columns, np.float32)
-    for y in range(rows):
-        most = 0.0
-        for x in range(columns):
-            place = mapped(to_cells, complex(x, y))
-            inside = -1 < place.real < doubts.shape[1] and -1 < place.imag < doubts.shape[0]
-            shares[x] = _at(doubts, place) if inside else 0.0
-            most = max(most, shares[x])
-        if most == 0:
-            continue
-        line[:] = 0
-        for k, tap in enumerate(down):
-            row = sharp[y + k]
-            for x in range(len(line)):
-                line[x] += tap * row[x]
-        for x in range(columns):
-            if shares[x] > 0:
-                soft = np.float32(0)
-                for k in range(len(across)):
-                    soft += across[k] * line[x + k]
-                view[y, x] = _stored(view[y, x] + shares[x] * (soft - view[y, x]), top)

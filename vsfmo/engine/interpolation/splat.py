@@ -9,7 +9,7 @@ from ..compiler.blocks import LANES, add_row
 from ..compiler.jit import inner, kernel
 from ..maths.arrays import Points, Singles
 
-_SHARPNESS = -0.75  # of the cubic. The textbook's -0.5 makes new frames softer than the source's
+_SHARPNESS = -1.25  # of the cubic. Beyond the textbook's -0.5, it gives back the detail that averaging patches takes
 
 
 @kernel

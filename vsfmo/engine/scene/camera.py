@@ -1,7 +1,7 @@
 """How a frame follows from the one before it: camera motion, change of light, cuts and repeats."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..maths.affine import IDENTITY, Affine
@@ -29,6 +29,10 @@ class Camera:
     def row(self) -> bytes:
         """CAMERA_NUMBERS floats, without the pose."""
         return _ROW.pack(*self.transform, *self.lighting, self.cut, self.repeat)
+
+    def within(self, change: Affine) -> "Camera":
+        """The same, in the pixels that `change` leads to."""
+        return replace(self, transform=self.transform.within(change), pose=self.pose and self.pose.moved(change))
 
     @staticmethod
     def of_row(row: Array) -> "Camera":

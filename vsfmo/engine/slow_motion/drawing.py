@@ -15,18 +15,19 @@ from ..pixels.samples import Form, Planes, contains, dimming, light_of, lit, rea
 from ..pixels.tones import tones
 from .continuous_path import point_at, sweep_along
 from .cover import Palette, PaletteTable, along, distinct, familiar, in_front, palette_in, tones_at, without_threads
-from .inbetween import Ball, Stills, ball_at, interval, period_at, seeds, size_of, still_of
+from .inbetween import Ball, Shutter, Stills, ball_at, exposure_of, interval, period_at, seeds, size_of, still_of
 
 _NEAR = 1.5  # frames each way in which a track's hidden and open places say what hides it
 _FADE = 0.8  # of a frame: how far past its track's end a ball fades, if it meets nothing there
+_LONGEST_PERIOD = 2.0  # frames. At a higher speed a streak gets no longer, or it would be too faint to see.
 _PROBES = 24  # places on the way past a track's end
 
 
 @kernel
 def draw(
-    planes: Planes, stills: Stills, time: float, duration: float, palettes: tuple[PaletteTable, PaletteTable]
+    planes: Planes, stills: Stills, time: float, shutter: Shutter, palettes: tuple[PaletteTable, PaletteTable]
 ) -> None:
-    """Expose each ball for `duration` source frames. `palettes` are of the stills on either side of `time`."""
+    """`palettes` are of the stills on either side of `time`."""
     for seed in seeds(stills, time):
         ball = ball_at(stills, seed, time)
         if not ball.opacity:
@@ -42,6 +43,7 @@ def draw(
         palette = distinct(palette)
         opacity = _opacity(planes, ball, palette, radius)
         if opacity > 0:
+            duration = exposure_of(stills, ball, shutter) * min(shutter.period, _LONGEST_PERIOD)
             _draw_ball(planes, stills, ball, duration, palette, opacity)
 
 

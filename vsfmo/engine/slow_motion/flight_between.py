@@ -9,8 +9,13 @@ from ..objects.flight_records import FLIGHT, NO_EVENT, UNKNOWN, FlightRecord, Fl
 
 
 @inner
-def fill_flight(out: FlightRecord, flights: FlightTable, times: Doubles, time: float, period: float) -> None:
-    """For an output frame that lasts `period`. `flights` are one or more of a track's, by rising `times`."""
+def fill_flight(
+    out: FlightRecord, flights: FlightTable, times: Doubles, time: float, span: tuple[float, float]
+) -> None:
+    """For an output frame that has the events of this `span` around `time`.
+
+    `flights` are one or more of a track's, by rising `times`.
+    """
     sides, early, late = np.empty(2, FLIGHT), 0, len(times) - 1
     for k in range(len(times)):
         early, late = k if times[k] <= time else early, min(k, late) if times[k] >= time else late
@@ -20,8 +25,8 @@ def fill_flight(out: FlightRecord, flights: FlightTable, times: Doubles, time: f
         if one["event"] == NO_EVENT:
             continue
         # An event beyond the end of its track still needs a frame with the ball in it.
-        if -period / 2 <= clamped(at, times[0], times[-1]) - time < period / 2:
-            out["event"], out["event_time"] = one["event"], (at - time) / period
+        if span[0] <= clamped(at, times[0], times[-1]) - time < span[1]:
+            out["event"], out["event_time"] = one["event"], (at - time) / (span[1] - span[0])
             out["shot_speed"], out["shot_speed_error"] = one["shot_speed"], one["shot_speed_error"]
             put_triple(out["event_position"], triple(one["event_position"]))
         # Nothing is interpolated across an event: it takes the place of the frame on its far side.

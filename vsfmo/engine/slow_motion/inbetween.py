@@ -8,13 +8,11 @@ from ..compiler.jit import brief, inner
 from ..maths.affine import Affine, inverse, part_of, then
 from ..maths.arrays import Doubles, Integers
 from ..maths.numerics import interpolated, size, total
-from ..objects.fast_object import EVEN_TIMES, PATH_POINTS, PREDICTED
-from ..objects.flight_records import FLIGHT
-from ..objects.records import NO_LINK, OBJECT, ObjectRecord, ObjectTable, make_flat, tell_per
+from ..objects.fast_object import PREDICTED
+from ..objects.records import NO_LINK, OBJECT
 from ..scene.object_window import ObjectWindow, members, view_index
 from ..scene.timeline import transform_of
-from .continuous_path import ContinuousPath, join, point_at
-from .flight_between import fill_flight
+from .continuous_path import ContinuousPath, join
 from .trust import trusted
 
 _BRIEF_GAP, _TURN = 2, 0.7  # frames, and a change of velocity over the speed
@@ -26,6 +24,16 @@ class Stills(NamedTuple):
 
     objects: ObjectWindow
     times: Doubles
+
+
+class Shutter(NamedTuple):
+    """Of an output frame. Times are in source frames."""
+
+    period: float  # how long the frame lasts
+    share: float  # of that, for which a ball is exposed
+    natural: float  # from 0 to 1: how far that gives way to the ball's exposure in the source
+    early: float  # the frame has the events from so long after its instant
+    late: float  # up to this long after it
 
 
 class Ball(NamedTuple):
@@ -92,7 +100,7 @@ def track_around(stills: Stills, node: int, time: float) -> Integers:
 
 @inner
 def _beside(stills: Stills, track: Integers, time: float) -> tuple[Integers, Doubles]:
-    """The track's nodes on either side of `time`, and their shares. It is there if those are more than half."""
+    """The track's nodes on either side of `time`, and their shares."""
     (index, phase), nodes, shares, count = interval(stills, time), np.empty(2, np.int64), np.empty(2), 0
     for node in track:
         at = still_of(stills, node)
@@ -100,6 +108,11 @@ def _beside(stills: Stills, track: Integers, time: float) -> tuple[Integers, Dou
         if share:
             nodes[count], shares[count], count = node, share, count + 1
     return nodes[:count], shares[:count]
+
+
+@inner
+def is_there(stills: Stills, seed: int, time: float) -> bool:
+    return total(_beside(stills, track_around(stills, seed, time), time)[1]) > 0.5
 
 
 @inner
@@ -140,6 +153,15 @@ def size_of(stills: Stills, ball: Ball) -> tuple[float, float]:
 
 
 @inner
+def exposure_of(stills: Stills, ball: Ball, shutter: Shutter) -> float:
+    """As a share of the output frame."""
+    shot = 0.0
+    for k, node in enumerate(ball.exposures):
+        shot += ball.weights[k] * stills.objects.records[node]["exposure"] * period_at(stills, still_of(stills, node))
+    return shutter.share + shutter.natural * (shot - shutter.share)
+
+
+@inner
 def _missed_hit(stills: Stills, track: Integers, index: int) -> bool:
     """Whether a brief gap after `index` has a turn in it. The ball is then likelier lost on the racket than hidden."""
     first = NO_LINK
@@ -159,57 +181,3 @@ def period_at(stills: Stills, at: int) -> float:
     for k in range(max(at - 1, 0), min(at + 1, len(stills.times) - 1)):
         shortest = min(shortest, stills.times[k + 1] - stills.times[k])
     return shortest if len(stills.times) > 1 else 1.0
-
-
-@brief
-def described(
-    stills: Stills, time: float, earlier: float, shutter: float, period: float
-) -> tuple[ObjectTable, bool, bool]:
-    """The objects of an output frame that lasts `period` source frames; whether any ball is drawn; and if any ends.
-
-    Links lead to the frame at the `earlier` time, which is NaN if there is none.
-    """
-    found, count, drawn, ends = np.empty(len(stills.objects.records), OBJECT), 0, False, False
-    for seed in seeds(stills, time):
-        ball, track = ball_at(stills, seed, time), track_around(stills, seed, time)
-        drawn, ends = drawn or ball.opacity != 0, ends or ball.ends
-        if total(_beside(stills, track, time)[1]) > 0.5:
-            found[count] = stills.objects.records[
-                ball.exposures[-1] if ball.weights[-1] > ball.weights[0] else ball.exposures[0]
-            ]
-            one, count = found[count], count + 1
-            tell_per(one, period)
-            make_flat(one)
-            for k in range(PATH_POINTS):
-                instant = time + EVEN_TIMES[k] * shutter * period
-                one["points"][k], one["times"][k] = point_at(ball.path, instant), EVEN_TIMES[k]
-                one["visibility"][k] = interpolated(ball.path.times, ball.path.visibility, instant)
-            one["radius"], one["exposure"] = size_of(stills, ball)[0], shutter
-            _fly(one, stills, track, time, period)
-            one["link"] = NO_LINK if np.isnan(earlier) else _index_at(stills, track, earlier)
-    return found[:count], drawn, ends
-
-
-@inner
-def _fly(one: ObjectRecord, stills: Stills, track: Integers, time: float, period: float) -> None:
-    flights, times, count = np.empty(len(track), FLIGHT), np.empty(len(track)), 0
-    for node in track:
-        flights[count], times[count] = stills.objects.records[node]["flight"], stills.times[still_of(stills, node)]
-        count += flights[count]["flown"]
-    if count:
-        fill_flight(one["flight"], flights[:count], times[:count], time, period)
-
-
-@inner
-def _index_at(stills: Stills, track: Integers, time: float) -> int:
-    """Of a track, among those that are there at another time."""
-    index = 0
-    for seed in seeds(stills, time):
-        other = track_around(stills, seed, time)
-        if total(_beside(stills, other, time)[1]) > 0.5:
-            for node in other:
-                for own in track:
-                    if node == own:
-                        return index
-            index += 1
-    return NO_LINK

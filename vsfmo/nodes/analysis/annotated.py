@@ -2,58 +2,131 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import vapoursynth as vs
 
 from ...engine.maths.affine import Affine
+from ...engine.objects.records import packed
+from ...engine.scene.camera import Camera
 from ...engine.tracking.manual import annotations as engine
 from ...engine.tracking.manual.annotations import Annotation
 from ..host import props
 from ..host.fields import by_field
 from ..host.geometry import ANAMORPHIC, Geometry
 from ..host.planes import encoding_of, frame_window_from, in_single_precision
-from ..host.windows import Frames, Window, each_frame, kept, props_only
+from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept, props_only, stub
 from .camera import with_camera
+from .continuity import FIRST, token
 from .filled import filled
 from .surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
 
 _STEADY_REACH = 3
 
 
-def annotated(clip: vs.VideoNode, annotations: Sequence[Annotation], size: tuple[int, int], name: str) -> vs.VideoNode:
-    """`size` is that of the picture that the annotations were made on, and `name` begins an error about its shape."""
+class KnownCameras(NamedTuple):
+    """From the file of an analysis."""
+
+    cameras: dict[tuple[int, int | None], Camera]  # by frame, and by field if that is interlaced
+    size: tuple[int, int]  # of the picture that they are for
+    identity: int  # of the file
+
+    @property
+    def posed(self) -> bool:
+        return any(camera.pose is not None for camera in self.cameras.values())
+
+    def by_picture(self, fields: int) -> dict[int, Camera]:
+        """Those for a clip with a picture for each frame, or for each of its two fields."""
+        wanted = (None,) if fields == 1 else (0, 1)
+        return {fields * frame + (field or 0): one for (frame, field), one in self.cameras.items() if field in wanted}
+
+
+class _Known(NamedTuple):
+    """By picture."""
+
+    objects: dict[int, list[Annotation]]
+    size: tuple[int, int]
+    cameras: dict[int, Camera]
+    file: KnownCameras | None
+    name: str
+
+    def scaling(self, geometry: Geometry) -> Affine:
+        return geometry.from_size(*self.size, self.name).then(geometry.to_square)
+
+    def is_whole(self, n: int) -> bool:
+        """Whether nothing of its objects has to be measured."""
+        return all(annotation.complete for annotation in self.objects.get(n, []))
+
+    def placed(self, n: int, frame: vs.VideoFrame, geometry: Geometry, shape: Geometry) -> vs.VideoFrame:
+        """`shape` has the pixel aspect that tells whether the file fits the clip."""
+        result = frame.copy()
+        props.clear(result, [props.STAMP])
+        if self.file and n in self.cameras:
+            camera = self.cameras[n].within(shape.from_size(*self.file.size, self.name).then(geometry.to_square))
+        else:
+            camera = props.read_camera(frame, geometry)
+        if self.file:
+            result.props[props.STAMP] = [
+                n,
+                token(n, self.file.identity),
+                token(n - 1, self.file.identity) if n else FIRST,
+            ]
+        scaling = shape.from_size(*self.size, self.name).then(geometry.to_square)
+        found = packed([annotation.found.scaled(scaling) for annotation in self.objects.get(n, [])])
+        props.write_analysis(result, geometry, camera, found)
+        return result
+
+
+def annotated(
+    clip: vs.VideoNode, annotations: Sequence[Annotation], size: tuple[int, int], file: KnownCameras | None, name: str
+) -> tuple[vs.VideoNode, vs.VideoNode | None]:
+    """The clip with these objects; and its props without its pixels, if the file has the cameras for that.
+
+    `size` is that of the picture that the annotations were made on, and `name` begins an error about its shape.
+    """
     # The pixel aspect is a frame's prop, so for those sizes the shape is only checked with the frame.
     stretch = size[0] * clip.height / (size[1] * clip.width)
     plausible = size[0] > size[1] and (clip.width, clip.height) in ANAMORPHIC
-    Geometry(clip.width, clip.height, stretch if plausible else 1.0).from_size(*size, name)
+    shape = Geometry(clip.width, clip.height, stretch if plausible else 1.0)
+    for own in (size, file.size if file else size):
+        shape.from_size(*own, name)
+
+    @cache
+    def known(fields: int) -> _Known:
+        pictures = engine.by_field(annotations, max(size)) if fields > 1 else engine.by_frame(annotations)
+        objects = engine.link_annotations(engine.with_fills(pictures), max(size))
+        return _Known(objects, size, file.by_picture(fields) if file else {}, file, name)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
-        pictures = (
-            engine.by_field(annotations, max(size))
-            if source.num_frames > clip.num_frames
-            else engine.by_frame(annotations)
-        )
-        return _published(
-            with_camera(source), engine.link_annotations(engine.with_fills(pictures), max(size)), size, name
-        )
+        return _published(source, known(source.num_frames // clip.num_frames))
 
-    return in_single_precision(clip, lambda single: by_field(single, build))
+    loaded = in_single_precision(clip, lambda single: by_field(single, build))
+    return loaded, _bare(loaded, known(1), shape) if known(1).cameras else None
 
 
-def _published(
-    clip: vs.VideoNode, pictures: dict[int, list[Annotation]], size: tuple[int, int], name: str
-) -> vs.VideoNode:
-    def scaling(geometry: Geometry) -> Affine:
-        return geometry.from_size(*size, name).then(geometry.to_square)
+def _bare(loaded: vs.VideoNode, known: _Known, shape: Geometry) -> vs.VideoNode:
+    stored = Geometry(loaded.width, loaded.height)
+    written = each_frame(stub(loaded), lambda n, frame: known.placed(n, frame, stored, shape))
+    measured = props_only(loaded)
+    return kept(
+        written.std.FrameEval(lambda n: written if n in known.cameras and known.is_whole(n) else measured), PROPS_FRAMES
+    )
+
+
+def _published(source: vs.VideoNode, known: _Known) -> vs.VideoNode:
+    pictures = known.objects
+    clip = with_camera(source, anew=True)
+    if known.cameras:
+        measured = clip
+        clip = source.std.FrameEval(lambda n: source if n in known.cameras else measured)
 
     def place(n: int, frame: vs.VideoFrame) -> vs.VideoFrame:
-        geometry = Geometry.of(frame)
-        found = [annotation.found.scaled(scaling(geometry)) for annotation in pictures.get(n, [])]
-        return props.with_analysis(frame, geometry, found)
+        return known.placed(n, frame, Geometry.of(frame), Geometry.of(frame))
 
     def complete(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
         own = pictures.get(n, [])
-        if all(annotation.complete for annotation in own):
+        if known.is_whole(n):
             return frame
         geometry = Geometry.of(frame)
         around = Surroundings.of(analyses, PIXEL_REACH)
@@ -81,9 +154,10 @@ def _published(
 
     placed = each_frame(clip, place)
     if any(annotation.gap for own in pictures.values() for annotation in own):
-        placed = filled(clip, placed, pictures, scaling)
+        placed = filled(clip, placed, pictures, known.scaling)
     placed = kept(placed, 2 * PIXEL_REACH + 1)
-    if all(annotation.complete for own in pictures.values() for annotation in own):
+    if all(map(known.is_whole, pictures)):
         return placed
     whole = kept(each_frame(placed, complete, *with_pixels(placed)), _STEADY_REACH + 1)
-    return each_frame(whole, steady, Window(props_only(whole), _STEADY_REACH, _STEADY_REACH, analysis_reader(clip)))
+    steadied = each_frame(whole, steady, Window(props_only(whole), _STEADY_REACH, _STEADY_REACH, analysis_reader(clip)))
+    return placed.std.FrameEval(lambda n: placed if known.is_whole(n) else steadied)

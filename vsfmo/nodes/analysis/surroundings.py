@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import vapoursynth as vs
 
+from ...engine.maths.affine import IDENTITY, Affine
 from ...engine.objects.fast_object import FastObject
-from ...engine.objects.records import OBJECT, Objects, unpacked
+from ...engine.objects.records import OBJECT, Objects, packed, unpacked
 from ...engine.removal.footprints import footprints
 from ...engine.scene.camera import Camera
 from ...engine.scene.frame_window import FrameWindow
 from ...engine.scene.object_window import HEAD_NUMBERS, ObjectWindow, chain_of, gathered, head_of
-from ...engine.scene.timeline import PLACE, View, as_views, period
+from ...engine.scene.timeline import PLACE, STEP, View, as_views, period
 from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import frame_window_from
@@ -45,6 +46,13 @@ class Analysis(NamedTuple):
     @property
     def objects(self) -> Objects:
         return Objects.of_bytes(self.records, self.texels)
+
+    def scaled(self, transform: Affine) -> "Analysis":
+        """For a picture of another size."""
+        if transform == IDENTITY:
+            return self
+        found = packed([one.scaled(transform) for one in unpacked(self.objects)])
+        return Analysis.of(self.camera.within(transform), *found.as_bytes())
 
 
 type Analyses = Sequence[Analysis | None]
@@ -126,6 +134,12 @@ class Surroundings:
     def places(self) -> list[int]:
         """Of the views, in the window."""
         return list(map(int, self.objects.views[:, PLACE].tolist()))
+
+    @property
+    def place(self) -> int:
+        """Of step 0."""
+        rows = self.objects.views
+        return int(rows[-int(rows[0, STEP]), PLACE])
 
     @property
     def period(self) -> float:

@@ -20,20 +20,26 @@ from ..host.memory import give_back
 from ..host.planes import blank_like, picture_of
 from ..host.tables import Table, blank_rows, row_of, stacked
 from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept
+from .continuity import FIRST, token
 
 MEASURED = frame_row(("change", np.float64, 3))
+_SAMPLED = 11  # pixels of a thumbnail, from one that its token is made of to the next
 
 
 class Thumbnails(NamedTuple):
     """Both have the clip's own props."""
 
     pictures: vs.VideoNode
-    cameras: vs.VideoNode  # MEASURED rows. What the clip's props say of the camera is kept.
+    cameras: vs.VideoNode  # MEASURED rows. What the clip's props say of the camera is kept, and their stamp is new.
 
 
 def thumbnail_of(frame: vs.VideoFrame) -> Array:
     """The three planes, which lie one below the other in a grey frame."""
     return frozen(np.asarray(frame[0]).reshape(3, -1, frame.width))
+
+
+def _token(n: int, thumbnail: vs.VideoFrame | None) -> int:
+    return FIRST if thumbnail is None else token(n, np.asarray(thumbnail[0])[::_SAMPLED, ::_SAMPLED].tobytes())
 
 
 def thumbnails(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Thumbnails:
@@ -67,6 +73,7 @@ def thumbnails(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Thum
             if not frame.props.get(props.CUT, camera.cut):
                 change = seen.change
         frame = frame.copy()
+        frame.props[props.STAMP] = [n, _token(n, own), _token(n - 1, previous)]
         row = row_of(frame, MEASURED)
         row["camera"] = np.frombuffer(camera.row)
         row["change"] = change

@@ -15,7 +15,7 @@ from ..host import props
 from ..host.geometry import Geometry
 from ..host.planes import form_in, frame_window_from
 from ..host.tables import Table, blank_rows, row_of, stacked
-from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept
+from ..host.windows import PROPS_FRAMES, Frames, Single, Window, each_frame, kept
 from .masks import Mask
 from .surroundings import PIXEL_REACH
 
@@ -77,13 +77,16 @@ def rescored(streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:
 def smoothed(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:
     """The clip with its camera and object props."""
 
-    def publish(n: int, frame: vs.VideoFrame, table: Table) -> vs.VideoFrame:
+    def publish(n: int, frame: vs.VideoFrame, table: Table, stamp: list[int]) -> vs.VideoFrame:
         geometry = Geometry.of(frame)
         own = Camera.of_row(table.rows["camera"][table.centre])
         found = Objects(smooth.smooth(*table, float(settings.exposure or 0), form_in(frame)), NO_TEXELS)
         camera = props.read_camera(frame, geometry, own)
         frame = frame.copy()
+        props.clear(frame)
         props.write_analysis(frame, geometry, camera, found)
+        frame.props[props.STAMP] = stamp
         return frame
 
-    return each_frame(clip, publish, stacked(streaks, smooth.FRAMES + LONGEST_RUN, smooth.FRAMES, FITTED))
+    stamps = Single(streaks, lambda n, frame: frame.props[props.STAMP])
+    return each_frame(clip, publish, stacked(streaks, smooth.FRAMES + LONGEST_RUN, smooth.FRAMES, FITTED), stamps)

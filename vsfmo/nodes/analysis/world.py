@@ -21,6 +21,7 @@ from ...engine.world.trajectory import Setting, flights
 from ..host import props
 from ..host.fields import choose
 from ..host.geometry import Geometry
+from ..host.limits import Error
 from ..host.planes import picture_of
 from ..host.windows import Decoded, Single, Window, by_block, each_block, each_frame, kept, props_only, stub
 from .surroundings import Analysis, Surroundings, analysis_reader
@@ -76,6 +77,8 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
         return props.write_value(frame, _results(blocks, keys[reach - own :], own, task, float(clip.fps), keeps))
 
     def publish(n: int, frame: vs.VideoFrame, result: _Result) -> vs.VideoFrame:
+        if props.SOURCE_TIME in frame.props:
+            raise Error("Trajectory: these frames are retimed, so their speeds would be wrong; put it before Retime")
         frame = frame.copy()
         props.write_camera(frame, Geometry.of(frame), result.camera)
         if not (keeps and props.TRUE_SPEED in frame.props):

@@ -13,6 +13,7 @@ from ...engine.tracking.linking import links
 from ...engine.tracking.smoothing import smooth
 from ..analysis import search
 from ..analysis.camera import with_camera
+from ..analysis.continuity import continuous
 from ..analysis.masks import Mask, Rectangle
 from ..analysis.thumbnails import thumbnails
 from ..analysis.tracking import linked, rescored, smoothed, streaks
@@ -97,6 +98,7 @@ def stages(
     stabilize = check.switch("stabilize", given.get("stabilize", True))
 
     def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
+        source = continuous(source, anew=True)
         fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
         area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
         drawn = thumbnails(source, 2 * (search.REACH + _LEAD) + 1, stabilize=stabilize)

@@ -1,7 +1,6 @@
 """vsfmo.Highlight."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, cast
 
 import vapoursynth as vs
@@ -9,12 +8,14 @@ import vapoursynth as vs
 from ...engine.graphics.options import PER_METRE_A_SECOND, StyleOptions, Units
 from ...engine.graphics.styles import STYLES, WITHOUT_EXTRAS
 from ...engine.objects.fast_object import Model
-from ..host import presets
+from ..analysis.shortcuts import HISTORIES
+from ..host import presets, props
 from ..host.arguments import Check
-from ..host.fields import by_field
+from ..host.fields import by_field, choose
 from ..host.planes import in_single_precision
 from ..kernels.readiness import when_ready
-from ..rendering.graphics import TEXTURED, drawn
+from ..rendering.graphics import TEXTURED, USUAL_RATE, Painter, drawn
+from ..rendering.retimed_graphics import drawn_in_source_time
 from .appearance import with_appearance
 from .detect import detector, with_objects
 from .trajectory import with_flights, world_task
@@ -22,7 +23,6 @@ from .trajectory import with_flights, world_task
 OUTPUTS = ("composite", "fill", "alpha")
 _GROUNDED = {"bounce", "shadow"}
 _ENLARGED = 2.0  # the default scale with the style "enlarge"
-_USUAL_RATE = 30.0  # for a clip that has none
 
 
 def Highlight(
@@ -72,6 +72,7 @@ def Highlight(
     detect = detector(check, clip, preset)
     task = world_task(check, clip, preset, diameter=given.get("diameter"))
 
+    history = HISTORIES.get(clip)
     analysed: dict[int, vs.VideoNode] = {}  # by fields in a frame; the fill and its key share them
 
     def prepared(source: vs.VideoNode) -> vs.VideoNode:
@@ -81,14 +82,23 @@ def Highlight(
         )
 
     def layered(single: vs.VideoNode, layer: str) -> vs.VideoNode:
+        painter = Painter(styles, options, layer)
+
         def build(source: vs.VideoNode) -> vs.VideoNode:
             fields = 2 if source.num_frames > clip.num_frames else 1
-            rate = float(clip.fps or _USUAL_RATE) * fields
             if fields not in analysed:
                 analysed[fields] = prepared(source)
-            return drawn(analysed[fields], styles, replace(options, fields=fields), rate, layer)
+            found = analysed[fields]
+            usual = drawn(found, painter, float(clip.fps or USUAL_RATE) * fields, fields)
+            return choose(
+                source, usual, lambda frame: props.MOMENT in frame.props, lambda: in_source_time(found, painter)
+            )
 
         return by_field(single, build, draws=True)
+
+    def in_source_time(found: vs.VideoNode, painter: Painter) -> vs.VideoNode:
+        flown = needs_flights(styles, options)
+        return drawn_in_source_time(found, painter, history and history(task if flown else None), needs_flights=flown)
 
     result = in_single_precision(clip, lambda single: layered(single, layer))
     if layer == "fill":

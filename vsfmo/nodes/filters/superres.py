@@ -2,26 +2,14 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import vapoursynth as vs
 
-from ...engine.objects.fast_object import Model
-from ...engine.slow_motion.trust import only_trusted
-from ..analysis.surroundings import shared_analyses
-from ..host import presets, rife_weights
+from ...engine.slow_motion.speed_curve import SpeedCurve
+from ..host import presets
 from ..host.arguments import Check
-from ..host.fields import choose, decoded_once, field_clip, is_interlaced
-from ..host.planes import in_single_precision
-from ..host.windows import kept, with_lasting_props
-from ..kernels.catalogue import background_steps
-from ..kernels.readiness import when_ready
-from ..rendering import backgrounds
-from ..rendering.retime import Backgrounds, output_length, retimed
-from .appearance import MODELS, estimated, with_appearance
-from .detect import detector, with_objects
-from .remove import removed
+from .retiming import along_curve
 
 MAX_FACTOR = 64
 
@@ -38,7 +26,7 @@ def SuperRes(
 ) -> vs.VideoNode:
     """Raise the frame rate, with each fast object erased and drawn again, sharp, where it was at that instant.
 
-    The duration is kept. For slow motion, follow with `.std.AssumeFPS(clip)`.
+    The duration is kept. For slow motion, use Retime, or follow with `.std.AssumeFPS(clip)`.
 
     Args:
         preset: A preset's name, a TOML file, or a list of those.
@@ -55,38 +43,9 @@ def SuperRes(
         check, preset, "superres", factor=factor, fps=fps, shutter=shutter, background=background, appearance=appearance
     )
     ratio = rate_ratio(check, clip, given)
-    exposure = check.number("shutter", given.get("shutter", 0.5), 0, 1)
-    method = given.get("background", "motion")
-    method = method if callable(method) else check.choice("background", method, backgrounds.METHODS)
-    if method == "rife":
-        try:
-            rife_weights.load()
-        except rife_weights.UnavailableError as error:
-            check.fail(str(error), background=method)
-    model = MODELS.get(check.choice("appearance", given.get("appearance", "auto"), ("auto", *MODELS)))
-    detect = detector(check, clip, preset)
-
-    def build(source: vs.VideoNode, ratio: Fraction) -> vs.VideoNode:
-        plain, tiny = with_lasting_props(with_objects(source, detect))
-        found = kept(
-            with_appearance(plain, Model.SPIN) if model is None else estimated(plain, model), 28 + backgrounds.BATCH
-        )
-        analyses = shared_analyses(found)
-        clean = kept(removed(found, analyses, only_trusted), 14 + backgrounds.BATCH)
-        if callable(method):
-            behind = Backgrounds(clean, backgrounds.custom(check, clean, method, ratio), None)
-        else:
-            interpolator = partial(backgrounds.interpolator, method=method, read=analyses)
-            behind = Backgrounds(clean, interpolator(clean), interpolator)
-        return retimed(found, analyses, tiny, behind, ratio, float(max(exposure, 1e-3)))
-
-    def progressive(source: vs.VideoNode) -> vs.VideoNode:
-        source, tiny = decoded_once(source)
-        blank = tiny.std.BlankClip(length=output_length(source, ratio), keep=True)
-        sources = blank.std.FrameEval(lambda n: tiny[n * ratio.denominator // ratio.numerator])
-        return choose(sources, build(source, ratio), is_interlaced, lambda: build(field_clip(source), ratio / 2))
-
-    return when_ready(in_single_precision(clip, progressive), "detect", "retime", *background_steps(method, clip))
+    return along_curve(
+        check, clip, preset, given, SpeedCurve(clip.num_frames, {0: 1 / ratio}, {}, None), clip.fps * ratio
+    )
 
 
 def rate_ratio(check: Check, clip: vs.VideoNode, given: dict[str, Any]) -> Fraction:

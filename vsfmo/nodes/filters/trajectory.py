@@ -1,7 +1,7 @@
 """vsfmo.Trajectory."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from ...engine.world.sports import COURTS, Court, court_of, findable
 from ..analysis.world import Task, in_world
 from ..host import presets, props
 from ..host.arguments import Check
-from ..host.fields import by_field
+from ..host.fields import by_field, choose
 from ..host.geometry import ANAMORPHIC, Geometry
 from ..host.planes import in_single_precision
+from ..host.windows import props_only
 from ..kernels.readiness import when_ready
 from .detect import detector, with_objects
 
@@ -53,14 +54,19 @@ def Trajectory(
     return when_ready(in_single_precision(clip, lambda single: by_field(single, build)), "detect", "world")
 
 
+def _lacks(frame: vs.VideoFrame, *, posed: bool) -> bool:
+    unflown = props.count_of(frame) > 0 and props.TRUE_SPEED not in frame.props
+    return props.SOURCE_TIME not in frame.props and (unflown or (posed and props.COURT not in frame.props))
+
+
 def with_flights(clip: vs.VideoNode, task: Task, *, posed: bool) -> vs.VideoNode:
     """The clip, measured where a frame's objects lack flights, or where it lacks a court's props if `posed`."""
+    return in_world(clip, task, partial(_lacks, posed=posed))
 
-    def lacks(frame: vs.VideoFrame) -> bool:
-        unflown = props.count_of(frame) > 0 and props.TRUE_SPEED not in frame.props
-        return unflown or (posed and props.COURT not in frame.props)
 
-    return in_world(clip, task, lacks)
+def bare_flights(clip: vs.VideoNode, bare: vs.VideoNode, task: Task) -> vs.VideoNode:
+    """`with_flights` for the one-pixel frames `bare`, which have the props of `clip`."""
+    return choose(bare, bare, partial(_lacks, posed=True), lambda: props_only(with_flights(clip, task, posed=True)))
 
 
 def world_arguments(check: Check, preset: presets.Preset, **explicit: Any) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import vapoursynth as vs
 from ...engine.tracking.judging import verdict
 from . import props
 from .limits import number
+from .memory import check_cache_size
 from .windows import Window, each_frame, kept, with_lasting_props
 
 type Build = Callable[[vs.VideoNode], vs.VideoNode]
@@ -34,7 +35,13 @@ def choose(
 ) -> vs.VideoNode:
     """`usual`, or `other()` for the frames of `clip` that pass `test`. The other graph is built when first needed."""
     once = cache(other)
-    return usual.std.FrameEval(lambda n, f: once() if test(f) else usual, prop_src=clip, clip_src=usual)
+
+    def pick(n: int, f: vs.VideoFrame) -> vs.VideoNode:
+        # Every filter passes through here, and a script may set its limit after it has built them.
+        check_cache_size()
+        return once() if test(f) else usual
+
+    return usual.std.FrameEval(pick, prop_src=clip, clip_src=usual)
 
 
 def field_clip(clip: vs.VideoNode) -> vs.VideoNode:

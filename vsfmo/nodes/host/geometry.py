@@ -5,11 +5,13 @@ from typing import NamedTuple
 import vapoursynth as vs
 
 from ...engine.maths.affine import IDENTITY, Affine
+from .limits import Error
 from .planes import aspect_of
 
 # Sizes that are commonly stored with pixels that are not square.
 ANAMORPHIC = {(1440, 1080), (1280, 1080), (960, 720), *((w, h) for w in (704, 720) for h in (480, 486, 576))}
 _SHAPE_TOLERANCE = 0.01  # proxies round their sizes
+_TRIMMED = 0.05  # nobody makes a proxy this close to the full size, but a border is cropped by so much
 
 
 class Geometry(NamedTuple):
@@ -41,9 +43,10 @@ class Geometry(NamedTuple):
             return IDENTITY
         stretch = (width * self.height) / max(height * self.width, 1)
         slack = _SHAPE_TOLERANCE + 1 / max(min(width, height), 1)
-        if min(abs(stretch - 1), abs(stretch / self.aspect - 1)) > slack:
-            raise vs.Error(
-                f"{source} is for a {width}x{height} picture, which is not the shape of this {self.width}x{self.height}"
-                " clip; analyse this clip, or a proxy of it that is scaled and not cropped"
+        trimmed = max(abs(self.width / width - 1), abs(self.height / height - 1)) < _TRIMMED
+        if trimmed or min(abs(stretch - 1), abs(stretch / self.aspect - 1)) > slack:
+            raise Error(
+                f"{source} is for a {width}x{height} picture, and this {self.width}x{self.height} clip is a crop of "
+                "that or has another shape; crop or pad before Detect, or analyse a proxy that is only scaled"
             )
         return Affine.resizing(self.width / width, self.height / height)

@@ -18,6 +18,7 @@ RANGES: dict[str, Range] = {
     **dict.fromkeys(("FmoColor", "FmoTexels", "FmoShading", "FmoLighting"), _SHARES),
     **dict.fromkeys(("FmoVisibility", "FmoConfidence", "FmoQuality"), _SHARES),
     **dict.fromkeys(("FmoWidth", "FmoHeight"), (1, 1e5)),
+    "FmoPose": _ANY,
     "FmoPathTime": (-0.5001, 0.5001),
     "FmoStage": (0, len(Stage) - 1),
     "FmoModel": (0, len(Model) - 1),
@@ -27,10 +28,20 @@ RANGES: dict[str, Range] = {
 }
 
 
+class Error(vs.Error):
+    """For a frame that cannot be made as its props are. The host shows it in one line, and not as a traceback."""
+
+    __module__ = "builtins"
+    __traceback__ = property(lambda self: None, lambda self, value: None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return vs.Error, (str(self),)
+
+
 def refuse(key: str, need: str, value: Any) -> NoReturn:
     shown = str(value)
     shown = shown if len(shown) <= 80 else shown[:77] + "..."
-    raise vs.Error(f"vsfmo: the prop {key} {need} (got {shown}); correct or remove it")
+    raise Error(f"vsfmo: the prop {key} {need} (got {shown}); correct or remove it")
 
 
 def numbers(frame: vs.VideoFrame, key: str, count: int) -> list[Any] | None:

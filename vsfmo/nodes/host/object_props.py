@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import vapoursynth as vs
 
 from ...engine.compiler.jit import brief
 from ...engine.formation.blur import texel_grid
@@ -14,7 +13,7 @@ from ...engine.maths.arrays import Array, Doubles, Points
 from ...engine.maths.numerics import clamped
 from ...engine.objects.fast_object import PATH_POINTS, FastObject, Stage
 from ...engine.objects.records import FLAT, NO_LINK, NO_TEXELS, SPIN, Objects, ObjectTable, centre_of, packed
-from .limits import refuse
+from .limits import Error, refuse
 
 # A prop's first so many numbers, or None if it is missing.
 type Numbers = Callable[[str, int], list[Any] | None]
@@ -88,7 +87,7 @@ def with_surfaces(numbers: Numbers, records: ObjectTable) -> Objects:
     ends = np.cumsum(records["texel_count"])
     records["first_texel"] = ends - records["texel_count"]
     if (texels := numbers("Texels", 4 * int(ends[-1]))) is None:
-        raise vs.Error("vsfmo: the prop FmoTexels is missing; set it or remove FmoModel")
+        raise Error("vsfmo: the prop FmoTexels is missing; set it or remove FmoModel")
     for one in records:
         model = int(one["model"])
         side = int(one["side"])
@@ -98,7 +97,7 @@ def with_surfaces(numbers: Numbers, records: ObjectTable) -> Objects:
             one["extent"] = 1
             one["texel_count"] = 0
         elif side < 2 or side * side > own or (model == SPIN and (side > _LARGEST_SPHERE or _on_sphere(side) > own)):
-            raise vs.Error(
+            raise Error(
                 f"vsfmo: FmoModel {model} and FmoSide {side} do not go with FmoTexelCount {own}; correct or remove them"
             )
         else:

@@ -4,7 +4,7 @@ Props are in stored pixels of the analysed size. What is read here is in the eng
 """
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import Any
 
@@ -16,12 +16,12 @@ from ...engine.maths.arrays import Array
 from ...engine.objects.fast_object import FastObject
 from ...engine.objects.flight_records import FlightTable
 from ...engine.objects.pose import NO_COURT, Pose
-from ...engine.objects.records import Objects, ObjectTable, packed, unpacked
+from ...engine.objects.records import Objects, packed, unpacked
 from ...engine.pixels.picture import STEADY, Lighting
 from ...engine.scene.camera import Camera
 from . import flight_props, object_props
 from .geometry import Geometry
-from .limits import number, numbers, refuse
+from .limits import Error, number, numbers, refuse
 
 VERSION = 1
 PREFIX = "Fmo"
@@ -30,8 +30,11 @@ COUNT, COLOR, SPIN, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
     PREFIX + name for name in ("Count", "Color", "Spin", "Model", "Transform", "Lighting", "Cut", "Repeat")
 )
 CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
-COURT, _POSE, TRUE_SPEED = "FmoCourt", "FmoPose", "FmoTrueSpeed"
+COURT, POSE, TRUE_SPEED = "FmoCourt", "FmoPose", "FmoTrueSpeed"
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
+STAMP = "FmoStamp"
+RETIMING = SOURCE_TIME, MOMENT, HISTORY, HISTORY_AT = "FmoSourceTime", "FmoMoment", "FmoHistory", "FmoHistoryAt"
+_LASTING = {STAMP, *RETIMING}  # they hold for as long as the frame's place in time does
 _AT_REST, _STEADY = list(IDENTITY), list(STEADY)
 _UNMOVED, _NO_OBJECTS = Camera(), packed([])
 _STRONGEST_ZOOM = 8.0  # from one frame to the next, in or out
@@ -43,6 +46,11 @@ def _scaling(frame: vs.VideoFrame, geometry: Geometry) -> Affine:
     return geometry.from_size(width, height, "vsfmo: the analysis in the Fmo props").then(geometry.to_square)
 
 
+def check_size(frame: vs.VideoFrame) -> None:
+    """That its analysis is for this picture, or for a proxy of it."""
+    _scaling(frame, Geometry.of(frame))
+
+
 def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNMOVED) -> Camera:
     """The camera props, with `default` for those that are missing."""
     get = frame.props.get
@@ -50,7 +58,7 @@ def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNM
     lighting = default.lighting
     if (stored := get(TRANSFORM)) is not None:
         motion = IDENTITY if stored == _AT_REST else Affine(*numbers(frame, TRANSFORM, 6) or ())
-        if motion is not IDENTITY and not _is_camera_motion(motion):
+        if motion is not IDENTITY and not is_camera_motion(motion):
             refuse(TRANSFORM, f"cannot be inverted, or zooms by over {_STRONGEST_ZOOM:g}; rest is {_AT_REST}", stored)
         motion = motion if motion is IDENTITY else motion.within(_scaling(frame, geometry))
     if (stored := get(LIGHTING)) is not None:
@@ -64,19 +72,23 @@ def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNM
     )
 
 
-def _is_camera_motion(motion: Affine) -> bool:
+def is_camera_motion(motion: Affine) -> bool:
     largest = max(abs(motion.xx), abs(motion.xy), abs(motion.yx), abs(motion.yy))
     return 0 < largest <= _STRONGEST_ZOOM * min(motion.scale**2, 1.0)
 
 
+def is_camera_pose(pose: Pose) -> bool:
+    return bool(abs(np.linalg.det(pose.matrix[:, :3])) >= 1e-6)
+
+
 def _read_pose(frame: vs.VideoFrame, geometry: Geometry) -> Pose:
     width, length = numbers(frame, COURT, 2) or (0, 0)
-    matrix = numbers(frame, _POSE, 12)
+    matrix = numbers(frame, POSE, 12)
     if matrix is None or min(width, length) <= 0:
         return NO_COURT
     pose = Pose(np.array(matrix, float).reshape(3, 4), (float(width), float(length)))
-    if abs(np.linalg.det(pose.matrix[:, :3])) < 1e-6:
-        refuse(_POSE, "is no camera's matrix", matrix)
+    if not is_camera_pose(pose):
+        refuse(POSE, "is no camera's matrix", matrix)
     return pose.moved(_scaling(frame, geometry))
 
 
@@ -92,9 +104,9 @@ def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> No
     props[CUT], props[REPEAT] = int(camera.cut), int(camera.repeat)
     if camera.pose is not None:
         props[COURT] = list(camera.pose.size)
-        props.pop(_POSE, None)
+        props.pop(POSE, None)
     if camera.pose:
-        props[_POSE] = camera.pose.moved(_scaling(frame, geometry).inverse()).matrix.ravel().tolist()
+        props[POSE] = camera.pose.moved(_scaling(frame, geometry).inverse()).matrix.ravel().tolist()
 
 
 def _own_numbers(frame: vs.VideoFrame, name: str, count: int) -> list[Any] | None:
@@ -110,7 +122,7 @@ def read_packed(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = Fa
     centres = own("X", count), own("Y", count)
     if None in centres:
         missing = PREFIX + "XY"[centres.index(None)]
-        raise vs.Error(f"vsfmo: {COUNT} is {count} but the prop {missing} is missing; set it or remove {COUNT}")
+        raise Error(f"vsfmo: {COUNT} is {count} but the prop {missing} is missing; set it or remove {COUNT}")
     found = object_props.read(own, count, np.array(centres, float), _scaling(frame, geometry), geometry.height)
     if TRUE_SPEED in frame.props:
         flight_props.read(own, found.records)
@@ -140,9 +152,9 @@ def without_own(frame: vs.VideoFrame) -> dict[str, Any]:
 def write_analysis(
     frame: vs.VideoFrame, geometry: Geometry, camera: Camera, found: Objects, *, appearance: bool = False
 ) -> None:
-    """Replace all the frame's Fmo props. `looks` says that the objects' appearance has been estimated."""
+    """Replace the frame's camera and objects. `appearance` says that the objects' has been estimated."""
     props = frame.props
-    _clear(frame)
+    clear(frame, _LASTING)
     write_camera(frame, geometry, camera)
     props[COUNT] = len(found.records)
     if len(found.records):
@@ -158,12 +170,12 @@ def write_flights(frame: vs.VideoFrame, flights: FlightTable) -> None:
             frame.props[PREFIX + name] = values
 
 
-def _clear(frame: vs.VideoFrame) -> None:
-    for key in [key for key in frame.props if key.startswith(PREFIX)]:
+def clear(frame: vs.VideoFrame, kept: Collection[str] = ()) -> None:
+    for key in [key for key in frame.props if key.startswith(PREFIX) and key not in kept]:
         del frame.props[key]
 
 
-def write_work(frame: vs.VideoFrame, records: ObjectTable) -> vs.VideoFrame:
+def write_work(frame: vs.VideoFrame, records: Array) -> vs.VideoFrame:
     """A copy of the frame that carries `records` to the next stage."""
     frame = frame.copy()
     frame.props[_WORK] = records.tobytes()
@@ -198,7 +210,7 @@ def read_value(frame: vs.VideoFrame) -> Any:
 
 
 def objects(frame: vs.VideoFrame, *, field: int = 0) -> list[FastObject]:
-    """The fast objects in a frame that `Detect`, `Load` or `SuperRes` has written, in the frame's stored pixels.
+    """The fast objects in a frame that `Detect`, `Load` or a later filter has written, in the frame's stored pixels.
 
     `field=1` gives those of an interlaced frame's later field.
     """
@@ -214,7 +226,7 @@ def objects(frame: vs.VideoFrame, *, field: int = 0) -> list[FastObject]:
 
 def field_props(source: vs.VideoFrame, target: vs.VideoFrame, field: int) -> vs.VideoFrame:
     """Give the writable `target` the props of one field of `source` as its ordinary ones."""
-    _clear(target)
+    clear(target)
     for key in source.props:
         if key.startswith(PREFIX) and key.startswith(SECOND_FIELD) == bool(field):
             target.props[key.replace(SECOND_FIELD, PREFIX, 1)] = source.props[key]

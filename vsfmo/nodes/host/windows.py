@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, cast
 
 import vapoursynth as vs
 
+from .memory import count_cache
 from .threads import keep_thread_state
 
 type Frames = Sequence[vs.VideoFrame | None]
@@ -128,7 +129,9 @@ def kept(clip: vs.VideoNode, frames: int) -> vs.VideoNode:
     VapourSynth's own caches start too small for wide windows and grow only after many misses.
     """
     node = clip.std.SetFrameProps()
-    node.std.SetVideoCache(mode=1, fixedsize=1, maxsize=frames + 2 * min(vs.core.num_threads, 2 * _MAX_LANES) + 2)
+    frames += 2 * min(vs.core.num_threads, 2 * _MAX_LANES) + 2
+    node.std.SetVideoCache(mode=1, fixedsize=1, maxsize=frames)
+    count_cache(node, min(frames, node.num_frames))
     return node
 
 

@@ -21,7 +21,7 @@ from ...engine.pixels import painting
 from ...engine.removal import erase, footprints
 from ...engine.scene import agreement, frame_window, object_window, repeats, timeline
 from ...engine.search import candidates, difference
-from ...engine.slow_motion import contact, cover, drawing, inbetween, rest, trust
+from ...engine.slow_motion import contact, cover, description, drawing, inbetween, rest, trust
 from ...engine.tracking.judging import verdict
 from ...engine.tracking.linking import kinematics, links
 from ...engine.tracking.recovery import streaks
@@ -112,9 +112,9 @@ _RETIME = [
     _one(4, cover.palettes_of, t.PLANES, t.PLANES, t.RECORDS),
     _one(0.2, inbetween.interval, t.STILLS, t.REAL),
     _one(1, inbetween.camera_between, t.STILLS, t.REAL, t.REAL),
-    _one(4, inbetween.described, t.STILLS, t.REAL, t.REAL, t.REAL, t.REAL),
+    _one(4, description.described, t.STILLS, t.REAL, t.REAL, t.SHUTTER),
     _one(1, contact.leave_carried, t.OBJECT_WINDOW, t.WHOLE, t.WHOLE, t.RECORDS, t.RECORDS),
-    _one(17, drawing.draw, t.PLANES, t.STILLS, t.REAL, t.REAL, _PALETTES),
+    _one(17, drawing.draw, t.PLANES, t.STILLS, t.REAL, t.SHUTTER, _PALETTES),
     _one(11, rest.find_rests, t.FRAME_WINDOW, t.OBJECT_WINDOW),
 ]
 _MOTION = [
@@ -136,7 +136,7 @@ _PEN = [
     _one(3, lettering.labelled, t.PICTURE_FORM, t.FONT, t.WHOLES, t.POINT, t.REAL, t.SIGNAL),
     _one(3, painting.paint, t.PLANES, t.STAMP),
 ]
-_STYLES = styles.draw_styles, t.CANVAS, t.OBJECT_WINDOW, t.BRUSH, t.WHOLES
+_STYLES = styles.draw_styles, t.CANVAS, t.OBJECT_WINDOW, t.PRESENT, t.BRUSH, t.WHOLES
 
 STEPS: dict[str, list[Wanted]] = {
     "camera": _CAMERA,

@@ -8,6 +8,7 @@ from numba import from_dtype, types
 from ...engine.graphics.brush import Brush, Extras
 from ...engine.graphics.canvas import Canvas
 from ...engine.graphics.lettering import Font
+from ...engine.graphics.shown_track import Present
 from ...engine.interpolation.motion import PATCH, Motion
 from ...engine.maths.affine import Affine
 from ...engine.objects.records import OBJECT, Objects
@@ -17,7 +18,7 @@ from ...engine.scene.frame_window import ENTRY, FOOTPRINT, FrameWindow
 from ...engine.scene.object_window import ObjectWindow
 from ...engine.search.candidates import CANDIDATE, Search
 from ...engine.search.difference import Registered
-from ...engine.slow_motion.inbetween import Stills
+from ...engine.slow_motion.inbetween import Shutter, Stills
 from ...engine.tracking.judging.segments import SEGMENT, Segments
 from ...engine.tracking.judging.verdict import Judge
 from ...engine.tracking.recovery.streaks import Wanted
@@ -70,6 +71,8 @@ OBJECTS = named(Objects, RECORDS, TEXELS)
 FRAME_WINDOW = named(FrameWindow, PICTURE_FORM, array(ENTRY), array(FOOTPRINT))
 OBJECT_WINDOW = named(ObjectWindow, MATRIX, WHOLES, RECORDS, TEXELS)
 STILLS = named(Stills, OBJECT_WINDOW, REALS)
+SHUTTER = named(Shutter, *[REAL] * 5)
+PRESENT = named(Present, FLAG, REAL, REAL, RECORDS)
 
 REGISTERED = named(Registered, group(*[THUMBNAIL] * 5), group(*[THUMBNAIL] * 4), group(FROZEN_GREY, FROZEN_GREY), FLAG)
 SEARCH = named(Search, REAL, TWO_REALS, REALS, group(*[NETWORK] * 2), group(*[NETWORK] * 3))

@@ -29,8 +29,8 @@ class Background(NamedTuple):
     draw: Callable[[list[vs.VideoFrame]], vs.VideoFrame] = itemgetter(0)
 
 
-# From the last source frame at or before an instant, the share of the way to the next, and the output frame's number.
-type Interpolator = Callable[[int, float, int], Background]
+# From the last source frame at or before an instant, the share of the way to the next, and the instant's source time.
+type Interpolator = Callable[[int, float, float], Background]
 type Custom = Callable[..., vs.VideoNode]
 
 METHODS = ("motion", "rife", "flow", "blend", "hold")
@@ -43,9 +43,9 @@ _SMALLEST = 4 * _BLOCK  # pixels; a smaller picture has too few blocks to search
 def interpolator(clip: vs.VideoNode, method: str, read: Decoded[Analysis]) -> Interpolator:
     """`read` gives the cameras in the clip's props."""
     if method == "hold":
-        return lambda frame, phase, n: Background([(clip, frame)])
+        return lambda frame, phase, time: Background([(clip, frame)])
     if method == "blend" or min(clip.width, clip.height) < _SMALLEST or clip.num_frames == 1:
-        return lambda frame, phase, n: Background([(clip[frame].std.Merge(clip[frame + 1], phase), 0)])
+        return lambda frame, phase, time: Background([(clip[frame].std.Merge(clip[frame + 1], phase), 0)])
     return _flow(clip) if method == "flow" else _motion(clip, read, rife_weights.load() if method == "rife" else None)
 
 
@@ -67,7 +67,7 @@ def _motion(clip: vs.VideoNode, read: Decoded[Analysis], rife: Rife | None) -> I
             repair(rife, (picture_of(first), picture_of(second)), camera, motion, phase, picture_of(frame, first))
         return frame
 
-    def between(frame: int, phase: float, n: int) -> Background:
+    def between(frame: int, phase: float, time: float) -> Background:
         """The next pair is asked for too, so that it is measured while this one is drawn."""
         return Background([(own, frame + k) for own in (clip, measured) for k in (0, 1)], partial(draw, frame, phase))
 
@@ -94,7 +94,7 @@ def _flow(clip: vs.VideoNode) -> Interpolator:
         lent, pyramid, vectors = analysed()
         return uncached(lent.mvu.FlowInter(pyramid, vectors, time=100 * step / _PHASES))
 
-    def between(frame: int, phase: float, n: int) -> Background:
+    def between(frame: int, phase: float, time: float) -> Background:
         result = at(round(phase * _PHASES))[frame]
         if unusual:
             result = _resized_chroma(result, clip.width >> layout.subsampling_w, clip.height >> layout.subsampling_h)
@@ -110,7 +110,7 @@ def _resized_chroma(clip: vs.VideoNode, width: int, height: int) -> vs.VideoNode
 
 
 def custom(check: Check, clip: vs.VideoNode, function: Custom, ratio: Fraction) -> Interpolator:
-    """The user's `function(clip, fps)`, or `function(clip)`, which returns the clip at the output rate."""
+    """The user's `function(clip, fps)`, or `function(clip)`, which returns the clip at `ratio` times its rate."""
     fps = clip.fps * ratio
     try:
         required = [p for p in inspect.signature(function).parameters.values() if p.default is p.empty]
@@ -129,4 +129,4 @@ def custom(check: Check, clip: vs.VideoNode, function: Custom, ratio: Fraction) 
         check.fail(
             f"the background function has to return about {expected} frames, at {fps} fps", frames=result.num_frames
         )
-    return lambda frame, phase, n: Background([(result[min(n, result.num_frames - 1)], 0)])
+    return lambda frame, phase, time: Background([(result[min(round(time * ratio), result.num_frames - 1)], 0)])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import vapoursynth as vs
@@ -12,71 +13,103 @@ from ...engine.graphics.ground import BOUNCE_SECONDS
 from ...engine.graphics.options import StyleOptions
 from ...engine.graphics.pen import Pen
 from ...engine.graphics.readouts import READOUT_SECONDS, SHOT_SECONDS, TRUE_READOUT_SECONDS
-from ...engine.graphics.shown_track import FADE_SECONDS
+from ...engine.graphics.shown_track import AT_STEP_ZERO, FADE_SECONDS, Present
 from ...engine.graphics.styles import STYLES, WITHOUT_EXTRAS, draw_styles
+from ...engine.objects.pose import Pose
 from ...engine.pixels.samples import Planes
-from ...engine.scene.timeline import PLACE, STEP
+from ...engine.scene.object_window import ObjectWindow
 from ..analysis.surroundings import Analyses, Surroundings, analysis_reader
 from ..host.planes import canvas_from, encoding_of, form_in, picture_of
 from ..host.windows import Window, each_frame, kept, props_only
 
 TEXTURED = {"enlarge", "strobe"}
+USUAL_RATE = 30.0  # for a clip that has none
 _LONGEST_TRAIL = 300  # frames, which every output frame has to read
 
 
-def drawn(clip: vs.VideoNode, styles: list[str], options: StyleOptions, rate: float, layer: str) -> vs.VideoNode:
-    options = replace(options, trail=min(options.trail, _LONGEST_TRAIL / rate))
-    readout = 2.5 * TRUE_READOUT_SECONDS
-    reaches = dict.fromkeys(("trail", "strobe", "shadow"), options.trail)
-    reaches |= {"spin": 1.5 * READOUT_SECONDS, "speed": readout, "shot": SHOT_SECONDS, "bounce": BOUNCE_SECONDS}
-    seconds = max(reaches.get(style, 0.0) for style in styles)
-    fading = min(math.ceil(FADE_SECONDS * rate), _LONGEST_TRAIL)
-    after = min(math.ceil(readout * rate), _LONGEST_TRAIL) if "speed" in styles else fading
-    before = min(max(math.ceil(seconds * rate), after), _LONGEST_TRAIL) + 2
-    chosen = np.array(list(map(STYLES.index, styles)))
-    plain = WITHOUT_EXTRAS.issuperset(styles)
+class Subject(NamedTuple):
+    """What the graphics of one frame show."""
 
-    def paint(n: int, frame: vs.VideoFrame, window: Analyses, canvas: Canvas) -> None:
-        objects = Surroundings.of(window, before, steps=before).objects
-        extras = None
-        if not plain:
-            number = (
-                n - before + int(objects.views[-int(objects.views[0, STEP]), PLACE])
-            )  # of its twin, if it is a repeat
-            extras = extras_of(
-                options, Pen(picture_of(frame)), number, own.camera.pose if (own := window[before]) else None
-            )
-        draw_styles(canvas, objects, brush_of(options, encoding_of(frame), rate), chosen, extras)
+    objects: ObjectWindow
+    present: Present
+    number: int  # of the frame at step 0
+    pose: Pose | None
+    rate: float
+    fields: int
 
-    def composite(n: int, frame: vs.VideoFrame, window: Analyses) -> vs.VideoFrame:
-        if not any(analysis.records for analysis in window[: before + 1] if analysis):
-            return frame
-        result, planes = canvas_from(frame)
-        paint(n, frame, window, Canvas(planes))
-        return result
 
-    def separate(n: int, blank: vs.VideoFrame, window: Analyses, source: list[vs.VideoFrame]) -> vs.VideoFrame:
-        frame = blank.copy()
-        key = np.zeros((clip.height, clip.width), np.float32)
-        if layer == "alpha":
+class Painter(NamedTuple):
+    styles: list[str]
+    options: StyleOptions
+    layer: str
+
+    def reach(self, rate: float) -> tuple[int, int]:
+        """The frames before and after its own that a frame's graphics depend on."""
+        readout = 2.5 * TRUE_READOUT_SECONDS
+        reaches = dict.fromkeys(("trail", "strobe", "shadow"), self.options.trail)
+        reaches |= {"spin": 1.5 * READOUT_SECONDS, "speed": readout, "shot": SHOT_SECONDS, "bounce": BOUNCE_SECONDS}
+        seconds = max(reaches.get(style, 0.0) for style in self.styles)
+        after = min(math.ceil((readout if "speed" in self.styles else FADE_SECONDS) * rate), _LONGEST_TRAIL)
+        return min(max(math.ceil(seconds * rate), after), _LONGEST_TRAIL) + 2, after
+
+    def base(self, clip: vs.VideoNode) -> vs.VideoNode:
+        """What `painted` starts from."""
+        if self.layer == "composite":
+            return clip
+        grey = clip.format.replace(color_family=vs.GRAY, subsampling_w=0, subsampling_h=0)
+        layout = grey if self.layer == "alpha" else clip.format
+        return clip.std.BlankClip(format=layout.id, keep=True).std.CopyFrameProps(clip)
+
+    def finished(self, drawn: vs.VideoNode, clip: vs.VideoNode) -> vs.VideoNode:
+        return drawn.std.CopyFrameProps(clip) if self.layer == "composite" else drawn
+
+    def painted(self, base: vs.VideoFrame, source: vs.VideoFrame, subject: Subject | None) -> vs.VideoFrame:
+        if self.layer == "composite":
+            if subject is None:
+                return source
+            result, planes = canvas_from(source)
+            self._draw(Canvas(planes), source, subject)
+            return result
+        frame = base.copy()
+        key = np.zeros((frame.height, frame.width), np.float32)
+        if self.layer == "alpha":
             frame.props["_Range"] = 1
             frame.props.pop("_Matrix", None)
         picture = picture_of(frame)
         for plane, black in zip(picture.planes, picture.encoding.to_codes[:, 3]):
             plane[:] = black
-        planes = picture.packed if layer == "fill" else Planes(form_in(source[0]), np.zeros(3, np.int64))
-        paint(n, source[0], window, Canvas(planes, key))
-        if layer == "alpha":
+        planes = picture.packed if self.layer == "fill" else Planes(form_in(source), np.zeros(3, np.int64))
+        if subject:
+            self._draw(Canvas(planes, key), source, subject)
+        if self.layer == "alpha":
             picture.planes[0][:] = key if np.isinf(picture.encoding.top) else key * picture.encoding.top + 0.5
         return frame
 
+    def _draw(self, canvas: Canvas, source: vs.VideoFrame, subject: Subject) -> None:
+        trail = min(self.options.trail, _LONGEST_TRAIL / subject.rate)
+        options = replace(self.options, trail=trail, fields=subject.fields)
+        extras = None
+        if not WITHOUT_EXTRAS.issuperset(self.styles):
+            extras = extras_of(options, Pen(picture_of(source)), subject.number, subject.pose)
+        brush = brush_of(options, encoding_of(source), subject.rate)
+        draw_styles(
+            canvas, subject.objects, subject.present, brush, np.array(list(map(STYLES.index, self.styles))), extras
+        )
+
+
+def drawn(clip: vs.VideoNode, painter: Painter, rate: float, fields: int) -> vs.VideoNode:
+    """For frames that follow each other evenly in time. `rate` counts fields, if that is what they are."""
+    before, after = painter.reach(rate)
+
+    def paint(n: int, base: vs.VideoFrame, window: Analyses, source: list[vs.VideoFrame]) -> vs.VideoFrame:
+        subject = None
+        if (own := window[before]) and any(analysis.records for analysis in window[: before + 1] if analysis):
+            around = Surroundings.of(window, before, steps=before)
+            twin = n - before + around.place
+            subject = Subject(around.objects, AT_STEP_ZERO, twin, own.camera.pose, rate, fields)
+        return painter.painted(base, source[0], subject)
+
     clip = kept(clip, after + 2)
-    read = analysis_reader(clip, surfaces=bool(TEXTURED & set(styles)))
+    read = analysis_reader(clip, surfaces=bool(TEXTURED & set(painter.styles)))
     history = Window(props_only(clip, 2 * (before + after)), before, after, read)
-    if layer == "composite":
-        return each_frame(clip, composite, history).std.CopyFrameProps(clip)
-    grey = clip.format.replace(color_family=vs.GRAY, subsampling_w=0, subsampling_h=0)
-    canvas = clip.std.BlankClip(format=grey.id if layer == "alpha" else clip.format.id, keep=True).std.CopyFrameProps(
-        clip
-    )
-    return each_frame(canvas, separate, history, Window(clip))
+    return painter.finished(each_frame(painter.base(clip), paint, history, Window(clip)), clip)

@@ -5,8 +5,7 @@ import numpy as np
 from ...compiler.jit import inner, kernel
 from ...maths.numerics import size
 from ...search.candidates import CandidateTable
-from ..linking.assembly import NONE, best_first
-from ..recovery.track import entry_at
+from ..linking.assembly import NONE, best_first, entry_at
 from .evidence import shade_of
 from .segments import SegmentRecord, Segments
 

@@ -99,6 +99,15 @@ def _listed(window: CandidateWindow, links: Doubles, least: float) -> tuple[Inte
 
 
 @inner
+def entry_at(steps: Integers | Doubles, step: int) -> int:
+    """Its index, or NONE."""
+    for index in range(len(steps)):
+        if steps[index] == step:
+            return index
+    return NONE
+
+
+@inner
 def best_first(standing: Doubles) -> Integers:
     """A stable sort, so that equal links come in the same order in every window."""
     return np.argsort(-standing, kind="mergesort")

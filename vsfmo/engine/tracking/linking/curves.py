@@ -4,13 +4,14 @@ import numpy as np
 
 from ...compiler.jit import inner
 from ...maths.arrays import Doubles, Points
-from ...maths.numerics import size
+from ...maths.numerics import clamped, size
 from .kinematics import around_zero
 
 NO_CORNER = np.inf
 NOISE = 0.3  # pixels, of a ball that is wholly in view
 _CORNER_TRIES = 12
 _CORNER_STIFFNESS = 6.0  # against bending: two free parabolas could meet anywhere
+_PLACED_STIFFNESS = 1.0  # once the corner is roughly placed, so that gravity is not taken for a shift of it
 _CORNER_GAIN = 0.68  # a corner has to bring the error down to this share
 
 
@@ -73,6 +74,16 @@ def fit_gap(times: Doubles, places: Points, span: int, noise: float) -> tuple[Po
 def bridge(times: Doubles, places: Points, span: int) -> Points:
     """The places at times 0 to `span` of that path, bent so that it meets the places known at both ends."""
     terms, corner, _, _ = fit_gap(times, places, span, NOISE)
+    # Those tries are a frame or more apart, and in that time the ball goes a long way.
+    rough = corner
+    least = np.inf
+    for attempt in range(0 if rough == NO_CORNER else _CORNER_TRIES + 1):
+        time = clamped(rough + span / _CORNER_TRIES * (attempt / _CORNER_TRIES - 0.5), 0.0, float(span))
+        tried, error = fit_curve(times, places, time, _PLACED_STIFFNESS)
+        if error < least:
+            terms = tried
+            corner = time
+            least = error
     path = np.empty(span + 1, np.complex128)
     for step in range(span + 1):
         path[step] = place_on(terms, corner, float(step))

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...compiler.jit import inner
 from ...maths.numerics import size
-from ..linking.assembly import NONE
+from ..linking.assembly import NONE, entry_at
 from ..linking.kinematics import Motion, around_zero, find_corner, is_known, sides
-from .track import Track, entry_at, motion_of
+from .track import Track, motion_of
 
 _STEPS = 4  # over which one side of a gap says where to look
 _BRIEF = 3  # steps over which both sides together say when a hit was

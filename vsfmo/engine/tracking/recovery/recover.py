@@ -14,13 +14,13 @@ from ...pixels.samples import contains, light_of, signal_of
 from ...scene.frame_window import holds
 from ...scene.thumbnail import THUMBNAIL_ENCODING
 from ...search.candidates import CandidateTable
-from ..linking.assembly import NONE
+from ..linking.assembly import NONE, entry_at
 from ..linking.kinematics import Motion
 from .overlay import is_overlay
 from .predictions import Prediction, predictions, ridge_predictions
 from .retrieval import COLOR_GATE, RADIUS_GATE, redetect, synthesize
 from .ridge import NO_RIDGE, boldness, find_ridge
-from .track import Track, entry_at, motion_of, spans_zero
+from .track import Track, motion_of, spans_zero
 from .track_fits import MIN_PIXELS, bounce, crop_along, fit_along, fit_candidate, unblurred
 
 # The least strength and quality of a recovered streak, and the most that its colour may differ: more is asked

@@ -17,10 +17,10 @@ from ...scene.frame_window import FrameWindow, frame_at, holds
 from ...scene.timeline import frame_row
 from ...search.candidates import CandidateTable
 from ..judging.segments import Segments
-from ..linking.assembly import NONE
+from ..linking.assembly import NONE, entry_at
 from ..linking.kinematics import UNKNOWN
 from .recover import detected, recover
-from .track import Track, entry_at, motion_of, spans_zero, track_of
+from .track import Track, motion_of, spans_zero, track_of
 
 # By stage, the share of objects that are true, against those that a candidate stands for: inside a track, and beyond.
 _TRUE_SHARE = (1.0, 1.0), (0.8, 0.7), (0.8, 0.7), (0.5, 0.0)

@@ -9,7 +9,7 @@ from ...maths.arrays import Array, Doubles, Flags, Integers, Points
 from ...maths.numerics import chosen, median, size
 from ...scene.frame_window import FOOTPRINT, FootprintRecord, FrameWindow, steps_of
 from ...search.candidates import CandidateTable
-from ..linking.assembly import NONE
+from ..linking.assembly import NONE, entry_at
 from ..linking.curves import bridge
 from ..linking.gaps import SIDE
 from ..linking.kinematics import Motion, around_zero, motion_at
@@ -40,15 +40,6 @@ def track_of(frames: FrameWindow, steps: Array, found: Array, exposure: float) -
     for index, step in enumerate(steps_of(frames)):
         _mark(track, step, footprints[index])
     return track
-
-
-@inner
-def entry_at(steps: Array, step: int) -> int:
-    """Its index, or NONE."""
-    for index in range(len(steps)):
-        if steps[index] == step:
-            return index
-    return NONE
 
 
 @inner

@@ -10,9 +10,9 @@ from ...fitting.shape import NO_SHAPE, SMOOTH, Shape, cornered, is_shape, laid, 
 from ...maths.affine import mapped
 from ...maths.numerics import size
 from ...scene.frame_window import frame_at, holds
-from ..linking.assembly import NONE
+from ..linking.assembly import NONE, entry_at
 from ..linking.kinematics import find_corner
-from .track import Track, entry_at, motion_of
+from .track import Track, motion_of
 
 MIN_PIXELS = 12  # in a crop; with fewer, the streak is out of the picture
 _BUDGET = 900

@@ -1,0 +1,106 @@
+"""A JSON track file holds the whole analysis, so that an editor can scrub."""
+
+import json
+
+import media
+import pytest
+import vapoursynth as vs
+from support import BALL, core, images_of, same_pixels, scene
+
+import vsfmo
+from vsfmo.engine.graphics.styles import STYLES
+from vsfmo.simulation.balls import line
+from vsfmo.simulation.video import write_video
+
+CORNERS = "40,200,344,200,280,120,104,120"
+CAMERA = "FmoTransform", "FmoLighting", "FmoCut", "FmoRepeat", "FmoCourt"
+
+
+def counted(clip):
+    asked = []
+    watched = clip.std.FrameEval(lambda n: (asked.append(n), clip)[1])
+    watched.std.SetVideoCache(mode=0)
+    return watched, asked
+
+
+@pytest.fixture(scope="module")
+def analysed(tmp_path_factory):
+    """A pan with a repeated frame, and after a cut a camera at rest with a court."""
+    folder = tmp_path_factory.mktemp("analysed")
+    pan = images_of(scene(photo="coffee", pan=line(0j, 3.0)))
+    video = write_video(folder / "in.mp4", [*pan[:7], *pan[6:], *images_of(scene())], scene().size, crf=10)
+    media.in_process("detect", video, "--court", "table-tennis", "--corners", CORNERS, "-o", folder / "all.json")
+    return video, folder / "all.json"
+
+
+def test_load_gives_every_camera_prop_and_asks_for_no_other_frame(analysed):
+    video, tracks = analysed
+    corners = [(40, 200), (344, 200), (280, 120), (104, 120)]
+    measured = list(vsfmo.Trajectory(vsfmo.Source(video), court="table-tennis", corners=corners).frames())
+    assert all(any(frame.props.get(key) for frame in measured) for key in ("FmoCut", "FmoRepeat", "FmoPose"))
+    blank, asked = counted(vsfmo.Source(video).std.BlankClip())
+    loaded = vsfmo.Load(blank, tracks)
+    for n, frame in enumerate(measured):
+        asked.clear()
+        own = loaded.get_frame(n).props
+        assert set(asked) == {n}
+        for key in (*CAMERA, "FmoPose", "FmoCount"):
+            assert own.get(key, 0) == pytest.approx(frame.props.get(key, 0), rel=1e-7, abs=1e-9), (n, key)
+
+
+def test_proxys_analysis_is_scaled(analysed):
+    video, tracks = analysed
+    small, large = (
+        vsfmo.Load(vsfmo.Source(video).resize.Bicubic(384 * k, 216 * k), tracks).get_frame(4) for k in (1, 3)
+    )
+    assert large.props["FmoTransform"][2] == pytest.approx(3 * small.props["FmoTransform"][2], abs=0.01)
+
+
+def test_corrected_csv_gives_the_objects_and_the_json_the_camera(analysed, tmp_path):
+    video, tracks = analysed
+    (tmp_path / "own.csv").write_text(
+        "frame,track,x,y\n" + "".join(f"{15 + n},0,{BALL.path(n).real},{BALL.path(n).imag}\n" for n in (3, 4))
+    )
+    clip = vsfmo.Load(vsfmo.Source(video), [tracks, tmp_path / "own.csv"])
+    assert [n for n, frame in enumerate(clip.frames()) if frame.props["FmoCount"]] == [18, 19]
+    assert "FmoPose" in clip.get_frame(18).props
+    assert vsfmo.objects(clip.get_frame(18))[0].radius == pytest.approx(5, abs=0.5)
+    direct, later = (vsfmo.Highlight(edit(vsfmo.Retime(clip, speed=0.5))) for edit in (lambda c: c, lambda c: c[:-1]))
+    assert same_pixels(direct.get_frame(38), later.get_frame(38))
+    media.in_process(
+        "detect", video, "--tracks", tracks, "--tracks", tmp_path / "own.csv", "-o", tmp_path / "both.json"
+    )
+    both = json.loads((tmp_path / "both.json").read_text())
+    assert len(both["objects"]) == 2
+    assert both["cameras"] == json.loads(tracks.read_text())["cameras"]
+
+
+@pytest.mark.parametrize("speed", [0.125, 1, {280: 1, 295: 0.125, 305: 0.125, 320: 1}])
+def test_seek_reads_at_most_80_source_frames_whatever_the_style(analysed, tmp_path, speed):
+    video, tracks = analysed
+    document = json.loads(tracks.read_text())
+    for key in ("objects", "cameras"):
+        document[key] = [entry | {"frame": entry["frame"] + 29 * k} for k in range(20) for entry in document[key]]
+    (tmp_path / "long.json").write_text(json.dumps(document))
+    source, asked = counted(vsfmo.Source(video) * 20)
+    clip = vsfmo.Highlight(vsfmo.Retime(vsfmo.Load(source, tmp_path / "long.json"), speed=speed), style=STYLES)
+    assert clip.get_frame(clip.num_frames // 2 + 5).props["FmoCount"]
+    assert len(asked) <= 80
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        {"transform": [0] * 6},
+        {"transform": [1, 2]},
+        {"lighting": "bright"},
+        {"court": [1, 2], "pose": [0] * 12},
+        {"frame": 1.5},
+    ],
+)
+def test_wrong_camera_is_refused_with_its_place(analysed, tmp_path, entry):
+    document = json.loads(analysed[1].read_text())
+    document["cameras"][3] |= entry
+    (tmp_path / "own.json").write_text(json.dumps(document))
+    with pytest.raises(vs.Error, match=r"own.json, entry 4 of cameras: .*correct or delete it"):
+        vsfmo.Load(core.std.BlankClip(width=384, height=216, length=40), tmp_path / "own.json")
