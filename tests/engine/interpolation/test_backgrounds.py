@@ -79,7 +79,10 @@ def test_rife_redraws_a_fast_limb_and_leaves_the_scene(weights):
     with_rife, without = (vsfmo.SuperRes(clip, preset=preset) for preset in ("replay", None))
     assert not same_pixels(with_rife.get_frame(9), without.get_frame(9))
     assert np.array_equal(*(planes(one.get_frame(9))[0][:, -30:] for one in (with_rife, without)))
-    assert psnr_where_things_move(with_rife, fast) > psnr_where_things_move(without, fast) - 1.2
+    # The default fades a limb that no flow explains, which PSNR rewards over RIFE's solid limb in a slightly wrong
+    # place. So RIFE is held to 0.3 dB of an interpolator that fades nothing, and to 1 dB of the default.
+    assert psnr_where_things_move(with_rife, fast) > psnr_where_things_move(plain_interpolation(clip, 2), fast) - 0.3
+    assert psnr_where_things_move(with_rife, fast) > psnr_where_things_move(without, fast) - 1.0
 
 
 @pytest.mark.parametrize("layout", [vs.YUV422P10, vs.RGBS, vs.GRAY16])

@@ -17,19 +17,51 @@ STOPPED = Ball(lambda time: 30 + 60j + (30 + 9j) * np.minimum(time, 7.4), 6, BAL
 
 
 def ball_contrast(clip, one, k):
-    """As a share of the sharp ball's, in linear light."""
+    """As a share of the sharp ball's, in linear light. Before a light background there is none to measure."""
     empty = (without_balls(one).render(0, noisy=False)[..., 0] / 255) ** 2.2
     return ((rgb(clip, k)[..., 0] / 255) ** 2.2 - empty) / np.maximum(1 - empty, 0.9) * (empty < 0.1)
+
+
+def assert_one_solid_ball(clip, one, frames):
+    for k in frames:
+        contrast, away = ball_contrast(clip, one, k), distance_map(one.balls[0].path(np.array(k / 4)))
+        assert contrast[away < 5].max() > 0.8, k
+        assert contrast[away > 13].max() < 0.12, k
 
 
 @pytest.mark.parametrize(("ball", "frames"), [(STRUCK, range(16, 30)), (STOPPED, range(24, 38))], ids=["tee", "stop"])
 def test_there_is_one_solid_ball_at_contact(ball, frames):
     one = scene(ball)
-    clip = vsfmo.SuperRes(clip_of(one), factor=4)
-    for k in frames:
-        contrast, away = ball_contrast(clip, one, k), distance_map(ball.path(np.array(k / 4)))
-        assert contrast[away < 5].max() > 0.8, k
-        assert contrast[away > 13].max() < 0.12, k
+    assert_one_solid_ball(vsfmo.SuperRes(clip_of(one), factor=4), one, frames)
+
+
+@pytest.mark.parametrize(("velocity", "gravity"), [(4, 0), (0, 1.2j), (-9j, 1.5j)], ids=["rolled", "dropped", "tossed"])
+@pytest.mark.parametrize("hit", [8.1, 8.85])
+def test_ball_that_moves_slowly_and_is_then_struck_is_one_solid_ball(velocity, gravity, hit):
+    def path(time):
+        early = np.minimum(time, hit)
+        return 150 + 120j + velocity * (early - hit) + gravity * (early**2 - hit**2) / 2 + (34 - 6j) * (time - early)
+
+    assert_one_solid_ball(
+        vsfmo.SuperRes(clip_of(one := scene(Ball(path, 6, BALL.color))), factor=4), one, range(26, 42)
+    )
+
+
+def test_toss_that_is_too_brief_for_a_track_is_drawn_up_to_the_hit():
+    def from_the_hit(n, f):
+        frame = f.copy()
+        if n < 9:
+            frame.props["FmoCount"] = 0
+        elif n == 9:
+            frame.props["FmoLink"] = -1
+        return frame
+
+    def path(time):
+        return 100 + 70j + 22j * np.minimum(time - 8, 0) + (34 + 12j) * np.maximum(time - 8.3, 0)
+
+    one = scene(Ball(path, 6, BALL.color), exposure=0.3)
+    found = vsfmo.Detect(clip_of(one))
+    assert_one_solid_ball(vsfmo.SuperRes(found.std.ModifyFrame(found, from_the_hit), factor=4), one, range(29, 40))
 
 
 def test_ball_stays_in_front_where_its_hit_is_not_seen():
@@ -80,17 +112,31 @@ def test_ball_goes_behind_what_stays_put(one, cover):
     assert max(np.abs(rgb(clip, k) - plain)[cover][..., 0].max() for k in range(16, 88)) < 40
 
 
+@pytest.mark.parametrize(("photo", "pan", "width"), [("rocket", -5 + 1j, 18), ("rocket", 7, 65), ("coffee", 7, 65)])
+def test_ball_goes_under_a_graphic_during_a_pan(photo, pan, width):
+    left = 165 if width < 30 else 150
+
+    def box(image, time):
+        image[60:150, left : left + width] = (0.1, 0.15, 0.5)
+
+    one = scene(overlay=box, photo=photo, pan=line(0j, pan))
+    clip, plain = vsfmo.SuperRes(clip_of(one), factor=4), rgb(clip_of(without_balls(one)), 0)
+    for k in range(12, 40):
+        assert np.abs(rgb(clip, k) - plain)[62:148, left + 2 : left + width - 2, 0].max() < 40, k
+
+
 def test_ball_goes_behind_a_player():
     player = Player(line(190 + 140j, 0.5), 200, 0.05, seed=2, in_front=True)
     one = scene(players=(player,))
     clip, painted = vsfmo.SuperRes(clip_of(one), factor=8), []
+    # Against the simulator's own player, the error of interpolating that player would count as paint.
+    plain = vsfmo.SuperRes(clip_of(without_balls(one)), factor=8)
     for k in range(36, 72):
         place = BALL.path(np.array(k / 8))
         if player.hides(place + 3 * 1j ** np.arange(4), k / 8).all():
-            plain = without_balls(one).render(k / 8, noisy=False)
-            painted.append(np.abs(rgb(clip, k) - plain)[distance_map(place) < 2].mean())
+            painted.append(np.abs(rgb(clip, k) - rgb(plain, k))[distance_map(place) < 2].mean())
     assert len(painted) > 4
-    assert max(painted) < 20
+    assert max(painted) < 12
 
 
 def test_streak_over_a_moving_player_is_erased_whole():

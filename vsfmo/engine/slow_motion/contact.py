@@ -35,19 +35,30 @@ def leave_carried(objects: ObjectWindow, step: int, direction: int, resting: Obj
     return count
 
 
+def is_beside_end(stills: Stills, index: int) -> bool:
+    """Whether a track ends in the interval before the one after `index`, or starts in the next."""
+    starts = stills.objects.starts.tolist()
+    linked = (stills.objects.records["link"] != NO_LINK).tolist()
+    ended = index > 0 and starts[index] - starts[index - 1] > sum(linked[starts[index] : starts[index + 1]])
+    return ended or (index + 3 < len(starts) and not all(linked[starts[index + 2] : starts[index + 3]]))
+
+
 def at_contact(stills: Stills, index: int, early: Objects, late: Objects) -> Stills | None:
     """The stills for the interval after `index`, whose frames have these balls at rest. None if the same."""
     objects = stills.objects
     step = int(stills.objects.views[index, STEP])
     before, first, second, after = np.split(objects.records.copy(), objects.starts[index : index + 3])
-    left = leave_carried(objects, step, 1, late.records, first) + leave_carried(
-        objects, step + 1, -1, early.records, second
-    )
-    starting = early.records[early.records["step"] > 0]
-    stopping = late.records[late.records["step"] < 0]
+    left = leave_carried(objects, step, 1, late.records, first)
+    left += leave_carried(objects, step + 1, -1, early.records, second)
+    starting = early.records[early.records["step"] == 1]
+    stopping = late.records[late.records["step"] == -1]
+    second["link"][starting["link"]] = len(first) + np.arange(len(starting))
+    departures, arrivals = _tossed(early.records, late.records)
+    arrivals["link"] = len(first) + len(starting) + np.arange(len(departures))
+    starting = np.concatenate([starting, departures])
+    stopping = np.concatenate([stopping, arrivals])
     if not (left or len(starting) or len(stopping)):
         return None
-    second["link"][starting["link"]] = len(first) + np.arange(len(starting))
     starting["link"] = NO_LINK
     starting["step"] = step
     stopping["step"] = step + 1
@@ -61,3 +72,16 @@ def at_contact(stills: Stills, index: int, early: Objects, late: Objects) -> Sti
         ObjectWindow(objects.views, starts, records, np.concatenate([objects.texels, early.texels, late.texels])),
         stills.times,
     )
+
+
+def _tossed(early: ObjectTable, late: ObjectTable) -> tuple[ObjectTable, ObjectTable]:
+    """The balls that both frames have beyond the same end of a track, each moving evenly from one to the other."""
+    same = (early["step"][:, None] == late["step"] + 1) & (early["link"][:, None] == late["link"])
+    rows, columns = np.nonzero(same)
+    departures = early[rows]
+    arrivals = late[columns]
+    velocities = arrivals["points"][:, 0] - departures["points"][:, 0]
+    for table in (departures, arrivals):
+        table["velocity"] = velocities
+        table["points"] += (velocities * table["exposure"])[:, None] * table["times"]
+    return departures, arrivals

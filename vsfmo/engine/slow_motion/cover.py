@@ -11,8 +11,8 @@ import numpy as np
 from ..compiler.jit import inner, kernel
 from ..formation.matte import compose, matte
 from ..maths.arrays import Points, Record, RecordTable, Singles
-from ..maths.numerics import chosen, clamped, gap_between, median, total
-from ..objects.fast_object import Sweep
+from ..maths.numerics import chosen, clamped, gap_between, joined, median, total
+from ..objects.fast_object import PREDICTED, Sweep
 from ..objects.records import ObjectRecord, ObjectTable, is_recovered, sweep_of
 from ..pixels.grids import dilated
 from ..pixels.painting import pixel_at, tile_around
@@ -29,6 +29,7 @@ _KEPT = 40  # colours of each kind
 _DISTINCT = 0.05  # in tones: what hides the ball has to differ from all that it is seen against by this much
 _RESEMBLES = 0.2  # and a pixel that is further than this from it hides nothing
 _FAMILIAR = 0.12  # in tones: the folds of one shirt
+_STEADY = 0.03  # in tones: a graphic changes less from frame to frame
 _BLACK = 0.05  # the tone of a letterbox bar
 PALETTE = np.dtype([("counts", np.int64, 2), ("tones", np.float32, (2, _KEPT, 3))])  # of one exposure
 type PaletteRecord = Record
@@ -43,12 +44,15 @@ class Palette(NamedTuple):
 
 
 @kernel
-def palettes_of(source: Planes, clean: Planes, found: ObjectTable) -> PaletteTable:
-    """A PALETTE for each object, from a frame and the same frame without the trusted ones. The others' are empty."""
+def palettes_of(source: Planes, behind: tuple[Planes, Planes], found: ObjectTable, on_screen: bool) -> PaletteTable:
+    """A PALETTE for each object, from a frame and what is behind its balls, where two views of that agree.
+
+    Those are the frame without its trusted balls, twice, or, `on_screen`, an earlier and a later frame as they are.
+    """
     rows = np.zeros(len(found), PALETTE)
     for index, one in enumerate(found):
-        if trusted(one):
-            for kind, colors in enumerate(_palette_of(source, clean, one)):
+        if trusted(one) or (on_screen and one["stage"] == PREDICTED):
+            for kind, colors in enumerate(_palette_of(source, behind, one)):
                 for k, i in enumerate(range(0, len(colors), len(colors) // _KEPT + 1)):
                     rows[index]["counts"][kind] = k + 1
                     for c in range(3):
@@ -57,18 +61,23 @@ def palettes_of(source: Planes, clean: Planes, found: ObjectTable) -> PaletteTab
 
 
 @inner
-def palette_in(row: PaletteRecord) -> Palette:
-    return Palette(row["tones"][0, : row["counts"][0]].copy(), row["tones"][1, : row["counts"][1]].copy())
+def with_row(palette: Palette, row: PaletteRecord) -> Palette:
+    hiding = row["tones"][0, : row["counts"][0]].copy()
+    shown = row["tones"][1, : row["counts"][1]].copy()
+    return Palette(joined(palette.hiding, hiding), joined(palette.open, shown))
 
 
 @inner
-def _palette_of(source: Planes, clean: Planes, one: ObjectRecord) -> Palette:
+def _palette_of(source: Planes, views: tuple[Planes, Planes], one: ObjectRecord) -> Palette:
     sweep, core, ball = sweep_of(one, 0.0), max(_CORE * one["radius"], 0.8), lit(source.form, one["color"])
     points = centres_near(source.form, sweep.path, core, max(int(one["radius"] / 5), 1))
-    behind, alpha, seen = read_planes(clean, points), matte(points, sweep), tones(read_planes(source, points))
+    behind, alpha, seen = read_planes(views[0], points), matte(points, sweep), tones(read_planes(source, points))
     plain, hidden, shown = tones(behind), np.zeros_like(alpha), np.zeros_like(alpha)
+    again = tones(read_planes(views[1], points))
     middle = matte(points, Sweep(sweep.path[2:-2], sweep.times[2:-2], core, 0.1))
     for i in range(len(points)):
+        if gap_between(plain, i, again, i) > _STEADY:
+            continue
         square = along = 0.0
         for c in range(3):
             expected = tone(compose(behind[i, c], alpha[i], alpha[i] * ball[c])) - plain[i, c]
@@ -107,6 +116,24 @@ def distinct(palette: Palette) -> Palette:
     for i in range(len(apart)):
         apart[i] = _DISTINCT < apart[i] < np.inf
     return Palette(chosen(palette.hiding, apart), palette.open)
+
+
+@inner
+def with_graphics(palette: Palette, on_screen: Palette) -> Palette:
+    """Add the colours that stay put on the screen during a pan, and hide the ball there.
+
+    They overrule the scene's: a background that moves with the camera has the graphic in the wrong place.
+    """
+    apart = _nearest(on_screen.hiding, on_screen.open)
+    for i in range(len(apart)):
+        apart[i] = apart[i] > _DISTINCT
+    graphics = chosen(on_screen.hiding, apart)
+    if len(graphics) == 0:
+        return palette
+    apart = _nearest(palette.open, graphics)
+    for i in range(len(apart)):
+        apart[i] = apart[i] > _DISTINCT
+    return Palette(joined(palette.hiding, graphics), joined(chosen(palette.open, apart), on_screen.open))
 
 
 @inner

@@ -14,7 +14,18 @@ from ..pixels.picture import centres_near
 from ..pixels.samples import Form, Planes, contains, dimming, light_of, lit, read_planes
 from ..pixels.tones import tones
 from .continuous_path import point_at, sweep_along
-from .cover import Palette, PaletteTable, along, distinct, familiar, in_front, palette_in, tones_at, without_threads
+from .cover import (
+    Palette,
+    PaletteTable,
+    along,
+    distinct,
+    familiar,
+    in_front,
+    tones_at,
+    with_graphics,
+    with_row,
+    without_threads,
+)
 from .inbetween import Ball, Shutter, Stills, ball_at, exposure_of, interval, period_at, seeds, size_of, still_of
 
 _NEAR = 1.5  # frames each way in which a track's hidden and open places say what hides it
@@ -27,20 +38,21 @@ _PROBES = 24  # places on the way past a track's end
 def draw(
     planes: Planes, stills: Stills, time: float, shutter: Shutter, palettes: tuple[PaletteTable, PaletteTable]
 ) -> None:
-    """`palettes` are of the stills on either side of `time`."""
+    """`palettes` are of the stills on either side of `time`: for each object, in the scene and on the screen."""
     for seed in seeds(stills, time):
         ball = ball_at(stills, seed, time)
         if not ball.opacity:
             continue
         radius = size_of(stills, ball)[0]
         palette = _path_palette(planes, stills, ball, radius)
+        on_screen = Palette(palette.hiding[:0], palette.open[:0])
         for node in ball.exposures:
             at = still_of(stills, node)
             rows, index = palettes[at - interval(stills, time)[0]], node - stills.objects.starts[at]
-            if index < len(rows):
-                own = palette_in(rows[index])
-                palette = Palette(joined(palette.hiding, own.hiding), joined(palette.open, own.open))
-        palette = distinct(palette)
+            if 2 * index < len(rows):
+                palette = with_row(palette, rows[2 * index])
+                on_screen = with_row(on_screen, rows[2 * index + 1])
+        palette = distinct(palette) if ball.missed_hit else with_graphics(distinct(palette), on_screen)
         opacity = _opacity(planes, ball, palette, radius)
         if opacity > 0:
             duration = exposure_of(stills, ball, shutter) * min(shutter.period, _LONGEST_PERIOD)

@@ -109,7 +109,7 @@ _RETIME = [
     _one(1, timeline.instant, t.CAMERAS, t.WHOLE, t.WHOLE),
     _one(0.3, frame_window.frames_on_side, t.FRAME_WINDOW, t.WHOLE),
     _one(0.5, trust.only_trusted, t.RECORDS),
-    _one(4, cover.palettes_of, t.PLANES, t.PLANES, t.RECORDS),
+    _one(4, cover.palettes_of, t.PLANES, _PAIR, t.RECORDS, t.FLAG),
     _one(0.2, inbetween.interval, t.STILLS, t.REAL),
     _one(1, inbetween.camera_between, t.STILLS, t.REAL, t.REAL),
     _one(4, description.described, t.STILLS, t.REAL, t.REAL, t.SHUTTER),

@@ -1,5 +1,6 @@
 """Where a track ends or is hidden: balls at rest beside it, and the colours that cover it."""
 
+import numpy as np
 import vapoursynth as vs
 
 from ...engine.objects.records import Objects
@@ -7,7 +8,7 @@ from ...engine.removal.erase import erase
 from ...engine.removal.mending import mending_network
 from ...engine.scene.frame_window import frames_on_side
 from ...engine.slow_motion.contact import leave_carried
-from ...engine.slow_motion.cover import palettes_of
+from ...engine.slow_motion.cover import PALETTE, palettes_of
 from ...engine.slow_motion.rest import find_rests
 from ...engine.slow_motion.trust import only_trusted
 from ..analysis.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, with_pixels
@@ -16,6 +17,7 @@ from ..host.planes import canvas_from, planes_of
 from ..host.windows import Decoded, Frames, Window, each_frame, kept, stub
 
 _STEP = 3  # frames that the next distinct one is away at most
+_PAN = 1.0  # pixels a frame
 
 
 def rests(found: vs.VideoNode, read: Decoded[Analysis]) -> vs.VideoNode:
@@ -57,13 +59,21 @@ def at_contacts(found: vs.VideoNode, read: Decoded[Analysis], resting: vs.VideoN
 
 
 def palettes(found: vs.VideoNode, read: Decoded[Analysis], clean: vs.VideoNode) -> vs.VideoNode:
-    """One-pixel frames, each with a PALETTE for every object."""
+    """One-pixel frames with two of PALETTE for every object: in the scene, and on the screen if the camera moves."""
 
-    def compare(
-        n: int, frame: vs.VideoFrame, source: list[vs.VideoFrame], erased: list[vs.VideoFrame]
-    ) -> vs.VideoFrame:
-        planes = planes_of(source[0])
-        records = read(n, source[0]).objects.records
-        return props.write_work(frame, palettes_of(planes, planes_of(erased[0], planes.form), records))
+    def compare(n: int, frame: vs.VideoFrame, sources: Frames, erased: list[vs.VideoFrame]) -> vs.VideoFrame:
+        before, source, _, after = sources
+        assert source is not None
+        planes = planes_of(source)
+        analysis = read(n, source)
+        records = analysis.objects.records
+        rows = np.zeros((len(records), 2), PALETTE)
+        behind = planes_of(erased[0], planes.form)
+        rows[:, 0] = palettes_of(planes, (behind, behind), records, False)
+        if before and after and len(records) and analysis.camera.transform.reach(source.width, source.height) > _PAN:
+            beside = planes_of(before, planes.form), planes_of(after, planes.form)
+            rows[:, 1] = palettes_of(planes, beside, records, True)
+        return props.write_work(frame, rows.ravel())
 
-    return kept(each_frame(stub(found), compare, Window(found), Window(clean)), 4 * _STEP)
+    # The next frame is passed over, since it may be a repeat.
+    return kept(each_frame(stub(found), compare, Window(found, 1, 2), Window(clean)), 4 * _STEP)

@@ -9,7 +9,7 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.scene.timeline import camera_table, instant
-from ...engine.slow_motion.contact import at_contact
+from ...engine.slow_motion.contact import at_contact, is_beside_end
 from ...engine.slow_motion.cover import PALETTE
 from ...engine.slow_motion.drawing import draw
 from ...engine.slow_motion.inbetween import Stills
@@ -131,7 +131,7 @@ def retimed(sources: Sources, backgrounds: Backgrounds, timing: Timing, blocks: 
         usual = stills if new.drawn else None
         if new.instant.untouched:
             return finished(Background([(plain, n)]), None)
-        if at_contacts and new.phase > 1e-6 and new.ends:
+        if at_contacts and new.phase > 1e-6 and (new.ends or is_beside_end(stills, new.still)):
             return found.std.FrameEval(contact, prop_src=at(n, [(resting, first), (resting, second)]))
         return drawn_over(between, usual)
 
