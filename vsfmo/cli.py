@@ -3,9 +3,9 @@
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -14,16 +14,19 @@ from typing import Any, NoReturn
 import click
 import vapoursynth as vs
 
-from . import graphs, options
+from . import graphs, match, options
+from .delivery.editing.cut_lists import write_cuts, writer_for
+from .delivery.editing.timeline import Media
 from .delivery.encoding.codecs import codec_for
 from .delivery.encoding.companions import Companions, chosen_tracks
 from .delivery.encoding.encode import progress, write_clip
 from .delivery.encoding.in_vspipe import Request
 from .delivery.encoding.render import render as render_script
 from .delivery.encoding.stream import Job, frame_range
+from .delivery.jobs import analysis
 from .delivery.jobs.cluster import Cluster, require_dask
 from .delivery.jobs.order import Graph, Order
-from .delivery.jobs.ranges import pictures_in_ranges, write_in_ranges
+from .delivery.jobs.ranges import has_parts, write_in_ranges
 from .delivery.review import rows as review_rows
 from .delivery.review.folder import PAGE, check_folder, write_review
 from .delivery.sources.probe import probe
@@ -92,15 +95,16 @@ def _opened(order: Order) -> Source:
     return opening.result()
 
 
-def _write_video(order: Order, *, sound: bool = True, slowed: float = 1.0) -> None:
+def _write_video(order: Order, source: Source | None = None, *, sound: bool = True, slowed: float = 1.0) -> None:
     cluster = _cluster(order.given)
-    source = _opened(order)
+    source = source or _opened(order)
     job = order.job
     if slowed != 1 and source.contents.sound and job.sound_tracks != ():
         notice(_STRETCHED if sound else _DROPPED)
     graph = order.build(source, order.given)
     companions = Companions.of(source, graph.clip, job, sound=sound, slowed=slowed)
-    companions = replace(companions, passages=graph.passages, timecode=None) if graph.passages else companions
+    if graph.passages:
+        companions = replace(companions, passages=graph.passages, chapters=graph.chapters, timecode=None)
     warm_due()
     if cluster:
         write_in_ranges(order, graph, companions, cluster)
@@ -108,19 +112,11 @@ def _write_video(order: Order, *, sound: bool = True, slowed: float = 1.0) -> No
         write_clip(graph.clip, job, companions, graph.alpha)
 
 
-def _pictures(order: Order, graph: Graph, cluster: Cluster | None) -> AbstractContextManager[Iterator[export.Picture]]:
-    if cluster:
-        return pictures_in_ranges(order, graph, cluster)
-    part = graph.clip[frame_range(graph.clip, order.job)]
-    job = order.job
-    return nullcontext(export.pictures(progress(part.frames(), part.num_frames, job.output.name), job.start))
-
-
 @vsfmo.command()
 @click.argument("folder", metavar="[DIR]", type=options.PATH, default="demo")
 @options.overwrite
 def demo(folder: Path, overwrite: bool) -> None:
-    """Make a simulated rally, and from it a highlighted clip, a slow motion, a still and a review folder."""
+    """Make a simulated rally, and from it a highlight, a slow motion, a reel, a still and a review folder."""
     # The simulator's imports take a second that no other command should pay.
     from .delivery.demo import run_demo
 
@@ -149,7 +145,10 @@ def detect(source: Path, plot: Path | None, **given: Any) -> None:
     opened = _opened(order)
     graph = graphs.detect(opened, given)
     warm_due()
-    with _pictures(order, graph, cluster) as pictures, writing(job.output, overwrite=job.overwrite) as temporary:
+    with (
+        analysis.pictures(order, graph, cluster) as pictures,
+        writing(job.output, overwrite=job.overwrite) as temporary,
+    ):
         as_json = job.output.suffix.lower() == ".json"
         export.write_tracks(
             temporary, as_json, drawing.watch_courts(pictures), graph.clip, drawing.watch if plot else None
@@ -185,6 +184,7 @@ def review(source: Path, folder: Path, **given: Any) -> None:
 @options.video_output
 @options.tracks
 @options.graphics
+@options.reframing
 @options.world
 @click.option("--alpha", is_flag=True, help="Write the graphics alone, with an alpha channel.")
 @options.cluster
@@ -192,6 +192,7 @@ def highlight(source: Path, **given: Any) -> None:
     """Draw a glow, a trail or other graphics on the ball."""
     job = _job(given, source)
     graphs.graphics(given)
+    graphs.reframing(given)
     _write_video(_order(graphs.highlight, source, given, job), sound=not given["alpha"])
 
 
@@ -224,13 +225,70 @@ def superres(source: Path, sound: str, **given: Any) -> None:
 @click.option("--at", required=True, help="A frame, a timecode, or a time such as 2:03.5, near the hit or bounce.")
 @options.replay
 @options.graphics
+@options.reframing
 @options.world
 def replay(source: Path, **given: Any) -> None:
     """Make a replay that eases into slow motion for a hit or bounce, with its sound. --style adds graphics."""
     job = _job(given, source)
     graphs.graphics(given)
     graphs.slowing(given)
+    graphs.reframing(given)
     _write_video(_order(graphs.replay, source, given, job))
+
+
+def _match_job(given: dict[str, Any], source: Path) -> Job:
+    job = _job(given, source, given.get("cuts"))
+    match.check_options(given)
+    if given["save_tracks"]:
+        # A job that is resumed has written it already.
+        resumed = bool(_cluster(given)) and has_parts(job.output)
+        check_output(given["save_tracks"], _inputs(given, source), overwrite=job.overwrite or resumed)
+    return job
+
+
+@vsfmo.command()
+@options.detection
+@click.option("-o", "--output", type=options.PATH, required=True, help="The cut list to write.")
+@options.overwrite
+@options.rallies
+@options.world
+@options.cluster
+def rallies(source: Path, **given: Any) -> None:
+    """List the rallies as .csv, or for an editing program as .otio, .edl, .xml, .fcpxml or .mlt."""
+    job = _match_job(given, source)
+    writer_for(job.output)
+    cluster = _cluster(given)
+    order = _order(graphs.detect, source, given, job)
+    opened = _opened(order)
+    with match.analysed(order, opened, cluster) if cluster or given["save_tracks"] else nullcontext(given) as own:
+        found = match.some(match.found_rallies(opened, own), opened)
+    write_cuts(job.output, Media.of(opened), found, overwrite=job.overwrite)
+
+
+@vsfmo.command()
+@options.detection
+@options.video_output
+@options.rallies
+@click.option("--cuts", type=options.PATH, help="Your own list of cuts: .csv, .otio or .edl.")
+@click.option("--best", type=click.IntRange(min=1), metavar="N", help="Keep only the N best rallies.")
+@click.option("--duration", type=click.FloatRange(min=0), metavar="SECONDS", help="Keep the best that fit into this.")
+@click.option("--replay", is_flag=True, help="Follow the best third with a replay of their best hit.")
+@options.replay
+@options.graphics
+@options.reframing
+@options.world
+@options.cluster
+def reel(source: Path, **given: Any) -> None:
+    """Cut the rallies together, with their sound and a chapter for each. --style adds graphics."""
+    job = _match_job(given, source)
+    graphs.graphics(given)
+    graphs.slowing(given)
+    graphs.reframing(given)
+    cluster = _cluster(given)
+    order = _order(graphs.reel, source, given, job)
+    opened = _opened(order)
+    with match.reel_options(order, opened, cluster) as own:
+        _write_video(replace(order, given=own), opened)
 
 
 @vsfmo.command()

@@ -56,6 +56,12 @@ def _corners(context: click.Context, parameter: click.Parameter, text: str | Non
     return None if text is None else list(batched(_numbers(text, 8, "X,Y,X,Y,X,Y,X,Y in pixels"), 2))
 
 
+def _size(context: click.Context, parameter: click.Parameter, text: str | None) -> list[int] | None:
+    if text is not None and not re.fullmatch(r"\d{1,5}[x,]\d{1,5}", text, re.ASCII | re.IGNORECASE):
+        raise click.BadParameter(f"give WIDTHxHEIGHT, such as 1080x1920 (got {text!r})")
+    return None if text is None else list(map(int, re.findall(r"\d+", text)))
+
+
 def _sound_tracks(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, ...] | None:
     if text is None or text.lower() in ("all", "none"):
         return () if text and text.lower() == "none" else None
@@ -131,4 +137,16 @@ replay = _group(
     ),
     click.option("--fps", help="The output rate; by default the source's."),
     retiming,
+)
+reframing = _group(
+    click.option("--aspect", help="Follow the play in a picture of this shape, such as 9:16."),
+    click.option("--size", callback=_size, help="Or of this size, such as 1080x1920."),
+    click.option("--zoom", type=float, help="Let that window be this many times smaller."),
+    click.option("--fill", help="What shows where the window is larger than the picture: blur, or a colour."),
+)
+rallies = _group(
+    tracks,
+    click.option("--save-tracks", type=PATH, metavar="FILE.json", help="Keep the analysis, for --tracks."),
+    click.option("--lead", type=float, metavar="SECONDS", help="Before each rally; 1 by default."),
+    click.option("--tail", type=float, metavar="SECONDS", help="After each rally; 1.5 by default."),
 )

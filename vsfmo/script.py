@@ -96,7 +96,7 @@ class Arguments:
         if key in _PATHS:
             return next((folder / text for folder in self._folders() if is_input(folder / text)), text)
         with suppress(tomllib.TOMLDecodeError):
-            return text if key.endswith("color") else tomllib.loads(f"value = {text}")["value"]
+            return text if key.endswith(("color", "fill", "aspect")) else tomllib.loads(f"value = {text}")["value"]
         return text
 
     def _folders(self) -> list[Path]:

@@ -1,5 +1,6 @@
-"""`vsfmo demo`: a simulated rally, highlighted and slowed down."""
+"""`vsfmo demo`: a simulated rally, highlighted, slowed down and made into a reel."""
 
+from fractions import Fraction
 from pathlib import Path
 
 import vapoursynth as vs
@@ -8,12 +9,18 @@ from PIL import Image
 from ..engine.graphics.pen import Pen
 from ..nodes.filters.detect import Detect
 from ..nodes.filters.highlight import Highlight
+from ..nodes.filters.rallies import rallies
+from ..nodes.filters.reframe import Reframe
 from ..nodes.filters.superres import SuperRes
+from ..nodes.filters.trajectory import Trajectory
 from ..nodes.host.planes import picture_of
 from ..nodes.host.windows import each_frame
 from ..nodes.kernels.readiness import warm_due, when_ready
 from ..simulation.rally import demo_scene
 from ..simulation.video import write_video
+from .editing.reel import replayed, spliced
+from .editing.replay import Slowing, nearest_contact, replays_of
+from .encoding.companions import Companions
 from .encoding.encode import progress, write_clip
 from .encoding.stream import Job
 from .review.folder import PAGE, check_folder, write_review
@@ -24,7 +31,7 @@ from .system.files import check_output, writing
 from .tracks.export import records
 from .tracks.plot import rgb_image
 
-FILES = ("rally.mp4", "highlight.mp4", "slow-motion.mp4", "still.png")
+FILES = ("rally.mp4", "highlight.mp4", "slow-motion.mp4", "still.png", "reel.mp4")
 REVIEW = "review"
 _SLOW, _SLOWED_FRAMES, _STILL_FRAME = 6, slice(4, 24), 13
 
@@ -47,12 +54,21 @@ def titled(clip: vs.VideoNode, text: str) -> vs.VideoNode:
     return when_ready(each_frame(clip, draw), "pen")
 
 
+def _write_reel(found: vs.VideoNode, job: Job) -> None:
+    """What `vsfmo reel --replay --slow 4 --aspect 9:16 --style trail` makes."""
+    played = rallies(found)
+    contacts = {place: nearest_contact(found, round(played[place].best_hit or 0)) for place in replayed(played)}
+    replays = replays_of(found, 0, list(contacts.values()), Slowing(Fraction(4), 0.0, {}))
+    clip, _, chapters = spliced(found, played, found.fps, dict(zip(contacts, replays)))
+    write_clip(Highlight(Reframe(clip), style="trail"), job, Companions(chapters=chapters))
+
+
 def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise DeliveryError(f"cannot create the folder {folder}: {error.strerror}") from error
-    rally, highlight, slow, still = paths = [folder / name for name in FILES]
+    rally, highlight, slow, still, reel = paths = [folder / name for name in FILES]
     for path in paths:
         check_output(path, overwrite=overwrite)
     check_folder(folder / REVIEW, (), overwrite=overwrite)
@@ -66,6 +82,7 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     plain = plain_interpolation(source, _SLOW)
     sharp = SuperRes(found, factor=_SLOW)
     both = vs.core.std.StackHorizontal([titled(plain, "FlowFPS"), titled(sharp[: plain.num_frames], "vsfmo.SuperRes")])
+    flown = Trajectory(found)
     warm_due()
     write_review(opened, from_records(records(found.frames()), source), folder / REVIEW, overwrite=overwrite)
     write_clip(highlighted, Job(highlight, overwrite=overwrite))
@@ -77,4 +94,5 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     grid = vs.core.std.StackVertical([before[_STILL_FRAME], both[_SLOW * _STILL_FRAME + _SLOW // 2]])
     with writing(still, overwrite=overwrite) as temporary:
         Image.fromarray(rgb_image(grid, 0)).reduce(2).save(temporary, "PNG")
+    _write_reel(flown, Job(reel, overwrite=overwrite))
     return [*paths, folder / REVIEW / PAGE]

@@ -30,6 +30,7 @@ class Plan(NamedTuple):
     container: Container
     sound: Sequence[Samples] = ()
     timecode: str | None = None
+    chapters: Path | None = None  # ffmpeg's file of them
 
 
 def arguments(plan: Plan, path: Path | str) -> list[str]:
@@ -51,7 +52,7 @@ def arguments(plan: Plan, path: Path | str) -> list[str]:
         options["flags"] = "+ildct+ilme"
     # Left to itself ffmpeg guesses the rate again, and takes 119.88 for 120.
     options |= {"r": str(stream.rate), "fps_mode": "cfr"}
-    return list(ffmpeg.output(video, *sound_inputs(plan), f"file:{path}", **options).get_args())
+    return list(ffmpeg.output(video, *other_inputs(plan), f"file:{path}", **options).get_args())
 
 
 def _tags(stream: Stream) -> dict[str, Any]:
@@ -86,7 +87,13 @@ def _codec_options(stream: Stream) -> dict[str, Any]:
     return {"x264-params" if stream.codec == "h264" else "x265-params": text} if text else {}
 
 
-def sound_inputs(plan: Plan) -> list[Any]:
+def other_inputs(plan: Plan) -> list[Any]:
+    """After the pictures. The chapters' file has no stream, but only an input that is mapped gets into the command."""
+    chapters = [ffmpeg.input(f"file:{plan.chapters}", f="ffmetadata")["s?"]] if plan.chapters else []
+    return [*_sound_inputs(plan), *chapters]
+
+
+def _sound_inputs(plan: Plan) -> list[Any]:
     seconds = f"{float(plan.stream.frames / plan.stream.rate):.6f}"
     return [
         ffmpeg.input(
@@ -106,6 +113,10 @@ def container_options(plan: Plan) -> dict[str, Any]:
     stream = plan.stream
     container = plan.container
     options: dict[str, Any] = {"f": container.muxer, "map_metadata": -1, "map_chapters": -1}
+    if plan.chapters:
+        # Without this ffmpeg would drop their titles with all other metadata.
+        options["map_metadata:g"] = options.pop("map_metadata")
+        options["map_chapters"] = 1 + len(plan.sound)
     if container.muxer in ("mp4", "mov"):
         tagged = (stream.matrix, stream.transfer, stream.primaries) != (None, None, None)
         options["movflags"] = "+faststart" + "+write_colr" * tagged

@@ -1,4 +1,4 @@
-"""What goes with the pictures: sound and timecode."""
+"""What goes with the pictures: sound, timecode and chapters."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ from ..sources.sound import Samples, decoded
 from ..sources.source import Source
 from ..sources.timing import WHOLE, Piece
 from ..system.errors import DeliveryError, notice
+from .chapters import Chapter
 from .codecs import container_for
 from .passages import Passage, played, span_of
 from .stream import Job, Stream
@@ -35,6 +36,7 @@ class Companions:
     timecode: str | None = None
     first_number: int = 0  # of the source's pictures, if it is a sequence
     passages: tuple[Passage, ...] = ()  # if the output is cut together from parts of the source
+    chapters: tuple[Chapter, ...] = ()
 
     @staticmethod
     def of(source: Source, clip: vs.VideoNode, job: Job, *, sound: bool = True, slowed: float = 1.0) -> "Companions":

@@ -19,6 +19,7 @@ from ..system.errors import DeliveryError, notice
 from ..system.files import check_output, deliver, workspace, writing
 from ..system.processes import ffmpeg_paths, running
 from ..system.sequences import Sequence
+from . import chapters
 from .codecs import container_for
 from .command import Plan, arguments
 from .companions import Companions, sound_files
@@ -83,7 +84,12 @@ def planned(
         container = container_for(job.output)
         timecode = None if container.muxer == "image2" else companions.timecode
         plan = Plan(stream, container, sound_files(companions, stream, job, folder), timecode)
-        yield plan, chosen_program(plan, folder, job.output), folder
+        program = chosen_program(plan, folder, job.output)
+        if container.muxer in chapters.MUXERS:
+            plan = plan._replace(chapters=chapters.chapter_file(companions.chapters, stream, job, folder))
+        elif companions.chapters:
+            notice("only .mp4, .mov and .mkv hold chapters, so those are left out")
+        yield plan, program, folder
 
 
 def chosen_program(plan: Plan, folder: Path, output: Path) -> str:

@@ -10,7 +10,7 @@ import ffmpeg
 from ..system.files import writing
 from ..system.processes import running
 from .codecs import CONTAINERS, container_for
-from .command import Plan, container_options, picture_options, sound_inputs
+from .command import Plan, container_options, other_inputs, picture_options
 from .encode import QUIETLY, check_ended, chosen_program, complete_header, verify
 from .stream import Job, Stream
 
@@ -41,7 +41,7 @@ def join(program: str, plan: Plan, parts: dict[range, Path], folder: Path, job: 
     options = {"c:v": "copy", "r": str(plan.stream.rate)} | picture_options(plan.stream) | container_options(plan)
     options |= {"tag:v": "FFV1"} if plan.stream.codec == "ffv1" else {}
     with writing(job.output, overwrite=job.overwrite) as temporary:
-        words = ffmpeg.output(video, *sound_inputs(plan), f"file:{temporary}", **options).get_args()
+        words = ffmpeg.output(video, *other_inputs(plan), f"file:{temporary}", **options).get_args()
         with running([program, *QUIETLY, *words]) as child:
             check_ended(child.report(), child.process.returncode, job.output)
         complete_header(temporary, plan)

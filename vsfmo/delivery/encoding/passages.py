@@ -13,6 +13,7 @@ _RING = 0.15  # seconds for which the sound runs on into a freeze, and in which 
 _EARLY, _LATE = 0.04, 0.12  # seconds by which a contact may be heard before it is seen, and after: 40 m of air
 _ALIGNED = 0.45  # seconds each way over which that lag is taken up
 _BANG = 0.01  # seconds
+_BLOCK = 1 << 18  # samples
 
 
 class Passage(NamedTuple):
@@ -22,6 +23,11 @@ class Passage(NamedTuple):
     sources: Array  # what each of those shows
     freezes: tuple[tuple[float, float], ...] = ()  # from one output to another
     contact: float | None = None  # the source time of a hit or bounce, whose sound is to meet its picture
+
+    @property
+    def is_live(self) -> bool:
+        """Whether it just plays at the source's own speed."""
+        return self.contact is None and bool(np.ptp(self.sources - self.outputs) < 1e-6)
 
 
 def span_of(passages: Sequence[Passage]) -> tuple[float, float]:
@@ -46,7 +52,8 @@ def _played(passage: Passage, sound: Array, origin: float, rate: int, length: in
     if contact is not None:
         heard = _loudest_bang(sound, rate, sudden_changes(sound, rate), contact - origin)
         sources = sources + (origin + heard - contact) * np.clip(1 - abs(sources - contact) / _ALIGNED, 0, 1)
-    gains = [(0.0, 0.0), (_FADE, 1.0), (outputs[-1] - _FADE, 1.0), (outputs[-1], 0.0)]
+    fade = min(_FADE, outputs[-1] / 2)
+    gains = [(0.0, 0.0), (fade, 1.0), (outputs[-1] - fade, 1.0), (outputs[-1], 0.0)]
     envelopes = [np.transpose(gains)]
     for start, end in freezes:
         # The contact rings out, and is not played again when the picture moves on.
@@ -57,10 +64,15 @@ def _played(passage: Passage, sound: Array, origin: float, rate: int, length: in
     knots = outputs * (length / outputs[-1]), (np.maximum.accumulate(sources) - origin) * rate
     knots[0][-1] = length
     done = 0
-    for block in remapped(sound, rate, *knots):
+    for block in _as_it_is(sound, round(knots[1][0]), length) if passage.is_live else remapped(sound, rate, *knots):
         times = np.arange(done, done + len(block)) / rate
         yield block * np.prod([np.interp(times, *envelope) for envelope in envelopes], axis=0)[:, None]
         done += len(block)
+
+
+def _as_it_is(sound: Array, first: int, length: int) -> Iterator[Array]:
+    own = sound[first : first + length]
+    return (own[at : at + _BLOCK] for at in range(0, length, _BLOCK))
 
 
 def _loudest_bang(sound: Array, rate: int, changes: list[int], seen: float) -> float:

@@ -12,18 +12,31 @@ from typing import Any, NamedTuple
 import vapoursynth as vs
 
 from ...nodes.host.presets import bundled_as
+from ..encoding.chapters import Chapter
 from ..encoding.passages import Passage
 from ..encoding.stream import Job
 from ..sources.source import Source
 from ..system.sequences import Sequence
 
-_NOT_OF_THE_FRAMES = ("overwrite", "workers", "scheduler", "output", "plot", "sound", "sound_tracks", "first_number")
+_NOT_OF_THE_FRAMES = (
+    "overwrite",
+    "workers",
+    "scheduler",
+    "output",
+    "plot",
+    "sound",
+    "sound_tracks",
+    "first_number",
+    "save_tracks",
+    "cuts",
+)
 
 
 class Graph(NamedTuple):
     clip: vs.VideoNode
     alpha: vs.VideoNode | None = None
     passages: tuple[Passage, ...] = ()  # of its sound, if it is cut together from parts of the source
+    chapters: tuple[Chapter, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,11 @@ def _folder(output: Path) -> Path:
     return output.with_name(f".vsfmo-{hashlib.sha256(output.name.encode(errors='replace')).hexdigest()[:12]}.job")
 
 
+def has_parts(output: Path) -> bool:
+    """Whether an interrupted job has left any."""
+    return _folder(output).exists()
+
+
 @contextmanager
 def _finished(order: Order, graph: Graph, stream: Stream | None, cluster: Cluster) -> Iterator[dict[range, Path]]:
     """Every range's part. They are kept beside the output until the block has succeeded."""

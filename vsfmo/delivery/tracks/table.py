@@ -6,7 +6,7 @@ import io
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -82,19 +82,28 @@ class Table:
 
 
 def read_table(path: Path) -> Table:
-    try:
-        if path.stat().st_size > _LARGEST:
-            raise DeliveryError(f"the track file {path} is larger than the limit of {_LARGEST >> 20} MiB; split it")
-        text = _decoded(path.read_bytes())
-    except OSError as error:
-        raise DeliveryError(f"cannot read the track file {path}: {error.strerror}") from error
+    text = read_text(path, "track file")
     if not text.strip():
         raise DeliveryError(f"the track file {path} is empty; it needs a header with frame, x and y")
     if text.lstrip().startswith(("{", "[")):
         document = _document(path, text)
         return Table(path, list(_json_rows(path, document, text)), ".", cameras=read_cameras(path, document, text))
-    delimiter, rows = _csv_rows(path, text)
-    numbers = [cell for row in rows for column, cell in row.cells.items() if column in _NUMBERS]
+    return csv_table(path, text, [NEEDED], _NUMBERS)
+
+
+def read_text(path: Path, kind: str) -> str:
+    try:
+        if path.stat().st_size > _LARGEST:
+            raise DeliveryError(f"the {kind} {path} is larger than the limit of {_LARGEST >> 20} MiB; split it")
+        return _decoded(path.read_bytes())
+    except OSError as error:
+        raise DeliveryError(f"cannot read the {kind} {path}: {error.strerror}") from error
+
+
+def csv_table(path: Path, text: str, headers: Sequence[Sequence[str]], numeric: set[str]) -> Table:
+    """Its header has the columns of one of `headers`."""
+    delimiter, rows = _csv_rows(path, text, headers)
+    numbers = [cell for row in rows for column, cell in row.cells.items() if column in numeric and ":" not in cell]
     plain = [cell for cell in numbers if not _EITHER.fullmatch(cell)]
     marks = {match[1] for cell in plain if (match := re.search(r"([.,])\d+$", cell)) and cell.count(match[1]) == 1}
     decimal = marks.pop() if len(marks) == 1 else "." if delimiter == "," and "," not in marks else None
@@ -142,14 +151,15 @@ def _trimmed(cell: str) -> str:
     return cell.strip().removeprefix("=").strip("\"' ")
 
 
-def _csv_rows(path: Path, text: str) -> tuple[str, list[Row]]:
+def _csv_rows(path: Path, text: str, headers: Sequence[Sequence[str]]) -> tuple[str, list[Row]]:
     lines = io.StringIO(text, newline=None).readlines()
     for start, line in enumerate(lines[:100]):
         for delimiter in _DELIMITERS:
-            if set(NEEDED) <= set(_header(line.split(delimiter))):
+            if any(set(needed) <= set(_header(line.split(delimiter))) for needed in headers):
                 return delimiter, list(_body(path, lines, start, delimiter))
+    columns = f"{', '.join(headers[0][:-1])} and {headers[0][-1]}"
     raise DeliveryError(
-        f"{path}, line 1: no header with the columns frame, x and y follows; add one, and save the file as CSV"
+        f"{path}, line 1: no header with the columns {columns} follows; add one, and save the file as CSV"
     )
 
 

@@ -17,6 +17,8 @@ KEYS = {
     "highlight": ("style", "color", "opacity", "scale", "trail", "diameter", "units"),
     "trajectory": ("court", "corners", "diameter"),
     "superres": ("factor", "fps", "slow", "shutter", "background", "appearance"),
+    "reframe": ("aspect", "size", "zoom", "fill"),
+    "rallies": ("lead", "tail", "single_shot"),
 }
 RATE_KEYS = ("factor", "fps", "slow")  # three ways to say one thing, so that a later one replaces an earlier
 

@@ -34,21 +34,23 @@ COURT, POSE, TRUE_SPEED = "FmoCourt", "FmoPose", "FmoTrueSpeed"
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
 STAMP = "FmoStamp"
 RETIMING = SOURCE_TIME, MOMENT, HISTORY, HISTORY_AT = "FmoSourceTime", "FmoMoment", "FmoHistory", "FmoHistoryAt"
-_LASTING = {STAMP, *RETIMING}  # they hold for as long as the frame's place in time does
+WINDOW, HISTORY_VIEW = "FmoWindow", "FmoHistoryView"
+_LASTING = {STAMP, *RETIMING, WINDOW, HISTORY_VIEW}  # they hold for as long as the frame's place in time does
 _AT_REST, _STEADY = list(IDENTITY), list(STEADY)
 _UNMOVED, _NO_OBJECTS = Camera(), packed([])
 _STRONGEST_ZOOM = 8.0  # from one frame to the next, in or out
 _WORK = "FmoWork"  # a stage's own records as bytes, only ever on frames that stay inside a filter
 
 
-def _scaling(frame: vs.VideoFrame, geometry: Geometry) -> Affine:
+def scaling_of(frame: vs.VideoFrame, geometry: Geometry) -> Affine:
+    """From the pixels that the frame's props are in to its own square ones."""
     width, height = number(frame, _WIDTH, geometry.width), number(frame, _HEIGHT, geometry.height)
     return geometry.from_size(width, height, "vsfmo: the analysis in the Fmo props").then(geometry.to_square)
 
 
 def check_size(frame: vs.VideoFrame) -> None:
     """That its analysis is for this picture, or for a proxy of it."""
-    _scaling(frame, Geometry.of(frame))
+    scaling_of(frame, Geometry.of(frame))
 
 
 def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNMOVED) -> Camera:
@@ -60,7 +62,7 @@ def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNM
         motion = IDENTITY if stored == _AT_REST else Affine(*numbers(frame, TRANSFORM, 6) or ())
         if motion is not IDENTITY and not is_camera_motion(motion):
             refuse(TRANSFORM, f"cannot be inverted, or zooms by over {_STRONGEST_ZOOM:g}; rest is {_AT_REST}", stored)
-        motion = motion if motion is IDENTITY else motion.within(_scaling(frame, geometry))
+        motion = motion if motion is IDENTITY else motion.within(scaling_of(frame, geometry))
     if (stored := get(LIGHTING)) is not None:
         lighting = STEADY if stored == _STEADY else Lighting(*numbers(frame, LIGHTING, 2) or ())
     return Camera(
@@ -89,13 +91,13 @@ def _read_pose(frame: vs.VideoFrame, geometry: Geometry) -> Pose:
     pose = Pose(np.array(matrix, float).reshape(3, 4), (float(width), float(length)))
     if not is_camera_pose(pose):
         refuse(POSE, "is no camera's matrix", matrix)
-    return pose.moved(_scaling(frame, geometry))
+    return pose.moved(scaling_of(frame, geometry))
 
 
 def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> None:
     """Write in the analysed size that the frame has already, since its objects may come from a proxy."""
     props = frame.props
-    stored = camera.transform.within(_scaling(frame, geometry).inverse())
+    stored = camera.transform.within(scaling_of(frame, geometry).inverse())
     if _WIDTH not in props:
         props["FmoVersion"] = VERSION
         props[_WIDTH], props[_HEIGHT] = geometry.width, geometry.height
@@ -106,7 +108,7 @@ def write_camera(frame: vs.VideoFrame, geometry: Geometry, camera: Camera) -> No
         props[COURT] = list(camera.pose.size)
         props.pop(POSE, None)
     if camera.pose:
-        props[POSE] = camera.pose.moved(_scaling(frame, geometry).inverse()).matrix.ravel().tolist()
+        props[POSE] = camera.pose.moved(scaling_of(frame, geometry).inverse()).matrix.ravel().tolist()
 
 
 def _own_numbers(frame: vs.VideoFrame, name: str, count: int) -> list[Any] | None:
@@ -123,7 +125,7 @@ def read_packed(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = Fa
     if None in centres:
         missing = PREFIX + "XY"[centres.index(None)]
         raise Error(f"vsfmo: {COUNT} is {count} but the prop {missing} is missing; set it or remove {COUNT}")
-    found = object_props.read(own, count, np.array(centres, float), _scaling(frame, geometry), geometry.height)
+    found = object_props.read(own, count, np.array(centres, float), scaling_of(frame, geometry), geometry.height)
     if TRUE_SPEED in frame.props:
         flight_props.read(own, found.records)
     return object_props.with_surfaces(own, found.records) if surfaces else found

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.maths.affine import Affine
+from ...engine.maths.affine import IDENTITY, Affine
 from ...engine.objects.pose import Pose
-from ...engine.objects.records import OBJECT
+from ...engine.objects.records import OBJECT, ObjectTable
 from ...engine.scene.camera import CAMERA_NUMBERS, Camera
 from ...engine.slow_motion.speed_curve import SpeedCurve
 from ..analysis.continuity import stamp_of
@@ -142,6 +142,39 @@ def moment_of(frame: vs.VideoFrame) -> Moment:
     if not (moment.time >= 0 and 1e-6 < moment.period < 1e6 and moment.fields in (1, 2) and moment.block >= 1):
         refuse(props.MOMENT, "is Retime's own", list(moment))
     return moment
+
+
+def view_of(frame: vs.VideoFrame) -> tuple[Geometry, Affine]:
+    """The picture that the frame's history is read for, and the map from there to the frame's own square pixels.
+
+    They differ after Reframe, whose window moves from one output frame to the next.
+    """
+    own = Geometry.of(frame)
+    stored = numbers(frame, props.HISTORY_VIEW, 6)
+    if stored is None:
+        return own, IDENTITY
+    width, height, aspect, scale, left, top = stored
+    if not (min(width, height) >= 1 and min(aspect, scale) > 1e-3 and max(map(abs, stored)) < 1e6):
+        refuse(props.HISTORY_VIEW, "is Reframe's own", stored)
+    view = Affine(float(scale), 0.0, float(left), 0.0, float(scale), float(top))
+    return Geometry(int(width), int(height), aspect), view.then(props.scaling_of(frame, own))
+
+
+def write_view(frame: vs.VideoFrame, source: vs.VideoFrame, into: Affine) -> None:
+    """For a frame that `into`, which only scales and shifts, has made of `source`."""
+    if props.MOMENT in source.props:
+        geometry, view = view_of(source)
+        view = view.then(into)
+        frame.props[props.HISTORY_VIEW] = [*map(float, geometry), view.yy, view.dx, view.dy]
+
+
+def enlarged(records: ObjectTable, transform: Affine) -> ObjectTable:
+    """A copy, in the pixels of a map that only scales and shifts."""
+    records = records.copy()
+    records["points"] = transform(records["points"])
+    for name in ("radius", "softness", "velocity"):
+        records[name] *= transform.scale
+    return records
 
 
 def offset_of(frame: vs.VideoFrame, blocks: int) -> int:

@@ -25,7 +25,7 @@ def drawn_in_source_time(
 
     def gather(n: int, f: vs.VideoFrame) -> vs.VideoNode:
         moment = history.moment_of(f)
-        own = history.block_in(f, Geometry.of(f))
+        own = history.block_in(f, history.view_of(f)[0])
         if own is None or not own.first <= moment.time < own.first + len(own.analyses):
             refuse(props.HISTORY, f"is Retime's own, and goes with {props.MOMENT}", "something else")
         before, after = painter.reach(own.rate or USUAL_RATE)
@@ -44,7 +44,7 @@ def drawn_in_source_time(
 
     def paint(own: int, n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
         source = f[1]
-        geometry = Geometry.of(source)
+        geometry = history.view_of(source)[0]
         found = [history.block_in(frame, geometry) for frame in f[2:]]
         subject = _subject(source, found, own, painter)
         if subject and needs_flights and not subject.objects.records["flight"]["flown"].any():
@@ -67,16 +67,18 @@ def _subject(source: vs.VideoFrame, blocks: list[history.Block | None], own: int
     around = Surroundings.of(window, centre, steps=before)
     now = moment.time - first - start - around.place
     to_present = _camera_at(around, now)
+    view = history.view_of(source)[1]
     # The views lead from the frame that is drawn, and no longer from step 0.
-    for row in around.objects.views if to_present != IDENTITY else ():
-        row[: len(IDENTITY)] = to_present.inverse().then(Affine(*row[: len(IDENTITY)]))
+    for row in around.objects.views if to_present != IDENTITY or view != IDENTITY else ():
+        row[: len(IDENTITY)] = to_present.inverse().then(Affine(*row[: len(IDENTITY)])).within(view)
+    records = around.objects.records if view == IDENTITY else history.enlarged(around.objects.records, view)
     balls, texels = props.read_packed(source, Geometry.of(source), surfaces=bool(TEXTURED & set(painter.styles)))
     pose = window[around.place].camera.pose
     return Subject(
-        around.objects._replace(texels=texels),
+        around.objects._replace(records=records, texels=texels),
         Present(True, now, moment.period, balls),
         first + start + around.place,
-        pose and pose.moved(to_present),
+        pose and pose.moved(to_present.then(view)),
         rate,
         int(moment.fields),
     )

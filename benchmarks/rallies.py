@@ -1,0 +1,137 @@
+"""Finding rallies, and Reframe's window: python -m benchmarks.rallies FOOTAGE WORK [simulated] [real] [window]
+
+WORK is a folder that keeps the simulated matches and each clip's analysis, so that a second run is quick.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import vapoursynth as vs
+
+import vsfmo
+from vsfmo.delivery.tracks import export
+from vsfmo.engine.play.finding import Match, Rules, find_rallies
+from vsfmo.nodes.analysis.shortcuts import BARE_PROPS
+from vsfmo.nodes.analysis.sightings import match_of
+from vsfmo.nodes.analysis.windowing import window_pair, windows_of
+from vsfmo.nodes.filters.detect import with_camera
+from vsfmo.simulation.arena import Lens, broadcast
+from vsfmo.simulation.match import SPORTS
+from vsfmo.simulation.video import write_video
+from vsfmo.simulation.whole_match import match_scene, whole_match
+
+from .score import read_labels
+
+SIZE, RATE = (640, 360), 30
+REAL = "tennis", "tennis-216p", "badminton", "padel", "volleyball"
+IDLE = "no-ball/plant.mp4", "no-ball/street-cuts.mp4"
+_MOVING = 2.0  # pixels a frame, of a label that is in play
+
+type Spans = list[tuple[float, float]]
+
+
+def loaded(video: Path, work: Path) -> vs.VideoNode:
+    source = vsfmo.Source(video)
+    tracks = work / f"{video.parent.name}-{video.stem}.json"
+    if not tracks.exists():
+        export.write_tracks(tracks, True, export.pictures(vsfmo.Trajectory(source).frames()), source)
+    return vsfmo.Load(source, tracks)
+
+
+def report(name: str, truth: Spans, found: Spans) -> None:
+    """In seconds. A rally is whole if one found rally, and no other, has all of it with the usual lead and tail."""
+    lead, tail, _ = Rules()
+    whole = 0
+    errors = []
+    for start, end in truth:
+        own = [one for one in found if one[0] < end and start < one[1]]
+        alone = len(own) == 1 and sum(own[0][0] < late and early < own[0][1] for early, late in truth) == 1
+        if alone and own[0][0] - lead <= start and end <= own[0][1] + tail:
+            whole += 1
+            errors += [abs(own[0][0] - start), abs(own[0][1] - end)]
+    false = sum(not any(one[0] < end and start < one[1] for start, end in truth) for one in found)
+    near = f"{np.mean(np.array(errors) <= 0.5):.0%}" if errors else "none"
+    print(
+        f"{name:26} {whole} of {len(truth)} whole, {false} of {len(found)} false, ends within 0.5 s: {near}", flush=True
+    )
+
+
+def found_in(match: Match) -> Spans:
+    return [(one.start / match.rate, (one.end - 1) / match.rate) for one in find_rallies(match, Rules(0, 0))]
+
+
+def match_in(clip: vs.VideoNode) -> Match:
+    return match_of(clip, BARE_PROPS[clip].frames())
+
+
+def simulated(footage: Path, work: Path) -> None:
+    for seed, sport in enumerate(SPORTS):
+        match = whole_match(sport, 5, seed)
+        length = SPORTS[sport].length
+        side = Lens.looking((-2.2 * length, 0, 0.5 * length), (0, 0, 0.3), 1.4, SIZE)
+        video = work / f"{sport}.mp4"
+        if not video.exists():
+            scene = match_scene(sport, match, side if sport == "table-tennis" else broadcast(sport, SIZE, seed), RATE)
+            write_video(video, map(scene.render, range(scene.frames)), SIZE, rate=RATE)
+        report(f"simulated {sport}", match.rallies, found_in(match_in(loaded(video, work))))
+
+
+def labelled(video: Path) -> dict[int, complex]:
+    return {frame: balls[0].place for frame, balls in read_labels(video.with_suffix(".csv")).items() if balls}
+
+
+def real(footage: Path, work: Path) -> None:
+    """Each sport's clips, with footage without play between them, and a cut only where a clip has its own."""
+    idle = [match_in(loaded(footage / name, work)) for name in IDLE]
+    for sport in REAL:
+        parts = []
+        truth = []
+        frames = 0
+        for index, video in enumerate(sorted((footage / sport).glob("*.mp4"))):
+            own = match_in(loaded(video, work))
+            places = labelled(video)
+            moving = [n for n in places if abs(places.get(n + 2, places[n]) - places[n]) > 2 * _MOVING * own.side / 720]
+            truth.append(((frames + min(moving)) / own.rate, (frames + max(moving) + 2) / own.rate))
+            for part in (own, idle[index % len(idle)]):
+                sightings = part.sightings.copy()
+                sightings["time"] += frames
+                sightings["track"] += frames
+                parts.append(part._replace(sightings=sightings, cuts=[frames + cut for cut in part.cuts]))
+                frames += part.frames
+        cuts = [cut for part in parts for cut in part.cuts]
+        joined = Match(np.concatenate([part.sightings for part in parts]), cuts, frames, own.rate, own.side)
+        report(sport, truth, found_in(joined))
+
+
+def window(footage: Path, work: Path) -> None:
+    for sport in REAL:
+        inside, widths, accelerations = [], [], []
+        for video in sorted((footage / sport).glob("*.mp4")):
+            clip = loaded(video, work)
+            rate = float(clip.fps)
+            frames = windows_of(with_camera(clip), 9 / 16, 1.0, rate).frames()
+            left, _, width, _ = np.array([window_pair(frame, n)[1] for n, frame in enumerate(frames)]).T
+            places = {n: place.real for n, place in labelled(video).items() if n < len(left)}
+            inside += [left[n] <= x <= left[n] + width[n] for n, x in places.items()]
+            widths += list(width / (9 / 16 * clip.height))
+            accelerations += list(np.abs(np.diff(left + width / 2, 2)) * rate**2 / width[1:-1])
+        print(
+            f"{sport:12} ball inside {np.mean(inside):.1%}, median width {np.median(widths):.2f}, "
+            f"acceleration {np.percentile(accelerations, 99):.2f}",
+            flush=True,
+        )
+
+
+def main() -> None:
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    footage, work = map(Path, sys.argv[1:3])
+    work.mkdir(exist_ok=True)
+    for part in (simulated, real, window):
+        if part.__name__ in (sys.argv[3:] or [part.__name__]):
+            part(footage, work)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,150 @@
+"""Which strokes make up rallies, and how good each rally is.
+
+Sizes in the picture say little by themselves, so a stroke is measured against the match's own typical one.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from .strokes import Sightings, Stroke, strokes_of
+
+_SHORTEST = 8.0, 0.08, 0.3  # a stroke's least extent: in radii, of the picture's shorter side, and of the typical
+_FAR = 16.0  # radii that one stroke of a rally has to go. A ball that is handed on goes less far.
+_SMALLEST = 0.4  # of the typical radius; a smaller ball is on a court further off
+_HIDDEN, _LOBBED, _BRIEF = 1.8, 4.0, 0.7  # seconds without the ball: in the picture, beyond its edge, and in one shot
+_NEAR = 0.5  # seconds from a full stroke, within which a short one still belongs to the rally
+_EXCHANGE, _ALONE = 0.3, 0.6  # of the typical pace: the least for a rally with a return, and for one without
+_QUICKEST = 0.2  # seconds from hit to hit
+_A_SECOND, _FOR_PACE = 0.5, 3.0  # points of the score, where a hit has one
+
+
+@dataclass(frozen=True)
+class Rally:
+    """`clip[start:end]` is the rally with its lead and tail."""
+
+    start: int
+    end: int
+    hits: int = 0
+    top_speed: float | None = None  # metres a second
+    score: float = 0.0
+    hit_times: tuple[float, ...] = field(default=(), repr=False)  # in frames
+    best_hit: float | None = field(default=None, repr=False)  # the time of its fastest
+
+
+class Match(NamedTuple):
+    sightings: Sightings
+    cuts: Sequence[int]  # the first frames of shots, rising
+    frames: int
+    rate: float
+    side: float  # the picture's shorter one
+
+
+class Rules(NamedTuple):
+    lead: float = 1.0  # seconds
+    tail: float = 1.5
+    single_shot: bool = False  # whether nobody plays the ball back
+
+
+class _Play(NamedTuple):
+    start: float
+    end: float
+    shots: list[Stroke]
+
+
+def find_rallies(match: Match, rules: Rules) -> list[Rally]:
+    strokes = [one for one in strokes_of(match.sightings) if one.extent > _SHORTEST[0] * one.radius]
+    if not strokes:
+        return []
+    extent, radius, pace = (_typical(strokes, name) for name in ("extent", "radius", "pace"))
+    least = max(_SHORTEST[1] * match.side, _SHORTEST[2] * extent)
+    plays = []
+    for run in _runs([one for one in strokes if one.radius > _SMALLEST * radius], match, rules):
+        if play := _play_in(run, least, match.rate):
+            needed = _EXCHANGE if len(play.shots) > 1 or rules.single_shot else _ALONE
+            far = max(one.extent / one.radius for one in run) > _FAR
+            plays += [play] * (far and max(one.pace for one in play.shots) > needed * pace)
+    return [_rally(play, bounds, match.rate, pace) for play, bounds in zip(plays, _padded(plays, match, rules))]
+
+
+def _typical(strokes: Sequence[Stroke], name: str) -> float:
+    """The median, in which long and fast strokes of a near ball count most."""
+    weights = [one.extent * one.pace * one.radius + 1e-9 for one in strokes]
+    return float(np.quantile([getattr(one, name) for one in strokes], 0.5, weights=weights, method="inverted_cdf"))
+
+
+def _runs(strokes: Sequence[Stroke], match: Match, rules: Rules) -> Iterator[list[Stroke]]:
+    """Of strokes in one shot of the camera, with no long pause between them."""
+    run: list[Stroke] = []
+    for stroke in strokes:
+        if run:
+            last = max(run, key=lambda one: one.end)
+            pause = _BRIEF if rules.single_shot else _LOBBED if last.leaves and stroke.enters else _HIDDEN
+            cut = bisect_right(match.cuts, run[0].end) != bisect_right(match.cuts, stroke.end)
+            if cut or stroke.start - last.end > pause * match.rate:
+                yield run
+                run = []
+        run.append(stroke)
+    yield run
+
+
+def _play_in(run: Sequence[Stroke], least: float, rate: float) -> _Play | None:
+    """From the first full stroke to the last, with the short ones that lead up to it, such as a low serve."""
+    full = [one for one in run if one.extent > least]
+    if not full:
+        return None
+    start = full[0].start
+    for one in reversed(run):
+        if one.start < start <= one.end + _NEAR * rate and abs(one.way) > least / 2:
+            start = one.start
+    last = max(full, key=lambda one: one.end)
+    end = last.dead
+    for one in run:
+        if one.start - _NEAR * rate <= end < one.end and last.dead == last.end and abs(one.way) > least / 2:
+            last = one
+            end = one.dead
+    return _Play(start, end, _shots([one for one in run if start <= one.start < end], rate))
+
+
+def _shots(strokes: Sequence[Stroke], rate: float) -> list[Stroke]:
+    """One for each hit. A stroke that goes on the same way after the ball was hidden is part of the one before."""
+    shots = [strokes[0]]
+    for one in strokes[1:]:
+        last = shots[-1]
+        returns = (one.way * last.way.conjugate()).real < 0 and not (last.leaves and one.enters)
+        if (one.struck or returns) and one.start - last.start > _QUICKEST * rate:
+            shots.append(one)
+        else:
+            faster = {"pace": max(last.pace, one.pace), "speed": max(last.speed, one.speed)}
+            shots[-1] = last._replace(way=last.way + one.way, leaves=one.leaves, **faster)  # type: ignore[arg-type]
+    return shots
+
+
+def _padded(plays: Sequence[_Play], match: Match, rules: Rules) -> list[range]:
+    """With lead and tail. Where two would overlap, they share the pause in proportion."""
+    edges = [0, *match.cuts, match.frames]
+    bounds = []
+    for play in plays:
+        shot = bisect_right(edges, (play.start + play.end) / 2)
+        start = max(round(play.start - rules.lead * match.rate), edges[shot - 1])
+        bounds.append([start, min(round(play.end + rules.tail * match.rate) + 1, edges[shot])])
+    share = (rules.tail + 1e-9) / (rules.lead + rules.tail + 2e-9)
+    for (early, late), (before, after) in zip(pairwise(plays), pairwise(bounds)):
+        if before[1] > after[0]:
+            before[1] = after[0] = round(early.end + 0.5 + share * (late.start - early.end - 1))
+    return [range(*pair) for pair in bounds]
+
+
+def _rally(play: _Play, frames: range, rate: float, typical_pace: float) -> Rally:
+    shots = play.shots
+    top = max(one.speed for one in shots)
+    pace = max(one.pace for one in shots) / typical_pace
+    score = len(shots) + _A_SECOND * (play.end - play.start) / rate + _FOR_PACE * min(pace, 2.0)
+    best = max(shots, key=lambda one: (one.struck, one.speed, one.pace))
+    times = tuple(max(one.start, frames.start) for one in shots)
+    speed = round(top, 1) if top > 0 else None
+    return Rally(frames.start, frames.stop, len(shots), speed, round(score, 1), times, max(best.start, frames.start))

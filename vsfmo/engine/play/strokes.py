@@ -1,0 +1,91 @@
+"""A match's tracks, cut at their hits into strokes, without those that cannot be play."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..maths.arrays import RecordTable
+from ..objects.flight_records import BOUNCE, HIT
+
+# A ball in one frame, or in one field. Unknown numbers are negative.
+SIGHTING = np.dtype(
+    [
+        ("time", float),  # in frames
+        ("track", np.int64),
+        ("place", np.complex64),  # against the scene, in square pixels
+        ("outward", np.bool_),  # whether it is about to leave the picture, or has just come into it
+        ("radius", np.float32),
+        ("pace", np.float32),  # pixels a frame
+        ("event", np.int8),
+        ("event_time", np.float32),  # frames after `time`
+        ("speed", np.float32),  # metres a second
+        ("aside", np.float32),  # how far it is from the court's middle line, in half widths
+    ]
+)
+type Sightings = RecordTable
+
+_NEXT_COURT = 1.6  # half widths
+_IN_PLACE = 0.35, 50.0  # a ball that is bounced or tossed up stays within this share of its height, and so many radii
+_LAST_BOUNCE = 2  # after a hit; then the ball is dead
+
+
+class Stroke(NamedTuple):
+    """A ball's way from one hit to the next, as far as one track has it."""
+
+    start: float
+    end: float
+    dead: float  # when it has bounced for the second time, or else its end
+    way: complex  # from its first place to its last
+    extent: float  # pixels
+    radius: float
+    pace: float  # about the highest
+    speed: float  # the highest in metres a second, or negative
+    struck: bool  # whether it begins with a hit that was seen
+    enters: bool  # the picture
+    leaves: bool
+
+
+def strokes_of(sightings: Sightings) -> list[Stroke]:
+    """By their starts."""
+    ordered = sightings[np.lexsort((sightings["time"], sightings["track"]))]
+    tracks = np.split(ordered, np.flatnonzero(np.diff(ordered["track"])) + 1)
+    wanted = (track for track in tracks if len(track) > 1 and not (_is_in_place(track) or _is_next_door(track)))
+    return sorted((stroke for track in wanted for stroke in _cut_at_hits(track)), key=lambda stroke: stroke.start)
+
+
+def _is_in_place(track: Sightings) -> bool:
+    """Whether it only goes up and down, as before a serve."""
+    places = track["place"]
+    height = np.ptp(places.imag)
+    turns = np.abs(np.diff(places.imag)).sum() > 1.4 * height
+    low = height < _IN_PLACE[1] * np.median(track["radius"])
+    return bool(turns and low and np.ptp(places.real) < _IN_PLACE[0] * height)
+
+
+def _is_next_door(track: Sightings) -> bool:
+    known = track["aside"][track["aside"] >= 0]
+    return bool(len(known) and np.quantile(known, 0.25) > _NEXT_COURT)
+
+
+def _cut_at_hits(track: Sightings) -> Iterator[Stroke]:
+    hits = np.flatnonzero(track["event"] == HIT).tolist()
+    bounds = sorted({0, *hits, len(track) - 1})
+    for first, last in pairwise(bounds):
+        own = track[first : last + 1]
+        places = own["place"]
+        bounces = own["time"][own["event"] == BOUNCE]
+        yield Stroke(
+            start=float(own["time"][0] + own["event_time"][0] * (first in hits)),
+            end=float(own["time"][-1]),
+            dead=float(bounces[_LAST_BOUNCE - 1] if len(bounces) >= _LAST_BOUNCE else own["time"][-1]),
+            way=complex(places[-1] - places[0]),
+            extent=float(np.hypot(np.ptp(places.real), np.ptp(places.imag))),
+            radius=float(np.median(own["radius"])),
+            pace=float(np.quantile(own["pace"], 0.8)),
+            speed=float(own["speed"][:-1].max()),
+            struck=first in hits,
+            enters=bool(own["outward"][0]) and first == 0,
+            leaves=bool(own["outward"][-1]) and last == len(track) - 1,
+        )

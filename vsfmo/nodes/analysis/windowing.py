@@ -1,0 +1,86 @@
+"""Reframe's first stage: where each frame's window is."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.maths.arrays import Doubles
+from ...engine.objects.fast_object import PATH_POINTS
+from ...engine.play.framing import BINS, REACH, framed
+from ..host import props
+from ..host.geometry import Geometry
+from ..host.planes import aspect_of
+from ..host.windows import Frames, Window, by_block, each_block, each_frame, kept, stub
+
+BLOCK = 16  # frames
+_FOCUS = np.dtype([("ball", float, 2), ("motion", float, (2, BINS)), ("cut", bool), ("repeat", bool)])
+_SURE = 0.5  # confidence
+_THUMBNAIL = 4 * BINS  # pixels a side
+_NOISE = 0.03  # of the signal's range
+_LONGEST_HOLD = 3  # frames
+
+
+def blocks_each_way(rate: float) -> int:
+    # The frames more are for rounding, of which each step of the framing has its own.
+    return math.ceil((REACH * rate + _LONGEST_HOLD + 4) / BLOCK)
+
+
+def windows_of(found: vs.VideoNode, aspect: float, zoom: float, rate: float) -> vs.VideoNode:
+    """One-pixel frames for `window_pair`."""
+    reach = blocks_each_way(rate)
+
+    def joined(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
+        return props.write_work(frames[0], np.concatenate([props.read_work(frame, _FOCUS) for frame in frames]))
+
+    def place(n: int, frame: vs.VideoFrame, near: Frames) -> vs.VideoFrame:
+        focus = np.concatenate([props.read_work(block, _FOCUS) for block in near if block])
+        picture = np.array([found.width * aspect_of(frame), found.height])
+        tightest = np.array([aspect, 1]) * min(picture / [aspect, 1]) / zoom
+        starts = [0, *(np.flatnonzero(focus["cut"][1:]) + 1), len(focus)]
+        boxes = np.concatenate([_boxes(focus[a:b], picture, tightest, rate) for a, b in pairwise(starts)])
+        own = min(n, reach) * BLOCK
+        return props.write_work(frame, boxes[np.clip(np.arange(own - 1, own + BLOCK), 0, len(boxes) - 1)])
+
+    blocks = kept(each_block(_focus(found), BLOCK, joined), 2 * reach + 2)
+    return by_block(kept(each_frame(blocks, place, Window(blocks, reach, reach)), 2), BLOCK, found)
+
+
+def window_pair(frame: vs.VideoFrame, n: int) -> Doubles:
+    """Left, top, width and height in square pixels, of frame n - 1 and of frame n."""
+    return props.read_work(frame, float).reshape(-1, 4)[n % BLOCK :][:2]
+
+
+def _boxes(focus: np.ndarray, picture: Doubles, tightest: Doubles, rate: float) -> Doubles:
+    centres, sizes = framed(focus["ball"], focus["motion"], picture, tightest, rate)
+    # A repeated frame stays a repeat, since later filters take it for its twin.
+    places = np.arange(len(focus))
+    twins = np.maximum.accumulate(np.where(focus["repeat"], 0, places))
+    return np.hstack([centres - sizes / 2, sizes])[np.maximum(twins, places - _LONGEST_HOLD)]
+
+
+def _focus(found: vs.VideoNode) -> vs.VideoNode:
+    grey = found.std.ShufflePlanes(int(found.format.color_family == vs.RGB), vs.GRAY).std.RemoveFrameProps("_*")
+    small = kept(grey.resize.Bilinear(_THUMBNAIL, _THUMBNAIL, vs.GRAYS), 2)
+
+    def measure(n: int, frame: vs.VideoFrame, own: list[vs.VideoFrame], pair: Frames) -> vs.VideoFrame:
+        source = own[0]
+        geometry = Geometry.of(source)
+        camera = props.read_camera(source, geometry)
+        records = props.read_packed(source, geometry).records
+        focus = np.zeros(1, _FOCUS)
+        focus["cut"] = camera.cut
+        focus["repeat"] = camera.repeat and props.SOURCE_TIME not in source.props
+        focus["ball"] = np.nan
+        if len(records) and (ball := records[records["confidence"].argmax()])["confidence"] >= _SURE:
+            centre = ball["points"][PATH_POINTS // 2]
+            focus["ball"] = centre.real + 0.5, centre.imag + 0.5
+        if pair[0] and pair[1] and not camera.cut:
+            change = np.nan_to_num(np.abs(np.asarray(pair[1][0]) - np.asarray(pair[0][0]))) > _NOISE
+            focus["motion"] = [change.mean(axis=axis).reshape(BINS, -1).mean(axis=1) for axis in (0, 1)]
+        result = props.write_work(frame, focus)
+        result.props.update({key: source.props[key] for key in ("_SARNum", "_SARDen") if key in source.props})
+        return result
+
+    return kept(each_frame(stub(found), measure, Window(found), Window(small, 1, 0)), BLOCK)
