@@ -25,6 +25,7 @@ FILTERS = {
     "every style": lambda clip: vsfmo.Highlight(clip, style=STYLES),
     "fill": lambda clip: vsfmo.Highlight(clip, style=STYLES, output="fill", scale=3),
     "SuperRes": lambda clip: vsfmo.Highlight(vsfmo.SuperRes(clip, factor=3)),
+    "Reframe": lambda clip: vsfmo.Highlight(vsfmo.Reframe(clip, aspect=1), style=STYLES),
     "Retime": lambda clip: vsfmo.Highlight(
         vsfmo.Retime(clip, speed={1: 1, 4: 0.4, 7: 2}, freezes={4.5: 0.1}), style=STYLES
     ),

@@ -76,10 +76,11 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_argument_prop_column_and_preset_is_documented():
-    props = vsfmo.Trajectory(vsfmo.Appearance(clip_of())).get_frame(5).props
+    props = vsfmo.Reframe(vsfmo.Retime(vsfmo.Trajectory(vsfmo.Appearance(clip_of())), speed=0.5)).get_frame(10).props
     filters = (vsfmo.Detect, vsfmo.Appearance, vsfmo.Trajectory, vsfmo.Highlight, vsfmo.SuperRes)
+    filters += (vsfmo.Retime, vsfmo.Reframe, vsfmo.rallies)
     wanted = {
-        text_of("filters", "styles", "trajectory"): [
+        text_of("filters", "styles", "trajectory", "reels"): [
             name for one in filters for name in list(inspect.signature(one).parameters)[1:]
         ],
         text_of("props"): [key for key in props if key.startswith("Fmo")],

@@ -127,7 +127,12 @@ def test_frames_do_not_depend_on_the_order_of_requests(found):
     in_order = list(vsfmo.Reframe(found, zoom=1.5).frames())
     clip = vsfmo.Reframe(found, zoom=1.5)
     assert all(same_pixels(clip.get_frame(n), in_order[n]) for n in (37, 0, 16, 15))
-    assert in_order[0].props["FmoWindow"][3] < HEIGHT * 1.5
+
+
+def test_zoom_lets_the_window_be_smaller():
+    still = clip_of(without_balls(scene(frames=4)))
+    heights = [vsfmo.Reframe(still, zoom=zoom).get_frame(1).props["FmoWindow"][3] for zoom in (1, 2)]
+    assert heights == pytest.approx([HEIGHT, HEIGHT / 2])
 
 
 def test_anamorphic_and_interlaced_clips_come_out_in_shape():

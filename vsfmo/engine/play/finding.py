@@ -14,11 +14,12 @@ import numpy as np
 from .strokes import Sightings, Stroke, strokes_of
 
 _SHORTEST = 8.0, 0.08, 0.3  # a stroke's least extent: in radii, of the picture's shorter side, and of the typical
-_FAR = 16.0  # radii that one stroke of a rally has to go. A ball that is handed on goes less far.
 _SMALLEST = 0.4  # of the typical radius; a smaller ball is on a court further off
-_HIDDEN, _LOBBED, _BRIEF = 1.8, 4.0, 0.7  # seconds without the ball: in the picture, beyond its edge, and in one shot
+_FAR = 16.0  # radii that one stroke of a rally has to go. A ball that is handed on goes less far.
+_HIDDEN, _LOBBED, _BRIEF = 1.8, 4.0, 0.7  # seconds without the ball: in the picture, above it, and in one shot
 _NEAR = 0.5  # seconds from a full stroke, within which a short one still belongs to the rally
-_EXCHANGE, _ALONE = 0.3, 0.6  # of the typical pace: the least for a rally with a return, and for one without
+_SLOWEST = 0.3  # of the typical pace, for that stroke
+_ACE = 0.9, 0.7  # of the pace and the true speed in exchanges: the least for a stroke that nobody returns
 _QUICKEST = 0.2  # seconds from hit to hit
 _A_SECOND, _FOR_PACE = 0.5, 3.0  # points of the score, where a hit has one
 
@@ -62,12 +63,15 @@ def find_rallies(match: Match, rules: Rules) -> list[Rally]:
         return []
     extent, radius, pace = (_typical(strokes, name) for name in ("extent", "radius", "pace"))
     least = max(_SHORTEST[1] * match.side, _SHORTEST[2] * extent)
-    plays = []
-    for run in _runs([one for one in strokes if one.radius > _SMALLEST * radius], match, rules):
-        if play := _play_in(run, least, match.rate):
-            needed = _EXCHANGE if len(play.shots) > 1 or rules.single_shot else _ALONE
-            far = max(one.extent / one.radius for one in run) > _FAR
-            plays += [play] * (far and max(one.pace for one in play.shots) > needed * pace)
+    runs = _runs([one for one in strokes if one.radius > _SMALLEST * radius], match, rules)
+    plays = [
+        play
+        for run in runs
+        if any(one.extent > _FAR * one.radius and one.pace > _SLOWEST * pace for one in run)
+        and (play := _play_in(run, least, match.rate))
+    ]
+    if not rules.single_shot and (returned := [one for play in plays if len(play.shots) > 1 for one in play.shots]):
+        plays = [play for play in plays if len(play.shots) > 1 or _is_ace(play.shots[0], returned)]
     return [_rally(play, bounds, match.rate, pace) for play, bounds in zip(plays, _padded(plays, match, rules))]
 
 
@@ -75,6 +79,13 @@ def _typical(strokes: Sequence[Stroke], name: str) -> float:
     """The median, in which long and fast strokes of a near ball count most."""
     weights = [one.extent * one.pace * one.radius + 1e-9 for one in strokes]
     return float(np.quantile([getattr(one, name) for one in strokes], 0.5, weights=weights, method="inverted_cdf"))
+
+
+def _is_ace(stroke: Stroke, returned: Sequence[Stroke]) -> bool:
+    """Rather than a ball that is tossed back. Seen from behind, only its true speed may tell."""
+    pace = np.median([one.pace for one in returned])
+    speed = np.median([one.speed for one in returned])
+    return bool(stroke.pace > _ACE[0] * pace and (speed < 0 or stroke.speed > _ACE[1] * speed))
 
 
 def _runs(strokes: Sequence[Stroke], match: Match, rules: Rules) -> Iterator[list[Stroke]]:

@@ -15,7 +15,7 @@ SIGHTING = np.dtype(
         ("time", float),  # in frames
         ("track", np.int64),
         ("place", np.complex64),  # against the scene, in square pixels
-        ("outward", np.bool_),  # whether it is about to leave the picture, or has just come into it
+        ("high", np.bool_),  # whether it is about to leave by the top of the picture, or has just come in there
         ("radius", np.float32),
         ("pace", np.float32),  # pixels a frame
         ("event", np.int8),
@@ -43,7 +43,7 @@ class Stroke(NamedTuple):
     pace: float  # about the highest
     speed: float  # the highest in metres a second, or negative
     struck: bool  # whether it begins with a hit that was seen
-    enters: bool  # the picture
+    enters: bool  # the picture, from above
     leaves: bool
 
 
@@ -86,6 +86,6 @@ def _cut_at_hits(track: Sightings) -> Iterator[Stroke]:
             pace=float(np.quantile(own["pace"], 0.8)),
             speed=float(own["speed"][:-1].max()),
             struck=first in hits,
-            enters=bool(own["outward"][0]) and first == 0,
-            leaves=bool(own["outward"][-1]) and last == len(track) - 1,
+            enters=bool(own["high"][0]) and first == 0,
+            leaves=bool(own["high"][-1]) and last == len(track) - 1,
         )

@@ -15,7 +15,7 @@ from ..host import props
 from ..host.geometry import Geometry
 
 _SURE = 0.5  # confidence
-_EDGE = 0.06, 3.0  # of the picture's shorter side, and frames of travel: so near its edge, a ball comes or goes
+_EDGE = 0.06, 3.0  # of the picture's height, and frames of travel: so near its top, a ball comes or goes
 
 
 def match_of(clip: vs.VideoNode, frames: Iterable[vs.VideoFrame]) -> Match:
@@ -58,13 +58,11 @@ def _pictures(frames: Iterable[vs.VideoFrame]) -> Iterator[tuple[float, vs.Video
 def _described(
     one: ObjectRecord, centre: complex, camera: Camera, geometry: Geometry, fields: int
 ) -> tuple[float, ...]:
-    """A SIGHTING from `outward` on."""
+    """A SIGHTING from `high` on."""
     flight = one["flight"]
-    corner = geometry.corner
     pace = abs(one["velocity"])
-    room = min(centre.real, centre.imag, corner.real - centre.real, corner.imag - centre.imag)
-    outward = room < _EDGE[0] * min(corner.real, corner.imag) + _EDGE[1] * pace
+    high = centre.imag < _EDGE[0] * geometry.height + _EDGE[1] * abs(one["velocity"].imag)
     places = [place for place in (flight["position"], flight["event_position"]) if place[2] != UNKNOWN]
     aside = abs(places[0][0]) / (camera.pose.size[0] / 2) if places and camera.pose else UNKNOWN
     speed = max(flight["speed"], flight["shot_speed"] if flight["event"] else UNKNOWN)
-    return outward, one["radius"], pace * fields, flight["event"], flight["event_time"] / fields, speed, aside
+    return high, one["radius"], pace * fields, flight["event"], flight["event_time"] / fields, speed, aside
