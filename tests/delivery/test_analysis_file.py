@@ -1,13 +1,17 @@
 """A JSON track file holds the whole analysis, so that an editor can scrub."""
 
+import io
 import json
 
 import media
+import numpy as np
 import pytest
 import vapoursynth as vs
 from support import BALL, core, images_of, same_pixels, scene
 
 import vsfmo
+from vsfmo.delivery.tracks.blocks import read_in_blocks
+from vsfmo.delivery.tracks.export import write_json
 from vsfmo.engine.graphics.styles import STYLES
 from vsfmo.simulation.balls import line
 from vsfmo.simulation.video import write_video
@@ -104,3 +108,36 @@ def test_wrong_camera_is_refused_with_its_place(analysed, tmp_path, entry):
     (tmp_path / "own.json").write_text(json.dumps(document))
     with pytest.raises(vs.Error, match=r"own.json, entry 4 of cameras: .*correct or delete it"):
         vsfmo.Load(core.std.BlankClip(width=384, height=216, length=40), tmp_path / "own.json")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_long_analysis_read_in_blocks_is_the_same_as_read_whole(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    blank = vs.core.std.BlankClip(width=64, height=48, format=vs.GRAY8, length=400)
+    whole = {
+        "y": 9,
+        "y0": 9,
+        "y1": 9,
+        "x0": 5,
+        "x1": 40,
+        "radius": 2,
+        "color": "#fff",
+        "vx": 3,
+        "vy": 0,
+        "exposure": 0.5,
+    }
+    rows = [
+        {"frame": n, "track": int(track), "x": random.uniform(10, 30)} | whole
+        for n in [*range(120, 135), *range(250, 256), 384]
+        for track in random.permutation(3)[: random.integers(1, 4)]
+    ]
+    cameras = [{"frame": n, "transform": [1, 0, n / 100, 0, 1, 0]} for n in range(400)]
+    with (tmp_path / "lines.json").open("w") as file:
+        write_json(file, rows, io.StringIO(",".join(f"\n{json.dumps(one)}" for one in cameras)), blank)
+    (tmp_path / "other.json").write_text(json.dumps(json.loads((tmp_path / "lines.json").read_text())))
+    assert read_in_blocks(tmp_path / "lines.json", blank) and not read_in_blocks(tmp_path / "other.json", blank)
+    clips = [
+        vsfmo.Load(blank, tmp_path / name).std.RemoveFrameProps("FmoStamp") for name in ("lines.json", "other.json")
+    ]
+    for n in random.permutation(400).tolist():
+        assert dict(clips[0].get_frame(n).props) == dict(clips[1].get_frame(n).props), n

@@ -95,7 +95,7 @@ def test_vertical_reel_follows_its_best_rally_with_a_replay(match, tmp_path):
     reel(match, tmp_path / "out.mp4", "--tracks", match / "tracks.json", *words)
     clip, (first, second) = media.opened(tmp_path / "out.mp4"), spans(match / "cuts.csv")
     assert (clip.width, clip.height) == (90, 160)
-    assert 3 * RATE < clip.num_frames - np.ptp(first) - np.ptp(second) and clip.num_frames <= 9.5 * RATE
+    assert clip.num_frames - np.ptp(first) - np.ptp(second) > 3 * RATE and clip.num_frames <= 9.5 * RATE
     assert chapters(tmp_path / "out.mp4") == [("Rally 1", 0), ("Rally 2", np.ptp(first))]
 
 

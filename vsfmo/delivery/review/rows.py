@@ -11,7 +11,7 @@ import vapoursynth as vs
 
 from ...engine.tracking.manual.annotations import by_frame, link_annotations
 from ..tracks.export import COLUMNS, Record
-from ..tracks.load import read_annotations
+from ..tracks.rows import read_annotations
 from ..tracks.table import FILL, TEXT_COLUMNS
 
 _EDITED = ("frame", "track", FILL)

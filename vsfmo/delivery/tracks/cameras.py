@@ -44,17 +44,23 @@ def read_cameras(path: Path, document: dict[str, Any], text: str) -> KnownCamera
     size = document.get("width"), document.get("height")
     if not isinstance(entries, list) or not all(type(side) is int and 0 < side < 1e5 for side in size):
         raise DeliveryError(f"{path}: cameras is a list, and needs the picture's width and height beside it")
-    cameras = {}
+    frames = {}
+    fields = {}
     for index, entry in enumerate(entries):
         try:
             frame, field = entry["frame"], entry.get("field")
             if type(frame) is not int or field not in (None, 0, 1):
                 raise ValueError("frame is a whole number, and field is 0 or 1")
-            cameras[frame, field] = _camera(entry)
+            if field is None:
+                frames[frame] = _camera(entry)
+            else:
+                fields[2 * frame + field] = _camera(entry)
         except (KeyError, TypeError, ValueError) as error:
             problem = error if type(error) is ValueError else "it needs a frame, and lists of numbers"
             raise DeliveryError(f"{path}, entry {index + 1} of cameras: {problem}; correct or delete it") from None
-    return KnownCameras(cameras, (int(size[0] or 0), int(size[1] or 0)), zlib.crc32(text.encode(errors="replace")))
+    posed = any(camera.pose is not None for camera in (*frames.values(), *fields.values()))
+    identity = zlib.crc32(text.encode(errors="replace"))
+    return KnownCameras(frames, fields, posed, (int(size[0] or 0), int(size[1] or 0)), identity)
 
 
 def _camera(entry: dict[str, Any]) -> Camera:

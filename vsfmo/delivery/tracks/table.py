@@ -86,9 +86,13 @@ def read_table(path: Path) -> Table:
     if not text.strip():
         raise DeliveryError(f"the track file {path} is empty; it needs a header with frame, x and y")
     if text.lstrip().startswith(("{", "[")):
-        document = _document(path, text)
-        return Table(path, list(_json_rows(path, document, text)), ".", cameras=read_cameras(path, document, text))
+        return json_table(path, text)
     return csv_table(path, text, [NEEDED], _NUMBERS)
+
+
+def json_table(path: Path, text: str) -> Table:
+    document = _document(path, text)
+    return Table(path, list(_json_rows(path, document, text)), ".", cameras=read_cameras(path, document, text))
 
 
 def read_text(path: Path, kind: str) -> str:

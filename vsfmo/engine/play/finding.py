@@ -76,8 +76,9 @@ def find_rallies(match: Match, rules: Rules) -> list[Rally]:
 
 
 def _typical(strokes: Sequence[Stroke], name: str) -> float:
-    """The median, in which long and fast strokes of a near ball count most."""
-    weights = [one.extent * one.pace * one.radius + 1e-9 for one in strokes]
+    """The median, in which long and fast strokes of a near ball count most, though not one that flies at the lens."""
+    weights = np.array([one.extent * one.pace * one.radius + 1e-9 for one in strokes])
+    weights = np.minimum(weights, np.quantile(weights, 0.8))
     return float(np.quantile([getattr(one, name) for one in strokes], 0.5, weights=weights, method="inverted_cdf"))
 
 
@@ -110,12 +111,12 @@ def _play_in(run: Sequence[Stroke], least: float, rate: float) -> _Play | None:
         return None
     start = full[0].start
     for one in reversed(run):
-        if one.start < start <= one.end + _NEAR * rate and abs(one.way) > least / 2:
+        if one.start < start <= one.end + _NEAR * rate and one.extent > least / 2:
             start = one.start
     last = max(full, key=lambda one: one.end)
     end = last.dead
     for one in run:
-        if one.start - _NEAR * rate <= end < one.end and last.dead == last.end and abs(one.way) > least / 2:
+        if one.start - _NEAR * rate <= end < one.end and last.dead == last.end and one.extent > least / 2:
             last = one
             end = one.dead
     return _Play(start, end, _shots([one for one in run if start <= one.start < end], rate))

@@ -19,7 +19,7 @@ _FAR = 1.6  # those that it holds too if there is room
 _EASE, _EASE_REACH = 0.36, 0.9  # the spread of the blur, and its end
 REACH = _LOST + _FAR + _EASE_REACH
 
-_MARGIN = 0.06  # of the tightest window, between the ball and an edge
+_MARGIN = 0.16  # of the tightest window, between the ball and an edge: room for its player, and to fly on unseen
 _STEP = 0.1  # of the tightest window: smaller changes of the play's reach do not move it
 _STILL = 0.002  # a frame with less mean change than this says nothing of where to look
 

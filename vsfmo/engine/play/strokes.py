@@ -27,7 +27,7 @@ SIGHTING = np.dtype(
 type Sightings = RecordTable
 
 _NEXT_COURT = 1.6  # half widths
-_IN_PLACE = 0.35, 50.0  # a ball that is bounced or tossed up stays within this share of its height, and so many radii
+_IN_PLACE = 0.35, 50.0  # a ball that is bounced stays within this share of its height, and so many radii
 _LAST_BOUNCE = 2  # after a hit; then the ball is dead
 
 
@@ -56,10 +56,11 @@ def strokes_of(sightings: Sightings) -> list[Stroke]:
 
 
 def _is_in_place(track: Sightings) -> bool:
-    """Whether it only goes up and down, as before a serve."""
+    """Whether it only bounces up and down, as before a serve. A lob from behind is as narrow, but turns at the top."""
     places = track["place"]
     height = np.ptp(places.imag)
-    turns = np.abs(np.diff(places.imag)).sum() > 1.4 * height
+    lowest = int(places.imag.argmax())
+    turns = min(np.ptp(places.imag[: lowest + 1]), np.ptp(places.imag[lowest:])) > height / 3
     low = height < _IN_PLACE[1] * np.median(track["radius"])
     return bool(turns and low and np.ptp(places.real) < _IN_PLACE[0] * height)
 

@@ -1,6 +1,6 @@
 """Putting annotated objects into a clip's props."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -28,26 +28,23 @@ _STEADY_REACH = 3
 class KnownCameras(NamedTuple):
     """From the file of an analysis."""
 
-    cameras: dict[tuple[int, int | None], Camera]  # by frame, and by field if that is interlaced
+    frames: Mapping[int, Camera]  # those that are progressive
+    fields: Mapping[int, Camera]  # of the others, by twice the frame and the field
+    posed: bool  # whether a court was looked for
     size: tuple[int, int]  # of the picture that they are for
     identity: int  # of the file
 
-    @property
-    def posed(self) -> bool:
-        return any(camera.pose is not None for camera in self.cameras.values())
 
-    def by_picture(self, fields: int) -> dict[int, Camera]:
-        """Those for a clip with a picture for each frame, or for each of its two fields."""
-        wanted = (None,) if fields == 1 else (0, 1)
-        return {fields * frame + (field or 0): one for (frame, field), one in self.cameras.items() if field in wanted}
+type ByFrame = Mapping[int, list[Annotation]]
 
 
 class _Known(NamedTuple):
     """By picture."""
 
-    objects: dict[int, list[Annotation]]
+    objects: ByFrame
+    complete: bool  # whether nothing of any object has to be measured
     size: tuple[int, int]
-    cameras: dict[int, Camera]
+    cameras: Mapping[int, Camera]
     file: KnownCameras | None
     name: str
 
@@ -79,10 +76,15 @@ class _Known(NamedTuple):
 
 
 def annotated(
-    clip: vs.VideoNode, annotations: Sequence[Annotation], size: tuple[int, int], file: KnownCameras | None, name: str
+    clip: vs.VideoNode,
+    annotations: Sequence[Annotation] | ByFrame,
+    size: tuple[int, int],
+    file: KnownCameras | None,
+    name: str,
 ) -> tuple[vs.VideoNode, vs.VideoNode | None]:
     """The clip with these objects; and its props without its pixels, if the file has the cameras for that.
 
+    Annotations that come by frame are complete and linked already, and are only looked up when they are needed.
     `size` is that of the picture that the annotations were made on, and `name` begins an error about its shape.
     """
     # The pixel aspect is a frame's prop, so for those sizes the shape is only checked with the frame.
@@ -94,9 +96,16 @@ def annotated(
 
     @cache
     def known(fields: int) -> _Known:
-        pictures = engine.by_field(annotations, max(size)) if fields > 1 else engine.by_frame(annotations)
+        cameras = (file.fields if fields > 1 else file.frames) if file else {}
+        if isinstance(annotations, Mapping) and fields == 1:
+            return _Known(annotations, True, size, cameras, file, name)
+        listed = (
+            [one for own in annotations.values() for one in own] if isinstance(annotations, Mapping) else annotations
+        )
+        pictures = engine.by_field(listed, max(size)) if fields > 1 else engine.by_frame(listed)
         objects = engine.link_annotations(engine.with_fills(pictures), max(size))
-        return _Known(objects, size, file.by_picture(fields) if file else {}, file, name)
+        complete = all(annotation.complete for own in objects.values() for annotation in own)
+        return _Known(objects, complete, size, cameras, file, name)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         return _published(source, known(source.num_frames // clip.num_frames))
@@ -153,10 +162,10 @@ def _published(source: vs.VideoNode, known: _Known) -> vs.VideoNode:
         return props.with_analysis(frame, geometry, found)
 
     placed = each_frame(clip, place)
-    if any(annotation.gap for own in pictures.values() for annotation in own):
+    if not known.complete and any(annotation.gap for own in pictures.values() for annotation in own):
         placed = filled(clip, placed, pictures, known.scaling)
     placed = kept(placed, 2 * PIXEL_REACH + 1)
-    if all(map(known.is_whole, pictures)):
+    if known.complete:
         return placed
     whole = kept(each_frame(placed, complete, *with_pixels(placed)), _STEADY_REACH + 1)
     steadied = each_frame(whole, steady, Window(props_only(whole), _STEADY_REACH, _STEADY_REACH, analysis_reader(clip)))

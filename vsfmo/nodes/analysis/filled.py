@@ -1,6 +1,6 @@
 """Moving the annotations that fill a gap onto the ball in the picture."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, lru_cache
 
@@ -24,7 +24,7 @@ LONGEST_FILL = 60  # frames from one annotation to the next
 def filled(
     clip: vs.VideoNode,
     placed: vs.VideoNode,
-    pictures: dict[int, list[Annotation]],
+    pictures: Mapping[int, list[Annotation]],
     scaling: Callable[[Geometry], Affine],
 ) -> vs.VideoNode:
     """`placed` is `clip` with the annotations as its objects. `scaling` leads from their pixels to the engine's."""

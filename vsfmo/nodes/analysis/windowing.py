@@ -15,16 +15,15 @@ from ..host.planes import aspect_of
 from ..host.windows import Frames, Window, by_block, each_block, each_frame, kept, stub
 
 BLOCK = 16  # frames
-_FOCUS = np.dtype([("ball", float, 2), ("motion", float, (2, BINS)), ("cut", bool), ("repeat", bool)])
+_FOCUS = np.dtype([("ball", float, 2), ("motion", float, (2, BINS)), ("cut", bool)])
 _SURE = 0.5  # confidence
 _THUMBNAIL = 4 * BINS  # pixels a side
 _NOISE = 0.03  # of the signal's range
-_LONGEST_HOLD = 3  # frames
 
 
 def blocks_each_way(rate: float) -> int:
     # The frames more are for rounding, of which each step of the framing has its own.
-    return math.ceil((REACH * rate + _LONGEST_HOLD + 4) / BLOCK)
+    return math.ceil((REACH * rate + 4) / BLOCK)
 
 
 def windows_of(found: vs.VideoNode, aspect: float, zoom: float, rate: float) -> vs.VideoNode:
@@ -54,10 +53,7 @@ def window_pair(frame: vs.VideoFrame, n: int) -> Doubles:
 
 def _boxes(focus: np.ndarray, picture: Doubles, tightest: Doubles, rate: float) -> Doubles:
     centres, sizes = framed(focus["ball"], focus["motion"], picture, tightest, rate)
-    # A repeated frame stays a repeat, since later filters take it for its twin.
-    places = np.arange(len(focus))
-    twins = np.maximum.accumulate(np.where(focus["repeat"], 0, places))
-    return np.hstack([centres - sizes / 2, sizes])[np.maximum(twins, places - _LONGEST_HOLD)]
+    return np.hstack([centres - sizes / 2, sizes])
 
 
 def _focus(found: vs.VideoNode) -> vs.VideoNode:
@@ -71,7 +67,6 @@ def _focus(found: vs.VideoNode) -> vs.VideoNode:
         records = props.read_packed(source, geometry).records
         focus = np.zeros(1, _FOCUS)
         focus["cut"] = camera.cut
-        focus["repeat"] = camera.repeat and props.SOURCE_TIME not in source.props
         focus["ball"] = np.nan
         if len(records) and (ball := records[records["confidence"].argmax()])["confidence"] >= _SURE:
             centre = ball["points"][PATH_POINTS // 2]

@@ -139,6 +139,8 @@ def _carry_props(source: vs.VideoFrame, frame: vs.VideoFrame, pair: Doubles) -> 
     camera = props.read_camera(source, geometry)
     moved = IDENTITY if camera.cut else before.inverse().then(camera.transform).then(now)
     moved = moved if moved.reach(frame.width, frame.height) > 1e-6 else IDENTITY
+    # A repeat whose window has moved is a picture of its own.
+    camera = replace(camera, repeat=camera.repeat and moved == IDENTITY)
     camera = replace(camera, transform=moved, pose=camera.pose and camera.pose.moved(now))
     records, texels = props.read_packed(source, geometry, surfaces=True)
     frame.props.clear()
