@@ -26,7 +26,7 @@ from .delivery.encoding.stream import Job, frame_range
 from .delivery.jobs import analysis
 from .delivery.jobs.cluster import Cluster, require_dask
 from .delivery.jobs.order import Graph, Order
-from .delivery.jobs.ranges import has_parts, write_in_ranges
+from .delivery.jobs.ranges import folder_for, write_in_ranges
 from .delivery.review import rows as review_rows
 from .delivery.review.folder import PAGE, check_folder, write_review
 from .delivery.sources.probe import probe
@@ -241,7 +241,7 @@ def _match_job(given: dict[str, Any], source: Path) -> Job:
     match.check_options(given)
     if given["save_tracks"]:
         # A job that is resumed has written it already.
-        resumed = bool(_cluster(given)) and has_parts(job.output)
+        resumed = bool(_cluster(given)) and folder_for(job.output).exists()
         check_output(given["save_tracks"], _inputs(given, source), overwrite=job.overwrite or resumed)
     return job
 

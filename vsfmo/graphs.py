@@ -143,7 +143,7 @@ def replay(source: Source, given: Options) -> Graph:
 
 
 def reel_needs_balls(given: Options) -> bool:
-    return bool(given["replay"] or given["fps"] or "style" in graphics(given) or reframing(given))
+    return bool(given["replay"] or "fps" in slowing(given).more or "style" in graphics(given) or reframing(given))
 
 
 def reel(source: Source, given: Options) -> Graph:

@@ -50,6 +50,13 @@ def written(source, path):
     return path
 
 
+def melted(path):
+    consumer = f"avformat:{path.with_suffix('.mkv')}", "vcodec=ffv1", "acodec=pcm_s16le", "real_time=0"
+    words = ["melt", "-quiet", path, "-consumer", *consumer]
+    subprocess.run(words, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    return path.with_suffix(".mkv")
+
+
 def frames(time, source):
     return (
         round(time.value * float(source.rate) / time.rate) if abs(time.rate - source.rate) > 0.1 else round(time.value)
@@ -101,10 +108,7 @@ def test_fcpxml_is_exact_at_the_rates_that_its_adapter_cannot_read(files, tmp_pa
 @pytest.mark.skipif(not shutil.which("melt"), reason="melt is not installed")
 @pytest.mark.parametrize("clock", ["25", "29.97", "59.94"])
 def test_melt_renders_the_very_frames_with_their_sound(files, tmp_path, clock):
-    out = tmp_path / "out.mkv"
-    consumer = f"avformat:{out}", "vcodec=ffv1", "acodec=pcm_s16le", "real_time=0"
-    words = ["melt", "-quiet", written(files[clock], tmp_path / "cuts.mlt"), "-consumer", *consumer]
-    subprocess.run(words, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    out = melted(written(files[clock], tmp_path / "cuts.mlt"))
     numbers = [round((planes(frame)[0].mean() - 20) / 2) for frame in media.opened(out).frames()]
     assert numbers == [n for start, end in SPANS for n in range(start, end)]
     assert np.std(media.channels(out)[0][0]) > 0.15
@@ -168,3 +172,25 @@ def test_wrong_list_is_refused_with_its_cause(files, tmp_path, name, text, cause
     (tmp_path / name).write_text(text)
     with pytest.raises(DeliveryError, match=cause):
         read_cuts(tmp_path / name, files["25"])
+
+
+def test_variable_rate_source_is_counted_in_its_real_times(tmp_path):
+    picture = "color=black:s=64x48:r=25:d=4,geq=lum=20+2*N:cb=128:cr=128,select='not(between(n,20,39))'"
+    media.ffmpeg("-f", "lavfi", "-i", picture, "-fps_mode", "vfr", "-qp", "0", tmp_path / "in.mp4")
+    source = open_source(tmp_path / "in.mp4")
+    assert planes(source.clip.get_frame(61))[0].mean() == 20 + 2 * 61
+    timeline = otio.adapters.read_from_file(str(written(Media.of(source), tmp_path / "cuts.otio")))
+    assert timeline.find_clips()[1].source_range.start_time.to_seconds() == 61 / 25
+
+
+@pytest.mark.skipif(not shutil.which("melt"), reason="melt is not installed")
+def test_melt_plays_every_sound_track(tmp_path):
+    inputs = [
+        word
+        for graph in ("color=s=64x48:r=25:d=4", "sine=500:d=4", "sine=900:d=4")
+        for word in ("-f", "lavfi", "-i", graph)
+    ]
+    media.ffmpeg(*inputs, "-map", 0, "-map", 1, "-map", 2, tmp_path / "in.mov")
+    (sound, _), rate = media.channels(melted(written(Media.of(open_source(tmp_path / "in.mov")), tmp_path / "a.mlt")))
+    spectrum = np.abs(np.fft.rfft(sound[:rate]))
+    assert sorted(np.argsort(spectrum)[-2:]) == [500, 900]

@@ -16,7 +16,7 @@ from ..system.files import writing
 from ..tracks import export
 from .cluster import Cluster
 from .order import Graph, Order
-from .ranges import has_parts, pictures_in_ranges
+from .ranges import folder_for, pictures_in_ranges
 
 
 def pictures(order: Order, graph: Graph, cluster: Cluster | None) -> AbstractContextManager[Iterator[export.Picture]]:
@@ -30,7 +30,10 @@ def pictures(order: Order, graph: Graph, cluster: Cluster | None) -> AbstractCon
 @contextmanager
 def analysis_file(order: Order, source: Source, cluster: Cluster | None, keep: Path | None) -> Iterator[Path]:
     """A hidden file beside the output, which is copied to `keep`. A job that can be resumed leaves it until done."""
-    path = order.job.output.with_name(f".vsfmo-{order.portable().identity()}.json")
+    parts = folder_for(order.job.output)
+    path = parts.with_suffix(f".{order.portable().identity()}.json")
+    for outdated in set(parts.parent.glob(f"{parts.stem}.*.json")) - {path}:
+        outdated.unlink()
     if path.exists():
         notice("resuming: the match is analysed already")
     else:
@@ -45,7 +48,7 @@ def analysis_file(order: Order, source: Source, cluster: Cluster | None, keep: P
                 shutil.copyfile(path, copy)
         yield path
     except BaseException:
-        if not (cluster and has_parts(order.job.output)):
+        if not (cluster and parts.exists()):
             path.unlink(missing_ok=True)
         raise
     path.unlink(missing_ok=True)

@@ -31,14 +31,10 @@ def split(frames: range) -> list[range]:
     return [range(*pair) for pair in pairwise(bounds)]
 
 
-def _folder(output: Path) -> Path:
+def folder_for(output: Path) -> Path:
+    """Where a job's parts wait."""
     output = output.resolve()
     return output.with_name(f".vsfmo-{hashlib.sha256(output.name.encode(errors='replace')).hexdigest()[:12]}.job")
-
-
-def has_parts(output: Path) -> bool:
-    """Whether an interrupted job has left any."""
-    return _folder(output).exists()
 
 
 @contextmanager
@@ -46,7 +42,7 @@ def _finished(order: Order, graph: Graph, stream: Stream | None, cluster: Cluste
     """Every range's part. They are kept beside the output until the block has succeeded."""
     order, ranges = order.portable(), split(range(graph.clip.num_frames)[frame_range(graph.clip, order.job)])
     output = order.job.output
-    folder = _folder(output)
+    folder = folder_for(output)
     stamp = folder / order.identity()
     try:
         if folder.exists() and not stamp.exists():
@@ -83,7 +79,7 @@ def write_in_ranges(order: Order, graph: Graph, companions: Companions, cluster:
     """The sound is done here, once."""
     job = order.job
     stream = prepare(graph.clip, graph.alpha, order.job)[2]
-    with planned(stream, job, companions, _folder(job.output).with_suffix(".work")) as (plan, program, folder):
+    with planned(stream, job, companions, folder_for(job.output).with_suffix(".work")) as (plan, program, folder):
         names = picture_names(stream, job, companions) if plan.container.muxer == "image2" else None
         with _finished(order, graph, stream, cluster) as parts:
             if names is None:
