@@ -131,7 +131,7 @@ def test_spreadsheet_file_reads_as_a_clean_one(tmp_path, content):
             "line 3: y",
         ),
         ('{"format": \n', "line 2"),
-        ("frame,x,y,width,height\n3,10,20,200,200\n", "200x200 picture, which is not the shape"),
+        ("frame,x,y,width,height\n3,10,20,200,200\n", "200x200 picture, .* has another shape"),
     ],
 )
 def test_wrong_or_ambiguous_file_is_refused_with_its_line(tmp_path, content, message):

@@ -15,6 +15,8 @@ import vapoursynth as vs
 import vsfmo
 from vsfmo.delivery.system.errors import cause
 from vsfmo.engine.graphics.styles import STYLES
+from vsfmo.nodes.kernels import readiness
+from vsfmo.nodes.kernels.catalogue import STEPS
 
 core = vs.core
 FRAMES = 9
@@ -23,6 +25,7 @@ SIDES = 1, 2, 3, 4, 7, 16, 33, 64, 66, 97, 130
 FILTERS = {
     "Highlight": vsfmo.Highlight,
     "every style": lambda clip: vsfmo.Highlight(clip, style=STYLES),
+    "lines": lambda clip: vsfmo.Highlight(clip, style="trail+ring+recolor+speed", output="fill", scale=3),
     "fill": lambda clip: vsfmo.Highlight(clip, style=STYLES, output="fill", scale=3),
     "SuperRes": lambda clip: vsfmo.Highlight(vsfmo.SuperRes(clip, factor=3)),
     "Reframe": lambda clip: vsfmo.Highlight(vsfmo.Reframe(clip, aspect=1), style=STYLES),
@@ -36,6 +39,7 @@ FILTERS = {
     "CameraMotion": vsfmo.CameraMotion,
     "Debug": vsfmo.Debug,
 }
+GRAPHICS = "Highlight", "lines"
 # Either side of every limit, and what no limit expects.
 EXTREMES = [
     0,
@@ -173,12 +177,17 @@ def with_tracks(random, clip, folder):
     return vsfmo.Load(clip, Path(folder, "tracks.csv")), changes
 
 
-def run(seed, folder):
+def run(seed, folder, graphics):
+    """With `graphics`, only those are drawn, and only of props that leave nothing to be detected."""
     random = np.random.default_rng(seed)
-    clip, name = picture(random), list(FILTERS)[seed % len(FILTERS)]
+    names = GRAPHICS if graphics else list(FILTERS)
+    clip, name = picture(random), names[seed % len(names)]
     print(seed, name, clip.width, clip.height, clip.format.name, end=" ", flush=True)
     try:
-        clip, changes = with_props(random, clip) if random.random() < 0.85 else with_tracks(random, clip, folder)
+        by_props = random.random() < 0.85 or graphics
+        clip, changes = with_props(random, clip) if by_props else with_tracks(random, clip, folder)
+        if graphics and {"FmoCount", "_FieldBased"} & set(changes):
+            return print("-> passed over")
         print({key: str(value)[:70] for key, value in changes.items()}, end=" ", flush=True)
         for frame in FILTERS[name](clip).frames():
             if "FmoCount" in frame.props:
@@ -191,6 +200,9 @@ def run(seed, folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as own:
-        for number in range(*map(int, sys.argv[1:])):
-            run(number, own)
+        if graphics := "graphics" in sys.argv:
+            # Each kernel is then compiled when it is first called, and Detect's never are.
+            readiness._ready.update(STEPS)
+        for number in range(*map(int, sys.argv[1:3])):
+            run(number, own, graphics)
     os._exit(0)

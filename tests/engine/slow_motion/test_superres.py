@@ -119,7 +119,8 @@ def test_doubtful_detection_is_left_to_the_background():
 def test_ball_fades_in_where_its_track_starts():
     found = vsfmo.Detect(clip_of())
     empty = clip_from([scene(Ball(line(-99 + 0j, 0))).render(0)]).std.SetFrameProps(FmoCount=0)
-    clip = vsfmo.SuperRes(empty * 5 + found[5:], factor=8, background="hold")
+    # Without its stamps the splice is trusted as a user's own props, and is no cut.
+    clip = vsfmo.SuperRes(empty * 5 + found[5:].std.RemoveFrameProps("FmoStamp"), factor=8, background="hold")
     light = np.array([ball_light(clip, k).sum() for k in range(32, 42)])
     assert light[0] == 0
     assert np.abs(np.diff(light)).max() < 0.3 * light[-1]

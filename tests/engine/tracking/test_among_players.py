@@ -93,7 +93,9 @@ def test_track_survives_half_a_second_behind_a_player(rate, hidden):
     found = found_in(vsfmo.Detect(clip_from(images_of(one), fps=rate)))
     assert sum(one.truth(n)[0].visible < 0.5 for n in range(one.frames)) >= hidden
     assert tracks(found) == 1
-    assert max(abs(balls[0].centre - ball.path(n)) for n, balls in enumerate(found)) < 6
+    # The worst place is a guess in the middle of half a second unseen, where a hit has to be allowed for. One
+    # diameter keeps a trail on the ball's line.
+    assert max(abs(balls[0].centre - ball.path(n)) for n, balls in enumerate(found)) < 2 * ball.radius
     assert found[round(16 * slow)][0].predicted
 
 

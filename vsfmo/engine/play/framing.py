@@ -7,7 +7,6 @@ A running extreme stays flat until a new one comes, which is what holds the wind
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..maths.arrays import Doubles
 
@@ -33,6 +32,8 @@ class Window(NamedTuple):
 
 def framed(balls: Doubles, motion: Doubles, picture: Doubles, tightest: Doubles, rate: float) -> Window:
     """For the frames of one shot. `balls` is (n, 2), with NaN for none, and `motion` is (n, 2, BINS)."""
+    # SciPy's import takes a time that no other job should pay.
+    from scipy import ndimage
 
     def greatest(values: Doubles, seconds: float) -> Doubles:
         return np.asarray(ndimage.maximum_filter1d(values, 2 * round(seconds * rate) + 1, axis=0, mode="nearest"))
@@ -42,8 +43,9 @@ def framed(balls: Doubles, motion: Doubles, picture: Doubles, tightest: Doubles,
         return np.asarray(ndimage.gaussian_filter1d(values, _EASE * rate, axis=0, mode="nearest", radius=reach))
 
     seen = ~np.isnan(balls)
+    summed = ndimage.convolve1d(motion, np.ones(2 * round(_LOST * rate) + 1), axis=0, mode="nearest")
     lost = greatest(seen.astype(float), _LOST) == 0
-    wanted = np.where(lost, _busiest(motion, tightest / picture, rate) * picture, balls)
+    wanted = np.where(lost, _busiest(summed, tightest / picture) * picture, balls)
     lows = np.nan_to_num(np.clip(wanted - _MARGIN * tightest, 0, picture), nan=np.inf)
     highs = np.nan_to_num(np.clip(wanted + _MARGIN * tightest, 0, picture), nan=-np.inf)
     low = -greatest(-lows, _NEAR)
@@ -69,9 +71,8 @@ def _inside(centres: Doubles, sizes: Doubles, picture: Doubles) -> Doubles:
     return np.asarray(np.clip(centres, picture / 2 - room, picture / 2 + room))
 
 
-def _busiest(motion: Doubles, shares: Doubles, rate: float) -> Doubles:
+def _busiest(summed: Doubles, shares: Doubles) -> Doubles:
     """(n, 2), as shares of the picture: where a window of these `shares` of it holds the most motion."""
-    summed = ndimage.convolve1d(motion, np.ones(2 * round(_LOST * rate) + 1), axis=0, mode="nearest")
     places = (np.arange(BINS) + 0.5) / BINS
     held = np.einsum("nab,abc->nac", summed, np.exp(-8 * ((places[:, None] - places) / shares[:, None, None]) ** 2))
     weights = (held / (held.max(axis=2, keepdims=True) + 1e-12)) ** 8 + 1e-12

@@ -91,7 +91,7 @@ def Highlight(
             found = analysed[fields]
             usual = drawn(found, painter, float(clip.fps or USUAL_RATE) * fields, fields)
             return choose(
-                source, usual, lambda frame: props.MOMENT in frame.props, lambda: in_source_time(found, painter)
+                found, usual, lambda frame: props.MOMENT in frame.props, lambda: in_source_time(found, painter)
             )
 
         return by_field(single, build, draws=True)

@@ -8,13 +8,14 @@ import vapoursynth as vs
 
 from ...engine.tracking.judging import verdict
 from . import props
-from .limits import number
+from .limits import number, refuse
 from .memory import check_cache_size
 from .windows import Window, each_frame, kept, with_lasting_props
 
 type Build = Callable[[vs.VideoNode], vs.VideoNode]
 
 BOTTOM_FIRST, TOP_FIRST = 1, 2  # values of _FieldBased
+_FEWEST_ROWS = 4  # that can be deinterlaced
 _OF_THE_FRAME = ("_FieldBased", "_DurationNum", "_DurationDen", "_SceneChangeNext")
 # Beside the verdict's reach: the other stages' reaches and leads, the frames behind, and both ends of a cache.
 _SOURCE_FRAMES = 62
@@ -52,6 +53,8 @@ def field_clip(clip: vs.VideoNode) -> vs.VideoNode:
         field.props.pop("_SceneChangePrev" if n % 2 else "_SceneChangeNext", None)
         return field
 
+    if clip.height < _FEWEST_ROWS:
+        refuse("_FieldBased", f"needs a picture of {_FEWEST_ROWS} rows or more", clip.height)
     fields = clip.bwdif.Bwdif(field=3)
     if clip.num_frames > 1 and clip.format.subsampling_h < 2 and clip.height % (2 << clip.format.subsampling_h) == 0:
         # The first and last fields lack a neighbour, and Bwdif would leave the other field's ball in them.
