@@ -180,7 +180,7 @@ def test_props_of_a_proxy_are_scaled_and_another_shape_is_refused():
     found = vsfmo.Detect(clip_of())
     large = found.resize.Bicubic(2 * WIDTH, 2 * HEIGHT)
     assert abs(centroid(key(large, 8, style="ring")) - (2 * BALL.path(8) + 0.5 + 0.5j)) < 1
-    with pytest.raises(vs.Error, match="384x216 picture, .* has another shape"):
+    with pytest.raises(vs.Error, match=r"384x216 picture, .* has another shape"):
         vsfmo.Highlight(found.std.Crop(right=100)).get_frame(8)
 
 
