@@ -36,6 +36,8 @@ def test_wheel_runs_the_demo_outside_the_checkout_with_no_system_ffmpeg(tmp_path
             copy.parent.mkdir(exist_ok=True)
             shutil.copy(cached, copy)
     assert media.vsfmo("demo", env=env, cwd=tmp_path).stderr.count("compiling for this machine") == 1
+    media.vsfmo("demo", "again", env=env, cwd=tmp_path)
+    assert media.digests(tmp_path / "again") == media.digests(tmp_path / "demo"), "cached kernels give other bits"
     assert media.opened(tmp_path / "demo" / "slow-motion.mp4").num_frames == 120
     assert Image.open(tmp_path / "demo" / "still.png").size == (1280, 720)
     assert media.opened(tmp_path / "demo" / "reel.mp4").width == 404
