@@ -58,24 +58,11 @@ def found_and_true(sport, seed):
     return spans, [pytest.approx(own, abs=0.5) for own in match.rallies]
 
 
-STILL_WRONG = {("pickleball", 0), ("pickleball", 1), ("padel", 1), ("volleyball", 0), ("volleyball", 1)}
-
-
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("sport", SPORTS)
-def test_rallies_are_found_without_the_dead_time(sport, seed, request):
-    if (sport, seed) in STILL_WRONG:
-        request.applymarker(pytest.mark.xfail(reason="a ball that is thrown back passes for an ace", strict=True))
+def test_rallies_are_found_without_the_dead_time(sport, seed):
     found, true = found_and_true(sport, seed)
     assert found == true
-
-
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("sport", ["pickleball", "padel", "volleyball"])
-def test_rallies_of_a_slow_game_are_found_whole(sport, seed):
-    """Here a ball that is thrown back is as fast as the play, so without true speeds it can pass for an ace."""
-    found, true = found_and_true(sport, seed)
-    assert [own for own in found if own in true] == true
 
 
 def exchange(first, shots, pace=20.0, left=100.0, height=200.0, radius=2.0):
@@ -95,6 +82,14 @@ def test_longer_and_faster_rallies_score_higher():
     assert [(one.start, one.end, one.hits) for one in (short, long)] == [(20, 135, 2), (220, 415, 6)]
     assert long.score > fast.score > short.score
     assert (short.top_speed, fast.top_speed) == (None, 31.0)
+
+
+@pytest.mark.parametrize(("pace", "lands", "counts"), [(20, True, True), (20, False, False), (27, False, True)])
+def test_lone_stroke_is_an_ace_if_it_lands_or_outruns_the_play(pace, lands, counts):
+    props = exchange(50, 4) | exchange(300, 1, pace, left=50)
+    for n in (65, 85, 105, 125, *[315] * lands):
+        props[n]["FmoEvent"] = BOUNCE
+    assert [one.start for one in vsfmo.rallies(with_props(props, 400), lead=0)] == [50, *[300] * counts]
 
 
 def test_rally_goes_on_while_the_ball_is_lobbed_out_of_the_picture():

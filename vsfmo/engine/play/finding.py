@@ -20,6 +20,7 @@ _HIDDEN, _LOBBED, _BRIEF = 1.8, 4.0, 0.7  # seconds without the ball: in the pic
 _NEAR = 0.5  # seconds from a full stroke, within which a short one still belongs to the rally
 _SLOWEST = 0.3  # of the typical pace, for that stroke
 _ACE = 0.9, 0.7  # of the pace and the true speed in exchanges: the least for a stroke that nobody returns
+_UNLANDED_ACE = 1.3  # of that pace, for one that is not seen to bounce although most strokes are
 _QUICKEST = 0.2  # seconds from hit to hit
 _A_SECOND, _FOR_PACE = 0.5, 3.0  # points of the score, where a hit has one
 
@@ -84,10 +85,12 @@ def _typical(strokes: Sequence[Stroke], name: str) -> float:
 
 
 def _is_ace(stroke: Stroke, returned: Sequence[Stroke]) -> bool:
-    """Rather than a ball that is tossed back. Seen from behind, only its true speed may tell."""
+    """Rather than a ball that is tossed back and caught. Seen from behind, only its true speed may tell."""
     pace = np.median([one.pace for one in returned])
     speed = np.median([one.speed for one in returned])
-    return bool(stroke.pace > _ACE[0] * pace and (speed < 0 or stroke.speed > _ACE[1] * speed))
+    caught = not stroke.lands and np.mean([one.lands for one in returned]) > 0.5
+    least = _UNLANDED_ACE if caught else _ACE[0]
+    return bool(stroke.pace > least * pace and (speed < 0 or stroke.speed > _ACE[1] * speed))
 
 
 def _runs(strokes: Sequence[Stroke], match: Match, rules: Rules) -> Iterator[list[Stroke]]:
@@ -132,8 +135,8 @@ def _shots(strokes: Sequence[Stroke], rate: float) -> list[Stroke]:
         if (one.struck or returns) and one.start - last.start > _QUICKEST * rate:
             shots.append(one)
         else:
-            faster = {"pace": max(last.pace, one.pace), "speed": max(last.speed, one.speed)}
-            shots[-1] = last._replace(way=last.way + one.way, leaves=one.leaves, **faster)  # type: ignore[arg-type]
+            most = {name: max(getattr(last, name), getattr(one, name)) for name in ("pace", "speed", "lands")}
+            shots[-1] = last._replace(way=last.way + one.way, leaves=one.leaves, **most)
     return shots
 
 

@@ -43,6 +43,7 @@ class Stroke(NamedTuple):
     radius: float
     pace: float  # about the highest
     speed: float  # the highest in metres a second, or negative
+    lands: bool  # whether a bounce was seen
     struck: bool  # whether it begins with a hit that was seen
     enters: bool  # the picture, from above
     leaves: bool
@@ -88,6 +89,7 @@ def _cut_at_hits(track: Sightings) -> Iterator[Stroke]:
             radius=float(np.median(own["radius"])),
             pace=float(np.quantile(own["pace"], 0.8)),
             speed=float(own["speed"][:-1].max()),
+            lands=len(bounces) > 0,
             struck=first in hits,
             enters=bool(own["high"][0]) and first == 0,
             leaves=bool(own["high"][-1]) and last == len(track) - 1,
