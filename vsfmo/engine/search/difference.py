@@ -13,6 +13,7 @@ from ..maths.arrays import Array, Bytes, Doubles, RecordTable, frozen
 from ..scene.camera import GAIN, OFFSET
 from ..scene.thumbnail import BLACK, NEUTRAL, SPAN, warp
 from ..scene.timeline import PLACE, STEP, view_rows
+from .bands import lit_like
 from .patches import Thumbnails
 
 # Steps to the wider background, which shows a ball that overlaps itself in the triple. They are unequal
@@ -74,7 +75,7 @@ def choose_references(table: RecordTable, centre: int, frames: int, aspect: floa
 
 
 def register(current: Array, references: list[list[float]], thumbnails: list[Array]) -> Registered:
-    a, b, c, d = map(_register, thumbnails, references)
+    a, b, c, d = (lit_like(current, one) for one in map(_register, thumbnails, references))
     moving = max(one[_SHIFT] for one in references) > _NEGLIGIBLE[1]
     high, low = c[0], d[0]
     if moving:
