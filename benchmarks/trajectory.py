@@ -158,15 +158,17 @@ def real(shared: Path, folder: Path) -> None:
 
 def events(shared: Path, folder: Path) -> None:
     # A court that is not there leaves the events to the picture alone.
-    for group, court in (("tennis", None), ("tennis", "volleyball"), ("tennis-216p", None)):
+    trials = ("tennis", None, 1), ("tennis", "volleyball", 1), ("tennis-216p", None, 1), ("tennis-216p", None, 2)
+    for group, court, scale in trials:
         counts = np.zeros(3, int)
         for video in sorted((shared / "footage" / group).glob("*.mp4")):
             labels = [(int(row["frame"]), row["event"]) for row in read_rows(video.with_suffix(".csv")) if row["event"]]
             clip = vsfmo.Source(video)
+            clip = clip.resize.Spline36(scale * clip.width, scale * clip.height)
             clip = vsfmo.Trajectory(clip.std.AssumeFPS(fpsnum=25) if group == "tennis-216p" else clip, court=court)
             found = [(n, ball.event) for n, ball in balls_of(clip) if ball.event]
             counts += matched(found, labels), len(found), len(labels)
-        print(group, "without its court" if court else "")
+        print(group, "without its court" if court else "", "enlarged" if scale > 1 else "")
         report_events(counts)
 
 

@@ -13,6 +13,8 @@ from support import BALL, centroid, clip_from, clip_of, core, found_in, images_o
 
 import vsfmo
 from benchmarks.score import read_rows
+from vsfmo.engine.objects.flight import Event
+from vsfmo.engine.world.events import distinct
 from vsfmo.simulation.arena import Lens, action_camera, broadcast, filmed, painted
 from vsfmo.simulation.balls import Ball, dropped, line
 from vsfmo.simulation.match import SPORTS, play
@@ -325,6 +327,27 @@ def test_hit_is_reported_once_though_a_racket_is_tracked_for_two_frames():
 
     found = found_in(vsfmo.Trajectory(marked(clip_of(scene(frames=1)) * 40, place, FmoRepeat=0, FmoCut=0)))
     assert [ball.event for (ball,) in found if ball.event] == ["hit"]
+
+
+def test_rough_track_that_turns_twice_has_one_hit():
+    turns = [Event("hit", 59.1), Event("hit", 61), Event("bounce", 62), Event("bounce", 80), Event("hit", 90)]
+    assert distinct(turns, 25) == [turns[0], *turns[2:]]
+
+
+def test_ball_that_is_lost_as_it_lands_mostly_has_its_bounce_and_one_lost_in_the_air_never():
+    """From behind, the depth of a last arc is not always sure enough to tell where it meets the table."""
+
+    def bounces(seed, unseen):
+        happenings = rally_of("table-tennis", seed).happenings
+        bounce = next(one.time for one in happenings if one.kind == "bounce" and one.time > 1.8)
+        times = bounce - (np.arange(50)[::-1] + unseen) / RATE
+        found = events(measured("table-tennis", seed, times))
+        return [RATE * (times[0] + time - bounce) for kind, time in found if kind == "bounce" and time > 47 / RATE]
+
+    errors = [error for seed in range(5) for error in bounces(seed, 0.6)]
+    assert len(errors) >= 3
+    assert np.abs(errors).max() < 1
+    assert not any(bounces(seed, 4) for seed in range(5))
 
 
 def test_shot_from_rest_has_a_hit_and_a_speed(tmp_path):

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..objects.flight import Event
 from .arcs import Fit, Fitter, Span
 from .ballistics import START
 from .misfit import BOUNCE, FREE, HIT
@@ -46,6 +47,15 @@ def spans_in_picture(samples: Samples, bounces: bool, rate: float) -> list[Span]
     ]
     kept = [leg for leg in legs if not any(leg.first in own for own in brief)]
     return _spans(samples, kept, bounces) if brief else spans
+
+
+def distinct(events: list[Event], rate: float) -> list[Event]:
+    """Without those that only repeat the one before. A rough track can turn twice for one hit."""
+    return events[:1] + [
+        late
+        for early, late in pairwise(events)
+        if late.kind != early.kind or late.time - early.time > TUNING.one_hit * rate
+    ]
 
 
 def _spans(samples: Samples, legs: list[Leg], bounces: bool) -> list[Span]:

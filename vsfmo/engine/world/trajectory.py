@@ -12,7 +12,7 @@ from ..objects.flight import Estimate, Event, Flight, Vector
 from .arcs import Fit, Fitter, Span
 from .ballistics import START, WEIGHT
 from .by_size import speeds_by_size
-from .events import spans_in_picture, spans_in_space
+from .events import distinct, spans_in_picture, spans_in_space
 from .misfit import FREE, HIT, KNOWN_GRAVITY
 from .rallies import Member, Moment, Rally, Start, rallies
 from .ramps import without_ramps
@@ -40,6 +40,7 @@ class Tuning:
         0.4,
     )  # at least: of the ball's top speed, and of the court's length from the net
     reach: float = 3.0  # spreads above the usual height of a hit
+    unseen: float = 1.5  # frames from an arc's end to the ground, within which it has bounced there
     same_event: int = 2  # frames between one that is fitted and one that the user has marked
     at_wall: float = 0.04  # of the court's length
 
@@ -117,7 +118,11 @@ def _flights(moments: Sequence[Moment], rally: Rally, wanted: range, setting: Se
                 events.append(_event(span, readings[0], fit, k))
                 if fit and _is_half_volley(events[-1], fit, k):
                     events.append(Event("bounce", span.time - 1, events[-1].position))
-    return _with_events(found, rally, events)
+            elif fit and span.start == FREE:
+                events += _unseen_bounce(fit, k, -1, setting.rate)
+        if fit:
+            events += _unseen_bounce(fit, len(run) - 1, 1, setting.rate)
+    return _with_events(found, rally, distinct(events, setting.rate or _USUAL_RATE))
 
 
 def _runs(spans: list[Span], times: Array, start: float, end: float) -> Iterator[list[Span]]:
@@ -208,6 +213,18 @@ def _is_half_volley(event: Event, fit: Fit, k: int) -> bool:
     low = event.position is not None and event.position[2] < TUNING.half_volley * ball.diameter
     unbounced = fit.evidence.starts[k - 1] == HIT and fit.turn(k)[0][2] < 0
     return event.kind == "hit" and ball == TENNIS_BALL and low and bool(unbounced)
+
+
+def _unseen_bounce(fit: Fit, k: int, way: int, rate: float) -> list[Event]:
+    """Where an arc meets the ground just before its first sample (`way` is -1), or just after its last (1)."""
+    first, end = fit.evidence.bounds[k]
+    time = fit.evidence.times[first if way < 0 else end - 1]
+    *_, height, _, _, climb = fit.states(k, np.array([time]))[0][0]
+    beyond = (height - fit.evidence.ball.diameter / 2) / max(-way * climb, 1e-9)
+    if not (fit.evidence.ball.rebound[0] and abs(beyond) * rate < TUNING.unseen and _is_flight(fit, k)):
+        return []
+    position, _ = _sure(*fit.read(k, np.array([time + way * beyond]))[0], fit.evidence.size[1])
+    return [Event("bounce", (time + way * beyond) * rate, position.value)] if position else []
 
 
 def _with_events(found: dict[Member, Flight], rally: Rally, events: list[Event]) -> dict[Member, Flight]:
