@@ -118,6 +118,14 @@ def test_with_a_preset_such_as_golf_each_shot_is_a_rally():
     assert [len(vsfmo.rallies(clip, preset=preset)) for preset in (None, "golf")] == [1, 2]
 
 
+def test_shots_are_apart_though_the_ball_is_never_out_of_sight_and_keep_their_rebounds():
+    fetched = {70 + k: ball(complex(100 + k % 2, 200), 0j, True, FmoEvent=HIT * (k == 0)) for k in range(30)}
+    again = exchange(100, 2)
+    again[100] |= {"FmoLink": 0, "FmoEvent": HIT}
+    found = vsfmo.rallies(with_props(exchange(30, 2) | fetched | again, 200), preset="basketball", lead=0, tail=0)
+    assert [(one.start, one.hits) for one in found] == [(30, 2), (100, 2)]
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_lead_and_tail_never_cross_a_cut_or_overlap(seed):
     random = np.random.default_rng(seed)

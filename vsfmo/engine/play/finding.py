@@ -17,6 +17,7 @@ _SHORTEST = 8.0, 0.08, 0.3  # a stroke's least extent: in radii, of the picture'
 _SMALLEST = 0.4  # of the typical radius; a smaller ball is on a court further off
 _FAR = 16.0  # radii that one stroke of a rally has to go. A ball that is handed on goes less far.
 _HIDDEN, _LOBBED, _BRIEF = 1.8, 4.0, 0.7  # seconds without the ball: in the picture, above it, and in one shot
+_NEXT_SHOT = 0.6, 1.5  # where nobody returns it: a shot's least extent, of the typical, and seconds after the last
 _NEAR = 0.5  # seconds from a full stroke, within which a short one still belongs to the rally
 _SLOWEST = 0.3  # of the typical pace, for that stroke
 _ACE = 0.9, 0.7  # of the pace and the true speed in exchanges: the least for a stroke that nobody returns
@@ -66,6 +67,8 @@ def find_rallies(match: Match, rules: Rules) -> list[Rally]:
     extent, radius, pace = (_typical(strokes, name) for name in ("extent", "radius", "pace"))
     least = max(_SHORTEST[1] * match.side, _SHORTEST[2] * extent)
     runs = _runs([one for one in strokes if one.radius > _SMALLEST * radius], match, rules)
+    if rules.single_shot:
+        runs = (part for run in runs for part in _shot_by_shot(run, _NEXT_SHOT[0] * extent, match.rate))
     plays = [
         play
         for run in runs
@@ -106,6 +109,18 @@ def _runs(strokes: Sequence[Stroke], match: Match, rules: Rules) -> Iterator[lis
                 run = []
         run.append(stroke)
     yield run
+
+
+def _shot_by_shot(run: Sequence[Stroke], least: float, rate: float) -> Iterator[list[Stroke]]:
+    """A ball that is fetched and thrown again is never out of sight. A rebound or a bat's hit comes sooner."""
+    part: list[Stroke] = []
+    for stroke in run:
+        began = next((one.start for one in part if one.extent > least), np.inf)
+        if stroke.extent > least and stroke.start - began > _NEXT_SHOT[1] * rate:
+            yield part
+            part = []
+        part.append(stroke)
+    yield part
 
 
 def _play_in(run: Sequence[Stroke], least: float, rate: float) -> _Play | None:
