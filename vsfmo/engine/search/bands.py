@@ -6,15 +6,18 @@ import numpy as np
 from ..maths.arrays import Array, frozen
 from ..scene.thumbnail import BLACK, NEUTRAL
 
-_PROBE = 12  # thumbnail pixels between those that are looked at to tell whether there are bands
+_PROBES = 24  # pixels each way that tell whether there are bands; fewer would agree by chance
 _NOISE = 2  # codes
-_ACROSS, _LINES = 0.6, 0.12  # the shares of a line that a band lifts, and of the lines that are lifted
+_ACROSS, _LINES = 0.75, 0.12  # the shares of a line that a band lifts, and of the lines that are lifted
 _ZERO = np.array([BLACK, NEUTRAL, NEUTRAL], np.float32)[:, None, None]
 
 
 def lit_like(current: Array, reference: Array) -> Array:
     """A registered thumbnail with the bands of `current` in place of its own. Upright phones have them upright."""
-    change = np.subtract(current[0, ::_PROBE, ::_PROBE], reference[0, ::_PROBE, ::_PROBE], dtype=np.int16)
+    down, across = (side // _PROBES for side in current.shape[1:])
+    if not (down and across):
+        return reference
+    change = np.subtract(current[0, ::down, ::across], reference[0, ::down, ::across], dtype=np.int16)
     brighter, darker = change > _NOISE, change < -_NOISE
     if min(np.count_nonzero(brighter), np.count_nonzero(darker)) < _ACROSS * _LINES * change.size:
         return reference
