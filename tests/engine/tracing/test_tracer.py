@@ -265,7 +265,8 @@ def test_seek_in_a_long_tracer_reads_no_more_frames_than_one_in_a_trail(tmp_path
         clip = vsfmo.Load(source, tmp_path / "own.json")
         clip = vsfmo.Retime(clip, speed=speed, background="hold") if speed else clip
         assert key(clip, round(150 / (speed or 1)), style=style).any()
-        return len(asked)
+        # The counter has no cache, so two threads may each ask it for one frame, which a decoder reads once.
+        return len(set(asked))
 
     assert read_by("tracer") <= read_by("trail")
 
