@@ -48,21 +48,17 @@ def analysed(sport, match, lens, hidden=()):
     return with_props(props, round(match.seconds * RATE))
 
 
-def found_and_true(sport, seed):
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("sport", SPORTS)
+def test_rallies_are_found_without_the_dead_time(sport, seed):
     match = whole_match(sport, 3, seed, next_door=False)
     side = Lens.looking((-6, 0, 1.4), (0, 0, 0.3), 1.4, SIZE)
     hidden = {round(RATE * (start + end) / 2) + k for start, end in match.rallies for k in range(8)}
     clip = analysed(sport, match, side if sport == "table-tennis" else broadcast(sport, SIZE, seed), hidden)
     found = vsfmo.rallies(clip, lead=0, tail=0)
-    spans = [(one.start / RATE, one.end / RATE) for one in found]
-    return spans, [pytest.approx(own, abs=0.5) for own in match.rallies]
-
-
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("sport", SPORTS)
-def test_rallies_are_found_without_the_dead_time(sport, seed):
-    found, true = found_and_true(sport, seed)
-    assert found == true
+    assert [(one.start / RATE, one.end / RATE) for one in found] == [
+        pytest.approx(own, abs=0.5) for own in match.rallies
+    ]
 
 
 def exchange(first, shots, pace=20.0, left=100.0, height=200.0, radius=2.0):
