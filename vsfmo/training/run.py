@@ -71,7 +71,7 @@ def _first_weights(run: Run) -> dict[str, Array]:
 def _stages(run: Run, real: list[Footage], each: Mapper) -> dict[str, Stage]:
     """A quarter of the clips is kept from the candidate networks until tracking has learnt how they do on new ones."""
 
-    def candidates(network: str, unseen: bool, weights: Path) -> dict[str, Array]:
+    def candidates(network: str, unseen: bool, onward: bool, weights: Path) -> dict[str, Array]:
         clips: list[Take | Version] = [Version(one, scale) for one in real for scale in views.SCALES[network]]
         clips = [one for one in (*clips, *takes_in(run, real)) if unseen or not one.unseen]
         each(partial(views.cut, run, network, weights), clips, f"views for {network}")
@@ -79,7 +79,7 @@ def _stages(run: Run, real: list[Footage], each: Mapper) -> dict[str, Stage]:
         if not paths:
             raise DeliveryError("the clips show nothing to learn from; give longer ones, or a larger --size")
         random = run.random(f"{network} {unseen}")
-        return fit_views.fitted(network, weights_in(weights).arrays, paths, *_SCHEDULES[run.onward], random)
+        return fit_views.fitted(network, weights_in(weights).arrays, paths, *_SCHEDULES[onward], random)
 
     def tracking(network: str, weights: Path) -> dict[str, Array]:
         clips: list[Take | Version] = [Version(one, scale) for one in real for scale in sightings.SCALES[one.unseen]]
@@ -88,9 +88,8 @@ def _stages(run: Run, real: list[Footage], each: Mapper) -> dict[str, Stage]:
         columns = tuple(map(np.concatenate, zip(*(part for table in tables for part in table))))
         return fit_rows.fitted(run, network, weights_in(weights).arrays, columns) if columns and len(columns[0]) else {}
 
-    stages: dict[str, Stage] = {
-        **{network: partial(candidates, network, False) for network in fit_views.TOWERS},
+    return {
+        **{network: partial(candidates, network, False, run.onward) for network in fit_views.TOWERS},
         **{network: partial(tracking, network) for network in examples.MAKERS},
+        "fine-on-all": partial(candidates, "fine", True, True),
     }
-    # This shifts the odds that tracking has learnt to read, which pays only where the clips are few.
-    return stages | {"fine-on-all": partial(candidates, "fine", True)} if run.onward else stages

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..simulation import random_balls
 from ..simulation.balls import Array, Ball, line
-from ..simulation.clubs import Swing
-from ..simulation.clutter import Crowd, Glints, Prop, flakes, logo
+from ..simulation.clutter import Glints, Prop, flakes, logo
 from ..simulation.edited import ENTRANCES, Banner, Fence, Overlay, Title, blended, mains_bands, telecine, woven
 from ..simulation.players import Player, Vehicle
 from ..simulation.random_balls import FRAMES, HEIGHT, WIDTH, Aim, Random, anywhere, between
@@ -75,7 +74,7 @@ def _balls(random: Random, slow: float, aim: Aim, ground: Array) -> list[tuple[B
     strays = []
     if 0.15 < kind < 0.45:
         flying = [random_balls.kept_up(random, slow, aim) for _ in range(random.integers(1, 4))]
-    if 0.57 < kind < 0.65:
+    if 0.6 < kind < 0.65:
         flying = random_balls.close_up(random)
     if kind > 0.65:
         flying = flying[: random.integers(2)]
@@ -115,14 +114,6 @@ def _clutter(random: Random, pan: complex) -> list[Figure]:
     return figures
 
 
-def _swing(random: Random, slow: float) -> Swing:
-    reach = between(random, 100, 380)
-    tee = complex(random.uniform(0.2, 0.8) * WIDTH, random.uniform(0.1, 0.7) * HEIGHT + reach)
-    impact, tempo = random.uniform(-8, FRAMES + 16), between(random, 0.02, 0.18) / min(slow, 2)
-    width = random.uniform(0.25, 1) * random.choice([-1, 1])
-    return Swing(tee, reach, impact, tempo, width, random.normal(0, 0.45), _seed(random))
-
-
 def _banner(random: Random, speed: float, opacity: float = 1.0) -> Banner:
     top, height = int(random.integers(HEIGHT - 20)), round(between(random, 14, 90))
     return Banner(top, height, speed * random.choice([-1, 1]), _seed(random), opacity)
@@ -139,9 +130,9 @@ def _title(random: Random) -> Title:
 
 def _overlay(random: Random, pan: complex) -> Overlay:
     layers: list[Overlay] = []
-    if random.random() < 0.04:
+    if random.random() < 0.03:
         layers.append(mains_bands(random.uniform(0.1, 0.35), between(random, 80, 400), random.uniform(0.05, 0.5)))
-    if random.random() < 0.05:
+    if random.random() < 0.04:
         layers.append(Fence(between(random, 12, 60), between(random, 0.3, 5), random.random(), between(random, 0.6, 2)))
     if random.random() < (0.6 if pan else 0.1):
         badge = logo(anywhere(random), round(between(random, 4, 24)), _seed(random))
@@ -162,17 +153,12 @@ def staged(random: Random, background: Array, aim: Aim, pan: complex, slow: floa
     balls = _balls(
         random, slow, aim, background[::16, ::16].mean(axis=(0, 1)) / (255 if background.dtype == np.uint8 else 1)
     )
-    figures = _clutter(random, pan)
-    if random.random() < 0.14:
-        figures.append(swing := _swing(random, slow))
-        radius = max(swing.reach * random.uniform(0.012, 0.02), 2)
-        balls.append((random_balls.driven(random, swing.tee, radius, swing.impact, slow), Kind.IDLE))
     left = int(random.integers(WIDTH))
     scene = Scene(
         background,
         FRAMES,
         tuple(ball for ball, _ in balls),
-        tuple(figures),
+        tuple(_clutter(random, pan)),
         # In sunshine the shutter is open so briefly that even a fast ball is sharp.
         between(random, 0.015, 0.12) if random.random() < 0.17 else min(between(random, 0.12, 1.5), 1.0),
         noise=0.0,
@@ -223,11 +209,10 @@ def random_scene(random: Random) -> Staged:
 
     pan = complex(random.normal() * 5, random.normal() * 1.2) * (random.random() < 0.3)
     scene, kinds = staged(random, _backdrop(random), aim, pan, slow)
-    crowd = Crowd(int(random.integers(60, HEIGHT // 2)), between(random, 4, 12), _seed(random))
     scene = replace(
         scene,
         balls=(*scene.balls, *carried),
-        players=(*[crowd] * (random.random() < 0.1), *scene.players, *players),
+        players=(*scene.players, *players),
         noise=between(random, 0.002, 0.025),
         pan=line(-pan * FRAMES / 2, pan) if pan else None,
         zoom=random.normal() * 0.003 * bool(pan),
@@ -266,7 +251,7 @@ def process(random: Random, frames: list[Array]) -> list[Array]:
 def converted(random: Random, frames: list[Array], truth: Truth) -> tuple[list[Array], Truth]:
     """Some get another rate, so that a frame shows two instants. The stronger or earlier ball is wanted."""
     kind = random.random()
-    if kind > 0.11:
+    if kind > 0.09:
         return frames, truth
     if kind < 0.03:
         pairs = telecine(FRAMES)
