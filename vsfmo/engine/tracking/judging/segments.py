@@ -14,7 +14,9 @@ from ..linking.candidate_window import CandidateWindow, velocity
 # What the network gives log odds of: a ball in flight, that it is no stray, and that it is the one before it too.
 OBJECT, IN_PLAY, SAME = range(3)
 BEYOND = 2  # steps past its ends that a track's ball is looked for
-_BENEFIT = 1.0  # log odds under the threshold at which a track is still fitted; rescore.py has the last word
+# Log odds under the threshold at which a track is still fitted: any, and one of streaks. rescore.py has the last word.
+_BENEFIT = 1.0, 2.0
+_STREAKY = 0.7  # half their length, in radii
 _IN_PLAY = 0.6  # the chance that a ball is no stray, over the part of its track that is fitted
 _LEAP = -0.7  # log odds of being the same ball, under which a track is cut
 _DASH = 2.0, 3.0  # and one that goes so many times its speed on both sides, and so many radii more, in a step
@@ -23,6 +25,7 @@ _DASH = 2.0, 3.0  # and one that goes so many times its speed on both sides, and
 _DESERTED, _KICK = 8.0, (1.5, 2.0)
 # An end with these log odds is kept all the same if its two links span more steps than this, which can hide a player.
 _CLEAR, _ROOM = 1.0, 3
+_DOUBTED = 2  # candidates in a row that may be passed over without ending a track
 
 
 # Where a track starts and ends among the entries; log odds that it is a ball at step 0; and its standing against other
@@ -59,7 +62,8 @@ def accepted_segments(
     for track in range(len(bounds) - 1):
         own = nodes[bounds[track] : bounds[track + 1]]
         told = said[bounds[track] : bounds[track + 1]]
-        accepted, starts = _divided(window, own, told, doubt - _BENEFIT)
+        benefit = _BENEFIT[int(_of_streaks(window, own))]
+        accepted, starts = _divided(window, own, told, doubt - benefit)
         for index in range(len(starts) - 1):
             segment = _trimmed(window, own, accepted[starts[index] : starts[index + 1]])
             near = window.steps[own[segment[0]]] <= BEYOND and window.steps[own[segment[-1]]] >= -BEYOND
@@ -96,10 +100,21 @@ def _divided(window: CandidateWindow, nodes: Integers, said: Singles, least: flo
 
 
 @inner
+def _of_streaks(window: CandidateWindow, nodes: Integers) -> bool:
+    odds = spare = 0.0
+    for node in nodes:
+        odds += window.found[node]["odds"]
+        spare += size(window.found[node]["half"]) - _STREAKY * window.found[node]["radius"]
+    return odds > 0 and spare > 0
+
+
+@inner
 def _is_cut(window: CandidateWindow, nodes: Integers, said: Singles, last: int, index: int) -> bool:
     """Between two accepted entries."""
-    dashes = 2 <= index < len(nodes) - 1 and _dashes(window, nodes[index - 2 : index + 2])
-    return bool(dashes or index > last + 1 or said[index, SAME] < _LEAP)
+    for reached in range(max(last + 1, 2), min(index + 1, len(nodes) - 1)):
+        if _dashes(window, nodes[reached - 2 : reached + 2]):
+            return True
+    return index - last > _DOUBTED + 1 or (index - last == 1 and said[index, SAME] < _LEAP)
 
 
 @inner

@@ -39,7 +39,7 @@ _FROM_THUMBNAIL = THUMBNAIL_ENCODING.to_signal
 class Recovered(NamedTuple):
     fit: Fit
     stage: int
-    plain: bool  # it is there beyond doubt
+    plain: bool  # it is there beyond doubt, and so speaks for its track
 
 
 @inner

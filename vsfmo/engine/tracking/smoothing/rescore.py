@@ -22,12 +22,15 @@ class Tuning(NamedTuple):
 
     sure: float = 5.0  # a streak with these stands unless it lies still, and none counts for more
     rival: float = 1.0  # lost by a second ball, when only what is in play is wanted
+    # A game has one size of ball. What is so many times larger than every sure one loses so much.
+    oversize: tuple[float, float] = (2.2, 2.0)
     brief: float = 1.2  # over the threshold, that a track which begins and ends in the window needs on average
     # Such a track has little else to speak for it, and a clean streak is seldom false. It earns the bonus as its
     # quality, its strength and half its length in radii each rise through a range.
     bonus: float = 2.0
     clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
-    hidden: float = -2.0  # over the threshold, that a prediction needs if a detected streak is near it
+    own: float = -1.0  # over the threshold, that each streak of any track needs,
+    hidden: float = -2.0  # or a prediction that has one of those near it
     lying: tuple[float, float] = (0.3, 1.0)  # half the length, in radii, of a ball at rest and of the flight beside it
 
 
@@ -38,6 +41,9 @@ TUNING = Tuning()
 def rescore_row(table: FittedTable, centre: int, doubt: float, in_play: bool, most: int, out: FittedRow) -> None:
     """Give `out` the streaks of a FITTED row that stand, with their odds set anew."""
     streaks = gather(table, view_rows(table["camera"], centre, STEPS, FRAMES))
+    known = 0.0
+    for one in streaks.found:
+        known = max(known, one["radius"]) if one["odds"] >= TUNING.sure else known
     tracks = joined(streaks, np.full(len(streaks.found), True))
     kept = out["records"]
     count = 0
@@ -60,11 +66,16 @@ def rescore_row(table: FittedTable, centre: int, doubt: float, in_play: bool, mo
         bias = _bonus(streaks, judged) if brief and seen and not sure else 0.0
         if in_play and count:
             bias = -TUNING.rival
+        if not sure and own["radius"] > TUNING.oversize[0] * known > 0:
+            bias -= TUNING.oversize[1]
         mean = 0.0
         for member in judged:
             mean += min(streaks.found[member]["odds"], TUNING.sure) / len(judged)
-        bridged = bridging and own["odds"] > doubt + TUNING.hidden * (seen > 0)
-        if sure or bridged or mean + bias > doubt + TUNING.brief * brief:
+        if (
+            sure
+            or (bridging and own["odds"] > doubt + TUNING.hidden * (seen > 0))
+            or (own["odds"] + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.brief * brief)
+        ):
             kept[count] = own
             kept[count]["odds"] += bias
             count += 1
