@@ -1,10 +1,11 @@
 """Detect on real footage: python -m benchmarks.real FOOTAGE [PART ...] [--held-out]
 
-The parts are sports, presets, slow, short, edited, other, no-ball, leaps and paper; all run by default. What is held
-out is scored only with --held-out, so that it is not seen while tuning.
+The parts are sports, presets, slow, short, golf, edited, other, no-ball, leaps and paper; all run by default. What is
+held out is scored only with --held-out, so that it is not seen while tuning.
 """
 
 import argparse
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -28,6 +29,12 @@ from .score import Counts, Streak, count, matches, read_labels
 
 PARTS = {False: "trained on", True: "held out"}
 SHORT = {"chip.mp4": "golf", "chip-quick.mp4": "golf", "batting.mov": "baseball"}
+# The frames in which the ball flies, model-labelled, and whether the clip is held out.
+DRIVES = {
+    "drive-sky.mp4": (range(106, 126), False),
+    "range-night.mp4": (range(93, 135), False),
+    "range-dark.mov": (range(91, 114), True),
+}
 TITLES = {"squash-lesson": range(200)}  # frames that show nothing but text
 
 
@@ -88,6 +95,17 @@ def short(footage: Path, parts: list[bool]) -> None:
             rows = detected(video, own)
             hits, _, missed = scored(video, rows)
             print(f"{name:15} {own or 'defaults':9} {hits} of {hits + missed} found, {len(rows) - hits} other objects")
+
+
+def golf(footage: Path, parts: list[bool]) -> None:
+    """The track that has most of the flight is taken for the ball's."""
+    for name, (flight, held_out) in DRIVES.items():
+        for preset in (None, "golf") if held_out in parts else ():
+            rows = detected(footage / "golf" / name, preset)
+            tracks = Counter(row["track"] for row in rows if row["frame"] in flight)
+            ball, hits = max(tracks.items(), key=lambda pair: pair[1], default=(None, 0))
+            others = sum(row["track"] != ball for row in rows)
+            print(f"{name:15} {preset or 'defaults':9} {hits} of {len(flight)} found, {others} other objects")
 
 
 def edited(footage: Path, parts: list[bool]) -> None:
@@ -160,6 +178,7 @@ def main() -> None:
         "presets": lambda footage, parts: sports(footage, parts, presets=True),
         "slow": slow,
         "short": short,
+        "golf": golf,
         "edited": edited,
         "other": other,
         "no-ball": no_ball,
