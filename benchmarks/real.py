@@ -29,12 +29,8 @@ from .score import Counts, Streak, count, matches, read_labels
 
 PARTS = {False: "trained on", True: "held out"}
 SHORT = {"chip.mp4": "golf", "chip-quick.mp4": "golf", "batting.mov": "baseball"}
-# The frames in which the ball flies, model-labelled, and whether the clip is held out.
-DRIVES = {
-    "drive-sky.mp4": (range(106, 126), False),
-    "range-night.mp4": (range(93, 135), False),
-    "range-dark.mov": (range(91, 114), True),
-}
+# The frames in which the ball flies, model-labelled.
+DRIVES = {"drive-sky.mp4": range(106, 126), "range-night.mp4": range(93, 135), "range-dark.mov": range(91, 114)}
 TITLES = {"squash-lesson": range(200)}  # frames that show nothing but text
 
 
@@ -99,8 +95,8 @@ def short(footage: Path, parts: list[bool]) -> None:
 
 def golf(footage: Path, parts: list[bool]) -> None:
     """The track that has most of the flight is taken for the ball's."""
-    for name, (flight, held_out) in DRIVES.items():
-        for preset in (None, "golf") if held_out in parts else ():
+    for name, flight in DRIVES.items():
+        for preset in (None, "golf"):
             rows = detected(footage / "golf" / name, preset)
             tracks = Counter(row["track"] for row in rows if row["frame"] in flight)
             ball, hits = max(tracks.items(), key=lambda pair: pair[1], default=(None, 0))
