@@ -12,7 +12,6 @@ import vapoursynth as vs
 
 import vsfmo.simulation
 from vsfmo.simulation.balls import Array, Ball, circle, dropped, line, panels, rally
-from vsfmo.simulation.clubs import Swing
 from vsfmo.simulation.clutter import Crowd, Glints, Prop, logo
 from vsfmo.simulation.edited import ENTRANCES, Banner, Fence, Title, blended, mains_bands, telecine, woven
 from vsfmo.simulation.players import Player, Vehicle
@@ -213,13 +212,6 @@ def struck(frames: int, photo: str) -> Scene:
     )
 
 
-def teed_off() -> Scene:
-    """In sunshine, so that the club's head is as sharp as a ball."""
-    swing = Swing(480 + 480j, 270, impact=24.4, tempo=0.07, seed=1)
-    ball = Ball(lambda time: swing.tee - (36 + 26j) * np.maximum(time - swing.impact, 0), 4)
-    return replace(with_balls(match("chelsea"), ball), players=(swing,), exposure=0.1)
-
-
 def rolling(radius: float, speed: float) -> Scene:
     """It slows down to a third."""
     ball = Ball(
@@ -282,7 +274,6 @@ KINDS: dict[str, Callable[[], Take]] = {
     "next-court": next_court,
     "struck-3": lambda: take(struck(3, "rocket")),
     "struck-5": lambda: take(struck(5, "coffee")),
-    "swing": lambda: take(teed_off()),
     "rolling-small": lambda: take(rolling(7, 6)),
     "rolling-large": lambda: take(rolling(30, 14)),
     "none-titles": lambda: take(titles()),

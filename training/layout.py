@@ -78,5 +78,5 @@ def lay_out(footage: Path, clips: Path) -> None:
         frames = range(first_held_out(vsfmo.Source(footage / name).num_frames))
         _write(_linked(footage / name, clips / "no-ball"), ({"frame": n} for n in frames))
     for path in sorted(_MODEL_LABELLED.glob("*/*.csv")):
-        (video,) = footage.glob(f"*/{path.stem}.*")
+        (video,) = (footage / "unlabelled").glob(f"{path.stem}.*")
         shutil.copyfile(path, _linked(video, clips / path.parent.name))

@@ -123,7 +123,7 @@ def random_ball(random: Random, path: Path, radius: float, slow: float = 1.0) ->
         else (1, 1),
         shading=random.uniform(0, 0.95) * (random.random() < 0.8),
         gloss=random.uniform(0, 0.5) * (random.random() < 0.25),
-        shadow=shadow if random.random() < 0.22 else None,
+        shadow=shadow if random.random() < 0.15 else None,
     )
 
 
@@ -174,7 +174,7 @@ def alike(random: Random, slow: float, aim: Aim) -> list[Ball]:
 
 def close_up(random: Random) -> list[Ball]:
     """Large, vivid balls that each cross the picture in a few frames, most of them with a bounce."""
-    radius, balls = between(random, 12, 66), []
+    radius, balls = between(random, 12, 45), []
     for passing in np.arange(2, FRAMES, 6) + random.uniform(-1, 1):
         place = anywhere(random) / 2 + complex(WIDTH, HEIGHT) / 4
         before = min(radius * between(random, 1.8, 7), 190) * heading(random)
@@ -206,21 +206,6 @@ def brief(random: Random) -> list[Ball]:
 
         balls.append(replace(random_ball(random, path, radius * random.uniform(0.8, 1.2)), shadow=None))
     return balls
-
-
-def driven(random: Random, tee: complex, radius: float, impact: float, slow: float) -> Ball:
-    """It lies on the tee until it is struck. Seen from behind, it shrinks and slows down as it flies away."""
-    velocity = radius * between(random, 6, 40) * np.exp(1j * random.normal(-np.pi / 2, 0.8)) / slow
-    away = between(random, 0.02, 0.5) / slow
-
-    def path(time: Array) -> Array:
-        since = np.maximum(time - impact, 0)
-        return tee + velocity * since / (1 + away * since)
-
-    def radii(time: float) -> float:
-        return max(radius / (1 + away * max(time - impact, 0)), 1.5)
-
-    return Ball(path, radius, tuple(random.uniform(0.8, 1) * np.array([1, 1, random.uniform(0.4, 1)])), radii=radii)
 
 
 def rolling(random: Random, radius: float) -> Ball:
@@ -257,32 +242,6 @@ def idle(random: Random, radius: float) -> Ball:
     return replace(
         random_ball(random, line(anywhere(random), 0j), radius, 8.0), shadow=None, growth=0.0, spin=(0, 0, 0)
     )
-
-
-def shaken(random: Random) -> Ball:
-    """It goes to and fro and gets nowhere, as a pompom, a glove or a balloon on a stick does."""
-    radius = between(random, 4, 16)
-    place, reach = anywhere(random), radius * between(random, 0.4, 2.2) * heading(random)
-    rates, phases = 2 * np.pi / between(random, 8, 40) * random.uniform(0.5, 1.5, 2), random.uniform(0, 7, 2)
-    across = 1j * random.uniform(0, 0.7)
-
-    def path(time: Array) -> Array:
-        return place + reach * (np.sin(rates[0] * time + phases[0]) + across * np.sin(rates[1] * time + phases[1]))
-
-    return replace(random_ball(random, path, radius, 8.0), shadow=None)
-
-
-def checked(random: Random) -> Ball:
-    """A fast ball is stopped dead or left rolling, or one that lies or rolls is struck."""
-    radius, place, moment = between(random, 3, 16), anywhere(random), random.uniform(6, FRAMES - 6)
-    fast = radius * between(random, 2, 8) * heading(random)
-    slow = radius * between(random, 0.25, 1.2) * heading(random) * (random.random() < 0.5)
-    before, after = random.permutation([fast, slow])
-
-    def path(time: Array) -> Array:
-        return place + np.where(time < moment, before, after) * (time - moment)
-
-    return replace(random_ball(random, path, radius, 8.0), shadow=None, growth=0.0, spin=(0, 0, 0))
 
 
 def mirrored(random: Random, ball: Ball, ground: Array) -> Ball:

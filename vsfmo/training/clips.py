@@ -106,8 +106,3 @@ def takes(run: Run, real: list[Footage]) -> list[Take]:
     unseen = tuple(f"{one.name}-" for one in real if one.unseen)
     paths = sorted(run.part("takes").glob("*.npz"))
     return [Take(path, crc32(path.name.encode()) % _UNSEEN == 0 or path.name.startswith(unseen)) for path in paths]
-
-
-def drills(run: Run) -> list[Take]:
-    """Only tracking learns from them."""
-    return [Take(path, unseen=True) for path in sorted(run.part("drills").glob("*.npz"))]

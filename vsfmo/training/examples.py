@@ -20,7 +20,7 @@ from ..simulation.random_balls import Random
 from .judge import BALL, OTHER, distance_to
 from .sightings import Sightings, load
 from .truth import Kind
-from .variations import doubted, straightened, with_dot, with_gaps, with_neighbour, with_reflection
+from .variations import doubted, straightened, with_gaps, with_neighbour, with_reflection
 from .work import Run, weights_in
 
 type Examples = Iterator[tuple[Array, Array]]  # features, and labels that are NaN where nothing is known
@@ -168,5 +168,4 @@ def _changes(network: str, version: int) -> list[tuple[Callable[[Sightings, Rand
         return [(doubted, 0.35)] if network == "triple" else []
     if network == "gap":
         return [(with_reflection, 0.35), (with_gaps, 1.0)]
-    others = [(with_neighbour, 0.45), (with_reflection, 0.45), (with_dot, 1.0)]
-    return [(straightened, 0.3), (doubted, 0.3), *others, (with_gaps, 0.4)]
+    return [(straightened, 0.3), (doubted, 0.3), (with_neighbour, 0.25), (with_reflection, 0.35), (with_gaps, 0.4)]

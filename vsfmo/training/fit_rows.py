@@ -27,8 +27,8 @@ class Plan(NamedTuple):
 _PLANS = {
     "pair": Plan(5000, 0.03),
     "triple": Plan(10000, 0.05),
-    "gap": Plan(8000, 0.12, 3),
-    "verdict": Plan(14000, 0.2, 3, (1.2, 1.2, 0.0)),
+    "gap": Plan(5000, 0.12),
+    "verdict": Plan(14000, 0.2, 3, (1.0, 1.0, 0.0)),
 }
 
 

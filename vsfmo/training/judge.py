@@ -12,7 +12,6 @@ NOBODY = -1  # the identity of what is no ball
 _THUMBNAIL_BLUR = 1.6  # pixels that the thumbnail adds to a radius, in quadrature
 _ON_CLICK, _NEAR_CLICK = 1.0, 1.9  # of the most that a clicked ball's radius can be
 _HIDDEN = 0.4  # share of a ball that has to be in view for it to be wanted
-_SLIVER = 0.15, 0.75  # of a ball that is in view, and of its radius that a candidate has, at most
 _PIECE = 2.2  # times the error allowed: a box that frames a ball worse than this is a mere piece of it
 
 
@@ -62,11 +61,3 @@ def judge(found: Array, known: Array, complete: bool, looseness: float) -> tuple
         verdicts[own], balls[own], errors[own] = BALL, ball, error[own]
     balls["radius"] = np.hypot(balls["radius"], _THUMBNAIL_BLUR)
     return verdicts, balls
-
-
-def slivers(found: Array, known: Array) -> Array:
-    """Whether each is the mere edge of a hidden ball. It lies far from the ball's centre, and would bend its track."""
-    hidden = known[known["exact"] & (known["visible"] < _SLIVER[0])]
-    near = distance_to(found["centre"][:, None], hidden) < 1.5 * hidden["radius"] + 2
-    small = found["radius"][:, None] < _SLIVER[1] * np.hypot(hidden["radius"], _THUMBNAIL_BLUR)
-    return np.asarray((near & small).any(axis=1))

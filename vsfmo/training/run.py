@@ -13,7 +13,7 @@ from ..delivery.system.files import writing
 from ..engine.maths.arrays import Array
 from ..engine.maths.weights import Weights
 from . import examples, fit_rows, fit_views, sightings, takes, views
-from .clips import Footage, Take, Version, drills, footage_in
+from .clips import Footage, Take, Version, footage_in
 from .clips import takes as takes_in
 from .layers import as_arrays, untrained
 from .work import Mapper, Run, save_arrays, weights_in, workers
@@ -33,7 +33,6 @@ def train(run: Run, folders: Sequence[Path], output: Path, *, overwrite: bool) -
     with workers() as each:
         each(partial(takes.over_footage, run), real, "takes over your clips")
         each(partial(takes.over_photograph, run), range(max(round(run.size * takes.SCENES), 2)), "simulated takes")
-        each(partial(takes.drill, run), range(round(run.size * takes.DRILLED)), "drills")
         weights = run.folder / "0-start.npz"
         save_arrays(weights, **_first_weights(run))
         for number, (name, stage) in enumerate(_stages(run, real, each).items(), 1):
@@ -72,7 +71,7 @@ def _first_weights(run: Run) -> dict[str, Array]:
 def _stages(run: Run, real: list[Footage], each: Mapper) -> dict[str, Stage]:
     """A quarter of the clips is kept from the candidate networks until tracking has learnt how they do on new ones."""
 
-    def candidates(network: str, unseen: bool, weights: Path) -> dict[str, Array]:
+    def candidates(network: str, unseen: bool, onward: bool, weights: Path) -> dict[str, Array]:
         clips: list[Take | Version] = [Version(one, scale) for one in real for scale in views.SCALES[network]]
         clips = [one for one in (*clips, *takes_in(run, real)) if unseen or not one.unseen]
         each(partial(views.cut, run, network, weights), clips, f"views for {network}")
@@ -80,19 +79,17 @@ def _stages(run: Run, real: list[Footage], each: Mapper) -> dict[str, Stage]:
         if not paths:
             raise DeliveryError("the clips show nothing to learn from; give longer ones, or a larger --size")
         random = run.random(f"{network} {unseen}")
-        return fit_views.fitted(network, weights_in(weights).arrays, paths, *_SCHEDULES[run.onward], random)
+        return fit_views.fitted(network, weights_in(weights).arrays, paths, *_SCHEDULES[onward], random)
 
     def tracking(network: str, weights: Path) -> dict[str, Array]:
         clips: list[Take | Version] = [Version(one, scale) for one in real for scale in sightings.SCALES[one.unseen]]
-        clips += [*takes_in(run, real), *drills(run)]
-        paths = each(partial(sightings.store, run, weights), clips, "candidates")
+        paths = each(partial(sightings.store, run, weights), [*clips, *takes_in(run, real)], "candidates")
         tables = each(partial(examples.tabulate, run, network, weights), paths, f"examples for {network}")
         columns = tuple(map(np.concatenate, zip(*(part for table in tables for part in table))))
         return fit_rows.fitted(run, network, weights_in(weights).arrays, columns) if columns and len(columns[0]) else {}
 
-    stages: dict[str, Stage] = {
-        **{network: partial(candidates, network, False) for network in fit_views.TOWERS},
+    return {
+        **{network: partial(candidates, network, False, run.onward) for network in fit_views.TOWERS},
         **{network: partial(tracking, network) for network in examples.MAKERS},
+        "fine-on-all": partial(candidates, "fine", True, True),
     }
-    # This shifts the odds that tracking has learnt to read, which pays only where the clips are few.
-    return stages | {"fine-on-all": partial(candidates, "fine", True)} if run.onward else stages

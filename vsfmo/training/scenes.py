@@ -1,6 +1,5 @@
 """Random short scenes to train on, and what a camera does to them."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -10,8 +9,7 @@ import numpy as np
 
 from ..simulation import random_balls
 from ..simulation.balls import Array, Ball, line
-from ..simulation.clubs import Swing
-from ..simulation.clutter import Crowd, Glints, Prop, flakes, logo
+from ..simulation.clutter import Glints, Prop, flakes, logo
 from ..simulation.edited import ENTRANCES, Banner, Fence, Overlay, Title, blended, mains_bands, telecine, woven
 from ..simulation.players import Player, Vehicle
 from ..simulation.random_balls import FRAMES, HEIGHT, WIDTH, Aim, Random, anywhere, between
@@ -34,40 +32,6 @@ _COARSENESS = 2.5
 _FIRST_IDENTITY = 1  # those of the real balls underneath are negative
 # Radii a frame, and pixels, under which a ball on the ground lies still, and from which it rolls.
 _LYING, _ROLLING = (0.025, 0.25), (0.08, 0.9)
-_CLOSE_UP, _BRIEF, _ON_GROUND = (0.57, 0.65), (0.65, 0.77), (0.77, 0.89)  # ranges of `Chances.play`
-
-
-class Chances(NamedTuple):
-    """That a scene has each of these."""
-
-    play: tuple[float, float] = (0.0, 1.0)  # the range of the number that chooses what its balls do
-    pan: float = 0.3
-    props: float = 0.5  # in a pan
-    boards: float = 0.05  # and four times that in a pan
-    vehicles: float = 0.25
-    crowd: float = 0.1
-    swing: float = 0.14
-    post: float = 0.1
-    titles: float = 0.13
-    telecine: float = 0.03
-    cross_fade: float = 0.08
-    added: tuple[tuple[Callable[[Random], Ball], Kind], ...] = ()  # balls that it is sure to have
-
-
-USUAL = Chances()
-# What the usual scenes have too seldom for tracking to learn it. A drill is sure to have one of these.
-DRILLS = (
-    *[Chances(titles=1)] * 2,
-    Chances(added=((random_balls.checked, Kind.IDLE),) * 2),
-    *[Chances(boards=1)] * 2,
-    Chances(cross_fade=1),
-    Chances(play=_BRIEF, added=((random_balls.checked, Kind.IDLE),)),
-    Chances(vehicles=1),
-    Chances(pan=1, props=1),
-    Chances(crowd=1, added=((random_balls.shaken, Kind.HELD),) * 3),
-    Chances(post=1),
-    *(Chances(play=play) for play in (_CLOSE_UP, _BRIEF, _ON_GROUND)),
-)
 
 
 class Staged(NamedTuple):
@@ -104,12 +68,13 @@ def _seed(random: Random) -> int:
     return int(random.integers(100_000))
 
 
-def _balls(random: Random, kind: float, slow: float, aim: Aim, ground: Array) -> list[tuple[Ball, Kind]]:
+def _balls(random: Random, slow: float, aim: Aim, ground: Array) -> list[tuple[Ball, Kind]]:
+    kind = random.random()
     flying = random_balls.alike(random, slow, aim) if kind < 0.15 else random_balls.assorted(random, slow, aim)
     strays = []
     if 0.15 < kind < 0.45:
         flying = [random_balls.kept_up(random, slow, aim) for _ in range(random.integers(1, 4))]
-    if _CLOSE_UP[0] < kind < _CLOSE_UP[1]:
+    if 0.6 < kind < 0.65:
         flying = random_balls.close_up(random)
     if kind > 0.65:
         flying = flying[: random.integers(2)]
@@ -119,42 +84,34 @@ def _balls(random: Random, kind: float, slow: float, aim: Aim, ground: Array) ->
         strays = flakes((WIDTH, HEIGHT), FRAMES, count, velocity, radius, _seed(random))
     idle = [random_balls.idle(random, between(random, 3, 20)) for _ in range(random.poisson(0.35))]
     unwanted = random_balls.specks(random) if 0.89 < kind < 0.92 else []
-    if _BRIEF[0] < kind < _BRIEF[1]:
+    if 0.65 < kind < 0.77:
         idle += random_balls.brief(random)
-    if _ON_GROUND[0] < kind < _ON_GROUND[1]:
+    if 0.77 < kind < 0.89:
         idle += random_balls.on_ground(random)
         unwanted = [random_balls.mirrored(random, ball, ground) for ball in idle] * (random.random() < 0.3)
     groups = {Kind.REFLECTION: unwanted, Kind.FLYING: flying, Kind.STRAY: strays, Kind.IDLE: idle}
     return [(ball, kind) for kind, balls in groups.items() for ball in balls]
 
 
-def _clutter(random: Random, pan: complex, chances: Chances) -> list[Figure]:
+def _clutter(random: Random, pan: complex) -> list[Figure]:
     figures: list[Figure] = []
     if random.random() < 0.12:
         length = between(random, 4, 40) * (random.random() < 0.4)
         figures.append(Glints(int(random.integers(1, 13)), between(random, 1.5, 8), length, _seed(random)))
-    if pan and random.random() < chances.props:
+    if pan and random.random() < 0.5:
         kind: Literal["cone", "lamp"] = "cone" if random.random() < 0.65 else "lamp"
         for _ in range(random.integers(2, 7)):
             velocity = pan * between(random, 0.1, 2.5)
             path = line(anywhere(random) - (velocity + pan) * FRAMES / 2, velocity)
             figures.append(Prop(path, round(between(random, 3, 14)), kind, _seed(random)))
-    for _ in range(random.integers(1, 4) * (random.random() < chances.vehicles)):
+    for _ in range(random.integers(1, 4) * (random.random() < 0.25)):
         velocity = between(random, 2, 28) * np.exp(1j * (np.pi * random.integers(2) + 0.25 * random.normal()))
         size = round(between(random, 70, 380)), round(between(random, 40, 170))
         path = line(anywhere(random) - velocity * FRAMES / 2, velocity)
         figures.append(Vehicle(path, size, _seed(random), mirrors=int(random.integers(3))))
-    if random.random() < chances.boards * (4 if pan else 1):
+    if random.random() < (0.2 if pan else 0.05):
         figures.append(_banner(random, between(random, 1, 12) * (random.random() < 0.6)))
     return figures
-
-
-def _swing(random: Random, slow: float) -> Swing:
-    reach = between(random, 100, 380)
-    tee = complex(random.uniform(0.2, 0.8) * WIDTH, random.uniform(0.1, 0.7) * HEIGHT + reach)
-    impact, tempo = random.uniform(-8, FRAMES + 16), between(random, 0.02, 0.18) / min(slow, 2)
-    width = random.uniform(0.25, 1) * random.choice([-1, 1])
-    return Swing(tee, reach, impact, tempo, width, random.normal(0, 0.45), _seed(random))
 
 
 def _banner(random: Random, speed: float, opacity: float = 1.0) -> Banner:
@@ -171,18 +128,18 @@ def _title(random: Random) -> Title:
     return Title(path, round(between(random, 14, 100)), entrance, start, between(random, 8, 30), _seed(random))
 
 
-def _overlay(random: Random, pan: complex, chances: Chances) -> Overlay:
+def _overlay(random: Random, pan: complex) -> Overlay:
     layers: list[Overlay] = []
-    if random.random() < 0.04:
+    if random.random() < 0.03:
         layers.append(mains_bands(random.uniform(0.1, 0.35), between(random, 80, 400), random.uniform(0.05, 0.5)))
-    if random.random() < 0.05:
+    if random.random() < 0.04:
         layers.append(Fence(between(random, 12, 60), between(random, 0.3, 5), random.random(), between(random, 0.6, 2)))
     if random.random() < (0.6 if pan else 0.1):
         badge = logo(anywhere(random), round(between(random, 4, 24)), _seed(random))
         layers.append(badge if random.random() < 0.7 else score_bar)
     if random.random() < 0.05:
         layers.append(_banner(random, between(random, 2, 14), float(random.choice([0, 0.6, 1]))))
-    layers += [_title(random) for _ in range(random.integers(1, 4) * (random.random() < chances.titles))]
+    layers += [_title(random) for _ in range(random.integers(1, 4) * (random.random() < 0.13))]
 
     def draw(image: Array, time: float) -> None:
         for layer in layers:
@@ -191,27 +148,22 @@ def _overlay(random: Random, pan: complex, chances: Chances) -> Overlay:
     return draw
 
 
-def staged(random: Random, background: Array, aim: Aim, pan: complex, slow: float, chances: Chances) -> Staged:
+def staged(random: Random, background: Array, aim: Aim, pan: complex, slow: float) -> Staged:
     """Balls, clutter and graphics. `pan` is how far the picture under them moves in a frame."""
-    ground = background[::16, ::16].mean(axis=(0, 1)) / (255 if background.dtype == np.uint8 else 1)
-    balls = _balls(random, random.uniform(*chances.play), slow, aim, ground)
-    balls += [(make(random), kind) for make, kind in chances.added]
-    figures = _clutter(random, pan, chances)
-    if random.random() < chances.swing:
-        figures.append(swing := _swing(random, slow))
-        radius = max(swing.reach * random.uniform(0.012, 0.02), 2)
-        balls.append((random_balls.driven(random, swing.tee, radius, swing.impact, slow), Kind.IDLE))
+    balls = _balls(
+        random, slow, aim, background[::16, ::16].mean(axis=(0, 1)) / (255 if background.dtype == np.uint8 else 1)
+    )
     left = int(random.integers(WIDTH))
     scene = Scene(
         background,
         FRAMES,
         tuple(ball for ball, _ in balls),
-        tuple(figures),
+        tuple(_clutter(random, pan)),
         # In sunshine the shutter is open so briefly that even a fast ball is sharp.
         between(random, 0.015, 0.12) if random.random() < 0.17 else min(between(random, 0.12, 1.5), 1.0),
         noise=0.0,
-        posts=((left, left + round(between(random, 6, 120))),) if random.random() < chances.post else (),
-        overlay=_overlay(random, pan, chances),
+        posts=((left, left + round(between(random, 6, 120))),) if random.random() < 0.1 else (),
+        overlay=_overlay(random, pan),
         seed=_seed(random),
         coarseness=_COARSENESS,
     )
@@ -230,7 +182,7 @@ def _backdrop(random: Random) -> Array:
     return (image + flatness * (random.uniform(0.2, 0.8) - image)).clip(0, 1)
 
 
-def random_scene(random: Random, chances: Chances = USUAL) -> Staged:
+def random_scene(random: Random) -> Staged:
     """Over a photograph, with drawn players, some of whom carry a ball."""
     slow = random_balls.slowing(random)
     players, carried = [], []
@@ -255,13 +207,12 @@ def random_scene(random: Random, chances: Chances = USUAL) -> Staged:
         ]
         return np.array([*near, anywhere(random), anywhere(random)])
 
-    pan = complex(random.normal() * 5, random.normal() * 1.2) * (random.random() < chances.pan)
-    scene, kinds = staged(random, _backdrop(random), aim, pan, slow, chances)
-    crowd = Crowd(int(random.integers(60, HEIGHT // 2)), between(random, 4, 12), _seed(random))
+    pan = complex(random.normal() * 5, random.normal() * 1.2) * (random.random() < 0.3)
+    scene, kinds = staged(random, _backdrop(random), aim, pan, slow)
     scene = replace(
         scene,
         balls=(*scene.balls, *carried),
-        players=(*[crowd] * (random.random() < chances.crowd), *scene.players, *players),
+        players=(*scene.players, *players),
         noise=between(random, 0.002, 0.025),
         pan=line(-pan * FRAMES / 2, pan) if pan else None,
         zoom=random.normal() * 0.003 * bool(pan),
@@ -297,12 +248,12 @@ def process(random: Random, frames: list[Array]) -> list[Array]:
     return [cv2.addWeighted(frame, 1 + amount, cv2.GaussianBlur(frame, (0, 0), sigma), -amount, 0) for frame in frames]
 
 
-def converted(random: Random, frames: list[Array], truth: Truth, chances: Chances) -> tuple[list[Array], Truth]:
+def converted(random: Random, frames: list[Array], truth: Truth) -> tuple[list[Array], Truth]:
     """Some get another rate, so that a frame shows two instants. The stronger or earlier ball is wanted."""
     kind = random.random()
-    if kind > chances.telecine + chances.cross_fade:
+    if kind > 0.09:
         return frames, truth
-    if kind < chances.telecine:
+    if kind < 0.03:
         pairs = telecine(FRAMES)
         frames = [woven(frames[a], frames[b]) for a, b in pairs]
     else:

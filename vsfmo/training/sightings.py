@@ -18,7 +18,7 @@ from ..nodes.analysis.thumbnails import thumbnails
 from ..nodes.host.geometry import Geometry
 from ..simulation.balls import Array
 from .clips import Take, Version
-from .judge import BALL, OTHER, judge, slivers
+from .judge import judge
 from .work import Run, weights_in, whole
 
 LABEL = np.dtype([("verdict", int), ("identity", int), ("kind", int)])
@@ -51,9 +51,7 @@ def store(run: Run, weights: Path, subject: Take | Version) -> Path:
     seen = Sightings([], [], [], truth.balls, corner, real, subject.unseen)
     for n, frame in enumerate(stage.frames()):
         found = linkable(found_in(frame)).copy()
-        known = truth.balls[truth.balls["frame"] == n]
-        verdicts, balls = judge(found, known, truth.complete[n], _LOOSENESS)
-        verdicts[slivers(found, known) & (verdicts != BALL)] = OTHER
+        verdicts, balls = judge(found, truth.balls[truth.balls["frame"] == n], truth.complete[n], _LOOSENESS)
         labels = np.empty(len(found), LABEL)
         labels["verdict"], labels["identity"], labels["kind"] = verdicts, balls["identity"], balls["kind"]
         seen.cameras.append(camera_in(frame))

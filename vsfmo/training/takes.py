@@ -20,37 +20,30 @@ from ..simulation.clutter import Prop
 from ..simulation.random_balls import FRAMES, HEIGHT, WIDTH, Random, between
 from ..simulation.video import write_video
 from .clips import Footage
-from .scenes import DRILLS, USUAL, Chances, Staged, camera_move, converted, process, random_scene, recoloring, staged
+from .scenes import Staged, camera_move, converted, process, random_scene, recoloring, staged
 from .truth import Kind, Truth, without_balls
 from .work import Run
 
-SCENES, DRILLED = 640, 1200  # takes over photographs: of usual scenes, and of drills
+SCENES = 640
 _TAKES = (
     64  # of a clip that is alone in its folder. Those of one folder are much alike, so n of them get √n times that.
 )
 _FOREGROUND = 22  # codes by which a player differs from the empty court
 
 
-def _save(path: Path, frames: list[Array], truth: Truth, random: Random, chances: Chances) -> None:
-    frames, truth = converted(random, process(random, frames), truth, chances)
+def _save(path: Path, frames: list[Array], truth: Truth, random: Random) -> None:
+    frames, truth = converted(random, process(random, frames), truth)
     write_video(path.with_suffix(".mp4"), frames, (WIDTH, HEIGHT), crf=int(random.integers(15, 29)))
     truth.save(path)
 
 
 def over_photograph(run: Run, index: int) -> None:
-    _simulate(run, run.part("takes") / f"scene-{index}.npz", USUAL)
-
-
-def drill(run: Run, index: int) -> None:
-    _simulate(run, run.part("drills") / f"drill-{index}.npz", DRILLS[index % len(DRILLS)])
-
-
-def _simulate(run: Run, path: Path, chances: Chances) -> None:
+    path = run.part("takes") / f"scene-{index}.npz"
     if not path.exists():
         random = run.random(path.name)
-        stage = random_scene(random, chances)
+        stage = random_scene(random)
         frames = [stage.scene.render(n) for n in range(FRAMES)]
-        _save(path, frames, without_balls(FRAMES).with_scene(stage.truth(), stage.glints), random, chances)
+        _save(path, frames, without_balls(FRAMES).with_scene(stage.truth(), stage.glints), random)
 
 
 def _moving_places(random: Random, first: Array, second: Array, count: int) -> Array:
@@ -116,7 +109,7 @@ def _take(random: Random, path: Path, frames: list[Array], numbers: list[int], t
         n = int(np.clip(time, 0, FRAMES - 3))
         return _moving_places(random, frames[n], frames[n + 2], 6)
 
-    stage = staged(random, frames[0], aim, pan, random_balls.slowing(random), USUAL)
+    stage = staged(random, frames[0], aim, pan, random_balls.slowing(random))
     behind = not pan and random.random() < 0.2
     if not behind and random.random() < 0.2:
         ball = random_balls.random_ball(random, _riding(frames, aim(0)[0]), between(random, 3, 18), 20)
@@ -130,8 +123,7 @@ def _take(random: Random, path: Path, frames: list[Array], numbers: list[int], t
         ]
         stage = stage._replace(scene=replace(stage.scene, players=(*stage.scene.players, *badges)))
     frames, balls = _drawn(stage, frames, behind)
-    truth = replace(truth.warped(numbers, warps), glints=False).with_scene(balls, stage.glints)
-    _save(path, frames, truth, random, USUAL)
+    _save(path, frames, replace(truth.warped(numbers, warps), glints=False).with_scene(balls, stage.glints), random)
 
 
 def over_footage(run: Run, footage: Footage) -> None:

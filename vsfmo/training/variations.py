@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from ..engine.tracking.linking.gaps import inside
 from ..simulation.random_balls import Random, between
-from .judge import BALL, NOBODY, OTHER
+from .judge import BALL
 from .sightings import Sightings
 from .truth import Kind
 
 _FAST = 2.0  # radii a frame
-_DOT = 5.0  # pixels of radius at most
 _COPY = 1000  # added to the identity of a ball's mirror image, or of its copy on the next court
 
 
@@ -53,34 +51,6 @@ def with_reflection(seen: Sightings, random: Random) -> Sightings:
         known["identity"], known["kind"] = identity + _COPY, Kind.REFLECTION
         found.append(np.concatenate([rows, image]))
         labels.append(np.concatenate([own, known]))
-    return seen._replace(found=found, labels=labels)
-
-
-def with_dot(seen: Sightings, random: Random) -> Sightings:
-    """A full stop of rolling credits, or a rivet of a passing car: a fair ball, but it glides evenly amid change."""
-    rows, known = np.concatenate(seen.found), np.concatenate(seen.labels)
-    models = np.flatnonzero(rows["radius"] < _DOT)
-    if not len(models) or _flying(seen):  # beside a ball it would teach that a rival says little
-        return seen
-    model, label = rows[[random.choice(models)]], known[:1].copy()
-    label["verdict"], label["identity"] = OTHER, NOBODY
-    velocity = between(random, 1.5, 22) * 1j ** random.integers(4)
-    velocity *= np.exp(1j * random.choice([0, 0.1 * random.normal()]))
-    middle = complex(seen.corner.real * random.random(), seen.corner.imag * random.random())
-    model["half"], model["bend"] = velocity * random.uniform(0, 0.35), 0
-    model["odds"], model["bustle"] = random.uniform(-0.5, 2.5), between(random, 2, 40)
-    passing, unsteady = random.integers(len(seen.found)), between(random, 2, 20)
-    found, labels = list(seen.found), list(seen.labels)
-    for n in range(max(passing - 20, 0), min(passing + 20, len(found))):
-        dot = model.copy()
-        dot["centre"] = middle + velocity * (n - passing) + complex(*random.normal(0, 0.3, 2))
-        dot["odds"] += random.normal(0, 0.9)
-        dot["radius"] *= random.lognormal(0, 0.06)
-        dot["step"] *= random.lognormal(0, 0.15)
-        dot["bustle"] *= random.lognormal(0, 0.2)
-        dot["ring"] = random.normal(dot["ring"], unsteady).clip(0, 255)
-        if not seen.cameras[n].repeat and inside(dot["centre"][0], seen.corner) > 0:
-            found[n], labels[n] = np.concatenate([found[n], dot]), np.concatenate([labels[n], label])
     return seen._replace(found=found, labels=labels)
 
 

@@ -8,7 +8,6 @@ from support import HEIGHT, WIDTH, centre_errors, clip_from, clip_of, found_in, 
 
 import vsfmo
 from vsfmo.simulation.balls import Ball, line
-from vsfmo.simulation.clubs import Swing
 from vsfmo.simulation.edited import ENTRANCES, Banner, Fence, Title, blended, mains_bands, telecine, woven
 
 LOB = Ball(line(20 + 170j, 15 - 13j, 1.1), 4, (1.0, 0.9, 0.3))
@@ -46,13 +45,6 @@ def test_white_ball_before_a_white_sky_may_be_grey_but_not_black(grey, wanted):
     one = scene(replace(LOB, radius=8, color=(grey,) * 3))
     one = replace(one, background=np.full_like(one.background, 0.97))
     assert any(detected(one, color="white")) == wanted
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_sharp_head_of_a_club_gives_no_object(seed):
-    swing = Swing(190 + 205j, 150, impact=14, tempo=0.06, seed=seed)
-    one = without_balls(scene(frames=28, players=(swing,), exposure=0.1))
-    assert not any(detected(replace(one, background=one.background + 0.3)))
 
 
 CONDITIONS = {

@@ -22,7 +22,7 @@ _CORNER_GAINS = 0.93, 1.05
 _THUMBNAIL_VARIANCE = 2.5  # square pixels that the thumbnail's blur adds to a candidate's squared radius
 _LARGE, _CLEAN = 8.0, 0.85  # pixels of radius, and quality
 _RESIZED, _MOVED = 0.22, 0.3  # in the logarithm of the radius, and in radii
-_OBLONG, _ACROSS = 0.33, 0.4  # half its length in radii, and the cosine against its motion
+_OBLONG, _ACROSS = 0.5, 0.4  # half its length in radii, and the cosine against its motion
 _SIZED, _LAID = (0.04, FREE[1]), (FREE[0], FIXED)  # the freedom of a known radius, and of a known direction
 
 
