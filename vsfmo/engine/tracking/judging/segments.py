@@ -19,7 +19,6 @@ _BENEFIT = 1.0, 2.0
 _STREAKY = 0.7  # half their length, in radii
 _IN_PLAY = 0.6  # the chance that a ball is no stray, over the part of its track that is fitted
 _LEAP = -0.7  # log odds of being the same ball, under which a track is cut
-_DASH = 2.0, 3.0  # and one that goes so many times its speed on both sides, and so many radii more, in a step
 # Nothing beyond a track's end bears it out. It is cut off if it has little bustle around it, and takes a change of
 # velocity of so many times the speed and so many radii more: a hit without a player.
 _DESERTED, _KICK = 8.0, (1.5, 2.0)
@@ -63,7 +62,7 @@ def accepted_segments(
         own = nodes[bounds[track] : bounds[track + 1]]
         told = said[bounds[track] : bounds[track + 1]]
         benefit = _BENEFIT[int(_of_streaks(window, own))]
-        accepted, starts = _divided(window, own, told, doubt - benefit)
+        accepted, starts = _divided(told, doubt - benefit)
         for index in range(len(starts) - 1):
             segment = _trimmed(window, own, accepted[starts[index] : starts[index + 1]])
             near = window.steps[own[segment[0]]] <= BEYOND and window.steps[own[segment[-1]]] >= -BEYOND
@@ -82,15 +81,15 @@ def accepted_segments(
 
 
 @inner
-def _divided(window: CandidateWindow, nodes: Integers, said: Singles, least: float) -> tuple[Integers, Integers]:
-    """The places in `nodes` of the entries above `least`, and where each run of them starts and the last one ends."""
-    accepted = np.empty(len(nodes), np.int64)
-    starts = np.empty(len(nodes) + 1, np.int64)
+def _divided(said: Singles, least: float) -> tuple[Integers, Integers]:
+    """The places in `said` of the entries above `least`, and where each run of them starts and the last one ends."""
+    accepted = np.empty(len(said), np.int64)
+    starts = np.empty(len(said) + 1, np.int64)
     count = 0
     runs = 0
-    for index in range(len(nodes)):
+    for index in range(len(said)):
         if said[index, OBJECT] > least:
-            if count == 0 or _is_cut(window, nodes, said, accepted[count - 1], index):
+            if count == 0 or _is_cut(said, accepted[count - 1], index):
                 starts[runs] = count
                 runs += 1
             accepted[count] = index
@@ -109,19 +108,9 @@ def _of_streaks(window: CandidateWindow, nodes: Integers) -> bool:
 
 
 @inner
-def _is_cut(window: CandidateWindow, nodes: Integers, said: Singles, last: int, index: int) -> bool:
+def _is_cut(said: Singles, last: int, index: int) -> bool:
     """Between two accepted entries."""
-    for reached in range(max(last + 1, 2), min(index + 1, len(nodes) - 1)):
-        if _dashes(window, nodes[reached - 2 : reached + 2]):
-            return True
     return index - last > _DOUBTED + 1 or (index - last == 1 and said[index, SAME] < _LEAP)
-
-
-@inner
-def _dashes(window: CandidateWindow, four: Integers) -> bool:
-    """A step that is much faster than the ones before and after it would take two hits."""
-    beside = max(size(velocity(window, four[0], four[1])), size(velocity(window, four[2], four[3])))
-    return size(velocity(window, four[1], four[2])) > _DASH[0] * beside + _DASH[1] * window.found[four[1]]["radius"]
 
 
 @inner

@@ -26,7 +26,6 @@ from .track_fits import MIN_PIXELS, bounce, crop_along, fit_along, fit_candidate
 # The least strength and quality of a recovered streak, and the most that its colour may differ: more is asked
 # beyond the end of a track than inside it.
 _INSIDE, _BEYOND = (3.5, 0.3, COLOR_GATE), (7.0, 0.8, 0.6 * COLOR_GATE)
-_STILL = 0.3  # half the length of a streak, in radii
 _SEARCH_BUDGET = 2500  # pixels
 _STREAKY = 1.5  # half the length in radii, from which a streak has flanks
 _ON_RIDGE, _CLEAN = 0.75, 0.8  # radii, and quality: a fit that is further off or poorer has been pulled by a limb
@@ -39,7 +38,7 @@ _FROM_THUMBNAIL = THUMBNAIL_ENCODING.to_signal
 class Recovered(NamedTuple):
     fit: Fit
     stage: int
-    plain: bool  # it is there beyond doubt, and so speaks for its track
+    plain: bool  # it is there beyond doubt
 
 
 @inner
@@ -63,8 +62,6 @@ def recover(track: Track, candidates: CandidateTable) -> Recovered:
             crop = crop_along(track, 0, guess, window, _SEARCH_BUDGET)
             start = synthesize(crop, guess, known.light, window) if len(crop.points) >= MIN_PIXELS else NO_SHAPE
         fit = fit_along(track, 0, start, True) if is_shape(start) else NO_FIT
-        if is_fit(fit) and not inside and _at_rest(fit.shape, guess):
-            break
         if is_fit(fit) and _lies_within(fit.shape, guess, 1.2 * window) and _passes(track, fit, known, inside):
             return Recovered(fit, stage, inside and fit.strength > _PLAIN_STRENGTH and fit.quality > _PLAIN_QUALITY)
     seen = inside and contains(track.frames.form, motions[0].place, 0.0)
@@ -156,12 +153,6 @@ def _remembered(track: Track) -> Fit:
         light[k] = light_of(track.frames.form, min(max(signal + _FROM_THUMBNAIL[k, 3], 0.0), 1.0))
     shape = Shape(0j, 0j, 0j, unblurred(track.radius**2), 1.0, SMOOTH)
     return Fit(shape, (light[0], light[1], light[2]), 0.0, 0.0, np.inf, 0.0, 0.0)
-
-
-@inner
-def _at_rest(found: Shape, expected: Shape) -> bool:
-    """As on a tee or in a glove. Taken for the end of a streak, it would be put where the flight would have been."""
-    return size(found.half) < _STILL * found.radius < _STILL * size(expected.half)
 
 
 @inner

@@ -24,8 +24,7 @@ from .track import Track, motion_of, spans_zero, track_of
 
 # By stage, the share of objects that are true, against those that a candidate stands for: inside a track, and beyond.
 _TRUE_SHARE = (1.0, 1.0), (0.8, 0.7), (0.8, 0.7), (0.5, 0.0)
-# A streak that is plainly there, where a gap was expected to have it, is right, and speaks for the gap by these odds.
-_PLAIN_SHARE, _CONFIRMED = 0.95, 1.0
+_PLAIN_SHARE = 0.95  # of those that are plainly there, where a gap was expected to have them
 _SWOLLEN, _CLEAN = 1.6, 0.9  # times the track's radius, and quality
 _RADIUS_SLACK = 1.15  # on the range that the user gave
 _SPECK = 1.0  # pixels of radius, under which a fit cannot tell a small ball from a faint one
@@ -147,7 +146,7 @@ def _measure(track: Track, odds: float, candidates: CandidateTable, out: StreakR
     out["strength"] = fit.strength
     out["end_error"] = fit.end_error
     out["stage"] = stage
-    out["odds"] = odds + _CONFIRMED * plain
+    out["odds"] = odds
     out["share"] = _PLAIN_SHARE if plain else _TRUE_SHARE[stage][int(not spans_zero(track))]
     out["before"], out["after"] = _place_in(track, -1), _place_in(track, 1)
     out["expected"] = _place_in(track, 0)

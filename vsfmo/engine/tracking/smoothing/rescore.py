@@ -29,8 +29,7 @@ class Tuning(NamedTuple):
     # quality, its strength and half its length in radii each rise through a range.
     bonus: float = 2.0
     clean: tuple[tuple[float, float], ...] = ((0.86, 0.98), (25.0, 90.0), (0.4, 1.0))
-    own: float = -1.0  # over the threshold, that each streak of any track needs,
-    hidden: float = -2.0  # or a prediction that has one of those near it
+    own: float = -1.0  # over the threshold, that each streak of any track needs
     lying: tuple[float, float] = (0.3, 1.0)  # half the length, in radii, of a ball at rest and of the flight beside it
 
 
@@ -73,7 +72,7 @@ def rescore_row(table: FittedTable, centre: int, doubt: float, in_play: bool, mo
             mean += min(streaks.found[member]["odds"], TUNING.sure) / len(judged)
         if (
             sure
-            or (bridging and own["odds"] > doubt + TUNING.hidden * (seen > 0))
+            or (bridging and own["odds"] > doubt)
             or (own["odds"] + bias > doubt + TUNING.own and mean + bias > doubt + TUNING.brief * brief)
         ):
             kept[count] = own
