@@ -21,7 +21,6 @@ class Tuning(NamedTuple):
     """Odds are logarithms."""
 
     sure: float = 5.0  # a streak with these stands unless it lies still, and none counts for more
-    rival: float = 1.0  # lost by a second ball, when only what is in play is wanted
     # A game has one size of ball. What is so many times larger than every sure one loses so much.
     oversize: tuple[float, float] = (2.2, 2.0)
     brief: float = 1.2  # over the threshold, that a track which begins and ends in the window needs on average
@@ -38,7 +37,10 @@ TUNING = Tuning()
 
 @kernel
 def rescore_row(table: FittedTable, centre: int, doubt: float, in_play: bool, most: int, out: FittedRow) -> None:
-    """Give `out` the streaks of a FITTED row that stand, with their odds set anew."""
+    """Give `out` the streaks of a FITTED row that stand, with their odds set anew.
+
+    The verdict has dealt with `in_play` already. It is an argument for callers of the released `sift_row`.
+    """
     streaks = gather(table, view_rows(table["camera"], centre, STEPS, FRAMES))
     known = 0.0
     for one in streaks.found:
@@ -63,8 +65,6 @@ def rescore_row(table: FittedTable, centre: int, doubt: float, in_play: bool, mo
         bridging = own["stage"] == PREDICTED or not (seen or cmath.isnan(own["before"] + own["after"]))
         brief = streaks.first < streaks.steps[chain[0]] and streaks.steps[chain[-1]] < streaks.last
         bias = _bonus(streaks, judged) if brief and seen and not sure else 0.0
-        if in_play and count:
-            bias = -TUNING.rival
         if not sure and own["radius"] > TUNING.oversize[0] * known > 0:
             bias -= TUNING.oversize[1]
         mean = 0.0
