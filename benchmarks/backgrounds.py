@@ -15,8 +15,8 @@ import numpy as np
 import vapoursynth as vs
 
 import vsfmo
-from vsfmo.delivery.demo import plain_interpolation
 from vsfmo.engine.interpolation import rife
+from vsfmo.jobs.demo import plain_interpolation
 from vsfmo.nodes.host import rife_weights
 from vsfmo.simulation.balls import Array, line
 from vsfmo.simulation.scene import score_bar

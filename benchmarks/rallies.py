@@ -1,19 +1,16 @@
 """Finding rallies, and Reframe's window: python -m benchmarks.rallies FOOTAGE WORK [simulated] [real] [window]
 
-WORK is a folder that keeps the simulated matches and each clip's analysis, so that a second run is quick.
+WORK is a folder that keeps the simulated matches, so that a second run is quick.
 """
 
 import sys
 from pathlib import Path
 
 import numpy as np
-import vapoursynth as vs
 
 import vsfmo
-from vsfmo.delivery.tracks import export
-from vsfmo.engine.play.finding import Match, Rules, find_rallies
-from vsfmo.nodes.analysis.shortcuts import BARE_PROPS
-from vsfmo.nodes.analysis.sightings import match_of
+from vsfmo.engine.play.finding import Rules, Seen, find_rallies
+from vsfmo.match.rallies import seen_in as seen
 from vsfmo.nodes.analysis.windowing import window_pair, windows_of
 from vsfmo.nodes.filters.detect import with_camera
 from vsfmo.simulation.arena import Lens, broadcast
@@ -29,14 +26,6 @@ IDLE = "no-ball/plant.mp4", "no-ball/street-cuts.mp4"
 _MOVING = 2.0  # pixels a frame, of a label that is in play
 
 type Spans = list[tuple[float, float]]
-
-
-def loaded(video: Path, work: Path) -> vs.VideoNode:
-    source = vsfmo.Source(video)
-    tracks = work / f"{video.parent.name}-{video.stem}.json"
-    if not tracks.exists():
-        export.write_tracks(tracks, True, export.pictures(vsfmo.Trajectory(source).frames()), source)
-    return vsfmo.Load(source, tracks)
 
 
 def report(name: str, truth: Spans, found: Spans) -> None:
@@ -57,12 +46,12 @@ def report(name: str, truth: Spans, found: Spans) -> None:
     )
 
 
-def found_in(match: Match) -> Spans:
+def found_in(match: Seen) -> Spans:
     return [(one.start / match.rate, (one.end - 1) / match.rate) for one in find_rallies(match, Rules(0, 0))]
 
 
-def match_in(clip: vs.VideoNode) -> Match:
-    return match_of(clip, BARE_PROPS[clip].frames())
+def seen_in(video: Path) -> Seen:
+    return seen(vsfmo.analyse(video).clip)
 
 
 def simulated(footage: Path, work: Path) -> None:
@@ -74,7 +63,7 @@ def simulated(footage: Path, work: Path) -> None:
         if not video.exists():
             scene = match_scene(sport, match, side if sport == "table-tennis" else broadcast(sport, SIZE, seed), RATE)
             write_video(video, map(scene.render, range(scene.frames)), SIZE, rate=RATE)
-        report(f"simulated {sport}", match.rallies, found_in(match_in(loaded(video, work))))
+        report(f"simulated {sport}", match.rallies, found_in(seen_in(video)))
 
 
 def labelled(video: Path) -> dict[int, complex]:
@@ -83,13 +72,13 @@ def labelled(video: Path) -> dict[int, complex]:
 
 def real(footage: Path, work: Path) -> None:
     """Each sport's clips, with footage without play between them, and a cut only where a clip has its own."""
-    idle = [match_in(loaded(footage / name, work)) for name in IDLE]
+    idle = [seen_in(footage / name) for name in IDLE]
     for sport in REAL:
         parts = []
         truth = []
         frames = 0
         for index, video in enumerate(sorted((footage / sport).glob("*.mp4"))):
-            own = match_in(loaded(video, work))
+            own = seen_in(video)
             places = labelled(video)
             moving = [n for n in places if abs(places.get(n + 2, places[n]) - places[n]) > 2 * _MOVING * own.side / 720]
             truth.append(((frames + min(moving)) / own.rate, (frames + max(moving) + 2) / own.rate))
@@ -100,7 +89,7 @@ def real(footage: Path, work: Path) -> None:
                 parts.append(part._replace(sightings=sightings, cuts=[frames + cut for cut in part.cuts]))
                 frames += part.frames
         cuts = [cut for part in parts for cut in part.cuts]
-        joined = Match(np.concatenate([part.sightings for part in parts]), cuts, frames, own.rate, own.side)
+        joined = Seen(np.concatenate([part.sightings for part in parts]), cuts, frames, own.rate, own.side)
         report(sport, truth, found_in(joined))
 
 
@@ -108,7 +97,7 @@ def window(footage: Path, work: Path) -> None:
     for sport in REAL:
         inside, widths, accelerations = [], [], []
         for video in sorted((footage / sport).glob("*.mp4")):
-            clip = loaded(video, work)
+            clip = vsfmo.analyse(video).clip
             rate = float(clip.fps)
             frames = windows_of(with_camera(clip), 9 / 16, 1.0, rate).frames()
             left, _, width, _ = np.array([window_pair(frame, n)[1] for n, frame in enumerate(frames)]).T

@@ -13,10 +13,10 @@ import numpy as np
 import vapoursynth as vs
 
 import vsfmo
-from vsfmo.delivery.tracks.export import Record, records
 from vsfmo.engine.scene.camera import REPEAT
 from vsfmo.engine.search.candidates import CANDIDATE, NO_CANDIDATES
-from vsfmo.engine.search.paper_detector import detect_triple
+from vsfmo.match.tables import Block
+from vsfmo.match.tracks.writing import Record, numbered, pictures
 from vsfmo.nodes.analysis.search import REACH, compare_window, thumbnail_windows
 from vsfmo.nodes.analysis.thumbnails import MEASURED, thumbnails
 from vsfmo.nodes.host import props
@@ -25,6 +25,7 @@ from vsfmo.nodes.host.tables import Table, row_of
 from vsfmo.nodes.host.windows import each_frame
 
 from .footage import NO_BALL, SLOW, SPORTS, first_held_out, rallies
+from .paper_detector import detect_triple
 from .score import Counts, Streak, count, matches, read_labels
 
 PARTS = {False: "trained on", True: "held out"}
@@ -35,7 +36,9 @@ TITLES = {"squash-lesson": range(200)}  # frames that show nothing but text
 
 
 def detected(video: Path, preset: str | None = None) -> list[Record]:
-    return list(records(vsfmo.Detect(vsfmo.Source(video), preset=preset).frames()))
+    clip = vsfmo.Detect(vsfmo.Source(video), preset=preset)
+    size = Geometry(clip.width, clip.height)
+    return list(numbered(pictures((Block.of_frame(n, frame, size) for n, frame in enumerate(clip.frames())), clip)))
 
 
 def scored(video: Path, rows: list[Record]) -> Counts:

@@ -11,8 +11,8 @@ import numpy as np
 import vapoursynth as vs
 
 import vsfmo
-from vsfmo.delivery.demo import plain_interpolation
-from vsfmo.delivery.system.processes import ffmpeg_paths
+from vsfmo.jobs.demo import plain_interpolation
+from vsfmo.media.system.processes import ffmpeg_paths
 from vsfmo.simulation.balls import Array, Ball, line, panels
 from vsfmo.simulation.scene import Scene
 

@@ -10,9 +10,9 @@ from PIL import Image, ImageDraw
 from playwright.sync_api import sync_playwright
 
 import vsfmo
-from vsfmo.delivery.demo import run_demo
-from vsfmo.delivery.tracks.plot import rgb_image
 from vsfmo.engine.graphics.styles import STACK
+from vsfmo.jobs.demo import run_demo
+from vsfmo.match.exports.plot import rgb_image
 from vsfmo.simulation.arena import Lens, filmed
 from vsfmo.simulation.match import SPORTS, play
 from vsfmo.simulation.rally import demo_scene

@@ -26,9 +26,24 @@ def video(tmp_path_factory):
     return write_video(tmp_path_factory.mktemp("video") / "in.mp4", images_of(scene()), scene().size, crf=14)
 
 
-@pytest.fixture(params=["system", "bundled"])
+def pytest_generate_tests(metafunc):
+    """The command lines for the two differ in few ways, so only the tests of those run with both."""
+    if metafunc.definition.get_closest_marker("each_ffmpeg"):
+        metafunc.parametrize("env", ["system", "bundled"], indirect=True)
+
+
+@pytest.fixture
 def env(request):
-    """An environment in which vsfmo finds one ffmpeg or the other."""
-    if request.param == "system" and not media.SYSTEM:
+    """An environment in which vsfmo finds one ffmpeg or the other. By default it is the system's, if there is one."""
+    wanted = getattr(request, "param", None)
+    if wanted == "system" and not media.SYSTEM:
         pytest.skip("no ffmpeg on PATH")
-    return media.environment(system_ffmpeg=request.param == "system")
+    return media.environment(system_ffmpeg=wanted != "bundled")
+
+
+@pytest.fixture
+def cache(tmp_path_factory, monkeypatch):
+    """The folder of a cache that no other test has filled."""
+    home = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(home))
+    return home / "vsfmo"

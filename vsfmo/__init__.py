@@ -1,15 +1,19 @@
 """Find, highlight and slow down fast moving objects in VapourSynth."""
 
-from .delivery.tracks.load import Load
 from .engine.objects.fast_object import FastObject, Stage
 from .engine.play.finding import Rally
-from .moved import keep_old_paths
+from .jobs.analysing import analyse, detect, export, review
+from .jobs.reels import cut_list, reel, replay
+from .jobs.tools import render, train, warm
+from .jobs.videos import debug, highlight, remove, superres
+from .match.match import Match
+from .match.rallies import rallies
+from .match.tracks.load import Load
 from .nodes.filters.appearance import Appearance
 from .nodes.filters.camera_motion import CameraMotion
 from .nodes.filters.debug import Debug
 from .nodes.filters.detect import Detect
 from .nodes.filters.highlight import Highlight
-from .nodes.filters.rallies import rallies
 from .nodes.filters.reframe import Reframe
 from .nodes.filters.remove import Remove
 from .nodes.filters.retime import Retime
@@ -17,8 +21,6 @@ from .nodes.filters.superres import SuperRes
 from .nodes.filters.trajectory import Trajectory
 from .nodes.host.props import objects
 from .script import Source
-
-keep_old_paths()
 
 __all__ = [
     "Appearance",
@@ -28,6 +30,7 @@ __all__ = [
     "FastObject",
     "Highlight",
     "Load",
+    "Match",
     "Rally",
     "Reframe",
     "Remove",
@@ -36,6 +39,20 @@ __all__ = [
     "Stage",
     "SuperRes",
     "Trajectory",
+    "analyse",
+    "cut_list",
+    "debug",
+    "detect",
+    "export",
+    "highlight",
     "objects",
     "rallies",
+    "reel",
+    "remove",
+    "render",
+    "replay",
+    "review",
+    "superres",
+    "train",
+    "warm",
 ]

@@ -10,18 +10,16 @@ from typing import Any
 
 import vapoursynth as vs
 
-from .delivery.sources.source import open_source
-from .delivery.system.errors import DeliveryError
-from .delivery.system.sequences import is_input
-from .delivery.tracks.load import Load, TrackFiles
 from .engine.pixels.color import guess_matrix
-from .nodes.analysis.shortcuts import BARE_PROPS
+from .match.tracks.load import Load, TrackFiles
+from .media.sources.source import open_source
+from .media.system.errors import DeliveryError
+from .media.system.sequences import is_input
 from .nodes.filters.detect import Detect
 from .nodes.filters.superres import SuperRes, as_factor, rate_ratio
-from .nodes.filters.trajectory import Trajectory, bare_flights, posed_flights, world_task
+from .nodes.filters.trajectory import Trajectory, flown, names_a_court, world_task
 from .nodes.host import presets
 from .nodes.host.arguments import Check
-from .nodes.kernels.readiness import when_ready
 
 __all__ = ["Arguments", "Source", "analysed", "for_y4m", "in_metres", "superres"]
 
@@ -52,19 +50,11 @@ def analysed(
     return Load(clip, tracks) if tracks else Detect(clip, **given)
 
 
-def names_a_court(given: Mapping[str, Any]) -> bool:
-    return any(given.get(key) is not None for key in ("court", "corners", "marks"))
-
-
 def in_metres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -> vs.VideoNode:
     """Trajectory, but flights that a track file has brought stay, unless a court is given for new ones."""
     if names_a_court(given):
         return Trajectory(clip, preset=preset, **given)
-    task = world_task(Check("Trajectory"), clip, preset, **given)
-    flown = when_ready(posed_flights(clip, task), "world")
-    if clip in BARE_PROPS:
-        BARE_PROPS[flown] = bare_flights(clip, BARE_PROPS[clip], task)
-    return flown
+    return flown(clip, world_task(Check("Trajectory"), clip, preset, **given), anew=False)
 
 
 def superres(clip: vs.VideoNode, preset: presets.Preset = None, **given: Any) -> vs.VideoNode:

@@ -13,8 +13,8 @@ import numpy as np
 import vapoursynth as vs
 
 import vsfmo
-from vsfmo.delivery.system.errors import cause
 from vsfmo.engine.graphics.styles import STACK
+from vsfmo.media.system.errors import cause
 
 core = vs.core
 FRAMES = 9

@@ -9,9 +9,9 @@ import vapoursynth as vs
 from support import clip_of, scene
 
 import vsfmo
-from vsfmo.delivery.demo import titled
 from vsfmo.engine.compiler.dispatchers import is_kernel
 from vsfmo.engine.graphics.styles import STYLES
+from vsfmo.jobs.demo import titled
 from vsfmo.nodes.host import rife_weights
 from vsfmo.nodes.kernels import readiness
 from vsfmo.nodes.kernels.catalogue import STEPS

@@ -29,6 +29,8 @@ def test_wheel_runs_the_demo_outside_the_checkout_with_no_system_ffmpeg(tmp_path
     )
     env = installed(source, site)
     shutil.rmtree(source)
+    own = (path.relative_to(media.ROOT) for path in (media.ROOT / "vsfmo").rglob("*.py"))
+    assert [path for path in own if not (site / path).exists()] == []
     # The slowest kernels to compile come from the checkout. The rest are compiled here.
     for cached in (media.ROOT / "vsfmo" / "engine").rglob("*.nbc"):
         if cached.parent.parent.name != "pixels":
@@ -36,7 +38,7 @@ def test_wheel_runs_the_demo_outside_the_checkout_with_no_system_ffmpeg(tmp_path
             copy.parent.mkdir(exist_ok=True)
             shutil.copy(cached, copy)
     assert media.vsfmo("demo", env=env, cwd=tmp_path).stderr.count("compiling for this machine") == 1
-    media.vsfmo("demo", "again", env=env, cwd=tmp_path)
+    media.vsfmo("demo", "again", env=env | {"VSFMO_CACHE_SIZE": "0"}, cwd=tmp_path)
     assert media.digests(tmp_path / "again") == media.digests(tmp_path / "demo"), "cached kernels give other bits"
     assert media.opened(tmp_path / "demo" / "slow-motion.mp4").num_frames == 120
     assert Image.open(tmp_path / "demo" / "still.png").size == (1280, 720)

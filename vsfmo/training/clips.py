@@ -8,8 +8,8 @@ from zlib import crc32
 import numpy as np
 import vapoursynth as vs
 
-from ..delivery.sources.source import open_source
-from ..delivery.system.errors import DeliveryError
+from ..media.sources.source import open_source
+from ..media.system.errors import DeliveryError
 from .labels import truth_of
 from .truth import Truth
 from .work import Run

@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from scipy.linalg import block_diag
 
-from ..delivery.encoding.encode import progress
 from ..engine.maths.arrays import Array
+from ..media.encoding.encode import progress
 from .layers import Descent, Layers, as_arrays, entropy, forward, layers_of, untrained
 from .work import Run
 

@@ -10,9 +10,9 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
-from ..delivery.encoding.encode import progress
 from ..engine.maths.arrays import Array
 from ..engine.search.patches import AFTER, BEFORE, FAR_AFTER, FAR_BEFORE
+from ..media.encoding.encode import progress
 from .layers import Descent, Tree, as_arrays, entropy, forward, layers_of
 from .truth import Kind
 from .views import VIEW_UNIT

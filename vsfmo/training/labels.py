@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import vapoursynth as vs
 
-from ..delivery.tracks.load import Load
-from ..delivery.tracks.table import NEEDED, Row, Table, read_table
 from ..engine.objects.fast_object import FastObject
+from ..match.tracks.load import Load
+from ..match.tracks.rows import NEEDED, read_sheet
+from ..match.tracks.sheets import Row, Sheet
 from ..nodes.host.props import objects
 from ..simulation.balls import Array
 from .truth import BALL, Kind, Truth, without_balls
@@ -25,21 +26,22 @@ _KINDS = {kind.name.lower(): kind for kind in Kind}
 
 def truth_of(path: Path, clip: vs.VideoNode) -> Truth:
     """A track file is taken to have every ball. Labels tell only of the frames that they name."""
-    table = read_table(path)
-    columns = {name for row in table.rows for name in row.cells}
-    if not table.rows:
+    sheet = read_sheet(path)
+    rows = list(sheet.rows())
+    columns = {name for row in rows for name in row.cells}
+    if not rows:
         return without_balls(clip.num_frames)
     if "track" in columns and "kind" not in columns:
         return _of_tracks(Load(clip, path))
-    frames = [int(table.bounded(row, "frame", 0, clip.num_frames - 1, whole=True) or 0) for row in table.rows]
-    placed = [row for row in table.rows if set(NEEDED) <= set(row.cells)]
+    frames = [int(sheet.bounded(row, "frame", 0, clip.num_frames - 1, whole=True) or 0) for row in rows]
+    placed = [row for row in rows if set(NEEDED) <= set(row.cells)]
     unsized = [row for row in placed if not {"radius", "largest"} & set(row.cells)]
-    largest = _largest_radius(Load(clip, path), table, unsized) if unsized else 0.0
-    balls = np.array([_labelled(table, row, largest) for row in placed], BALL)
+    largest = _largest_radius(Load(clip, path), sheet, unsized) if unsized else 0.0
+    balls = np.array([_labelled(sheet, row, largest) for row in placed], BALL)
     if "kind" not in columns:
         _follow(balls)
     wanted = np.isin(balls["kind"], (Kind.FALSE, Kind.REFLECTION), invert=True)
-    told = [frame for frame, row in zip(frames, table.rows) if "x" not in row.cells] + balls["frame"][wanted].tolist()
+    told = [frame for frame, row in zip(frames, rows) if "x" not in row.cells] + balls["frame"][wanted].tolist()
     # Most flakes show too briefly to have a track.
     return Truth(balls, np.isin(np.arange(clip.num_frames), told), glints=Kind.STRAY in balls["kind"])
 
@@ -68,16 +70,16 @@ def _most(radius: float) -> float:
     return float(_SLACK[0] * np.hypot(radius, _BLUR))
 
 
-def _labelled(table: Table, row: Row, largest: float) -> tuple[object, ...]:
+def _labelled(sheet: Sheet, row: Row, largest: float) -> tuple[object, ...]:
     def number(name: str) -> float:
-        return table.number(row, name) or 0.0
+        return sheet.number(row, name) or 0.0
 
     kind = _KINDS.get(row.cells.get("kind", "flying").lower())
     if kind is None:
-        table.fail(row, f"kind is {row.cells['kind']!r}; it is one of {', '.join(_KINDS)}")
+        sheet.fail(row, f"kind is {row.cells['kind']!r}; it is one of {', '.join(_KINDS)}")
     frame, centre, radius = int(number("frame")), complex(number("x"), number("y")), number("radius")
     most = _most(radius) if radius else number("largest") or largest
-    identity = _FIRST_TRACK - int(table.bounded(row, "track", 0, 1e9, whole=True) or 0)
+    identity = _FIRST_TRACK - int(sheet.bounded(row, "track", 0, 1e9, whole=True) or 0)
     if kind == Kind.BLIND:
         return frame, 0, kind, centre, most, number("within") or _NEAR_HIDDEN, 0, False, 0
     if radius and "half_x" in row.cells:
@@ -85,8 +87,8 @@ def _labelled(table: Table, row: Row, largest: float) -> tuple[object, ...]:
     return frame, identity, kind, centre, 0, most, 1, False, radius / _SLACK[1] or most / _SLACK[2]
 
 
-def _largest_radius(loaded: vs.VideoNode, table: Table, rows: list[Row]) -> float:
-    frames = sorted({int(table.number(row, "frame", whole=True) or 0) for row in rows})
+def _largest_radius(loaded: vs.VideoNode, sheet: Sheet, rows: list[Row]) -> float:
+    frames = sorted({int(sheet.number(row, "frame", whole=True) or 0) for row in rows})
     sampled = frames[:: max(len(frames) // _MEASURED, 1)]
     return _most(float(np.median([one.radius for n in sampled for one in objects(loaded.get_frame(n))])))
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..delivery.system.errors import DeliveryError, notice
-from ..delivery.system.files import writing
 from ..engine.maths.arrays import Array
 from ..engine.maths.weights import Weights
+from ..media.system.errors import DeliveryError, notice
+from ..media.system.files import writing
 from . import examples, fit_rows, fit_views, sightings, takes, views
 from .clips import Footage, Take, Version, footage_in
 from .clips import takes as takes_in

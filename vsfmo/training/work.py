@@ -13,9 +13,9 @@ import cv2
 import numpy as np
 import vapoursynth as vs
 
-from ..delivery.encoding.encode import progress
-from ..delivery.system.processes import deaf_children
 from ..engine.maths.weights import Weights
+from ..media.encoding.encode import progress
+from ..media.system.processes import deaf_children
 from ..nodes.host.memory import reuse_pages
 
 type Mapper = Callable[[Callable[[Any], Any], Iterable[Any], str], list[Any]]

@@ -12,7 +12,7 @@ import vapoursynth as vs
 from support import HEIGHT, WIDTH, clip_from, clip_of, images_of, planes, rgb, same_pixels, scene, without_balls
 
 import vsfmo
-from vsfmo.delivery.demo import plain_interpolation
+from vsfmo.jobs.demo import plain_interpolation
 from vsfmo.nodes.host import rife_weights
 from vsfmo.simulation.balls import line
 from vsfmo.simulation.players import Player

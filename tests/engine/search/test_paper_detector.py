@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 import pytest
 
+from benchmarks.paper_detector import detect_triple
 from vsfmo.engine.search.difference import Comparison
-from vsfmo.engine.search.paper_detector import detect_triple
 from vsfmo.engine.search.stroke_test import measure_stroke
 
 

@@ -21,7 +21,7 @@ from support import (
 )
 
 import vsfmo
-from vsfmo.delivery.demo import plain_interpolation
+from vsfmo.jobs.demo import plain_interpolation
 from vsfmo.simulation.balls import Ball, line, rally
 
 BOUNCE = Ball(rally(20 + 20j, 25 + 29j, 1.0, (0j, WIDTH + 195j), 14), 5, BALL.color)

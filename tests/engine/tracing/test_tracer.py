@@ -203,7 +203,8 @@ def test_line_starts_at_the_tee_though_the_ball_is_found_later(tmp_path):
 def test_launch_is_kept_in_a_track_file(tmp_path):
     video = media.written(tmp_path / "in.mp4", scene(DRIVEN, frames=18))
     media.in_process("detect", video, "--tracks", found_late(tmp_path), "-o", tmp_path / "own.json")
-    (first,) = vsfmo.objects(vsfmo.Load(clip_of(scene(frames=18)), tmp_path / "own.json").get_frame(10))
+    blank = clip_of(scene(frames=18)).std.BlankClip()
+    (first,) = vsfmo.objects(vsfmo.Load(blank, tmp_path / "own.json").get_frame(10))
     assert abs(first.centre + first.flight.launch.offset * first.radius - TEE) < 1.5
     assert first.flight.launch.time == pytest.approx(-2.7, abs=0.1)
 

@@ -11,7 +11,7 @@ from support import BALL, HEIGHT, WIDTH, centre_errors, clip_from, clip_of, foun
 import vsfmo
 from vsfmo.engine.fitting.shape import SMOOTH
 from vsfmo.engine.maths.arrays import frozen
-from vsfmo.engine.objects.records import NO_LINK
+from vsfmo.engine.objects.columns import NO_LINK
 from vsfmo.engine.pixels.color import encoding
 from vsfmo.engine.pixels.picture import Picture
 from vsfmo.engine.scene.camera import Camera

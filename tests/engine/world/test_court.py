@@ -40,11 +40,16 @@ def test_court_is_found_with_no_help(sport, seed):
     assert np.abs(found - np.array(lens.corners(sport)) @ [1, 1j]).max() < (2 if sport in LINED else 3.5)
 
 
-@pytest.mark.parametrize("seed", [4, 7])
-def test_half_a_table_is_not_taken_for_the_whole(seed):
-    lens = broadcast("table-tennis", SIZE, seed)
-    frame, true = posed(empty("table-tennis", lens)).get_frame(0), np.array(lens.corners("table-tennis")) @ [1, 1j]
-    assert "FmoPose" not in frame.props or np.abs(corners_in(frame, "table-tennis") - true).max() < 9
+def test_half_a_table_is_not_taken_for_the_whole():
+    """From cameras 4 and 7 one half fits better than the whole. There, finding no table is right too."""
+    errors = {}
+    for seed in range(3, 9):
+        lens = broadcast("table-tennis", SIZE, seed)
+        frame, true = posed(empty("table-tennis", lens)).get_frame(0), np.array(lens.corners("table-tennis")) @ [1, 1j]
+        if "FmoPose" in frame.props:
+            errors[seed] = np.abs(corners_in(frame, "table-tennis") - true).max()
+    assert set(errors) >= {3, 5, 6, 8}
+    assert max(errors.values()) < 9
 
 
 def test_court_is_found_with_a_corner_out_of_view_and_one_behind_a_player():

@@ -223,8 +223,8 @@ def test_values_go_through_a_track_file(tmp_path, suffix):
     video = write_video(tmp_path / "in.mp4", images_of(table_scene()), OBLIQUE.size, crf=14)
     corners = ",".join(map(str, np.ravel(OBLIQUE.corners("table-tennis"))))
     tracks, plot = tmp_path / f"tracks{suffix}", tmp_path / "plot.png"
-    media.vsfmo("detect", video, "-o", tracks, "--court", "table-tennis", "--corners", corners, "--plot", plot)
-    media.vsfmo("detect", video, "--tracks", tracks, "-o", tmp_path / "again.csv")
+    media.in_process("detect", video, "-o", tracks, "--court", "table-tennis", "--corners", corners, "--plot", plot)
+    media.in_process("detect", video, "--tracks", tracks, "-o", tmp_path / "again.csv")
     direct = [ball for balls in found_in(on_table(vsfmo.Source(video))) for ball in balls]
     rows = read_rows(tmp_path / "again.csv")
     assert [row["event"] or None for row in rows] == [ball.event for ball in direct]

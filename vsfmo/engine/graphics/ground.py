@@ -7,8 +7,9 @@ import numpy as np
 from ..compiler.jit import inner
 from ..maths.arrays import Doubles, Singles
 from ..maths.numerics import clamped, put_triple, size, triple
+from ..objects.columns import UNKNOWN
 from ..objects.flight import Vector
-from ..objects.flight_records import BOUNCE, UNKNOWN, is_known
+from ..objects.flight_records import BOUNCE, is_known
 from ..objects.pose import bent, straightened
 from ..objects.records import ObjectRecord, ObjectTable
 from ..pixels.painting import stamp_at

@@ -13,8 +13,9 @@ from ..compiler.jit import inner
 from ..maths.affine import IDENTITY
 from ..maths.arrays import Integers, Points
 from ..maths.numerics import clamped, is_among, size
+from ..objects.columns import NO_LINK
 from ..objects.fast_object import EVEN_TIMES, PATH_POINTS, PREDICTED
-from ..objects.records import NO_LINK, OBJECT, ObjectRecord, ObjectTable, centre_of, tell_per
+from ..objects.records import OBJECT, ObjectRecord, ObjectTable, centre_of, tell_per
 from ..pixels.samples import Form, contains
 from ..scene.object_window import ObjectWindow, centred, members, nodes_at, partner, view_index
 from ..scene.timeline import PLACE, STEP, period, transform_of

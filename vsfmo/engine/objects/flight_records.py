@@ -8,39 +8,29 @@ import numpy as np
 from ..compiler.jit import inner
 from ..maths.arrays import Array, Doubles, Record, RecordTable
 from ..maths.numerics import put_triple
+from .columns import FLIGHTS, NOWHERE, UNKNOWN, defaults
 from .flight import EVENT_KINDS, Estimate, Event, Flight, Launch, Vector
 
 NO_EVENT, BOUNCE, HIT = range(3)
-UNKNOWN = -1.0
-_NOWHERE = (0.0, 0.0, UNKNOWN)
-FLIGHT = np.dtype(
-    [
-        ("flown", np.int64),  # whether Trajectory has run
-        ("position", float, 3),
-        *dict.fromkeys(("position_error", "speed", "speed_error"), float).items(),
-        ("event", np.int64),
-        ("event_time", float),
-        ("event_position", float, 3),
-        *dict.fromkeys(("shot_speed", "shot_speed_error"), float).items(),
-        ("launch", float, 3),  # its offset and its time, or zeros
-    ]
-)
+# `flown` says whether Trajectory has run.
+FLIGHT = np.dtype([("flown", np.int64), *(column.field for column in FLIGHTS)])
+NO_FLIGHT = defaults(FLIGHTS, FLIGHT)
 type FlightRecord = Record
 type FlightTable = RecordTable
 
 
 def flight_row(flight: Flight | None) -> tuple[Any, ...]:
     own = flight or Flight()
-    no_speed = Estimate(UNKNOWN, UNKNOWN)
-    position = own.position or Estimate(_NOWHERE, UNKNOWN)
-    speed = own.speed or no_speed
-    event = own.event or Event("hit")
-    kind = EVENT_KINDS.index(event.kind) + 1 if own.event else NO_EVENT
-    shot = event.shot_speed or no_speed
-    happening = kind, event.time, event.position or _NOWHERE, shot.value, shot.error
-    launch = own.launch or Launch(0j, 0.0)
-    start = launch.offset.real, launch.offset.imag, launch.time
-    return flight is not None, position.value, position.error, speed.value, speed.error, *happening, start
+    event, launch = own.event, own.launch
+    values: dict[str, Any] = {}
+    for name, known in (("position", own.position), ("speed", own.speed), ("shot_speed", event and event.shot_speed)):
+        values |= {name: known.value, f"{name}_error": known.error} if known else {}
+    if event:
+        kind = EVENT_KINDS.index(event.kind) + 1
+        values |= {"event": kind, "event_time": event.time, "event_position": event.position or NOWHERE}
+    if launch:
+        values["launch"] = launch.offset.real, launch.offset.imag, launch.time
+    return flight is not None, *(values.get(column.name, column.default) for column in FLIGHTS)
 
 
 def packed_flights(flights: Sequence[Flight]) -> Array:
@@ -48,14 +38,18 @@ def packed_flights(flights: Sequence[Flight]) -> Array:
 
 
 def flight_in(row: tuple[Any, ...]) -> Flight | None:
-    flown, position, position_error, speed, speed_error, kind, time, event_position, shot, shot_error, start = row
-    if not flown:
+    if not row[0]:
         return None
-    place = _place(position)
-    event = Event(EVENT_KINDS[kind - 1], time, _place(event_position), _speed(shot, shot_error)) if kind else None
-    across, down, before = start.tolist()
+    own = dict(zip(FLIGHT.names or (), row))
+    place = _place(own["position"])
+    event = None
+    if kind := own["event"]:
+        shot = _speed(own["shot_speed"], own["shot_speed_error"])
+        event = Event(EVENT_KINDS[kind - 1], own["event_time"], _place(own["event_position"]), shot)
+    across, down, before = own["launch"].tolist()
     launch = Launch(complex(across, down), before) if before < 0 else None
-    return Flight(place and Estimate(place, position_error), _speed(speed, speed_error), event, launch)
+    speed = _speed(own["speed"], own["speed_error"])
+    return Flight(place and Estimate(place, own["position_error"]), speed, event, launch)
 
 
 def _place(values: Array) -> Vector | None:
@@ -81,7 +75,7 @@ def tidy(flight: FlightRecord) -> None:
         flight["shot_speed"] = UNKNOWN
     for place in (flight["position"][:], flight["event_position"][:]):
         if not is_known(place):
-            put_triple(place, _NOWHERE)
+            put_triple(place, NOWHERE)
     flight["position_error"] = max(flight["position_error"], 0.0) if is_known(flight["position"]) else UNKNOWN
     flight["speed"], flight["speed_error"] = _tidy_speed(flight["speed"], flight["speed_error"])
     flight["shot_speed"], flight["shot_speed_error"] = _tidy_speed(flight["shot_speed"], flight["shot_speed_error"])

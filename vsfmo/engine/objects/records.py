@@ -8,22 +8,16 @@ import numpy as np
 from ..compiler.jit import inner
 from ..maths.arrays import Array, Record, RecordTable, Singles
 from ..maths.numerics import interpolated, joined, triple
+from .columns import NO_LINK, OBJECTS, defaults
 from .fast_object import PATH_POINTS, REDETECTOR, TRACKER, FastObject, Model, Stage, Surface, Sweep
-from .flight_records import FLIGHT, flight_in, flight_row
+from .flight_records import FLIGHT, NO_FLIGHT, flight_in, flight_row
 
-NO_LINK = -1
 FLAT, TEXTURE, SPIN = map(int, Model)
 # The fields of a FastObject and of its Surface. Without a spin, that is zero.
 OBJECT = np.dtype(
     [
-        ("points", complex, PATH_POINTS),
-        ("times", float, PATH_POINTS),
-        ("visibility", float, PATH_POINTS),
-        ("color", float, 3),
-        ("spin", float, 3),
-        ("velocity", complex),
-        *dict.fromkeys(("radius", "confidence", "exposure", "softness", "quality"), float).items(),
-        *dict.fromkeys(("stage", "link", "model", "side"), np.int64).items(),
+        *(column.field for column in OBJECTS),
+        *dict.fromkeys(("model", "side"), np.int64).items(),
         ("extent", float),
         ("light", complex),
         ("first_texel", np.int64),
@@ -36,6 +30,9 @@ OBJECT = np.dtype(
 type ObjectRecord = Record
 type ObjectTable = RecordTable
 NO_TEXELS = np.empty((0, 4), np.float32)
+BLANK_OBJECT = defaults(OBJECTS, OBJECT)
+BLANK_OBJECT["extent"] = 1.0
+BLANK_OBJECT["flight"] = NO_FLIGHT
 
 
 class Objects(NamedTuple):
@@ -58,11 +55,9 @@ def packed(found: Sequence[FastObject]) -> Objects:
     texels = NO_TEXELS
     for one in found:
         own = one.surface or Surface(Model.FLAT, NO_TEXELS, 0)
-        path = one.points, one.times, one.visibility, one.color, one.spin or 0, one.velocity
-        numbers = one.radius, one.confidence, one.exposure, one.softness, one.quality, one.stage
+        values = (column.default if (value := getattr(one, column.name)) is None else value for column in OBJECTS)
         surface = own.model, own.side, own.extent, own.light, len(texels), len(own.texels)
-        link = NO_LINK if one.link is None else one.link
-        rows.append((*path, *numbers, link, *surface, flight_row(one.flight), 0, 0))
+        rows.append((*values, *surface, flight_row(one.flight), 0, 0))
         texels = np.concatenate([texels, own.texels], dtype=np.float32)
     return Objects(np.array(rows, OBJECT), texels)
 
@@ -72,26 +67,13 @@ def unpacked(objects: Objects) -> list[FastObject]:
 
 
 def _unpacked(row: tuple[Any, ...], texels: Array) -> FastObject:
-    points, times, visibility, color, spin, velocity, radius, confidence, exposure, softness, quality = row[:11]
-    stage, link, model, side, extent, light, first, count, flight = row[11:20]
-    turn = tuple(spin.tolist())
-    return FastObject(
-        points=points,
-        radius=radius,
-        color=tuple(color.tolist()),
-        confidence=confidence,
-        stage=Stage(stage),
-        link=None if link == NO_LINK else link,
-        exposure=exposure,
-        velocity=velocity,
-        spin=turn if any(turn) else None,
-        times=times,
-        visibility=visibility,
-        softness=softness,
-        quality=quality,
-        surface=Surface(Model(model), texels[first : first + count], side, extent, light) if model else None,
-        flight=flight_in(flight),
-    )
+    own = {column.name: value for column, value in zip(OBJECTS, row)}
+    model, side, extent, light, first, count, flight, *_ = row[len(OBJECTS) :]
+    turn = tuple(own["spin"].tolist())
+    own |= {"color": tuple(own["color"].tolist()), "stage": Stage(own["stage"]), "spin": turn if any(turn) else None}
+    own["link"] = None if own["link"] == NO_LINK else own["link"]
+    surface = Surface(Model(model), texels[first : first + count], side, extent, light) if model else None
+    return FastObject(**own, surface=surface, flight=flight_in(flight))
 
 
 @inner

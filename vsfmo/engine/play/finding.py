@@ -40,7 +40,9 @@ class Rally:
     starred: bool = field(default=False, repr=False)  # the user has picked it for a replay
 
 
-class Match(NamedTuple):
+class Seen(NamedTuple):
+    """Of one recording."""
+
     sightings: Sightings
     cuts: Sequence[int]  # the first frames of shots, rising
     frames: int
@@ -60,7 +62,7 @@ class _Play(NamedTuple):
     shots: list[Stroke]
 
 
-def find_rallies(match: Match, rules: Rules) -> list[Rally]:
+def find_rallies(match: Seen, rules: Rules) -> list[Rally]:
     strokes = [one for one in strokes_of(match.sightings) if one.extent > _SHORTEST[0] * one.radius]
     if not strokes:
         return []
@@ -96,7 +98,7 @@ def _is_ace(stroke: Stroke, returned: Sequence[Stroke]) -> bool:
     return bool(stroke.pace > least * pace and (speed < 0 or stroke.speed > _ACE[1] * speed))
 
 
-def _runs(strokes: Sequence[Stroke], match: Match, rules: Rules) -> Iterator[list[Stroke]]:
+def _runs(strokes: Sequence[Stroke], match: Seen, rules: Rules) -> Iterator[list[Stroke]]:
     """Of strokes in one shot of the camera, with no long pause between them."""
     run: list[Stroke] = []
     for stroke in strokes:
@@ -155,7 +157,7 @@ def _shots(strokes: Sequence[Stroke], rate: float) -> list[Stroke]:
     return shots
 
 
-def _padded(plays: Sequence[_Play], match: Match, rules: Rules) -> list[range]:
+def _padded(plays: Sequence[_Play], match: Seen, rules: Rules) -> list[range]:
     """With lead and tail. Where two would overlap, they share the pause in proportion."""
     edges = [0, *match.cuts, match.frames]
     bounds = []

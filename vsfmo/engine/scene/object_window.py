@@ -7,8 +7,9 @@ import numpy as np
 
 from ..compiler.jit import brief, inner
 from ..maths.arrays import Doubles, Integers, Singles
+from ..objects.columns import NO_LINK
 from ..objects.fast_object import PATH_POINTS
-from ..objects.records import NO_LINK, OBJECT, ObjectRecord, ObjectTable
+from ..objects.records import OBJECT, ObjectRecord, ObjectTable
 from .camera import CAMERA_NUMBERS, Camera
 from .timeline import PLACE, STEP, ViewRows, in_centre, twin_in, view_rows
 

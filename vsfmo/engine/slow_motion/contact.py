@@ -4,8 +4,9 @@ import numpy as np
 
 from ..compiler.jit import brief
 from ..maths.numerics import size
+from ..objects.columns import NO_LINK
 from ..objects.fast_object import PREDICTED
-from ..objects.records import NO_LINK, Objects, ObjectTable
+from ..objects.records import Objects, ObjectTable
 from ..scene.object_window import ObjectWindow, nodes_at, partner
 from ..scene.timeline import STEP
 from .inbetween import Stills

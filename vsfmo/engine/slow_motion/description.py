@@ -5,9 +5,10 @@ import numpy as np
 from ..compiler.jit import brief, inner
 from ..maths.arrays import Integers
 from ..maths.numerics import interpolated, is_among, put_triple, triple
+from ..objects.columns import NO_LINK
 from ..objects.fast_object import EVEN_TIMES, PATH_POINTS
 from ..objects.flight_records import FLIGHT
-from ..objects.records import NO_LINK, OBJECT, ObjectRecord, ObjectTable, centre_of, tell_per
+from ..objects.records import OBJECT, ObjectRecord, ObjectTable, centre_of, tell_per
 from ..scene.object_window import members
 from .continuous_path import point_at
 from .flight_between import fill_flight

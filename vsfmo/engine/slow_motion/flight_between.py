@@ -5,7 +5,8 @@ import numpy as np
 from ..compiler.jit import inner
 from ..maths.arrays import Doubles
 from ..maths.numerics import clamped, put_triple, triple
-from ..objects.flight_records import FLIGHT, NO_EVENT, UNKNOWN, FlightRecord, FlightTable, is_known, tidy
+from ..objects.columns import UNKNOWN
+from ..objects.flight_records import FLIGHT, NO_EVENT, FlightRecord, FlightTable, is_known, tidy
 
 
 @inner

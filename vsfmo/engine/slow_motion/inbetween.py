@@ -8,8 +8,9 @@ from ..compiler.jit import brief, inner
 from ..maths.affine import Affine, inverse, part_of, then
 from ..maths.arrays import Doubles, Integers
 from ..maths.numerics import interpolated, size, total
+from ..objects.columns import NO_LINK
 from ..objects.fast_object import PREDICTED
-from ..objects.records import NO_LINK, OBJECT
+from ..objects.records import OBJECT
 from ..scene.object_window import ObjectWindow, members, view_index
 from ..scene.timeline import transform_of
 from .continuous_path import ContinuousPath, join

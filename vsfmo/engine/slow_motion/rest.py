@@ -15,8 +15,9 @@ from ..fitting.fit import FREE, fit_outline, fit_streak, outline_rounds
 from ..fitting.shape import SMOOTH, Shape, length_of, resized
 from ..maths.arrays import Points, Singles
 from ..maths.numerics import distance, joined, put_triple, size, triple
+from ..objects.columns import NO_LINK
 from ..objects.fast_object import EVEN_TIMES, PATH_POINTS
-from ..objects.records import NO_LINK, OBJECT, ObjectRecord, ObjectTable, centre_of, make_square, no_texels, with_texels
+from ..objects.records import OBJECT, ObjectRecord, ObjectTable, centre_of, make_square, no_texels, with_texels
 from ..pixels.samples import lit, shown
 from ..scene.frame_window import FrameWindow, frames_on_side
 from ..scene.object_window import ObjectWindow, centred, nodes_at, partner

@@ -7,7 +7,6 @@ Neither is known well from so little, but what matters is the path in the pictur
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from ..maths.arrays import Array, Doubles, Points
 from ..maths.local_fits import End
@@ -36,6 +35,9 @@ class Sightings(NamedTuple):
 
 def arc_to(seen: Sightings, seconds: Doubles, landing: complex, size: complex) -> Sightings:
     """At `seconds`, which come after those that were seen, and of which the last is that of the landing."""
+    # SciPy's import takes a time that no other job should pay.
+    from scipy.optimize import least_squares
+
     side = max(size.real, size.imag)
     used = np.unique(np.linspace(0, len(seen.seconds) - 1, _MOST_SAMPLES).round().astype(int))
     times = np.append(seen.seconds[used], seconds[-1]) - seen.seconds[0]

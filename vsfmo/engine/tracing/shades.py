@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..maths.arrays import Doubles
-from ..objects.flight_records import UNKNOWN, FlightTable
+from ..objects.columns import UNKNOWN
+from ..objects.flight_records import FlightTable
 from ..objects.pose import Pose
 from .shots import Leg, Shot
 from .smoothing import averaged

@@ -12,9 +12,10 @@ import numpy as np
 
 from ..maths.arrays import Array, Integers, Points, RecordTable
 from ..maths.local_fits import END_SAMPLES, End, starts_astray, usual_error
+from ..objects.columns import NO_LINK
 from ..objects.fast_object import PATH_POINTS
 from ..objects.flight_records import HIT, NO_EVENT
-from ..objects.records import NO_LINK, centre_of
+from ..objects.records import centre_of
 from ..scene.object_window import ObjectWindow
 from ..scene.timeline import STEP
 from ..world.rallies import TUNING

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import vapoursynth as vs
 
 from ...engine.maths.affine import IDENTITY
-from ...engine.objects.records import NO_LINK
+from ...engine.objects.columns import NO_LINK
 from ...engine.pixels.picture import STEADY
 from ..host import props
 from ..host.fields import choose

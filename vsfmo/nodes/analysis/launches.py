@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.objects.records import NO_LINK
+from ...engine.objects.columns import NO_LINK
 from ...engine.tracing.launch import REACH, find_launch
 from ...engine.world.rallies import Start
 from ..host import props

@@ -68,7 +68,7 @@ def rescored(streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:
         if not table.rows["count"][table.centre]:
             return frame
         frame = frame.copy()
-        rescore.rescore_row(*table, settings.doubt, settings.in_play, settings.max_objects, row_of(frame, FITTED))
+        rescore.rescore_row(*table, settings.doubt, settings.max_objects, row_of(frame, FITTED))
         return frame
 
     return kept(each_frame(streaks, judge, stacked(streaks, smooth.FRAMES, smooth.FRAMES, FITTED)), PROPS_FRAMES)

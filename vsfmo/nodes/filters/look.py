@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
+from warnings import catch_warnings
 
 import numpy as np
 from PIL import Image
@@ -13,7 +14,7 @@ from ...engine.graphics.lettering import letters_of
 from ...engine.graphics.options import LARGEST_SHARE, PALETTES, PER_METRE_A_SECOND, ColorBy, Sprite, StyleOptions, Units
 from ...engine.graphics.styles import STACK
 from ...engine.pixels.color import Color
-from ..host.arguments import Check
+from ..host.arguments import MAX_PIXELS, MAX_SIDE, Check
 
 _ENLARGED = 2.0  # the default scale with the style "enlarge"
 _WIDEST = 200.0  # pixels
@@ -94,7 +95,9 @@ def _font(check: Check, value: Any) -> bytes:
 def _sprite(check: Check, value: Any) -> Sprite:
     path = _path(check, "sprite", value, "a PNG file")
     try:
-        with Image.open(path) as stored:
+        with catch_warnings(action="ignore", category=Image.DecompressionBombWarning), Image.open(path) as stored:
+            if max(stored.size) > MAX_SIDE or stored.width * stored.height > MAX_PIXELS:
+                check.fail("the largest sprite is 8K (8192x4320); scale it down", sprite=str(path), size=stored.size)
             deep = stored.mode.startswith("I")  # grey in 16 bits, which converting would clip
             image = (Image.fromarray((np.asarray(stored) >> 8).astype(np.uint8)) if deep else stored).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:

@@ -58,6 +58,8 @@ def rate_ratio(check: Check, clip: vs.VideoNode, given: dict[str, Any]) -> Fract
     if key == "fps":
         if not clip.fps:
             check.fail("the clip has no constant frame rate; give factor, or set a rate with std.AssumeFPS", fps=value)
+        if ratio < min(1, clip.fps / MAX_FACTOR):
+            check.fail(f"fps is 1 or more, or at least 1/{MAX_FACTOR} of the source's rate", fps=value)
         ratio /= clip.fps
     elif ratio < 1:
         check.fail(f"{key} is from 1 to {MAX_FACTOR}; give fps for a lower rate", **asked)

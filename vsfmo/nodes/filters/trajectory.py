@@ -1,6 +1,6 @@
 """vsfmo.Trajectory."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -10,6 +10,7 @@ import vapoursynth as vs
 from ...engine.courts.marks import Marked, marked, oddity
 from ...engine.maths.arrays import Array
 from ...engine.world.sports import COURTS, Court, court_of, findable, name_of
+from ..analysis.shortcuts import BARE_PROPS
 from ..analysis.world import Task, in_world
 from ..host import presets, props
 from ..host.arguments import Check
@@ -76,6 +77,20 @@ def posed_flights(clip: vs.VideoNode, task: Task) -> vs.VideoNode:
 def bare_flights(clip: vs.VideoNode, bare: vs.VideoNode, task: Task) -> vs.VideoNode:
     """`posed_flights` for the one-pixel frames `bare`, which have the props of `clip`."""
     return choose(bare, bare, partial(_lacks, posed=True), lambda: props_only(posed_flights(clip, task)))
+
+
+def names_a_court(given: Mapping[str, Any]) -> bool:
+    return any(given.get(key) is not None for key in ("court", "corners", "marks"))
+
+
+def flown(found: vs.VideoNode, task: Task, *, anew: bool) -> vs.VideoNode:
+    """A clip that has objects, with poses and flights. Unless those are measured `anew`, the ones that it has stay."""
+    if anew:
+        return when_ready(in_single_precision(found, partial(by_field, build=partial(in_world, task=task))), "world")
+    result = when_ready(posed_flights(found, task), "world")
+    if found in BARE_PROPS:
+        BARE_PROPS[result] = bare_flights(found, BARE_PROPS[found], task)
+    return result
 
 
 def world_arguments(check: Check, preset: presets.Preset, **explicit: Any) -> dict[str, Any]:

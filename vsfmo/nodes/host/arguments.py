@@ -1,6 +1,5 @@
 """Checking arguments while the graph is built. Every error names the filter, the value and the way out."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,6 +12,7 @@ from PIL import ImageColor
 from ...engine.pixels.color import Color
 
 MAX_SIDE, MAX_PIXELS = 8192, 8192 * 4320  # 8K, in either orientation
+_LARGEST = 1e30  # part of a rate
 _NTSC_RATES = {"23.976": 24, "23.98": 24, "29.97": 30, "47.952": 48, "59.94": 60, "119.88": 120, "239.76": 240}
 
 
@@ -94,9 +94,9 @@ class Check:
         try:
             if str(value) in _NTSC_RATES:
                 return Fraction(_NTSC_RATES[str(value)] * 1000, 1001)
-            rate = Fraction(str(value)).limit_denominator(100_000)
-            if 0 < rate < math.inf:
-                return rate
+            # A Fraction would spell out all the digits of 1e999999999.
+            if all(1 / _LARGEST < float(part) < _LARGEST for part in str(value).split("/")):
+                return Fraction(str(value)).limit_denominator(100_000) or Fraction(1, 100_000)
         except (ValueError, ZeroDivisionError):
             pass
         self.fail(f'{key} is a positive number, a Fraction or a string such as "60000/1001"', **{key: value})

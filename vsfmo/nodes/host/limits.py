@@ -5,22 +5,14 @@ from typing import Any, NoReturn
 
 import vapoursynth as vs
 
-from ...engine.objects.fast_object import Model, Stage
+from ...engine.objects.columns import CAMERAS, FLIGHTS, NUMBER, OBJECTS, PIXELS, SHARE, Range
+from ...engine.objects.fast_object import Model
 
-type Range = tuple[float, float]
-
-# The limits are wide: they keep sums and products far from overflowing, and leave the rest to the user.
-_PIXELS, _SIZES, _METRES, _SHARES, _ANY = (-1e6, 1e6), (-1e5, 1e5), (-1e6, 1e6), (-1e3, 1e3), (-1e18, 1e18)
 RANGES: dict[str, Range] = {
-    **dict.fromkeys(("FmoX", "FmoY", "FmoPath", "FmoVelocity", "FmoTransform", "FmoLens"), _PIXELS),
-    **dict.fromkeys(("FmoRadius", "FmoSoftness", "FmoSpin", "FmoEventTime", "FmoLaunch"), _SIZES),
-    **dict.fromkeys(("FmoPosition", "FmoEventPosition", "FmoTrueSpeed", "FmoShotSpeed", "FmoCourt"), _METRES),
-    **dict.fromkeys(("FmoColor", "FmoTexels", "FmoShading", "FmoLighting"), _SHARES),
-    **dict.fromkeys(("FmoVisibility", "FmoConfidence", "FmoQuality"), _SHARES),
+    **{f"Fmo{column.prop}": column.unit.limit for column in (*OBJECTS, *FLIGHTS, *CAMERAS)},
+    **dict.fromkeys(("FmoX", "FmoY"), PIXELS.limit),
+    **dict.fromkeys(("FmoTexels", "FmoShading"), SHARE.limit),
     **dict.fromkeys(("FmoWidth", "FmoHeight"), (1, 1e5)),
-    "FmoPose": _ANY,
-    "FmoPathTime": (-0.5001, 0.5001),
-    "FmoStage": (0, len(Stage) - 1),
     "FmoModel": (0, len(Model) - 1),
     "FmoSide": (0, 1024),
     "FmoExtent": (0, 16),
@@ -56,7 +48,7 @@ def numbers(frame: vs.VideoFrame, key: str, count: int) -> list[Any] | None:
         complete = False
     if not complete:
         refuse(key, f"needs {count} finite number{'s' * (count != 1)}", value)
-    low, high = RANGES.get(key, _ANY)
+    low, high = RANGES.get(key, NUMBER.limit)
     if values and not low <= min(values) <= max(values) <= high:
         refuse(key, f"is from {low:.3g} to {high:.3g}", value)
     return values

@@ -1,6 +1,7 @@
 """Keeping the process's memory flat over a whole match, and VapourSynth's limit on it high enough."""
 
 import ctypes
+import gc
 import math
 import os
 import sys
@@ -89,5 +90,17 @@ def give_back(n: int) -> None:
 
     Decoding alone fragments glibc's heap by about 300 kB a frame at 1080p, and glibc keeps those pages.
     """
-    if (n + 1) % _EVERY == 0 and (trim := _from_libc("malloc_trim")):
+    if (n + 1) % _EVERY == 0:
+        _trim()
+
+
+def let_go() -> None:
+    """Of graphs that are no longer used, with their frames. Their callbacks form cycles, which Python finds late."""
+    gc.collect()
+    vs.core.clear_cache()
+    _trim()
+
+
+def _trim() -> None:
+    if trim := _from_libc("malloc_trim"):
         trim(0)

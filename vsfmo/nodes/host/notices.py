@@ -14,13 +14,16 @@ def warn(message: str) -> None:
 class Once:
     """One warning of one graph. No frame depends on it."""
 
-    def __init__(self) -> None:
+    def __init__(self, about: str = "") -> None:
         self._due = [True]
+        self._about = about
+        self.said: str | None = None
 
     def warn(self, message: str) -> None:
         with suppress(IndexError):
             self._due.pop()
-            warn(message)
+            self.said = message
+            warn(self._about + message)
 
     def withdraw(self) -> None:
         """It has turned out to be needless."""

@@ -1,6 +1,6 @@
-"""The part of props.py that lays out the objects and their surfaces. Names lack the prefix."""
+"""The part of props.py that lays out the objects, their flights and their surfaces. Names lack the prefix."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -9,43 +9,41 @@ import numpy as np
 from ...engine.compiler.jit import brief
 from ...engine.formation.blur import texel_grid
 from ...engine.maths.affine import Affine, mapped
-from ...engine.maths.arrays import Array, Doubles, Points
+from ...engine.maths.arrays import Array, Doubles, Points, RecordTable
 from ...engine.maths.numerics import clamped
-from ...engine.objects.fast_object import PATH_POINTS, FastObject, Stage
-from ...engine.objects.records import FLAT, NO_LINK, NO_TEXELS, SPIN, Objects, ObjectTable, centre_of, packed
+from ...engine.objects.columns import FLIGHTS, NO_LINK, OBJECTS, Column
+from ...engine.objects.fast_object import PATH_POINTS
+from ...engine.objects.flight_records import BOUNCE, HIT, NO_EVENT, FlightTable, tidy
+from ...engine.objects.records import BLANK_OBJECT, FLAT, NO_TEXELS, SPIN, Objects, ObjectTable, centre_of
 from .limits import Error, refuse
 
 # A prop's first so many numbers, or None if it is missing.
 type Numbers = Callable[[str, int], list[Any] | None]
 
-# Those that are a field of the records as they stand.
-_FIELDS = {
-    "PathTime": "times",
-    "Visibility": "visibility",
-    "Radius": "radius",
-    "Confidence": "confidence",
-    "Exposure": "exposure",
-    "Softness": "softness",
-    "Quality": "quality",
-    "Color": "color",
-    "Stage": "stage",
-    "Link": "link",
-    "Spin": "spin",
-}
+# The others are places, which go through the frame's scaling.
+_AS_THEY_STAND = [column for column in OBJECTS if column.name not in ("points", "velocity")]
 _SURFACE_FIELDS = {"Side": "side", "Extent": "extent", "TexelCount": "texel_count"}
 _SHORTEST_TIME = 1e-4  # of the exposure, from one point of a path to the next
 _LARGEST_SPHERE = 128  # texels across
 _SMALLEST_EXTENT = 0.1  # radii
-_DEFAULT, _ = packed([FastObject(np.zeros(PATH_POINTS, complex), np.nan, stage=Stage.LOADED)])
+
+
+def _fill(numbers: Numbers, table: RecordTable, columns: Iterable[Column]) -> None:
+    for column in columns:
+        if values := numbers(column.prop, table[column.name].size):
+            table[column.name].flat = values
+
+
+def _listed(table: RecordTable, columns: Iterable[Column]) -> dict[str, list[Any]]:
+    own = ((column, table[column.name].ravel().tolist()) for column in columns)
+    return {column.prop: values for column, values in own if not column.sparse or any(values)}
 
 
 def read(numbers: Numbers, count: int, centres: Array, scaling: Affine, height: int) -> Objects:
     """Without surfaces. `centres` are rows of x and of y; `scaling` leads from the props' pixels to the engine's."""
-    records = _DEFAULT.repeat(count)
-    for name, field in _FIELDS.items():
-        column = records[field]
-        if values := numbers(name, column.size):
-            column.flat = values
+    records = BLANK_OBJECT.repeat(count)
+    records["radius"] = np.nan
+    _fill(numbers, records, _AS_THEY_STAND)
     path = numbers("Path", 2 * PATH_POINTS * count) or [0] * (2 * PATH_POINTS * count)
     vectors = np.array(path + (numbers("Velocity", 2 * count) or [0, 0] * count), float).view(complex)
     if not place(records, centres, vectors, Affine(*map(float, scaling)), height / 150):
@@ -73,6 +71,25 @@ def place(records: ObjectTable, centres: Doubles, vectors: Points, scaling: Affi
             one["visibility"][k] = clamped(one["visibility"][k], 0.0, 1.0)
             rising &= k == 0 or one["times"][k] - one["times"][k - 1] >= _SHORTEST_TIME
     return rising
+
+
+def read_flights(numbers: Numbers, records: ObjectTable) -> None:
+    """Into records whose flights are unknown."""
+    _fill(numbers, records["flight"], FLIGHTS)
+    mark_flown(records)
+
+
+@brief
+def mark_flown(records: ObjectTable) -> None:
+    for one in records:
+        flight = one["flight"]
+        flight["flown"] = True
+        flight["event"] = flight["event"] if flight["event"] in (BOUNCE, HIT) else NO_EVENT
+        tidy(flight)
+
+
+def written_flights(flights: FlightTable) -> dict[str, list[Any]]:
+    return _listed(flights, FLIGHTS)
 
 
 def with_surfaces(numbers: Numbers, records: ObjectTable) -> Objects:
@@ -116,13 +133,11 @@ def written(objects: Objects, to_stored: Affine, *, appearance: bool) -> dict[st
     records, texels = objects
     count = len(records)
     places = stored_places(records, to_stored).tolist()
-    values = {name: records[field].ravel().tolist() for name, field in _FIELDS.items()}
+    values = _listed(records, _AS_THEY_STAND)
     values["X"] = places[: 2 * count : 2]
     values["Y"] = places[1 : 2 * count : 2]
     values["Velocity"] = places[2 * count : 4 * count]
     values["Path"] = places[4 * count :]
-    if not any(values["Spin"]):
-        del values["Spin"]
     if appearance:
         values["Model"] = records["model"].tolist()
     if appearance and len(texels):

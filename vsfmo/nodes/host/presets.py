@@ -2,13 +2,14 @@
 
 import os
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
 from .arguments import Check
+from .text import opened_text
 
 type Preset = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 
@@ -34,11 +35,19 @@ def bundled_as(name: str) -> Traversable | None:
     return bundled().get(name.lower().replace("_", "-").replace(" ", "-"))
 
 
+def listed(preset: Preset) -> tuple[Any, ...]:
+    return () if preset is None else tuple(preset) if isinstance(preset, list | tuple) else (preset,)
+
+
+def portable(preset: Preset) -> tuple[str, ...]:
+    """With names that hold in any working folder."""
+    return tuple(str(name) if bundled_as(str(name)) else os.path.abspath(name) for name in listed(preset))
+
+
 def arguments(check: Check, preset: Preset, table: str, **explicit: Any) -> dict[str, Any]:
     """The arguments for the filter `table`. Later presets beat earlier ones, and `explicit`, where not None, all."""
-    names = [] if preset is None else preset if isinstance(preset, list | tuple) else [preset]
     merged: dict[str, Any] = {}
-    layers = [_read(check, name)[table] for name in names]
+    layers = [_read(check, name)[table] for name in listed(preset)]
     for layer in [*layers, {key: value for key, value in explicit.items() if value is not None}]:
         if any(key in layer for key in RATE_KEYS):
             merged = {key: value for key, value in merged.items() if key not in RATE_KEYS}
@@ -46,11 +55,11 @@ def arguments(check: Check, preset: Preset, table: str, **explicit: Any) -> dict
     return merged
 
 
-def files_in(preset: Preset, explicit: dict[str, Any]) -> list[Path]:
-    """Those that the arguments name, as far as they exist."""
-    own = {key: explicit.get(key) for key in FILES}
-    named = (arguments(Check("preset"), preset, table, **own) for table in KEYS)
-    paths = {str(given[key]) for given in named for key in FILES if key in given}
+def files_in(preset: Preset, explicit: Mapping[str, Any]) -> list[Path]:
+    """The presets' own files, and all that they and the arguments name, as far as those exist."""
+    layers = [explicit, *(table for name in listed(preset) for table in _read(Check("preset"), name).values())]
+    paths = {str(given[key]) for given in layers for key in FILES if key in given}
+    paths |= {str(name) for name in listed(preset) if not bundled_as(str(name))}
     return [Path(path) for path in sorted(paths) if os.path.isfile(path)]
 
 
@@ -62,16 +71,16 @@ def _read(check: Check, name: Any) -> dict[str, dict[str, Any]]:
     """One table for each filter. A key outside the tables goes to the filter that has it."""
     if not isinstance(name, str | os.PathLike):
         check.fail("preset is a name, the path of a TOML file, or a list of those", preset=name)
-    source = bundled_as(str(name)) or Path(name)
+    own = bundled_as(str(name))
     try:
-        raw = source.read_bytes()
-        document = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        with own.open(encoding="utf-8") if own else opened_text(Path(name)) as file:
+            document = tomllib.loads(file.read().removeprefix("\ufeff"))
     except OSError:
         check.fail(f"preset is the path of a TOML file or one of {', '.join(bundled())}", preset=str(name))
     except RecursionError:
         check.fail("the preset is nested too deeply; it needs flat tables of arguments", preset=str(name))
     except ValueError as error:
-        check.fail(f"the preset is not TOML in UTF-8: {error}; correct the file", preset=str(name))
+        check.fail(f"the preset is not TOML: {error}; correct the file", preset=str(name))
     tables: dict[str, dict[str, Any]] = {table: {} for table in KEYS}
     document.pop("description", None)
     for key, value in document.items():

@@ -19,7 +19,7 @@ from ...engine.objects.pose import NO_COURT, Lens, Pose
 from ...engine.objects.records import Objects, packed, unpacked
 from ...engine.pixels.picture import STEADY, Lighting
 from ...engine.scene.camera import Camera
-from . import flight_props, object_props
+from . import object_props
 from .geometry import Geometry
 from .limits import Error, number, numbers, refuse
 
@@ -132,7 +132,7 @@ def read_packed(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = Fa
         raise Error(f"vsfmo: {COUNT} is {count} but the prop {missing} is missing; set it or remove {COUNT}")
     found = object_props.read(own, count, np.array(centres, float), scaling_of(frame, geometry), geometry.height)
     if TRUE_SPEED in frame.props:
-        flight_props.read(own, found.records)
+        object_props.read_flights(own, found.records)
     return object_props.with_surfaces(own, found.records) if surfaces else found
 
 
@@ -174,7 +174,7 @@ def write_flights(frame: vs.VideoFrame, flights: FlightTable) -> None:
     """A record for each of the frame's objects."""
     if any(flights["flown"].tolist()):
         frame.props.pop(LAUNCH, None)
-        for name, values in flight_props.written(flights).items():
+        for name, values in object_props.written_flights(flights).items():
             frame.props[PREFIX + name] = values
 
 

@@ -30,7 +30,7 @@ from ...engine.tracking.recovery import streaks
 from ...engine.tracking.smoothing import rescore, smooth
 from ...engine.world import ballistics, misfit, turns
 from ..analysis.thumbnails import MEASURED
-from ..host import flight_props, object_props
+from ..host import object_props
 from ..host.planes import sample_type
 from . import signatures as t
 
@@ -54,7 +54,7 @@ _OBJECTS = [
     *_CAMERA,
     _one(1, object_props.place, t.RECORDS, t.MATRIX, t.POINTS, t.AFFINE, t.REAL),
     _one(1, object_props.stored_places, t.RECORDS, t.AFFINE),
-    _one(1, flight_props.mark_flown, t.RECORDS),
+    _one(1, object_props.mark_flown, t.RECORDS),
     _one(1, blur.texel_grid, t.FLAG, t.WHOLE),
     _one(2, object_window.gathered, t.CAMERAS, t.RECORDS, t.WHOLE, t.WHOLE, t.WHOLE),
     _one(1, object_window.chain_of, t.OBJECT_WINDOW, t.WHOLE),
@@ -74,7 +74,7 @@ _DETECT = [
     _one(7, links.link_row, _SEARCHED, t.WHOLE, t.NETWORK, t.NETWORK, _SEARCHED_ROW),
     _one(20, verdict.balls_through, _SEARCHED, t.WHOLE, t.POINT, t.JUDGE),
     _one(0.3, streaks.put_records, _FITTED_ROW, t.array(streaks.STREAK)),
-    _one(5, rescore.rescore_row, _FITTED, t.WHOLE, t.REAL, t.FLAG, t.WHOLE, _FITTED_ROW),
+    _one(5, rescore.rescore_row, _FITTED, t.WHOLE, t.REAL, t.WHOLE, _FITTED_ROW),
     _one(10, smooth.smooth, _FITTED, t.WHOLE, t.REAL, t.PICTURE_FORM),
 ]
 _FLOWN = _one(1, ballistics.flown, t.REALS, t.REAL, t.REALS, t.REAL)
@@ -145,6 +145,7 @@ _STYLES = styles.draw_styles, t.CANVAS, t.OBJECT_WINDOW, t.PRESENT, t.BRUSH, t.W
 
 STEPS: dict[str, list[Wanted]] = {
     "camera": _CAMERA,
+    "props": _OBJECTS,
     "detect": _DETECT,
     "load": _LOAD,
     "world": _WORLD,

@@ -17,7 +17,7 @@ from ..linking.kinematics import motion_at
 from ..recovery.streaks import Streak, Wanted, fit_streaks
 from ..smoothing.smooth import FORGETTING
 
-_MEASURED = frozenset({"points", "radius", "color", "velocity", "exposure"})
+NEEDED_TO_DRAW = frozenset({"points", "radius", "color", "velocity", "exposure"})
 _LONGEST_STEP = 0.3  # of the picture's longer side, between annotations without a track name
 _RADII = (2.0, 4.0, 8.0, 16.0, 32.0, 64.0)
 _EXPOSURES = (0.3, 0.8)
@@ -58,11 +58,11 @@ class Annotation:
 
     @property
     def complete(self) -> bool:
-        return self.known >= _MEASURED
+        return self.known >= NEEDED_TO_DRAW
 
     def unmeasured(self) -> "Annotation":
         """The same, with nothing left to be taken from the picture."""
-        return replace(self, known=self.known | _MEASURED)
+        return replace(self, known=self.known | NEEDED_TO_DRAW)
 
 
 def link_annotations(pictures: dict[int, list[Annotation]], side: float) -> dict[int, list[Annotation]]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .annotations import Annotation
 
 SOONEST, LATEST = 0.5, 30.0  # seconds after the row before
-_FEWEST, _MOST = 3, 120  # rows in consecutive frames that it goes on from
+FEWEST_ROWS, MOST_ROWS = 3, 120  # rows in consecutive frames that it goes on from
 
 
 class Landing(NamedTuple):
@@ -23,7 +23,7 @@ class Landing(NamedTuple):
 
 def landings_in(pictures: Iterable[tuple[int, list[Annotation]]], rate: float) -> list[Landing]:
     """`pictures` rise. Only tracks with a name have one."""
-    runs: Mapping[str, deque[int]] = defaultdict(lambda: deque(maxlen=_MOST))
+    runs: Mapping[str, deque[int]] = defaultdict(lambda: deque(maxlen=MOST_ROWS))
     latest: dict[str, int] = {}
     found: dict[str, Landing] = {}
     for n, own in pictures:
@@ -32,7 +32,7 @@ def landings_in(pictures: Iterable[tuple[int, list[Annotation]]], rate: float) -
                 continue
             gap = n - latest.get(track, n)
             found.pop(track, None)
-            if SOONEST * rate <= gap <= LATEST * rate and len(runs[track]) >= _FEWEST:
+            if SOONEST * rate <= gap <= LATEST * rate and len(runs[track]) >= FEWEST_ROWS:
                 found[track] = Landing(n, index, latest[track], tuple(runs[track]))
             if gap > 1:
                 runs[track].clear()

@@ -36,11 +36,8 @@ TUNING = Tuning()
 
 
 @kernel
-def rescore_row(table: FittedTable, centre: int, doubt: float, in_play: bool, most: int, out: FittedRow) -> None:
-    """Give `out` the streaks of a FITTED row that stand, with their odds set anew.
-
-    The verdict has dealt with `in_play` already. It is an argument for callers of the released `sift_row`.
-    """
+def rescore_row(table: FittedTable, centre: int, doubt: float, most: int, out: FittedRow) -> None:
+    """Give `out` the streaks of a FITTED row that stand, with their odds set anew."""
     streaks = gather(table, view_rows(table["camera"], centre, STEPS, FRAMES))
     known = 0.0
     for one in streaks.found:

@@ -8,8 +8,9 @@ from ...compiler.jit import brief, inner
 from ...fitting.shape import SMOOTH, Shape, length_of, place_at, pointing, shape_in
 from ...maths.arrays import Doubles, Integers, Points, Record
 from ...maths.numerics import put_triple, size
+from ...objects.columns import NO_LINK
 from ...objects.fast_object import DETECTOR, PREDICTED, times_with_corner
-from ...objects.records import NO_LINK, OBJECT, ObjectRecord, ObjectTable, make_flat
+from ...objects.records import OBJECT, ObjectRecord, ObjectTable, make_flat
 from ...pixels.samples import HEIGHT, WIDTH, Form, shown
 from ...scene.timeline import ViewRows, in_centre, period, twin_in, view_rows
 from ..linking.assembly import NONE, Tracks, members

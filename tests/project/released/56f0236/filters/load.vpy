@@ -1,0 +1,8 @@
+# A track file as frame props.
+# vspipe -a src=in.mp4 -a tracks=in.csv --json props.json filters/load.vpy --
+from vsfmo.delivery.script import Arguments, for_y4m
+
+import vsfmo
+
+given = Arguments(globals())
+for_y4m(vsfmo.Load(given.source(), given("tracks").get("tracks"))).set_output()

@@ -1,4 +1,0 @@
-# What `vsfmo render` gives to vspipe. It runs the user's script and fits its output to the encoder.
-from vsfmo.delivery.encoding.in_vspipe import run_script
-
-run_script(globals()["vsfmo_folder"])

@@ -1,0 +1,103 @@
+"""A reel: which rallies go into it, and their splice with replays, sound and chapters."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import vapoursynth as vs
+
+from ...engine.play.finding import Rally
+from ...media.encoding.chapters import Chapter
+from ...media.encoding.passages import Passage
+from ...media.sources.footage import Footage
+from ...media.system.errors import DeliveryError
+from .replay import Replay
+
+_REPLAYED = 1 / 3  # of the rallies
+
+
+class Reel(NamedTuple):
+    clip: vs.VideoNode
+    passages: tuple[Passage, ...]
+    chapters: tuple[Chapter, ...]
+
+
+def completed(listed: Sequence[Rally], found: Sequence[Rally]) -> list[Rally]:
+    """A user's cuts, with the hits of the rallies that were found in them, and their scores where they have none."""
+
+    def one(cut: Rally) -> Rally:
+        inside = [own for own in found if any(cut.start <= time < cut.end for time in own.hit_times)]
+        hits = tuple(time for own in inside for time in own.hit_times if cut.start <= time < cut.end)
+        best = max(inside, key=lambda own: own.score).best_hit if inside else None
+        best = best if best in hits else next(reversed(hits), (cut.start + cut.end) / 2 if cut.starred else None)
+        score = cut.score or round(sum(own.score for own in inside), 1)
+        return replace(cut, hits=cut.hits or len(hits), score=score, hit_times=hits, best_hit=best)
+
+    return list(map(one, listed))
+
+
+def with_replays(rallies: Sequence[Rally]) -> list[Rally]:
+    """The best third are starred, as far as they have a hit."""
+    struck = [place for place in _by_score(rallies) if rallies[place].best_hit is not None]
+    best = struck[: math.ceil(_REPLAYED * len(rallies))]
+    return [replace(rally, starred=place in best) for place, rally in enumerate(rallies)]
+
+
+def _by_score(rallies: Sequence[Rally]) -> list[int]:
+    return sorted(range(len(rallies)), key=lambda place: -rallies[place].score)
+
+
+def chosen(
+    rallies: Sequence[Rally], rate: float, best: int | None, seconds: float | None, replay: float
+) -> list[Rally]:
+    """The best that fit, in their own order, and starred where a replay follows.
+
+    `replay` is the seconds that one takes, or 0 if there are none. A user's own stars leave the others without.
+    """
+    by_user = any(rally.starred for rally in rallies)
+    places: list[int] = []
+    frames = 0
+    for place in _by_score(rallies):
+        length = rallies[place].end - rallies[place].start
+        starred = sum(rallies[own].starred for own in (*places, place))
+        replays = starred if by_user else math.ceil(_REPLAYED * (len(places) + 1))
+        total = (frames + length) / rate + replay * replays
+        if len(places) != best and (seconds is None or total <= seconds):
+            places.append(place)
+            frames += length
+    if not places:
+        shortest = min((one.end - one.start) / rate + replay * (one.starred or not by_user) for one in rallies)
+        raise DeliveryError(f"no rally fits into {seconds:g} s; the shortest needs --duration {math.ceil(shortest)}")
+    kept = [rallies[place] for place in sorted(places)]
+    return with_replays(kept) if replay and not by_user else kept
+
+
+def spliced(live: vs.VideoNode, rallies: Sequence[Rally], footage: Footage, replays: dict[int, Replay]) -> Reel:
+    """`live` is the whole match at the output's rate. `replays` go by the rally's place."""
+    rate = footage.clip.fps
+    breaks = {recording.frames.start for recording in footage.recordings}
+    # Before each rally and after the last: whether the match just plays on there.
+    pairs = enumerate(pairwise(rallies))
+    runs_on = [False, *(a.end == b.start not in breaks and place not in replays for place, (a, b) in pairs), False]
+    clips = []
+    passages = []
+    chapters = []
+    done = 0
+    for place, rally in enumerate(rallies):
+        end = math.ceil(rally.end * live.fps / rate)
+        start = min((math.ceil if runs_on[place] else math.floor)(rally.start * live.fps / rate), end - 1)
+        own = [live[start:end]]
+        seconds = np.array([0, float(own[0].num_frames / live.fps)])
+        fades = not runs_on[place], not runs_on[place + 1]
+        passages.append(Passage(seconds, float(start / live.fps) + seconds, fades=fades))
+        if replay := replays.get(place):
+            own.append(replay.retimed[replay.shown])
+            passages.append(replay.passage)
+        length = sum(part.num_frames for part in own)
+        chapters.append(Chapter(done, done + length, f"Rally {place + 1}"))
+        clips += own
+        done += length
+    return Reel(vs.core.std.Splice(clips), tuple(passages), tuple(chapters))

@@ -1,0 +1,118 @@
+"""What each command computes from a match. These are plain values, so that a worker can build the same graph."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import vapoursynth as vs
+
+from ..engine.play.finding import Rally
+from ..match.match import Match
+from ..match.request import FLIGHTS, OBJECTS
+from ..nodes.filters.debug import Debug
+from ..nodes.filters.highlight import Highlight
+from ..nodes.filters.reframe import Reframe
+from ..nodes.filters.remove import Remove
+from ..nodes.filters.retime import Retime
+from ..nodes.filters.superres import SuperRes, as_factor
+from ..nodes.host.fields import is_interlaced
+from .cluster.order import Graph
+from .editing.reel import spliced
+from .editing.replay import Contact, Slowing, replays_of
+
+
+@dataclass(frozen=True)
+class Finish:
+    """Reframe's and Highlight's arguments, as far as those are asked for."""
+
+    reframing: dict[str, Any] | None
+    graphics: dict[str, Any] | None
+
+    def __bool__(self) -> bool:
+        return self.reframing is not None or self.graphics is not None
+
+    def reframed(self, clip: vs.VideoNode) -> vs.VideoNode:
+        return clip if self.reframing is None else Reframe(clip, **self.reframing)
+
+    def __call__(self, clip: vs.VideoNode) -> vs.VideoNode:
+        clip = self.reframed(clip)
+        return clip if self.graphics is None else Highlight(clip, **self.graphics)
+
+
+@dataclass(frozen=True)
+class Highlighted:
+    stage: str
+    finish: Finish
+    alpha: bool
+
+    def __call__(self, match: Match) -> Graph:
+        source, options = match.footage.clip, self.finish.graphics or {}
+        clip = self.finish.reframed(match.found(self.stage))
+        if self.alpha:
+            return Graph(Highlight(clip, **options, output="fill"), Highlight(clip, **options, output="alpha"))
+        drawn = Highlight(clip, **options)
+        if self.finish.reframing or "_Alpha" not in source.get_frame(0).props:
+            return Graph(drawn)
+        # The graphics are added to a source's alpha channel, or they would not show where that is clear.
+        own = source.std.PropToClip("_Alpha")
+        key = Highlight(clip, **options, output="alpha")
+        top = 1 if own.format.sample_type == vs.FLOAT else (1 << own.format.bits_per_sample) - 1
+        return Graph(drawn.std.ClipToProp(vs.core.std.Expr([own, key], f"x y + x y * {top} / -")))
+
+
+@dataclass(frozen=True)
+class Interpolated:
+    stage: str
+    finish: Finish
+    retiming: dict[str, Any]
+
+    def __call__(self, match: Match) -> Graph:
+        clip = self.finish(SuperRes(match.found(self.stage), **as_factor(self.retiming)))
+        return Graph(clip.std.AssumeFPS(match.footage.clip) if "slow" in self.retiming else clip, progressive=True)
+
+
+@dataclass(frozen=True)
+class Removed:
+    stage: str = OBJECTS
+
+    def __call__(self, match: Match) -> Graph:
+        return Graph(Remove(match.found(self.stage)))
+
+
+@dataclass(frozen=True)
+class Replayed:
+    contact: Contact
+    slowing: Slowing
+    finish: Finish
+
+    def __call__(self, match: Match) -> Graph:
+        ((retimed, shown, passage),) = replays_of(match.found(FLIGHTS), [self.contact], self.slowing)
+        # Graphics know what went before the replay, but the window need not look there.
+        clip = self.finish(retimed[shown]) if self.finish.reframing else self.finish(retimed)[shown]
+        return Graph(clip, passages=(passage,), progressive=True)
+
+
+@dataclass(frozen=True)
+class Reel:
+    rallies: tuple[Rally, ...]
+    contacts: dict[int, Contact]  # of the replays, by the place of the rally that each follows
+    slowing: Slowing
+    finish: Finish
+
+    @property
+    def needs_balls(self) -> bool:
+        return bool(self.contacts or self.finish or "fps" in self.slowing.more)
+
+    def __call__(self, match: Match) -> Graph:
+        source, more = match.footage.clip, self.slowing.more
+        found = match.found(FLIGHTS) if self.needs_balls else source
+        replays = replays_of(found, list(self.contacts.values()), self.slowing) if self.contacts else []
+        # Replays are progressive, as is what a phone shows, and one output cannot be both.
+        retimed = "fps" in more or bool((replays or self.finish.reframing) and is_interlaced(source.get_frame(0)))
+        live = Retime(found, **more) if retimed else found
+        clip, passages, chapters = spliced(live, self.rallies, match.footage, dict(zip(self.contacts, replays)))
+        return Graph(self.finish(clip), None, passages, chapters, progressive=retimed)
+
+
+def debugged(match: Match) -> Graph:
+    request = match.request
+    return Graph(Debug(match.footage.clip, preset=request.preset, **request.detect, **request.world))

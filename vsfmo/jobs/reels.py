@@ -1,0 +1,151 @@
+"""The commands that choose from a match: a replay, a list of its rallies, and a reel of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Unpack
+
+from ..engine.play.finding import Rally, Rules
+from ..match.match import Match
+from ..match.rallies import rules_of
+from ..match.request import FLIGHTS
+from ..media.encoding.stream import Job
+from ..media.system.errors import DeliveryError, notice
+from ..timelines.edit import Edit, media_in
+from ..timelines.reading import check_cuts, read_cuts
+from ..timelines.writing import BY_PROGRAM, PROGRAMS, write_cuts, writer_for
+from . import graphs
+from .choices import Choices
+from .editing.reel import chosen, completed
+from .editing.replay import Contact, nearest_contact, part_for
+from .options import CutListOptions, Detection, Name, Padding, ReelOptions, ReplayOptions, Slowing, World, names_in
+from .running import Source, Work, match_of, working
+from .videos import around, source_frame
+
+_LONGEST = 1e9  # seconds
+
+
+def replay(match: Source, output: Name, *, at: int | str, **options: Unpack[ReplayOptions]) -> None:
+    """Make a replay that eases into slow motion for the hit or bounce near `at`: a frame, a timecode or a time."""
+    choices = Choices("replay", ReplayOptions, options)
+    own = match_of(match, choices, "Retime")
+    slowing, finish = choices.slowing(), graphs.Finish(choices.reframing(), choices.graphics())
+    with working(own, choices, Path(output), video=True) as work:
+        frame = source_frame(own.footage, at)
+        part = part_for(own.footage.clip, frame)
+        draft = graphs.Replayed(Contact(frame, None, part), slowing, finish)
+        work.rehearse(draft(own), FLIGHTS, [part], _whole(work.job))
+        work.analyse(FLIGHTS, [part])
+        contact = nearest_contact(own, frame)
+        if contact.kind:
+            notice(f"the replay is of the {contact.kind} at frame {contact.time:.2f}")
+        else:
+            notice(f"no hit or bounce was found within a second of frame {frame}, so the replay is of that frame")
+        work.write(replace(draft, contact=contact))
+
+
+def cut_list(match: Source, output: Name, **options: Unpack[CutListOptions]) -> None:
+    """List the rallies as .csv, or for an editing program as .otio, .edl, .xml, .fcpxml or .mlt.
+
+    This is the command `vsfmo rallies`. With `cuts`, it turns a corrected list into that format.
+    """
+    choices, path = Choices("cut_list", CutListOptions, options), Path(output)
+    own = match_of(match, choices)
+    writer_for(path)
+    program = choices.check.choice("program", choices.get("program"), PROGRAMS) if "program" in choices else None
+    if path.suffix.lower() not in BY_PROGRAM:
+        choices.refuse(["program"], f"all programs get the same {path.suffix}")
+    rules = _checked_rules(choices)
+    with working(own, choices, path) as work:
+        listed = _listed(work)
+        rallies = _rallies(work, rules, listed)
+        write_cuts(path, Edit(media_in(own.footage), rallies, program), overwrite=work.job.overwrite)
+        _save_tracks(work)
+
+
+def reel(match: Source, output: Name, **options: Unpack[ReelOptions]) -> None:
+    """Cut the rallies together, with their sound and a chapter for each.
+
+    `best` and `duration` keep those with the highest scores, and `cuts` names your own list. `replay` follows the best
+    third with a replay. `style` adds graphics, and `aspect` or `size` reframes.
+    """
+    choices = Choices("reel", ReelOptions, options)
+    own = match_of(match, choices)
+    rules, best = _checked_rules(choices), choices.whole("best", 1)
+    seconds = choices.check.number("duration", choices.get("duration"), 0, _LONGEST) if "duration" in choices else None
+    plan = graphs.Reel((Rally(0, 1),), {}, choices.slowing(), graphs.Finish(choices.reframing(), choices.graphics()))
+    if "cuts" not in choices and "replay" not in choices:
+        choices.refuse(("slow", "freeze"), "the reel has no replays; give --replay too")
+    with working(own, choices, Path(output), video=True) as work:
+        listed = _listed(work)
+        replays = "replay" in choices or any(rally.starred for rally in listed)
+        unscored = (best or seconds is not None) and not all(rally.score for rally in listed)
+        whole = bool(not listed or unscored or replays or "save_tracks" in choices)
+        draft = replace(plan, contacts={0: Contact(0, None, part_for(own.footage.clip, 0))} if replays else {})
+        graph = draft(own)
+        _refuse_idle(work, replays=replays, retimes=graph.progressive, analyses=whole or plan.needs_balls)
+        if whole or plan.needs_balls:
+            work.rehearse(graph, FLIGHTS, [work.frames], _whole(work.job))
+        rallies = _rallies(work, rules, listed) if whole else listed
+        rate = float(own.footage.clip.fps)
+        kept = chosen(rallies, rate, best, seconds, plan.slowing.seconds(rate) if replays else 0.0)
+        notice(f"the reel has {len(kept)} of {len(rallies)} {'rally' if len(rallies) == 1 else 'rallies'}")
+        if plan.needs_balls and not whole:
+            work.analyse(FLIGHTS, [around(work, range(rally.start, rally.end)) for rally in kept])
+        work.write(replace(plan, rallies=tuple(kept), contacts=_contacts(own, kept)))
+        _save_tracks(work)
+
+
+def _whole(job: Job) -> Job:
+    """For a rehearsal, since the output's length is not known yet."""
+    return replace(job, start=0, end=None)
+
+
+def _checked_rules(choices: Choices) -> Rules:
+    """With all that the lists' commands can check before the source is indexed."""
+    if (saved := choices.path("save_tracks")) and saved.suffix.lower() != ".json":
+        raise DeliveryError(f"--save-tracks keeps the whole analysis, so it is a .json file (got {saved})")
+    if cuts := choices.path("cuts"):
+        check_cuts(cuts)
+        choices.refuse(names_in(Padding), "--cuts says where each rally starts and ends")
+    return rules_of(choices.preset, **choices.among(names_in(Padding)))
+
+
+def _listed(work: Work) -> list[Rally]:
+    """The user's own cuts, if there are any."""
+    if saved := work.choices.path("save_tracks"):
+        work.check_also(saved)
+    cuts = work.choices.path("cuts")
+    return read_cuts(cuts, media_in(work.match.footage)) if cuts else []
+
+
+def _refuse_idle(work: Work, *, replays: bool, retimes: bool, analyses: bool) -> None:
+    if not replays:
+        idle = ("slow", "freeze") if retimes else names_in(Slowing)
+        work.choices.refuse(idle, "the reel has no replays; give --replay too")
+    if not analyses:
+        work.choices.refuse(names_in(Detection, World), "a clean reel from --cuts needs no analysis")
+
+
+def _rallies(work: Work, rules: Rules, listed: Sequence[Rally]) -> list[Rally]:
+    work.analyse(FLIGHTS, [work.frames])
+    found = work.match.rallies_by(rules)
+    if not listed and not found:
+        _save_tracks(work)
+        raise DeliveryError(
+            f"no rally was found in {work.match.footage.name}; try the sport's --preset or a higher --sensitivity, see "
+            "with `vsfmo debug` whether the ball is found, or give your own cuts to `vsfmo reel --cuts`"
+        )
+    return completed(listed, found) if listed else found
+
+
+def _contacts(match: Match, rallies: Sequence[Rally]) -> dict[int, Contact]:
+    last = match.footage.clip.num_frames - 1
+    hits = {place: rally.best_hit or 0 for place, rally in enumerate(rallies) if rally.starred}
+    return {place: nearest_contact(match, min(round(hit), last)) for place, hit in hits.items()}
+
+
+def _save_tracks(work: Work) -> None:
+    """Last, so that a job which was interrupted can be run again as it was."""
+    if saved := work.choices.path("save_tracks"):
+        work.match.save(saved, overwrite=work.job.overwrite)

@@ -1,0 +1,18 @@
+"""How much of an analysis has a court and a speed, for the line that a command ends with."""
+
+from collections.abc import Iterable
+
+from ..engine.objects.flight_records import HIT
+from .tables import Block
+
+
+def tally(blocks: Iterable[Block]) -> str:
+    pictures = posed = shots = timed = 0
+    for block in blocks:
+        flights = block.objects["flight"]
+        speeds = flights["shot_speed"][flights["event"] == HIT]
+        pictures += len(block.pictures)
+        posed += int(block.pictures["pose"].any(axis=1).sum())
+        shots += len(speeds)
+        timed += int((speeds >= 0).sum())
+    return f"court in {posed / max(pictures, 1):.0%} of frames, speed for {timed} of {shots} shots"

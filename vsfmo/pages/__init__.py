@@ -1,0 +1,1 @@
+"""What vsfmo writes for a browser."""
