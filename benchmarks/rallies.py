@@ -100,7 +100,7 @@ def window(footage: Path, work: Path) -> None:
             clip = vsfmo.analyse(video).clip
             rate = float(clip.fps)
             frames = windows_of(with_camera(clip), 9 / 16, 1.0, rate).frames()
-            left, _, width, _ = np.array([window_pair(frame, n)[1] for n, frame in enumerate(frames)]).T
+            left, _, width, _ = np.array([window_pair(frame, n)[1, :4] for n, frame in enumerate(frames)]).T
             places = {n: place.real for n, place in labelled(video).items() if n < len(left)}
             inside += [left[n] <= x <= left[n] + width[n] for n, x in places.items()]
             widths += list(width / (9 / 16 * clip.height))

@@ -88,3 +88,38 @@ def test_crop_after_the_analysis_gives_one_line(crop, later):
         later(found.std.Crop(**crop)).get_frame(1)
     assert len(str(caught.value).strip().splitlines()) == 1
     assert later(vsfmo.Detect(found.std.Crop(**crop))).get_frame(1).props["FmoHeight"] == found.std.Crop(**crop).height
+
+
+MOVED = {
+    "mirrored": lambda clip: clip.std.FlipHorizontal(),
+    "upside down": lambda clip: clip.std.Turn180(),
+    "cropped": lambda clip: clip.std.Crop(left=16, right=16, top=8, bottom=10),
+    "punched in": lambda clip: clip.std.Crop(left=96, bottom=54).resize.Bicubic(clip.width, clip.height),
+    "framed": lambda clip: clip.std.AddBorders(left=32, right=32, top=18, bottom=18),
+}
+
+
+@pytest.mark.parametrize("name", MOVED)
+@pytest.mark.parametrize("photo", ["rocket", "coffee"])
+def test_picture_that_was_moved_in_its_own_shape_is_noticed(name, photo):
+    edited = MOVED[name](vsfmo.Detect(clip_of(scene(photo=photo))))
+    with pytest.raises(vs.Error, match=r"flipped, cropped.*put Detect after"):
+        vsfmo.Highlight(edited).get_frame(6)
+    assert changed(vsfmo.Highlight(vsfmo.Detect(edited)), edited, 6).any()
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda clip: clip.resize.Bicubic(192, 108),
+        lambda clip: clip.resize.Bicubic(768, 432, format=vs.RGBS),
+        lambda clip: clip.std.Levels(gamma=2.5, min_out=40, planes=0).std.BoxBlur(hradius=4, vradius=4),
+        lambda clip: clip.text.Text("A title", scale=3),
+        lambda clip: clip_of(scene(photo="coffee")).std.CopyFrameProps(clip),
+        lambda clip: clip.std.BlankClip().std.CopyFrameProps(clip),
+    ],
+    ids=["smaller", "larger", "graded", "titled", "another picture", "blank"],
+)
+def test_picture_that_stays_in_its_place_keeps_its_analysis(edit):
+    edited = edit(vsfmo.Detect(clip_of()))
+    assert changed(vsfmo.Highlight(edited), edited, 6).any()

@@ -6,6 +6,7 @@ import vapoursynth as vs
 from support import centre_errors, changed, clip_of, converted, core, distance_map, found_in, planes, same_pixels, scene
 
 import vsfmo
+from vsfmo.simulation.balls import Ball, line
 
 FILTERS = [
     vsfmo.CameraMotion,
@@ -97,3 +98,11 @@ def test_graph_for_a_clip_of_unknown_rate_and_huge_length_is_built_without_a_fra
     blank = core.std.BlankClip(format=vs.YUV420P8, length=2**27, fpsnum=0)
     result = vsfmo.Highlight(vsfmo.SuperRes(vsfmo.Remove(vsfmo.Detect(blank.std.ModifyFrame(blank, refuse))), factor=4))
     assert result.num_frames == 2**29
+
+
+def test_faint_ball_is_found_in_pq_as_in_sdr():
+    one = scene(Ball(line(30 + 150j, 20 - 12j, 1.6), 1.6, (0.75, 0.75, 0.55)), noise=0.002)
+    sdr = clip_of(one, vs.RGB24)
+    hdr = {"matrix_s": "2020ncl", "transfer_s": "st2084", "primaries_s": "2020", "nominal_luminance": 100}
+    pq = sdr.resize.Bicubic(format=vs.YUV420P10, transfer_in_s="709", primaries_in_s="709", **hdr)
+    assert [(centre_errors(one, found_in(vsfmo.Detect(clip))) < 3).sum() >= 12 for clip in (sdr, pq)] == [True, True]

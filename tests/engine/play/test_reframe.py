@@ -160,3 +160,12 @@ def test_anamorphic_and_interlaced_clips_come_out_in_shape():
 def test_wrong_arguments_are_refused(arguments, cause):
     with pytest.raises(vs.Error, match=f"Reframe: .*{cause}"):
         vsfmo.Reframe(core.std.BlankClip(format=vs.YUV420P8), **arguments)
+
+
+@pytest.mark.parametrize("bars", [{"top": 36, "bottom": 36}, {"left": 64, "right": 64}])
+def test_black_bars_are_no_picture(bars):
+    clip = clip_of(CROSSING)
+    barred, plain = (vsfmo.Reframe(own, size=(120, 216)) for own in (clip.std.AddBorders(**bars), clip))
+    for n in (0, 19, 37):
+        assert np.abs(rgb(barred, n) - rgb(plain, n)).mean() < 4
+        assert abs(vsfmo.objects(barred.get_frame(n))[0].centre - vsfmo.objects(plain.get_frame(n))[0].centre) < 3

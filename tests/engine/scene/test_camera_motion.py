@@ -77,3 +77,47 @@ def test_flicker_is_a_change_of_light_and_no_cut():
 def test_supplied_props_are_kept_and_the_missing_ones_added():
     frame = vsfmo.CameraMotion(clip_of().std.SetFrameProps(FmoTransform=[1.0, 0.0, 0.5, 0.0, 1.0, 0.0])).get_frame(3)
     assert (frame.props["FmoTransform"], frame.props["FmoRepeat"]) == ([1, 0, 0.5, 0, 1, 0], 0)
+
+
+WALKING = scene(players=(Player(line(60 + 120j, 2.0), 110, 0.1), Player(line(330 + 90j, -1.5), 70, 0.1, 3)), frames=70)
+
+
+def test_jump_cut_of_a_fixed_camera_is_a_cut():
+    order = [*range(8), *range(55, 63)]
+    assert np.flatnonzero(prop(clip_from(map(WALKING.render, order)), "FmoCut")).tolist() == [8]
+
+
+def test_title_that_appears_and_a_dropped_frame_are_no_cuts():
+    images = [WALKING.render(n) for n in (*range(8), *range(9, 22))]
+    for image in images[14:]:
+        image[185:205, 120:280] = 240
+    assert not any(prop(clip_from(images), "FmoCut"))
+
+
+def test_zoom_transition_is_a_cut():
+    def zoomed(image, amount):
+        maps = (
+            cv2.getRotationMatrix2D((WIDTH / 2, HEIGHT / 2), 0, 1 + own) for own in np.linspace(amount, 3 * amount, 24)
+        )
+        return np.mean([cv2.warpAffine(image, own, (WIDTH, HEIGHT)) for own in maps], axis=0).astype(np.uint8)
+
+    images = [zoomed(WALKING.render(n + 40 * (n > 11)), max(1 - abs(n - 11.5) / 5, 0) ** 2 * 2) for n in range(24)]
+    cuts = np.flatnonzero(prop(clip_from(images), "FmoCut"))
+    assert cuts[0] in (11, 12) and cuts[-1] <= 16
+
+
+@pytest.mark.parametrize("times", [3, 4, 4.8, 5, 6])
+def test_slowed_footage_has_its_repeats_and_its_ball(times):
+    order = [int(n / times) for n in range(int(12 * times))]
+    found = vsfmo.Detect(clip_from([images_of(scene())[n] for n in order]))
+    frames = list(found.frames())
+    assert [frame.props["FmoRepeat"] for frame in frames] == [
+        n > 0 and order[n] == order[n - 1] for n in range(len(order))
+    ]
+    for n, frame in enumerate(frames):
+        (ball,) = vsfmo.objects(frame)
+        assert abs(ball.centre - scene().truth(order[n])[0].centre) < 2.5
+        assert ball.velocity.real == pytest.approx(24 / times, rel=0.2)
+        assert ball.link == (0 if n else None)
+    for later in (vsfmo.Highlight, vsfmo.Remove, vsfmo.SuperRes):
+        assert later(found).get_frame(20).props["FmoCount"] == 1

@@ -185,3 +185,13 @@ def test_bright_ball_keeps_its_hue():
         axis=0
     )
     assert red > green + 12 > blue + 50
+
+
+def test_ball_that_is_driven_away_from_the_lens_leaves_its_tee():
+    def depth(time):
+        return 1 + 0.8 * np.maximum(time - 5.3, 0)
+
+    one = scene(Ball(lambda time: 250 + 60j + (-200 + 130j) / depth(time), 7, BALL.color, radii=lambda t: 7 / depth(t)))
+    slow = vsfmo.SuperRes(clip_of(replace(one, exposure=0.3)), factor=4)
+    on_tee = [ball_contrast(slow, one, k)[distance_map(50 + 190j) < 5].max() for k in (20, 22, 23)]
+    assert on_tee[0] > 0.8 and max(on_tee[1:]) < 0.15

@@ -1,10 +1,12 @@
 from fractions import Fraction
 
+import cv2
 import numpy as np
 import pytest
 import vapoursynth as vs
 from support import (
     BALL,
+    HEIGHT,
     WIDTH,
     centre_errors,
     centroid,
@@ -14,6 +16,7 @@ from support import (
     distance_map,
     found_in,
     images_of,
+    marked,
     rgb,
     same_pixels,
     scene,
@@ -151,3 +154,29 @@ def test_users_function_gets_the_ball_free_clip_and_the_rate():
 def test_users_function_that_returns_the_wrong_clip_is_refused(own):
     with pytest.raises(vs.Error, match="SuperRes: the background function has to return"):
         vsfmo.SuperRes(clip_of(), background=own)
+
+
+def test_remove_leaves_what_superres_would_not_trust():
+    clip = clip_of()
+    doubted, sure = (vsfmo.Remove(marked(clip, BALL.path, FmoRadius=5.0, FmoConfidence=own)) for own in (0.3, 0.9))
+    assert same_pixels(doubted.get_frame(6), clip.get_frame(6))
+    assert not same_pixels(sure.get_frame(6), clip.get_frame(6))
+
+
+def cup(time, pace):
+    corners = np.array([-14 - 19j, 14 - 19j, 9 + 19j, -9 + 19j]) * np.exp(0.12j * time) + 40 + 100j + pace * time
+    shape = np.zeros((HEIGHT, WIDTH), np.uint8)
+    return cv2.fillConvexPoly(shape, np.rint(16 * corners[:, None].view(float)).astype(int), 255, cv2.LINE_AA, 4) / 255
+
+
+@pytest.mark.parametrize("pace", [20, 42])
+def test_tumbling_cup_keeps_its_outline(pace):
+    def image(time):
+        cover = np.mean([cup(time + offset, pace) for offset in np.linspace(-0.08, 0.08, 9)], axis=0)[..., None]
+        return 0.6 * without_balls(scene()).render(time) * (1 - cover) + cover * (250, 245, 235)
+
+    slow = vsfmo.SuperRes(clip_from(map(image, range(8))), factor=2)
+    for k in (5, 7, 9):
+        shown, true = rgb(slow, k)[..., 0] > 190, cup(k / 2, pace) > 0.5
+        near = cv2.dilate(true.astype(np.uint8), None, iterations=12) > 0
+        assert (shown & true).sum() > 0.85 * ((shown & near) | true).sum()

@@ -316,3 +316,19 @@ def test_bounce_mark_stays_for_hold():
     assert not key(clip, 70, style="bounce").any()
     assert np.array_equal(key(clip, 30, style="bounce"), key(clip, 169, style="bounce", hold=5))
     assert not key(clip, 184, style="bounce", hold=5).any()
+
+
+@pytest.mark.parametrize("hidden", [5, 9, 13])
+def test_line_makes_no_spike_where_the_ball_is_hidden_from_a_bounce_to_the_hit(hidden):
+    def path(time):
+        down = 200 + 20j + (3 + 2j) * time + 0.45j * time**2
+        after = 245 + 151j + (2 + 1j) * (time - 15)
+        back = 245 + 151j + (2 + 1j) * hidden + (-9 - 7j) * (time - 15 - hidden)
+        return np.select([time <= 15, time <= 15 + hidden], [down, after], back)
+
+    places = noisy(path, [*range(16), *range(15 + hidden, 30 + hidden)], 0.3)
+    clip = flying(places, events={15: (1, 0.2), 15 + hidden: (2, -0.2)})
+    away = distance_map(path(np.linspace(-1, 30 + hidden, 900)), SIZE[::-1])
+    drawn = key(clip, 20 + hidden) > 0.5
+    assert drawn.sum() > 500
+    assert away[drawn].max() < 9

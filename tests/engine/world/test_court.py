@@ -170,3 +170,13 @@ def test_court_that_was_asked_for_and_is_missing_is_told_once(capsys):
 def test_ball_is_not_guessed_from_a_size_in_silence(more, sport, capsys):
     vsfmo.Trajectory(clip_of(), court=(6.1, 13.41), **more)
     assert f"taken to fly as in {sport}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("lined", [True, False])
+def test_corners_hold_only_for_their_own_view(lined):
+    lens = broadcast("tennis", SIZE)
+    own = empty("tennis", lens) if lined else scene(photo="grass", size=SIZE, frames=1)
+    first, other = (clip_of(one) for one in (own, scene(photo="coffee", size=SIZE, frames=1)))
+    clip = (first * 40 + other * 200 + first * 40).std.SetFrameProps(FmoCount=0)
+    flown = vsfmo.Trajectory(clip, court="tennis", corners=lens.corners("tennis"))
+    assert ["FmoPose" in flown.get_frame(n).props for n in (0, 39, 40, 140, 239, 240)] == [1, 1, 0, 0, 0, 1]

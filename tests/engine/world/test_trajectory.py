@@ -172,8 +172,13 @@ def test_diameter_gives_the_speed_of_a_ball_that_flies_across():
 
 @pytest.mark.parametrize(
     "ball",
-    [replace(THROWN, growth=-0.04), replace(THROWN, radius=2), Ball(line(30 + 150j, 12 - 7j, 0.8), 6)],
-    ids=["receding", "tiny", "slowed"],
+    [
+        replace(THROWN, growth=-0.04),
+        replace(THROWN, radius=2),
+        Ball(line(30 + 150j, 12 - 7j, 0.8), 6),
+        Ball(line(150 + 120j, 8 - 13j, 9.81 * 300 / RATE**2), 6),
+    ],
+    ids=["receding", "tiny", "slowed", "along a long lens"],
 )
 def test_diameter_gives_no_speed_where_it_cannot_be_known(ball):
     found = found_in(vsfmo.Trajectory(clip_of(scene(ball, frames=10)), diameter=0.04))

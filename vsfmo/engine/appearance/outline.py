@@ -18,7 +18,8 @@ _CLEAR, _VISIBLE = 4.0, 0.005  # and more than this times the noise's variance, 
 _WORTHWHILE = 0.6  # that outline has to bring the disc's misfit down to this share
 _EXTENTS = (1.4, 1.8, 2.4, 3.3, 4.6, 6.5)  # radii from the path that the object may reach
 _LEVEL = 0.35  # of the object's contrast: where its outline is drawn
-_ROUND = 0.7  # intersection over union with a disc, from which an outline is a ball's, frayed by noise
+# Intersection over union with a disc, from which an outline is a ball's; and pixels of radius that noise frays it by.
+_ROUND, _FRAYED = (0.7, 0.95), 1.2
 
 
 @inner
@@ -36,7 +37,7 @@ def estimate_outline(frames: FrameWindow, one: ObjectRecord, flat: Sighting, lea
     if not seen.usable:
         return no_texels(), 1.0
     operator = blur_operator(seen.crop.points, seen.sweep, on_square(side, extent))
-    mask = _cut_out(deblur(operator, seen, change_in(seen.crop), side, 0.1), side)
+    mask = _cut_out(deblur(operator, seen, change_in(seen.crop), side, 0.1), side, one["radius"])
     if not len(mask):
         return no_texels(), 1.0
     for entry, texel in enumerate(operator.texels):
@@ -56,7 +57,7 @@ def estimate_outline(frames: FrameWindow, one: ObjectRecord, flat: Sighting, lea
 
 
 @inner
-def _cut_out(change: Singles, side: int) -> Singles:
+def _cut_out(change: Singles, side: int, radius: float) -> Singles:
     """The opacity of each texel, without specks. None for a round or an empty shape."""
     lengths, body, fourth, second = np.empty((side, side), np.float32), np.empty((side, side), np.float32), 0.0, 1e-12
     for i in range(side * side):
@@ -78,7 +79,7 @@ def _cut_out(change: Singles, side: int) -> Singles:
     mask = dilated(body, 1).ravel()
     for i, value in enumerate(contrast.ravel()):
         mask[i] *= clamped((value / level - 1) * 1.5 + 0.5, 0.0, 1.0)
-    return mask if area and both <= _ROUND * either else mask[:0]
+    return mask if area and both <= max(_ROUND[0], _ROUND[1] - _FRAYED / radius) * either else mask[:0]
 
 
 @inner

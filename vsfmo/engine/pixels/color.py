@@ -42,8 +42,12 @@ class Encoding:
     to_codes: Array  # (3, 4): signal and a constant 1 to codes
     curve: Array  # the light at each of SIGNALS
     top: float  # the largest code; infinite for float samples
-    high_dynamic_range: bool
+    transfer: int
     wide_gamut: bool
+
+    @property
+    def high_dynamic_range(self) -> bool:
+        return self.transfer in (TRANSFER_PQ, TRANSFER_HLG)
 
     def light(self, signal: Array | Color) -> Array:
         return np.interp(signal, SIGNALS, self.curve)
@@ -136,6 +140,6 @@ def encoding(
         to_codes=frozen(np.column_stack([mix, offset])),
         curve=frozen(np.sign(SIGNALS) * curves.get(transfer, _standard_light)(np.abs(SIGNALS))),
         top=np.inf if bits is None else 2.0**bits - 1,
-        high_dynamic_range=transfer in (TRANSFER_PQ, TRANSFER_HLG),
+        transfer=transfer,
         wide_gamut=wide_gamut,
     )

@@ -31,6 +31,7 @@ class Match(NamedTuple):
     changed: float  # share of all cells that differ
     error: float  # mean absolute difference, in levels
     jump: float  # change of mean brightness, in levels
+    detail: float  # of the later one: the mean squared gradient along the axis that has more
 
 
 class Pair(NamedTuple):
@@ -72,10 +73,11 @@ def _corner(image: Bytes, rows: int, columns: int) -> Bytes:
 def match_of(previous: Bytes, current: Bytes) -> Match:
     cells = _cell_statistics(previous, current)
     gain, offset = _lighting(cells[0], cells[1])
-    textured = still = unmatched = changed = error = jump = 0.0
-    for before, after, difference, gradient, shift, likeness in zip(
-        cells[0], cells[1], cells[2], cells[3], cells[4], cells[5]
+    textured = still = unmatched = changed = error = jump = across = down = 0.0
+    for before, after, difference, gradient, shift, likeness, upright in zip(
+        cells[0], cells[1], cells[2], cells[3], cells[4], cells[5], cells[6]
     ):
+        across, down = across + upright, down + gradient - upright
         own = max(difference, abs(gain * (before - BLACK) + offset - (after - BLACK)))
         changed += own > _CHANGED_LEVELS
         error += own
@@ -87,7 +89,8 @@ def match_of(previous: Bytes, current: Bytes) -> Match:
     count = cells.shape[1]
     still = still / textured if textured >= _FEWEST else 1.0
     unmatched /= max(textured, 1.0)
-    return Match(gain, offset / SPAN, still, unmatched, changed / count, error / count, abs(jump) / count)
+    detail = max(across, down) / count
+    return Match(gain, offset / SPAN, still, unmatched, changed / count, error / count, abs(jump) / count, detail)
 
 
 @inner
@@ -122,13 +125,15 @@ def _lighting(first: Doubles, second: Doubles) -> tuple[float, float]:
 
 @inner
 def _cell_statistics(first: Bytes, second: Bytes) -> Doubles:
-    """Rows of: both means, deviation of the difference, texture, shift along the gradient, and correlation."""
+    """Rows of: both means, deviation of the difference, texture, shift along the gradient, correlation, and the
+    texture of upright edges.
+    """
     down, across = (first.shape[0] - 2) // _CELL, (first.shape[1] - 2) // _CELL
-    out = np.zeros((6, max(down * across, 1)))
+    out = np.zeros((7, max(down * across, 1)))
     count = _CELL * _CELL / 4
     for cell in range(down * across):
         top, left = cell // across * _CELL + 1, cell % across * _CELL + 1
-        sa = sb = saa = sbb = sab = gx = gy = gg = gxd = gyd = np.float32(0)
+        sa = sb = saa = sbb = sab = gx = gy = gg = guu = gxd = gyd = np.float32(0)
         for y in range(top + 1, top + _CELL, 4):
             for x in range(left, left + _CELL):
                 a, b = np.float32(first[y, x]), np.float32(second[y, x])
@@ -142,6 +147,7 @@ def _cell_statistics(first: Bytes, second: Bytes) -> Doubles:
                 gx += u
                 gy += v
                 gg = gg + u * u + v * v
+                guu += u * u
                 gxd += u * (b - a)
                 gyd += v * (b - a)
         mean_a = sa / count
@@ -154,4 +160,5 @@ def _cell_statistics(first: Bytes, second: Bytes) -> Doubles:
         out[3, cell] = gg / (4 * count)
         out[4, cell] = 4 * np.hypot(gxd - gx * (mean_b - mean_a), gyd - gy * (mean_b - mean_a)) / (gg + 1)
         out[5, cell] = (both + 1) / np.sqrt((var_a + 1) * (var_b + 1))
+        out[6, cell] = guu / (4 * count)
     return out

@@ -1,12 +1,18 @@
 """Telling a repeated frame from one in which little moves."""
 
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 
 from ..compiler.jit import brief, inner
 from ..maths.arrays import Bytes, Doubles
 
-REACH = 8  # frames each way that `is_repeat` reads: one cycle of 25 in 30, and the neighbours of that repeat
-LONGEST_RUN = 2  # repeats in a row, as in 24 or 25 in 60; a longer stillness is a scene at rest
+REACH = 12  # frames each way that are read
+LONGEST_RUN = 2  # repeats in a row that `is_repeat` finds, as in 24 or 25 in 60
+_CYCLE = 6  # frames from one repeat to the next, as in 25 in 30
+_SHOWN = range(3, 8)  # times that slowed footage shows each frame
+_HELD_RATIO = 0.02  # of the energy of the change nearby, that one of its repeats has at most
 
 _NOISE_LEVELS = 8  # summed over the three planes; compression alone seldom moves a pixel further
 _PEAK_RATIO, _ENERGY_RATIO = 0.5, 0.06  # of the changes before and after, at most
@@ -18,7 +24,7 @@ _BUSY_PIXELS = 400  # more than this moving on both sides is more than a ball th
 
 # How much a thumbnail differs from the one before it, in codes summed over its planes: at most, as the sum of squares
 # beyond the noise, and on average.
-_PEAK, _ENERGY, _MEAN = range(3)
+_PEAK, ENERGY, _MEAN = range(3)
 NO_CHANGE = -1.0, -1.0, -1.0  # at a cut, and at the start of the clip
 _NONE = -1
 
@@ -48,12 +54,36 @@ def is_repeat(changes: Doubles, index: int) -> bool:
     if around == _NONE:
         return False
     clean = changes[index, _MEAN] <= _MEAN_RATIO * changes[around, _MEAN] and not _tapers(changes, index)
-    if clean or changes[around, _ENERGY] > _BUSY_PIXELS * (changes[around, _PEAK] / 2) ** 2:
+    if clean or changes[around, ENERGY] > _BUSY_PIXELS * (changes[around, _PEAK] / 2) ** 2:
         return True
     recurs = False
-    for other in range(index - REACH + LONGEST_RUN, index + REACH - LONGEST_RUN + 1):
+    for other in range(index - _CYCLE, index + _CYCLE + 1):
         recurs |= abs(other - index) > 1 and _around_dip(changes, other) != _NONE
     return recurs
+
+
+class Slowed(NamedTuple):
+    stride: int = 0  # the fewest times that a frame is shown there; 0 in other footage
+    held: int = 0  # frames since this one was first shown
+
+
+def slowed_at(changes: Doubles, index: int) -> Slowed:
+    """Footage is slowed where all its motion comes in single frames, at an even beat."""
+    peaks, energies, _ = changes.T.tolist()
+    moves: list[int] = []
+    for n, (peak, energy) in enumerate(zip(peaks, energies)):
+        near = slice(max(n - _SHOWN[-1] // 2, 0), n + _SHOWN[-1] // 2 + 1)
+        if energy > _HELD_RATIO * max(energies[near]) or (energy > 0 and peak > _PEAK_RATIO * max(peaks[near])):
+            if moves and n - moves[-1] < _SHOWN[0]:
+                return Slowed()
+            moves.append(n)
+    starts = sorted({0, *moves, *(n for n, energy in enumerate(energies) if energy < 0)})
+    # A cut may fall on any beat.
+    runs = [end - start for start, end in pairwise(starts) if start in moves and end in moves]
+    longest = max(end - start for start, end in pairwise([*starts, len(energies)]))
+    if not runs or min(runs) not in _SHOWN or longest > min(runs) + 1:
+        return Slowed()
+    return Slowed(min(runs), index - max(start for start in starts if start <= index))
 
 
 def is_sudden(changes: Doubles, index: int) -> bool:
@@ -65,7 +95,7 @@ def is_sudden(changes: Doubles, index: int) -> bool:
 @inner
 def _energy(changes: Doubles, index: int) -> float:
     """Negative where there is no change to tell of."""
-    return float(changes[index, _ENERGY]) if 0 <= index < len(changes) else -1.0
+    return float(changes[index, ENERGY]) if 0 <= index < len(changes) else -1.0
 
 
 @inner

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..maths.affine import Affine
 from ..maths.arrays import Array, frozen
-from ..pixels.color import Encoding, encoding
+from ..pixels.color import TRANSFER_PQ, Encoding, encoding
 from ..pixels.picture import Picture
 
 THUMBNAIL_ENCODING = encoding("yuv", 8)
@@ -18,6 +18,8 @@ BLACK, NEUTRAL, SPAN = 16, 128, 219  # codes of the thumbnail
 TO_THUMBNAIL = Affine.resizing(0.5, 0.5)
 _ROW_MULTIPLE = 64  # bytes; rows this long fill a VapourSynth plane without padding
 _MIN_ROWS = 16
+_PQ_STEPS = 4096  # of the table from PQ
+_GAMMA, _KNEE = 2.4, 0.75  # of a standard display, and the signal from which highlights are squeezed in
 
 
 def thumbnail_shape(width: int, height: int) -> tuple[int, int, int]:
@@ -53,11 +55,40 @@ def thumbnail_planes(picture: Picture, room: Array | None = None) -> list[Array]
         mixed = cv2.transform(cv2.merge(planes).astype(np.float32), conversion)
         planes = list(cv2.split(mixed))
         conversion = np.eye(3, 4)
+    if picture.encoding.transfer == TRANSFER_PQ:
+        planes, conversion = _from_pq(planes, conversion, picture.encoding), np.eye(3, 4)
     for index, plane in enumerate(planes):
         gain, offset = conversion[index, index], conversion[index, 3]
         if plane.dtype != np.uint8 or abs(gain - 1) > 1e-6:
             planes[index] = cv2.addWeighted(plane, gain, plane, 0, offset, dtype=cv2.CV_8U)
     return planes + [np.full((rows, columns), NEUTRAL, np.uint8) for _ in range(3 - len(planes))]
+
+
+@cache
+def _pq_table(source: Encoding) -> tuple[Array, Array]:
+    """For even steps of the signal: the thumbnail's luma, and by how much its contrast grows."""
+    signals = np.linspace(0, 1, _PQ_STEPS)
+    shown = source.light(signals) ** (1 / _GAMMA)
+    over = np.maximum(shown - _KNEE, 0) / (1 - _KNEE)
+    shown = np.minimum(shown, _KNEE) + (1 - _KNEE) * over / (1 + over)
+    gains = cv2.blur(np.gradient(shown, signals)[None], (_PQ_STEPS // 32, 1))[0]
+    return np.rint(BLACK + SPAN * shown).astype(np.uint8), gains.astype(np.float32)
+
+
+def _from_pq(planes: list[Array], conversion: Array, source: Encoding) -> list[Array]:
+    """As a standard display would show it. PQ spends few codes on what is not a highlight, so a ball is faint in it."""
+    lumas, gains = _pq_table(source)
+    scale = (_PQ_STEPS - 1) / SPAN
+    luma, gain, offset = planes[0], conversion[0, 0] * scale, (conversion[0, 3] - BLACK) * scale
+    steps = cv2.addWeighted(luma, gain, luma, 0, offset, dtype=cv2.CV_16U)
+    found = [lumas.take(steps, mode="clip")]
+    stronger = gains.take(steps, mode="clip")
+    for index, plane in enumerate(planes[1:], 1):
+        own = cv2.addWeighted(
+            plane, conversion[index, index], plane, 0, conversion[index, 3] - NEUTRAL, dtype=cv2.CV_32F
+        )
+        found.append(cv2.addWeighted(own * stronger, 1, own, 0, NEUTRAL, dtype=cv2.CV_8U))
+    return found
 
 
 def _halve(plane: Array, columns: int, rows: int, picture: Picture, room: Array | None) -> Array:

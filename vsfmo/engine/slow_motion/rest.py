@@ -31,6 +31,7 @@ _COLOR_GATE = 0.4  # distance in R'G'B'
 _SMEARED = 1.8, 0.85  # times its radius, and quality: a ball that is struck during the exposure fits as a wider disc
 _TOSSED = 1.0, 6.0  # radii that it moves in the frame before that, at least and at most
 _LONGEST = 0.6  # of the flight's streak; a longer one is in flight itself
+_NEARER, _GROWTH = (1.3, 3.0), 0.75  # least and most times its speed in the next frame, and the power that its size has
 _SEARCH_BUDGET, _FIT_BUDGET = 4000, 1200  # pixels
 _TEXTURED = 3.0  # pixels of radius from which the ball keeps the look that it has at rest
 
@@ -47,7 +48,12 @@ def find_rests(frames: FrameWindow, objects: ObjectWindow) -> tuple[ObjectTable,
             side = FrameWindow(frames.form, frames_on_side(frames, direction), frames.footprints)
             found = centred(objects, np.full(1, node))
             one = found[0]
-            alone = _lay_to_rest(side, step - direction, one) and (step == direction or _trace_back(side, one))
+            alone = _lay_to_rest(side, step - direction, one, 1.0)
+            nearer = _nearer(objects, node, direction)
+            if not alone and nearer > _NEARER[0]:
+                found[0] = centred(objects, np.full(1, node))[0]
+                alone = _lay_to_rest(side, step - direction, one, nearer)
+            alone = alone and (step == direction or _trace_back(side, one))
             for other in nodes_at(objects, 0):
                 alone &= size(centre_of(one) - centre_of(objects.records[other])) > one["radius"]
             if alone:
@@ -62,11 +68,21 @@ def find_rests(frames: FrameWindow, objects: ObjectWindow) -> tuple[ObjectTable,
 
 
 @inner
-def _lay_to_rest(frames: FrameWindow, step: int, one: ObjectRecord) -> bool:
+def _nearer(objects: ObjectWindow, node: int, direction: int) -> float:
+    """How many times as fast and as large a ball may have been a frame beyond its track, if it flies off the lens."""
+    other = partner(objects, node, direction)
+    if other == NO_LINK:
+        return 1.0
+    return min(size(objects.records[node]["velocity"]) / (size(objects.records[other]["velocity"]) + 1), _NEARER[1])
+
+
+@inner
+def _lay_to_rest(frames: FrameWindow, step: int, one: ObjectRecord, nearer: float) -> bool:
     """Turn the end of a track into the ball in the frame beyond it, which has this step, if that is found."""
+    one["radius"] *= nearer**_GROWTH
     radius, exposure, points = one["radius"], one["exposure"], one["points"]
     tip, within = (points[0], points[2]) if one["step"] > 0 else (points[-1], points[-3])
-    away = (tip - within) * (4 / exposure)  # in a frame
+    away = (tip - within) * (4 * nearer / exposure)  # in a frame
     line = np.empty(2, np.complex128)
     line[0] = tip - away * (0.25 * exposure)
     line[1] = tip + away * (1.1 - exposure / 2)

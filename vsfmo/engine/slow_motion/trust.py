@@ -12,8 +12,12 @@ _CLEAN = 0.5, 0.85  # but less confidence does for a clean disc, which is drawn 
 _SLOW = 1.2, 0.6  # radii a frame, and quality: flow moves so slow a ball better than so poor a fit draws it
 
 
+# Radii a frame, pixels of radius, and quality: flow follows a large thing that overlaps itself, and keeps its outline.
+_OVERLAPS, _LARGE, _ROUND = 2.0, 12.0, 0.8
+
+
 @inner
-def trusted(one: ObjectRecord) -> bool:
+def _is_sure(one: ObjectRecord) -> bool:
     if one["stage"] == PREDICTED or (size(one["velocity"]) < _SLOW[0] * one["radius"] and one["quality"] < _SLOW[1]):
         return False
     sure = False
@@ -22,9 +26,17 @@ def trusted(one: ObjectRecord) -> bool:
     return sure
 
 
+@inner
+def trusted(one: ObjectRecord) -> bool:
+    followed = one["radius"] > _LARGE and size(one["velocity"]) < _OVERLAPS * one["radius"]
+    return _is_sure(one) and not (followed and one["quality"] < _ROUND)
+
+
 @brief
-def only_trusted(found: ObjectTable) -> ObjectTable:
+def only_trusted(found: ObjectTable, redrawn: bool) -> ObjectTable:
+    """Unless they are `redrawn`, they need not be round, and a sure track's guesses count too."""
     wanted = np.empty(len(found), np.bool_)
     for index, one in enumerate(found):
-        wanted[index] = trusted(one)
+        guessed = one["stage"] == PREDICTED and one["confidence"] >= _LEAST[0] / 2
+        wanted[index] = trusted(one) if redrawn else guessed or _is_sure(one)
     return chosen(found, wanted)

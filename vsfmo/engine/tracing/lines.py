@@ -12,6 +12,7 @@ from .smoothing import averaged, smoothed
 _PIECE, _MOST_PIECES = 6.0, 12  # pixels from one vertex to the next, and vertices from one sample to the next
 _LEEWAY = 0.7  # steps from its event, within which a corner is looked for
 _UNSEEN = 0.5, 4.0  # steps that a line reaches back before the first sample: without a launch or a hit, and at most
+_FOLLOWED, _MET = 1.5, 0.25  # steps that a path goes on unless it meets the next, within this share of the way to that
 _THINNING, _THINNEST, _THICKEST = 0.7, 0.35, 1.5  # the width follows this power of the ball's size, within bounds
 
 
@@ -57,6 +58,11 @@ def _corner(early: Leg, late: Leg) -> Knot:
     delays = (0.2 * max(abs(going.velocity), abs(coming.velocity)) * shifts) ** 2
     costs = abs(first[:, None] - second) ** 2 + delays[:, None] + delays
     i, j = np.unravel_index(costs.argmin(), costs.shape)
+    nearer, further = sorted((going, coming), key=lambda end: abs(end.time - late.step))
+    if abs(further.time - late.step) > _FOLLOWED and abs(first[i] - second[j]) > _MET * abs(going.place - coming.place):
+        # More happened out of sight than one corner, so neither path can be followed far.
+        step = np.clip([late.step], nearer.time - _FOLLOWED, nearer.time + _FOLLOWED)
+        return Knot(late.step, nearer.at(step)[0])
     return Knot(late.step, np.average([first[i], second[j]], weights=shares))
 
 

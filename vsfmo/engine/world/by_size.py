@@ -19,6 +19,7 @@ class Tuning:
     radius_error: tuple[float, float] = (0.18, 0.03)  # pixels, and radii
     drift: float = 0.015  # by which a measured radius may change along an arc although the true one does not
     focal: float = 1.6  # picture widths; unknown, and long lenses hide the most depth
+    longest: float = 16.0  # picture widths: a telephoto lens, through which a ball keeps its size as it flies away
     gravity: tuple[float, float] = (0.55, 2.4)  # of the true one, with spin and drag. Less means slowed footage.
 
 
@@ -36,6 +37,8 @@ def speeds_by_size(
     since = samples.times[own] - middle
     places = samples.places[own]
     lasts = np.ptp(samples.times[own])
+    if math.hypot(np.ptp(places.real), np.ptp(places.imag)) < TUNING.longest * width * TUNING.drift:
+        return []
     powers = np.vander(since, 3, increasing=True)
     solver = np.linalg.pinv(powers)
     _, velocity, bend = solver @ places

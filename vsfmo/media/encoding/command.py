@@ -78,13 +78,14 @@ def _codec_options(stream: Stream) -> dict[str, Any]:
     if stream.codec == "h264":
         # Without the fields' order x264 counts their pictures as if the top one came first.
         fields = {_FIELD_FLAGS[stream.field_order]: "1"} if stream.field_order else {}
-        own = {"mastering-display": stream.mastering, "cll": stream.light_level, **fields}
+        # With AVX-512, its last bits otherwise depend on memory that it has not written.
+        own = {"cpu-independent": "1", "mastering-display": stream.mastering, "cll": stream.light_level, **fields}
     elif stream.codec == "hevc":
         own = {"log-level": "error", "master-display": stream.mastering, "max-cll": stream.light_level}
     else:
         return {}
     text = ":".join(f"{key}={value}" for key, value in own.items() if value)
-    return {"x264-params" if stream.codec == "h264" else "x265-params": text} if text else {}
+    return {"x264-params" if stream.codec == "h264" else "x265-params": text}
 
 
 def other_inputs(plan: Plan) -> list[Any]:

@@ -17,7 +17,7 @@ from ...engine.compiler.cache import user_folder
 from .errors import DeliveryError
 
 INDEX, ANALYSIS, _UNFINISHED = ".bsindex", ".analysis", ".unfinished"
-_USUAL_LIMIT = "2000"  # megabytes: some forty hours of play
+_USUAL_LIMIT = "2000"  # megabytes
 _CHECKSUM = 4  # bytes
 
 

@@ -50,7 +50,7 @@ def _follows(own: Stamp | None, previous: Stamp | None, first: bool) -> bool:
 def continuous(clip: vs.VideoNode, *, anew: bool = False) -> vs.VideoNode:
     """The clip with a cut wherever a frame no longer follows the one that it was analysed after.
 
-    A crop, or frames in a new order, is an error, unless the clip is to be analysed `anew`: then the analysis goes.
+    A crop, a flip or a new order is an error, unless the clip is to be analysed `anew`: then the analysis goes.
     """
 
     def mend(n: int, frame: vs.VideoFrame, window: Frames) -> vs.VideoFrame:
@@ -77,7 +77,7 @@ def continuous(clip: vs.VideoNode, *, anew: bool = False) -> vs.VideoNode:
 
     def check(n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
         try:
-            props.check_size(f[0])
+            props.check_picture(f[0])
         except Error:
             if not anew:
                 raise

@@ -7,7 +7,7 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.maths.arrays import Array, frozen
-from ...engine.scene import repeats
+from ...engine.scene import edits, repeats
 from ...engine.scene.agreement import examine
 from ...engine.scene.camera import Camera
 from ...engine.scene.registration import follow_camera
@@ -22,7 +22,7 @@ from ..host.tables import Table, blank_rows, row_of, stacked
 from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept
 from .continuity import FIRST, token
 
-MEASURED = frame_row(("change", np.float64, 3), ("lost", np.int64))
+MEASURED = frame_row(("change", np.float64, 3), ("detail", np.float64), ("lost", np.int64), ("slowed", np.int64, 2))
 _SAMPLED = 11  # pixels of a thumbnail, from one that its token is made of to the next
 
 
@@ -40,6 +40,16 @@ def thumbnail_of(frame: vs.VideoFrame) -> Array:
 
 def _token(n: int, thumbnail: vs.VideoFrame | None) -> int:
     return FIRST if thumbnail is None else token(n, np.asarray(thumbnail[0])[::_SAMPLED, ::_SAMPLED].tobytes())
+
+
+def _is_edit(table: Table, near: Frames) -> bool:
+    """A cut that two frames alone do not tell. `near` has the thumbnails around it."""
+    rows, index = table
+    if rows["lost"][index] and repeats.is_sudden(rows["change"], index):
+        return True
+    if edits.may_jump(rows["change"][:, repeats.ENERGY], index):
+        return edits.is_jump([thumbnail_of(frame)[0] for frame in near if frame])
+    return edits.is_transition(rows["detail"], index)
 
 
 def thumbnails(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Thumbnails:
@@ -61,7 +71,7 @@ def thumbnails(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Thum
         previous, own = pair
         geometry = Geometry.of_clip(clip, frame)
         camera, lost = Camera(), False
-        change = repeats.NO_CHANGE
+        change, detail = repeats.NO_CHANGE, -1.0
         if previous is not None and own is not None and not all(key in frame.props for key in props.CAMERA_PROPS):
             seen = examine(thumbnail_of(previous), thumbnail_of(own), *active)
             given = props.read_camera(frame, geometry).transform if props.TRANSFORM in frame.props else None
@@ -70,28 +80,34 @@ def thumbnails(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Thum
             )
             if number(frame, "_SceneChangePrev", 0) or number(previous, "_SceneChangeNext", 0):
                 camera = Camera(cut=True)
+            detail = seen.unmoved.detail
             if not frame.props.get(props.CUT, camera.cut):
                 change = seen.change
         frame = frame.copy()
         frame.props[props.STAMP] = [n, _token(n, own), _token(n - 1, previous)]
         row = row_of(frame, MEASURED)
         row["camera"] = np.frombuffer(camera.row)
-        row["change"] = change
-        row["lost"] = lost
+        row["change"], row["detail"], row["lost"] = change, detail, lost
         return frame
 
-    def flag(n: int, frame: vs.VideoFrame, table: Table) -> vs.VideoFrame:
-        repeated = repeats.is_repeat(table.rows["change"], table.centre)
-        cut = table.rows["lost"][table.centre] and repeats.is_sudden(table.rows["change"], table.centre)
-        if not (repeated or cut) and not any(key in frame.props for key in props.CAMERA_PROPS):
+    def flag(n: int, frame: vs.VideoFrame, table: Table, near: Frames) -> vs.VideoFrame:
+        changes, index = table.rows["change"], table.centre
+        slowed = repeats.slowed_at(changes, index)
+        repeated = slowed.held > 0 if slowed.stride else repeats.is_repeat(changes, index)
+        cut = not slowed.stride and _is_edit(table, near)
+        if not (repeated or cut or slowed.stride) and not any(key in frame.props for key in props.CAMERA_PROPS):
             return frame
         frame = frame.copy()
+        row_of(frame, MEASURED)["slowed"] = slowed
         row = row_of(frame, MEASURED)["camera"]
         camera = Camera(repeat=True) if repeated else Camera(cut=True) if cut else Camera.of_row(row)
         row[:] = np.frombuffer(props.read_camera(frame, Geometry.of_clip(clip, frame), camera).row)
         return frame
 
-    drawn = kept(each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), repeats.REACH + held + 2)
+    drawn = kept(
+        each_frame(blank, draw, Window(clip)).std.CopyFrameProps(clip), repeats.REACH + max(held, edits.JUMP_REACH) + 2
+    )
     measured = kept(each_frame(blank_rows(drawn, MEASURED), measure, Window(drawn, 1)), PROPS_FRAMES)
-    flagged = each_frame(measured, flag, stacked(measured, repeats.REACH, repeats.REACH, MEASURED))
+    around = Window(drawn, edits.JUMP_REACH, edits.JUMP_REACH - 1)
+    flagged = each_frame(measured, flag, stacked(measured, repeats.REACH, repeats.REACH, MEASURED), around)
     return Thumbnails(drawn, kept(flagged, PROPS_FRAMES))

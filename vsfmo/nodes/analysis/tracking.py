@@ -89,4 +89,5 @@ def smoothed(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> v
         return frame
 
     stamps = Single(streaks, lambda n, frame: frame.props[props.STAMP])
-    return each_frame(clip, publish, stacked(streaks, smooth.FRAMES + LONGEST_RUN, smooth.FRAMES, FITTED), stamps)
+    window = stacked(streaks, smooth.FRAMES + LONGEST_RUN + 1, smooth.FRAMES, FITTED)
+    return each_frame(clip, publish, window, stamps)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import vapoursynth as vs
@@ -11,11 +11,13 @@ import vapoursynth as vs
 from ...engine.courts.court_search import find_court
 from ...engine.courts.key_frames import at_rest, between_keys, without_strays
 from ...engine.courts.marks import Marked, checked
+from ...engine.maths.arrays import Array
 from ...engine.objects.flight import Flight
 from ...engine.objects.flight_records import FlightTable, packed_flights
 from ...engine.objects.pose import NO_COURT, Pose
 from ...engine.objects.records import unpacked
 from ...engine.scene.camera import Camera
+from ...engine.scene.layout import is_same_view
 from ...engine.scene.timeline import twin_of
 from ...engine.world.rallies import Moment, Start
 from ...engine.world.sports import Court, name_of
@@ -34,6 +36,7 @@ BLOCK = 16  # frames. The first of each is searched for a court.
 _SECONDS, _MOST_BLOCKS = 1.25, 6  # each way: a shot and its bounce, at up to 75 frames a second
 _KEY_REACH = BLOCK + BLOCK // 2  # frames, so that one key frame in which a player hides the court is bridged
 _FISHEYE_EVERY = 3  # key frames
+_VIEWS = 4  # key frames, spread over the clip, among which the view that marks are for is looked for
 _PATIENCE = 20.0  # seconds of a clip that may pass before its court comes into view
 
 
@@ -50,6 +53,11 @@ class _Block(NamedTuple):
     geometry: Geometry
     analyses: list[Analysis]
     starts: list[dict[int, Start]]
+
+
+class _Key(NamedTuple):
+    pose: Pose | None  # that its lines give
+    layout: Array
 
 
 class _Result(NamedTuple):
@@ -80,13 +88,19 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
 
     def search(n: int, frame: vs.VideoFrame, key: list[vs.VideoFrame]) -> vs.VideoFrame:
         known = keeps and props.COURT in key[0].props
-        return props.write_value(frame, None if known else _key_pose(key[0], n, task))
+        return props.write_value(frame, _Key(None if known else _key_pose(key[0], n, task), props.layout_in(key[0])))
 
-    def analyse(n: int, frame: vs.VideoFrame, window: list[_Block | None], keys: list[Pose | None]) -> vs.VideoFrame:
+    def find_view(n: int, frame: vs.VideoFrame, *sampled: list[_Key]) -> vs.VideoFrame:
+        keys = [key for (key,) in sampled]
+        return props.write_value(frame, next((key for key in keys if key.pose), keys[0]).layout)
+
+    def analyse(
+        n: int, frame: vs.VideoFrame, window: list[_Block | None], around: list[_Key | None], view: Array | None = None
+    ) -> vs.VideoFrame:
         blocks = [block for block in window if block]
-        own = min(n, reach)
-        results = _results(blocks, keys[reach - own :], own, task, float(clip.fps), keeps)
-        if any(result.camera.pose for result in results) or any(keys):
+        keys = [key for key in around if key]
+        results = _results(blocks, keys, min(n, reach), task, float(clip.fps), keeps, view)
+        if any(result.camera.pose for result in results) or any(key.pose for key in keys):
             task.missing.withdraw()
         elif task.court and (n >= _PATIENCE * rate / BLOCK or n == packed.num_frames - 1):
             task.missing.warn(_why_no_court(task))
@@ -107,7 +121,14 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
 
     packed = each_block(with_starts(clip, tiny, is_due), BLOCK, pack)
     searched = each_frame(stub(packed), search, Window(clip[::BLOCK]))
-    around = (Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched))
+    around: list[Window | Single] = [
+        Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched)
+    ]
+    if task.given:
+        # Marks are for the first view that has their lines, or else for the one that the clip opens with.
+        sampled = sorted({k * searched.num_frames // _VIEWS for k in range(_VIEWS)})
+        view = each_frame(stub(packed)[0], find_view, *(Window(searched[k], read=props.read_value) for k in sampled))
+        around.append(Single(kept(view, 1), lambda n, frame: props.read_value(frame)))
     results = kept(each_frame(stub(packed), analyse, *around), 2 * _MOST_BLOCKS)
     decoded = Decoded(lambda block, frame: props.read_value(frame), 2)
     own = Single(by_block(results, BLOCK, clip), lambda n, frame: decoded(n // BLOCK, frame)[n % BLOCK])
@@ -132,7 +153,7 @@ def _key_pose(frame: vs.VideoFrame, block: int, task: Task) -> Pose | None:
 def _why_no_court(task: Task) -> str:
     assert task.court
     if task.given:
-        reason = "the camera moves, and corners or marks hold only for one at rest; leave them out"
+        reason = "corners or marks hold only for one view from a camera at rest; leave them out"
     elif task.courts:
         reason = f"the lines of a {name_of(task.court)} court were not found; give marks, as `vsfmo review` shows"
     else:
@@ -141,9 +162,9 @@ def _why_no_court(task: Task) -> str:
 
 
 def _results(
-    blocks: list[_Block], found_keys: list[Pose | None], own: int, task: Task, rate: float, keeps: bool
+    blocks: list[_Block], found_keys: list[_Key], own: int, task: Task, rate: float, keeps: bool, view: Array | None
 ) -> list[_Result]:
-    """For each frame of block `own`. Frames are numbered from the start of `blocks`."""
+    """For each frame of block `own`. Frames are numbered from the start of `blocks`. `view` is the marks' layout."""
     analyses = [analysis for block in blocks for analysis in block.analyses]
     starts = [own for block in blocks for own in block.starts]
     geometry = blocks[own].geometry
@@ -156,15 +177,14 @@ def _results(
     for first, end in pairwise([start, *(n for n in frames[1:] if cameras[n].cut), frames.stop]):
         around = Surroundings.of(analyses, first, len(analyses))
         to_scene = {view.place: view.transform.inverse() for view in around.views.values()}
-        keys = {
-            index * BLOCK: key.moved(to_scene[twin])
-            for index, key in enumerate(found_keys)
-            if key and (twin := twin_of(cameras, index * BLOCK)) in to_scene
-        }
-        keys = without_strays(keys)
+        in_shot = {n: key for n, key in zip(count(0, BLOCK), found_keys) if twin_of(cameras, n) in to_scene}
+        keys = without_strays(
+            {n: pose.moved(to_scene[twin_of(cameras, n)]) for n, (pose, _) in in_shot.items() if pose}
+        )
         resting = at_rest(list(to_scene.values()), size)
-        given = task.given(geometry).pose if task.given and resting else None
-        keys = keys if given or not task.given else {}
+        marked = view is not None and any(is_same_view(view, key.layout) for key in in_shot.values())
+        given = task.given(geometry).pose if task.given and resting and marked else None
+        keys = keys if resting or not task.given else {}
         reach = len(analyses) if resting else _KEY_REACH
         moments = []
         for objects, (n, transform) in zip(around.by_step.values(), to_scene.items()):

@@ -17,11 +17,12 @@ from ..analysis import search
 from ..analysis.camera import with_camera
 from ..analysis.continuity import continuous
 from ..analysis.masks import Mask, Rectangle
+from ..analysis.slowed import thinned, with_slowed
 from ..analysis.thumbnails import thumbnails
 from ..analysis.tracking import linked, rescored, smoothed, streaks
 from ..host import presets, props
 from ..host.arguments import Check
-from ..host.fields import Build, by_field, choose
+from ..host.fields import Build, by_field, choose, decoded_once
 from ..host.planes import in_single_precision
 from ..host.windows import PROPS_FRAMES, holding, kept, pulling
 from ..kernels.readiness import when_ready
@@ -103,10 +104,9 @@ def stages(
     mask = _mask(check, given.get("mask"), clip)
     stabilize = check.switch("stabilize", given.get("stabilize", True))
 
-    def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
-        source = continuous(source, anew=True)
-        fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
-        area = Mask(vs.core.std.Interleave([mask, mask]) if fields else mask, clip.width, clip.height)
+    def analysed(source: vs.VideoNode, white: vs.VideoNode | Rectangle | None) -> tuple[vs.VideoNode, ...]:
+        """The cameras, the candidates and the result."""
+        area = Mask(white, clip.width, clip.height)
         drawn = thumbnails(source, 2 * (search.REACH + _LEAD) + 1, stabilize=stabilize)
         found = search.candidates(drawn, settings, area)
         ahead = 0
@@ -117,7 +117,19 @@ def stages(
         fitted = streaks(source, linked(found, settings), settings, area)
         result = smoothed(source, rescored(fitted, settings), settings)
         lag = 2 * smooth.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD
-        return found, pulling(holding(result, source, lag + ahead), found, lag)
+        return drawn.cameras, found, pulling(holding(result, source, lag + ahead), found, lag)
+
+    def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
+        source = continuous(source, anew=True)
+        fields = isinstance(mask, vs.VideoNode) and source.num_frames > clip.num_frames
+        white = vs.core.std.Interleave([mask, mask]) if fields else mask
+
+        def every(stride: int) -> vs.VideoNode:
+            few = decoded_once(thinned(source, stride).std.RemoveFrameProps([f"{props.PREFIX}*"]))[0]
+            return analysed(few, thinned(white, stride) if isinstance(white, vs.VideoNode) else white)[-1]
+
+        cameras, found, result = analysed(source, white)
+        return found, with_slowed(result, cameras, every)
 
     return run
 

@@ -1,14 +1,12 @@
 """vsfmo.Remove."""
 
-from collections.abc import Callable
-
 import vapoursynth as vs
 
-from ...engine.maths.arrays import Array
 from ...engine.objects.fast_object import Model
 from ...engine.objects.records import Objects
 from ...engine.removal.erase import erase
 from ...engine.removal.mending import mending_network
+from ...engine.slow_motion.trust import only_trusted
 from ..analysis.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, shared_analyses, with_pixels
 from ..host.arguments import Check
 from ..host.fields import by_field
@@ -27,21 +25,21 @@ def Remove(clip: vs.VideoNode) -> vs.VideoNode:
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         found = with_appearance(with_objects(source, detect), Model.TEXTURE)
-        return removed(found, shared_analyses(found), lambda records: records)
+        return removed(found, shared_analyses(found), redrawn=False)
 
     erased = in_single_precision(clip, lambda single: by_field(single, build, draws=True))
     return when_ready(erased, "detect", "remove")
 
 
-def removed(clip: vs.VideoNode, read: Decoded[Analysis], wanted: Callable[[Array], Array]) -> vs.VideoNode:
-    """Erase the records that `wanted` picks from a clip that has their props."""
+def removed(clip: vs.VideoNode, read: Decoded[Analysis], *, redrawn: bool) -> vs.VideoNode:
+    """Erase the objects that are surely balls from a clip that has their props."""
 
     def clean(n: int, frame: vs.VideoFrame, analyses: Analyses, window: Frames) -> vs.VideoFrame:
         own = analyses[PIXEL_REACH]
         if not (own and own.records):
             return frame
         records, texels = own.objects
-        if not len(found := wanted(records)):
+        if not len(found := only_trusted(records, redrawn)):
             return frame
         frames = Surroundings.of(analyses, PIXEL_REACH).pictures(window)
         result, canvas = canvas_from(frame, frames.form)

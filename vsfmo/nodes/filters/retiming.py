@@ -10,7 +10,6 @@ import vapoursynth as vs
 
 from ...engine.objects.fast_object import Model
 from ...engine.slow_motion.speed_curve import SpeedCurve
-from ...engine.slow_motion.trust import only_trusted
 from ..analysis.shortcuts import BARE_PROPS, HISTORIES
 from ..analysis.surroundings import shared_analyses
 from ..analysis.world import Task
@@ -52,7 +51,7 @@ def along_curve(
         found = with_appearance(plain, Model.SPIN) if model is None else estimated(plain, model)
         found = kept(found, 28 + backgrounds.BATCH + 2 * math.floor(timing.curve.longest))
         analyses = shared_analyses(found)
-        clean = kept(removed(found, analyses, only_trusted), 14 + backgrounds.BATCH)
+        clean = kept(removed(found, analyses, redrawn=True), 14 + backgrounds.BATCH)
         if callable(method):
             behind = Backgrounds(clean, backgrounds.custom(check, clean, method, _ratio(timing.curve)), None)
         else:

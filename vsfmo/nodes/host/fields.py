@@ -18,7 +18,7 @@ BOTTOM_FIRST, TOP_FIRST = 1, 2  # values of _FieldBased
 _FEWEST_ROWS = 4  # that can be deinterlaced
 _OF_THE_FRAME = ("_FieldBased", "_DurationNum", "_DurationDen", "_SceneChangeNext")
 # Beside the verdict's reach: the other stages' reaches and leads, the frames behind, and both ends of a cache.
-_SOURCE_FRAMES = 62
+_SOURCE_FRAMES = 66
 
 
 def decoded_once(clip: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:

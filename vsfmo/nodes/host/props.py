@@ -3,10 +3,11 @@
 Props are in stored pixels of the analysed size. What is read here is in the engine's square pixels of the frame.
 """
 
+import math
 import pickle
 from collections.abc import Collection, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import vapoursynth as vs
@@ -18,6 +19,7 @@ from ...engine.objects.flight_records import FlightTable
 from ...engine.objects.pose import NO_COURT, Lens, Pose
 from ...engine.objects.records import Objects, packed, unpacked
 from ...engine.pixels.picture import STEADY, Lighting
+from ...engine.scene import layout
 from ...engine.scene.camera import Camera
 from . import object_props
 from .geometry import Geometry
@@ -33,7 +35,7 @@ CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
 COURT, POSE, TRUE_SPEED, LAUNCH = "FmoCourt", "FmoPose", "FmoTrueSpeed", "FmoLaunch"
 LENS, REFIT = "FmoLens", "FmoRefit"
 _WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
-STAMP = "FmoStamp"
+STAMP, LAYOUT = "FmoStamp", "FmoLayout"
 RETIMING = SOURCE_TIME, MOMENT, HISTORY, HISTORY_AT = "FmoSourceTime", "FmoMoment", "FmoHistory", "FmoHistoryAt"
 WINDOW, HISTORY_VIEW = "FmoWindow", "FmoHistoryView"
 _LASTING = {STAMP, REFIT, *RETIMING, WINDOW, HISTORY_VIEW}  # they hold for as long as the frame's place in time does
@@ -49,9 +51,20 @@ def scaling_of(frame: vs.VideoFrame, geometry: Geometry) -> Affine:
     return geometry.from_size(width, height, "vsfmo: the analysis in the Fmo props").then(geometry.to_square)
 
 
-def check_size(frame: vs.VideoFrame) -> None:
+def layout_in(frame: vs.VideoFrame) -> Array:
+    return layout.layout_of(np.asarray(frame[frame.format.color_family == vs.RGB]))
+
+
+def check_picture(frame: vs.VideoFrame) -> None:
     """That its analysis is for this picture, or for a proxy of it."""
     scaling_of(frame, Geometry.of(frame))
+    stored = frame.props.get(LAYOUT)
+    known = isinstance(stored, bytes) and len(stored) == math.prod(layout.SHAPE)
+    if known and layout.is_moved(np.frombuffer(cast(bytes, stored), np.uint8).reshape(layout.SHAPE), layout_in(frame)):
+        raise Error(
+            "vsfmo: the picture was flipped, cropped or given a border after its analysis, so every place would be "
+            "wrong; put Detect after that filter"
+        )
 
 
 def read_camera(frame: vs.VideoFrame, geometry: Geometry, default: Camera = _UNMOVED) -> Camera:
@@ -163,6 +176,8 @@ def write_analysis(
     props = frame.props
     clear(frame, _LASTING)
     write_camera(frame, geometry, camera)
+    if (frame.width, frame.height) == (geometry.width, geometry.height):
+        props[LAYOUT] = layout_in(frame).tobytes()
     props[COUNT] = len(found.records)
     if len(found.records):
         for name, values in object_props.written(found, geometry.to_square.inverse(), appearance=appearance).items():

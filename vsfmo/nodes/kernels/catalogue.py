@@ -107,13 +107,17 @@ _SPIN = [
     _one(20, spin.search_spins, t.FRAME_WINDOW, t.OBJECT_WINDOW, t.array(bool)),
 ]
 _COPY = _one(1, painting.copy_planes, t.PLANES, t.PLANES)
-_REMOVE = [*_TEXTURE, _COPY, _one(55, erase.erase, t.PLANES, t.PLANES, t.OBJECTS, t.FRAME_WINDOW, t.NETWORK)]
+_REMOVE = [
+    *_TEXTURE,
+    _COPY,
+    _one(0.5, trust.only_trusted, t.RECORDS, t.FLAG),
+    _one(55, erase.erase, t.PLANES, t.PLANES, t.OBJECTS, t.FRAME_WINDOW, t.NETWORK),
+]
 _RETIME = [
     *_SPIN,
     *_REMOVE,
     _one(1, timeline.instant, t.CAMERAS, t.WHOLE, t.WHOLE),
     _one(0.3, frame_window.frames_on_side, t.FRAME_WINDOW, t.WHOLE),
-    _one(0.5, trust.only_trusted, t.RECORDS),
     _one(4, cover.palettes_of, t.PLANES, _PAIR, t.RECORDS, t.FLAG),
     _one(0.2, inbetween.interval, t.STILLS, t.REAL),
     _one(1, inbetween.camera_between, t.STILLS, t.REAL, t.REAL),

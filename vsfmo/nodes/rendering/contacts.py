@@ -47,7 +47,7 @@ def at_contacts(found: vs.VideoNode, read: Decoded[Analysis], resting: vs.VideoN
         result, canvas = canvas_from(frame)
         for step in beside.keys() & {-1, 1}:
             leave_carried(objects, 0, step, resting_in(lists[beside[step]]).records, own)
-        erase(canvas, canvas, Objects(only_trusted(own), objects.texels), frames, network)
+        erase(canvas, canvas, Objects(only_trusted(own, True), objects.texels), frames, network)
         records, texels = resting_in(lists[beside[0]])
         for index, step in enumerate(records["step"].tolist()):
             side = frames._replace(entries=frames_on_side(frames, step))

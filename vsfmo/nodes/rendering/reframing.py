@@ -44,14 +44,15 @@ def reframed(found: vs.VideoNode, shape: Shape, rate: float) -> vs.VideoNode:
     plain = cache(partial(_plain, blank, shape.fill or (0, 0, 0), guess_matrix(found.width, found.height)))
 
     def gather(n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
-        pair = window_pair(f[0], n)
+        pair, (_, bars) = np.hsplit(window_pair(f[0], n), [4])
+        lit = np.array([bars, np.subtract((found.width, found.height), bars)])
         box = pair[1] / np.tile([aspect_of(f[1]), 1], 2)
-        covered = _covered(box, found, shape)
+        covered = _covered(box, lit, shape)
         outer = _rounded_outward(covered, blank)
         clips = [found, _cut_out(pixels, box, shape, outer)]
         if not np.allclose(covered, [0, 0, shape.width, shape.height], atol=0.01):
             tags = tuple(number(f[1], key, -1) for key in _TAGS)
-            clips.append(_blurred(pixels, box, shape) if shape.fill is None else plain(tags))
+            clips.append(_blurred(pixels, box, lit, shape) if shape.fill is None else plain(tags))
 
         def compose(n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
             frame = f[-1].copy()
@@ -68,10 +69,10 @@ def reframed(found: vs.VideoNode, shape: Shape, rate: float) -> vs.VideoNode:
     return blank.std.FrameEval(gather, prop_src=[windows, found])
 
 
-def _covered(box: Doubles, clip: vs.VideoNode, shape: Shape) -> Doubles:
-    """Left, top, right and bottom of the part of the output that has picture in it."""
+def _covered(box: Doubles, lit: Doubles, shape: Shape) -> Doubles:
+    """Left, top, right and bottom of the part of the output that has picture in it. `lit` has the input's corners."""
     size = np.array([shape.width, shape.height])
-    corners = (np.array([[0, 0], [clip.width, clip.height]]) - box[:2]) * size / box[2:]
+    corners = (lit - box[:2]) * size / box[2:]
     return np.asarray(np.clip(corners, 0, size).ravel())
 
 
@@ -90,11 +91,10 @@ def _cut_out(clip: vs.VideoNode, box: Doubles, shape: Shape, part: Array) -> vs.
     return clip.resize.Spline36(*size.tolist(), src_left=left, src_top=top, src_width=width, src_height=height)
 
 
-def _blurred(clip: vs.VideoNode, box: Doubles, shape: Shape) -> vs.VideoNode:
+def _blurred(clip: vs.VideoNode, box: Doubles, lit: Doubles, shape: Shape) -> vs.VideoNode:
     """The largest part of the picture that has the window's shape."""
-    picture = np.array([clip.width, clip.height])
-    size = box[2:] * min(picture / box[2:])
-    left, top = np.clip(box[:2] + (box[2:] - size) / 2, 0, np.maximum(picture - size, 0)).tolist()
+    size = box[2:] * min((lit[1] - lit[0]) / box[2:])
+    left, top = np.clip(box[:2] + (box[2:] - size) / 2, lit[0], np.maximum(lit[1] - size, lit[0])).tolist()
     small = clip.resize.Bilinear(_BLURRED, _BLURRED, src_left=left, src_top=top, src_width=size[0], src_height=size[1])
     across, down = (math.ceil(2 * min(shape.width, shape.height) / side) for side in (shape.width, shape.height))
     soft = small.std.BoxBlur(hradius=across, hpasses=3, vradius=down, vpasses=3)

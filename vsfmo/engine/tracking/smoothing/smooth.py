@@ -6,13 +6,13 @@ import numpy as np
 
 from ...compiler.jit import brief, inner
 from ...fitting.shape import SMOOTH, Shape, length_of, place_at, pointing, shape_in
-from ...maths.arrays import Doubles, Integers, Points, Record
+from ...maths.arrays import Doubles, Flags, Integers, Points, Record
 from ...maths.numerics import put_triple, size
 from ...objects.columns import NO_LINK
 from ...objects.fast_object import DETECTOR, PREDICTED, times_with_corner
 from ...objects.records import OBJECT, ObjectRecord, ObjectTable, make_flat
 from ...pixels.samples import HEIGHT, WIDTH, Form, shown
-from ...scene.timeline import ViewRows, in_centre, period, twin_in, view_rows
+from ...scene.timeline import PLACE, ViewRows, in_centre, period, twin_in, view_rows
 from ..linking.assembly import NONE, Tracks, members
 from ..linking.candidate_window import CandidateWindow, at_step, gather
 from ..linking.kinematics import Motion, motion_at, motion_at_zero, smoothed_place
@@ -48,10 +48,14 @@ def smooth(table: FittedTable, centre: int, exposure: float, form: Form) -> Obje
     luma = form["layout"][0]
     corner = complex((luma[WIDTH] - 1) * form["aspect"], luma[HEIGHT] - 1)
     twin = twin_in(table["camera"], centre)
-    around = view_rows(table["camera"], twin, STEPS, FRAMES)
-    streaks = gather(table, around)
-    standing = confirmed(streaks, joined(streaks, np.full(len(streaks.found), True)))
+    around, streaks, standing = _confirmed_around(table, twin)
     tracks = joined(streaks, standing)
+    earlier = at_step(streaks, -1)
+    # A link is an index among the objects that the frame before reports, and that goes by its own window.
+    reported = standing[:0]
+    if twin == centre and len(earlier):
+        _, theirs, kept = _confirmed_around(table, int(around[-1 - streaks.first, PLACE]))
+        reported = kept[at_step(theirs, 0).start :]
     rows = np.zeros(len(standing), _SMOOTHED)
     count = 0
     exposure = exposure or _exposure(streaks, tracks)
@@ -68,14 +72,21 @@ def smooth(table: FittedTable, centre: int, exposure: float, form: Form) -> Obje
             row["velocity"] *= 1 / period(around)
             if twin != centre:
                 row["link"] = count
-            elif tracks.previous[node] != NONE:
-                for other in range(at_step(streaks, -1).start, tracks.previous[node] + 1):
-                    row["link"] += standing[other]
+            elif tracks.previous[node] != NONE and reported[tracks.previous[node] - earlier.start]:
+                for other in range(tracks.previous[node] - earlier.start + 1):
+                    row["link"] += reported[other]
             count += 1
     found = np.zeros(count, OBJECT)
     for index in range(count):
         _describe(rows[index], exposure, form, found[index])
     return found
+
+
+@inner
+def _confirmed_around(table: FittedTable, centre: int) -> tuple[ViewRows, CandidateWindow, Flags]:
+    around = view_rows(table["camera"], centre, STEPS, FRAMES)
+    streaks = gather(table, around)
+    return around, streaks, confirmed(streaks, joined(streaks, np.full(len(streaks.found), True)))
 
 
 @inner
