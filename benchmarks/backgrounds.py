@@ -17,7 +17,7 @@ import vapoursynth as vs
 import vsfmo
 from vsfmo.engine.interpolation import rife
 from vsfmo.jobs.demo import plain_interpolation
-from vsfmo.nodes.host import rife_weights
+from vsfmo.nodes.weights import networks
 from vsfmo.simulation.balls import Array, line
 from vsfmo.simulation.scene import score_bar
 
@@ -54,7 +54,7 @@ def truths(footage: Path) -> Iterator[tuple[str, vs.VideoNode]]:
 
 def whole_frames(clip: vs.VideoNode) -> vs.VideoNode:
     """RIFE as it is usually run, at twice the rate."""
-    network, rgb = rife_weights.load(), clip.resize.Bicubic(format=vs.RGBS, matrix_in_s="709")
+    network, rgb = networks.rife(), clip.resize.Bicubic(format=vs.RGBS, matrix_in_s="709")
     padding = (0, -clip.height % rife.MULTIPLE), (0, -clip.width % rife.MULTIPLE), (0, 0)
 
     def between(n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:

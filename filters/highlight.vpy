@@ -5,7 +5,7 @@ from vsfmo.script import Arguments, for_y4m
 
 given = Arguments(globals())
 options = given("preset", "style", "color", "opacity", "scale", "trail", "diameter", "units", "output")
-options |= given("hold", "width", "palette", "color_by", "font", "sprite")
+options |= given("hold", "width", "palette", "color_by", "font", "sprite", "behind_players", "balls")
 found = given.analysed("Highlight")
 if given("court", "corners", "marks"):
     found = vsfmo.Trajectory(found, **given("preset", "court", "corners", "marks", "diameter"))

@@ -2,6 +2,8 @@ import media
 import pytest
 from support import images_of, scene
 
+from vsfmo.nodes.weights import networks
+from vsfmo.nodes.weights.wheels import weights_folder
 from vsfmo.simulation.video import write_video
 
 
@@ -14,6 +16,7 @@ def pytest_collection_modifyitems(items):
 def private_config(tmp_path_factory):
     """vspipe and the index cache start as on a new machine, and leave the user's own folders alone."""
     with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("VSFMO_WEIGHTS", str(weights_folder()))  # but what has been fetched is not fetched again
         for name in ("XDG_CONFIG_HOME", "XDG_CACHE_HOME"):
             patch.setenv(name, str(tmp_path_factory.mktemp(name)))
         patch.setenv("OPENBLAS_NUM_THREADS", "1")  # starting its threads is a sixth of a short command
@@ -47,3 +50,9 @@ def cache(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("cache")
     monkeypatch.setenv("XDG_CACHE_HOME", str(home))
     return home / "vsfmo"
+
+
+@pytest.fixture(scope="session")
+def pose_network():
+    if not networks.pose_network():
+        pytest.skip("the pose network cannot be had")

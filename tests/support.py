@@ -115,3 +115,14 @@ def counted(clip):
     watched = clip.std.FrameEval(lambda n: (asked.append(n), clip)[1])
     watched.std.SetVideoCache(mode=0)
     return watched, asked
+
+
+def on_floor(*balls, **options):
+    """A plain hall, large enough for people to be recognised in it."""
+    floor = 0.3 * photograph("grass", 640, 360) + np.array([0.15, 0.3, 0.25], np.float32)
+    return Scene(floor, balls=balls, **{"noise": 0.004} | options)
+
+
+def silhouette(one, player, time):
+    alone, empty = (replace(one, balls=(), players=own).render(time, noisy=False) for own in ((player,), ()))
+    return np.abs(alone - empty.astype(int)).max(axis=2) > 8

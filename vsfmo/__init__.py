@@ -1,6 +1,7 @@
 """Find, highlight and slow down fast moving objects in VapourSynth."""
 
 from .engine.objects.fast_object import FastObject, Stage
+from .engine.objects.person import Player
 from .engine.play.finding import Rally
 from .jobs.analysing import analyse, detect, export, review
 from .jobs.reels import cut_list, reel, replay
@@ -14,11 +15,13 @@ from .nodes.filters.camera_motion import CameraMotion
 from .nodes.filters.debug import Debug
 from .nodes.filters.detect import Detect
 from .nodes.filters.highlight import Highlight
+from .nodes.filters.players import PlayerMatte, Players
 from .nodes.filters.reframe import Reframe
 from .nodes.filters.remove import Remove
 from .nodes.filters.retime import Retime
 from .nodes.filters.superres import SuperRes
 from .nodes.filters.trajectory import Trajectory
+from .nodes.host.player_props import players
 from .nodes.host.props import objects
 from .script import Source
 
@@ -31,6 +34,9 @@ __all__ = [
     "Highlight",
     "Load",
     "Match",
+    "Player",
+    "PlayerMatte",
+    "Players",
     "Rally",
     "Reframe",
     "Remove",
@@ -46,6 +52,7 @@ __all__ = [
     "export",
     "highlight",
     "objects",
+    "players",
     "rallies",
     "reel",
     "remove",

@@ -12,9 +12,9 @@ import vsfmo
 from vsfmo.engine.compiler.dispatchers import is_kernel
 from vsfmo.engine.graphics.styles import STYLES
 from vsfmo.jobs.demo import titled
-from vsfmo.nodes.host import rife_weights
 from vsfmo.nodes.kernels import readiness
 from vsfmo.nodes.kernels.catalogue import STEPS
+from vsfmo.nodes.weights import networks, wheels
 from vsfmo.simulation.arena import broadcast, filmed
 from vsfmo.simulation.balls import Ball, line, panels
 from vsfmo.simulation.match import SPORTS, play
@@ -42,8 +42,8 @@ def loaded():
 
 def with_rife():
     try:
-        rife_weights.load()
-    except rife_weights.UnavailableError:
+        networks.rife()
+    except wheels.UnavailableError:
         return vsfmo.SuperRes(busy(vs.RGBS))
     return vsfmo.SuperRes(busy(vs.RGBS)[:9], background="rife")
 

@@ -7,15 +7,15 @@ import media
 import pytest
 
 SOURCE = media.ROOT / "vsfmo"
-TRACKING = [f"tracking.{step}" for step in ("linking", "judging", "recovery", "smoothing", "manual")]
+TRACKING = [f"tracking.{step}" for step in ("linking", "judging", "recovery", "smoothing", "sorting", "manual")]
 ENGINE = [
-    *("compiler", "maths", "pixels", "objects", "formation", "scene", "search", "fitting", *TRACKING),
+    *("compiler", "maths", "pixels", "objects", "formation", "scene", "search", "fitting", "people", *TRACKING),
     *("appearance", "world", "courts", "interpolation", "removal", "slow_motion", "graphics", "tracing", "play"),
 ]
 # Each may import those before it.
 ORDER = [
     *(f"vsfmo.engine.{stage}" for stage in ENGINE),
-    *(f"vsfmo.nodes.{kind}" for kind in ("host", "analysis", "rendering", "kernels", "filters")),
+    *(f"vsfmo.nodes.{kind}" for kind in ("host", "weights", "analysis", "rendering", "kernels", "filters")),
     *(f"vsfmo.media.{kind}" for kind in ("system", "sources", "encoding")),
     *("vsfmo.match", "vsfmo.timelines", "vsfmo.pages.review", "vsfmo.training", "vsfmo.jobs", "vsfmo.cli"),
 ]

@@ -51,7 +51,7 @@ def detect(**given: Any) -> None:
 @click.option("--aegisub", is_flag=True, help="Write the older layout of keyframes that Aegisub-Motion reads.")
 @options.cluster
 def export(**given: Any) -> None:
-    """Write After Effects keyframes (.txt), or the court, the camera and the ball in metres (.glb or .gltf)."""
+    """Write After Effects keyframes (.txt), the scene in metres (.glb or .gltf), or the players' matte (a video)."""
     click.echo("\n".join(map(str, analysing.export(**given))))
 
 

@@ -14,6 +14,7 @@ from ..engine.graphics.styles import STACK
 from ..engine.world.sports import COURTS
 from ..media.encoding.codecs import CODECS
 from ..nodes.filters.appearance import MODELS
+from ..nodes.filters.highlight import BALLS
 from ..nodes.rendering.backgrounds import METHODS
 
 type Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -121,7 +122,7 @@ detection = _group(
     click.option("--max-objects", type=int, help="The most objects in a frame."),
     click.option("--mask", callback=_rectangle, help="Where to look: LEFT,TOP,WIDTH,HEIGHT."),
     click.option("--stabilize/--no-stabilize", default=None, help="Follow the camera's motion (the default)."),
-    click.option("--in-play/--no-in-play", default=None, help="Pass over reflections and snow."),
+    click.option("--in-play/--no-in-play", default=None, help="Report only the balls in play."),
     click.option("--weights", type=PATH, help="Networks from `vsfmo train`, in place of the bundled ones."),
 )
 cluster = _group(
@@ -159,6 +160,8 @@ graphics = _group(
     click.option("--color-by", type=click.Choice(list(PALETTES)), help="What picks a colour of the palette."),
     click.option("--font", type=PATH, help="A TTF or OTF file for the labels."),
     click.option("--sprite", type=PATH, help="A PNG file for the style sprite."),
+    click.option("--behind-players/--no-behind-players", default=None, help="Draw behind people (the default)."),
+    click.option("--balls", type=click.Choice(BALLS), help="Which balls get graphics; those in play by default."),
 )
 retiming = _group(
     click.option("--shutter", type=float, help="The share of an output frame for which the ball is exposed."),

@@ -7,21 +7,36 @@ from ..match.exports.keyframes import write_keyframes
 from ..match.exports.plot import Plot, image_format
 from ..match.match import Match
 from ..match.rallies import rules_of
-from ..match.request import FLIGHTS, OBJECTS
+from ..match.request import FLIGHTS, OBJECTS, PLAYERS
 from ..match.tracks.writing import is_json, numbered, write_tracks
+from ..media.encoding.codecs import CONTAINERS
 from ..media.encoding.stream import Job, frame_range
 from ..media.system.errors import DeliveryError
 from ..media.system.files import writing
 from ..nodes.filters.appearance import MODELS
+from ..nodes.weights.networks import pose_network
 from ..pages.review.folder import PAGE, check_folder, write_review
+from . import graphs
 from .choices import Choices
 from .measuring import measure
-from .options import AnalyseOptions, DetectOptions, ExportOptions, Name, Names, Padding, ReviewOptions, World, names_in
+from .options import (
+    AnalyseOptions,
+    Detection,
+    DetectOptions,
+    ExportOptions,
+    Name,
+    Names,
+    Padding,
+    ReviewOptions,
+    Tracks,
+    World,
+    names_in,
+)
 from .running import Source, Work, cluster_of, match_of, started, watching_files, working
 
 
 def analyse(paths: Names, **options: Unpack[AnalyseOptions]) -> Match:
-    """Find the ball, the court and the flights in a file, in several, or in a folder's.
+    """Find the ball, the court, the flights and the players in a file, in several, or in a folder's.
 
     The result is kept in the user's cache, so no frame is analysed twice. The options are Detect's and Trajectory's
     arguments, `tracks` for a track file in place of the search, and `workers` or `scheduler`.
@@ -31,7 +46,8 @@ def analyse(paths: Names, **options: Unpack[AnalyseOptions]) -> Match:
     match = match_of(paths, choices)
     with watching_files(match):
         match.check()
-        measure(match, FLIGHTS, [range(match.footage.clip.num_frames)], cluster_of(choices, match), None)
+        for stage in (PLAYERS, FLIGHTS):
+            measure(match, stage, [range(match.footage.clip.num_frames)], cluster_of(choices, match), None)
     return match
 
 
@@ -48,9 +64,10 @@ def detect(match: Source, output: Name, **options: Unpack[DetectOptions]) -> Non
             work.check_also(plot)
         clip = own.footage.clip
         frames = work.frames[frame_range(clip, work.job)]
-        stage = model if model in MODELS else FLIGHTS
-        work.analyse(FLIGHTS, [frames])
-        work.analyse(stage, [frames])
+        # Only a JSON has the players.
+        stage = model if model in MODELS else PLAYERS if as_json else FLIGHTS
+        for needed in [*[PLAYERS] * (stage != FLIGHTS), FLIGHTS, stage]:
+            work.analyse(needed, [frames])
         drawing = Plot()
         with writing(work.job.output, overwrite=work.job.overwrite) as temporary:
             pictures = drawing.watch_courts(own.pictures(stage, frames))
@@ -63,11 +80,13 @@ def detect(match: Source, output: Name, **options: Unpack[DetectOptions]) -> Non
 def export(match: Source, output: Name, **options: Unpack[ExportOptions]) -> list[Path]:
     """Write After Effects keyframes (.txt), or the court, the camera and the ball in metres (.glb or .gltf).
 
-    It returns the files' names, since each track's keyframes get one.
+    A video gets the players' matte. It returns the files' names, since each track's keyframes get one.
     """
     choices, path = Choices("export", ExportOptions, options), Path(output)
+    if path.suffix.lower() in CONTAINERS:
+        return _export_matte(match, path, choices)
     if path.suffix.lower() not in (".txt", ".glb", ".gltf"):
-        raise DeliveryError(f"{path} has no known extension to export to; use .txt, .glb or .gltf")
+        raise DeliveryError(f"{path} has no known extension to export to; use .txt, .glb, .gltf, or a video's")
     if flat := path.suffix.lower() == ".txt":
         choices.refuse(names_in(World), "keyframes are in pixels; export to .glb for metres")
     else:
@@ -86,6 +105,15 @@ def export(match: Source, output: Name, **options: Unpack[ExportOptions]) -> lis
         diameter = choices.get("diameter", own.request.world.get("diameter"))
         write_scene(path, own.pictures(FLIGHTS, frames), clip, diameter, overwrite=overwrite)
         return [path]
+
+
+def _export_matte(match: Source, path: Path, choices: Choices) -> list[Path]:
+    choices.refuse([*names_in(World, Detection, Tracks), "aegisub"], "the players' matte does not depend on it")
+    if not pose_network():
+        raise DeliveryError("the players' matte needs the pose network")
+    with working(match_of(match, choices), choices, path, video=True) as work:
+        work.write(graphs.matte, sound=False)
+    return [path]
 
 
 def review(match: Source, output: Name, **options: Unpack[ReviewOptions]) -> Path:

@@ -10,6 +10,7 @@ from ..match.match import Match
 from ..match.request import FLIGHTS, OBJECTS
 from ..nodes.filters.debug import Debug
 from ..nodes.filters.highlight import Highlight
+from ..nodes.filters.players import PlayerMatte
 from ..nodes.filters.reframe import Reframe
 from ..nodes.filters.remove import Remove
 from ..nodes.filters.retime import Retime
@@ -116,3 +117,7 @@ class Reel:
 def debugged(match: Match) -> Graph:
     request = match.request
     return Graph(Debug(match.footage.clip, preset=request.preset, **request.detect, **request.world))
+
+
+def matte(match: Match) -> Graph:
+    return Graph(PlayerMatte(match.footage.clip))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..match.analysis import SPAN
 from ..match.match import Match
-from ..match.request import FLIGHTS, OBJECTS
+from ..match.request import FLIGHTS, OBJECTS, PLAYERS
 from ..match.tables import Block
 from ..media.encoding.encode import progress
 from ..media.system.errors import notice
@@ -68,7 +68,9 @@ def _within(part: range, recording: range) -> range:
 def _keep(match: Match, stage: str, place: int, block: Block) -> None:
     check_inputs()
     match.stage(stage)[place].keep(block)
-    if stage == FLIGHTS and not match.request.tracks:
+    if stage == PLAYERS and not match.request.tracks:
+        match.stage(FLIGHTS)[place].keep(block.without_people())
+    if stage in (FLIGHTS, PLAYERS) and not match.request.tracks:
         match.stage(OBJECTS)[place].keep(block.without_flights())
 
 

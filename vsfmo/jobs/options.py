@@ -87,6 +87,8 @@ class Graphics(TypedDict, total=False):
     color_by: str
     font: Name
     sprite: Name
+    behind_players: bool
+    balls: str
 
 
 class Retiming(TypedDict, total=False):

@@ -8,7 +8,7 @@ from typing import Unpack
 from ..engine.play.finding import Rally, Rules
 from ..match.match import Match
 from ..match.rallies import rules_of
-from ..match.request import FLIGHTS
+from ..match.request import FLIGHTS, PLAYERS
 from ..media.encoding.stream import Job
 from ..media.system.errors import DeliveryError, notice
 from ..timelines.edit import Edit, media_in
@@ -128,7 +128,8 @@ def _refuse_idle(work: Work, *, replays: bool, retimes: bool, analyses: bool) ->
 
 
 def _rallies(work: Work, rules: Rules, listed: Sequence[Rally]) -> list[Rally]:
-    work.analyse(FLIGHTS, [work.frames])
+    for stage in [*[PLAYERS] * ("save_tracks" in work.choices), FLIGHTS]:
+        work.analyse(stage, [work.frames])
     found = work.match.rallies_by(rules)
     if not listed and not found:
         _save_tracks(work)

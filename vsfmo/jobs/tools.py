@@ -20,6 +20,7 @@ from ..media.system.sequences import Sequence as Pictures
 from ..media.system.sequences import is_input
 from ..nodes.host import presets
 from ..nodes.kernels.readiness import warm_steps
+from ..nodes.weights import networks
 from .choices import Choices
 from .cluster.ranges import folder_for
 from .options import Name, RenderOptions
@@ -79,7 +80,8 @@ def train(
 
 
 def warm() -> None:
-    """Compile every kernel now, on all cores, so that no later run has to."""
+    """Compile every kernel now, on all cores, and fetch the pose network, so that no later run has to."""
+    networks.pose_network()
     if not all(cache.is_saved(one.entry) for one in warm_steps()):
         places = " or ".join(map(str, cache.folders(Path(cache.__file__))))
         raise DeliveryError(f"the kernels cannot be kept in {places}; set NUMBA_CACHE_DIR to a folder that has room")

@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import vapoursynth as vs
 
-from ..engine.objects.records import OBJECT
 from ..media.system.cache import ANALYSIS, Cache
 from ..nodes.analysis.shortcuts import BARE_PROPS
 from ..nodes.host.geometry import Geometry
 from ..nodes.host.notices import Once
 from ..nodes.host.windows import PROPS_FRAMES, each_frame, kept, props_only, stub
 from ..nodes.kernels.readiness import warm_due, when_ready
-from .tables import PICTURE, Block, Table
+from .tables import TABLES, Block, Table
 
 SPAN = 300  # frames that are kept as one entry of the cache, and so the most that a crash costs
 _HELD = 4  # spans that a clip keeps in memory
@@ -28,14 +27,13 @@ class Store:
 
     def __init__(self, cache: Cache) -> None:
         self.cache = cache
-        self.pictures, self.objects = Table(PICTURE), Table(OBJECT)
+        self.tables = list(map(Table, TABLES))
 
 
 class _Span(NamedTuple):
     start: int
     stop: int
-    pictures: slice  # of the store's tables
-    objects: slice
+    rows: tuple[slice, ...]  # of the store's tables
 
 
 class Analysis:
@@ -91,7 +89,7 @@ class Analysis:
     def packed(self, block: Block) -> bytes:
         file = io.BytesIO()
         said = np.array([once.said or "" for once in self._warnings], str)
-        np.savez_compressed(file, pictures=block.pictures, objects=block.objects, warnings=said)
+        np.savez_compressed(file, *block, warnings=said)
         return file.getvalue()
 
     def unpacked(self, entry: bytes) -> Block:
@@ -99,7 +97,7 @@ class Analysis:
             for once, message in zip(self._warnings, stored["warnings"].tolist()):
                 if message:
                     once.warn(message)
-            return Block(stored["pictures"], stored["objects"])
+            return Block(*(stored[f"arr_{k}"] for k in range(len(TABLES))))
 
     def blocks(self, frames: range) -> Iterator[Block]:
         """Of those of the frames that are known."""
@@ -137,14 +135,13 @@ class Analysis:
         )
 
     def _read(self, span: _Span) -> Block:
-        return Block(self._store.pictures[span.pictures], self._store.objects[span.objects])
+        return Block(*(table[rows] for table, rows in zip(self._store.tables, span.rows)))
 
     def _hold(self, block: Block) -> None:
         """Another command may have kept some of the same frames."""
         for gap in self.missing(block.frames):
-            own = block.within(gap)
-            places = self._store.pictures.append(own.pictures), self._store.objects.append(own.objects)
-            insort(self._spans, _Span(gap.start, gap.stop, *places))
+            rows = tuple(table.append(own) for table, own in zip(self._store.tables, block.within(gap)))
+            insort(self._spans, _Span(gap.start, gap.stop, rows))
 
     def _write(self, block: Block, cache: Cache) -> list[str]:
         if not (self._key and cache.limit):

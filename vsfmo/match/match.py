@@ -23,14 +23,16 @@ from ..nodes.analysis.shortcuts import BARE_PROPS
 from ..nodes.analysis.world import Task
 from ..nodes.filters.appearance import Appearance
 from ..nodes.filters.detect import Detect, detector
+from ..nodes.filters.players import peopled
 from ..nodes.filters.trajectory import flown, names_a_court, world_task
 from ..nodes.host import presets, props
 from ..nodes.host.arguments import Check
 from ..nodes.host.geometry import Geometry
 from ..nodes.host.notices import Once
+from ..nodes.weights.networks import pose_network
 from .analysis import Analysis, Store
 from .rallies import rules_of
-from .request import FLIGHTS, OBJECTS, Request
+from .request import FLIGHTS, OBJECTS, PLAYERS, Request
 from .sightings import sightings_in
 from .tables import PICTURE, Block
 from .tracks import writing as track_files
@@ -55,7 +57,7 @@ class Match:
     @cached_property
     def clip(self) -> vs.VideoNode:
         """All the files as one clip, with the analysis in its props."""
-        return self.found(FLIGHTS)
+        return self.found(PLAYERS)
 
     @cached_property
     def rallies(self) -> list[Rally]:
@@ -72,12 +74,17 @@ class Match:
         """A row for each frame or field, with its camera."""
         return np.concatenate([block.pictures for block in self.blocks(FLIGHTS)], dtype=PICTURE)
 
+    @property
+    def players(self) -> RecordTable:
+        """A row for each person in each frame or field."""
+        return track_files.people_table(self.blocks(PLAYERS))
+
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """As a track file: .json for the whole analysis, or .csv for its objects."""
         as_json = track_files.is_json(Path(path))
         check_output(Path(path), self.inputs, overwrite=overwrite)
         with writing(Path(path), overwrite=overwrite) as temporary:
-            track_files.write_tracks(temporary, as_json, self.pictures(FLIGHTS), self.footage.clip)
+            track_files.write_tracks(temporary, as_json, self.pictures(PLAYERS), self.footage.clip)
 
     @cached_property
     def files(self) -> list[list[File]]:
@@ -197,11 +204,15 @@ class Match:
             found = self.loaded if request.tracks else self.stage(OBJECTS)[place].clips()[0]
             return flown(found, task, anew=not request.tracks or names_a_court(request.world))
 
+        def players() -> vs.VideoNode:
+            found = self.stage(FLIGHTS)[place].clips()[0]
+            return peopled(found, self.task) if pose_network() else found
+
         def appearance() -> vs.VideoNode:
-            return Appearance(self.stage(FLIGHTS)[place].clips()[0], model=stage)
+            return Appearance(self.stage(PLAYERS)[place].clips()[0], model=stage)
 
         if stage != FLIGHTS:
-            return Analysis(source, objects if stage == OBJECTS else appearance, key, self._store)
+            return Analysis(source, {OBJECTS: objects, PLAYERS: players}.get(stage, appearance), key, self._store)
         about = f"{recording.name}: " * (len(self.recordings) > 1)
         task = self.task._replace(missing=Once(about), misfit=Once(about))
         return Analysis(source, flights, key, self._store, (task.missing, task.misfit))

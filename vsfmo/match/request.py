@@ -12,10 +12,10 @@ from ..media.system.cache import digest
 from ..media.system.inputs import identity_of
 from ..nodes.filters.trajectory import world_arguments
 from ..nodes.host.arguments import Check
-from .version import version
+from .version import ability
 
 # Each adds to the one before it. After them may come a model of Appearance's.
-OBJECTS, FLIGHTS = "objects", "flights"
+OBJECTS, FLIGHTS, PLAYERS = "objects", "flights", "players"
 
 
 @dataclass(frozen=True)
@@ -50,4 +50,4 @@ class Request:
             settings["given"] = sorted(self.world) if self.tracks else []
         # So that 3 and 3.0, and a tuple and a list, are the same.
         told = json.loads(json.dumps(settings, sort_keys=True, default=repr), parse_int=float)
-        return digest(version(), stage, footage, told, list(map(identity_of, files)))
+        return digest(ability(), stage, footage, told, list(map(identity_of, files)))

@@ -37,7 +37,7 @@ def sightings_in(blocks: Iterable[Block], frames: range, rate: float, geometry: 
                 track, place = tracks, centre
                 tracks += 1
             current.append((track, centre, place))
-            if one["stage"] != PREDICTED and one["confidence"] >= _SURE and not picture["repeat"]:
+            if one["stage"] != PREDICTED and one["confidence"] >= _SURE and one["in_play"] and not picture["repeat"]:
                 table += np.array((time, track, place, *_described(one, centre, picture, geometry)), SIGHTING).tobytes()
         previous = current
     return Seen(np.frombuffer(table, SIGHTING), cuts, len(frames), rate, min(geometry.width, geometry.height))

@@ -13,19 +13,26 @@ from ..engine.maths.affine import Affine
 from ..engine.maths.arrays import Array, Record, RecordTable
 from ..engine.objects.columns import CAMERAS, UNKNOWN, defaults
 from ..engine.objects.flight_records import NO_FLIGHT
+from ..engine.objects.person import NOBODY, PERSON, People
 from ..engine.objects.pose import NO_COURT, Lens, Pose
 from ..engine.objects.records import NO_TEXELS, OBJECT, Objects, ObjectTable
 from ..engine.pixels.picture import Lighting
 from ..engine.scene.camera import Camera
-from ..nodes.host import props
+from ..nodes.host import player_props, props
 from ..nodes.host.geometry import Geometry
 from ..nodes.host.limits import numbers
 
-# A frame, or one of its two `fields`, with the `count` of its objects.
+# A frame, or one of its two `fields`, with the `count` of its objects, and that of its `people` or UNSEARCHED.
 PICTURE = np.dtype(
-    [*((name, np.int64) for name in ("frame", "field", "fields", "count")), *(column.field for column in CAMERAS)]
+    [
+        *((name, np.int64) for name in ("frame", "field", "fields", "count", "people")),
+        *(column.field for column in CAMERAS),
+    ]
 )
+UNSEARCHED = -1
 BLANK_PICTURE = defaults(CAMERAS, PICTURE)
+BLANK_PICTURE["people"] = UNSEARCHED
+TABLES = PICTURE, OBJECT, PERSON  # of a block
 _OF_THE_COURT = "court", "pose", "lens"
 
 
@@ -67,6 +74,7 @@ class Block(NamedTuple):
 
     pictures: RecordTable
     objects: ObjectTable  # in the order of their pictures
+    people: People  # likewise
 
     @staticmethod
     def of_frame(n: int, frame: vs.VideoFrame, size: Geometry) -> "Block":
@@ -74,18 +82,18 @@ class Block(NamedTuple):
         fields = props.by_picture(frame)
         rows = BLANK_PICTURE.repeat(len(fields))
         found = [props.read_packed(picture, size).records for picture in fields]
+        people = [player_props.read_people(picture, size) for picture in fields]
         for field, (row, picture) in enumerate(zip(rows, fields)):
             row["frame"], row["field"], row["fields"], row["count"] = n, field, len(fields), len(found[field])
+            row["people"] = len(people[field]) if player_props.COUNT in picture.props else UNSEARCHED
             for column in CAMERAS:
                 if values := numbers(picture, props.PREFIX + column.prop, column.size):
                     row[column.name] = values if column.size > 1 else values[0]
-        return Block(rows, found[0] if len(found) == 1 else _joined(found, OBJECT))
+        return Block(rows, found[0] if len(found) == 1 else _joined(found, OBJECT), _joined(people, PERSON))
 
     @staticmethod
     def joined(blocks: Sequence["Block"]) -> "Block":
-        return Block(
-            _joined((one.pictures for one in blocks), PICTURE), _joined((one.objects for one in blocks), OBJECT)
-        )
+        return Block(*map(_joined, zip(*blocks), TABLES))
 
     @property
     def frames(self) -> range:
@@ -93,8 +101,20 @@ class Block(NamedTuple):
 
     def within(self, frames: range) -> "Block":
         first, last = np.searchsorted(self.pictures["frame"], (frames.start, frames.stop))
-        counts = self.pictures["count"]
-        return Block(self.pictures[first:last], self.objects[counts[:first].sum() : counts[:last].sum()])
+        objects, people = (slice(own[:first].sum(), own[:last].sum()) for own in (self.pictures["count"], self._heads))
+        return Block(self.pictures[first:last], self.objects[objects], self.people[people])
+
+    @property
+    def _heads(self) -> Array:
+        return np.asarray(np.maximum(self.pictures["people"], 0))
+
+    def people_by_picture(self) -> list[People]:
+        return np.split(self.people, np.cumsum(self._heads)[:-1])
+
+    def without_people(self) -> "Block":
+        pictures = self.pictures.copy()
+        pictures["people"] = UNSEARCHED
+        return Block(pictures, self.objects, NOBODY)
 
     def by_picture(self) -> Iterator[tuple[Record, ObjectTable]]:
         counts = self.pictures["count"].tolist()
@@ -103,22 +123,24 @@ class Block(NamedTuple):
 
     def without_flights(self) -> "Block":
         """As it was before Trajectory."""
-        pictures, objects = self.pictures.copy(), self.objects.copy()
+        pictures, objects = self.without_people().pictures, self.objects.copy()
         for name in _OF_THE_COURT:
             pictures[name] = BLANK_PICTURE[name]
         objects["flight"] = NO_FLIGHT
-        return Block(pictures, objects)
+        return Block(pictures, objects, NOBODY)
 
     def as_props(self, frame: vs.VideoFrame, size: Geometry) -> vs.VideoFrame:
         """A copy of the frame with the props of this block of one frame."""
         fields = []
-        for row, found in self.by_picture():
+        for (row, found), people in zip(self.by_picture(), self.people_by_picture()):
             picture = frame.copy()
             props.write_analysis(picture, size, Camera(), Objects(found.copy(), NO_TEXELS))
             for column in CAMERAS:
                 values = row[column.name].tolist()
                 if not column.sparse or tuple(values) != column.default:
                     picture.props[props.PREFIX + column.prop] = values
+            if row["people"] != UNSEARCHED:
+                player_props.write_people(picture, size, people)
             fields.append(picture)
         return fields[0] if len(fields) == 1 else props.frame_props(fields, frame.copy())
 

@@ -5,6 +5,8 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
+from ..nodes.weights.networks import pose_network
+
 
 @cache
 def version() -> str:
@@ -13,3 +15,8 @@ def version() -> str:
     paths = [path for path in own.rglob("*") if path.suffix in (".py", ".npz") and path.stat().st_size]
     texts = (path.read_bytes().replace(b"\r\n", b"\n") for path in (*paths, *presets.glob("*.toml")))
     return hashlib.sha256(b"".join(sorted(hashlib.sha256(text).digest() for text in texts))).hexdigest()[:16]
+
+
+def ability() -> tuple[str, bool]:
+    """What a result depends on beside its inputs: the version, and whether this machine has the pose network."""
+    return version(), pose_network() is not None

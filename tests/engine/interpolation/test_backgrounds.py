@@ -13,7 +13,7 @@ from support import HEIGHT, WIDTH, clip_from, clip_of, images_of, planes, rgb, s
 
 import vsfmo
 from vsfmo.jobs.demo import plain_interpolation
-from vsfmo.nodes.host import rife_weights
+from vsfmo.nodes.weights import networks, wheels
 from vsfmo.simulation.balls import line
 from vsfmo.simulation.players import Player
 from vsfmo.simulation.scene import score_bar
@@ -25,8 +25,8 @@ PAN = without_balls(scene(photo="coffee", pan=line(0j, -5 + 1j), overlay=score_b
 @pytest.fixture(scope="module")
 def weights():
     try:
-        rife_weights.load()
-    except rife_weights.UnavailableError as error:
+        networks.rife()
+    except wheels.UnavailableError as error:
         pytest.skip(str(error))
 
 
@@ -98,18 +98,23 @@ def test_rife_takes_any_format(weights, layout):
 def tried_with_cache(folder):
     """With an index that has nothing in it."""
     code = "import vapoursynth as vs, vsfmo; vsfmo.SuperRes(vs.core.std.BlankClip(), background='rife')"
-    env = os.environ | {"XDG_CACHE_HOME": str(folder), "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(folder)}
+    env = os.environ | {
+        "XDG_CACHE_HOME": str(folder),
+        "VSFMO_WEIGHTS": "",
+        "PIP_NO_INDEX": "1",
+        "PIP_FIND_LINKS": str(folder),
+    }
     return subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True).stderr
 
 
 def test_without_a_network_one_error_says_how_to_supply_the_weights(tmp_path):
     last = tried_with_cache(tmp_path).splitlines()[-1]
     assert "SuperRes: RIFE's weights cannot be had" in last
-    assert f"put {rife_weights.WHEEL} into {tmp_path / 'vsfmo'}" in last
+    assert f"put {networks.RIFE.name} into {tmp_path / 'vsfmo'}" in last
     assert list((tmp_path / "vsfmo").iterdir()) == []
 
 
 def test_weights_with_another_hash_are_not_read(tmp_path):
     (tmp_path / "vsfmo").mkdir()
-    (tmp_path / "vsfmo" / rife_weights.WHEEL).write_bytes(b"not a wheel")
+    (tmp_path / "vsfmo" / networks.RIFE.name).write_bytes(b"not a wheel")
     assert "does not have the expected SHA-256" in tried_with_cache(tmp_path)

@@ -31,7 +31,7 @@ def test_end_of_a_track_is_cut_off_if_nobody_can_have_hit_it_there(last, bustle,
     counts = np.array([0] * 4 + [1] * 5 + [0] * frames_beyond)
     window, nodes = placed(around, candidates([0j, 30j, 60j, 90j, last], bustle=bustle), counts), np.arange(5)
     tracks = Tracks(nodes - 1, np.array([1, 2, 3, 4, -1]), np.full(5, 5.0), np.full(5, np.inf))
-    accepted = accepted_segments(window, tracks, nodes, np.array([0, 5]), np.full((5, 3), 5, np.float32), 0.0, False)
+    accepted = accepted_segments(window, tracks, nodes, np.array([0, 5]), np.full((5, 3), 5, np.float32), 0.0)
     assert accepted.segments[["start", "end"]].tolist() == [(0, kept)]
 
 
@@ -43,5 +43,5 @@ def test_end_of_a_track_is_cut_off_if_nobody_can_have_hit_it_there(last, bustle,
 def test_shade_beside_a_sure_ball_is_its_shadow_unless_it_is_sure_and_goes_its_own_way(motion, look, odds, kept):
     steps = np.arange(-2, 3)
     found = np.concatenate([candidates(300j + motion * steps, look), candidates((10 + 20j) * steps)])
-    segments = np.array([(0, 5, odds, 40), (5, 10, 12, 60)], SEGMENT)
+    segments = np.array([(0, 5, odds, 40, 0), (5, 10, 12, 60, 0)], SEGMENT)
     assert without_shadows(Segments(np.tile(steps, 2), found, segments)).segments["start"].tolist() == [5] + [0] * kept

@@ -64,9 +64,12 @@ class Extras(NamedTuple):
     mark_times: tuple[float, float]
     inks: Singles  # as `tinted` takes them
     sprite: Doubles  # as `summed_table` makes it
+    people: Doubles  # rows of left, top, width and height, which labels keep off
 
 
-def extras_of(options: StyleOptions, pen: Pen, number: int, pose: Pose | None, inks: Singles) -> Extras:
+def extras_of(
+    options: StyleOptions, pen: Pen, number: int, pose: Pose | None, inks: Singles, people: Doubles
+) -> Extras:
     court = pose or NO_COURT
     units = options.units or "km/h"
     height = max(_LABEL_HEIGHT * pen.unit, 13.0)
@@ -74,7 +77,7 @@ def extras_of(options: StyleOptions, pen: Pen, number: int, pose: Pose | None, i
     speeds = options.units is not None or pose is not None, PER_METRE_A_SECOND[units], codes_of(units), options.fields
     look = pen.font(height, options.font), height, options.mark_times, inks
     sprite = summed_table(options.sprite, pen.picture.encoding)
-    return Extras(number, bool(court), court.matrix, court.lens, ground, *speeds, *look, sprite)
+    return Extras(number, bool(court), court.matrix, court.lens, ground, *speeds, *look, sprite, people)
 
 
 @lru_cache(maxsize=4)

@@ -1,4 +1,4 @@
-"""Where labels go: inside the title-safe area, and clear of every ball and of each other.
+"""Where labels go: inside the title-safe area, and clear of every ball, of people and of each other.
 
 A label that follows a ball has a home side. Where that has no room, it glides round the ball to the other side and
 back. A label that would still cover something fades.
@@ -27,6 +27,7 @@ _ABOVE, _BELOW = -1, 1
 # In label heights:
 _ABOVE_HIT = 2.5  # which clears a player's head
 _CLEAR, _LINE, _FADING = 0.8, 1.15, 0.12  # from the ring to a label's middle; to the next one's; and a gap that fades
+_YIELDING = 0.3  # from a person's box, within which a label fades
 _WIDEST = 2.6  # half of a usual label's width, so that its place does not depend on its digits
 
 
@@ -94,6 +95,9 @@ def _show(
     centre = _kept_safe(form, centre, half)
     for track in tracks:
         opacity *= _clearness(track.ball[0], centre, half) if track.current else 1.0
+    for box in board.extras.people:
+        body = complex(box[2], box[3]) * 0.5
+        opacity *= min(_gap(complex(box[0], box[1]) + body - centre, half + body) / (_YIELDING * height), 1.0)
     count = 0
     while count < len(board.taken) - 1 and not np.isnan(board.taken[count, 0]):
         x, y, other = board.taken[count, 0], board.taken[count, 1], board.taken[count, 2]
@@ -106,6 +110,22 @@ def _show(
 
 
 @inner
+def _off_people(board: _Board, centre: complex, half: complex) -> complex:
+    """Above their heads, or beside them where the picture has no room for that. It glides there as they come near."""
+    picture, room = _picture(board.canvas.planes.form), half + (1 + 1j) * 2 * _YIELDING * half.imag
+    for box in board.extras.people:
+        body = complex(box[2], box[3]) * 0.5
+        middle = complex(box[0], box[1]) + body
+        near = clamped(1 - _gap(middle - centre, room + body) / (2 * half.imag), 0.0, 1.0)
+        if box[1] - room.imag - half.imag > _UNSAFE * picture.imag:
+            centre += 1j * near * min(box[1] - room.imag - centre.imag, 0.0)
+        else:
+            side = 1 if middle.real < picture.real / 2 else -1
+            centre += near * side * max(body.real + room.real - side * (centre.real - middle.real), 0.0)
+    return centre
+
+
+@inner
 def _at_hit(board: _Board, tracks: list[ShownTrack], track: ShownTrack, index: int) -> None:
     """Above the hit and behind it, where the ball is least likely to fly."""
     brush, extras, form = board.brush, board.extras, board.canvas.planes.form
@@ -115,6 +135,7 @@ def _at_hit(board: _Board, tracks: list[ShownTrack], track: ShownTrack, index: i
     onward = centre_of(track.records[min(index + 2, len(track.records) - 1)]) - centre_of(one)
     behind = (half.real + ring_radius(form, one["radius"], brush)) * (1 if onward.real < 0 else -1)
     centre = _kept_safe(form, centre_of(one) + complex(behind, -_ABOVE_HIT * extras.height), half)
+    centre = _kept_safe(form, _off_people(board, centre, half), half)
     opacity = min((SHOT_SECONDS + (one["step"] - track.now) / brush.rate) / FADE_SECONDS, 1.0)
     # It stands still, so it can give way before a ball comes and does not blink.
     for other in track.records:

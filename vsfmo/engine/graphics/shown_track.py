@@ -50,14 +50,14 @@ class ShownTrack(NamedTuple):
 
 @inner
 def shown_tracks(objects: ObjectWindow, present: Present, form: Form, rate: float) -> list[ShownTrack]:
-    """Every track that has begun, also those that are over and whose trails still fade."""
+    """Every track in play that has begun, also those that are over and whose trails still fade."""
     tracks = []
     owners = _owners(objects, present)
     for node in range(max(nodes_at(objects, 0).stop, nodes_at(objects, int(present.retimed)).stop)):
         earlier = partner(objects, node, -1)
         if earlier == NO_LINK or partner(objects, earlier, 1) != node:
             track = _track_through(objects, members(objects, node), present, owners, form, rate)
-            if track.current or track.records[0]["step"] <= 0:
+            if (track.current or track.records[0]["step"] <= 0) and track.ball[0]["in_play"]:
                 tracks.append(track)
     return tracks
 

@@ -23,6 +23,7 @@ _, _SHADOW, _BOUNCE, _TRAIL, _STROBE, _GLOW, _ENLARGE, _RECOLOR, _MATTE = range(
 _RING, _SPRITE, _SPIN, _SPEED, _SHOT = range(9, len(STACK))
 # Those that can all be asked for at once, with no other argument, and need only the last seconds.
 STYLES = tuple(style for style in STACK if style not in ("tracer", "matte", "sprite"))
+ON_THE_GROUND, ALONG_THE_WAY = {"shadow", "bounce"}, {"trail", "strobe"}  # the others are on the ball, or are labels
 WITHOUT_EXTRAS = {"tracer", "trail", "glow"}
 
 

@@ -1,7 +1,8 @@
 """Every value of an analysis, declared once.
 
 From a column follow its field in the kernels' records and in a match's tables, its frame prop, its cells in track
-files, and the checks of both. A CSV has its cells in this order, so a new column goes at the end of its table.
+files, and the checks of both. A CSV has its cells in this order, so a new column goes at the end of its table,
+and is `last`.
 """
 
 from collections.abc import Callable, Iterable
@@ -51,6 +52,7 @@ class Column:
     optional: bool = False  # its default stands for unknown, and is an empty cell
     sparse: bool = False  # likewise, and the prop is left out too
     part_of: str = ""  # its cells are empty where that column's are
+    last: bool = False  # its cells come after those of all other tables, which so keep their places in a CSV
 
     @property
     def field(self) -> tuple[str, np.dtype[Any], tuple[int, ...]]:
@@ -100,6 +102,7 @@ OBJECTS = (
     Column("times", "PathTime", EXPOSURES, EVEN_TIMES, _CORNER, lambda size: [*_around(size), (-0.5, 0.5)]),
     Column("visibility", "Visibility", SHARE, IN_VIEW, "hidden"),
     Column("link", "Link", NUMBER, NO_LINK),
+    Column("in_play", "InPlay", NUMBER, 1, "in_play", (0, 1), last=True),
 )
 # What Trajectory adds to an object.
 FLIGHTS = (
@@ -124,6 +127,19 @@ CAMERAS = (
     Column("pose", "Pose", NUMBER, (0.0,) * 12, "pose", sparse=True),
     Column("lens", "Lens", PIXELS, (0.0,) * 4, "lens", sparse=True),
     Column("stamp", "Stamp", NUMBER, (0, 0, 0), sparse=True),
+)
+JOINTS = (
+    "head",
+    *(f"{side}_{part}" for side in ("left", "right") for part in ("shoulder", "elbow", "hand", "hip", "knee", "foot")),
+)
+# Of a person in a frame or a field. An entry of a JSON file's `players` has them by their names.
+PLAYERS = (
+    Column("box", "PlayerBox", PIXELS, (0.0,) * 4),
+    Column("feet", "PlayerFeet", PIXELS, (0.0,) * 2),
+    Column("joints", "PlayerJoints", PIXELS, (0.0,) * 2 * len(JOINTS)),
+    Column("position", "PlayerPosition", METRES, NOWHERE, optional=True),
+    Column("playing", "PlayerPlaying", NUMBER, 1),
+    Column("link", "PlayerLink", NUMBER, NO_LINK),
 )
 
 

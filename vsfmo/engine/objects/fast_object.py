@@ -79,6 +79,7 @@ class FastObject:
     quality: float = 1.0  # share of the streak that the formation model explains
     surface: Surface | None = None
     flight: Flight | None = None  # None where Trajectory has not run
+    in_play: bool = True  # not for a ball on another court, a spare one or a reflection
 
     @property
     def centre(self) -> complex:

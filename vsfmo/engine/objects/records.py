@@ -71,6 +71,7 @@ def _unpacked(row: tuple[Any, ...], texels: Array) -> FastObject:
     model, side, extent, light, first, count, flight, *_ = row[len(OBJECTS) :]
     turn = tuple(own["spin"].tolist())
     own |= {"color": tuple(own["color"].tolist()), "stage": Stage(own["stage"]), "spin": turn if any(turn) else None}
+    own["in_play"] = bool(own["in_play"])
     own["link"] = None if own["link"] == NO_LINK else own["link"]
     surface = Surface(Model(model), texels[first : first + count], side, extent, light) if model else None
     return FastObject(**own, surface=surface, flight=flight_in(flight))

@@ -15,8 +15,13 @@ class Settings:
     color: Color | None = None  # sRGB
     exposure: float | None = None
     max_objects: int = 16
-    in_play: bool = False  # reflections and weather are not wanted
+    in_play: bool = False  # only the balls in play are wanted
     weights: Weights = field(default_factory=Weights.bundled)
+
+    @property
+    def followed(self) -> int:
+        """The most objects in a frame until it is known which are in play."""
+        return max(self.max_objects, Settings.max_objects)
 
     @property
     def gain(self) -> float:

@@ -108,7 +108,7 @@ def samples_of(objects: ObjectWindow) -> Samples:
 def shots_in(objects: ObjectWindow, samples: Samples, rate: float) -> list[Shot]:
     """By when they start."""
     found = []
-    for ball, own in enumerate(_joined([samples[nodes] for nodes in _tracks(objects)], longest_break(rate))):
+    for ball, own in enumerate(_joined([samples[nodes] for nodes in tracks_of(objects)], longest_break(rate))):
         legs = list(_legs(own))
         bounds = [k for k, leg in enumerate(legs) if k == 0 or leg.event == HIT]
         for first, end in pairwise([*bounds, len(legs)]):
@@ -116,7 +116,7 @@ def shots_in(objects: ObjectWindow, samples: Samples, rate: float) -> list[Shot]
     return sorted(found, key=lambda shot: shot.start)
 
 
-def _tracks(objects: ObjectWindow) -> list[Integers]:
+def tracks_of(objects: ObjectWindow) -> list[Integers]:
     records = objects.records
     earlier = objects.starts[records["step"] - int(objects.views[0, STEP]) - 1] + records["link"]
     tracks: list[list[int]] = []

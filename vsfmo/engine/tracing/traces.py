@@ -10,8 +10,10 @@ import numpy as np
 from ..graphics.options import FADING, ColorBy
 from ..maths.affine import Affine
 from ..maths.arrays import Array, Doubles, Integers, Points
+from ..objects.columns import UNKNOWN
 from ..objects.fast_object import PREDICTED
 from ..objects.pose import Pose
+from ..objects.records import ObjectTable
 from ..scene.object_window import ObjectWindow
 from ..scene.timeline import PLACE, STEP, transform_of
 from . import shades
@@ -29,6 +31,7 @@ class Wish(NamedTuple):
     hold: float | None  # seconds; None if no tracer is drawn
     color_by: ColorBy | None
     behind: int  # frames that other graphics reach back
+    all_balls: bool  # and not only those in play
 
 
 class Trace(NamedTuple):
@@ -39,6 +42,7 @@ class Trace(NamedTuple):
     widths: Doubles
     shades: Doubles
     copies: Doubles  # for the strobe: rows of a time, x, y, a radius and R'G'B'
+    grounds: Points  # x + iy on the court, or NaN
 
 
 class Traces(NamedTuple):
@@ -68,6 +72,18 @@ def keys_of(objects: ObjectWindow, number: int) -> Integers:
     index = objects.records["step"] - int(views[0, STEP])
     frames = number + (views[index, PLACE] - views[-int(views[0, STEP]), PLACE]).astype(np.int64)
     return np.asarray(frames * _MOST_IN_A_FRAME + np.arange(len(index)) - objects.starts[index])
+
+
+def grounds_along(steps: Array, records: ObjectTable) -> Points:
+    """From the places that one ball's records have, also at their events."""
+    flights = records["flight"]
+    times = np.concatenate([records["step"], records["step"] + flights["event_time"]])
+    places = np.concatenate([flights["position"], flights["event_position"]])
+    known = np.flatnonzero(places[:, 2] != UNKNOWN)
+    known = known[np.argsort(times[known])]
+    return (
+        np.interp(steps, times[known], places[known] @ [1, 1j, 0]) if len(known) else np.full(len(steps), np.nan + 0j)
+    )
 
 
 def margin_at(rate: float) -> int:
@@ -133,7 +149,7 @@ class Course:
         own = self._shades(poses, size)
         side = min(size.real, size.imag)
         traced = self._shown.values() if self._wish.hold is not None else ()
-        lines = [self._trace(shot, own) for shot in traced if _is_worth_a_line(shot, side)]
+        lines = [self._trace(shot, own) for shot in traced if self._is_wanted(shot) and _is_worth_a_line(shot, side)]
         ahead = slice(centre, centre + len(self._frames) + 2)
         keys = keys_of(self._objects, int(self._numbers[centre]))
         return Traces(lines, self._numbers[ahead], views[ahead, :6], np.append(keys, np.iinfo(np.int64).max), own)
@@ -165,6 +181,9 @@ class Course:
             found[nodes] = np.interp(self._samples["step"][nodes], samples["step"], np.broadcast_to(own, len(samples)))
         return found
 
+    def _is_wanted(self, shot: Shot) -> bool:
+        return self._wish.all_balls or bool(self._objects.records["in_play"][shot.samples["node"]].mean() >= 0.5)
+
     def _trace(self, shot: Shot, shaded: Doubles) -> Trace:
         line = line_of(shot, reach_at(self._rate))
         samples = shot.samples
@@ -173,7 +192,7 @@ class Course:
         copies = np.column_stack([self._time(samples["step"]), places.real, places.imag, samples["radius"]])
         copies = np.column_stack([copies, records["color"]])[records["stage"] != PREDICTED]
         own = np.interp(line.steps, samples["step"], shaded[samples["node"]])
-        return Trace(self._time(line.steps), line.places, line.widths, own, copies)
+        return Trace(self._time(line.steps), line.places, line.widths, own, copies, grounds_along(line.steps, records))
 
 
 def _is_worth_a_line(shot: Shot, side: float) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...match.match import Match
 from ...match.request import Request
-from ...match.version import version
+from ...match.version import ability
 from ...media.encoding.companions import Companions
 from ...media.encoding.encode import deliver_pictures, picture_in, picture_names, planned, progress
 from ...media.encoding.parts import join
@@ -42,13 +42,13 @@ def task_for(what: Request | Order, match: Match, inputs: Sequence[Path], folder
     """The workers find in `folder` what is known of the match."""
     match.share(Cache(folder))
     sizes = {path.absolute(): path.stat().st_size for path in inputs}
-    return Task(pickle.dumps(what), version(), folder, sizes, cluster.threads)
+    return Task(pickle.dumps(what), *ability(), folder, sizes, cluster.threads)
 
 
 def _identity(order: Order, inputs: Sequence[Path]) -> str:
     """It changes with all that the frames depend on."""
     job = order.job
-    return digest(version(), order.build, order.request, job.codec, job.start, job.end, list(map(identity_of, inputs)))
+    return digest(ability(), order.build, order.request, job.codec, job.start, job.end, list(map(identity_of, inputs)))
 
 
 @contextmanager

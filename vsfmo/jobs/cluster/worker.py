@@ -18,7 +18,7 @@ import vapoursynth as vs
 from ...match.match import Match
 from ...match.request import Request
 from ...match.tables import Block
-from ...match.version import version
+from ...match.version import ability, version
 from ...media.encoding.encode import feed, raw_frames
 from ...media.encoding.parts import best_program, part_plan
 from ...media.encoding.stream import Stream, prepare
@@ -33,6 +33,7 @@ _WORKING = threading.Lock()  # one range fills VapourSynth's threads
 class Task(NamedTuple):
     what: bytes  # a Request to analyse or an Order to encode; pickled, so that it is read after the version is checked
     version: str
+    posed: bool  # whether there is a pose network
     folder: Path  # a cache with what is known of the match
     sizes: dict[Path, int]  # of the inputs
     threads: int  # 0 for all that the machine has
@@ -99,6 +100,11 @@ def _check(task: Task) -> None:
     worker = _name()
     if version() != task.version:
         raise DeliveryError(f"{worker} has another version of vsfmo; install the same one on every machine")
+    if ability()[1] != task.posed:
+        raise DeliveryError(
+            f"{worker} {'lacks' if task.posed else 'has'} the pose network, unlike this machine, so their results "
+            "would differ; run `vsfmo warm` on both"
+        )
     for path, size in task.sizes.items():
         if not path.is_file() or path.stat().st_size != size:
             raise DeliveryError(

@@ -9,15 +9,16 @@ import vapoursynth as vs
 
 from ...engine.maths.affine import Affine
 from ...engine.objects.fast_object import FastObject
+from ...engine.objects.person import moved
 from ...engine.objects.records import packed
 from ...engine.tracking.manual import annotations as engine
 from ...engine.tracking.manual.landings import Landing
 from ...nodes.analysis.camera import with_camera
 from ...nodes.analysis.continuity import FIRST, token
 from ...nodes.analysis.surroundings import PIXEL_REACH, Analyses, Surroundings, analysis_reader, with_pixels
-from ...nodes.host import props
+from ...nodes.host import player_props, props
 from ...nodes.host.fields import by_field
-from ...nodes.host.geometry import ANAMORPHIC, Geometry
+from ...nodes.host.geometry import ANAMORPHIC, Geometry, rate_of
 from ...nodes.host.planes import encoding_of, frame_window_from, in_single_precision
 from ...nodes.host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept, props_only, stub
 from .cameras import KnownCameras
@@ -27,7 +28,6 @@ from .pictures import Pictures
 from .rows import Rows
 
 _STEADY_REACH = 3
-_USUAL_RATE = 30.0  # for a clip that has none
 
 
 class _Known(NamedTuple):
@@ -66,6 +66,9 @@ class _Known(NamedTuple):
         scaling = shape.from_size(*self.size, self.name).then(geometry.to_square)
         found = packed([annotation.found.scaled(scaling) for annotation in self.objects.at(n)])
         props.write_analysis(result, geometry, camera, found)
+        if self.file and (people := self.file.people(self.fields, n)) is not None:
+            scaling = shape.from_size(*self.file.size, self.name).then(geometry.to_square)
+            player_props.write_people(result, geometry, moved(people, scaling))
         if self.objects.is_refitted(n):
             result.props[props.REFIT] = 1
         return result
@@ -110,10 +113,6 @@ def annotated(clip: vs.VideoNode, rows: Rows) -> tuple[vs.VideoNode, vs.VideoNod
 
     loaded = in_single_precision(clip, lambda single: by_field(single, build))
     return loaded, _bare(loaded, known, lambda fields: flown_on(told(fields)), file) if file else None
-
-
-def rate_of(clip: vs.VideoNode) -> float:
-    return float(clip.fps or _USUAL_RATE)
 
 
 def _bare(

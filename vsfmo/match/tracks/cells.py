@@ -16,11 +16,20 @@ from ...engine.objects.records import BLANK_OBJECT, ObjectTable
 from ...nodes.host.object_props import mark_flown
 
 
-def _cells(columns: tuple[Column, ...]) -> list[str]:
-    return [cell for column in columns for cell in column.cells.split()]
+def _cells(columns: tuple[Column, ...], *, last: bool = False) -> list[str]:
+    return [cell for column in columns if column.last == last for cell in column.cells.split()]
 
 
-COLUMNS = ("frame", "track", *_cells(OBJECTS), "field", "width", "height", *_cells(FLIGHTS))
+COLUMNS = (
+    "frame",
+    "track",
+    *_cells(OBJECTS),
+    "field",
+    "width",
+    "height",
+    *_cells(FLIGHTS),
+    *_cells(OBJECTS + FLIGHTS, last=True),
+)
 MARKS = FILL, ESTIMATED, REFIT = "fill", "estimated", "refit"  # only read, and written by the review page
 WORDS = {column.cells: column.words for column in (*OBJECTS, *FLIGHTS) if column.words}
 TEXT_COLUMNS = ("track", "color", "hidden", *WORDS)
@@ -97,6 +106,8 @@ def _plain(table: RecordTable, column: Column, columns: tuple[Column, ...]) -> I
     empty = whole.is_default(table) & (whole.optional or whole.sparse)
     if column.words:
         yield [None if blank else column.words[value] for value, blank in zip(table[column.name].tolist(), empty)]
+    elif isinstance(column.default, int):
+        yield table[column.name].tolist()
     else:
         yield from _rounded(*np.where(empty, np.nan, table[column.name].reshape(len(table), column.size).T))
 

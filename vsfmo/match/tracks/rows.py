@@ -36,7 +36,7 @@ _MOST_IN_A_FRAME = 500
 _SMALLEST_PICTURE, _BEYOND = 0.06, 0.01  # of the clip's longer side: a proxy's, and how far out a ball still shows
 _FLOWN = "world_x", "true_speed", "event"
 _NUMBERS = {*COLUMNS, *MARKS} - {*TEXT_COLUMNS}
-_WHOLE = {"frame", "field", *MARKS}
+_WHOLE = {"frame", "field", "in_play", *MARKS}
 _PLACES = {name: ROW.fields[name][1] // 8 for name in ROW.names if name != "speed"}  # type: ignore[index, union-attr]
 
 

@@ -14,6 +14,7 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.maths.arrays import RecordTable
+from ...engine.objects.person import PERSON
 from ...engine.objects.records import NO_TEXELS, Objects, packed, unpacked
 from ...media.system.errors import DeliveryError
 from ..tables import Block
@@ -22,10 +23,11 @@ from .cells import COLUMNS, WORDS, cells_of
 from .fingerprint import fingerprint_of
 
 JSON_FORMAT, JSON_VERSION = "vsfmo-tracks", 1
-_WHOLE = "frame", "track", "field", "width", "height"
+_WHOLE = "frame", "track", "field", "width", "height", "in_play"
 _TABLE = np.dtype(
     [(name, "U10" if name in ("color", "hidden", *WORDS) else int if name in _WHOLE else float) for name in COLUMNS]
 )
+_PEOPLE = np.dtype([("frame", int), ("field", int), *PERSON.descr])
 
 type Record = dict[str, Any]
 type Watch = Callable[[Iterable[Record]], Iterator[Record]]
@@ -51,10 +53,10 @@ def pictures(blocks: Iterable[Block], clip: vs.VideoNode) -> Iterator[Picture]:
         if (in_fields := block.pictures["fields"].repeat(block.pictures["count"]) > 1).any():
             found[in_fields] = packed([one.per(2) for one in unpacked(Objects(found[in_fields], NO_TEXELS))]).records
         cells = iter(cells_of(found))
-        for picture, own in block.by_picture():
+        for (picture, own), people in zip(block.by_picture(), block.people_by_picture()):
             head = {"frame": int(picture["frame"]), "track": None}
             tail = {"field": int(picture["field"]), "width": clip.width, "height": clip.height}
-            yield Picture([head | next(cells) | tail for _ in own], own["link"].tolist(), entry_of(picture))
+            yield Picture([head | next(cells) | tail for _ in own], own["link"].tolist(), entry_of(picture, people))
 
 
 def numbered(found: Iterable[Picture]) -> Iterator[Record]:
@@ -71,6 +73,17 @@ def as_table(rows: Iterable[Record]) -> RecordTable:
     return np.fromiter(
         (tuple(empty[name] if row[name] is None else row[name] for name in empty) for row in rows), _TABLE
     )
+
+
+def people_table(blocks: Iterable[Block]) -> RecordTable:
+    """With each one's frame and field."""
+    parts = [np.empty(0, _PEOPLE)]
+    for block in blocks:
+        pictures = block.pictures.repeat(np.maximum(block.pictures["people"], 0))
+        parts.append(np.empty(len(pictures), _PEOPLE))
+        for name in _PEOPLE.names or ():
+            parts[-1][name] = (pictures if name in _WHOLE else block.people)[name]
+    return np.concatenate(parts)
 
 
 def is_json(path: Path) -> bool:

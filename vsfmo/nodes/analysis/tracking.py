@@ -1,21 +1,24 @@
 """The tracking stages: link candidates over a window, fit the streaks, and smooth them into objects."""
 
+import numpy as np
 import vapoursynth as vs
 
-from ...engine.objects.records import NO_TEXELS, Objects
 from ...engine.objects.settings import Settings
-from ...engine.scene.camera import REPEAT, Camera
+from ...engine.scene.camera import REPEAT
 from ...engine.scene.repeats import LONGEST_RUN
+from ...engine.scene.timeline import as_views, view_rows
 from ...engine.tracking.judging.verdict import Judge, balls_through
 from ...engine.tracking.linking import links
 from ...engine.tracking.linking.links import SEARCHED
 from ...engine.tracking.recovery.streaks import FITTED, Wanted, fit_streaks, put_records
 from ...engine.tracking.smoothing import rescore, smooth
+from ...engine.tracking.sorting.attachment import OTHER_FRAMES, attachments, in_doubt, undoubted
 from ..host import props
 from ..host.geometry import Geometry
-from ..host.planes import form_in, frame_window_from
+from ..host.planes import form_in, frame_window_from, picture_of
 from ..host.tables import Table, blank_rows, row_of, stacked
-from ..host.windows import PROPS_FRAMES, Frames, Single, Window, each_frame, kept
+from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept, shifted, stub, uncached
+from ..weights import networks
 from .masks import Mask
 from .surroundings import PIXEL_REACH
 
@@ -68,26 +71,28 @@ def rescored(streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:
         if not table.rows["count"][table.centre]:
             return frame
         frame = frame.copy()
-        rescore.rescore_row(*table, settings.doubt, settings.max_objects, row_of(frame, FITTED))
+        rescore.rescore_row(*table, settings.doubt, settings.followed, row_of(frame, FITTED))
         return frame
 
     return kept(each_frame(streaks, judge, stacked(streaks, smooth.FRAMES, smooth.FRAMES, FITTED)), PROPS_FRAMES)
 
 
-def smoothed(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings) -> vs.VideoNode:
-    """The clip with its camera and object props."""
+def smoothed(clip: vs.VideoNode, streaks: vs.VideoNode, settings: Settings, rate: float) -> vs.VideoNode:
+    """One-pixel frames with a stamp and three parts: the camera's row, the objects, and their attachments."""
+    network = networks.pose_network()
 
-    def publish(n: int, frame: vs.VideoFrame, table: Table, stamp: list[int]) -> vs.VideoFrame:
-        geometry = Geometry.of(frame)
-        own = Camera.of_row(table.rows["camera"][table.centre])
-        found = Objects(smooth.smooth(*table, float(settings.exposure or 0), form_in(frame)), NO_TEXELS)
-        camera = props.read_camera(frame, geometry, own)
-        frame = frame.copy()
-        props.clear(frame)
-        props.write_analysis(frame, geometry, camera, found)
-        frame.props[props.STAMP] = stamp
-        return frame
+    def finish(n: int, frame: vs.VideoFrame, table: Table, own: list[vs.VideoFrame], *near: Frames) -> vs.VideoFrame:
+        cameras = np.frombuffer(table.rows["camera"].tobytes()).reshape(len(table.rows), -1)
+        found = smooth.smooth(*table, float(settings.exposure or 0), form_in(own[0]))
+        attached = undoubted(found, n, rate)
+        if in_doubt(attached).any():
+            around = as_views(view_rows(cameras, table.centre, PIXEL_REACH, PIXEL_REACH)).values()
+            views = {view.place - table.centre: view.transform for view in around}
+            others = [(picture_of(other), views[k]) for k, (other,) in zip(OTHER_FRAMES, near) if other and k in views]
+            attached = attachments(found, attached, picture_of(own[0]), others, network)
+        return props.write_parts(frame, (cameras[table.centre], found, attached))
 
-    stamps = Single(streaks, lambda n, frame: frame.props[props.STAMP])
     window = stacked(streaks, smooth.FRAMES + LONGEST_RUN + 1, smooth.FRAMES, FITTED)
-    return each_frame(clip, publish, window, stamps)
+    pictures = (Window(shifted(clip, offset)) for offset in (0, *OTHER_FRAMES))
+    stamped = uncached(stub(streaks).std.CopyFrameProps(streaks, props=[props.STAMP]))
+    return kept(each_frame(stamped, finish, window, *pictures), PROPS_FRAMES)

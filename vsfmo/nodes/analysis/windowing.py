@@ -89,6 +89,7 @@ def _focus(found: vs.VideoNode) -> vs.VideoNode:
         geometry = Geometry.of(source)
         camera = props.read_camera(source, geometry)
         records = props.read_packed(source, geometry).records
+        records = records[records["in_play"] > 0]
         focus = np.zeros(1, _FOCUS)
         focus["cut"], focus["bars"] = camera.cut, _bars(picture_of(source))
         focus["ball"] = np.nan

@@ -24,7 +24,7 @@ from ...engine.world.sports import Court, name_of
 from ...engine.world.trajectory import Setting, flights, with_events_of
 from ..host import props
 from ..host.fields import choose
-from ..host.geometry import Geometry
+from ..host.geometry import Geometry, rate_of
 from ..host.limits import Error
 from ..host.notices import Once
 from ..host.planes import picture_of
@@ -68,7 +68,7 @@ class _Result(NamedTuple):
 
 def in_world(clip: vs.VideoNode, task: Task, lacks: Callable[[vs.VideoFrame], bool] | None = None) -> vs.VideoNode:
     """The clip, which has objects, with poses and flights. With `lacks`, only such frames get what they lack."""
-    reach = min(max(math.ceil(_SECONDS * float(clip.fps or 30) / BLOCK), 2), _MOST_BLOCKS)
+    reach = min(max(math.ceil(_SECONDS * rate_of(clip) / BLOCK), 2), _MOST_BLOCKS)
     # A cache drops what was asked for longest ago, and this one is asked for frames at both ends of the lead.
     # After a stretch without a ball, the blocks behind are read too.
     clip = kept(clip, (2 * reach + 4) * BLOCK)
@@ -78,7 +78,7 @@ def in_world(clip: vs.VideoNode, task: Task, lacks: Callable[[vs.VideoFrame], bo
 
 
 def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.VideoNode:
-    rate = float(clip.fps or 30)
+    rate = rate_of(clip)
     read = analysis_reader(clip)
     tiny = props_only(clip)
 

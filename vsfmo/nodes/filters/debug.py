@@ -8,20 +8,22 @@ import vapoursynth as vs
 from ...engine.graphics.pen import Pen
 from ...engine.maths.arrays import Record
 from ...engine.objects.fast_object import FastObject, Stage
+from ...engine.objects.person import places_in
 from ...engine.objects.pose import Pose
 from ...engine.pixels.painting import Stamp
 from ...engine.search.candidates import NO_CANDIDATES, WEAKEST
 from ...engine.world.sports import court_of
 from ..analysis.search import found_in
 from ..analysis.surroundings import Analyses, Surroundings, analysis_reader
-from ..analysis.world import in_world
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field
 from ..host.planes import in_single_precision, picture_of
 from ..host.windows import PROPS_FRAMES, Frames, Window, each_frame, kept, props_only, pulling
 from ..kernels.readiness import when_ready
+from ..rendering.outlines import people_in
 from .detect import stages
+from .players import with_players
 from .trajectory import world_task
 
 _REACH = 6
@@ -31,7 +33,7 @@ _STAGE_COLORS = {
     Stage.TRACKER: (0.2, 0.9, 1.0),
     Stage.PREDICTED: (1.0, 0.3, 1.0),
 }
-_COURT = (1.0, 0.2, 0.8)
+_COURT, _PLAYING, _WATCHING = (1.0, 0.2, 0.8), (0.3, 0.5, 1.0), (0.6, 0.6, 0.6)
 _LIKELY, _POSSIBLE, _REJECTED, _LINK = (1.0, 1.0, 1.0), (1.0, 0.6, 0.1), (0.9, 0.15, 0.15), (0.4, 0.6, 1.0)
 
 
@@ -40,7 +42,7 @@ def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -
 
     Candidates are outlined in white (likely), orange (can be linked) or red (rejected), with their log odds.
     Objects show their path and finding stage, and links lead to the frames before and after. The court is
-    drawn as it has been fitted.
+    drawn as it has been fitted, and people with their boxes and joints.
     """
     check = Check("Debug")
     check.clip(clip)
@@ -52,8 +54,8 @@ def Debug(clip: vs.VideoNode, *, preset: presets.Preset = None, **detect: Any) -
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         candidates, found = run(source)
-        candidates = kept(candidates, PROPS_FRAMES)
-        found = kept(in_world(pulling(found, candidates, 0), task), _REACH + 1)
+        candidates = kept(candidates, 4 * PROPS_FRAMES)
+        found = kept(with_players(pulling(found, candidates, 0), task), _REACH + 1)
         return each_frame(
             found,
             _draw,
@@ -73,6 +75,7 @@ def _draw(n: int, frame: vs.VideoFrame, window: Analyses, candidates: Frames) ->
     height = max(26 * pen.unit, 13)
     stamps = _court(pen, pose) if (analysis := window[_REACH]) and (pose := analysis.camera.pose) else []
     stamps += [stamp for row in rows[::-1] for stamp in _candidate(pen, row, height)]
+    stamps += [stamp for person in people_in(frame) for stamp in _person(pen, person, height)]
     for index in range(len(around.by_step[0])):
         stamps += _object(pen, around.chain(index), height)
     flags = [name for name, key in (("cut", props.CUT), ("repeat", props.REPEAT)) if frame.props[key]]
@@ -86,6 +89,19 @@ def _court(pen: Pen, pose: Pose) -> list[Stamp]:
     ends = court_of(pose.size).lines
     lines = pose.project(np.linspace(ends[:, 0], ends[:, 1], 25, axis=1))
     return [pen.stroke(line[np.isfinite(line)], 0.7, 0.9, _COURT) for line in lines if np.isfinite(line).any()]
+
+
+def _person(pen: Pen, person: Record, height: float) -> list[Stamp]:
+    left, top, width, tall = person["box"].tolist()
+    color = _PLAYING if person["playing"] else _WATCHING
+    corners = complex(left, top) + np.array([0, width, width + 1j * tall, 1j * tall, 0])
+    dots = (pen.stroke(joint[None], 2.0, 0.9, color) for joint in places_in(person["joints"]))
+    words = "playing" if person["playing"] else "not playing"
+    return [
+        pen.stroke(corners, 0.7, 0.9, color),
+        *dots,
+        *pen.label(words, complex(left + width / 2, top - 0.6 * height), 0.8 * height, 0.9),
+    ]
 
 
 def _candidate(pen: Pen, row: Record, height: float) -> list[Stamp]:
@@ -104,7 +120,7 @@ def _object(pen: Pen, chain: dict[int, FastObject], height: float) -> list[Stamp
     centres = np.array([one.centre for one in chain.values()])
     above = own.x + 1j * (own.points.imag.min() - own.radius - height)
     speed = f"{own.true_speed:.1f} m/s" if own.true_speed else None
-    words = own.stage.name.lower(), f"{own.confidence:.2f}", speed, own.event
+    words = own.stage.name.lower(), f"{own.confidence:.2f}", speed, own.event, "" if own.in_play else "not in play"
     return [
         pen.stroke(centres, 0.7, 0.9, _LINK),
         *(pen.stroke(centre[None], 2.5, 0.9, _LINK) for centre in centres),

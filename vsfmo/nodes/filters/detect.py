@@ -13,7 +13,8 @@ from ...engine.scene import repeats
 from ...engine.tracking.judging import verdict
 from ...engine.tracking.linking import links
 from ...engine.tracking.smoothing import smooth
-from ..analysis import search
+from ...engine.tracking.sorting.tracks import frames_ahead
+from ..analysis import search, sorting
 from ..analysis.camera import with_camera
 from ..analysis.continuity import continuous
 from ..analysis.masks import Mask, Rectangle
@@ -23,6 +24,7 @@ from ..analysis.tracking import linked, rescored, smoothed, streaks
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import Build, by_field, choose, decoded_once
+from ..host.geometry import rate_of
 from ..host.planes import in_single_precision
 from ..host.windows import PROPS_FRAMES, holding, kept, pulling
 from ..kernels.readiness import when_ready
@@ -56,10 +58,10 @@ def Detect(
         radius: The ball's radius or (smallest, largest), in pixels or as "0.5%" of the picture's shorter side.
         color: The ball's colour. Streaks that it cannot have made are passed over.
         exposure: The share of a frame for which the shutter is open. Measured by default.
-        max_objects: The most objects in a frame, 16 by default. The surest are kept.
+        max_objects: The most objects in a frame, 16 by default. Those in play are kept first, and then the surest.
         mask: Where to look: (left, top, width, height), or a clip that is white there.
         stabilize: False takes the camera to be at rest.
-        in_play: True passes over what flies but is not in play: reflections of the ball, and snow.
+        in_play: True reports only the balls in play, and no snow. By default each ball says whether it is in play.
         weights: A file from `vsfmo train`, in place of the bundled networks.
     """
     check = Check("Detect")
@@ -115,9 +117,12 @@ def stages(
             found = pulling(found, stage, ahead)
         found = kept(found, PROPS_FRAMES)
         fitted = streaks(source, linked(found, settings), settings, area)
-        result = smoothed(source, rescored(fitted, settings), settings)
+        rate = rate_of(source)
         lag = 2 * smooth.FRAMES + verdict.reach(float(source.fps)) + links.FRAMES + _LEAD
-        return drawn.cameras, found, pulling(holding(result, source, lag + ahead), found, lag)
+        objects = kept(pulling(smoothed(source, rescored(fitted, settings), settings, rate), found, lag), PROPS_FRAMES)
+        later = frames_ahead(rate) + _LEAD
+        result = holding(sorting.sorted_out(source, objects, settings, rate), source, later + lag + ahead)
+        return drawn.cameras, found, pulling(result, objects, later)
 
     def run(source: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
         source = continuous(source, anew=True)

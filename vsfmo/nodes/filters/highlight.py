@@ -7,24 +7,29 @@ from typing import Any
 import vapoursynth as vs
 
 from ...engine.graphics.options import StyleOptions
+from ...engine.graphics.styles import ON_THE_GROUND
 from ...engine.objects.fast_object import Model
+from ..analysis.people import with_people
 from ..analysis.shortcuts import BARE_PROPS, HISTORIES
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
+from ..host.geometry import rate_of
 from ..host.planes import in_single_precision
 from ..kernels.readiness import when_ready
-from ..rendering.graphics import USUAL_RATE, Painter, drawn
+from ..rendering.graphics import Painter, drawn
+from ..rendering.outlines import Outliner
 from ..rendering.retimed_graphics import drawn_in_source_time
 from ..rendering.silence import Silence
 from ..rendering.traced import block_length, longest_seconds
+from ..weights.networks import pose_network
 from .appearance import with_appearance
 from .detect import detector, with_objects
 from .look import options_of, styles_of
 from .trajectory import bare_flights, with_flights, world_task
 
 OUTPUTS = ("composite", "fill", "alpha")
-_GROUNDED = {"bounce", "shadow"}
+BALLS = "in-play", "all"
 
 
 def Highlight(
@@ -44,6 +49,8 @@ def Highlight(
     color_by: str | None = None,
     font: str | os.PathLike[str] | None = None,
     sprite: str | os.PathLike[str] | None = None,
+    behind_players: bool | None = None,
+    balls: str | None = None,
     output: str = "composite",
 ) -> vs.VideoNode:
     """Draw graphics that make fast objects easy to follow. No pixel changes away from them.
@@ -64,6 +71,8 @@ def Highlight(
         color_by: "speed", "shot", "side" or "track". With a palette it is "shot" by default.
         font: A TTF or OTF file, for the labels.
         sprite: A PNG file, for the style "sprite".
+        behind_players: False draws over everybody, and spares the search for people.
+        balls: "in-play" (the default), or "all".
         output: "composite"; "fill" for the graphics alone, with their key as the `_Alpha` prop; "alpha" for that key.
     """
     check = Check("Highlight")
@@ -85,11 +94,16 @@ def Highlight(
         color_by=color_by,
         font=font,
         sprite=sprite,
+        behind_players=behind_players,
+        balls=balls,
     )
     styles = styles_of(check, given)
     options = options_of(check, given, styles)
     layer = check.choice("output", output, OUTPUTS)
-    rate = float(clip.fps or USUAL_RATE)
+    all_balls = check.choice("balls", given.get("balls", BALLS[0]), BALLS) == "all"
+    behind = check.switch("behind_players", given.get("behind_players", True))
+    network = pose_network() if behind and Painter(styles, options, layer).minds_people else None
+    rate = rate_of(clip)
     _check_hold(check, options.hold, rate)
     flown = needs_flights(styles, options)
     detect = detector(check, clip, preset)
@@ -104,12 +118,13 @@ def Highlight(
 
     def prepared(source: vs.VideoNode, painter: Painter) -> vs.VideoNode:
         found = _with_needed_appearance(with_objects(source, detect), painter)
-        return with_flights(found, task, posed=bool(_GROUNDED & set(styles))) if flown else found
+        found = with_flights(found, task, posed=bool(ON_THE_GROUND & set(styles))) if flown else found
+        return with_people(found, rate * source.num_frames / clip.num_frames) if network else found
 
     def layered(single: vs.VideoNode, layer: str) -> vs.VideoNode:
-        painter = Painter(styles, options, layer, silence)
-
         def build(source: vs.VideoNode) -> vs.VideoNode:
+            outliner = Outliner(network) if network else None
+            painter = Painter(styles, options, layer, silence, all_balls, task.diameter, outliner)
             fields = 2 if source.num_frames > clip.num_frames else 1
             if fields not in analysed:
                 analysed[fields] = prepared(source, painter)
@@ -145,7 +160,9 @@ def _check_hold(check: Check, hold: float | None, rate: float) -> None:
 
 def needs_flights(styles: list[str], options: StyleOptions) -> bool:
     true_speed = "speed" in styles and options.units is not None
-    return bool({"tracer", "shot", *_GROUNDED} & set(styles)) or true_speed or options.color_by not in (None, "track")
+    return (
+        bool({"tracer", "shot", *ON_THE_GROUND} & set(styles)) or true_speed or options.color_by not in (None, "track")
+    )
 
 
 def draws_flights(given: dict[str, Any]) -> bool:

@@ -12,9 +12,9 @@ from ..analysis.shortcuts import HISTORIES
 from ..host import presets
 from ..host.arguments import MAX_PIXELS, MAX_SIDE, Check
 from ..host.fields import by_field
+from ..host.geometry import rate_of
 from ..host.planes import in_single_precision
 from ..kernels.readiness import when_ready
-from ..rendering.graphics import USUAL_RATE
 from ..rendering.reframing import Shape, reframed
 from .detect import detector, with_objects
 
@@ -50,7 +50,7 @@ def Reframe(
     detect = detector(check, clip, preset)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
-        rate = float(clip.fps or USUAL_RATE) * source.num_frames / clip.num_frames
+        rate = rate_of(clip) * source.num_frames / clip.num_frames
         return reframed(with_objects(source, detect), shape, rate)
 
     result = when_ready(in_single_precision(clip, lambda single: by_field(single, build, draws=True)), "detect")

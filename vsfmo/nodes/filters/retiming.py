@@ -13,7 +13,7 @@ from ...engine.slow_motion.speed_curve import SpeedCurve
 from ..analysis.shortcuts import BARE_PROPS, HISTORIES
 from ..analysis.surroundings import shared_analyses
 from ..analysis.world import Task
-from ..host import presets, rife_weights
+from ..host import presets
 from ..host.arguments import Check
 from ..host.fields import choose, decoded_once, field_clip, is_interlaced
 from ..host.planes import in_single_precision
@@ -23,6 +23,8 @@ from ..kernels.readiness import when_ready
 from ..rendering import backgrounds, history
 from ..rendering.new_frames import Timing
 from ..rendering.retime import Backgrounds, Sources, blank_output, retimed
+from ..weights import networks
+from ..weights.wheels import UnavailableError
 from .appearance import MODELS, estimated, with_appearance
 from .detect import detector, with_objects
 from .remove import removed
@@ -78,8 +80,8 @@ def _method(check: Check, method: Any) -> Any:
     method = method if callable(method) else check.choice("background", method, backgrounds.METHODS)
     if method == "rife":
         try:
-            rife_weights.load()
-        except rife_weights.UnavailableError as error:
+            networks.rife()
+        except UnavailableError as error:
             check.fail(str(error), background=method)
     return method
 

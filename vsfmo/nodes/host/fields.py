@@ -7,7 +7,9 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.tracking.judging import verdict
+from ...engine.tracking.sorting.tracks import frames_ahead
 from . import props
+from .geometry import rate_of
 from .limits import number, refuse
 from .memory import check_cache_size
 from .windows import Window, each_frame, kept, with_lasting_props
@@ -24,7 +26,7 @@ _SOURCE_FRAMES = 66
 def decoded_once(clip: vs.VideoNode) -> tuple[vs.VideoNode, vs.VideoNode]:
     """Behind a cache that holds a frame from when its thumbnail is drawn until its objects are ready; and its props."""
     clip, tiny = with_lasting_props(clip)
-    return kept(clip, _SOURCE_FRAMES + verdict.reach(float(clip.fps))), tiny
+    return kept(clip, _SOURCE_FRAMES + verdict.reach(float(clip.fps)) + frames_ahead(rate_of(clip))), tiny
 
 
 def is_interlaced(frame: vs.VideoFrame) -> bool:

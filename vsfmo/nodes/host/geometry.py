@@ -10,6 +10,7 @@ from .planes import aspect_of
 
 # Sizes that are commonly stored with pixels that are not square.
 ANAMORPHIC = {(1440, 1080), (1280, 1080), (960, 720), *((w, h) for w in (704, 720) for h in (480, 486, 576))}
+USUAL_RATE = 30.0  # for a clip that has none
 _SHAPE_TOLERANCE = 0.01  # proxies round their sizes
 _TRIMMED = 0.05  # nobody makes a proxy this close to the full size, but a border is cropped by so much
 
@@ -50,3 +51,7 @@ class Geometry(NamedTuple):
                 "that or has another shape; crop or pad before Detect, or analyse a proxy that is only scaled"
             )
         return Affine.resizing(self.width / width, self.height / height)
+
+
+def rate_of(clip: vs.VideoNode) -> float:
+    return float(clip.fps or USUAL_RATE)

@@ -5,15 +5,16 @@ from typing import Any, NoReturn
 
 import vapoursynth as vs
 
-from ...engine.objects.columns import CAMERAS, FLIGHTS, NUMBER, OBJECTS, PIXELS, SHARE, Range
+from ...engine.objects.columns import CAMERAS, FLIGHTS, NUMBER, OBJECTS, PIXELS, PLAYERS, SHARE, Range
 from ...engine.objects.fast_object import Model
 
 RANGES: dict[str, Range] = {
-    **{f"Fmo{column.prop}": column.unit.limit for column in (*OBJECTS, *FLIGHTS, *CAMERAS)},
+    **{f"Fmo{column.prop}": column.unit.limit for column in (*OBJECTS, *FLIGHTS, *CAMERAS, *PLAYERS)},
     **dict.fromkeys(("FmoX", "FmoY"), PIXELS.limit),
     **dict.fromkeys(("FmoTexels", "FmoShading"), SHARE.limit),
     **dict.fromkeys(("FmoWidth", "FmoHeight"), (1, 1e5)),
     "FmoModel": (0, len(Model) - 1),
+    "FmoPlayers": (0, 500),
     "FmoSide": (0, 1024),
     "FmoExtent": (0, 16),
     "FmoTexelCount": (0, 1e8),

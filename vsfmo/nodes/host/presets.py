@@ -13,7 +13,7 @@ from .text import opened_text
 
 type Preset = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 
-_LOOK = "hold", "width", "palette", "color_by", "font", "sprite"
+_LOOK = "hold", "width", "palette", "color_by", "font", "sprite", "behind_players", "balls"
 FILES = "font", "sprite", "weights"  # in a preset, their paths start from its own folder
 KEYS = {
     "detect": ("sensitivity", "radius", "color", "exposure", "max_objects", "mask", "stabilize", "in_play", "weights"),

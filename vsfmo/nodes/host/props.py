@@ -14,6 +14,7 @@ import vapoursynth as vs
 
 from ...engine.maths.affine import IDENTITY, Affine
 from ...engine.maths.arrays import Array
+from ...engine.objects import columns
 from ...engine.objects.fast_object import FastObject
 from ...engine.objects.flight_records import FlightTable
 from ...engine.objects.pose import NO_COURT, Lens, Pose
@@ -39,6 +40,8 @@ STAMP, LAYOUT = "FmoStamp", "FmoLayout"
 RETIMING = SOURCE_TIME, MOMENT, HISTORY, HISTORY_AT = "FmoSourceTime", "FmoMoment", "FmoHistory", "FmoHistoryAt"
 WINDOW, HISTORY_VIEW = "FmoWindow", "FmoHistoryView"
 _LASTING = {STAMP, REFIT, *RETIMING, WINDOW, HISTORY_VIEW}  # they hold for as long as the frame's place in time does
+PLAYERS = "FmoPlayers"
+_OF_PEOPLE = {PLAYERS, *(PREFIX + column.prop for column in columns.PLAYERS)}
 _AT_REST, _STEADY = list(IDENTITY), list(STEADY)
 _UNMOVED, _NO_OBJECTS = Camera(), packed([])
 _STRONGEST_ZOOM = 8.0  # from one frame to the next, in or out
@@ -174,7 +177,8 @@ def write_analysis(
 ) -> None:
     """Replace the frame's camera and objects. `appearance` says that the objects' has been estimated."""
     props = frame.props
-    clear(frame, _LASTING)
+    in_size = (props.get(_WIDTH), props.get(_HEIGHT)) == (geometry.width, geometry.height)
+    clear(frame, _LASTING | _OF_PEOPLE if in_size else _LASTING)
     write_camera(frame, geometry, camera)
     if (frame.width, frame.height) == (geometry.width, geometry.height):
         props[LAYOUT] = layout_in(frame).tobytes()

@@ -16,7 +16,7 @@ _MAX_LANES = 8
 # A frame of props alone weighs little, so enough are kept to span the windows of every filter in a chain.
 PROPS_FRAMES = 160
 _LONGEST_LAG = 600  # frames: twice the way from the decoder to the output, with every stage at 60 a second
-_REFRESHED = 14  # frames after which one that is held is asked for again
+REFRESHED = 14  # frames after which one that is held is asked for again
 
 
 class Decoded[T]:
@@ -166,7 +166,7 @@ def holding(clip: vs.VideoNode, other: vs.VideoNode, ahead: int) -> vs.VideoNode
     A cache drops what was asked for longest ago, which would be the frames that wait between two stages.
     """
     touched = clip = kept(clip, 0)
-    for offset in range(_REFRESHED, ahead, _REFRESHED):
+    for offset in range(REFRESHED, ahead, REFRESHED):
         touched = uncached(pulling(touched, other, offset))
     # Only once frame n is there: after a seek those frames would else be decoded out of turn.
     return clip.std.FrameEval(lambda n, f: touched, prop_src=clip, clip_src=touched)

@@ -59,6 +59,7 @@ _OBJECTS = [
     _one(2, object_window.gathered, t.CAMERAS, t.RECORDS, t.WHOLE, t.WHOLE, t.WHOLE),
     _one(1, object_window.chain_of, t.OBJECT_WINDOW, t.WHOLE),
     _one(1, frame_window.entries_of, t.array(np.int64, 2), t.MATRIX, t.WHOLE),
+    _one(1, timeline.view_rows, t.CAMERAS, t.WHOLE, t.WHOLE, t.WHOLE),
     _one(0.2, timeline.twin_in, t.CAMERAS, t.WHOLE),
     _one(0.2, timeline.period, t.MATRIX),
 ]
@@ -127,7 +128,6 @@ _RETIME = [
     _one(11, rest.find_rests, t.FRAME_WINDOW, t.OBJECT_WINDOW),
 ]
 _MOTION = [
-    _one(1, timeline.view_rows, t.CAMERAS, t.WHOLE, t.WHOLE, t.WHOLE),
     _one(0.1, regions.cell_side, t.WHOLE, t.WHOLE),
     _one(0.3, regions.interleave, t.FROZEN_GREY, t.FROZEN_GREY, t.FROZEN_GREY, t.array(np.uint32, 3)),
     _one(0.5, regions.distance, t.COLORS, t.COLORS),

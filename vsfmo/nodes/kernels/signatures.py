@@ -78,7 +78,7 @@ PRESENT = named(Present, FLAG, REAL, REAL, RECORDS)
 
 REGISTERED = named(Registered, group(*[THUMBNAIL] * 5), group(*[THUMBNAIL] * 4), group(FROZEN_GREY, FROZEN_GREY), FLAG)
 SEARCH = named(Search, REAL, TWO_REALS, REALS, group(*[NETWORK] * 2), group(*[NETWORK] * 3))
-JUDGE = named(Judge, NETWORK, NETWORK, WHOLE, WHOLE, REAL, FLAG)
+JUDGE = named(Judge, NETWORK, NETWORK, WHOLE, WHOLE, REAL)
 SEGMENTS = named(Segments, WHOLES, array(CANDIDATE), array(SEGMENT))
 WANTED = named(Wanted, WHOLE, REAL, REAL, REAL)
 
@@ -122,4 +122,5 @@ EXTRAS = named(
     TWO_REALS,
     SIGNAL,
     array(float, 3),
+    MATRIX,
 )

@@ -14,11 +14,12 @@ from ...engine.interpolation.picture_between import draw_between
 from ...engine.interpolation.repair import repair
 from ...engine.interpolation.rife import Rife
 from ..analysis.surroundings import Analysis
-from ..host import props, rife_weights
+from ..host import props
 from ..host.arguments import Check
 from ..host.geometry import Geometry
 from ..host.planes import blank_like, picture_of, planes_of, sample_type
 from ..host.windows import Decoded, in_batches, kept, uncached
+from ..weights import networks
 from .motions import motions
 
 
@@ -46,7 +47,7 @@ def interpolator(clip: vs.VideoNode, method: str, read: Decoded[Analysis]) -> In
         return lambda frame, phase, time: Background([(clip, frame)])
     if method == "blend" or min(clip.width, clip.height) < _SMALLEST or clip.num_frames == 1:
         return lambda frame, phase, time: Background([(clip[frame].std.Merge(clip[frame + 1], phase), 0)])
-    return _flow(clip) if method == "flow" else _motion(clip, read, rife_weights.load() if method == "rife" else None)
+    return _flow(clip) if method == "flow" else _motion(clip, read, networks.rife() if method == "rife" else None)
 
 
 def _motion(clip: vs.VideoNode, read: Decoded[Analysis], rife: Rife | None) -> Interpolator:

@@ -1,8 +1,10 @@
 """Highlight's stage: the graphics of each frame, over it or as a fill and a key."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -16,24 +18,30 @@ from ...engine.graphics.pen import Pen
 from ...engine.graphics.readouts import SHOT_SECONDS, TRUE_READOUT_SECONDS
 from ...engine.graphics.shown_track import AT_STEP_ZERO, FADE_SECONDS, Present
 from ...engine.graphics.strokes import unit_of
-from ...engine.graphics.styles import STACK, WITHOUT_EXTRAS, draw_styles
+from ...engine.graphics.styles import ALONG_THE_WAY, ON_THE_GROUND, STACK, WITHOUT_EXTRAS, draw_styles
 from ...engine.graphics.tints import inks_of
 from ...engine.maths.affine import IDENTITY, Affine
+from ...engine.maths.arrays import Array
+from ...engine.objects.person import NOBODY
 from ...engine.objects.pose import Pose
 from ...engine.pixels.samples import Planes
 from ...engine.scene.object_window import ObjectWindow
 from ...engine.tracing.drawing import Look, draw_tracer
+from ...engine.tracing.marks import on_tracer, on_trails
 from ...engine.tracing.traces import Traces, Wish
 from ..analysis.surroundings import Analyses, Surroundings, analysis_reader
+from ..host import props
 from ..host.geometry import Geometry
-from ..host.planes import canvas_from, encoding_of, form_in, picture_of
-from ..host.windows import Single, Window, each_frame, kept, props_only, uncached
+from ..host.planes import aspect_of, canvas_from, encoding_of, form_in, picture_of
+from ..host.windows import Frames, Single, Window, each_frame, kept, props_only, uncached
 from . import history
+from .outlines import Outliner, people_in
 from .silence import Silence
 from .traced import Blocks, block_length, blocks_ahead, traces_for, traces_in
+from .veils import Veils
 
 TEXTURED = {"enlarge", "strobe"}
-USUAL_RATE = 30.0  # for a clip that has none
+_LABELS = {"speed", "spin", "shot"}
 _LONGEST_TRAIL, _LONGEST_MARK = 300, 750  # frames, which every output frame has to read
 _NO_INKS = np.empty((0, 2, 3), np.float32)
 
@@ -63,6 +71,9 @@ class Painter(NamedTuple):
     options: StyleOptions
     layer: str
     silence: Silence | None = None
+    all_balls: bool = False  # and not only those in play
+    diameter: float | None = None
+    outliner: Outliner | None = None  # with one, graphics go behind the people in the props
 
     @property
     def recent(self) -> list[str]:
@@ -76,6 +87,10 @@ class Painter(NamedTuple):
     @property
     def needs_extras(self) -> bool:
         return not WITHOUT_EXTRAS.issuperset(self.recent) or bool(self.recent and self.options.color_by)
+
+    @property
+    def minds_people(self) -> bool:
+        return not {"tracer", *ON_THE_GROUND, *ALONG_THE_WAY, *_LABELS}.isdisjoint(self.styles)
 
     def reach(self, rate: float) -> tuple[int, int]:
         """The frames before and after its own that a frame's `recent` styles depend on."""
@@ -95,7 +110,7 @@ class Painter(NamedTuple):
         return (
             None
             if hold is None and not self.options.color_by
-            else Wish(hold, self.options.color_by, self.reach(rate)[0])
+            else Wish(hold, self.options.color_by, self.reach(rate)[0], self.all_balls)
         )
 
     def base(self, clip: vs.VideoNode) -> vs.VideoNode:
@@ -110,13 +125,16 @@ class Painter(NamedTuple):
         return drawn.std.CopyFrameProps(clip) if self.layer == "composite" else drawn
 
     def painted(
-        self, base: vs.VideoFrame, source: vs.VideoFrame, subject: Subject | None, traced: Traced | None
+        self, n: int, base: vs.VideoFrame, near: Frames, subject: Subject | None, traced: Traced | None
     ) -> vs.VideoFrame:
+        """`near` is the source's frame n, between those before and after it."""
+        source = near[1]
+        assert source
         if self.layer == "composite":
             if subject is None and not (traced and traced.traces.lines):
                 return source
             result, planes = canvas_from(source)
-            self._draw(Canvas(planes), source, subject, traced)
+            self._draw(Canvas(planes), list(map(np.asarray, result)), n, near, subject, traced)
             return result
         frame = base.copy()
         key = np.zeros((frame.height, frame.width), np.float32)
@@ -127,18 +145,31 @@ class Painter(NamedTuple):
         for plane, black in zip(picture.planes, picture.encoding.to_codes[:, 3]):
             plane[:] = black
         planes = picture.packed if self.layer == "fill" else Planes(form_in(source), np.zeros(3, np.int64))
-        self._draw(Canvas(planes, key), source, subject, traced)
+        self._draw(Canvas(planes, key), [key], n, near, subject, traced)
         if self.layer == "alpha":
             picture.planes[0][:] = key if np.isinf(picture.encoding.top) else key * picture.encoding.top + 0.5
         return frame
 
-    def _draw(self, canvas: Canvas, source: vs.VideoFrame, subject: Subject | None, traced: Traced | None) -> None:
+    def _draw(
+        self, canvas: Canvas, veiled: list[Array], n: int, near: Frames, subject: Subject | None, traced: Traced | None
+    ) -> None:
+        """`veiled` are the planes in which people make holes."""
+        source, outliner = near[1], self.outliner
+        assert source
         encoding = encoding_of(source)
+        people = people_in(source) if outliner else NOBODY
+        veils = Veils(
+            veiled, aspect_of(source), people, lambda k: outliner.matte(n, near, k) if outliner else None, self.diameter
+        )
+        pose = props.read_camera(source, Geometry.of(source)).pose if len(people) else None
         if traced and traced.traces.lines:
             look = Look(self.options, encoding, unit_of(canvas.planes.form), "strobe" in self.styles)
-            draw_tracer(canvas, *traced, look)
+            with veils.layer(partial(on_tracer, traced.traces, traced.times[0], traced.view), pose):
+                draw_tracer(canvas, *traced, look)
         if not (subject and self.recent):
             return
+        if self.all_balls:
+            subject.objects.records["in_play"] = subject.present.balls["in_play"] = 1
         if self.silence:
             self.silence.watch(subject.objects.records, subject.pose)
         trail = min(self.options.trail, _LONGEST_TRAIL / subject.rate)
@@ -148,10 +179,16 @@ class Painter(NamedTuple):
             inks = _NO_INKS
             if traced and options.color_by:
                 inks = inks_of(options, encoding, traced.traces.shades_of(subject.objects, subject.number))
-            extras = extras_of(options, Pen(picture_of(source)), subject.number, subject.pose, inks)
+            extras = extras_of(
+                options, Pen(picture_of(source)), subject.number, subject.pose, inks, people["box"].copy()
+            )
         brush = brush_of(options, encoding, subject.rate)
-        styles = np.array(list(map(STACK.index, self.recent)))
-        draw_styles(canvas, subject.objects, subject.present, brush, styles, extras)
+        for (grounded, along), styles in groupby(self.recent, lambda own: (own in ON_THE_GROUND, own in ALONG_THE_WAY)):
+            marks = partial(on_trails, subject.objects) if along else None
+            with veils.layer(marks, subject.pose) if grounded or along else nullcontext():
+                draw_styles(
+                    canvas, subject.objects, subject.present, brush, np.array([*map(STACK.index, styles)]), extras
+                )
 
 
 def drawn(
@@ -166,21 +203,21 @@ def drawn(
     length = block_length(rate)
 
     def paint(
-        n: int, base: vs.VideoFrame, window: Analyses, source: list[vs.VideoFrame], traced: Traced | None = None
+        n: int, base: vs.VideoFrame, window: Analyses, near: Frames, traced: Traced | None = None
     ) -> vs.VideoFrame:
         subject = None
         if (own := window[before]) and any(analysis.records for analysis in window[: before + 1] if analysis):
             around = Surroundings.of(window, before, steps=before)
             twin = n - before + around.place
             subject = Subject(around.objects, AT_STEP_ZERO, twin, own.camera.pose, rate, fields)
-        return painter.painted(base, source[0], subject, traced)
+        return painter.painted(n, base, near, subject, traced)
 
     # Without a shortcut, a frame is first asked for when a block looks ahead to it.
-    clip = kept(clip, max(after, (blocks_ahead(length, rate) + 2) * length if wish and bare is None else 0) + 2)
+    clip = kept(clip, max(after, (blocks_ahead(length, rate) + 2) * length if wish and bare is None else 0) + 3)
     tiny = props_only(clip, 2 * (before + after))
     recent = Window(tiny, before, after, analysis_reader(clip, surfaces=painter.is_textured))
     whole = [_traced(clip, tiny, tiny if bare is None else bare, wish, rate)] if wish else []
-    return painter.finished(each_frame(painter.base(clip), paint, recent, Window(clip), *whole), clip)
+    return painter.finished(each_frame(painter.base(clip), paint, recent, Window(clip, 1, 1), *whole), clip)
 
 
 def _traced(clip: vs.VideoNode, tiny: vs.VideoNode, bare: vs.VideoNode, wish: Wish, rate: float) -> Single:

@@ -10,10 +10,11 @@ import vapoursynth as vs
 
 from ...engine.maths.affine import IDENTITY, Affine
 from ...engine.maths.arrays import Array, Doubles
+from ...engine.objects import person
 from ...engine.objects.records import Objects
 from ...engine.pixels.color import Color, guess_matrix
 from ..analysis.windowing import BLOCK, blocks_each_way, window_pair, windows_of
-from ..host import props
+from ..host import player_props, props
 from ..host.geometry import Geometry
 from ..host.limits import number
 from ..host.planes import aspect_of
@@ -149,4 +150,8 @@ def _carry_props(source: vs.VideoFrame, frame: vs.VideoFrame, pair: Doubles) -> 
         frame.props.update(_SARNum=1, _SARDen=1)
     found = Objects(history.enlarged(records, now), texels)
     props.write_analysis(frame, Geometry.of(frame), camera, found, appearance=props.MODEL in source.props)
+    if props.PLAYERS in source.props:
+        player_props.write_people(
+            frame, Geometry.of(frame), person.moved(player_props.read_people(source, geometry), now)
+        )
     history.write_view(frame, source, now)

@@ -10,11 +10,11 @@ from ...engine.maths.affine import IDENTITY, Affine
 from ...engine.tracing.traces import Wish
 from ..analysis.surroundings import Surroundings
 from ..host import props
-from ..host.geometry import Geometry
+from ..host.geometry import USUAL_RATE, Geometry
 from ..host.limits import Error, refuse
-from ..host.windows import props_only
+from ..host.windows import props_only, shifted
 from . import history
-from .graphics import USUAL_RATE, Painter, Subject, Traced
+from .graphics import Painter, Subject, Traced
 from .traced import Blocks, traces_for, traces_in
 
 
@@ -39,6 +39,7 @@ def drawn_in_source_time(
     """`blocks` is a shortcut to the history. Without it, the blocks are read from the frames that carry them."""
     base = painter.base(clip)
     tiny = props_only(clip)
+    near = [shifted(clip, offset) for offset in (-1, 0, 1)]
     frame_of = lru_cache(4 * history.BLOCKS_BACK)(lambda own, number: own[number])
 
     @lru_cache(8)
@@ -66,19 +67,20 @@ def drawn_in_source_time(
         carrying = [clip if block == index and carriers else fetch(carriers, block) or clip for block in wanted]
         wish = painter.wish(rate)
         whole = [traces_of(index, carriers, Blocks(int(moment.block), rate, geometry), wish)] if wish else []
-        return base.std.ModifyFrame([base, clip, *carrying, *whole], partial(paint, index - wanted.start, rate))
+        return base.std.ModifyFrame([base, *near, *carrying, *whole], partial(paint, index - wanted.start, rate))
 
     def paint(own: int, rate: float, n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
-        source = f[1]
+        source = f[2]
         geometry, view = history.view_of(source)
         traced = None
         if painter.wish(rate):
             time = history.moment_of(source).time
             traced = Traced(traces_in(f.pop(), time), (time, time), view, rate)
-        subject = _subject(source, [history.block_in(frame, geometry) for frame in f[2:]], own, painter)
+        subject = _subject(source, [history.block_in(frame, geometry) for frame in f[4:]], own, painter)
         if subject and needs_flights and not subject.objects.records["flight"]["flown"].any():
             raise Error("Highlight: this style needs speeds, which these frames lack; put Trajectory before Retime")
-        return painter.painted(f[0], source, subject, traced)
+        frames = [frame if 0 <= k < clip.num_frames else None for k, frame in enumerate(f[1:4], n - 1)]
+        return painter.painted(n, f[0], frames, subject, traced)
 
     return painter.finished(base.std.FrameEval(gather, prop_src=clip), clip)
 

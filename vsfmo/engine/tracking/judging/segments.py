@@ -28,8 +28,8 @@ _DOUBTED = 2  # candidates in a row that may be passed over without ending a tra
 
 
 # Where a track starts and ends among the entries; log odds that it is a ball at step 0; and its standing against other
-# tracks, from many frames, so that the best one stays the same.
-SEGMENT = np.dtype([("start", np.int64), ("end", np.int64), ("odds", np.float64), ("standing", np.float64)])
+# tracks, from many frames, so that the best one stays the same. A stray looks like a flake or a reflection.
+SEGMENT = np.dtype([("start", np.int64), ("end", np.int64), ("odds", float), ("standing", float), ("stray", np.int64)])
 type SegmentRecord = Record
 type SegmentTable = RecordTable
 
@@ -50,7 +50,6 @@ def accepted_segments(
     bounds: Integers,
     said: Singles,
     doubt: float,
-    in_play: bool,
 ) -> Segments:
     """Those that have step 0 in them or beside them. `bounds` divides `nodes` into tracks."""
     steps = np.empty(len(nodes), np.int64)
@@ -66,15 +65,16 @@ def accepted_segments(
         for index in range(len(starts) - 1):
             segment = _trimmed(window, own, accepted[starts[index] : starts[index + 1]])
             near = window.steps[own[segment[0]]] <= BEYOND and window.steps[own[segment[-1]]] >= -BEYOND
-            if len(segment) < 2 or not near or (in_play and _is_stray(told, segment)):
+            if len(segment) < 2 or not near:
                 continue
             segments[count]["start"], segments[count]["end"] = used, used + len(segment)
             segments[count]["odds"] = _odds_at_zero(window, tracks, own, told, segment)
+            segments[count]["stray"] = _is_stray(told, segment)
             for member in segment:
                 steps[used] = window.steps[own[member]]
                 found[used] = window.found[own[member]]
                 found[used]["centre"] = window.places[own[member]]
-                segments[count]["standing"] += told[member, IN_PLAY if in_play else OBJECT]
+                segments[count]["standing"] += told[member, OBJECT]
                 used += 1
             count += 1
     return Segments(steps, found, segments[:count])

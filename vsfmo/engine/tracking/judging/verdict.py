@@ -43,12 +43,11 @@ class Judge(NamedTuple):
     reach: int
     longest: int  # frames of a gap
     doubt: float
-    in_play: bool
 
     @staticmethod
     def of(settings: Settings, rate: float) -> "Judge":
         networks = settings.weights["gap"], settings.weights["verdict"]
-        return Judge(*networks, reach(rate), longest_gap(rate), settings.doubt, settings.in_play)
+        return Judge(*networks, reach(rate), longest_gap(rate), settings.doubt)
 
 
 @kernel
@@ -80,7 +79,7 @@ def balls_through(table: SearchedTable, centre: int, corner: complex, judge: Jud
     said = run_rows(judge.verdict, evidence_table(window, tracks, nodes, corner))
     for index in range(count):
         _vouch(window, tracks, nodes[bounds[index] : bounds[index + 1]], said[bounds[index] : bounds[index + 1]])
-    accepted = accepted_segments(window, tracks, nodes, bounds[: count + 1], said, judge.doubt, judge.in_play)
+    accepted = accepted_segments(window, tracks, nodes, bounds[: count + 1], said, judge.doubt)
     return around, without_shadows(accepted)
 
 

@@ -177,7 +177,7 @@ def _fit_at(places: dict[int, complex], half: complex, radius: float, frames: Fr
     rows["centre"] = list(places.values())
     rows["half"] = half
     rows["radius"] = radius
-    track = Segments(np.array([*places], np.int64), rows, np.array([(0, len(rows), 0.0, 0.0)], SEGMENT))
+    track = Segments(np.array([*places], np.int64), rows, np.array([(0, len(rows), 0.0, 0.0, 0)], SEGMENT))
     return [Streak(*row) for row in fit_streaks(frames, track, NO_CANDIDATES, Wanted()).tolist()]
 
 

@@ -52,6 +52,7 @@ class Streak(NamedTuple):
     before: complex  # where the track is in the previous distinct frame, in that frame's pixels; NaN if unknown
     after: complex  # and in the next
     expected: complex = UNKNOWN  # and in this one, which in a gap need not be where the streak was found
+    stray: int = 0  # as its segment's
 
     @property
     def shape(self) -> Shape:
@@ -76,7 +77,7 @@ class Wanted(NamedTuple):
     @staticmethod
     def of(settings: Settings) -> "Wanted":
         smallest, largest = settings.radius or (0.0, np.inf)
-        tracks = settings.max_objects + _SPARE_TRACKS
+        tracks = settings.followed + _SPARE_TRACKS
         exposure = float(settings.exposure or 0)
         return Wanted(tracks, exposure, smallest / _RADIUS_SLACK, largest * _RADIUS_SLACK)
 
@@ -108,6 +109,7 @@ def fit_streaks(frames: FrameWindow, tracks: Segments, candidates: CandidateTabl
                 and streaks[total]["stage"] != PREDICTED
             ):
                 streaks[index] = streaks[total]
+        streaks[index]["stray"] = segment["stray"]
         if not _absorbed(streaks, taken[:count], index):
             taken[count] = index
             count += 1

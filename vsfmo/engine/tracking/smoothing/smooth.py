@@ -37,6 +37,7 @@ _SMOOTHED = np.dtype(
         ("velocity", complex),
         ("stage", int),
         ("link", int),
+        ("stray", int),
     ]
 )
 type _SmoothedRecord = Record
@@ -67,7 +68,7 @@ def smooth(table: FittedTable, centre: int, exposure: float, form: Form) -> Obje
             _lay_path(streaks, around, chain, exposure, corner, row)
             _average(streaks, chain, row)
             row["confidence"] = own["share"] / (1 + math.exp(-_TEMPERED[0] * own["odds"] - _TEMPERED[1]))
-            row["stage"] = own["stage"]
+            row["stage"], row["stray"] = own["stage"], own["stray"]
             row["link"] = NO_LINK
             row["velocity"] *= 1 / period(around)
             if twin != centre:
@@ -105,6 +106,7 @@ def _describe(row: _SmoothedRecord, exposure: float, form: Form, one: ObjectReco
     one["velocity"] = row["velocity"]
     one["stage"] = row["stage"]
     one["link"] = row["link"]
+    one["in_play"] = 1 - row["stray"]
     make_flat(one)
 
 

@@ -1,0 +1,98 @@
+"""Where people stand on the court, and who of them is playing on it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..maths.arrays import Flags, Points
+from ..objects.columns import UNKNOWN
+from ..objects.person import HANDS, People, places_in
+from ..objects.pose import Pose, straightened
+from ..people.network import Square
+from ..world.sports import TABLE, court_of
+
+_TABLE_HEIGHT = 0.76  # metres
+_BESIDE, _BEHIND = 0.12, 0.45  # of how far behind the court a player may hit: so far out, anybody is taken to play
+_SLACK = 0.3  # metres
+_REACH = 0.5  # of their square, from a hand to a ball that they hit
+_SQUARE, _FOCAL = 2.4, 0.9  # without a court: the side of a person's square in metres, and a lens in picture widths
+_PARTNER, _FACING = 3.5, 0.25  # metres from where somebody has hit the ball; and how much one towards the camera counts
+_GUESSED = 0.05  # how much a frame without a court counts against one that has it
+_SMALLEST = 0.45  # of the largest person, for one who plays where nobody hits a ball
+
+
+class Scene(NamedTuple):
+    """Of one frame."""
+
+    people: People
+    pose: Pose | None
+    hits: Sequence[complex]  # where a ball in play is hit
+
+
+def positioned(people: People, pose: Pose | None) -> People:
+    """A copy. Players of table tennis stand below their court."""
+    people = people.copy()
+    if pose and len(people):
+        floor = pose.matrix @ [[1, 0, 0], [0, 1, 0], [0, 0, -_TABLE_HEIGHT * (pose.size == TABLE.size)], [0, 0, 1]]
+        feet = straightened(pose.lens, places_in(people["feet"])[:, 0])
+        x, y, nearness = np.linalg.pinv(floor) @ [feet.real, feet.imag, np.ones(len(feet))]
+        seen = nearness > 1e-3
+        people["position"][seen] = np.column_stack([x[seen] / nearness[seen], y[seen] / nearness[seen], 0 * x[seen]])
+    return people
+
+
+def playing_in(scenes: Sequence[Scene], wanted: range, width: float) -> list[Flags]:
+    """For the people of the `wanted` ones among consecutive frames of one shot. Each is judged over all of those."""
+    names: list[list[int]] = []
+    for index, scene in enumerate(scenes):
+        earlier = names[-1] if names else []
+        links = enumerate(scene.people["link"].tolist(), index << 16)
+        names.append([earlier[link] if 0 <= link < len(earlier) else new for new, link in links])
+    hitters = [(k, who) for k, scene in enumerate(scenes) for hit in scene.hits for who in _hitter(scene.people, hit)]
+    places = np.array([_roughly(scenes[k].people, width)[who] for k, who in hitters], complex)
+    struck = {names[k][who] for k, who in hitters}
+    votes: dict[int, float] = {}
+    for k in {*range(0, len(scenes), 4), wanted.start, wanted.stop - 1}:
+        people, pose, _ = scenes[k]
+        if len(people):
+            have_hit = np.array([name in struck for name in names[k]])
+            plays = _on_court(people, pose, have_hit) if pose else _near_the_hits(people, places, width)
+            for name, own in zip(names[k], plays.tolist()):
+                votes[name] = votes.get(name, 0) + (1 if own else -1) * (1 if pose else _GUESSED)
+    return [np.array([votes.get(name, -1) >= 0 for name in names[k]], bool) for k in wanted]
+
+
+def _sides(people: People) -> Points:
+    return np.array([Square.of(joints).side for joints in places_in(people["joints"])])
+
+
+def _hitter(people: People, hit: complex) -> list[int]:
+    """One or none."""
+    apart = abs(places_in(people["joints"])[:, HANDS] - hit).min(axis=1) / _sides(people)
+    return [int(apart.argmin())] if len(people) and apart.min() < _REACH else []
+
+
+def _roughly(people: People, width: float) -> Points:
+    """Metres across the line of sight and along it, by how large they look."""
+    return np.asarray((people["feet"][:, 0] - width / 2 + 1j * _FOCAL * width) * _SQUARE / _sides(people))
+
+
+def _near_the_hits(people: People, hits: Points, width: float) -> Flags:
+    if not len(hits):
+        return np.asarray(_sides(people) > _SMALLEST * _sides(people).max())
+    apart = _roughly(people, width)[:, None] - hits
+    return np.asarray(np.hypot(apart.real, np.maximum(apart.imag, -_FACING * apart.imag)).min(axis=1) < _PARTNER)
+
+
+def _on_court(people: People, pose: Pose, have_hit: Flags) -> Flags:
+    """Further out, only those play who hit the ball, or who are nearest to an end that has nobody else."""
+    room = court_of(pose.size).ball.behind
+    x, y, z = people["position"].T
+    aside, behind = abs(x) - pose.size[0] / 2 - _SLACK, abs(y) - pose.size[1] / 2 - _SLACK
+    around = (z != UNKNOWN) & (aside < room / 2) & (behind < room)
+    plays = around & (have_hit | ((aside < _BESIDE * room) & (behind < _BEHIND * room)))
+    for end in (around & (y < 0), around & (y >= 0)):
+        if end.any() and not plays[end].any():
+            plays[np.where(end, np.maximum(aside, 0) * 2 + abs(behind), np.inf).argmin()] = True
+    return np.asarray(plays)
