@@ -1,7 +1,7 @@
 """Detect on real footage: python -m benchmarks.real FOOTAGE [PART ...] [--held-out]
 
-The parts are sports, presets, slow, short, golf, edited, other, no-ball, leaps and paper; all run by default. What is
-held out is scored only with --held-out, so that it is not seen while tuning.
+The parts are sports, presets, club, slow, short, golf, edited, other, no-ball, leaps and paper; all run by default.
+What is held out is scored only with --held-out, so that it is not seen while tuning.
 """
 
 import argparse
@@ -42,13 +42,14 @@ def detected(video: Path, preset: str | None = None) -> list[Record]:
 
 
 def scored(video: Path, rows: list[Record]) -> Counts:
-    return count(read_labels(video.with_suffix(".csv")), rows, moving=True)
+    """The labels have only the balls in play."""
+    return count(read_labels(video.with_suffix(".csv")), (row for row in rows if row.get("in_play", 1)), moving=True)
 
 
 def outcomes(video: Path, rows: list[Record]) -> Iterator[tuple[float, bool]]:
     """Each object's confidence, and whether it is a labelled ball."""
     for frame, balls in read_labels(video.with_suffix(".csv")).items():
-        own = [row for row in rows if row["frame"] == frame]
+        own = [row for row in rows if row["frame"] == frame and row["in_play"]]
         taken = matches(balls, [Streak.of(row) for row in own])
         yield from ((row["confidence"], index in taken) for index, row in enumerate(own))
 
@@ -77,6 +78,13 @@ def sports(footage: Path, parts: list[bool], *, presets: bool = False) -> None:
     for part in parts:
         print(PARTS[part])
         calibration(results[part])
+
+
+def club(footage: Path, parts: list[bool]) -> None:
+    for labels in sorted((footage / "club").glob("*.csv")):
+        video = labels.with_suffix(".mp4")
+        for preset in (None, "pickleball"):
+            print(f"{video.stem:19} {preset or 'defaults':11} {scored(video, detected(video, preset))}", flush=True)
 
 
 def slow(footage: Path, parts: list[bool]) -> None:
@@ -175,6 +183,7 @@ def main() -> None:
     runs = {
         "sports": sports,
         "presets": lambda footage, parts: sports(footage, parts, presets=True),
+        "club": club,
         "slow": slow,
         "short": short,
         "golf": golf,

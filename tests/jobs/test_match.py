@@ -37,14 +37,15 @@ def measured(monkeypatch, cache):
 
 
 def own_props(frame):
-    return {key: frame.props[key] for key in frame.props if key.startswith("Fmo")}
+    """The layout of a field is taken from the whole frame in a match, and from the deinterlaced one in a filter."""
+    return {key: frame.props[key] for key in frame.props if key.startswith("Fmo") and not key.endswith("Layout")}
 
 
 @pytest.mark.parametrize("filters", ["null", "setsar=4/3", "setparams=field_mode=tff"])
 def test_match_has_the_very_props_of_the_filters(video, tmp_path, filters):
     ffmpeg("-i", video, "-vf", filters, "-c:v", "ffv1", tmp_path / "in.mkv")
     options = {"court": "table-tennis", "corners": [(40, 200), (344, 200), (280, 120), (104, 120)]}
-    direct = vsfmo.Trajectory(vsfmo.Source(tmp_path / "in.mkv"), **options)
+    direct = vsfmo.Players(vsfmo.Trajectory(vsfmo.Source(tmp_path / "in.mkv"), **options))
     for _ in ("measured", "from the cache"):
         clip = vsfmo.analyse(tmp_path / "in.mkv", **options).clip
         for ours, theirs in zip(clip.frames(), direct.frames(), strict=True):
@@ -75,7 +76,7 @@ def test_declared_cell_reaches_its_prop_and_is_checked(tmp_path, column):
         (tmp_path / "t.csv").write_text(f"{','.join(cells)}\n{','.join(map(str, cells.values()))}\n")
         return vsfmo.Load(clip_of(), tmp_path / "t.csv")
 
-    inside = [0.25 if high > 0 else -0.25 for _, high in ranges.values()]
+    inside = [0 if isinstance(column.default, int) else 0.25 if high > 0 else -0.25 for _, high in ranges.values()]
     assert np.ravel(load(inside).get_frame(3).props[f"Fmo{column.prop}"]).tolist() == inside
     with pytest.raises(vs.Error, match=f"line 2: {next(iter(ranges))} is .* it has to be from"):
         load([high + 1 for _, high in ranges.values()])
@@ -152,7 +153,7 @@ def test_damaged_entries_are_made_again(video, cache, measured, damage):
     for path in entries:
         path.write_bytes(damage(path.read_bytes()))
     assert [vsfmo.analyse(video).objects.tobytes() for _ in "12"] == [first.tobytes()] * 2
-    assert (len(entries), len(measured)) == (3, 28)
+    assert (len(entries), len(measured)) == (4, 28)
 
 
 def test_cache_drops_what_was_used_least_recently(video, tmp_path, cache, measured, monkeypatch):

@@ -65,8 +65,9 @@ def detect(match: Source, output: Name, **options: Unpack[DetectOptions]) -> Non
         clip = own.footage.clip
         frames = work.frames[frame_range(clip, work.job)]
         # Only a JSON has the players.
-        stage = model if model in MODELS else PLAYERS if as_json else FLIGHTS
-        for needed in [*[PLAYERS] * (stage != FLIGHTS), FLIGHTS, stage]:
+        plain = PLAYERS if as_json else FLIGHTS
+        stage = f"{plain}+{model}" if model in MODELS else plain
+        for needed in (plain, FLIGHTS, stage):
             work.analyse(needed, [frames])
         drawing = Plot()
         with writing(work.job.output, overwrite=work.job.overwrite) as temporary:

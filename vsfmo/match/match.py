@@ -209,7 +209,8 @@ class Match:
             return peopled(found, self.task) if pose_network() else found
 
         def appearance() -> vs.VideoNode:
-            return Appearance(self.stage(PLAYERS)[place].clips()[0], model=stage)
+            earlier, model = stage.split("+")
+            return Appearance(self.stage(earlier)[place].clips()[0], model=model)
 
         if stage != FLIGHTS:
             return Analysis(source, {OBJECTS: objects, PLAYERS: players}.get(stage, appearance), key, self._store)

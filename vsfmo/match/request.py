@@ -14,7 +14,7 @@ from ..nodes.filters.trajectory import world_arguments
 from ..nodes.host.arguments import Check
 from .version import ability
 
-# Each adds to the one before it. After them may come a model of Appearance's.
+# Each adds to the one before it. The name of one may be followed by "+" and a model of Appearance's.
 OBJECTS, FLIGHTS, PLAYERS = "objects", "flights", "players"
 
 

@@ -83,7 +83,7 @@ def test_player_who_stops_is_not_lost_and_one_from_before_a_cut_is():
     "one",
     [
         on_floor(players=(Player(line(300 + 200j, 7), 170, 0.2, seed=2),), pan=line(0j, -7), frames=20),
-        on_floor(players=(Player(line(300 + 330j, 3), 620, 0.08, seed=2),), frames=20),
+        on_floor(players=(Player(line(300 + 200j, 3), 390, 0.08, seed=2),), frames=20),
     ],
     ids=["followed by the camera", "filling the frame"],
 )
@@ -143,8 +143,9 @@ def test_players_go_into_the_match_and_its_json_and_come_back(tmp_path):
 def test_export_writes_the_matte(tmp_path):
     video = media.written(tmp_path / "in.mp4", replace(PAIR, frames=12))
     media.in_process("export", video, "-o", tmp_path / "matte.mov")
-    shown = planes(media.opened(tmp_path / "matte.mov").resize.Point(format=vs.GRAY8).get_frame(6))[0] > 127
-    assert overlap(shown, silhouette(PAIR, NEAR, 6) | silhouette(PAIR, FAR, 6)) > 0.65
+    written = media.opened(tmp_path / "matte.mov").resize.Point(format=vs.GRAY8, range_s="full")
+    shown, own = (planes(clip.get_frame(6))[0] for clip in (written, vsfmo.PlayerMatte(vsfmo.Source(video))))
+    assert (own == 255).sum() > 3000 and np.abs(shown - own.astype(int)).mean() < 0.5
 
 
 def test_without_the_network_it_is_said_once_and_analyses_are_not_mixed(tmp_path, cache):

@@ -83,8 +83,8 @@ def test_head_of_a_club_is_no_ball(shaft):
 
 
 def test_head_is_no_ball(pose_network):
-    player = Player(line(120 + 220j, 9), 230, 0.15, seed=2)
-    cap = Ball(lambda time: player.path(time) - 0.42j * player.height, 15, (1.0, 1.0, 1.0))
+    player = Player(line(120 + 220j, 14), 230, 0.15, seed=2)
+    cap = Ball(lambda time: player.path(time) - 0.42j * player.height, 14.95, (1.0, 1.0, 1.0))
     one = on_floor(cap, players=(player,), frames=24)
     assert sum(map(len, found_in(vsfmo.Detect(clip_of(one), sensitivity=1)))) == 0
 

@@ -31,6 +31,7 @@ from .texture import estimate_texture, texels_across
 
 SHARED_STEPS = 2  # each way along a track
 _MIN_TEXTURE_RADIUS = 4.0  # pixels; a smaller ball has no detail left to recover
+_ROUND = 0.78  # quality
 _SPIN_AGREEMENT = 0.25  # of the rate
 _RECOLORED = 0.45  # distance in R'G'B'; more than a pattern changes a ball's mean colour as it turns
 
@@ -50,8 +51,13 @@ def estimate(
         chain = chain_of(objects, index)
         for one in chain:
             tell_per(one, interval)
-        spin, light = _corrected(chain, _agreeing(chain, turns, first))
-        own = _surface(frames, chain, spin, light, model, keep_color)
+        agreed, own = _agreeing(chain, turns, first), no_texels()
+        # A cup that tumbles can pass for a patterned ball that spins, so its outline is tried first.
+        if len(agreed) and in_chain(chain, 0)["quality"] < _ROUND:
+            own = _surface(frames, chain, AT_REST, 0j, model, keep_color)
+        if not len(own) or in_chain(chain, 0)["extent"] == 1:
+            spin, light = _corrected(chain, agreed)
+            own = _surface(frames, chain, spin, light, model, keep_color)
         found[index] = in_chain(chain, 0)
         tell_per(found[index], 1 / interval)
         texels = with_texels(texels, found[index], own)

@@ -82,7 +82,9 @@ def _picture_differences(path: Path, head: Mapping[str, Any], clip: vs.VideoNode
 
 def _likeness(first: Array, second: Array) -> float:
     """Their correlation, but a `second` that is far fainter is only noise."""
-    return float(first @ second / (np.linalg.norm(first) * max(np.linalg.norm(second), np.linalg.norm(first) / 2)))
+    return float(
+        first @ second / (np.linalg.norm(first) * max(np.linalg.norm(second), np.linalg.norm(first) / 2) + 1e-9)
+    )
 
 
 def _pair(clip: vs.VideoNode, n: int) -> Array:

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import count, pairwise
-from typing import NamedTuple
+from itertools import accumulate, batched, count, pairwise
+from typing import Any, NamedTuple
 
 import vapoursynth as vs
 
 from ...engine.courts.court_search import find_court
 from ...engine.courts.key_frames import at_rest, between_keys, without_strays
 from ...engine.courts.marks import Marked, checked
+from ...engine.maths.affine import Affine
 from ...engine.maths.arrays import Array
 from ...engine.objects.flight import Flight
 from ...engine.objects.flight_records import FlightTable, packed_flights
@@ -90,9 +91,9 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
         known = keeps and props.COURT in key[0].props
         return props.write_value(frame, _Key(None if known else _key_pose(key[0], n, task), props.layout_in(key[0])))
 
-    def find_view(n: int, frame: vs.VideoFrame, *sampled: list[_Key]) -> vs.VideoFrame:
-        keys = [key for (key,) in sampled]
-        return props.write_value(frame, next((key for key in keys if key.pose), keys[0]).layout)
+    def find_view(n: int, frame: vs.VideoFrame, *sampled: list[Any]) -> vs.VideoFrame:
+        seen = [(key, block) for (key,), (block,) in batched(sampled, 2)]
+        return props.write_value(frame, max(seen, key=lambda one: (bool(one[0].pose), _rests(one[1])))[0].layout)
 
     def analyse(
         n: int, frame: vs.VideoFrame, window: list[_Block | None], around: list[_Key | None], view: Array | None = None
@@ -125,14 +126,20 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
         Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched)
     ]
     if task.given:
-        # Marks are for the first view that has their lines, or else for the one that the clip opens with.
+        # Marks are for the first view that has their lines, or else for the first from a camera at rest.
         sampled = sorted({k * searched.num_frames // _VIEWS for k in range(_VIEWS)})
-        view = each_frame(stub(packed)[0], find_view, *(Window(searched[k], read=props.read_value) for k in sampled))
+        both = (Window(stage[k], read=props.read_value) for k in sampled for stage in (searched, packed))
+        view = each_frame(stub(packed)[0], find_view, *both)
         around.append(Single(kept(view, 1), lambda n, frame: props.read_value(frame)))
     results = kept(each_frame(stub(packed), analyse, *around), 2 * _MOST_BLOCKS)
     decoded = Decoded(lambda block, frame: props.read_value(frame), 2)
     own = Single(by_block(results, BLOCK, clip), lambda n, frame: decoded(n // BLOCK, frame)[n % BLOCK])
     return each_frame(clip, publish, own)
+
+
+def _rests(block: _Block) -> bool:
+    views = accumulate((one.camera.transform for one in block.analyses), Affine.then)
+    return at_rest(list(views), block.geometry.corner)
 
 
 def _key_pose(frame: vs.VideoFrame, block: int, task: Task) -> Pose | None:

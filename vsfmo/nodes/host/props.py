@@ -7,7 +7,7 @@ import math
 import pickle
 from collections.abc import Collection, Sequence
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import vapoursynth as vs
@@ -62,8 +62,8 @@ def check_picture(frame: vs.VideoFrame) -> None:
     """That its analysis is for this picture, or for a proxy of it."""
     scaling_of(frame, Geometry.of(frame))
     stored = frame.props.get(LAYOUT)
-    known = isinstance(stored, bytes) and len(stored) == math.prod(layout.SHAPE)
-    if known and layout.is_moved(np.frombuffer(cast(bytes, stored), np.uint8).reshape(layout.SHAPE), layout_in(frame)):
+    known = isinstance(stored, list) and len(stored) == math.prod(layout.SHAPE) // 8 and type(stored[0]) is int
+    if known and layout.is_moved(np.array(stored, "<i8").view(np.uint8).reshape(layout.SHAPE), layout_in(frame)):
         raise Error(
             "vsfmo: the picture was flipped, cropped or given a border after its analysis, so every place would be "
             "wrong; put Detect after that filter"
@@ -181,7 +181,7 @@ def write_analysis(
     clear(frame, _LASTING | _OF_PEOPLE if in_size else _LASTING)
     write_camera(frame, geometry, camera)
     if (frame.width, frame.height) == (geometry.width, geometry.height):
-        props[LAYOUT] = layout_in(frame).tobytes()
+        props[LAYOUT] = layout_in(frame).view("<i8").ravel().tolist()
     props[COUNT] = len(found.records)
     if len(found.records):
         for name, values in object_props.written(found, geometry.to_square.inverse(), appearance=appearance).items():

@@ -16,7 +16,7 @@ from ...engine.slow_motion.inbetween import Shutter, Stills, camera_between, int
 from ...engine.slow_motion.speed_curve import Instant, SpeedCurve
 from ..analysis.continuity import FIRST, stamp_of, token
 from ..analysis.surroundings import Analyses, Surroundings
-from ..host import props
+from ..host import player_props, props
 from ..host.geometry import Geometry
 from ..host.limits import number
 
@@ -95,6 +95,11 @@ def write_props(frame: vs.VideoFrame, source: vs.VideoFrame, new: NewFrame, timi
     # After a ramp or a freeze, the frames themselves no longer tell what a ball looks like.
     objects = Objects(new.objects.records, NO_TEXELS) if timing.keeps_duration else _with_own_texels(new.objects)
     props.write_analysis(frame, Geometry.of(frame), new.camera, objects, appearance=not timing.keeps_duration)
+    if props.PLAYERS in source.props:
+        people = player_props.read_people(source, Geometry.of(source)).copy()
+        before, own, _ = timing.around(new.number)
+        people["link"] = np.arange(len(people)) if before.frame == own.frame else people["link"]
+        player_props.write_people(frame, Geometry.of(frame), people)
     for key, value in (("_SceneChangePrev", new.camera.cut), ("_SceneChangeNext", new.last_of_shot)):
         if value or key in frame.props:
             frame.props[key] = int(value)

@@ -17,7 +17,7 @@ from ...match.tracks.writing import Record
 
 _EDITED = ("frame", "track", FILL, ESTIMATED, REFIT)
 # Stored edits belong to the rows as release e21798e spelled them, so columns that are newer come last.
-_NEWER = "launch_x", "launch_y", "launch_time"
+_NEWER = "launch_x", "launch_y", "launch_time", "in_play"
 _DRAWN = ("x", "y", "x0", "y0", "x1", "y1", "radius", "confidence", "field")
 
 
