@@ -57,7 +57,8 @@ def test_in_order_on_four_threads_equals_shuffled_on_one(name, threads):
 
 
 @pytest.mark.parametrize(
-    ("name", "rate"), [("Highlight", 30), ("SuperRes", 30), ("Retime", 30), ("Trajectory", 30), ("Detect", 60)]
+    ("name", "rate"),
+    [("Highlight", 30), ("SuperRes", 30), ("Retime", 30), ("Trajectory", 30), ("Detect", 60), ("Players", 60)],
 )
 def test_each_source_frame_is_decoded_once(name, rate, threads):
     core.num_threads, asked = 2, []

@@ -11,6 +11,7 @@ from ..people.matte import Matte
 _TALL = 1.7  # metres
 _FURTHER = 1.4  # times as far as a person, by their sizes, from which a ball is plainly behind them
 _LEVEL = 0.3  # metres by which a ball may be nearer than the feet, and still be taken to be behind
+_NEAR, _INSIDE = 0.4, 0.15  # of a box's height outside it, and of its width inside it
 _CELLS = 16  # along a side of a matte, for which the nearest mark is looked for
 
 
@@ -27,7 +28,17 @@ class Marks(NamedTuple):
         return Marks(*map(np.concatenate, zip(*parts)))
 
 
-def behind(marks: Marks, person: Record, pose: Pose | None, diameter: float | None) -> tuple[Flags, Flags]:
+def telling(marks: Marks, person: Record, pose: Pose | None, diameter: float | None) -> tuple[Points, Flags]:
+    """The places near a person that tell the order, and whether each is behind. A ball seen beside them does not."""
+    left, top, width, height = person["box"].tolist()
+    offsets = marks.places - complex(left + width / 2, top + height / 2)
+    outside = np.maximum(abs(offsets.real) - width / 2, abs(offsets.imag) - height / 2)
+    is_behind, is_sure = _order(marks, person, pose, diameter)
+    chosen = np.where(is_sure | is_behind, outside < _NEAR * height, outside < -_INSIDE * width)
+    return marks.places[chosen], is_behind[chosen]
+
+
+def _order(marks: Marks, person: Record, pose: Pose | None, diameter: float | None) -> tuple[Flags, Flags]:
     """For each mark: whether it is behind the person, and whether its distance tells so, and not only its showing."""
     x, y, z = person["position"]
     if pose and z >= 0:
@@ -39,16 +50,14 @@ def behind(marks: Marks, person: Record, pose: Pose | None, diameter: float | No
     return marks.hidden | far, far
 
 
-def veil(matte: Matte, aspect: float, places: Points, is_behind: Flags, is_sure: Flags) -> Singles:
-    """The matte, where the nearest of the marks is behind. A ball that was seen beside a person says nothing."""
+def veil(matte: Matte, aspect: float, places: Points, is_behind: Flags) -> Singles:
+    """The matte, where the nearest of the `telling` places is behind. Those seen beside the outline are passed over."""
     height, width = matte.alpha.shape
-    columns, rows = np.rint(places.real / aspect - matte.columns.start), np.rint(places.imag - matte.rows.start)
-    inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
-    telling = is_sure | is_behind
-    telling[inside] |= matte.alpha[rows[inside].astype(int), columns[inside].astype(int)] > 0.5
-    if is_behind[telling].all():
+    cells = np.rint(places.real / aspect - matte.columns.start) + 1j * np.rint(places.imag - matte.rows.start)
+    on = matte.alpha[cells.imag.clip(0, height - 1).astype(int), cells.real.clip(0, width - 1).astype(int)] > 0.5
+    cells, is_behind = cells[on | is_behind], is_behind[on | is_behind]
+    if is_behind.all():
         return matte.alpha
-    cells = (np.arange(_CELLS) + 0.5) / _CELLS
-    grid = cells * width + 1j * cells[:, None] * height
-    chosen = is_behind[telling][abs(grid[..., None] - (columns + 1j * rows)[telling]).argmin(axis=2)]
+    shares = (np.arange(_CELLS) + 0.5) / _CELLS
+    chosen = is_behind[abs((shares * width + 1j * shares[:, None] * height)[..., None] - cells).argmin(axis=2)]
     return np.asarray(matte.alpha * chosen[np.arange(height) * _CELLS // height][:, np.arange(width) * _CELLS // width])

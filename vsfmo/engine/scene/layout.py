@@ -19,10 +19,8 @@ _SAME_VIEW = 0.5  # mismatch
 
 def layout_of(plane: Array) -> Bytes:
     """Of luma or green."""
-    rows, columns = (
-        np.arange(0.5, cells * _SAMPLES) * side // (cells * _SAMPLES) for cells, side in zip(SHAPE, plane.shape)
-    )
-    samples = plane[rows.astype(int)].take(columns.astype(int), axis=1).astype(np.float32)
+    size = SHAPE[1] * _SAMPLES, SHAPE[0] * _SAMPLES
+    samples = cv2.resize(plane, size, interpolation=cv2.INTER_NEAREST_EXACT).astype(np.float32)
     cells = cv2.patchNaNs(cv2.resize(samples, SHAPE[::-1], interpolation=cv2.INTER_AREA), 0)
     return np.asarray(cv2.normalize(cells, None, 0, 255, cv2.NORM_MINMAX, cv2.CV_8U))
 

@@ -110,4 +110,5 @@ def thumbnails(clip: vs.VideoNode, held: int, *, stabilize: bool = True) -> Thum
     measured = kept(each_frame(blank_rows(drawn, MEASURED), measure, Window(drawn, 1)), PROPS_FRAMES)
     around = Window(drawn, edits.JUMP_REACH, edits.JUMP_REACH - 1)
     flagged = each_frame(measured, flag, stacked(measured, repeats.REACH, repeats.REACH, MEASURED), around)
-    return Thumbnails(drawn, kept(flagged, PROPS_FRAMES))
+    # Detect's last step reads these rows again, long after its first.
+    return Thumbnails(drawn, kept(flagged, 3 * PROPS_FRAMES))

@@ -9,14 +9,15 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...engine.graphics.depth import Marks, behind, veil
+from ...engine.graphics.depth import Marks, telling, veil
 from ...engine.maths.arrays import Array, Singles
 from ...engine.objects.person import People
 from ...engine.objects.pose import Pose
 from ...engine.people.matte import Matte
 from ...engine.play.players import positioned
 
-_AROUND = 0.3  # of a box's height. It is carried from a key frame, and an arm may have left it.
+# Of a box's height: around it, graphics call for the matte; and so far that may reach, since an arm can leave the box.
+_CLOSE, _AROUND = 0.03, 0.3
 
 
 class _Part(NamedTuple):
@@ -39,24 +40,31 @@ class Veils:
     ) -> None:
         self._planes, self._aspect, self._people, self._diameter = planes, aspect, people, diameter
         self._matte = cache(matte)
-        self._parts = [self._part(*box) for box in people["box"].tolist()]
+        self._parts = [self._part(box, _AROUND) for box in people["box"]]
 
     @contextmanager
     def layer(self, marks: Callable[[], Marks] | None = None, pose: Pose | None = None) -> Iterator[None]:
         """What is drawn meanwhile lies along the `marks`. Without any it lies on the ground, behind everybody."""
         before = [[view.copy() for view in self._views(part)] for part in self._parts]
         yield
-        touched = [k for k, part in enumerate(self._parts) if not np.array_equal(self._views(part)[0], before[k][0])]
+        touched = [k for k in range(len(self._parts)) if self._is_touched(k, before[k][0])]
         along = marks() if marks and touched else None
         for index in touched:
-            order = along and behind(along, positioned(self._people, pose)[index], pose, self._diameter)
-            if matte := self._matte(index):
-                alpha = veil(matte, self._aspect, along.places, *order) if along and order else matte.alpha
+            order = telling(along, positioned(self._people, pose)[index], pose, self._diameter) if along else None
+            # The matte takes the most time, and is not needed where all is in front.
+            if not (order and len(order[1]) and not order[1].any()) and (matte := self._matte(index)):
+                alpha = veil(matte, self._aspect, *order) if order else matte.alpha
                 self._restore(self._parts[index], before[index], matte, alpha)
 
-    def _part(self, left: float, top: float, width: float, height: float) -> _Part:
+    def _is_touched(self, index: int, before: Array) -> bool:
+        part, close = self._parts[index], self._part(self._people["box"][index], _CLOSE)
+        inner = tuple(slice(own.start - whole.start, own.stop - whole.start) for own, whole in zip(close, part))
+        return not np.array_equal(self._planes[0][close], before[inner])
+
+    def _part(self, box: Array, share: float) -> _Part:
         """It begins and ends with whole samples of every plane."""
-        room = _AROUND * height
+        left, top, width, height = box.tolist()
+        room = share * height
         spans = (top - room, top + height + room), ((left - room) / self._aspect, (left + width + room) / self._aspect)
         ends = ((4 * math.floor(low / 4), 4 * math.ceil(high / 4)) for low, high in spans)
         return _Part(*(slice(*np.clip(own, 0, length).tolist()) for own, length in zip(ends, self._planes[0].shape)))
