@@ -106,7 +106,8 @@ def test_tracks_and_sequences_equal_those_of_one_process(match, scheduler, tmp_p
     endings = set()
     for folder, more in (("one", []), ("many", ["--scheduler", scheduler])):
         (tmp_path / folder).mkdir()
-        endings.add(in_process("detect", match, "-o", tmp_path / folder / "tracks.csv", *more).stderr.splitlines()[-1])
+        said = in_process("detect", match, "--court", "tennis", "-o", tmp_path / folder / "tracks.csv", *more).stderr
+        endings.add(said.splitlines()[-1])
         in_process("highlight", match, "-o", tmp_path / folder / "%03d.png", "--start", 20, *more)
     one, many = media.digests(tmp_path / "one"), media.digests(tmp_path / "many")
     assert len(one) == 65

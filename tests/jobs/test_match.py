@@ -279,3 +279,7 @@ def test_analysis_of_another_video_is_refused_with_what_differs(saved, tmp_path,
     for path in (saved / "own.json", *[tmp_path / "older.json"] * ("where" in cause)):
         with pytest.raises(vs.Error, match=f"{path.name} is the analysis of another video: .*{cause}"):
             vsfmo.Load(clip, path)
+
+
+def test_closing_line_says_nothing_of_a_court_where_none_was_named_or_found(video, tmp_path):
+    assert "court" not in in_process("detect", video, "-o", tmp_path / "a.csv").stderr

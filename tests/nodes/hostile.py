@@ -41,6 +41,8 @@ FILTERS = {
     "Detect": vsfmo.Detect,
     "CameraMotion": vsfmo.CameraMotion,
     "Debug": vsfmo.Debug,
+    "Players": vsfmo.Players,
+    "PlayerMatte": vsfmo.PlayerMatte,
 }
 # Either side of every limit, and what no limit expects.
 EXTREMES = [
@@ -81,7 +83,7 @@ TAGS = (
     "FmoHistory",
 )
 COLUMNS = "x y x0 y0 x1 y1 radius softness exposure quality vx vy spin_x corner_x corner_y corner_time".split()  # noqa: SIM905
-CLEAR = re.compile(r"(vsfmo: (the prop |the analysis|the frames were|Fmo)|Load: ).*(; |, line )")
+CLEAR = re.compile(r"(vsfmo: (the prop |the analysis|the frames were|the picture was|Fmo)|Load: ).*(; |, line )")
 
 
 def picture(random):
@@ -129,6 +131,8 @@ def sound_props(n, clip, textured):
     props |= {"Confidence": 1, "Position": [0.1 * n, 0, 0.3], "PositionError": 0.1, "TrueSpeed": 5, "TrueSpeedError": 1}
     props |= {"Event": {2: 1, 4: 2}.get(n, 0), "EventTime": 0.2, "EventPosition": [0, 0, 0], "ShotSpeed": 9}
     props |= {"Launch": [-1, 0, -0.5], "Lens": [48, 36, 0.004, 0.004]}
+    props |= {"InPlay": 1, "Players": 1, "PlayerBox": [30, 5, 30, 60], "PlayerFeet": [45, 65], "PlayerLink": 0}
+    props |= {"PlayerJoints": [45, 9, *(part for x in (38, 52) for y in range(15, 65, 9) for part in (x, y))]}
     if textured:
         props |= {"Model": textured, "Side": 3, "Extent": 1, "TexelCount": 27, "Texels": [0.8] * 108, "Shading": [0, 0]}
     return {f"Fmo{name}": np.ravel(value).astype(float).tolist() for name, value in props.items()}

@@ -16,6 +16,7 @@ FILTERS = [
     vsfmo.Remove,
     vsfmo.SuperRes,
     vsfmo.Debug,
+    vsfmo.Players,
 ]
 
 

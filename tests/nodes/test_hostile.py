@@ -11,7 +11,7 @@ from support import clip_of, core
 
 import vsfmo
 
-SEEDS = 240
+SEEDS = 270  # eighteen for each filter
 
 
 @pytest.mark.timeout(1200)

@@ -20,7 +20,8 @@ LOB = scene(Ball(line(30 + 190j, 9 - 16j, 0.9), 5, (1.0, 0.4, 0.2)), frames=34, 
 
 
 @media.posix
-def test_tiny_run_resumes_and_gives_weights_that_a_preset_selects(tmp_path):
+def test_tiny_run_resumes_and_gives_weights_that_a_preset_selects(tmp_path, monkeypatch):
+    monkeypatch.setenv("JAX_DISABLE_MOST_OPTIMIZATIONS", "1")  # so short a run is mostly compiling
     (tmp_path / "clips").mkdir()
     video = media.written(tmp_path / "clips" / "lob.mp4", LOB)
     media.in_process("detect", video, "-o", video.with_suffix(".csv"))
@@ -59,3 +60,8 @@ def test_unknown_kind_of_label_is_named(tmp_path):
     (tmp_path / "labels.csv").write_text("frame,x,y,radius,kind\n2,80,120,5,bird\n")
     with pytest.raises(Exception, match="kind is 'bird'; it is one of flying"):
         truth_of(tmp_path / "labels.csv", clip_of())
+
+
+def test_ball_that_is_not_in_play_is_a_stray(tmp_path):
+    (tmp_path / "labels.csv").write_text("frame,x,y,in_play\n2,80,120,1\n2,200,40,0\n")
+    assert truth_of(tmp_path / "labels.csv", clip_of()).balls["kind"].tolist() == [Kind.FLYING, Kind.STRAY]

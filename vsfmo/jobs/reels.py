@@ -133,8 +133,9 @@ def _rallies(work: Work, rules: Rules, listed: Sequence[Rally]) -> list[Rally]:
     found = work.match.rallies_by(rules)
     if not listed and not found:
         _save_tracks(work)
+        advice = "" if work.choices.preset else "the sport's --preset or "
         raise DeliveryError(
-            f"no rally was found in {work.match.footage.name}; try the sport's --preset or a higher --sensitivity, see "
+            f"no rally was found in {work.match.footage.name}; try {advice}a higher --sensitivity, see "
             "with `vsfmo debug` whether the ball is found, or give your own cuts to `vsfmo reel --cuts`"
         )
     return completed(listed, found) if listed else found

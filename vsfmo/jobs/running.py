@@ -155,8 +155,9 @@ def started(work: Work) -> Iterator[None]:
             yield
         except OSError as error:
             raise DeliveryError(f"cannot write {output}: {error.strerror or error}") from error
-    if work.flown:
-        notice(tally(block for part in work.flown for block in match.blocks(FLIGHTS, part)))
+    blocks = (block for part in work.flown for block in match.blocks(FLIGHTS, part))
+    if work.flown and (line := tally(blocks, wants_court=match.task.court is not None)):
+        notice(line)
 
 
 def check_video(choices: Choices, job: Job) -> None:

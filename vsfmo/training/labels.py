@@ -74,7 +74,7 @@ def _labelled(sheet: Sheet, row: Row, largest: float) -> tuple[object, ...]:
     def number(name: str) -> float:
         return sheet.number(row, name) or 0.0
 
-    kind = _KINDS.get(row.cells.get("kind", "flying").lower())
+    kind = _KINDS.get(row.cells.get("kind", "stray" if row.cells.get("in_play") == "0" else "flying").lower())
     if kind is None:
         sheet.fail(row, f"kind is {row.cells['kind']!r}; it is one of {', '.join(_KINDS)}")
     frame, centre, radius = int(number("frame")), complex(number("x"), number("y")), number("radius")

@@ -17,7 +17,7 @@ _LONGEST = 480  # cells of the picture's longer side, on which motion is looked 
 _CHANGED = 14  # codes
 _PANNED = 4  # cells
 _JOINED = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 15))  # the moving parts of one person
-_SHORTEST, _FEWEST = 0.035, 30  # of that side, for a person's height; and cells that move in them
+_SHORTEST, _FEWEST = (0.035, 36), 30  # a person's height as a share of that side and in pixels; and cells that move
 # Squares to try, by the height of what moves: how far below its middle they are, and their side. It may be one person,
 # or the arms alone, or two of whom the nearer stands lower.
 _SQUARES = (0.0, 1.5), (0.2, 0.9), (-0.25, 0.7), (0.0, 3.0)
@@ -81,6 +81,7 @@ def search(picture: Picture, moving: Bytes, network: PoseNetwork) -> list[Person
     to_picture = Grid.over(picture, _LONGEST).to_picture
     rest = moving.copy()
     found: list[Person] = []
+    shortest = _shortest(picture)
     tries = iter(range(_MOST_TRIES))
 
     def taken(square: Square) -> bool:
@@ -95,21 +96,24 @@ def search(picture: Picture, moving: Bytes, network: PoseNetwork) -> list[Person
         rest[cv2.dilate(body, None, iterations=round(2 + 0.06 * person.size.imag / to_picture.scale)) > 0] = 0
         return True
 
-    while length_hint(tries) and (part := _largest(rest)):
+    while length_hint(tries) and (part := _largest(rest, shortest / to_picture.scale)):
         rows, columns = part
         middle = to_picture(complex(columns.start + columns.stop - 1, rows.start + rows.stop - 1) / 2)
         height = (rows.stop - rows.start) * to_picture.scale
-        shortest = 1.4 * _SHORTEST * max(rest.shape) * to_picture.scale
         squares = (Square(middle + 1j * down * height, side * height) for down, side in _SQUARES)
-        if not any(taken(square) for square in squares if square.side > shortest):
+        if not any(taken(square) for square in squares if square.side > 1.4 * shortest):
             rest[part] = 0
     return found
 
 
-def _largest(moving: Bytes) -> tuple[slice, slice] | None:
+def _shortest(picture: Picture) -> float:
+    return max(_SHORTEST[0] * max(picture.width * picture.aspect, picture.height), _SHORTEST[1])
+
+
+def _largest(moving: Bytes, shortest: float) -> tuple[slice, slice] | None:
     """Of a part that is too wide for one person, the columns in which the most moves."""
     count, labels, boxes, _ = cv2.connectedComponentsWithStats(cv2.morphologyEx(moving, cv2.MORPH_CLOSE, _JOINED))
-    areas = np.bincount(labels[moving > 0], minlength=count) * (boxes[:, 3] > _SHORTEST * max(moving.shape))
+    areas = np.bincount(labels[moving > 0], minlength=count) * (boxes[:, 3] > shortest)
     areas[0] = 0
     if areas.max() < _FEWEST:
         return None
@@ -131,7 +135,7 @@ def person_of(figure: Figure, picture: Picture) -> Person | None:
     corners = figure.square.grid.to_picture(cells + np.array([-1, 1]) * _MARGIN * (cells[1] - cells[0]).imag)
     corners = corners.real.clip(0, picture.width * picture.aspect) + 1j * corners.imag.clip(0, picture.height)
     size = corners[1] - corners[0]
-    if size.real < 2 or size.imag < _SHORTEST * max(picture.width * picture.aspect, picture.height):
+    if size.real < 2 or size.imag < _shortest(picture):
         return None
     return Person(figure.joints, corners, _patch(picture, corners))
 

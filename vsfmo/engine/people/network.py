@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, NamedTuple
 
 import cv2
@@ -22,6 +23,7 @@ _ROOM, _TRUNKS = 2.7, 3.9  # a square's side at least, in ways from the hips to 
 _CENTRED = 0.16  # share of a square by which a person may be off its middle
 _PRESENT, _CLEAR = 0.5, 0.4
 _BENT = 0.2  # share of the trunk by which the shoulders may be below the hips
+_STARTING = threading.Lock()
 
 
 class Square(NamedTuple):
@@ -54,12 +56,10 @@ class Figure(NamedTuple):
 
 
 class PoseNetwork:
-    def __init__(self, model: bytes) -> None:
-        self._model = model
+    def __init__(self, model: Callable[[], bytes]) -> None:
+        """The `model` is read at the first look, which many jobs never come to."""
+        self._model = cache(model)
         self._threads = threading.local()
-        # LiteRT announces its first model, and has no switch for that.
-        with _silenced():
-            self._runner()
 
     def look(self, picture: Picture, square: Square) -> Figure:
         runner = self._runner()
@@ -87,16 +87,15 @@ class PoseNetwork:
     def _runner(self) -> Any:
         """One cannot serve two threads."""
         if not hasattr(self._threads, "runner"):
-            self._threads.runner = _runner_of(self._model)
+            from ai_edge_litert.interpreter import Interpreter
+
+            with _STARTING:
+                runner = Interpreter(model_content=self._model(), num_threads=1)
+                # LiteRT announces its first model, and has no switch for that.
+                with _silenced():
+                    runner.allocate_tensors()
+            self._threads.runner = runner
         return self._threads.runner
-
-
-def _runner_of(model: bytes) -> Any:
-    from ai_edge_litert.interpreter import Interpreter
-
-    runner = Interpreter(model_content=model, num_threads=1)
-    runner.allocate_tensors()
-    return runner
 
 
 @contextmanager

@@ -59,7 +59,7 @@ def nearest_contact(match: Match, at: int) -> Contact:
     events = [
         (int(picture["frame"]), float(picture["field"] + one["event_time"]) / picture["fields"], one["event"])
         for picture, found in block.within(_shot(cuts, at, range(at - reach, at + reach + 1))).by_picture()
-        for one in found["flight"]
+        for one in found["flight"][found["in_play"] > 0]
         if one["event"]
     ]
     if not events:

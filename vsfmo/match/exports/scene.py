@@ -78,7 +78,7 @@ def _moment(picture: Picture, rate: float, aspect: float) -> _Moment:
     matrix = np.reshape(camera["pose"], (3, 4))
     # Corners that were given clockwise make the court's axes left-handed, which no camera in glTF can show.
     mirror = np.array([np.sign(np.linalg.det(matrix[:, :3])), 1, 1, 1])
-    rows = [row for row in picture.rows if row["world_x"] is not None]
+    rows = [row for row in picture.rows if row["world_x"] is not None and row["in_play"]]
     places = [mirror[:3] * [row[f"world_{axis}"] for axis in "xyz"] for row in rows]
     balls = list(zip(places, (complex(row["x"] * aspect, row["y"]) for row in rows)))
     pose = Pose(matrix * mirror, (camera["court"][0], camera["court"][1]), Lens.of(camera.get("lens"))).moved(

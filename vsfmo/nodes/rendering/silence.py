@@ -28,7 +28,7 @@ class Silence:
         if pose:
             return (
                 "no flight fits the court well enough. The footage may be slowed, or stored at another rate than it "
-                "was shot at; set that with AssumeFPS"
+                "was shot at; give it its true rate"
             )
         if self._diameter:
             return (

@@ -60,11 +60,11 @@ def _rife(folder: Path) -> Rife:
 @cache
 def _pose_network(folder: Path) -> PoseNetwork | None:
     try:
-        with zipfile.ZipFile(io.BytesIO(POSE.content(folder))) as wheel:
-            return PoseNetwork(wheel.read("mediapipe/modules/pose_landmark/pose_landmark_full.tflite"))
+        wheel = io.BytesIO(POSE.content(folder))
     except UnavailableError as error:
         warn(f"{error}. Until then no player is found, and graphics go in front of everybody")
         return None
+    return PoseNetwork(lambda: zipfile.ZipFile(wheel).read("mediapipe/modules/pose_landmark/pose_landmark_full.tflite"))
 
 
 class _Tensors(pickle.Unpickler):
