@@ -7,6 +7,7 @@ from support import BALL, clip_of, core, same_pixels, scene
 
 import vsfmo
 from vsfmo.nodes.host.presets import bundled
+from vsfmo.nodes.host.text import opened_text
 
 BLANK = core.std.BlankClip(format=vs.YUV420P8, fpsnum=25, length=10)
 FILTERS = ["CameraMotion", "Detect", "Appearance", "Highlight", "Remove", "SuperRes", "Debug"]
@@ -114,3 +115,10 @@ def test_objects_needs_the_props():
         vsfmo.objects(BLANK.get_frame(0))
     with pytest.raises(vs.Error, match="FmoX needs 2"):
         vsfmo.objects(BLANK.std.SetFrameProps(FmoCount=2, FmoX=1.0, FmoY=1.0).get_frame(0))
+
+
+@pytest.mark.parametrize("name", ["Neë Görâ-Buçmätü", "架咐抵悸", "Busa 👨‍🎨 ✅"])
+def test_short_text_in_utf_8_is_never_taken_for_another_encoding(tmp_path, name):
+    (tmp_path / "own.csv").write_text(text := f"frame,track,x,y\n3,{name},102.5,116.25\n", "utf-8")
+    with opened_text(tmp_path / "own.csv") as file:
+        assert file.read() == text

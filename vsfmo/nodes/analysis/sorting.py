@@ -12,7 +12,7 @@ from ...engine.objects.records import NO_TEXELS, OBJECT, Objects
 from ...engine.objects.settings import Settings
 from ...engine.scene.camera import Camera
 from ...engine.tracking.sorting.attachment import ATTACHMENT
-from ...engine.tracking.sorting.in_play import out_of_play
+from ...engine.tracking.sorting.in_play import out_of_play, strays_in_company
 from ...engine.tracking.sorting.only_balls import balls_among
 from ...engine.tracking.sorting.tracks import BLOCK, SEEN, blocks_around, seen_in, tracks_in
 from ..host import props
@@ -73,10 +73,10 @@ def _verdicts(seen: RecordTable, frames: range, settings: Settings, rate: float)
     tracks = tracks_in(seen, rate) if starts[0] < starts[-1] else []
     wanted = balls_among(tracks, len(seen))
     in_play = np.ones(len(seen), bool)
-    for track in out_of_play([track for track in tracks if wanted[track.places].any()]):
+    balls = [track for track in tracks if wanted[track.places].any()]
+    for track in out_of_play(balls) + (strays_in_company(balls) if settings.in_play else []):
         in_play[track.places] = False
-    for track in tracks if settings.in_play else ():
-        wanted[track.places] &= in_play[track.places] & (not track.is_stray)
+    wanted &= in_play | (not settings.in_play)
     verdicts = []
     for start, end in pairwise(starts):
         order = np.argsort(~in_play[start:end], kind="stable")

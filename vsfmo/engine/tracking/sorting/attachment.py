@@ -127,5 +127,6 @@ def _part(one: ObjectRecord, picture: Picture, network: PoseNetwork) -> int:
         if figure := network.find(picture, Square(centre + middle * radius, side * radius)):
             apart = abs(figure.joints - centre)
             if apart.min() < _ON_JOINT * radius and figure.covers(np.array([centre]))[0] > 0.5:
-                return PARTS.index(PARTS[apart.argmin()])
+                # No shoulder stands out as a ball does, so what is there is in front of it.
+                return FREE if PARTS[apart.argmin()] == "shoulder" else PARTS.index(PARTS[apart.argmin()])
     return FREE

@@ -27,6 +27,15 @@ def out_of_play(tracks: Sequence[Track]) -> list[Track]:
     ]
 
 
+def strays_in_company(tracks: Sequence[Track]) -> list[Track]:
+    """For a user who says that there is a game. No flake or reflection comes alone, but a far golf ball does."""
+    return [
+        one
+        for one in tracks
+        if one.is_stray and any(one.overlap(other) >= min(_TOGETHER, len(one)) for other in tracks if other is not one)
+    ]
+
+
 def _may_be_played(track: Track) -> bool:
     lasts = track.seconds >= _SECONDS and not track.is_stray and track.confidence > _SURE
     return lasts and track.extent > _FAR * track.radii[1] and track.falls

@@ -9,7 +9,7 @@ from .attachment import UNASKED
 from .tracks import Track
 
 # Shares of the looks; that for a shaft goes with the square of the track's confidence. A ball only passes either.
-_SHAFTED, _ON_ONE_PART = 0.47, (0.33, 0.6)  # the latter unless it falls, and if it does
+_SHAFTED, _ON_ONE_PART = 0.55, (0.33, 0.6)  # the latter unless it falls, and if it does
 _UNSURE = 0.8  # confidence under which one look is enough
 _FLIGHT = 5  # frames in a row in which it flies beyond doubt. Those are a ball, which may have left the club.
 _LOCKSTEP, _ALIKE = 4, (0.06, 0.3)  # tracks; and a share of their speed and pixels by which their velocities differ
