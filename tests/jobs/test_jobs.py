@@ -112,7 +112,7 @@ def test_tracks_and_sequences_equal_those_of_one_process(match, scheduler, tmp_p
     one, many = media.digests(tmp_path / "one"), media.digests(tmp_path / "many")
     assert len(one) == 65
     assert one == many
-    assert [ending.startswith("vsfmo: court in 0% of frames, speed for 0 of") for ending in endings] == [True]
+    assert endings == {"vsfmo: court in 0% of frames"}  # nobody hits the ball, so there are no shots to speak of
 
 
 def started(folder, *words):

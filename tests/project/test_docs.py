@@ -38,6 +38,8 @@ def assert_shows_the_ball(names):
     for path in map(Path, (name.replace("%04d", "1001") for name in names)):
         if path.is_dir():
             assert (path / "index.html").is_file() and media.opened(path / "proxy.mp4").num_frames == 42
+        elif path.stem == "players":  # the matte of a clip without people
+            assert [planes(frame)[0].max() for frame in media.opened(path).frames()] == [64] * 42
         elif path.suffix in (".mp4", ".mov", ".mxf"):
             clip = media.opened(path)
             assert clip.num_frames >= 14 and np.ptp(planes(clip.get_frame(6))[0]) > 20, path

@@ -179,4 +179,6 @@ def test_tumbling_cup_keeps_its_outline(pace):
     for k in (5, 7, 9):
         shown, true = rgb(slow, k)[..., 2] > 190, cup(k / 2, pace) > 0.5
         near = cv2.dilate(true.astype(np.uint8), None, iterations=12) > 0
-        assert (shown & true).sum() > 0.82 * ((shown & near) | true).sum()  # drawn as a ball, it has 0.77
+        # The limit is what a perfect ball would reach: a disc of the cup's area, exactly in its place.
+        disc = distance_map(np.array([centroid(true)] * 2)) < np.sqrt(true.sum() / np.pi)
+        assert (shown & true).sum() / ((shown & near) | true).sum() > (disc & true).sum() / (disc | true).sum()

@@ -106,6 +106,8 @@ def _joined(moments: Sequence[Moment], tracks: list[list[Member]], rate: float) 
         frames = end.number - start.number
         if not -TUNING.overlap < frames <= TUNING.longest_break * rate or not 0.5 < one.radius / other.radius < 2:
             return np.inf
+        if one.in_play != other.in_play:
+            return np.inf
         reach = 1.5 * max(one.speed, other.speed) * (frames + 1) + 4 * one.radius
         return abs(start.to_scene(one.centre) - end.to_scene(other.centre)) / reach
 
