@@ -52,6 +52,14 @@ def test_without_a_court_a_line_goes_behind_where_the_ball_was_hidden(style, hid
     assert (changed(vsfmo.Highlight(clip, style=style), clip, 15)[on].sum() < 5) == hidden
 
 
+def test_near_player_who_steps_onto_an_old_line_covers_it():
+    walking = Player(line(420 + 200j, -4.0), 220, 0.08, seed=2)
+    one = on_floor(players=(walking, Player(line(560 + 120j, -1.0), 130, 0.08, seed=3)), frames=36)
+    clip = with_ball(clip_of(one), lambda n: 320 - 8 * n + 165j)
+    over, behind = (key(clip, 34, style="tracer", behind_players=own)[body(one, 34)].sum() for own in (False, True))
+    assert over > 20 and behind < 0.05 * over
+
+
 @pytest.mark.parametrize(("depth", "shows"), [(3.0, False), (-7.0, True)])
 def test_on_a_court_a_line_goes_behind_a_player_who_is_nearer(depth, shows):
     lens = Lens.looking((0, -14, 2.5), (0, -3, 0.8), 1.0, (960, 540))

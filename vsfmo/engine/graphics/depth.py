@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..maths.arrays import Doubles, Flags, Points, Record, Singles
+from ..objects.person import People
 from ..objects.pose import Pose
 from ..people.matte import Matte
 
@@ -12,6 +13,8 @@ _TALL = 1.7  # metres
 _FURTHER = 1.4  # times as far as a person, by their sizes, from which a ball is plainly behind them
 _LEVEL = 0.3  # metres by which a ball may be nearer than the feet, and still be taken to be behind
 _NEAR, _INSIDE = 0.4, 0.15  # of a box's height outside it, and of its width inside it
+_NEAR_SIDE = 1.3  # times as tall as another player, from which somebody is on the camera's side of the game
+_FRESH = 0.25  # seconds in which a player does not step onto a place where the ball was seen
 _CELLS = 16  # along a side of a matte, for which the nearest mark is looked for
 
 
@@ -20,6 +23,7 @@ class Marks(NamedTuple):
 
     places: Points
     hidden: Flags  # whether the ball was not seen there
+    ages: Doubles  # seconds since it was there
     radii: Doubles
     grounds: Points  # x + iy on the court, or NaN
 
@@ -28,9 +32,15 @@ class Marks(NamedTuple):
         return Marks(*map(np.concatenate, zip(*parts)))
 
 
-def telling(marks: Marks, person: Record, pose: Pose | None, diameter: float | None) -> tuple[Points, Flags]:
+def telling(
+    marks: Marks, people: People, index: int, pose: Pose | None, diameter: float | None
+) -> tuple[Points, Flags]:
     """The places near a person that tell the order, and whether each is behind. A ball seen beside them does not."""
+    person = people[index]
     left, top, width, height = person["box"].tolist()
+    if (_NEAR_SIDE * people["box"][people["playing"] > 0, 3] < height).any():
+        # The game lies beyond this player, who may not have stood here yet when the ball was seen.
+        marks = marks._replace(hidden=marks.hidden | (marks.ages > _FRESH))
     offsets = marks.places - complex(left + width / 2, top + height / 2)
     outside = np.maximum(abs(offsets.real) - width / 2, abs(offsets.imag) - height / 2)
     is_behind, is_sure = _order(marks, person, pose, diameter)

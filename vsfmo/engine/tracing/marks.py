@@ -10,7 +10,7 @@ from .shots import samples_of, tracks_of
 from .traces import Traces, grounds_along
 
 
-def on_tracer(traces: Traces, now: float, view: Affine) -> Marks:
+def on_tracer(traces: Traces, now: float, view: Affine, rate: float) -> Marks:
     """One for each frame of each line, up to now."""
     view = traces.view_at(now).then(view)
     parts = []
@@ -21,15 +21,16 @@ def on_tracer(traces: Traces, now: float, view: Affine) -> Marks:
         hidden = abs(times[:, None] - seen).min(axis=1, initial=np.inf) > 0.75 * period
         sizes = np.interp(times, seen, radii) * view.scale if len(seen) else np.full(len(times), np.inf)
         places, grounds = (np.interp(times, line.times, own) for own in (line.places, line.grounds))
-        parts.append(Marks(view(places), hidden, sizes, grounds))
+        parts.append(Marks(view(places), hidden, (now - times) / rate, sizes, grounds))
     return Marks.joined(parts)
 
 
-def on_trails(objects: ObjectWindow) -> Marks:
+def on_trails(objects: ObjectWindow, rate: float) -> Marks:
     records, samples = objects.records, samples_of(objects)
     grounds = np.full(len(records), np.nan + 0j)
     for nodes in tracks_of(objects):
         grounds[nodes] = grounds_along(records["step"][nodes], records[nodes])
     hidden = (records["stage"] == PREDICTED) | (records["visibility"].mean(axis=1) < 0.7)
     shown = (records["step"] <= 1) & (records["in_play"] > 0)
-    return Marks(samples["place"][shown], hidden[shown], samples["radius"][shown], grounds[shown])
+    columns = samples["place"], hidden, -records["step"] / rate, samples["radius"], grounds
+    return Marks(*(own[shown] for own in columns))

@@ -164,7 +164,7 @@ class Painter(NamedTuple):
         pose = props.read_camera(source, Geometry.of(source)).pose if len(people) else None
         if traced and traced.traces.lines:
             look = Look(self.options, encoding, unit_of(canvas.planes.form), "strobe" in self.styles)
-            with veils.layer(partial(on_tracer, traced.traces, traced.times[0], traced.view), pose):
+            with veils.layer(partial(on_tracer, traced.traces, traced.times[0], traced.view, traced.rate), pose):
                 draw_tracer(canvas, *traced, look)
         if not (subject and self.recent):
             return
@@ -184,7 +184,7 @@ class Painter(NamedTuple):
             )
         brush = brush_of(options, encoding, subject.rate)
         for (grounded, along), styles in groupby(self.recent, lambda own: (own in ON_THE_GROUND, own in ALONG_THE_WAY)):
-            marks = partial(on_trails, subject.objects) if along else None
+            marks = partial(on_trails, subject.objects, subject.rate) if along else None
             with veils.layer(marks, subject.pose) if grounded or along else nullcontext():
                 draw_styles(
                     canvas, subject.objects, subject.present, brush, np.array([*map(STACK.index, styles)]), extras

@@ -50,7 +50,7 @@ class Veils:
         touched = [k for k in range(len(self._parts)) if self._is_touched(k, before[k][0])]
         along = marks() if marks and touched else None
         for index in touched:
-            order = telling(along, positioned(self._people, pose)[index], pose, self._diameter) if along else None
+            order = telling(along, positioned(self._people, pose), index, pose, self._diameter) if along else None
             # The matte takes the most time, and is not needed where all is in front.
             if not (order and len(order[1]) and not order[1].any()) and (matte := self._matte(index)):
                 alpha = veil(matte, self._aspect, *order) if order else matte.alpha
