@@ -55,6 +55,15 @@ def pitch(sound, rate, start):
     return np.abs(np.fft.rfft(sound[round(start * rate) :][:rate])).argmax()
 
 
+@pytest.mark.parametrize("name", ["reel.mp4", "reel.mov", "reel.mkv"])
+def test_reel_beside_its_clips_is_no_clip_next_time(rally, tmp_path, name):
+    shutil.copy(rally, tmp_path)
+    in_process("reel", tmp_path, "-o", tmp_path / name)
+    said = in_process("reel", tmp_path, "-o", tmp_path / name, "--overwrite").stderr
+    assert f"not taken for a clip: {name}" in said and media.opened(tmp_path / name).num_frames == 80
+    assert vsfmo.analyse(tmp_path / name).clip.num_frames == 80
+
+
 def test_folder_becomes_one_reel_from_the_command_and_from_python(evening, tmp_path):
     said = in_process("reel", evening, "-o", tmp_path / "command.mkv").stderr
     assert "=b.mov (512x288, 60 fps, 2-channel sound at 48 kHz) is fitted to the first clip (384x216, 30 fps" in said

@@ -16,6 +16,7 @@ from ..media.encoding.codecs import codec_for, container_for
 from ..media.encoding.companions import Companions, chosen_tracks, heard_in
 from ..media.encoding.encode import rehearse, write_clip
 from ..media.encoding.stream import Job
+from ..media.sources.probe import EDITED
 from ..media.system.errors import DeliveryError, notice
 from ..media.system.files import check_output
 from ..media.system.hidden import claimed
@@ -122,7 +123,8 @@ class Work:
         graph = build(self.match)
         companions = Companions.of(self.match.footage, graph.clip, self.job, sound=sound, slowed=slowed)
         if graph.passages:
-            companions = replace(companions, passages=graph.passages, chapters=graph.chapters, timecode=None)
+            tags = companions.tags | EDITED
+            companions = replace(companions, passages=graph.passages, chapters=graph.chapters, timecode=None, tags=tags)
         warm_due()
         if self.cluster:
             order = Order(build, self.match.request.portable(), replace(self.job, output=self.job.output.resolve()))

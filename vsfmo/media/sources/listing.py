@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from ..system.errors import DeliveryError
+from ..system.errors import DeliveryError, notice
 from .probe import Contents
 from .source import contents_of
 
@@ -45,7 +45,7 @@ def recordings_in(paths: Sequence[Path], rate: Fraction | None, video_track: int
         raise DeliveryError("give a video file, several of them, or a folder")
     files: dict[Path, File] = {}
     for given in paths:
-        own = [File(path, contents_of(path, rate, video_track)) for path in _named(given)]
+        own = _recorded([File(path, contents_of(path, rate, video_track)) for path in _named(given)])
         for file in sorted(own, key=lambda file: (file.recorded is None, file.recorded, _by_name(file.path))):
             if files.setdefault(file.path.resolve(), file) is not file:
                 raise DeliveryError(f"{file.path} is among the inputs twice; give it once")
@@ -65,6 +65,15 @@ def _named(path: Path) -> list[Path]:
     if videos := [one for one in visible if one.suffix.lower() in VIDEOS.split()]:
         return videos
     raise DeliveryError(f"{path} is a folder without video files; give a video file, or the folder that they are in")
+
+
+def _recorded(files: list[File]) -> list[File]:
+    """A reel or a replay that lies beside the clips would show their rallies a second time."""
+    if all(file.contents.edited for file in files):
+        return files
+    if edits := [file.path.name for file in files if file.contents.edited]:
+        notice(f"what vsfmo has cut is not taken for a clip: {', '.join(edits)}")
+    return [file for file in files if not file.contents.edited]
 
 
 def _by_name(path: Path) -> list[str]:

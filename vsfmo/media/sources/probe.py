@@ -20,6 +20,7 @@ FIELD_ORDERS = {2: TOP_FIRST, 3: BOTTOM_FIRST, 4: TOP_FIRST, 5: BOTTOM_FIRST}
 _REPEATING = {"mpeg2video", "h264", "vc1"}
 _KEPT_TAGS = {name: name for name in ("title", "date", "creation_time")}
 _KEPT_TAGS |= {"date_recorded": "date", "com.apple.quicktime.creationdate": "date"}
+EDITED = {"comment": "Cut by vsfmo"}  # the tags of a reel or a replay
 _NO_LANGUAGE, _NO_TITLE = {None, "und"}, {None, "SoundHandler", "Core Media Audio", "Apple Sound Media Handler"}
 
 
@@ -53,6 +54,7 @@ class Contents:
     coded_rate: Fraction | None = None  # that the video's own headers state, if its frames can repeat fields
     chapters: tuple[tuple[float, float, str], ...] = ()  # from one timestamp in seconds to another, with a title
     tags: dict[str, str] = field(default_factory=dict)  # its title and date, by FFmpeg's names
+    edited: bool = False  # whether vsfmo has cut it together
 
 
 @contextmanager
@@ -116,6 +118,7 @@ def _contents(path: Path, container: Any, video_track: int | None) -> Contents:
         coded_rate=Fraction(coded.numerator, coded.denominator) if coded else None,
         chapters=tuple(map(_chapter, container.chapters())),
         tags={_KEPT_TAGS[key]: text for key, text in _tags(container).items() if key in _KEPT_TAGS},
+        edited=EDITED.items() <= _tags(container).items(),
     )
 
 
