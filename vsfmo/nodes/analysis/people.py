@@ -36,7 +36,13 @@ from .surroundings import camera_reader
 _KEYS = 4  # in a second, which is the span from one searched frame to the next
 _COMPARED = -2, -1, 1, 2  # key frames against which motion shows
 _REMEMBERED = 5  # spans for which somebody who stands still is looked for
+_AHEAD, _MOST_AHEAD = 4.5, 270  # seconds that Detect and the search read ahead together, and frames at most
 _LONGEST_STRIDE = 16  # frames from key to key
+
+
+def kept_for_people(source: vs.VideoNode, rate: float) -> vs.VideoNode:
+    """The first search asks for its key frames in any order, so Detect may come back to a frame that it has let go."""
+    return kept(source, min(round(_AHEAD * rate), _MOST_AHEAD))
 
 
 def with_people(clip: vs.VideoNode, rate: float) -> vs.VideoNode:

@@ -9,7 +9,7 @@ import vapoursynth as vs
 from ...engine.graphics.options import StyleOptions
 from ...engine.graphics.styles import ON_THE_GROUND
 from ...engine.objects.fast_object import Model
-from ..analysis.people import with_people
+from ..analysis.people import kept_for_people, with_people
 from ..analysis.shortcuts import BARE_PROPS, HISTORIES
 from ..host import presets, props
 from ..host.arguments import Check
@@ -117,9 +117,11 @@ def Highlight(
     analysed: dict[int, vs.VideoNode] = {}  # by fields in a frame; the fill and its key share them
 
     def prepared(source: vs.VideoNode, painter: Painter) -> vs.VideoNode:
+        own_rate = rate * source.num_frames / clip.num_frames
+        source = kept_for_people(source, own_rate) if network else source
         found = _with_needed_appearance(with_objects(source, detect), painter)
         found = with_flights(found, task, posed=bool(ON_THE_GROUND & set(styles))) if flown else found
-        return with_people(found, rate * source.num_frames / clip.num_frames) if network else found
+        return with_people(found, own_rate) if network else found
 
     def layered(single: vs.VideoNode, layer: str) -> vs.VideoNode:
         def build(source: vs.VideoNode) -> vs.VideoNode:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import vapoursynth as vs
 
 from ..analysis.camera import with_camera
-from ..analysis.people import lacks_people, with_people
+from ..analysis.people import kept_for_people, lacks_people, with_people
 from ..analysis.playing import with_playing
 from ..analysis.world import Task
 from ..host import presets
@@ -30,7 +30,9 @@ def Players(clip: vs.VideoNode, *, preset: presets.Preset = None) -> vs.VideoNod
     check = Check("Players")
     check.clip(clip)
     detect, task = detector(check, clip, preset), world_task(check, clip, preset)
-    return _by_field(clip, lambda source: with_players(with_objects(source, detect), task))
+    return _by_field(
+        clip, lambda source: with_players(with_objects(kept_for_people(source, rate_of(source)), detect), task)
+    )
 
 
 def PlayerMatte(clip: vs.VideoNode, *, preset: presets.Preset = None) -> vs.VideoNode:
