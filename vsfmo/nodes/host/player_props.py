@@ -37,10 +37,6 @@ def players(frame: vs.VideoFrame, *, field: int = 0) -> list[Player]:
 
     `field=1` gives those of an interlaced frame's later field.
     """
-    if COUNT not in frame.props:
-        raise vs.Error(f"players: the frame has no {COUNT} prop; take it from vsfmo.Players")
-    if field not in (0, 1):
-        raise vs.Error(f"players: field is 0 or 1 (got field={field!r})")
-    frame = props.field_props(frame, frame.copy(), 1) if field else frame
+    frame = props.asked_field(frame, field, "players", COUNT, "vsfmo.Players")
     geometry = Geometry.of(frame)
     return list(map(Player.of, moved(read_people(frame, geometry), geometry.to_square.inverse())))

@@ -240,17 +240,21 @@ def read_value(frame: vs.VideoFrame) -> Any:
     return pickle.loads(read_work(frame, np.uint8).data)
 
 
+def asked_field(frame: vs.VideoFrame, field: int, caller: str, prop: str, writers: str) -> vs.VideoFrame:
+    """A user's frame, which has to have the `prop`, with the props of that field."""
+    if prop not in frame.props:
+        raise vs.Error(f"{caller}: the frame has no {prop} prop; take it from {writers}")
+    if field not in (0, 1):
+        raise vs.Error(f"{caller}: field is 0 or 1 (got field={field!r})")
+    return field_props(frame, frame.copy(), 1) if field else frame
+
+
 def objects(frame: vs.VideoFrame, *, field: int = 0) -> list[FastObject]:
     """The fast objects in a frame that `Detect`, `Load` or a later filter has written, in the frame's stored pixels.
 
     `field=1` gives those of an interlaced frame's later field.
     """
-    if COUNT not in frame.props:
-        raise vs.Error(f"objects: the frame has no {COUNT} prop; take it from vsfmo.Detect or vsfmo.Load")
-    if field not in (0, 1):
-        raise vs.Error(f"objects: field is 0 or 1 (got field={field!r})")
-    if field:
-        frame = field_props(frame, frame.copy(), 1)
+    frame = asked_field(frame, field, "objects", COUNT, "vsfmo.Detect or vsfmo.Load")
     geometry = Geometry.of(frame)
     return [one.moved(geometry.to_square.inverse()) for one in read_objects(frame, geometry, surfaces=True)]
 
