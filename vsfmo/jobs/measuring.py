@@ -68,8 +68,6 @@ def _within(part: range, recording: range) -> range:
 def _keep(match: Match, stage: str, place: int, block: Block) -> None:
     check_inputs()
     match.stage(stage)[place].keep(block)
-    if stage == PLAYERS and not match.request.tracks:
-        match.stage(FLIGHTS)[place].keep(block.without_people())
     if stage in (FLIGHTS, PLAYERS) and not match.request.tracks:
         match.stage(OBJECTS)[place].keep(block.without_flights())
 

@@ -3,7 +3,7 @@
 import io
 from bisect import bisect_right, insort
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import batched
 from typing import NamedTuple
 
@@ -127,11 +127,11 @@ class Analysis:
         whole, bare = (when_ready(each_frame(base, publish), "props") for base in (self.source, tiny))
         if not self.missing(range(self.source.num_frames)):
             return whole, kept(bare, PROPS_FRAMES)
-        measured = cache(self._live)
-        measured_props = cache(lambda: BARE_PROPS.get(measured()) or props_only(measured()))
+        measured = self._live()
+        measured_props = BARE_PROPS.get(measured) or props_only(measured)
         return (
-            self.source.std.FrameEval(lambda n: whole if span_of(n) else measured()),
-            kept(tiny.std.FrameEval(lambda n: bare if span_of(n) else measured_props()), PROPS_FRAMES),
+            self.source.std.FrameEval(lambda n: whole if span_of(n) else measured),
+            kept(tiny.std.FrameEval(lambda n: bare if span_of(n) else measured_props), PROPS_FRAMES),
         )
 
     def _read(self, span: _Span) -> Block:

@@ -16,11 +16,11 @@ from ..engine.play.finding import Rally, Rules, find_rallies
 from ..media.sources.footage import Footage, Recording, open_footage, spliced
 from ..media.sources.listing import File, recordings_in
 from ..media.sources.source import files_of
-from ..media.system.cache import Cache
+from ..media.system.cache import ANALYSIS, Cache
 from ..media.system.errors import notice
 from ..media.system.files import check_output, writing
+from ..nodes.analysis.courts import Task
 from ..nodes.analysis.shortcuts import BARE_PROPS
-from ..nodes.analysis.world import Task
 from ..nodes.filters.appearance import Appearance
 from ..nodes.filters.detect import Detect, detector
 from ..nodes.filters.players import peopled
@@ -34,11 +34,13 @@ from .analysis import Analysis, Store
 from .rallies import rules_of
 from .request import FLIGHTS, OBJECTS, PLAYERS, Request
 from .sightings import sightings_in
+from .survey import Survey, surveyed
 from .tables import PICTURE, Block
 from .tracks import writing as track_files
 from .tracks.load import with_rows
 from .tracks.rows import Rows, read_rows
 
+_SURVEY = "survey"
 _PATIENCE = 30  # tenths of a second, after which the user is told what takes so long
 
 
@@ -53,6 +55,7 @@ class Match:
         self.request = request
         self.cache = cache or Cache.of_user()
         self._stages: dict[str, list[Analysis]] = {}
+        self._surveys: dict[int, Survey] = {}
 
     @cached_property
     def clip(self) -> vs.VideoNode:
@@ -143,6 +146,8 @@ class Match:
 
     def stage(self, name: str) -> list[Analysis]:
         """For each of the `recordings`, with what the cache has of it."""
+        # Where vsfmo searches for the ball, it looks for the people too, since they tell its hits.
+        name = name if self.request.tracks else name.replace(FLIGHTS, PLAYERS)
         if name not in self._stages:
             self._stages[name] = [self._analysis(name, place) for place in range(len(self.recordings))]
             for analysis in self._stages[name]:
@@ -164,6 +169,8 @@ class Match:
             other.write(name, index)
         for analysis in (analysis for stage in self._stages.values() for analysis in stage):
             analysis.share(other)
+        for place, survey in self._surveys.items():
+            other.write(self._survey_name(place), survey.packed())
 
     def blocks(self, stage: str, frames: range | None = None) -> Iterator[Block]:
         """Of those of the frames that have been analysed."""
@@ -193,30 +200,45 @@ class Match:
     def _store(self) -> Store:
         return Store(self.cache)
 
+    def _survey_name(self, place: int) -> str:
+        return f"{self.request.key(_SURVEY, self.recordings[place].identity)}{ANALYSIS}"
+
+    def _survey(self, place: int) -> Survey:
+        if place not in self._surveys:
+            cache = self.cache if self.request.can_be_told else self.cache._replace(limit=0)
+            if entry := cache.read(self._survey_name(place)):
+                self._surveys[place] = Survey.unpacked(entry)
+            else:
+                self._surveys[place] = surveyed(self.recordings[place].clip, self.task, lambda: self._objects(place))
+                cache.write(self._survey_name(place), self._surveys[place].packed())
+        return self._surveys[place]
+
+    def _objects(self, place: int) -> vs.VideoNode:
+        return self.loaded if self.request.tracks else self.stage(OBJECTS)[place].clips()[0]
+
     def _analysis(self, stage: str, place: int) -> Analysis:
         request, recording = self.request, self.recordings[place]
         source, key = recording.clip, request.key(stage, recording.identity)
+        anew = not request.tracks or names_a_court(request.world)
 
         def objects() -> vs.VideoNode:
             return self.loaded if request.tracks else Detect(source, **request.detect)
-
-        def flights() -> vs.VideoNode:
-            found = self.loaded if request.tracks else self.stage(OBJECTS)[place].clips()[0]
-            return flown(found, task, anew=not request.tracks or names_a_court(request.world))
-
-        def players() -> vs.VideoNode:
-            found = self.stage(FLIGHTS)[place].clips()[0]
-            return peopled(found, self.task) if pose_network() else found
 
         def appearance() -> vs.VideoNode:
             earlier, model = stage.split("+")
             return Appearance(self.stage(earlier)[place].clips()[0], model=model)
 
-        if stage != FLIGHTS:
-            return Analysis(source, {OBJECTS: objects, PLAYERS: players}.get(stage, appearance), key, self._store)
+        def in_world() -> vs.VideoNode:
+            posed = not anew and self.rows.cameras and self.rows.cameras.posed
+            own = task if posed else self._survey(place).applied_to(task)
+            build = peopled if stage == PLAYERS and pose_network() else flown
+            return build(self._objects(place), own, anew=anew)
+
+        if stage not in (FLIGHTS, PLAYERS):
+            return Analysis(source, objects if stage == OBJECTS else appearance, key, self._store)
         about = f"{recording.name}: " * (len(self.recordings) > 1)
         task = self.task._replace(missing=Once(about), misfit=Once(about))
-        return Analysis(source, flights, key, self._store, (task.missing, task.misfit))
+        return Analysis(source, in_world, key, self._store, (task.missing, task.misfit))
 
 
 def _later(rally: Rally, frames: int) -> Rally:

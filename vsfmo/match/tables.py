@@ -111,11 +111,6 @@ class Block(NamedTuple):
     def people_by_picture(self) -> list[People]:
         return np.split(self.people, np.cumsum(self._heads)[:-1])
 
-    def without_people(self) -> "Block":
-        pictures = self.pictures.copy()
-        pictures["people"] = UNSEARCHED
-        return Block(pictures, self.objects, NOBODY)
-
     def by_picture(self) -> Iterator[tuple[Record, ObjectTable]]:
         counts = self.pictures["count"].tolist()
         for row, count, end in zip(self.pictures, counts, np.cumsum(counts).tolist()):
@@ -123,8 +118,8 @@ class Block(NamedTuple):
 
     def without_flights(self) -> "Block":
         """As it was before Trajectory."""
-        pictures, objects = self.without_people().pictures, self.objects.copy()
-        for name in _OF_THE_COURT:
+        pictures, objects = self.pictures.copy(), self.objects.copy()
+        for name in ("people", *_OF_THE_COURT):
             pictures[name] = BLANK_PICTURE[name]
         objects["flight"] = NO_FLIGHT
         return Block(pictures, objects, NOBODY)

@@ -6,16 +6,23 @@ import numpy as np
 
 from ..compiler.jit import inner, kernel
 from ..maths.arrays import Bytes, Doubles, Points
+from ..maths.numerics import size
 from .straight_lines import Lines, direction_bit
 
-FOCAL = (0.45, 9.0)  # the least and the most, in picture widths
+FOCAL = (0.33, 12.0)  # the least and the most, in picture widths
 _STRIDE = 3.0  # pixels between the places at which a line is looked at
 _SIDE_SEEN, _SHORTEST_SIDE = 0.5, 12.0  # share of a box's side that has an edge beside it, and its pixels in view
-_MOST_BOXES = 1500
-_ROLL, _TILT = 0.2, (0.07, 0.94)  # sines of how far a camera leans, and of how far it looks down
-_SKEW = 0.08  # by which the court's axes may miss being square and of one length
+_MOST_BOXES = 4000
+_ROLL, _TILT = 0.15, (-0.25, 0.94)  # sines of how far a camera leans, and of how far it looks down
+_SKEW = 0.13  # by which the court's axes may miss being square and of one length
 _POINTS = 10  # on each line of the court
-_MISS = 0.7  # what a point without an edge costs, where one with an edge earns 1
+_MISS = (
+    0.9,
+    0.3,
+)  # what a point without an edge costs in the near half and in the far one, where one with an edge earns 1
+_LEAST = 0.2  # of the score that a guess could have
+SHORT = 20.0  # pixels. A line counts by the logarithm of its length in these, since its points are not independent.
+LOW = 0.25  # of the court's length: the height of a camera that hardly sees the far half
 
 
 class Model(NamedTuple):
@@ -23,11 +30,13 @@ class Model(NamedTuple):
     xs: Doubles  # of the lines that run the court's length, and
     ys: Doubles  # of those that run across it
     smallest: float  # the share of the picture's width that it covers at least
+    heights: tuple[float, float]  # between which a camera may be
+    low: float  # the height from under which the far half is hard to make out
 
 
 @kernel
-def boxes_of(lines: Lines) -> tuple[Points, Doubles]:
-    """(n, 4) corners in turn, of the largest boxes whose sides are all in the picture as edges, and their sizes."""
+def boxes_of(lines: Lines) -> Points:
+    """(n, 4) corners in turn, of the largest boxes whose sides are all in the picture as edges."""
     count = len(lines.points)
     rows, columns = lines.near.shape
     # For each line, how many places have been in view and how many beside an edge, up to where each other one crosses.
@@ -79,15 +88,15 @@ def boxes_of(lines: Lines) -> tuple[Points, Doubles]:
                         )
                         worth[poorest] = value
                         poorest = int(worth.argmin())
-    return boxes[worth > 0], worth[worth > 0]
+    return boxes[worth > 0]
 
 
 @inner
 def _edge_between(seen: Doubles, edged: Doubles, line: int, first: int, second: int) -> float:
-    """Places of a line with an edge beside them, between two that cross it. 0 if they are too few."""
+    """Places of a line with an edge beside them, between two that cross it. Gaps count against it."""
     whole = abs(seen[line, first] - seen[line, second])
     found = abs(edged[line, first] - edged[line, second])
-    return found if found > _SIDE_SEEN * whole and whole * _STRIDE > _SHORTEST_SIDE else 0.0
+    return found * (found / whole) ** 3 if found > _SIDE_SEEN * whole and whole * _STRIDE > _SHORTEST_SIDE else 0.0
 
 
 @kernel
@@ -110,8 +119,9 @@ def best_guesses(lines: Lines, boxes: Points, model: Model, most: int) -> Double
                             tried[row, 2] = (
                                 square[row, 2] - tried[row, 0] * model.xs[left] - tried[row, 1] * model.ys[near]
                             )
-                        if focal_length(tried, lines.near.shape) > 0:
-                            score = _score(lines.near, tried, model, scores[index])
+                        focal, height = camera_of(tried, lines.near.shape)
+                        if focal > 0 and model.heights[0] < height < model.heights[1]:
+                            score = _score(lines.near, tried, model, height < model.low)
                             if score > scores[index]:
                                 scores[index] = score
                                 maps[index] = tried
@@ -137,8 +147,8 @@ def _from_square(box: Points, out: Doubles) -> bool:
 
 
 @kernel
-def focal_length(homography: Doubles, shape: tuple[int, int]) -> float:
-    """In picture widths, of an upright camera above the court with its axis through the picture's middle. 0 if none."""
+def camera_of(homography: Doubles, shape: tuple[int, int]) -> tuple[float, float]:
+    """The focal length in picture widths, or 0, and the height of an upright camera whose axis is in the middle."""
     x, y = (shape[1] - 1) / 2, (shape[0] - 1) / 2
     h = homography
     ax, ay, az = (h[0, 0] - x * h[2, 0]) / shape[1], (h[1, 0] - y * h[2, 0]) / shape[1], h[2, 0]
@@ -149,51 +159,57 @@ def focal_length(homography: Doubles, shape: tuple[int, int]) -> float:
     deep = complex(az, bz) ** 2
     # The axes are square and of one length where flat + focal^2 * deep is 0.
     square = -(flat * deep.conjugate()).real / (deep.real**2 + deep.imag**2 + 1e-30)
-    if not FOCAL[0] ** 2 < square < FOCAL[1] ** 2:
-        return 0.0
+    # Through a long lens there is so little perspective that it may come out the wrong way.
+    square = min(square, FOCAL[1] ** 2) if square > FOCAL[0] ** 2 else FOCAL[1] ** 2
     focal = np.sqrt(square)
-    size = ax * ax + ay * ay + bx * bx + by * by + square * (az * az + bz * bz)
+    norm = ax * ax + ay * ay + bx * bx + by * by + square * (az * az + bz * bz)
     aside = focal * (ay * bz - az * by)
     up = focal * (az * bx - ax * bz)
     towards = ax * by - ay * bx
-    upright = abs(aside) < _ROLL * abs(up) and _TILT[0] < 2 * abs(towards) / size < _TILT[1]
-    above = (
-        up
-        * (
-            aside * (h[0, 2] - x * h[2, 2]) / shape[1]
-            + up * (h[1, 2] - y * h[2, 2]) / shape[1]
-            + towards * focal * h[2, 2]
-        )
-        > 0
-    )
-    return float(focal) if upright and above and abs(flat + square * deep) < _SKEW * size else 0.0
+    upright = abs(aside) < _ROLL * abs(up) and _TILT[0] < 2 * np.sign(up) * towards / norm < _TILT[1]
+    across, down = (h[0, 2] - x * h[2, 2]) / shape[1], (h[1, 2] - y * h[2, 2]) / shape[1]
+    height = np.sign(up) * (aside * across + up * down + towards * focal * h[2, 2]) / (norm / 2) ** 1.5
+    return float(focal) if upright and abs(flat + square * deep) < _SKEW * norm else 0.0, float(height)
 
 
 @inner
-def _score(near: Bytes, h: Doubles, model: Model, to_beat: float) -> float:
-    score = 0.0
+def _mapped(h: Doubles, point: complex) -> tuple[complex, float]:
+    """Its place in the picture, and its depth."""
+    depth = h[2, 0] * point.real + h[2, 1] * point.imag + h[2, 2]
+    x, y = h[0, 0] * point.real + h[0, 1] * point.imag + h[0, 2], h[1, 0] * point.real + h[1, 1] * point.imag + h[1, 2]
+    return complex(x, y) * (1 / max(depth, 1e-9)), depth
+
+
+@inner
+def _in_view(start: float, step: float, size: int) -> tuple[float, float]:
+    """The shares of a step between which it is in the picture, along one axis."""
+    first, last = -start / (step + 1e-9), (size - 1.5 - start) / (step + 1e-9)
+    return max(min(first, last), 0.0), min(max(first, last), 1.0)
+
+
+@inner
+def _score(near: Bytes, h: Doubles, model: Model, low: bool) -> float:
+    centre, _ = _mapped(h, 0j)
+    if not (0 < centre.real < near.shape[1] and 0 < centre.imag < near.shape[0]):
+        return 0.0
+    score = most = 0.0
     left, right = np.inf, -np.inf
     for index in range(len(model.lines)):
-        start, end = model.lines[index, 0], model.lines[index, 1]
-        first = complex(
-            h[0, 0] * start.real + h[0, 1] * start.imag + h[0, 2], h[1, 0] * start.real + h[1, 1] * start.imag + h[1, 2]
-        )
-        last = complex(
-            h[0, 0] * end.real + h[0, 1] * end.imag + h[0, 2], h[1, 0] * end.real + h[1, 1] * end.imag + h[1, 2]
-        )
-        early, late = (
-            h[2, 0] * start.real + h[2, 1] * start.imag + h[2, 2],
-            h[2, 0] * end.real + h[2, 1] * end.imag + h[2, 2],
-        )
-        if min(early, late) <= 0 or score + _POINTS * (len(model.lines) - index) < max(
-            to_beat, _POINTS * len(model.lines) / 3
-        ):
+        (first, early), (last, late) = _mapped(h, model.lines[index, 0]), _mapped(h, model.lines[index, 1])
+        if min(early, late) <= 0 or score < -2 * _POINTS:
             return 0.0
-        bit = direction_bit(last * early - first * late)
+        step = last - first
+        across, down = _in_view(first.real, step.real, near.shape[1]), _in_view(first.imag, step.imag, near.shape[0])
+        start, end = max(across[0], down[0]), min(across[1], down[1])
+        if start >= end:
+            continue
+        bit, weight = direction_bit(step), np.log1p(size(step) * (end - start) / SHORT)
+        most += weight * _POINTS
         for point in range(_POINTS):
-            share = (point + 0.5) / _POINTS
-            place = (first + (last - first) * share) * (1 / (early + (late - early) * share))
-            if 0 <= place.real < near.shape[1] - 1 and 0 <= place.imag < near.shape[0] - 1:
-                score += 1.0 if near[round(place.imag), round(place.real)] & bit else -_MISS
-                left, right = min(left, place.real), max(right, place.real)
-    return score if right - left > model.smallest * near.shape[1] else 0.0
+            share = start + (end - start) * (point + 0.5) / _POINTS
+            place = first + step * share
+            far = low and ((1 - share) / early + share / late) * h[2, 2] < 1
+            found = near[round(place.imag), round(place.real)] & bit
+            score += weight * (1.0 if found else -_MISS[1] if far else -_MISS[0])
+            left, right = min(left, place.real), max(right, place.real)
+    return score if right - left > model.smallest * near.shape[1] and score > _LEAST * most else 0.0

@@ -10,9 +10,9 @@ from ..objects.pose import Pose, straightened
 from ..pixels.picture import Picture
 from ..world.sports import Court
 from .court_guesses import FOCAL
-from .court_search import TUNING, Searched, best_fit
-from .paint import REACHES, court_support, refined, with_lens
-from .pinhole import Pinhole, from_homography, lens_of
+from .court_search import Searched, best_fit
+from .paint import REACHES, WIDE_REACHES, marking_of, paint_on, polished, refined, support
+from .pinhole import Freedom, Pinhole, from_homography, lens_of
 
 _FOCAL_TRIES = 9
 _BARRELS = 0.0, 0.15, 0.35, 0.6, 0.85, 1.1, 1.4
@@ -20,7 +20,8 @@ _BARRELS = 0.0, 0.15, 0.35, 0.6, 0.85, 1.1, 1.4
 _IMPOSSIBLE, _DOUBTFUL, _MOVED = 0.025, 0.01, 0.02
 _LEANING, _LOWEST, _FURTHEST = 0.35, 0.01, 12.0  # the sine of a camera's roll, and court lengths up and away
 _PAINTED = 0.6  # of a line's points, for it to be plainly there
-_WIDE_REACHES = 24, 14, 8, *REACHES
+_FOUND, _PLAINLY = 0.62, 0.8  # shares of all the lines
+_WIDE_REACHES = 24, *WIDE_REACHES
 
 
 class Marked(NamedTuple):
@@ -88,9 +89,8 @@ def _spans_a_plane(points: Points) -> bool:
 
 def _fitted(marks: Marked, homography: Array, focal: float, middle: complex, barrel: float) -> Marked:
     camera, mirror = from_homography(homography, focal, middle)
-    points, normals = np.tile(marks.points * [mirror, 1, 1], (2, 1)), np.repeat([1, 1j], len(marks.points))
-    camera = camera._replace(barrel=barrel).adjusted(
-        points, np.tile(marks.places, 2), normals, 0.004 * marks.extent, 12
+    camera = camera._replace(barrel=barrel).through(
+        marks.points * [mirror, 1, 1], marks.places, 0.004 * marks.extent, 12
     )
     return marks._replace(cameras=[camera], mirror=mirror)
 
@@ -114,25 +114,24 @@ def checked(picture: Picture, marks: Marked) -> Checked:
     """The pose that the lines near the marks give. Where those are not near, the court is looked for."""
     court = marks.court
     searched = Searched.of(picture)
-    luma = searched.smooth
+    image = searched.image
     starts = [camera.scaled(1 / searched.to_picture.scale, searched.middle) for camera in marks.cameras]
-    supports = [court_support(luma, camera, court) for camera in starts]
-    painted = supports[0].on_line.max() > _PAINTED
+    painted = paint_on(image, starts[0], marking_of(court)).on_line.mean(axis=1).max() > _PAINTED
 
     def share(camera: Pinhole | None) -> float:
-        return court_support(luma, camera, court).share if camera else 0.0
+        return support(image, camera, court) if camera else 0.0
 
-    bent = max(zip(supports, starts), key=lambda one: one[0].share)[1]
+    bent = max(starts, key=share)
     tries = [(starts[0], REACHES), (starts[0], _WIDE_REACHES), *[(bent, _WIDE_REACHES[1:])] * bool(bent.barrel)]
     best = None
     for start, reaches in tries:
-        if share(best) < TUNING.plainly_found:
-            best = max(best, refined(luma, start, court, reaches, bending=bool(start.barrel)), key=share)
-    if share(best) < TUNING.plainly_found and court.along and (fit := best_fit(searched, [court], fisheye=True)):
+        if share(best) < _PLAINLY:
+            best = max(best, refined(image, start, court, reaches, Freedom(bool(start.barrel))), key=share)
+    if share(best) < _PLAINLY and court.along and (fit := best_fit(searched, [court], fisheye=True)):
         best = max(best, fit.camera, key=share)
-    if best is None or share(best) < TUNING.court_found:
-        return Checked(None, bool(painted and court.along) and supports[0].share < TUNING.court_found / 2)
-    pose = marks.pose_of(with_lens(luma, best, court)).moved(searched.to_picture)
+    if best is None or share(best) < _FOUND:
+        return Checked(None, bool(painted and court.along) and share(starts[0]) < _FOUND / 2)
+    pose = marks.pose_of(polished(image, best, court)).moved(searched.to_picture)
     # The court looks the same from both ends.
     pose = min(pose, Pose(pose.matrix * [-1, -1, 1, 1], pose.size, pose.lens), key=marks.miss)
     moved = marks.miss(pose) > _MOVED

@@ -13,14 +13,15 @@ _PEAK, _AMPLITUDE = 12.0, 0.6  # times the spectrum around it, and codes, of the
 _STROKE = 12  # pixels each way
 
 
-def without_mesh(luma: Array) -> Array:
-    """The very same picture, unless a fence covers most of it."""
+def without_mesh(rgb: Array) -> Array:
+    """The very same picture, unless a fence covers most of it. Then it is grey."""
+    luma = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)
     rows, columns = luma.shape
     if min(rows, columns) < _PATCH:
-        return luma
+        return rgb
     corners = np.outer([0.25, 0.5, 0.75], [rows - _PATCH, columns - _PATCH]).astype(int)
     if not all(_has_mesh(luma[top : top + _PATCH, left : left + _PATCH]) for top, left in corners):
-        return luma
+        return rgb
     image = luma.astype(np.float32)
     spectrum = np.fft.fftshift(np.fft.fft2(image))
     size = np.abs(spectrum) / luma.size
@@ -32,7 +33,7 @@ def without_mesh(luma: Array) -> Array:
     image = np.where(between, image, seen / (weight + 1e-6))
     weight = between + np.float32(0.1)
     along = (cv2.filter2D(image * weight, -1, one) / cv2.filter2D(weight, -1, one) for one in _strokes())
-    return np.asarray(reduce(np.maximum, along)).clip(0, 255).astype(np.uint8)
+    return np.asarray(cv2.cvtColor(cv2.convertScaleAbs(reduce(np.maximum, along)), cv2.COLOR_GRAY2RGB))
 
 
 def _strokes() -> Array:

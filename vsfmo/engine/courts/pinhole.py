@@ -1,4 +1,4 @@
-"""A camera with square pixels and its axis through the picture's middle, fitted to points of a court."""
+"""A camera with square pixels, fitted to points of a court."""
 
 from typing import NamedTuple
 
@@ -10,18 +10,32 @@ from ..objects.pose import STRAIGHT, Lens, Pose, bent
 
 _USUAL_FOCAL, _FOCAL_SLACK = 1.5, 1.0  # picture widths, and in its logarithm: for a view that does not tell
 _MOST_BARREL = 1.7  # that of a fisheye which sees 150 degrees across
+_SHIFT_SLACK = 0.1  # picture widths
+_BORDER = 4  # pixels
 _NUDGE = 1e-5
+
+
+class Freedom(NamedTuple):
+    """What is fitted beside the camera's place, direction and focal length."""
+
+    bend: bool = False
+    shift: bool = False
+
+
+RIGID = Freedom()
 
 
 class Pinhole(NamedTuple):
     unknowns: Array  # a rotation vector, a translation, and the logarithm of the focal length in pixels
     middle: complex  # of the picture
     barrel: float = 0.0  # the square of its lens's bend, in radians from the middle to the side
+    shift: complex = 0j  # of its axis from the middle, in a picture that was cropped
 
     @property
     def inner(self) -> Array:
         focal = np.exp(self.unknowns[6])
-        return np.array([[focal, 0, self.middle.real], [0, focal, self.middle.imag], [0, 0, 1]])
+        axis = self.middle + self.shift
+        return np.array([[focal, 0, axis.real], [0, focal, axis.imag], [0, 0, 1]])
 
     @property
     def matrix(self) -> Array:
@@ -38,34 +52,48 @@ class Pinhole(NamedTuple):
     def pose(self, size: tuple[float, float] = (0.0, 0.0)) -> Pose:
         return Pose(self.matrix, size, self.lens)
 
+    def shows(self, places: Array) -> Array:
+        apart = places - self.middle
+        return np.asarray(
+            (abs(apart.real) < self.middle.real - _BORDER) & (abs(apart.imag) < self.middle.imag - _BORDER)
+        )
+
     def scaled(self, scale: float, middle: complex) -> "Pinhole":
         """For the picture at another size."""
-        return self._replace(unknowns=self.unknowns + np.eye(7)[6] * np.log(scale), middle=middle)
+        return self._replace(
+            unknowns=self.unknowns + np.eye(7)[6] * np.log(scale), middle=middle, shift=self.shift * scale
+        )
+
+    def through(self, points: Array, places: Array, slack: float, rounds: int) -> "Pinhole":
+        """Adjusted so that it sees `points` at `places`."""
+        return self.adjusted(
+            np.tile(points, (2, 1)), np.tile(places, 2), np.repeat([1, 1j], len(places)), slack, rounds
+        )
 
     def adjusted(
-        self, points: Array, seen: Array, normals: Array, slack: float, rounds: int, *, bending: bool = False
+        self, points: Array, seen: Array, normals: Array, slack: float, rounds: int, free: Freedom = RIGID
     ) -> "Pinhole":
-        """Gauss-Newton on how far `points` (n, 3) fall from `seen` along `normals`, robust beyond `slack` pixels.
-
-        With `bending`, the lens is fitted too.
-        """
+        """Gauss-Newton on how far `points` (n, 3) fall from `seen` along `normals`, robust beyond `slack` pixels."""
         camera = self
         usual = np.log(_USUAL_FOCAL * 2 * self.middle.real)
+        centring = free.shift / (_SHIFT_SLACK * 2 * self.middle.real)
+        prior = (slack / 2 * np.array([0] * 6 + [1 / _FOCAL_SLACK, 0, centring, centring])) ** 2
         for _ in range(rounds):
             own = camera.unknowns
             places, slopes = camera._projected(points)
             misses = ((seen - places) * normals.conj()).real
-            slopes = (slopes * normals.conj()[:, None]).real * ([1] * 7 + [bending])
+            slopes = (slopes * normals.conj()[:, None]).real * ([1] * 7 + [free.bend, free.shift, free.shift])
             weighted = slopes.T / (1 + (misses / slack) ** 2)
-            prior = np.eye(8)[6] * (slack / _FOCAL_SLACK) ** 2 / 4
+            wanted = np.array([0] * 6 + [usual - own[6], 0, -camera.shift.real, -camera.shift.imag])
             matrix = np.einsum("in,nj->ij", weighted, slopes) + np.diag(prior + 1e-9)
-            step = np.linalg.solve(matrix, np.einsum("in,n->i", weighted, misses) + prior * (usual - own[6]))
+            step = np.linalg.solve(matrix, np.einsum("in,n->i", weighted, misses) + prior * wanted)
             step /= max(2 * abs(step[6]), 1)
-            camera = Pinhole(own + step[:7], self.middle, float(np.clip(camera.barrel + step[7], 0, _MOST_BARREL)))
+            barrel = float(np.clip(camera.barrel + step[7], 0, _MOST_BARREL))
+            camera = Pinhole(own + step[:7], self.middle, barrel, camera.shift + complex(*step[8:]))
         return camera
 
     def _projected(self, points: Array) -> tuple[Array, Array]:
-        """Places, and their slopes in the unknowns and the barrel."""
+        """Places, and their slopes in the unknowns, the barrel and the shift."""
         own = self.unknowns
         flat, parts = cv2.projectPoints(points, own[:3], own[3:6], self.inner, None)
         straight = flat.reshape(-1, 2) @ [1, 1j]
@@ -75,7 +103,7 @@ class Pinhole(NamedTuple):
         if self.barrel:
             slopes = (bent(self.lens, straight[:, None] + _NUDGE * slopes) - places[:, None]) / _NUDGE
         more = bent(lens_of(self.barrel + _NUDGE, self.middle), straight)
-        return places, np.column_stack([slopes, (more - places) / _NUDGE])
+        return places, np.column_stack([slopes, (more - places) / _NUDGE, np.outer(np.ones(len(places)), [1, 1j])])
 
 
 def lens_of(barrel: float, middle: complex) -> Lens:

@@ -10,10 +10,11 @@ from ..maths.arrays import Array, Bytes, Doubles, Integers, Points
 
 DIRECTIONS = 8  # that a pixel of `Lines.near` has a bit for
 _FAINT, _CLEAR = 18, 36  # Canny's thresholds, on Sobel's scale of 4 for each code
+_ABOVE, _AROUND = 1.5, 31  # times the mean gradient over so many pixels, that an edge has
 _ALIGNED = 0.92  # the cosine between the gradients of one edge
 _SHORTEST, _MOST_PIECES = 14, 3000  # pixels, and a bound on the work in a crowd
 _BESIDE = 3.2  # pixels within which a piece belongs to a line, and a place is near one
-_MOST_LINES = 80
+_MOST_LINES = 100
 
 
 class Lines(NamedTuple):
@@ -22,9 +23,17 @@ class Lines(NamedTuple):
     near: Bytes  # for each pixel, the directions of the edges beside it
 
 
-def find_lines(luma: Array) -> Lines:
-    across, down = cv2.spatialGradient(cv2.GaussianBlur(luma, (3, 3), 0.7))
-    return Lines(*trace_lines(cv2.Canny(across, down, _FAINT, _CLEAR), across, down))
+def find_lines(image: Array) -> Lines:
+    """Of smoothed R'G'B'. Each pixel goes by the colour in which it changes most."""
+    (across, down), *others = map(cv2.spatialGradient, cv2.split(image))
+    for own in others:
+        steeper = (abs(own[0]) + abs(own[1]) > abs(across) + abs(down)).view(np.uint8)
+        across, down = cv2.copyTo(own[0], steeper, across), cv2.copyTo(own[1], steeper, down)
+    edges = cv2.Canny(across, down, _FAINT, _CLEAR)
+    # Stands, trees and roofs are full of edges. A line on a court has even ground beside it, or is far stronger.
+    strength = cv2.add(abs(across), abs(down))
+    edges[strength < _ABOVE * cv2.blur(strength, (_AROUND, _AROUND))] = 0
+    return Lines(*trace_lines(edges, across, down))
 
 
 @inner

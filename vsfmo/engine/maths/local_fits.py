@@ -4,6 +4,7 @@ A curve is z(t) = (a + bt + dt^2) / (1 + ct), as in world/turns.py. Here each is
 what the ball does later cannot change it.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,12 @@ class End(NamedTuple):
     @property
     def velocity(self) -> complex:
         return complex(self.curve.velocities[0])
+
+
+def meeting(going: Callable[[Array], Points], coming: Callable[[Array], Points], times: Array) -> tuple[float, float]:
+    """The one of these times at which two paths are nearest, and how near."""
+    misses = abs(going(times) - coming(times))
+    return float(times[misses.argmin()]), float(misses.min())
 
 
 def usual_error(radius: Array | float, pixel: Array | float = 1.0) -> Array:

@@ -140,6 +140,7 @@ PLAYERS = (
     Column("position", "PlayerPosition", METRES, NOWHERE, optional=True),
     Column("playing", "PlayerPlaying", NUMBER, 1),
     Column("link", "PlayerLink", NUMBER, NO_LINK),
+    Column("clothes", "PlayerClothes", SHARE, (UNKNOWN,) * 9, optional=True),  # R'G'B' of the hair, shirt and shorts
 )
 
 

@@ -13,8 +13,8 @@ type People = RecordTable
 BLANK_PERSON = defaults(PLAYERS, PERSON)
 NOBODY = BLANK_PERSON[:0]
 PARTS = [name.rpartition("_")[2] for name in JOINTS]
-HIPS, FEET, HANDS, SHOULDERS = (
-    [k for k, own in enumerate(PARTS) if own == part] for part in ("hip", "foot", "hand", "shoulder")
+HIPS, FEET, KNEES, SHOULDERS = (
+    [k for k, own in enumerate(PARTS) if own == part] for part in ("hip", "foot", "knee", "shoulder")
 )
 
 
@@ -31,7 +31,7 @@ class Player:
 
     @staticmethod
     def of(row: Record) -> "Player":
-        box, feet, joints, (x, y, z), playing, link = (row[column.name].tolist() for column in PLAYERS)
+        box, feet, joints, (x, y, z), playing, link, _ = (row[column.name].tolist() for column in PLAYERS)
         named = dict(zip(JOINTS, zip(joints[::2], joints[1::2])))
         position = None if z == UNKNOWN else (x, y)
         return Player(tuple(box), tuple(feet), named, position, bool(playing), link if link >= 0 else None)

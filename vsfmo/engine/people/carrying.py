@@ -113,7 +113,7 @@ def _at(chain: Chain, number: int, reach: int, way: Way) -> Person | None:
     (start, early), (end, late) = seen
     share = (number - start) / (end - start)
     joints, corners = (own + share * (other - own) for own, other in zip(early[:2], late[:2]))
-    return Person(joints, corners, early.patch)
+    return early._replace(joints=joints, corners=corners)
 
 
 def _table(people: Sequence[Person], links: Sequence[int]) -> People:
@@ -122,4 +122,5 @@ def _table(people: Sequence[Person], links: Sequence[int]) -> People:
         feet = person.joints[FEET]
         row["box"] = numbers_of(np.array([person.corners[0], person.size]))
         row["feet"], row["joints"], row["link"] = (feet.real.mean(), feet.imag.max()), numbers_of(person.joints), link
+        row["clothes"] = person.clothes.ravel()
     return table

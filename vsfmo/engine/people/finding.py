@@ -9,6 +9,7 @@ import numpy as np
 
 from ..maths.affine import Affine
 from ..maths.arrays import Bytes, Points, Singles
+from ..objects.person import HIPS, KNEES, SHOULDERS
 from ..pixels.patches import Grid, grey_on, rgb_on
 from ..pixels.picture import Picture
 from .network import Figure, PoseNetwork, Square
@@ -26,6 +27,7 @@ _MOVING = 0.04  # share of a person that has changed. Scenery can look like one 
 _PART = 0.7  # share of its joints that lie on another person, from which a figure was only a limb of theirs
 _MARGIN = 0.04 + 0.03j  # of a person's height, around their mask, which has neither hair nor blurred limbs
 _SAME = 0.6  # share of one's box that is within another's, and the least ratio of their heights, for two to be one
+_CLOTH = 64  # cells across a square, at which colours are read
 _PATCH, _UNMOVED, _STILL_THERE = 24, 0.012, 0.6  # cells; their mean change in signal; and their correlation
 
 
@@ -33,6 +35,7 @@ class Person(NamedTuple):
     joints: Points
     corners: Points  # of the box: top left and bottom right
     patch: Singles  # of the picture there
+    clothes: Singles  # R'G'B' of the hair, the shirt and the shorts
 
     @property
     def centre(self) -> complex:
@@ -137,7 +140,21 @@ def person_of(figure: Figure, picture: Picture) -> Person | None:
     size = corners[1] - corners[0]
     if size.real < 2 or size.imag < _shortest(picture):
         return None
-    return Person(figure.joints, corners, _patch(picture, corners))
+    return Person(figure.joints, corners, _patch(picture, corners), _clothes(figure, picture))
+
+
+def _clothes(figure: Figure, picture: Picture) -> Singles:
+    """Medians over three stretches of the body's middle line."""
+    head = figure.joints[0]
+    shoulders, hips, knees = (figure.joints[part].mean() for part in (SHOULDERS, HIPS, KNEES))
+    stretches = np.array([(head, head + 0.4 * (head - shoulders)), (shoulders, hips), (hips, (hips + knees) / 2)])
+    shares = np.linspace(0.15, 0.85, 5) + np.array([[-0.12j], [0], [0.12j]])
+    places = stretches[:, :1] + (stretches[:, 1:] - stretches[:, :1]) * shares.ravel()
+    grid = Grid.around(*figure.square, _CLOTH)
+    cells = grid.to_picture.inverse()(places).astype(np.complex64)
+    return np.asarray(
+        np.median(cv2.remap(rgb_on(picture, grid), cells.real.copy(), cells.imag.copy(), cv2.INTER_LINEAR), 1)
+    )
 
 
 def _patch(picture: Picture, corners: Points) -> Singles:

@@ -1,4 +1,4 @@
-"""Where people stand on the court, and who of them is playing on it."""
+"""Who of the people is playing on the court."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,16 +7,15 @@ import numpy as np
 
 from ..maths.arrays import Flags, Points
 from ..objects.columns import UNKNOWN
-from ..objects.person import HANDS, People, places_in
-from ..objects.pose import Pose, straightened
-from ..people.network import Square
-from ..world.sports import TABLE, court_of
+from ..objects.person import People
+from ..objects.pose import Pose
+from ..world.sports import court_of
+from ..world.standing import apart, scales_of
 
-_TABLE_HEIGHT = 0.76  # metres
 _BESIDE, _BEHIND = 0.12, 0.45  # of how far behind the court a player may hit: so far out, anybody is taken to play
 _SLACK = 0.3  # metres
-_REACH = 0.5  # of their square, from a hand to a ball that they hit
-_SQUARE, _FOCAL = 2.4, 0.9  # without a court: the side of a person's square in metres, and a lens in picture widths
+_REACH = 1.7  # metres, from their trunk to a ball that they hit
+_FOCAL = 0.9  # picture widths: the lens that is assumed without a court
 _PARTNER, _FACING = 3.5, 0.25  # metres from where somebody has hit the ball; and how much one towards the camera counts
 _GUESSED = 0.05  # how much a frame without a court counts against one that has it
 _SMALLEST = 0.45  # of the largest person, for one who plays where nobody hits a ball
@@ -28,18 +27,6 @@ class Scene(NamedTuple):
     people: People
     pose: Pose | None
     hits: Sequence[complex]  # where a ball in play is hit
-
-
-def positioned(people: People, pose: Pose | None) -> People:
-    """A copy. Players of table tennis stand below their court."""
-    people = people.copy()
-    if pose and len(people):
-        floor = pose.matrix @ [[1, 0, 0], [0, 1, 0], [0, 0, -_TABLE_HEIGHT * (pose.size == TABLE.size)], [0, 0, 1]]
-        feet = straightened(pose.lens, places_in(people["feet"])[:, 0])
-        x, y, nearness = np.linalg.pinv(floor) @ [feet.real, feet.imag, np.ones(len(feet))]
-        seen = nearness > 1e-3
-        people["position"][seen] = np.column_stack([x[seen] / nearness[seen], y[seen] / nearness[seen], 0 * x[seen]])
-    return people
 
 
 def playing_in(scenes: Sequence[Scene], wanted: range, width: float) -> list[Flags]:
@@ -63,26 +50,22 @@ def playing_in(scenes: Sequence[Scene], wanted: range, width: float) -> list[Fla
     return [np.array([votes.get(name, -1) >= 0 for name in names[k]], bool) for k in wanted]
 
 
-def _sides(people: People) -> Points:
-    return np.array([Square.of(joints).side for joints in places_in(people["joints"])])
-
-
 def _hitter(people: People, hit: complex) -> list[int]:
     """One or none."""
-    apart = abs(places_in(people["joints"])[:, HANDS] - hit).min(axis=1) / _sides(people)
-    return [int(apart.argmin())] if len(people) and apart.min() < _REACH else []
+    reaches = apart(people, hit)
+    return [int(reaches.argmin())] if len(people) and reaches.min() < _REACH else []
 
 
 def _roughly(people: People, width: float) -> Points:
     """Metres across the line of sight and along it, by how large they look."""
-    return np.asarray((people["feet"][:, 0] - width / 2 + 1j * _FOCAL * width) * _SQUARE / _sides(people))
+    return np.asarray((people["feet"][:, 0] - width / 2 + 1j * _FOCAL * width) / scales_of(people))
 
 
 def _near_the_hits(people: People, hits: Points, width: float) -> Flags:
     if not len(hits):
-        return np.asarray(_sides(people) > _SMALLEST * _sides(people).max())
-    apart = _roughly(people, width)[:, None] - hits
-    return np.asarray(np.hypot(apart.real, np.maximum(apart.imag, -_FACING * apart.imag)).min(axis=1) < _PARTNER)
+        return np.asarray(scales_of(people) > _SMALLEST * scales_of(people).max())
+    ways = _roughly(people, width)[:, None] - hits
+    return np.asarray(np.hypot(ways.real, np.maximum(ways.imag, -_FACING * ways.imag)).min(axis=1) < _PARTNER)
 
 
 def _on_court(people: People, pose: Pose, have_hit: Flags) -> Flags:

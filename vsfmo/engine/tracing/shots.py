@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..maths.arrays import Array, Integers, Points, RecordTable
-from ..maths.local_fits import END_SAMPLES, End, starts_astray, usual_error
+from ..maths.local_fits import END_SAMPLES, End, meeting, starts_astray, usual_error
 from ..objects.columns import NO_LINK
 from ..objects.fast_object import PATH_POINTS
 from ..objects.flight_records import HIT, NO_EVENT
@@ -170,7 +170,7 @@ def _continues(early: Samples, late: Samples) -> bool:
     slack = 2 * late["radius"][0] + _MEETING * speed * max(coming.time - going.time - 1, 1)
     onward = (going.velocity * coming.velocity.conjugate()).real > 0.5 * abs(going.velocity * coming.velocity)
     turned = early["event"][-2:].any() or late["event"][:2].any()
-    return bool(np.abs(going.at(times) - coming.at(times)).min() < slack and (onward or turned))
+    return bool(meeting(going.at, coming.at, times)[1] < slack and (onward or turned))
 
 
 def _legs(samples: Samples) -> Iterator[Leg]:

@@ -11,6 +11,7 @@ from ..maths.affine import Affine
 from ..maths.arrays import Array
 from ..objects.fast_object import FastObject, Stage
 from ..objects.flight import Launch
+from ..objects.person import NOBODY, People
 from ..objects.pose import Pose
 from .turns import Samples
 
@@ -51,6 +52,7 @@ class Moment(NamedTuple):
     to_scene: Affine  # from its pixels to those of one fixed view
     pose: Pose | None
     starts: Mapping[int, Start] = {}  # by object
+    people: People = NOBODY
 
 
 class Rally(NamedTuple):

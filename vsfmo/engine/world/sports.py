@@ -122,6 +122,7 @@ COURTS = {
         tuple((x, -9.0, 9.0) for x in _mirrored(4.475)),
         (*((y, 4.5) for y in _mirrored(8.975, 2.975)), (0.0, 4.5)),
         (4.5, 2.3),
+        edged=True,
     ),
 }
 TABLE, PADEL = COURTS["table-tennis"], COURTS["padel"]

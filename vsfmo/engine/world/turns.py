@@ -10,6 +10,7 @@ import numpy as np
 
 from ..compiler.jit import inner, kernel
 from ..maths.arrays import Array, Doubles, Integers, Points
+from ..maths.local_fits import meeting
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,7 @@ def legs_of(samples: Samples) -> list[Leg]:
 def turn_between(samples: Samples, early: Leg, late: Leg) -> Turn:
     last, first = early.end - 1, late.first
     start, end = samples.times[last], samples.times[first]
-    times = np.linspace(start - 0.7, end + 0.7, 57)
-    misses = np.abs(early.at(times) - late.at(times))
-    time = float(times[misses.argmin()])
+    time, miss = meeting(early.at, late.at, np.linspace(start - 0.7, end + 0.7, 57))
     # A leg is trusted for a frame beyond its samples.
     before, slowing = early.motion(min(time, start + 1))
     after, gaining = late.motion(max(time, end - 1))
@@ -90,7 +89,7 @@ def turn_between(samples: Samples, early: Leg, late: Leg) -> Turn:
     fewest = min(early.end - early.first, late.end - late.first, 6)
     drift = max(abs(slowing), abs(gaining)) * max(TUNING.abrupt, end - start - 1)
     abrupt = abs(after - before) > max(TUNING.least_jump * speed, TUNING.sure_jump * error * (3 / fewest) ** 1.5, drift)
-    met = misses.min() < samples.radii[first] + 3 * error + TUNING.meeting * speed * max(end - start - 1, 0.7)
+    met = miss < samples.radii[first] + 3 * error + TUNING.meeting * speed * max(end - start - 1, 0.7)
     return Turn(time, before, after, bool(abrupt), bool(met))
 
 

@@ -7,7 +7,8 @@ import vapoursynth as vs
 
 from ...engine.objects.fast_object import PATH_POINTS
 from ...engine.objects.flight_records import HIT
-from ...engine.play.players import Scene, playing_in, positioned
+from ...engine.play.players import Scene, playing_in
+from ...engine.world.standing import positioned
 from ..host import player_props, props
 from ..host.geometry import Geometry
 from ..host.planes import aspect_of

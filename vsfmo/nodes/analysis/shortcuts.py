@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import vapoursynth as vs
 
-from .world import Task
+from .courts import Task
 
 # One-pixel frames with a clip's Fmo props. They go when the clip does.
 BARE_PROPS: WeakKeyDictionary[vs.VideoNode, vs.VideoNode] = WeakKeyDictionary()

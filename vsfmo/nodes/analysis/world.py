@@ -1,64 +1,47 @@
 """Poses and flights. They are worked out for a block of frames at a time, from the blocks around it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate, batched, count, pairwise
 from typing import Any, NamedTuple
 
 import vapoursynth as vs
 
-from ...engine.courts.court_search import find_court
 from ...engine.courts.key_frames import at_rest, between_keys, without_strays
-from ...engine.courts.marks import Marked, checked
 from ...engine.maths.affine import Affine
 from ...engine.maths.arrays import Array
 from ...engine.objects.flight import Flight
 from ...engine.objects.flight_records import FlightTable, packed_flights
-from ...engine.objects.pose import NO_COURT, Pose
+from ...engine.objects.person import People
+from ...engine.objects.pose import NO_COURT
 from ...engine.objects.records import unpacked
 from ...engine.scene.camera import Camera
 from ...engine.scene.layout import is_same_view
 from ...engine.scene.timeline import twin_of
 from ...engine.world.rallies import Moment, Start
-from ...engine.world.sports import Court, name_of
 from ...engine.world.trajectory import Setting, flights, with_events_of
-from ..host import props
+from ..host import player_props, props
 from ..host.fields import choose
 from ..host.geometry import Geometry, rate_of
 from ..host.limits import Error
-from ..host.notices import Once
-from ..host.planes import picture_of
 from ..host.windows import Decoded, Single, Window, by_block, each_block, each_frame, kept, props_only, stub
+from .courts import Key, Task, keys_of
 from .launches import starts_in, with_starts
 from .surroundings import Analysis, Surroundings, analysis_reader
 
-BLOCK = 16  # frames. The first of each is searched for a court.
+BLOCK = 16  # frames. The first of each is a key frame for the court.
 _SECONDS, _MOST_BLOCKS = 1.25, 6  # each way: a shot and its bounce, at up to 75 frames a second
 _KEY_REACH = BLOCK + BLOCK // 2  # frames, so that one key frame in which a player hides the court is bridged
-_FISHEYE_EVERY = 3  # key frames
 _VIEWS = 4  # key frames, spread over the clip, among which the view that marks are for is looked for
 _PATIENCE = 20.0  # seconds of a clip that may pass before its court comes into view
-
-
-class Task(NamedTuple):
-    courts: Sequence[Court]  # to look for
-    given: Callable[[Geometry], Marked] | None  # the user's corners or marks
-    diameter: float | None
-    court: Court | None  # as the user has named it
-    missing: Once  # that that was not found
-    misfit: Once  # that the marks are not on its lines
 
 
 class _Block(NamedTuple):
     geometry: Geometry
     analyses: list[Analysis]
     starts: list[dict[int, Start]]
-
-
-class _Key(NamedTuple):
-    pose: Pose | None  # that its lines give
-    layout: Array
+    people: list[People]
 
 
 class _Result(NamedTuple):
@@ -84,19 +67,17 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
     tiny = props_only(clip)
 
     def pack(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
-        block = _Block(Geometry.of_clip(clip, frames[0]), list(map(read, frames)), list(map(starts_in, frames)))
+        geometry = Geometry.of_clip(clip, frames[0])
+        people = [player_props.read_people(frame, geometry) for frame in frames]
+        block = _Block(geometry, list(map(read, frames)), list(map(starts_in, frames)), people)
         return props.write_value(frames[0], block)
-
-    def search(n: int, frame: vs.VideoFrame, key: list[vs.VideoFrame]) -> vs.VideoFrame:
-        known = keeps and props.COURT in key[0].props
-        return props.write_value(frame, _Key(None if known else _key_pose(key[0], n, task), props.layout_in(key[0])))
 
     def find_view(n: int, frame: vs.VideoFrame, *sampled: list[Any]) -> vs.VideoFrame:
         seen = [(key, block) for (key,), (block,) in batched(sampled, 2)]
         return props.write_value(frame, max(seen, key=lambda one: (bool(one[0].pose), _rests(one[1])))[0].layout)
 
     def analyse(
-        n: int, frame: vs.VideoFrame, window: list[_Block | None], around: list[_Key | None], view: Array | None = None
+        n: int, frame: vs.VideoFrame, window: list[_Block | None], around: list[Key | None], view: Array | None = None
     ) -> vs.VideoFrame:
         blocks = [block for block in window if block]
         keys = [key for key in around if key]
@@ -104,7 +85,7 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
         if any(result.camera.pose for result in results) or any(key.pose for key in keys):
             task.missing.withdraw()
         elif task.court and (n >= _PATIENCE * rate / BLOCK or n == packed.num_frames - 1):
-            task.missing.warn(_why_no_court(task))
+            task.missing.warn(task.why_no_court)
         return props.write_value(frame, results)
 
     def is_due(frame: vs.VideoFrame) -> bool:
@@ -121,7 +102,7 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
         return frame
 
     packed = each_block(with_starts(clip, tiny, is_due), BLOCK, pack)
-    searched = each_frame(stub(packed), search, Window(clip[::BLOCK]))
+    searched = keys_of(clip[::BLOCK], task, keeps=keeps)
     around: list[Window | Single] = [
         Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched)
     ]
@@ -142,38 +123,13 @@ def _rests(block: _Block) -> bool:
     return at_rest(list(views), block.geometry.corner)
 
 
-def _key_pose(frame: vs.VideoFrame, block: int, task: Task) -> Pose | None:
-    if not task.given:
-        # A search through fisheyes takes three times as long. Such a camera is at rest, so few key frames serve.
-        fisheye = bool(task.court) and block % _FISHEYE_EVERY == 0
-        return find_court(picture_of(frame), task.courts, fisheye=fisheye) if task.courts else None
-    pose, misfit = checked(picture_of(frame), task.given(Geometry.of(frame)))
-    if misfit:
-        outcome = "so the court that the lines show is used" if pose else "so places and speeds may be far off"
-        task.misfit.warn(
-            f"Trajectory: the given corners or marks do not fit the court's painted lines, {outcome}. Corners are "
-            "those of the doubles court; where one is hidden, give marks that are in view"
-        )
-    return pose
-
-
-def _why_no_court(task: Task) -> str:
-    assert task.court
-    if task.given:
-        reason = "corners or marks hold only for one view from a camera at rest; leave them out"
-    elif task.courts:
-        reason = f"the lines of a {name_of(task.court)} court were not found; give marks, as `vsfmo review` shows"
-    else:
-        reason = "a court of your own size is not looked for; give its corners or marks"
-    return f"Trajectory: there is no court so far, and so no true speed: {reason}"
-
-
 def _results(
-    blocks: list[_Block], found_keys: list[_Key], own: int, task: Task, rate: float, keeps: bool, view: Array | None
+    blocks: list[_Block], found_keys: list[Key], own: int, task: Task, rate: float, keeps: bool, view: Array | None
 ) -> list[_Result]:
     """For each frame of block `own`. Frames are numbered from the start of `blocks`. `view` is the marks' layout."""
     analyses = [analysis for block in blocks for analysis in block.analyses]
     starts = [own for block in blocks for own in block.starts]
+    people = [own for block in blocks for own in block.people]
     geometry = blocks[own].geometry
     cameras = [analysis.camera for analysis in analyses]
     start = own * BLOCK
@@ -186,7 +142,7 @@ def _results(
         to_scene = {view.place: view.transform.inverse() for view in around.views.values()}
         in_shot = {n: key for n, key in zip(count(0, BLOCK), found_keys) if twin_of(cameras, n) in to_scene}
         keys = without_strays(
-            {n: pose.moved(to_scene[twin_of(cameras, n)]) for n, (pose, _) in in_shot.items() if pose}
+            {n: pose.moved(to_scene[twin_of(cameras, n)]) for n, (pose, *_) in in_shot.items() if pose}
         )
         resting = at_rest(list(to_scene.values()), size)
         marked = view is not None and any(is_same_view(view, key.layout) for key in in_shot.values())
@@ -196,7 +152,7 @@ def _results(
         moments = []
         for objects, (n, transform) in zip(around.by_step.values(), to_scene.items()):
             pose = (keeps and cameras[n].pose) or between_keys(keys, n, reach, transform) or given
-            moments.append(Moment(n, objects, transform, pose, starts[n]))
+            moments.append(Moment(n, objects, transform, pose, starts[n], people[n]))
         indices = [list(to_scene).index(twin_of(cameras, n)) for n in range(first, end)]
         found = flights(moments, range(indices[0], indices[-1] + 1), setting)
         for n, at in enumerate(indices, first):

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import vapoursynth as vs
 
 from ..analysis.camera import with_camera
+from ..analysis.courts import Task
 from ..analysis.people import kept_for_people, lacks_people, with_people
 from ..analysis.playing import with_playing
-from ..analysis.world import Task
+from ..analysis.world import in_world
 from ..host import presets
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
@@ -53,16 +54,23 @@ def PlayerMatte(clip: vs.VideoNode, *, preset: presets.Preset = None) -> vs.Vide
     return when_ready(by_field(single, build, draws=True), "props")
 
 
-def with_players(found: vs.VideoNode, task: Task) -> vs.VideoNode:
-    """The clip, which has objects, with poses and flights, and with players where it lacks them."""
+def with_players(found: vs.VideoNode, task: Task, *, anew: bool = False) -> vs.VideoNode:
+    """The clip, which has objects, with players, poses and flights where it lacks them; the last two perhaps `anew`."""
     found, tiny = with_lasting_props(found)
-    flown, rate = with_flights(found, task, posed=True), rate_of(found)
-    return choose(tiny, flown, lacks_people, lambda: with_playing(with_people(flown, rate), rate))
+    rate = rate_of(found)
+
+    def flown(clip: vs.VideoNode) -> vs.VideoNode:
+        return in_world(clip, task) if anew else with_flights(clip, task, posed=True)
+
+    def searched() -> vs.VideoNode:
+        return with_playing(flown(with_people(found, rate)), rate)
+
+    return searched() if anew else choose(tiny, flown(found), lacks_people, searched)
 
 
-def peopled(found: vs.VideoNode, task: Task) -> vs.VideoNode:
+def peopled(found: vs.VideoNode, task: Task, *, anew: bool) -> vs.VideoNode:
     """`with_players` for a clip of any format and field order."""
-    return _by_field(found, lambda source: with_players(source, task))
+    return _by_field(found, lambda source: with_players(source, task, anew=anew))
 
 
 def _by_field(clip: vs.VideoNode, build: Callable[[vs.VideoNode], vs.VideoNode]) -> vs.VideoNode:

@@ -10,9 +10,9 @@ import vapoursynth as vs
 
 from ...engine.objects.fast_object import Model
 from ...engine.slow_motion.speed_curve import SpeedCurve
+from ..analysis.courts import Task
 from ..analysis.shortcuts import BARE_PROPS, HISTORIES
 from ..analysis.surroundings import shared_analyses
-from ..analysis.world import Task
 from ..host import presets
 from ..host.arguments import Check
 from ..host.fields import choose, decoded_once, field_clip, is_interlaced

@@ -10,8 +10,9 @@ import vapoursynth as vs
 from ...engine.courts.marks import Marked, marked, oddity
 from ...engine.maths.arrays import Array
 from ...engine.world.sports import COURTS, Court, court_of, findable, name_of
+from ..analysis.courts import Task
 from ..analysis.shortcuts import BARE_PROPS
-from ..analysis.world import Task, in_world
+from ..analysis.world import in_world
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field, choose

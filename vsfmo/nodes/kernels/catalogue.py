@@ -91,7 +91,7 @@ _WORLD = [
     _one(2, straight_lines.trace_lines, t.GREY, t.array(np.int16, 2), t.array(np.int16, 2)),
     _one(2, court_guesses.boxes_of, t.LINES),
     _one(8, court_guesses.best_guesses, t.LINES, t.array(complex, 2), t.COURT_MODEL, t.WHOLE),
-    _one(0.5, court_guesses.focal_length, t.MATRIX, t.group(t.WHOLE, t.WHOLE)),
+    _one(0.5, court_guesses.camera_of, t.MATRIX, t.group(t.WHOLE, t.WHOLE)),
     _one(3, turns.cheapest_legs, t.PATH_SAMPLES, t.REAL, t.REAL, t.REAL),
     _FLOWN,
     _one(2, frame_window.read_frame, t.FRAME_WINDOW, t.WHOLE, t.POINTS),

@@ -14,7 +14,7 @@ from ...engine.maths.arrays import Array, Singles
 from ...engine.objects.person import People
 from ...engine.objects.pose import Pose
 from ...engine.people.matte import Matte
-from ...engine.play.players import positioned
+from ...engine.world.standing import positioned
 
 # Of a box's height: around it, graphics call for the matte; and so far that may reach, since an arm can leave the box.
 _CLOSE, _AROUND = 0.03, 0.3

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...maths.arrays import Array, Doubles, Points
-from ...maths.local_fits import End
+from ...maths.local_fits import End, meeting
 from .annotations import Gap, Side
 
 _MOST = 8  # candidates of each frame
@@ -41,9 +41,8 @@ def guessed(gap: Gap, times: Doubles, corner: complex) -> tuple[Points, Array]:
             (np.minimum(places.real, places.imag) < 0) | (places.real > corner.real) | (places.imag > corner.imag)
         )
 
-    fine = np.linspace(first, last, 201)
-    nearest = int(abs(early(fine) - late(fine)).argmin()) if going and coming else 0 if coming else -1
-    turn = fine[[nearest]]
+    met = meeting(early, late, np.linspace(first, last, 201))[0] if going and coming else first if coming else last
+    turn = np.array([met], float)
     shares = (times - first) / max(last - first, 1)
     places = np.where(times < turn, early(times), late(times)) + (late(turn) - early(turn)) * (shares - (times >= turn))
     # A ball that has left stays out until it has to come back in, however far off the two paths are by then.
