@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Unpack
 
 from ..match.exports.plot import write_jpeg
+from ..match.match import Match
 from ..match.request import FLIGHTS, OBJECTS
 from ..media.encoding.codecs import container_for
 from ..media.encoding.encode import write_clip
@@ -32,7 +33,7 @@ def highlight(match: Source, output: Name, **options: Unpack[HighlightOptions]) 
     choices, path = Choices("highlight", HighlightOptions, options), Path(output)
     own = match_of(match, choices, "Highlight")
     finish = graphs.Finish(choices.reframing(), choices.graphics(always=True))
-    build = graphs.Highlighted(_stage(choices, finish), finish, "alpha" in choices)
+    build = graphs.Highlighted(_stage(choices, finish, own), finish, "alpha" in choices)
     if "alpha" in choices and choices.get("sound_tracks"):
         choices.refuse(["sound_tracks"], "the graphics alone have no sound")
     if "at" in choices:
@@ -50,7 +51,7 @@ def superres(match: Source, output: Name, **options: Unpack[SuperresOptions]) ->
     choices = Choices("superres", SuperresOptions, options)
     own = match_of(match, choices, "SuperRes")
     finish = graphs.Finish(None, choices.graphics())
-    build = graphs.Interpolated(_stage(choices, finish), finish, choices.retiming())
+    build = graphs.Interpolated(_stage(choices, finish, own), finish, choices.retiming())
     slow = float(Check("SuperRes").rate("slow", build.retiming.get("slow", 1)))
     sound = choices.check.choice("sound", choices.get("sound", "drop"), ("drop", "stretch")) == "stretch" or slow == 1
     if "slow" not in build.retiming:
@@ -79,8 +80,12 @@ def debug(match: Source, output: Name, **options: Unpack[DebugOptions]) -> None:
         work.write(graphs.debugged)
 
 
-def _stage(choices: Choices, finish: graphs.Finish) -> str:
-    return FLIGHTS if choices.needs_flights(finish.graphics) else OBJECTS
+def _stage(choices: Choices, finish: graphs.Finish, match: Match) -> str:
+    """Graphics that go behind people need those anyway. With them, the court tells which ball is the next court's."""
+    peopled = finish.reframing is not None or (
+        finish.graphics is not None and finish.graphics.get("behind_players", True)
+    )
+    return FLIGHTS if choices.needs_flights(finish.graphics) or (peopled and not match.request.tracks) else OBJECTS
 
 
 def _analyse_for(work: Work, build: graphs.Highlighted | graphs.Interpolated | graphs.Removed) -> None:

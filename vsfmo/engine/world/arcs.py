@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..maths.arrays import Array
+from ..maths.arrays import Array, Points
 from ..objects.flight import Estimate, Vector
 from ..objects.pose import Lens, Pose, straightened
 from .ballistics import GRAVITY, LIFT, START, UNKNOWNS, VELOCITY, flown
-from .misfit import BOUNCE, FREE, HIT, Evidence, normal_equations
-from .sports import SHUTTLE, Court
+from .hitters import Hitters, Reach
+from .misfit import BOUNCE, HIT, STRUCK, Evidence, normal_equations
+from .sports import SHUTTLE, TABLE, Court
+from .standing import Around, floor_of, on_plane
 from .turns import Samples
 
 _ROUNDS, _SMOOTHED = 40, 0.03  # of Levenberg and Marquardt, and the gain in cost at which it stops
@@ -20,8 +22,10 @@ _BRAKED, _AIMS = 0.7, 4  # drag times distance from which a guess is aimed, and 
 _FEWEST_SIZES = 5
 _MANY, _SMOOTHEST = 12, 0.42  # samples of an arc, and the least roughness that they are believed
 _STRAINED = 15.0  # the cost of lift, drag and contacts, beyond which an arc makes itself and its neighbours less sure
+_OFF_TABLE = 0.2  # metres
 _RIVAL = 5.0  # in cost
 _POSE_ERROR = 0.012  # share of a speed, and of the court's length
+UNFINISHED = np.array([-np.inf, 0, 0, np.inf, np.inf])  # as `Evidence.finish`
 
 
 class Span(NamedTuple):
@@ -29,9 +33,17 @@ class Span(NamedTuple):
 
     first: int
     end: int
-    start: int  # FREE, BOUNCE or HIT
+    start: int  # FREE, BOUNCE, HIT or STRUCK
     time: float  # of that, in frames
     kinks: tuple[tuple[int, float], ...] = ()  # where it bends a little in the picture: the next sample, and the time
+
+
+def start_of(samples: Samples, span: Span) -> Points:
+    """Where it starts in the picture: by its own first step, and by the last of an arc that leads to it."""
+    firsts = np.array([span.first, *[span.first - 2] * (span.start in (BOUNCE, HIT) and span.first > 1)])
+    times, places = samples.times, samples.places
+    paces = (places[firsts + 1] - places[firsts]) / (times[firsts + 1] - times[firsts])
+    return np.asarray(places[firsts] + paces * (span.time - times[firsts]))
 
 
 class Fit(NamedTuple):
@@ -90,34 +102,42 @@ class Fit(NamedTuple):
 class Fitter:
     """`poses` lead to the pixels of `samples`, one for each."""
 
-    def __init__(self, samples: Samples, poses: Sequence[Pose], court: Court, rate: float) -> None:
-        self._samples = samples = _through_pinhole(samples, poses[0].lens)
-        self._court = court
-        self._rate = rate
+    def __init__(self, samples: Samples, poses: Sequence[Pose], court: Court, rate: float, hitters: Hitters) -> None:
+        self._seen, self._poses, self._hitters = samples, poses, hitters
+        self.samples = samples = _through_pinhole(samples, poses[0].lens)
+        self.court = court
+        self.rate = rate
         matrices = np.array([pose.matrix for pose in poses])
         offsets = matrices[:, 0] + 1j * matrices[:, 1] - samples.places[:, None] * matrices[:, 2]
         turned = offsets * samples.headings.conj()[:, None]
         along, across = turned.real / samples.along[:, None], turned.imag / samples.across[:, None]
-        self._rays = np.stack([along / _SHARED_ERROR, across / _SHARED_ERROR, matrices[:, 2]], axis=1)
+        self.rays = np.stack([along / _SHARED_ERROR, across / _SHARED_ERROR, matrices[:, 2]], axis=1)
         pixels = np.column_stack([samples.places.real, samples.places.imag, np.ones(len(poses))])
         self._sights = np.linalg.solve(matrices[:, :, :3], np.stack([-matrices[:, :, 3], pixels], axis=2))
 
-    def fit(self, spans: Sequence[Span], gravity_spread: float, start: Fit | None = None) -> Fit:
+    def fit(
+        self, spans: Sequence[Span], gravity_spread: float, start: Fit | None = None, finish: Array = UNFINISHED
+    ) -> Fit:
         """From `start`. Else the ball is guessed to go either way along the court, which looks alike from behind."""
-        times = self._samples.times
+        times = self.samples.times
         slack = [0.3 + 0.25 * (times[span.first] - times[max(span.first - 1, 0)]) for span in spans]
+        if spans[0].start == STRUCK:
+            slack[0] = 0.7 + 0.4 * (times[spans[0].first] - spans[0].time)
         evidence = Evidence(
-            times / self._rate,
-            self._rays,
+            times / self.rate,
+            self.rays,
             np.array([span[:2] for span in spans]),
             np.array([span.start for span in spans]),
-            np.column_stack([[span.time for span in spans], slack]) / self._rate,
+            np.column_stack([[span.time for span in spans], slack]) / self.rate,
             np.array([self._receding(span) for span in spans]),
-            self._court.ball,
-            self._court.size,
+            np.array([self.reach(span).hands for span in spans]),
+            finish,
+            self.court.ball,
+            self.court.size,
             gravity_spread,
-            self._court.net[1],
-            self._court.is_returned,
+            self.court.net[1],
+            floor_of(self._poses[0]),
+            self.court.is_returned,
         )
         guesses = (
             [fit.arcs for fit in (start, *start.rivals)] if start else [self._guess(spans, way) for way in (1, -1)]
@@ -125,36 +145,56 @@ class Fitter:
         best, *others = sorted((_descended(evidence, arcs) for arcs in guesses), key=lambda fit: fit.cost)
         return best._replace(rivals=tuple(fit for fit in others if fit.cost < best.cost + _RIVAL))
 
+    def reach(self, span: Span) -> Reach:
+        return self._hitters.at(span.first, start_of(self._seen, span))
+
+    def can_bounce(self, span: Span) -> bool:
+        """At its start. A table is too small for a ball to bounce wherever it turns."""
+        if self.court != TABLE:
+            return bool(self.court.ball.rebound[0])
+        return bool(Around.of(self.ground(span), TABLE).within(_OFF_TABLE, _OFF_TABLE).any())
+
+    def ground(self, span: Span) -> Points:
+        """Where on the court its start may be, if that is a bounce."""
+        return on_plane(start_of(self._seen, span), self._poses[span.first])
+
+    @property
+    def times(self) -> Array:
+        return self.samples.times
+
     def _receding(self, span: Span) -> tuple[float, float]:
         """By the trend of the ball's radius, with its error. A shuttle's outline changes as it turns."""
-        times, radii = (values[span.first : span.end] for values in (self._samples.times, self._samples.radii))
-        if len(times) < _FEWEST_SIZES or self._court.ball == SHUTTLE:
+        times, radii = (values[span.first : span.end] for values in (self.samples.times, self.samples.radii))
+        if len(times) < _FEWEST_SIZES or self.court.ball == SHUTTLE:
             return 0.0, np.inf
         since = times - times.mean()
-        return float(since @ np.log(radii) / (since @ since) * (times[0] - times[-1])), self._samples.size_error
+        return float(since @ np.log(radii) / (since @ since) * (times[0] - times[-1])), self.samples.size_error
 
     def _guess(self, spans: Sequence[Span], way: int) -> Array:
         """Each arc runs between the likeliest points on the rays of its first and last samples."""
         arcs = []
-        ends = [*(span.start for span in spans[1:]), FREE]
-        for span, end in zip(spans, ends):
+        for span, following in zip(spans, [*spans[1:], None]):
             way = -way if span.start == HIT else way
-            first = self._on_ray(span.first, span.start == BOUNCE, -way)
-            last = self._on_ray(span.end - 1, end == BOUNCE, way)
-            lasts = (self._samples.times[span.end - 1] - self._samples.times[span.first]) / self._rate
-            slowing = min(self._court.ball.drag * math.dist(first, last), 3.0) + 1e-3
+            first = self._on_ray(span.first, span, -way)
+            last = self._on_ray(span.end - 1, following, way)
+            lasts = (self.samples.times[span.end - 1] - self.samples.times[span.first]) / self.rate
+            slowing = min(self.court.ball.drag * math.dist(first, last), 3.0) + 1e-3
             velocity = (last - first) / lasts * math.expm1(slowing) / slowing + [0, 0, GRAVITY * lasts / 2]
-            arc = np.array([*first, *velocity, 0, 0, 0, 0, 0, span.time / self._rate])
-            arcs.append(_aimed(arc, last, lasts, self._court.ball.drag) if slowing > _BRAKED else arc)
+            arc = np.array([*first, *velocity, 0, 0, 0, 0, 0, span.time / self.rate])
+            arcs.append(_aimed(arc, last, lasts, self.court.ball.drag) if slowing > _BRAKED else arc)
         return np.array(arcs)
 
-    def _on_ray(self, index: int, grounded: bool, half: int) -> Array:
-        """On the ground, or else at a racket's height in one half of the court."""
-        court = self._court
+    def _on_ray(self, index: int, span: Span | None, half: int) -> Array:
+        """Near the start of that arc: on the ground, at a player, or else at a racket's height in one half."""
+        court = self.court
         camera, direction = self._sights[index].T
+        grounded = span and span.start == BOUNCE
         height, spread = (court.ball.diameter, court.ball.diameter) if grounded else court.ball.hit_height
-        weighted = direction / np.array([court.width / 3, court.length / 5, spread]) ** 2
-        depth = weighted @ ([0, 0.38 * half * court.length, height] - camera) / (weighted @ direction)
+        x, y, *spreads = 0, 0.38 * half * court.length, court.width / 3, court.length / 5
+        if span and span.start >= HIT and self.reach(span).by(int(half > 0)):
+            x, y, *spreads = self.reach(span).hands[int(half > 0)]
+        weighted = direction / np.array([*spreads, spread]) ** 2
+        depth = weighted @ ([x, y, height] - camera) / (weighted @ direction)
         return np.asarray(camera + direction * max(depth, 0.5))
 
 

@@ -12,7 +12,7 @@ from ..maths.arrays import Doubles, Integers
 from .ballistics import DRAG, LIFT, START, UNKNOWNS, WEIGHT, flown
 from .sports import Missile
 
-FREE, BOUNCE, HIT = range(3)  # what starts an arc
+FREE, BOUNCE, HIT, STRUCK = range(4)  # what starts an arc. The last is a hit that no arc is seen to lead to.
 _TAILS = 5.0  # degrees of freedom
 _DRAG_SPREAD, _DRAG_CHANGE = 0.16, 0.05  # in its logarithm: against the usual one, and from arc to arc
 _SIDESPIN = 0.6  # of the lift from topspin
@@ -32,15 +32,18 @@ class Evidence(NamedTuple):
     rays: Doubles  # (n, 3, 4): a point's misses along and across the path, in errors, times its depth; and that depth
     # For each arc:
     bounds: Integers  # its first sample, and one past its last
-    starts: Integers  # FREE, BOUNCE or HIT
+    starts: Integers  # FREE, BOUNCE, HIT or STRUCK
     events: Doubles  # the time that its start has in the picture, and the error of that
     receding: (
         Doubles  # the logarithm of its last sample's depth over its first's, as their sizes tell it, and its error
     )
+    hands: Doubles  # (n, 2, 4): `Reach.hands` at its start
+    finish: Doubles  # when the next player hits it unseen, the x and y of that, and their spreads
     ball: Missile
     size: tuple[float, float]  # of the court
     gravity_spread: float  # in its logarithm
     net: float  # its height
+    floor: float  # the z of the ground beside the court
     returned: bool  # whether each hit has to send the ball over it
 
 
@@ -57,7 +60,7 @@ def normal_equations(arcs: Doubles, evidence: Evidence) -> tuple[Doubles, Double
         for index in range(count):
             times[index + 1] = evidence.times[first + index]
         times[0] = arc[START]
-        times[-1] = arcs[k + 1, START] if k + 1 < len(arcs) and evidence.starts[k + 1] != FREE else times[-2]
+        times[-1] = arcs[k + 1, START] if k + 1 < len(arcs) else max(times[-2], evidence.finish[0])
         states, slopes = flown(arc, times[1], times, evidence.ball.drag)
         for index in range(1, count + 1):
             ray = evidence.rays[first + index - 1]
@@ -69,11 +72,14 @@ def normal_equations(arcs: Doubles, evidence: Evidence) -> tuple[Doubles, Double
         costs[k, 1] += _in_play(system, at, row, states, slopes, evidence, k)
         costs[k, 1] += _over_net(system, at, row, states, slopes, evidence)
         costs[k, 1] += _shrinking(system, at, row, states, slopes, evidence, k)
-        if k and evidence.starts[k] != FREE:
+        if evidence.starts[k] >= HIT:
+            costs[k, 1] += _at_hand(system, at, row, states[0], slopes[0], evidence, k)
+        if k:
             costs[k, 1] += _contact(
                 system, at, row, (end, states[0]), (end_slopes, slopes[0]), arcs[k - 1], evidence, k
             )
         end, end_slopes = states[-1], slopes[-1]
+    costs[-1, 1] += _near(system, (len(arcs) - 1) * UNKNOWNS, row, end, end_slopes, evidence.finish[1:], START)
     return system[UNKNOWNS:, UNKNOWNS:size], system[UNKNOWNS:, size], costs
 
 
@@ -160,10 +166,11 @@ def _usual(system: Doubles, at: int, row: Doubles, arcs: Doubles, k: int, eviden
 def _in_bounds(system: Doubles, at: int, row: Doubles, state: Doubles, slopes: Doubles, evidence: Evidence) -> float:
     """A ball stays near its court and above the ground, and has a top speed."""
     cost, speed = 0.0, np.sqrt(state[3] ** 2 + state[4] ** 2 + state[5] ** 2) + 1e-9
+    over = abs(state[0]) < evidence.size[0] / 2 and abs(state[1]) < evidence.size[1] / 2
     spreads = (
         0.9 * evidence.size[0],
         0.9 * evidence.size[1],
-        evidence.size[1] if state[2] > 0 else 0.05 * evidence.size[0],
+        evidence.size[1] if state[2] > (0 if over else evidence.floor) else 0.05 * evidence.size[0],
     )
     for axis in range(3):
         for unknown in range(START):
@@ -182,13 +189,38 @@ def _in_play(
     """A ball is hit from a player's own half towards the other, and so it comes from the other half to the next hit."""
     cost, length = 0.0, evidence.size[1]
     for end, index in ((0, 0), (1, len(states) - 1)):
-        if k + end < len(evidence.starts) and evidence.starts[k + end] == HIT and evidence.returned:
+        if k + end < len(evidence.starts) and evidence.starts[k + end] >= HIT and evidence.returned:
             side = np.sign(states[index, 4]) * (2 * end - 1)
             depth = side * states[index, 1]
             beyond = min(depth, 0.0) + max(depth - length / 2 - evidence.ball.behind, 0.0)
             for unknown in range(START if beyond else 0):
                 row[UNKNOWNS + unknown] = side * slopes[index, 1, unknown]
             cost += _term(system, at, row, beyond, _STRAYING * length)
+    return cost
+
+
+@inner
+def _at_hand(
+    system: Doubles, at: int, row: Doubles, state: Doubles, slopes: Doubles, evidence: Evidence, k: int
+) -> float:
+    """The hitter's feet say where an arc starts."""
+    hand = evidence.hands[k, int(state[4] < 0 if evidence.returned else state[1] > 0)]
+    cost = _near(system, at, row, state, slopes, hand, UNKNOWNS)
+    if evidence.starts[k] == STRUCK:
+        for unknown in range(UNKNOWNS):
+            row[UNKNOWNS + unknown] = slopes[2, unknown]
+        cost += _term(system, at, row, state[2] - evidence.ball.hit_height[0], evidence.ball.hit_height[1])
+    return cost
+
+
+@inner
+def _near(system: Doubles, at: int, row: Doubles, state: Doubles, slopes: Doubles, hand: Doubles, moved: int) -> float:
+    """`hand` is an x, a y and their spreads. The first `moved` unknowns move the state."""
+    cost = 0.0
+    for axis in range(2):
+        for unknown in range(moved):
+            row[UNKNOWNS + unknown] = slopes[axis, unknown]
+        cost += _term(system, at, row, state[axis] - hand[axis], hand[axis + 2])
     return cost
 
 

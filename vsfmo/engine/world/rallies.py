@@ -13,6 +13,7 @@ from ..objects.fast_object import FastObject, Stage
 from ..objects.flight import Launch
 from ..objects.person import NOBODY, People
 from ..objects.pose import Pose
+from .standing import apart
 from .turns import Samples
 
 type Member = tuple[int, int]  # a moment's index, and that of an object in it
@@ -21,14 +22,17 @@ type Member = tuple[int, int]  # a moment's index, and that of an object in it
 @dataclass(frozen=True)
 class Tuning:
     longest_break: float = 0.45  # seconds between two tracks of one ball
+    longest_hidden: float = 0.8  # the same, where it only matters what happened to it
     overlap: int = 1  # frames that both may have
     least_error: tuple[float, float] = (0.12, 0.02)  # pixels, and radii
     unexplained: float = 0.45  # radii more, times the share of a streak that no disc explains, as of a tumbling shuttle
     most_error: tuple[float, float] = (0.7, 0.2)
     # The error of a change of size: at least, for what no disc explains, and for each pixel of radius too few.
     size_error: tuple[float, float, float] = (0.006, 0.7, 0.06)
-    jitter: tuple[float, float] = (0.01, 0.15)  # the least and most error of a frame's time, in frames
+    jitter: tuple[float, float] = (0.02, 0.2)  # the least and most error of a frame's time, in frames
     doubtful: float = 2.0  # times the error, for an object that was recovered or fits poorly
+    over_player: float = 1.5  # and for one in front of a player
+    body: float = 0.45  # metres from their trunk
     clean: float = 0.5  # quality
     cadence: float = 10.0  # frames over which the times of repeated ones are evened out
 
@@ -106,7 +110,7 @@ def _joined(moments: Sequence[Moment], tracks: list[list[Member]], rate: float) 
     def distance(early: Member, late: Member) -> float:
         (start, one), (end, other) = ((moments[at], moments[at].objects[own]) for at, own in (early, late))
         frames = end.number - start.number
-        if not -TUNING.overlap < frames <= TUNING.longest_break * rate or not 0.5 < one.radius / other.radius < 2:
+        if not -TUNING.overlap < frames <= TUNING.longest_hidden * rate or not 0.5 < one.radius / other.radius < 2:
             return np.inf
         if one.in_play != other.in_play:
             return np.inf
@@ -142,7 +146,10 @@ def _samples(moments: Sequence[Moment], seen: list[Member], clock: Array) -> Sam
         lag = np.quantile(np.abs(misses.real) / np.maximum(speeds[2:-2], 10 * error), _LOW_QUANTILE) / _ITS_SIZE
         jitter = float(np.clip(lag, *TUNING.jitter))
     sure = [one.quality > TUNING.clean and one.stage in (Stage.DETECTOR, Stage.LOADED) for one in objects]
-    doubt = np.where(sure, 1.0, TUNING.doubtful)
+    over = [
+        apart(moments[at].people, one.centre).min(initial=np.inf) < TUNING.body for (at, _), one in zip(seen, objects)
+    ]
+    doubt = np.where(sure, 1.0, TUNING.doubtful) * np.where(over, TUNING.over_player, 1.0)
     along, across = np.hypot(error, jitter * speeds) * doubt, error * doubt
     size_error = float(np.dot(TUNING.size_error, (1, unexplained, max(UNRESOLVED - radius, 0))))
     measured = 2 * len({one.radius for one in objects}) > len(objects)  # and not one figure, as from a user's marks

@@ -4,17 +4,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..maths.arrays import Array
+from .accounts import TUNING as ACCOUNTS
+from .accounts import loosened
 from .arcs import Fitter, Span
 from .ballistics import WEIGHT
-from .events import TUNING as EVENTS
 from .misfit import FREE
 from .turns import Samples
 
 _AROUND = 4  # samples each way that a change of pace is measured over, and that are left out at a ramp
 _STRAIGHT, _PACE = 0.45, (1.45, 16.0)  # radians by which the ball turns at most; and the factor of its speed
 _FEWEST = 5  # samples that tell gravity
-_OFF, _PLAINLY = 0.7, 2.5  # in the logarithm of gravity, and in its errors
+_OFF, _PLAINLY = 1.2, 2.5  # in the logarithm of gravity, and in its errors
 
 
 def without_ramps(spans: list[Span], samples: Samples, fitter: Fitter | None) -> list[Span]:
@@ -46,15 +46,11 @@ def _within(spans: list[Span], samples: Samples, first: int, end: int) -> list[S
         if high - low >= 2:
             kinks = tuple(kink for kink in span.kinks if low + 1 < kink[0] < high - 1)
             parts.append(span._replace(first=low, end=high, kinks=kinks))
-    return _untied(parts, samples.times)
-
-
-def _untied(spans: list[Span], times: Array) -> list[Span]:
-    return [spans[0]._replace(start=FREE, time=times[spans[0].first]), *spans[1:]] if spans else []
+    return loosened(parts, samples.times)
 
 
 def _is_slowed(fitter: Fitter, spans: list[Span]) -> bool:
     if sum(span.end - span.first for span in spans) < _FEWEST:
         return False
-    fit = fitter.fit([spans[0]._replace(start=FREE), *spans[1:]], 2 * EVENTS.any_gravity)
+    fit = fitter.fit([spans[0]._replace(start=FREE), *spans[1:]], 2 * ACCOUNTS.any_gravity)
     return bool(-fit.arcs[0, WEIGHT] > max(_OFF, _PLAINLY * fit.spread(0)[WEIGHT, WEIGHT] ** 0.5))

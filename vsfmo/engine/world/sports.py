@@ -21,6 +21,7 @@ class Missile(NamedTuple):
     hit_height: tuple[float, float]  # the usual one, and its spread
     fastest: float  # m/s, a little above the record
     behind: float  # how far behind the court a player may hit it
+    reach: float  # how far from their trunk, with room for a pose that lags
     swerve: float = 0.0  # as `lift`, to the side, and beyond what comes with topspin: a shuttle's feathers spin it
     settling: float = 0.0  # seconds after a hit in which it tumbles
 
@@ -66,11 +67,11 @@ def _mirrored(*values: float) -> list[float]:
     return sorted(sign * value for value in values for sign in (-1, 1))
 
 
-TENNIS_BALL = Missile(0.067, 0.021, 0.16, (0.78, 0.07), (0.7, 6.0), 1.8, (1.1, 0.8), 75.0, 7.0)
-TABLE_TENNIS_BALL = Missile(0.04, 0.125, 0.7, (0.91, 0.03), (0.86, 0.9), 0.45, (0.3, 0.3), 35.0, 4.5)
-SHUTTLE = Missile(0.06, 0.215, 0.02, (0.0, 0.0), (0.0, 0.0), 0.0, (1.8, 0.9), 140.0, 0.8, 0.09, 0.1)
-PICKLEBALL = Missile(0.074, 0.045, 0.12, (0.62, 0.07), (0.68, 3.0), 1.2, (0.8, 0.6), 35.0, 3.0)
-VOLLEYBALL = Missile(0.21, 0.032, 0.1, (0.72, 0.08), (0.75, 0.0), 1.5, (2.0, 1.0), 40.0, 6.0)
+TENNIS_BALL = Missile(0.067, 0.021, 0.16, (0.78, 0.07), (0.7, 6.0), 1.8, (1.1, 0.8), 75.0, 7.0, 1.9)
+TABLE_TENNIS_BALL = Missile(0.04, 0.125, 0.7, (0.91, 0.03), (0.86, 0.9), 0.45, (0.3, 0.3), 35.0, 4.5, 1.25)
+SHUTTLE = Missile(0.06, 0.215, 0.02, (0.0, 0.0), (0.0, 0.0), 0.0, (1.8, 0.9), 140.0, 0.8, 1.9, 0.09, 0.1)
+PICKLEBALL = Missile(0.074, 0.045, 0.12, (0.62, 0.07), (0.68, 3.0), 1.2, (0.8, 0.6), 35.0, 3.0, 1.6)
+VOLLEYBALL = Missile(0.21, 0.032, 0.1, (0.72, 0.08), (0.75, 0.0), 1.5, (2.0, 1.0), 40.0, 6.0, 1.4)
 
 COURTS = {
     "tennis": Court(

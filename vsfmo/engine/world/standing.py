@@ -61,5 +61,5 @@ class Around(NamedTuple):
     def of(places: Points, court: Court) -> "Around":
         return Around(abs(places.real) - court.width / 2, abs(places.imag) - court.length / 2)
 
-    def within(self, aside: float, behind: float) -> Array:
+    def within(self, aside: float | Array, behind: float | Array) -> Array:
         return np.asarray((self.aside < aside) & (self.behind < behind))

@@ -4,6 +4,7 @@ A leg is z(t) = (a + bt + dt^2) / (1 + ct). The parabola is gravity's, and the d
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ class Tuning:
     leg: float = 30.0  # the cost of each leg
     stray: float = 22.0  # and of a sample that is on none
     hopeless: float = 90.0  # a leg that costs this much above its length is not made longer
+    eager: float = 0.3  # of the cost of a leg, where all that may be a turn is wanted
+    peak: float = 1.5  # times the usual change of velocity, for the same
     least_jump: float = 0.2  # of the speed
     sure_jump: float = 3.5  # times the error of a sample
     abrupt: float = 2.0  # frames of a leg's own acceleration that a jump exceeds
@@ -91,6 +94,29 @@ def turn_between(samples: Samples, early: Leg, late: Leg) -> Turn:
     abrupt = abs(after - before) > max(TUNING.least_jump * speed, TUNING.sure_jump * error * (3 / fewest) ** 1.5, drift)
     met = miss < samples.radii[first] + 3 * error + TUNING.meeting * speed * max(end - start - 1, 0.7)
     return Turn(time, before, after, bool(abrupt), bool(met))
+
+
+def likely_turns(samples: Samples) -> dict[int, tuple[float, float]]:
+    """Wherever one may be, by the sample after it: its time, and the miss between the two paths in what is usual."""
+    times, places = samples.times, samples.places
+    bounds, _ = cheapest_legs(samples, _COSTS[0] * TUNING.eager, *_COSTS[1:])
+    paces = np.diff(places) / np.diff(times)
+    kicks = np.pad(abs(paces[2:] - paces[:-2]), 2)  # across the step that leads to a sample
+    peaks = (kicks >= np.roll(kicks, 1)) & (kicks > np.roll(kicks, -1)) & (kicks > TUNING.peak * np.median(kicks))
+    gaps = np.flatnonzero(np.diff(times) > 2.5 * np.median(np.diff(times))) + 1
+    found = {}
+    for first in sorted({*bounds.ravel().tolist(), *np.flatnonzero(peaks).tolist(), *gaps.tolist()}):
+        if 2 <= first <= len(times) - 2:
+            going, coming = (partial(_straight_on, times[k], places[k], paces[k]) for k in (first - 2, first))
+            start, end = times[first - 1 : first + 1]
+            time, miss = meeting(going, coming, np.linspace(start - 0.3, end + 0.3, 25))
+            way = max(abs(paces[first - 2]), abs(paces[first])) * (end - start)
+            found[first] = time, miss / (samples.radii[first] + 2 * samples.along[first] + 0.2 * way)
+    return found
+
+
+def _straight_on(time: float, place: complex, pace: complex, times: Array) -> Points:
+    return np.asarray(place + pace * (times - time))
 
 
 @kernel

@@ -48,6 +48,7 @@ class _Result(NamedTuple):
     camera: Camera  # with its pose
     flights: FlightTable
     refitted: FlightTable  # the same, for objects that bring their own events
+    elsewhere: list[int]  # the objects that are played on another court
 
 
 def in_world(clip: vs.VideoNode, task: Task, lacks: Callable[[vs.VideoFrame], bool] | None = None) -> vs.VideoNode:
@@ -97,7 +98,9 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
         frame = frame.copy()
         props.write_camera(frame, Geometry.of(frame), result.camera)
         if is_due(frame):
-            props.write_flights(frame, result.refitted if keeps and props.REFIT in frame.props else result.flights)
+            corrected = keeps and props.REFIT in frame.props
+            props.write_flights(frame, result.refitted if corrected else result.flights)
+            props.take_out_of_play(frame, [] if corrected else result.elsewhere)
             frame.props.pop(props.REFIT, None)
         return frame
 
@@ -154,7 +157,7 @@ def _results(
             pose = (keeps and cameras[n].pose) or between_keys(keys, n, reach, transform) or given
             moments.append(Moment(n, objects, transform, pose, starts[n], people[n]))
         indices = [list(to_scene).index(twin_of(cameras, n)) for n in range(first, end)]
-        found = flights(moments, range(indices[0], indices[-1] + 1), setting)
+        found, elsewhere = flights(moments, range(indices[0], indices[-1] + 1), setting)
         for n, at in enumerate(indices, first):
             own_flights = [found.get((at, index), Flight()) for index in range(analyses[n].size)]
             for index, began in starts[n].items():
@@ -168,6 +171,7 @@ def _results(
                     replace(cameras[n], pose=moments[at].pose or NO_COURT),
                     packed_flights(own_flights),
                     packed_flights(refitted),
+                    [index for index in range(analyses[n].size) if (at, index) in elsewhere],
                 )
             )
     return results

@@ -35,7 +35,7 @@ COUNT, COLOR, SPIN, MODEL, TRANSFORM, LIGHTING, CUT, REPEAT = (
 CAMERA_PROPS = (TRANSFORM, LIGHTING, CUT, REPEAT)
 COURT, POSE, TRUE_SPEED, LAUNCH = "FmoCourt", "FmoPose", "FmoTrueSpeed", "FmoLaunch"
 LENS, REFIT = "FmoLens", "FmoRefit"
-_WIDTH, _HEIGHT = "FmoWidth", "FmoHeight"
+_WIDTH, _HEIGHT, _IN_PLAY = "FmoWidth", "FmoHeight", "FmoInPlay"
 STAMP, LAYOUT = "FmoStamp", "FmoLayout"
 RETIMING = SOURCE_TIME, MOMENT, HISTORY, HISTORY_AT = "FmoSourceTime", "FmoMoment", "FmoHistory", "FmoHistoryAt"
 WINDOW, HISTORY_VIEW = "FmoWindow", "FmoHistoryView"
@@ -195,6 +195,12 @@ def write_flights(frame: vs.VideoFrame, flights: FlightTable) -> None:
         frame.props.pop(LAUNCH, None)
         for name, values in object_props.written_flights(flights).items():
             frame.props[PREFIX + name] = values
+
+
+def take_out_of_play(frame: vs.VideoFrame, indices: Collection[int]) -> None:
+    if indices:
+        flags = numbers(frame, _IN_PLAY, count_of(frame)) or [1] * count_of(frame)
+        frame.props[_IN_PLAY] = [int(flag and index not in indices) for index, flag in enumerate(flags)]
 
 
 def clear(frame: vs.VideoFrame, kept: Collection[str] = ()) -> None:

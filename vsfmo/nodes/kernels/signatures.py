@@ -83,9 +83,9 @@ SEGMENTS = named(Segments, WHOLES, array(CANDIDATE), array(SEGMENT))
 WANTED = named(Wanted, WHOLE, REAL, REAL, REAL)
 
 LINES = named(straight_lines.Lines, POINTS, POINTS, GREY)
-COURT_MODEL = named(court_guesses.Model, array(complex, 2), REALS, REALS, REAL, group(REAL, REAL), REAL)
-PATH_SAMPLES = named(turns.Samples, REALS, POINTS, POINTS, REALS, REALS, REALS, REAL, group(REAL, REAL), REAL)
-_MISSILE = named(Missile, REAL, REAL, REAL, TWO_REALS, TWO_REALS, REAL, TWO_REALS, *[REAL] * 4)
+COURT_MODEL = named(court_guesses.Model, array(complex, 2), REALS, REALS, REAL, TWO_REALS, REAL)
+PATH_SAMPLES = named(turns.Samples, REALS, POINTS, POINTS, REALS, REALS, REALS, REAL)
+_MISSILE = named(Missile, REAL, REAL, REAL, TWO_REALS, TWO_REALS, REAL, TWO_REALS, *[REAL] * 5)
 EVIDENCE = named(
     misfit.Evidence,
     REALS,
@@ -94,8 +94,11 @@ EVIDENCE = named(
     WHOLES,
     MATRIX,
     MATRIX,
+    array(float, 3),
+    REALS,
     _MISSILE,
     TWO_REALS,
+    REAL,
     REAL,
     REAL,
     FLAG,
