@@ -3,8 +3,10 @@
 from .engine.objects.fast_object import FastObject, Stage
 from .engine.objects.person import Player
 from .engine.play.finding import Rally
+from .engine.play.shots import Shot
 from .jobs.analysing import analyse, detect, export, review
 from .jobs.reels import cut_list, reel, replay
+from .jobs.reporting import report
 from .jobs.tools import render, train, warm
 from .jobs.videos import debug, highlight, remove, superres
 from .match.match import Match
@@ -41,6 +43,7 @@ __all__ = [
     "Reframe",
     "Remove",
     "Retime",
+    "Shot",
     "Source",
     "Stage",
     "SuperRes",
@@ -58,6 +61,7 @@ __all__ = [
     "remove",
     "render",
     "replay",
+    "report",
     "review",
     "superres",
     "train",

@@ -17,7 +17,8 @@ ORDER = [
     *(f"vsfmo.engine.{stage}" for stage in ENGINE),
     *(f"vsfmo.nodes.{kind}" for kind in ("host", "weights", "analysis", "rendering", "kernels", "filters")),
     *(f"vsfmo.media.{kind}" for kind in ("system", "sources", "encoding")),
-    *("vsfmo.match", "vsfmo.timelines", "vsfmo.pages.review", "vsfmo.training", "vsfmo.jobs", "vsfmo.cli"),
+    *("vsfmo.match", "vsfmo.timelines", "vsfmo.pages", "vsfmo.pages.review", "vsfmo.pages.report"),
+    *("vsfmo.training", "vsfmo.jobs", "vsfmo.cli"),
 ]
 # These count as part of the package that they are in.
 INNER = ["vsfmo.match.tracks", "vsfmo.match.exports", "vsfmo.jobs.editing", "vsfmo.jobs.cluster"]
@@ -75,7 +76,7 @@ def test_simulator_shares_no_code_with_the_engine():
 
 
 def test_every_stage_has_a_place_in_the_order():
-    groups = {f"vsfmo.{name}" for name in ("engine", "engine.tracking", "nodes", "media", "pages", "simulation")}
+    groups = {f"vsfmo.{name}" for name in ("engine", "engine.tracking", "nodes", "media", "simulation")}
     assert set(PACKAGES) == {"vsfmo", *ORDER, *INNER, *groups}
     assert [
         path.name for layer in ("engine", "engine/tracking", "nodes") for path in (SOURCE / layer).glob("[!_]*.py")

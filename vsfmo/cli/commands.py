@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from ..jobs import analysing, reels, tools, videos
+from ..engine.graphics.options import PER_METRE_A_SECOND
+from ..jobs import analysing, reels, reporting, tools, videos
 from ..nodes.filters.appearance import MODELS
 from ..timelines.writing import PROGRAMS
 from . import options
@@ -21,7 +22,7 @@ def vsfmo() -> None:
 @click.argument("folder", metavar="[DIR]", type=options.PATH, default="demo")
 @options.overwrite
 def demo(folder: Path, overwrite: bool) -> None:
-    """Make a simulated rally, and from it a highlight, a slow motion, a reel, a still and a review folder."""
+    """Make a simulated rally, and from it a highlight, a slow motion, a reel, a still, a report and a review folder."""
     # The simulator's imports take a second that no other command should pay.
     from ..jobs.demo import run_demo
 
@@ -153,6 +154,24 @@ def reel(**given: Any) -> None:
     IN is a video file, several of them, or a folder.
     """
     reels.reel(**given)
+
+
+@vsfmo.command()
+@options.sources
+@options.detection
+@click.option("-o", "--output", type=options.PATH, required=True, help="The .html page or the .csv to write.")
+@options.overwrite
+@options.tracks
+@click.option("--names", metavar="A,B,...", help="Of the players, in the order of their first shots.")
+@click.option("--units", type=click.Choice(list(PER_METRE_A_SECOND)), help="Of the page's speeds; km/h by default.")
+@options.world
+@options.cluster
+def report(**given: Any) -> None:
+    """List every shot for a coach: who hit it, how fast, and where it landed.
+
+    IN is a video file, several of them, or a folder.
+    """
+    reporting.report(**given)
 
 
 @vsfmo.command()

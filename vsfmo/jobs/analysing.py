@@ -67,7 +67,7 @@ def detect(match: Source, output: Name, **options: Unpack[DetectOptions]) -> Non
         # Only a JSON has the players.
         plain = PLAYERS if as_json else FLIGHTS
         stage = f"{plain}+{model}" if model in MODELS else plain
-        for needed in (plain, FLIGHTS, stage):
+        for needed in (plain, stage):
             work.analyse(needed, [frames])
         drawing = Plot()
         with writing(work.job.output, overwrite=work.job.overwrite) as temporary:
@@ -125,5 +125,5 @@ def review(match: Source, output: Name, **options: Unpack[ReviewOptions]) -> Pat
     check_folder(folder, work.inputs, overwrite=work.job.overwrite)
     with started(work):
         work.analyse(FLIGHTS, [work.frames])
-        write_review(work.match, work.match.rallies_by(rules), folder, overwrite=work.job.overwrite)
+        write_review(work.match, work.match.game(rules), folder, overwrite=work.job.overwrite)
     return folder / PAGE

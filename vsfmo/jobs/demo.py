@@ -22,8 +22,9 @@ from ..simulation.rally import demo_scene
 from ..simulation.video import write_video
 from .analysing import analyse, review
 from .reels import reel
+from .reporting import report
 
-FILES = ("rally.mp4", "highlight.mp4", "slow-motion.mp4", "still.png", "reel.mp4")
+FILES = ("rally.mp4", "highlight.mp4", "slow-motion.mp4", "still.png", "reel.mp4", "report.html")
 REVIEW = "review"
 _SLOW, _SLOWED_FRAMES, _STILL_FRAME = 6, slice(4, 24), 13
 
@@ -51,7 +52,7 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise DeliveryError(f"cannot create the folder {folder}: {error.strerror}") from error
-    rally, highlight, slow, still, vertical = paths = [folder / name for name in FILES]
+    rally, highlight, slow, still, vertical, page = paths = [folder / name for name in FILES]
     for path in paths:
         check_output(path, overwrite=overwrite)
     check_folder(folder / REVIEW, (), overwrite=overwrite)
@@ -76,4 +77,5 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     with writing(still, overwrite=overwrite) as temporary:
         Image.fromarray(rgb_image(grid, 0)).reduce(2).save(temporary, "PNG")
     reel(match, vertical, replay=True, slow=4, aspect="9:16", style="trail", overwrite=overwrite)
+    report(match, page, overwrite=overwrite)
     return [*paths, folder / REVIEW / PAGE]

@@ -146,6 +146,11 @@ class ReviewOptions(Common, Tracks, World, Padding, total=False):
     pass
 
 
+class ReportOptions(Common, Tracks, World, Sharing, total=False):
+    names: str | Sequence[str]
+    units: str
+
+
 class Listing(ReviewOptions, Sharing, total=False):
     cuts: Name
     save_tracks: Name

@@ -19,7 +19,7 @@ from .choices import Choices
 from .editing.reel import chosen, completed
 from .editing.replay import Contact, nearest_contact, part_for
 from .options import CutListOptions, Detection, Name, Padding, ReelOptions, ReplayOptions, Slowing, World, names_in
-from .running import Source, Work, match_of, working
+from .running import Source, Work, match_of, no_rally, working
 from .videos import around, source_frame
 
 _LONGEST = 1e9  # seconds
@@ -128,16 +128,12 @@ def _refuse_idle(work: Work, *, replays: bool, retimes: bool, analyses: bool) ->
 
 
 def _rallies(work: Work, rules: Rules, listed: Sequence[Rally]) -> list[Rally]:
-    for stage in [*[PLAYERS] * ("save_tracks" in work.choices), FLIGHTS]:
-        work.analyse(stage, [work.frames])
-    found = work.match.rallies_by(rules)
+    stage = PLAYERS if "save_tracks" in work.choices else FLIGHTS
+    work.analyse(stage, [work.frames])
+    found = work.match.game(rules, stage).rallies
     if not listed and not found:
         _save_tracks(work)
-        advice = "" if work.choices.preset else "the sport's --preset or "
-        raise DeliveryError(
-            f"no rally was found in {work.match.footage.name}; try {advice}a higher --sensitivity, see "
-            "with `vsfmo debug` whether the ball is found, or give your own cuts to `vsfmo reel --cuts`"
-        )
+        raise no_rally(work)
     return completed(listed, found) if listed else found
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import vapoursynth as vs
 
 from ..match.match import Match
-from ..match.request import FLIGHTS, Request
+from ..match.request import FLIGHTS, PLAYERS, Request
 from ..match.tally import tally
 from ..media.encoding.codecs import codec_for, container_for
 from ..media.encoding.companions import Companions, chosen_tracks, heard_in
@@ -87,7 +87,7 @@ class Work:
     choices: Choices
     job: Job
     cluster: Cluster | None
-    flown: Sequence[range] = ()  # the frames whose flights it has used
+    flown: Sequence[tuple[str, range]] = ()  # the stage and the frames whose flights it has used
 
     @property
     def inputs(self) -> list[Path]:
@@ -105,7 +105,7 @@ class Work:
 
     def analyse(self, stage: str, parts: Sequence[range]) -> None:
         measure(self.match, stage, parts, self.cluster, self.job.output)
-        self.flown = parts if stage == FLIGHTS else self.flown
+        self.flown = [(stage, part) for part in parts] if stage in (FLIGHTS, PLAYERS) else self.flown
 
     def rehearse(self, graph: Graph, stage: str, parts: Sequence[range], job: Job | None = None) -> None:
         """Refuse an output that cannot be written before these frames are analysed, and not after."""
@@ -157,7 +157,7 @@ def started(work: Work) -> Iterator[None]:
             yield
         except OSError as error:
             raise DeliveryError(f"cannot write {output}: {error.strerror or error}") from error
-    blocks = (block for part in work.flown for block in match.blocks(FLIGHTS, part))
+    blocks = (block for stage, part in work.flown for block in match.blocks(stage, part))
     if work.flown and (line := tally(blocks, wants_court=match.task.court is not None)):
         notice(line)
 
@@ -168,3 +168,11 @@ def check_video(choices: Choices, job: Job) -> None:
         choices.refuse(["first_number"], "the output is no image sequence")
     elif job.sound_tracks:
         choices.refuse(["sound_tracks"], "an image sequence has no sound")
+
+
+def no_rally(work: Work) -> DeliveryError:
+    advice = "" if work.choices.preset else "the sport's --preset or "
+    return DeliveryError(
+        f"no rally was found in {work.match.footage.name}; try {advice}a higher --sensitivity, see "
+        "with `vsfmo debug` whether the ball is found, or give your own cuts to `vsfmo reel --cuts`"
+    )

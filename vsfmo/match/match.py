@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from pathlib import Path
@@ -12,7 +11,8 @@ import numpy as np
 import vapoursynth as vs
 
 from ..engine.maths.arrays import RecordTable
-from ..engine.play.finding import Rally, Rules, find_rallies
+from ..engine.play.finding import Rally, Rules
+from ..engine.play.shots import Shot
 from ..media.sources.footage import Footage, Recording, open_footage, spliced
 from ..media.sources.listing import File, recordings_in
 from ..media.sources.source import files_of
@@ -31,6 +31,7 @@ from ..nodes.host.geometry import Geometry
 from ..nodes.host.notices import Once
 from ..nodes.weights.networks import pose_network
 from .analysis import Analysis, Store
+from .game import Game, game_of
 from .rallies import rules_of
 from .request import FLIGHTS, OBJECTS, PLAYERS, Request
 from .sightings import sightings_in
@@ -62,10 +63,15 @@ class Match:
         """All the files as one clip, with the analysis in its props."""
         return self.found(PLAYERS)
 
-    @cached_property
+    @property
     def rallies(self) -> list[Rally]:
         """With the usual lead and tail, or those of the preset."""
-        return self.rallies_by(rules_of(self.request.preset))
+        return self._game.rallies
+
+    @property
+    def shots(self) -> list[Shot]:
+        """Those of the rallies, in order."""
+        return self._game.shots
 
     @property
     def objects(self) -> RecordTable:
@@ -186,15 +192,16 @@ class Match:
     def pictures(self, stage: str, frames: range | None = None) -> Iterator[track_files.Picture]:
         return track_files.pictures(self.blocks(stage, frames), self.footage.clip)
 
-    def rallies_by(self, rules: Rules) -> list[Rally]:
-        """Each recording is judged by itself, since its camera may stand elsewhere."""
+    def game(self, rules: Rules, stage: str = FLIGHTS) -> Game:
         clip = self.footage.clip
-        geometry = Geometry.of(clip.get_frame(0))
-        found = []
-        for recording in self.footage.recordings:
-            seen = sightings_in(self.blocks(FLIGHTS, recording.frames), recording.frames, float(clip.fps), geometry)
-            found += [_later(rally, recording.frames.start) for rally in find_rallies(seen, rules)]
-        return found
+        geometry, rate = Geometry.of(clip.get_frame(0)), float(clip.fps)
+        spans = [recording.frames for recording in self.footage.recordings]
+        seen = [(own.start, sightings_in(self.blocks(stage, own), own, rate, geometry)) for own in spans]
+        return game_of(seen, rules, self.footage)
+
+    @cached_property
+    def _game(self) -> Game:
+        return self.game(rules_of(self.request.preset), PLAYERS)
 
     @cached_property
     def _store(self) -> Store:
@@ -239,9 +246,3 @@ class Match:
         about = f"{recording.name}: " * (len(self.recordings) > 1)
         task = self.task._replace(missing=Once(about), misfit=Once(about))
         return Analysis(source, in_world, key, self._store, (task.missing, task.misfit))
-
-
-def _later(rally: Rally, frames: int) -> Rally:
-    hits = tuple(time + frames for time in rally.hit_times)
-    best = None if rally.best_hit is None else rally.best_hit + frames
-    return replace(rally, start=rally.start + frames, end=rally.end + frames, hit_times=hits, best_hit=best)

@@ -1,6 +1,7 @@
 """Before a recording is analysed: where its camera stands still, which court is played on there, and so the sport."""
 
 import io
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import cv2
 import numpy as np
 import vapoursynth as vs
 
-from ..engine.courts.court_search import Fit, Searched, likely_fits
+from ..engine.courts.court_search import Fit, Searched, best_fit, likely_fits
 from ..engine.courts.feet import Crowd
 from ..engine.courts.views import View, glimpse_of, grouped
 from ..engine.maths.affine import IDENTITY
@@ -16,7 +17,7 @@ from ..engine.objects.columns import JOINTS, UNKNOWN
 from ..engine.objects.pose import NO_COURT, Lens, Pose
 from ..engine.people.finding import moving_in, search, small
 from ..engine.pixels.picture import Picture
-from ..engine.world.sports import Court, court_of
+from ..engine.world.sports import COURTS, Court, court_of, name_of
 from ..engine.world.standing import Around
 from ..nodes.analysis.courts import Task
 from ..nodes.filters.trajectory import flown
@@ -38,16 +39,16 @@ _SIZED = 1.7  # times that a ball may look larger or smaller than its sport's
 
 class Survey(NamedTuple):
     views: Sequence[View] = ()
+    sports: Sequence[str] = ()  # that are played in the recording; none if that is not known
 
     def applied_to(self, task: Task) -> Task:
-        """Wherever else the camera looks, the sport is the same."""
-        found = [court_of(view.pose.size) for view in self.views if view.pose]
-        return task._replace(views=self.views, courts=list(dict.fromkeys(found)) or task.courts)
+        return task._replace(views=self.views, courts=[COURTS[name] for name in self.sports] or task.courts)
 
     def packed(self) -> bytes:
         file = io.BytesIO()
         poses = [[*pose.matrix.ravel(), *pose.size, *pose.lens.numbers] for _, pose in self.views]
-        np.savez_compressed(file, glimpses=[view.glimpse for view in self.views], poses=poses)
+        glimpses = [view.glimpse for view in self.views]
+        np.savez_compressed(file, glimpses=glimpses, poses=poses, sports=np.array(self.sports, str))
         return file.getvalue()
 
     @staticmethod
@@ -55,7 +56,7 @@ class Survey(NamedTuple):
         with np.load(io.BytesIO(entry)) as stored:
             rows = stored["poses"].tolist()
             poses = (Pose(np.reshape(row[:12], (3, 4)), (row[12], row[13]), Lens.of(row[14:])) for row in rows)
-            return Survey(list(map(View, stored["glimpses"], poses)))
+            return Survey(list(map(View, stored["glimpses"], poses)), stored["sports"].tolist())
 
 
 def surveyed(source: vs.VideoNode, task: Task, objects: Callable[[], vs.VideoNode]) -> Survey:
@@ -69,8 +70,8 @@ def surveyed(source: vs.VideoNode, task: Task, objects: Callable[[], vs.VideoNod
     # In turn, since a decoder that is asked for several at once would seek back.
     frames = [_progressive(source[n]) for n in numbers]
     glimpses = [glimpse_of(picture_of(frame)) for frame in frames]
-    views = []
-    for group in (group for group in grouped(glimpses)[:_VIEWS] if len(group) >= _FEWEST):
+    views, groups = [], grouped(glimpses)
+    for group in (group for group in groups[:_VIEWS] if len(group) >= _FEWEST):
         pictures = [picture_of(frames[place]) for place in group[:: -(-len(group) // _MOST)]]
         searched = Searched.of(*pictures)
         glimpse = np.median([glimpses[place] for place in group], axis=0).astype(np.uint8)
@@ -81,7 +82,19 @@ def surveyed(source: vs.VideoNode, task: Task, objects: Callable[[], vs.VideoNod
             part = objects()[start:][: round(_WATCHED * source.fps)]
             rivals.sort(key=lambda view: -_flights_on(view, part, task))
         views.append(rivals[0])
-    return Survey(views)
+    sports = [name_of(court_of(view.pose.size)) for view in views if view.pose]
+    if not sports and len(task.courts) > 1:
+        moving = [picture_of(frames[group[0]]) for group in groups if len(group) < _FEWEST]
+        sports = _likeliest_sport(moving[:: len(moving) // _MOST + 1], task.courts)
+    return Survey(views, sorted(set(sports)))
+
+
+def _likeliest_sport(pictures: Sequence[Picture], courts: Sequence[Court]) -> list[str]:
+    """One or none. A single picture may show a part of one court as another, but most do not."""
+    votes = Counter[str]()
+    for fit in filter(None, (best_fit(Searched.of(picture), courts, fisheye=False) for picture in pictures)):
+        votes[name_of(fit.court)] += round(fit.margin) + 1
+    return [name for name, _ in votes.most_common(1)]
 
 
 def _progressive(one: vs.VideoNode) -> vs.VideoFrame:
@@ -115,7 +128,7 @@ def _rivals(searched: Searched, fits: Sequence[tuple[float, Fit]]) -> list[Pose]
 
 def _flights_on(view: View, found: vs.VideoNode, task: Task) -> int:
     """In how many frames a ball of that court's size flies over it as such a ball does."""
-    court: Court = court_of(view.pose.size)
+    court = court_of(view.pose.size)
     own = task._replace(views=[view], courts=[], missing=Once(), court=None)
     count = 0
     for frame in flown(found, own, anew=True).frames():

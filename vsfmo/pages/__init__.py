@@ -1,1 +1,4 @@
-"""What vsfmo writes for a browser."""
+"""The two pages that a browser opens from disk: the review, and the report.
+
+In: a match. Out: files that need no server. Read proxy.py first, which writes the video of both.
+"""

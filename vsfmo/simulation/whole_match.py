@@ -1,6 +1,7 @@
 """A whole match from a fixed camera: rallies, and the dead time between them. Metres and seconds.
 
-Before a serve the ball is bounced, or a shuttle is just held. After a rally it is tossed back. People play next door.
+Before a serve the ball is bounced, or a shuttle is just held. After a rally it is tossed back, by a player who walks.
+People play next door.
 """
 
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 
 from .arena import Lens, filmed
 from .balls import Array, Ball
-from .match import SPORTS, Rally, Sport, play
+from .match import SPORTS, Happening, Rally, Sport, play
 from .scene import Scene
 
 _GRAVITY = 9.807
@@ -25,7 +26,7 @@ class Passage(NamedTuple):
     start: float
     end: float
     flight: Rally  # whose time 0 is `start`
-    kind: str  # "rally", "bouncing", "toss" or "next door"
+    kind: str  # "rally", "bouncing", "toss", "next door" or "warming up"
 
 
 class WholeMatch(NamedTuple):
@@ -37,7 +38,7 @@ class WholeMatch(NamedTuple):
         return [(one.start, one.end) for one in self.passages if one.kind == "rally"]
 
 
-def whole_match(sport: str, rallies: int, seed: int, *, next_door: bool = True) -> WholeMatch:
+def whole_match(sport: str, rallies: int, seed: int, *, next_door: bool = True, warming_up: bool = False) -> WholeMatch:
     random = np.random.default_rng(seed)
     rules = SPORTS[sport]
     passages: list[Passage] = []
@@ -49,12 +50,15 @@ def whole_match(sport: str, rallies: int, seed: int, *, next_door: bool = True) 
         time = start + flight.times[-1]
         passages.append(Passage(start, time, flight, kind))
 
+    if warming_up:
+        add(1.0, _knocked_up(rules), "warming up")
+        time += 3.0
     for _ in range(rallies):
         rally = _served(rules, random)
         if rules.restitution:
             add(random.uniform(1, 2), _bounced(rules, rally.places[0], int(random.integers(2, 5))), "bouncing")
         add(random.uniform(0.7, 1.5), rally, "rally")
-        add(random.uniform(2.2, 3.5), _tossed(rules, rally.places[-1], random), "toss")
+        add(random.uniform(1.5, 3.5), _tossed(rules, rally.places[-1], random), "toss")
         if next_door and random.random() < 0.5:
             other = _served(rules, random)
             shift = np.array([_NEXT_DOOR * rules.width, 0, 0])
@@ -71,6 +75,25 @@ def _served(rules: Sport, random: np.random.Generator) -> Rally:
     own = rally.times <= hits[-1]
     happenings = [one._replace(time=one.time - hits[0]) for one in rally.happenings if one.time <= hits[-1]]
     return Rally(rally.times[own] - hits[0], rally.places[own], rally.speeds[own], happenings)
+
+
+def _knocked_up(rules: Sport, shots: int = 12) -> Rally:
+    """To and fro between the same two places, for longer than any point lasts."""
+    one = play(rules, 3 * rules.seconds[1], 0)
+    first, second = [own for own in one.happenings if own.kind == "hit"][1:3]
+    lasts, own = second.time - first.time, (first.time <= one.times) & (one.times < second.time)
+    # It is bent a little, so that it ends where the same shot from the other side begins.
+    shares = np.linspace(0, 1, own.sum())[:, None] ** 4
+    places = one.places[own] + shares * (first.place * [-1, -1, 1] - second.place)
+    turns = [np.array([way, way, 1]) for way in np.resize([1, -1], shots)]
+    events = [event for event in one.happenings if first.time <= event.time < second.time]
+    happenings = [
+        event._replace(time=event.time - first.time + k * lasts, place=event.place * turn)
+        for k, turn in enumerate(turns)
+        for event in events
+    ]
+    whole = np.concatenate([places * turn for turn in turns])
+    return _flight(np.linspace(0, shots * lasts, len(whole)), whole)._replace(happenings=happenings)
 
 
 def _flight(times: Array, places: Array) -> Rally:
@@ -97,6 +120,12 @@ def _tossed(rules: Sport, place: Array, random: np.random.Generator) -> Rally:
 
 def match_scene(sport: str, match: WholeMatch, lens: Lens, rate: float = 30) -> Scene:
     happenings = [one._replace(time=one.time + own.start) for own in match.passages for one in own.flight.happenings]
+    # A player goes to where the ball is picked up, and the other to where it is caught.
+    for toss in (own for own in match.passages if own.kind == "toss"):
+        happenings += [
+            Happening("hit", time, toss.flight.places[k], 0.0) for time, k in ((toss.start, 0), (toss.end, -1))
+        ]
+    happenings.sort(key=lambda one: one.time)
     first = match.passages[0].flight
     scene = filmed(sport, first._replace(happenings=happenings), lens, round(match.seconds * rate), rate)
     starts = [one.start for one in match.passages]

@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..engine.play.finding import Rally
-from ..media.encoding.timecode import advance, frame_at
+from ..media.encoding.timecode import MIDNIGHT, advance, frame_at
 from ..media.sources.footage import Footage, Part
 from ..media.sources.probe import Track, rotation_of
 from ..nodes.host.fields import BOTTOM_FIRST, TOP_FIRST
 from ..nodes.host.limits import number
 from ..nodes.host.planes import aspect_of
 
-MIDNIGHT = "00:00:00:00"
 # The rates of a timeline that every program has.
 _STANDARD = sorted([*map(Fraction, (24, 25, 30, 50, 60)), *(Fraction(1000 * rate, 1001) for rate in (24, 30, 60))])
 

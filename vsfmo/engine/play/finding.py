@@ -11,12 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..maths.arrays import Doubles
+from ..world.sports import TABLE, Court
+from .contacts import Contacts
+from .identities import NO_STANDS, Stands
 from .strokes import Sightings, Stroke, strokes_of
 
 _SHORTEST = 8.0, 0.08, 0.3  # a stroke's least extent: in radii, of the picture's shorter side, and of the typical
-_SMALLEST = 0.4  # of the typical radius; a smaller ball is on a court further off
+_SMALLEST = 0.4  # of the typical radius. Where no court tells, a smaller ball is on one further off.
 _FAR = 16.0  # radii that one stroke of a rally has to go. A ball that is handed on goes less far.
-_HIDDEN, _LOBBED, _BRIEF = 1.8, 4.0, 0.7  # seconds without the ball: in the picture, above it, and in one shot
+_HIDDEN, _LOBBED, _BRIEF = 1.8, 4.0, 0.7  # seconds without the ball: in the picture, above it, and in one exchange
+_REVIVED = 0.8  # seconds after a ball has seemed dead, within which an exchange shows that it was not
 _NEXT_SHOT = 0.6, 1.5  # where nobody returns it: a shot's least extent, of the typical, and seconds after the last
 _NEAR = 0.5  # seconds from a full stroke, within which a short one still belongs to the rally
 _SLOWEST = 0.3  # of the typical pace, for that stroke
@@ -24,6 +29,9 @@ _ACE = 0.9, 0.7  # of the pace and the true speed in exchanges: the least for a 
 _UNLANDED_ACE = 1.3  # of that pace, for one that is not seen to bounce although most strokes are
 _QUICKEST = 0.2  # seconds from hit to hit
 _A_SECOND, _FOR_PACE = 0.5, 3.0  # points of the score, where a hit has one
+_SHOWN, _DECIDING = (0.04, 0.35), 0.25  # of the picture's height, between which a larger hitter is better; of a speed
+_WARMING_UP = 0.1  # of its score, that an exchange gets which is no point
+_DRILL = 8, 0.05  # hits; and the spread of their places at each end, as a share of the court's width
 
 
 @dataclass(frozen=True)
@@ -36,8 +44,10 @@ class Rally:
     top_speed: float | None = None  # metres a second
     score: float = 0.0
     hit_times: tuple[float, ...] = field(default=(), repr=False)  # in frames
-    best_hit: float | None = field(default=None, repr=False)  # the time of its fastest
+    best_hit: float | None = field(default=None, repr=False)  # the time of the one that is most worth seeing
     starred: bool = field(default=False, repr=False)  # the user has picked it for a replay
+    served: bool = field(default=False, repr=False)  # whether its first hit is a serve
+    seconds: float = field(default=0.0, repr=False)  # of play, without lead and tail
 
 
 class Seen(NamedTuple):
@@ -48,6 +58,8 @@ class Seen(NamedTuple):
     frames: int
     rate: float
     side: float  # the picture's shorter one
+    court: Court | None = None
+    stands: Stands = NO_STANDS
 
 
 class Rules(NamedTuple):
@@ -68,18 +80,52 @@ def find_rallies(match: Seen, rules: Rules) -> list[Rally]:
         return []
     extent, radius, pace = (_typical(strokes, name) for name in ("extent", "radius", "pace"))
     least = max(_SHORTEST[1] * match.side, _SHORTEST[2] * extent)
-    runs = _runs([one for one in strokes if one.radius > _SMALLEST * radius], match, rules)
+    contacts = Contacts(match.sightings, match.court, match.rate)
+    deaths = contacts.deaths()
+    runs = _runs([one for one in strokes if match.court or one.radius > _SMALLEST * radius], match, deaths, rules)
     if rules.single_shot:
         runs = (part for run in runs for part in _shot_by_shot(run, _NEXT_SHOT[0] * extent, match.rate))
     plays = [
         play
         for run in runs
-        if any(one.extent > _FAR * one.radius and one.pace > _SLOWEST * pace for one in run)
-        and (play := _play_in(run, least, match.rate))
+        if any(one.extent > _FAR * one.radius and one.pace > _SLOWEST * pace and not one.stays for one in run)
+        and (play := _play_in(run, least, deaths, match.rate))
     ]
-    if not rules.single_shot and (returned := [one for play in plays if len(play.shots) > 1 for one in play.shots]):
-        plays = [play for play in plays if len(play.shots) > 1 or _is_ace(play.shots[0], returned)]
-    return [_rally(play, bounds, match.rate, pace) for play, bounds in zip(plays, _padded(plays, match, rules))]
+    plays = plays if rules.single_shot else _points(plays, match, deaths)
+    bounds = _padded(plays, match, rules)
+    return [_rally(play, frames, match, contacts, pace) for play, frames in zip(plays, bounds)]
+
+
+def _points(plays: Sequence[_Play], match: Seen, deaths: Doubles) -> list[_Play]:
+    """Exchanges, which are one rally if the ball was only hidden between them. A toss is no part of any."""
+    returned = [one for play in plays if len(play.shots) > 1 for one in play.shots]
+    points: list[_Play] = []
+    passed = -np.inf  # until when a slow ball has kept the last of them going, in a sport that has passes
+    for play in plays:
+        is_played = len(play.shots) > 1 or not returned or _is_ace(play.shots[0], returned)
+        # On a court, where hits are seen, a ball that nobody is seen to hit has been thrown.
+        is_played &= not (match.court and returned) or any(one.struck for one in play.shots)
+        last = points[-1] if points else None
+        pause = (
+            (play.start - max(last.end, passed)) / match.rate
+            if last and _in_one_shot(match, last.end, play.start)
+            else np.inf
+        )
+        if last and np.isin(last.end, deaths):
+            goes_on = pause < _REVIVED and len(play.shots) > 1
+        else:
+            goes_on = pause < _HIDDEN and is_played
+        if last and goes_on:
+            points[-1] = _Play(last.start, play.end, last.shots + play.shots)
+        elif is_played:
+            points.append(play)
+        elif pause < _HIDDEN and match.court and not match.court.is_returned and not np.isin(play.end, deaths):
+            passed = play.end
+    return points
+
+
+def _in_one_shot(match: Seen, early: float, late: float) -> bool:
+    return bisect_right(match.cuts, early) == bisect_right(match.cuts, late)
 
 
 def _typical(strokes: Sequence[Stroke], name: str) -> float:
@@ -98,15 +144,15 @@ def _is_ace(stroke: Stroke, returned: Sequence[Stroke]) -> bool:
     return bool(stroke.pace > least * pace and (speed < 0 or stroke.speed > _ACE[1] * speed))
 
 
-def _runs(strokes: Sequence[Stroke], match: Seen, rules: Rules) -> Iterator[list[Stroke]]:
-    """Of strokes in one shot of the camera, with no long pause between them."""
+def _runs(strokes: Sequence[Stroke], match: Seen, deaths: Doubles, rules: Rules) -> Iterator[list[Stroke]]:
+    """Of strokes in one shot of the camera, with hardly a pause between them, while the ball is alive."""
     run: list[Stroke] = []
     for stroke in strokes:
         if run:
             last = max(run, key=lambda one: one.end)
-            pause = _BRIEF if rules.single_shot else _LOBBED if last.leaves and stroke.enters else _HIDDEN
-            cut = bisect_right(match.cuts, run[0].end) != bisect_right(match.cuts, stroke.end)
-            if cut or stroke.start - last.end > pause * match.rate:
+            pause = _LOBBED if last.leaves and stroke.enters and not rules.single_shot else _BRIEF
+            died = not rules.single_shot and np.ptp(deaths.searchsorted([run[-1].start, stroke.start]))
+            if died or not _in_one_shot(match, run[0].end, stroke.end) or stroke.start - last.end > pause * match.rate:
                 yield run
                 run = []
         run.append(stroke)
@@ -125,7 +171,7 @@ def _shot_by_shot(run: Sequence[Stroke], least: float, rate: float) -> Iterator[
     yield part
 
 
-def _play_in(run: Sequence[Stroke], least: float, rate: float) -> _Play | None:
+def _play_in(run: Sequence[Stroke], least: float, deaths: Doubles, rate: float) -> _Play | None:
     """From the first full stroke to the last, with the short ones that lead up to it, such as a low serve."""
     full = [one for one in run if one.extent > least]
     if not full:
@@ -134,12 +180,11 @@ def _play_in(run: Sequence[Stroke], least: float, rate: float) -> _Play | None:
     for one in reversed(run):
         if one.start < start <= one.end + _NEAR * rate and one.extent > least / 2:
             start = one.start
-    last = max(full, key=lambda one: one.end)
-    end = last.dead
+    end = max(one.end for one in full)
     for one in run:
-        if one.start - _NEAR * rate <= end < one.end and last.dead == last.end and one.extent > least / 2:
-            last = one
-            end = one.dead
+        if one.start - _NEAR * rate <= end < one.end and one.extent > least / 2:
+            end = one.end
+    end = min([end, *deaths[deaths.searchsorted(max(full[-1].start, start), "right") :][:1].tolist()])
     return _Play(start, end, _shots([one for one in run if start <= one.start < end], rate))
 
 
@@ -152,7 +197,10 @@ def _shots(strokes: Sequence[Stroke], rate: float) -> list[Stroke]:
         if (one.struck or returns) and one.start - last.start > _QUICKEST * rate:
             shots.append(one)
         else:
-            most = {name: max(getattr(last, name), getattr(one, name)) for name in ("pace", "speed", "lands")}
+            most = {
+                name: max(getattr(last, name), getattr(one, name))
+                for name in ("pace", "speed", "lands", "crosses", "struck")
+            }
             shots[-1] = last._replace(way=last.way + one.way, leaves=one.leaves, **most)
     return shots
 
@@ -172,12 +220,45 @@ def _padded(plays: Sequence[_Play], match: Seen, rules: Rules) -> list[range]:
     return [range(*pair) for pair in bounds]
 
 
-def _rally(play: _Play, frames: range, rate: float, typical_pace: float) -> Rally:
-    shots = play.shots
-    top = max(one.speed for one in shots)
-    pace = max(one.pace for one in shots) / typical_pace
-    score = len(shots) + _A_SECOND * (play.end - play.start) / rate + _FOR_PACE * min(pace, 2.0)
-    best = max(shots, key=lambda one: (one.struck, one.speed, one.pace))
-    times = tuple(max(one.start, frames.start) for one in shots)
+def _rally(play: _Play, frames: range, match: Seen, contacts: Contacts, typical_pace: float) -> Rally:
+    """Its hits are the events of its tracks, and a serve that was not seen."""
+    hits = contacts.hits(play.start - _NEAR * match.rate, play.end)
+    times = contacts.times[hits].tolist()
+    before = play.start - _QUICKEST * match.rate
+    under_way = before < 0 or not _in_one_shot(match, before, play.start)
+    first = times[0] - _NEAR * match.rate if times else np.inf
+    flown = any(one.start < first and not one.is_toss for one in play.shots)
+    unseen = not times or (flown and not under_way)
+    served = not under_way if flown or not times else contacts.is_serve(hits[0])
+    times = [max(time, frames.start) for time in [play.start] * unseen + times]
+    seconds = (play.end - play.start) / match.rate
+    pace = max(one.pace for one in play.shots) / typical_pace
+    score = len(times) + _A_SECOND * seconds + _FOR_PACE * min(pace, 2.0)
+    if _is_warming_up(contacts, hits, served or under_way):
+        score *= _WARMING_UP
+    top = max(one.speed for one in play.shots)
+    best = times[unseen + _worth_seeing(contacts, hits, play.shots)] if hits else times[0]
     speed = round(top, 1) if top > 0 else None
-    return Rally(frames.start, frames.stop, len(shots), speed, round(score, 1), times, max(best.start, frames.start))
+    return Rally(
+        frames.start, frames.stop, len(times), speed, round(score, 1), tuple(times), best, False, served, seconds
+    )
+
+
+def _is_warming_up(contacts: Contacts, hits: Sequence[int], served: bool) -> bool:
+    """It is begun from inside the court, or the ball goes to and fro between the same two places."""
+    if not (contacts.court and hits):
+        return False
+    x, y, _ = contacts.events["event_place"][hits].T
+    spreads = [x[y * end > 0].std() for end in (-1, 1) if (y * end > 0).sum() >= _DRILL[0] / 2]
+    fed = not served and contacts.court != TABLE
+    return fed or (len(spreads) == 2 and max(spreads) < _DRILL[1] * contacts.court.width)
+
+
+def _worth_seeing(contacts: Contacts, hits: Sequence[int], shots: Sequence[Stroke]) -> int:
+    """The place among the hits of a fast or deciding one, by a player who is large and not hidden."""
+    times, events = contacts.times[hits], contacts.events[hits]
+    paces = np.array([min(shots, key=lambda one: abs(one.start - time)).pace for time in times])
+    speeds = events["shot_speed"][:, 0]
+    fast = np.where(speeds > 0, speeds / max(speeds.max(), 1e-9), 0.8 * paces / (paces.max() + 1e-9))
+    shown = np.clip(events["hitter_shown"], *_SHOWN) / _SHOWN[1]
+    return int((shown * (fast + _DECIDING * (times == times[-1]))).argmax())

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..maths.arrays import Flags, Points
 from ..objects.columns import UNKNOWN
-from ..objects.person import People
+from ..objects.person import People, places_in
 from ..objects.pose import Pose
 from ..world.sports import court_of
 from ..world.standing import apart, scales_of
 
 _BESIDE, _BEHIND = 0.12, 0.45  # of how far behind the court a player may hit: so far out, anybody is taken to play
 _SLACK = 0.3  # metres
-_REACH = 1.7  # metres, from their trunk to a ball that they hit
+_REACH = 2.0  # metres, from their trunk to a ball that they hit
 _FOCAL = 0.9  # picture widths: the lens that is assumed without a court
 _PARTNER, _FACING = 3.5, 0.25  # metres from where somebody has hit the ball; and how much one towards the camera counts
 _GUESSED = 0.05  # how much a frame without a court counts against one that has it
@@ -36,7 +36,8 @@ def playing_in(scenes: Sequence[Scene], wanted: range, width: float) -> list[Fla
         earlier = names[-1] if names else []
         links = enumerate(scene.people["link"].tolist(), index << 16)
         names.append([earlier[link] if 0 <= link < len(earlier) else new for new, link in links])
-    hitters = [(k, who) for k, scene in enumerate(scenes) for hit in scene.hits for who in _hitter(scene.people, hit)]
+    hits = ((k, hitter_among(scene.people, hit)) for k, scene in enumerate(scenes) for hit in scene.hits)
+    hitters = [(k, who) for k, who in hits if who is not None]
     places = np.array([_roughly(scenes[k].people, width)[who] for k, who in hitters], complex)
     struck = {names[k][who] for k, who in hitters}
     votes: dict[int, float] = {}
@@ -50,10 +51,24 @@ def playing_in(scenes: Sequence[Scene], wanted: range, width: float) -> list[Fla
     return [np.array([votes.get(name, -1) >= 0 for name in names[k]], bool) for k in wanted]
 
 
-def _hitter(people: People, hit: complex) -> list[int]:
-    """One or none."""
+def hitter_among(people: People, hit: complex, place: complex | None = None) -> int | None:
+    """`hit` is in the picture, and `place` on the court. From behind, only that tells a near player from a far one."""
     reaches = apart(people, hit)
-    return [int(reaches.argmin())] if len(people) and reaches.min() < _REACH else []
+    if place is not None:
+        _, y, z = people["position"].T
+        reaches = np.where((z != UNKNOWN) & (y * place.imag < 0), np.inf, reaches)
+    return int(reaches.argmin()) if len(people) and reaches.min() < _REACH else None
+
+
+def shown_share(people: People, who: int) -> float:
+    """Of their joints: those that are in the picture, and behind nobody who is nearer."""
+    left, top, width, height = people["box"].T[..., None]
+    joints = places_in(people["joints"][who])
+    inside = (
+        (left <= joints.real) & (joints.real <= left + width) & (top <= joints.imag) & (joints.imag <= top + height)
+    )
+    nearer = people["feet"][:, 1] > people["feet"][who, 1]
+    return float((inside[who] & ~inside[nearer].any(axis=0)).mean())
 
 
 def _roughly(people: People, width: float) -> Points:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..maths.arrays import RecordTable
+from ..maths.arrays import Array, RecordTable
 from ..objects.flight_records import BOUNCE, HIT
 
 # A ball in one frame, or in one field. Unknown numbers are negative.
@@ -21,15 +21,19 @@ SIGHTING = np.dtype(
         ("event", np.int8),
         ("event_time", np.float32),  # frames after `time`
         ("speed", np.float32),  # metres a second
-        ("aside", np.float32),  # how far it is from the court's middle line, in half widths
+        ("along", np.float32),  # its y on the court, or NaN
+        ("shot_speed", np.float32, 2),  # with its error
+        ("event_place", np.float32, 3),  # in metres; NaN if unknown
+        ("hitter", np.int64),  # the track of a person
+        ("hitter_end", np.int8),  # the sign of their y
+        ("hitter_shown", np.float32),  # their height as a share of the picture's, times the share of them that shows
     ]
 )
 type Sightings = RecordTable
 
-_NEXT_COURT = 1.6  # half widths
 _IN_PLACE = 0.35, 50.0  # a ball that is bounced stays within this share of its height, and so many radii
+_PLACED = 0.6  # share of its frames
 _NEARER = 1.3  # times its size, that a ball grows to which is played straight along the court
-_LAST_BOUNCE = 2  # after a hit; then the ball is dead
 
 
 class Stroke(NamedTuple):
@@ -37,23 +41,28 @@ class Stroke(NamedTuple):
 
     start: float
     end: float
-    dead: float  # when it has bounced for the second time, or else its end
     way: complex  # from its first place to its last
     extent: float  # pixels
     radius: float
     pace: float  # about the highest
     speed: float  # the highest in metres a second, or negative
+    stays: bool  # whether it is known to keep to one half of the court
+    crosses: bool  # or to go over the net
     lands: bool  # whether a bounce was seen
     struck: bool  # whether it begins with a hit that was seen
     enters: bool  # the picture, from above
     leaves: bool
+
+    @property
+    def is_toss(self) -> bool:
+        return not (self.lands or self.crosses) and abs(self.way.real) < _IN_PLACE[0] * self.extent
 
 
 def strokes_of(sightings: Sightings) -> list[Stroke]:
     """By their starts."""
     ordered = sightings[np.lexsort((sightings["time"], sightings["track"]))]
     tracks = np.split(ordered, np.flatnonzero(np.diff(ordered["track"])) + 1)
-    wanted = (track for track in tracks if len(track) > 1 and not (_is_in_place(track) or _is_next_door(track)))
+    wanted = (track for track in tracks if len(track) > 1 and not _is_in_place(track))
     return sorted((stroke for track in wanted for stroke in _cut_at_hits(track)), key=lambda stroke: stroke.start)
 
 
@@ -68,9 +77,9 @@ def _is_in_place(track: Sightings) -> bool:
     return bool(turns and low and near < _NEARER * far and np.ptp(places.real) < _IN_PLACE[0] * height)
 
 
-def _is_next_door(track: Sightings) -> bool:
-    known = track["aside"][track["aside"] >= 0]
-    return bool(len(known) and np.quantile(known, 0.25) > _NEXT_COURT)
+def _stays(along: Array) -> bool:
+    known = along[np.isfinite(along)]
+    return bool(len(known) > _PLACED * len(along) and np.ptp(known) < abs(known).min())
 
 
 def _cut_at_hits(track: Sightings) -> Iterator[Stroke]:
@@ -79,17 +88,17 @@ def _cut_at_hits(track: Sightings) -> Iterator[Stroke]:
     for first, last in pairwise(bounds):
         own = track[first : last + 1]
         places = own["place"]
-        bounces = own["time"][own["event"] == BOUNCE]
         yield Stroke(
             start=float(own["time"][0] + own["event_time"][0] * (first in hits)),
             end=float(own["time"][-1]),
-            dead=float(bounces[_LAST_BOUNCE - 1] if len(bounces) >= _LAST_BOUNCE else own["time"][-1]),
             way=complex(places[-1] - places[0]),
             extent=float(np.hypot(np.ptp(places.real), np.ptp(places.imag))),
             radius=float(np.median(own["radius"])),
             pace=float(np.quantile(own["pace"], 0.8)),
-            speed=float(own["speed"][:-1].max()),
-            lands=len(bounces) > 0,
+            speed=float(max(own["speed"][:-1].max(), own["shot_speed"][0, 0])),
+            stays=_stays(own["along"]),
+            crosses=bool((own["along"] > 0).any() and (own["along"] < 0).any()),
+            lands=bool((own["event"] == BOUNCE).any()),
             struck=first in hits,
             enters=bool(own["high"][0]) and first == 0,
             leaves=bool(own["high"][-1]) and last == len(track) - 1,

@@ -36,8 +36,10 @@ class Tuning:
     rough: float = 1.0  # an arc that fits worse is in doubt
     split_gain: float = 2.0  # times better that an arc has to fit in two parts
     any_gravity: float = 1.0  # the spread of its logarithm, since footage may have been slowed
+    toss: float = 0.3  # of the speed along the court that a hit gives it
     slowest: float = 0.06  # of its top speed: a ball that goes along the court more slowly has no direction
-    played: float = 0.25  # of the court's length, that a shot goes at least unless it crosses the net
+    # Of the court's length: how far a shot goes towards the net at least, unless it comes so near that or crosses it.
+    played: tuple[float, float] = (0.25, 0.05)
 
 
 TUNING = Tuning()
@@ -85,7 +87,7 @@ def struck(fitter: Fitter, account: Account, before: Account | None, launch: flo
     )
     came = _onward(before.fit, len(before.spans) - 1) if before and fit.evidence.returned else 0.0
     came *= abs(came) > TUNING.slowest * fitter.court.ball.fastest
-    if not (fitter.reach(start).nearest < 1 or came):
+    if not (fitter.reach(start).nearest < 1 or came) or _is_toss(account):
         return None
     own = _account(fitter, [start, *rest])
     if not seen / fitter.rate - own.fit.arcs[0, START] < 1.5 * TUNING.unseen_start:
@@ -93,6 +95,14 @@ def struck(fitter: Fitter, account: Account, before: Account | None, launch: flo
     turn = came * _onward(own.fit, 0)
     made = turn < 0 or (turn == 0 and fitter.reach(start).by(end_of(own.fit, 0)))
     return own if made and own.fit.cost < fit.cost + TUNING.struck_cost and is_played(own.fit, own.spans, 0) else None
+
+
+def _is_toss(account: Account) -> bool:
+    """Whether its first arc ends at a hit, and is slow against that."""
+    if len(account.spans) < 2 or account.spans[1].start != HIT:
+        return False
+    before, after = account.fit.turn(1)
+    return bool(abs(before[1]) < TUNING.toss * abs(after[1]))
 
 
 def _onward(fit: Fit, k: int) -> float:
@@ -108,11 +118,12 @@ def end_of(fit: Fit, k: int) -> int:
 
 
 def is_played(fit: Fit, spans: Sequence[Span], k: int) -> bool:
-    """Whether the ball goes over the net, or a long way towards it, between the start of arc k and the next hit."""
+    """Whether the ball goes to the net, or a long way towards it, between the start of arc k and the next hit."""
     last = next((later - 1 for later in range(k + 1, len(spans)) if spans[later].start == HIT), len(spans) - 1)
     start = fit.states(k, np.array([np.nan]))[0][0, 1]
     end = fit.states(last, fit.evidence.times[spans[last].end - 1, None])[0][0, 1]
-    return bool(start * end < 0 or abs(start) - abs(end) > TUNING.played * fit.evidence.size[1])
+    far, near = np.multiply(TUNING.played, fit.evidence.size[1])
+    return bool(start * end < 0 or abs(start) - abs(end) > far or abs(end) < min(near, abs(start) / 2))
 
 
 def _account(fitter: Fitter, spans: list[Span]) -> Account:
@@ -217,4 +228,4 @@ def _is_brief(fit: Fit, k: int) -> bool:
 def goes_on(fit: Fit, k: int) -> bool:
     """A toss has no direction to go on in."""
     before, after = fit.turn(k)
-    return bool(before[:2] @ after[:2] > 0.15 * after[:2] @ after[:2])
+    return bool(before[:2] @ after[:2] > TUNING.toss / 2 * after[:2] @ after[:2])

@@ -105,7 +105,7 @@ class Run(NamedTuple):
 
     def _beginning(self, launch: float | None, unseen: float) -> list[Event]:
         if self.spans[0].start == STRUCK:
-            return self._hit(0)
+            return self._hit(0) if self._start(0)[2] > -TUNING.low * self.fitter.court.ball.diameter else []
         if bounce := self._unseen_bounce(0, -1, unseen):
             return self._serve_before(bounce[0], 0) + bounce
         lands = len(self.spans) > 1 and self.spans[1].start == BOUNCE
@@ -155,11 +155,18 @@ class Run(NamedTuple):
             return [event]
         if self._is_rebound(event, k):
             return [self.at_start(k, "bounce")]
-        if self.fitter.reach(span).is_clear and not is_played(self.fit, self.spans, k):
-            return []
-        if self.fit.evidence.returned and goes_on(self.fit, k):
-            return []
-        return self._hit(k)
+        if self.fit.evidence.returned:
+            return self._hit(k) if not goes_on(self.fit, k) and self.may_be_shot(k) else []
+        return [] if self.fitter.reach(span).is_clear and not is_played(self.fit, self.spans, k) else self._hit(k)
+
+    def may_be_shot(self, k: int) -> bool:
+        """A ball that is tossed up or bounced is none, nor a shuttle that lands. One that is lost soon may be."""
+        if not self.fit.evidence.returned or is_played(self.fit, self.spans, k):
+            return True
+        _, y, z, across, onward, climb = self._start(k)
+        court, seconds = self.fitter.court, np.ptp(self.fitter.times[self.spans[k].first :]) / self.fitter.rate
+        sent = -onward * np.sign(y) > max(ACCOUNTS.slowest * court.ball.fastest, abs(across) / 2, abs(climb) / 2)
+        return bool(sent and z > court.ball.diameter and (k == len(self.spans) - 1 or seconds < ACCOUNTS.usual_shot))
 
     def _is_rebound(self, hit: Event, k: int) -> bool:
         """Off the net, or a padel court's wall."""

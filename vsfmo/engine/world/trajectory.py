@@ -115,7 +115,7 @@ def _near(rally: Rally, spans: list[Span], start: float, end: float) -> tuple[Ra
     near = loosened(spans[max(own[0] - _TIED, 0) : own[-1] + _TIED + 1] if own else [], rally.samples.times)
     first, last = (near[0].first, near[-1].end) if near else (0, 0)
     first = first if near and near[0].first > spans[0].first else 0
-    samples = Samples._make(one[first:last] if np.ndim(one) else one for one in rally.samples)
+    samples = Samples._make(one[first:last] if isinstance(one, np.ndarray) else one for one in rally.samples)
     kinks = (tuple((sample - first, time) for sample, time in span.kinks) for span in near)
     near = [Span(span.first - first, span.end - first, span.start, span.time, own) for span, own in zip(near, kinks)]
     return rally._replace(seen=rally.seen[first:last], samples=samples), near
@@ -148,7 +148,13 @@ def _in_space(
         own = run.events(
             launch, (times[first] - times[first - 1] if first else _SEEN_LATE, times[end] - times[end - 1])
         )
-        if start and start.at_rest and not first and not (own and own[0].time < times[first] + 1):
+        if (
+            start
+            and start.at_rest
+            and not first
+            and run.may_be_shot(0)
+            and not (own and own[0].time < times[first] + 1)
+        ):
             own.insert(0, run.at_start(0, "hit", launch))
         events += own
         arcs += [_Arc(*one, partial(run.read, k)) for k, one in enumerate(zip(run.spans, _ends(run.spans, times)))]

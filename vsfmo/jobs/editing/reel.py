@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
 import vapoursynth as vs
 
 from ...engine.play.finding import Rally
@@ -90,9 +89,8 @@ def spliced(live: vs.VideoNode, rallies: Sequence[Rally], footage: Footage, repl
         end = math.ceil(rally.end * live.fps / rate)
         start = min((math.ceil if runs_on[place] else math.floor)(rally.start * live.fps / rate), end - 1)
         own = [live[start:end]]
-        seconds = np.array([0, float(own[0].num_frames / live.fps)])
         fades = not runs_on[place], not runs_on[place + 1]
-        passages.append(Passage(seconds, float(start / live.fps) + seconds, fades=fades))
+        passages.append(Passage.live(float(start / live.fps), float(own[0].num_frames / live.fps), fades))
         if replay := replays.get(place):
             own.append(replay.retimed[replay.shown])
             passages.append(replay.passage)

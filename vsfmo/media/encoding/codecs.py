@@ -54,6 +54,8 @@ _PICTURES = {
 }
 # For the review page: short groups without reordering, so that a browser reaches any frame at once.
 _PROXY = Codec({"c:v": "libx264", "crf": 25, "preset": "veryfast", "g": 15, "bf": 0}, (8,), (S420,))
+# For the report, which holds its video.
+_EMBEDDED = Codec({"c:v": "libx264", "crf": 30, "preset": "veryfast", "g": 60}, (8,), (S420,))
 _AAC, _PCM = {"c:a": "aac"}, {"c:a": "pcm_s24le"}
 _MP4 = Container("mp4", ("h264", "hevc"), _AAC)
 CONTAINERS = {
@@ -70,7 +72,7 @@ CONTAINERS = {
 
 
 def codec_named(name: str) -> Codec:
-    return (CODECS | _PICTURES | {"proxy": _PROXY})[name]
+    return (CODECS | _PICTURES | {"proxy": _PROXY, "embedded": _EMBEDDED})[name]
 
 
 def container_for(path: Path) -> Container:

@@ -15,6 +15,7 @@ _CHROMA_LOCATIONS = ("left", "center", "topleft", "top", "bottomleft", "bottom")
 _FIELD_FLAGS = ("prog", "bff", "tff")
 _LEVELS = {None: None, False: "tv", True: "pc"}
 _AAC_RATE, _AAC_MOST = 160_000, 6  # bits a second for a channel, and for a sample
+_AAC_EMBEDDED = 24_000
 # ffmpeg knows one code for each of QuickTime's languages, and drops the other codes of ISO 639-2.
 _QUICKTIME_LANGUAGES = {
     "bod": "tib", "cym": "wel", "cze": "ces", "deu": "ger", "ell": "gre", "eus": "baq", "fao": "fo ", "fre": "fra",
@@ -127,7 +128,8 @@ def container_options(plan: Plan) -> dict[str, Any]:
     options |= container.sound or {} if plan.sound else {}
     for index, one in enumerate(plan.sound):
         if options["c:a"] == "aac":
-            options[f"b:a:{index}"] = one.channels * min(_AAC_RATE, _AAC_MOST * one.rate * 3 // 4)
+            most = _AAC_EMBEDDED if stream.codec == "embedded" else _AAC_RATE
+            options[f"b:a:{index}"] = one.channels * min(most, _AAC_MOST * one.rate * 3 // 4)
         options[f"disposition:a:{index}"] = "default" if one.track.default else "0"
         # An option may be given many times, but a key only once: a stream has more than one way to be named.
         names = f"metadata:s:a:{index}", f"metadata:s:{index + 1}", f"metadata:s:a:0{index}"

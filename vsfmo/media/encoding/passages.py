@@ -25,6 +25,10 @@ class Passage(NamedTuple):
     contact: float | None = None  # the source time of a hit or bounce, whose sound is to meet its picture
     fades: tuple[bool, bool] = True, True  # in and out. It does not where its neighbour plays on from the same place.
 
+    @staticmethod
+    def live(start: float, seconds: float, fades: tuple[bool, bool] = (True, True)) -> "Passage":
+        return Passage(np.array([0, seconds]), np.array([start, start + seconds]), fades=fades)
+
     @property
     def is_live(self) -> bool:
         """Whether it just plays at the source's own speed."""

@@ -6,6 +6,7 @@ OpenTimelineIO counts the dropped frame numbers. It knows only the usual rates u
 import re
 from fractions import Fraction
 
+MIDNIGHT = "00:00:00:00"
 _PATTERN = re.compile(r"(\d\d)[:;](\d\d)[:;](\d\d)([:;.])(\d{2,3})", re.ASCII)  # Premiere's have only semicolons
 _ELAPSED = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):(?=[0-5]\d(?!\d)))?(\d{1,6}(?:\.\d{1,9})?)", re.ASCII)
 _NTSC = 30_000 / 1001

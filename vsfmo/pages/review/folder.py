@@ -2,31 +2,25 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 
 import vapoursynth as vs
 
-from ...engine.play.finding import Rally
+from ...engine.play.shots import hitter_of
 from ...engine.tracking.manual import landings
 from ...engine.world.sports import name_of
+from ...match.game import Game
 from ...match.match import Match
 from ...match.request import FLIGHTS
 from ...match.tracks.filled import LONGEST_FILL
 from ...match.tracks.writing import numbered
-from ...media.encoding.codecs import CONTAINERS
-from ...media.encoding.command import Plan
-from ...media.encoding.companions import Companions, heard_in, sound_files
-from ...media.encoding.encode import chosen_program, feed, progress, raw_frames, verify
-from ...media.encoding.stream import Job, prepare
-from ...media.sources.footage import Footage
 from ...media.system.errors import DeliveryError
 from ...media.system.files import check_output, workspace
 from ...media.system.inputs import check_inputs
 from ...nodes.host.fields import is_interlaced
-from ...nodes.host.planes import aspect_of
+from ..proxy import write_proxy
 from .courts import Views, diagrams
 from .rows import from_file, from_records
 
@@ -53,7 +47,7 @@ def check_folder(folder: Path, inputs: Iterable[Path | None], *, overwrite: bool
             check_output(folder / name, inputs, overwrite=overwrite)
 
 
-def write_review(match: Match, rallies: Sequence[Rally], folder: Path, *, overwrite: bool) -> None:
+def write_review(match: Match, game: Game, folder: Path, *, overwrite: bool) -> None:
     footage = match.footage
     clip = footage.clip
     rows = from_file(match.rows) if match.request.tracks else from_records(numbered(match.pictures(FLIGHTS)), clip)
@@ -62,7 +56,8 @@ def write_review(match: Match, rallies: Sequence[Rally], folder: Path, *, overwr
     with workspace(folder) as work:
         made = work / "review"
         made.mkdir()
-        _write_proxy(footage, made / PROXY, work, folder / PROXY)
+        write_proxy(footage, work / PROXY, folder / PROXY, "proxy", _LONGEST_SIDE)
+        (work / PROXY).rename(made / PROXY)
         table = json.dumps(rows.rows, separators=(",", ":"))
         data = {
             "name": footage.first.path.name,
@@ -77,7 +72,8 @@ def write_review(match: Match, rallies: Sequence[Rally], folder: Path, *, overwr
             "cuts": [
                 int(n) for block in match.blocks(FLIGHTS) for n in block.pictures["frame"][block.pictures["cut"] > 0]
             ],
-            "rallies": [{key: getattr(rally, key) for key in _OF_A_RALLY} for rally in rallies],
+            "rallies": [{key: getattr(rally, key) for key in _OF_A_RALLY} for rally in game.rallies],
+            "hitters": [[shot.frame, hitter_of(shot)] for shot in game.shots if shot.player or shot.side],
             "court": court or views.court or "tennis",
             "courts": diagrams(),
             "views": views.entries(rows.size),
@@ -104,24 +100,3 @@ def _identity(clip: vs.VideoNode, table: str) -> str:
     for frame in clip[:: max(clip.num_frames // _SAMPLED, 1)].frames():
         digest.update(bytes(frame[0]))
     return digest.hexdigest()[:24]
-
-
-def _write_proxy(footage: Footage, path: Path, work: Path, shown: Path) -> None:
-    """In square pixels and in the displayed shape. An interlaced frame shows its earlier field."""
-    clip = footage.clip
-    first = clip.get_frame(0)
-    width = clip.width * aspect_of(first)
-    scale = min(_LONGEST_SIDE / max(width, clip.height), 1.0)
-    if is_interlaced(first):
-        clip = clip.bwdif.Bwdif(field=1)
-    sides = (max(2 * round(side * scale / 2), 2) for side in (width, clip.height))
-    matrix = {} if clip.format.color_family == vs.GRAY else {"matrix": 1}
-    clip = clip.std.SetFieldBased(0).resize.Bilinear(*sides, format=vs.YUV420P8, range_s="limited", **matrix)
-    clip = clip.std.RemoveFrameProps().std.SetFrameProps(_Matrix=1, _Range=0)
-    clip, _, stream = prepare(clip, None, Job(shown))
-    heard = heard_in(footage)
-    tracks = sorted((track for file in heard for track in file.tracks), key=lambda track: not track.default)[:1]
-    sound = sound_files(Companions(heard, tuple(track.number for track in tracks)), stream, Job(shown), work)
-    plan = Plan(replace(stream, codec="proxy"), CONTAINERS[".mp4"], sound[:1])
-    feed(chosen_program(plan, work, shown), plan, progress(raw_frames(clip, None), stream.frames, PROXY), path, shown)
-    verify(path, plan, shown)

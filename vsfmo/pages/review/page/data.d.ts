@@ -12,6 +12,8 @@ declare const REVIEW: {
   landing: [number, number, number];
   cuts: number[];
   rallies: Rally[];
+  /** Who made each hit that was found, by rising frame. */
+  hitters: [frame: number, who: string][];
   /** The sport that marks are for at first. */
   court: string;
   /** In metres: each line's two ends, and the points that can be marked, the corners first. */

@@ -187,7 +187,8 @@ class PictureView {
     context.beginPath();
     context.arc(point.x, point.y, ring, 0, 2 * Math.PI);
     context.stroke();
-    const words = [row.field ? "" : row.track, row.event, row.landing ? "lands" : ""];
+    const hitter = row.event === "hit" && REVIEW.hitters.find(([frame]) => Math.abs(frame - row.frame) <= 4);
+    const words = [row.field ? "" : row.track, row.event, hitter ? `by ${hitter[1]}` : "", row.landing ? "lands" : ""];
     context.fillText(words.filter(Boolean).join(" "), point.x + ring + 4, point.y - ring, 200);
   }
 
