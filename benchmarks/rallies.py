@@ -11,8 +11,8 @@ import numpy as np
 import vsfmo
 from vsfmo.engine.play.finding import Rules, Seen, find_rallies
 from vsfmo.match.rallies import seen_in as seen
-from vsfmo.nodes.analysis.windowing import window_pair, windows_of
 from vsfmo.nodes.filters.detect import with_camera
+from vsfmo.nodes.play.windowing import window_pair, windows_of
 from vsfmo.simulation.arena import Lens, broadcast
 from vsfmo.simulation.match import SPORTS
 from vsfmo.simulation.video import write_video

@@ -10,12 +10,23 @@ SOURCE = media.ROOT / "vsfmo"
 TRACKING = [f"tracking.{step}" for step in ("linking", "judging", "recovery", "smoothing", "sorting", "manual")]
 ENGINE = [
     *("compiler", "maths", "pixels", "objects", "formation", "scene", "search", "fitting", "people", *TRACKING),
-    *("appearance", "world", "courts", "interpolation", "removal", "slow_motion", "graphics", "tracing", "play"),
+    *(
+        "appearance",
+        "world",
+        "flights",
+        "courts",
+        "interpolation",
+        "removal",
+        "slow_motion",
+        "graphics",
+        "tracing",
+        "play",
+    ),
 ]
 # Each may import those before it.
 ORDER = [
     *(f"vsfmo.engine.{stage}" for stage in ENGINE),
-    *(f"vsfmo.nodes.{kind}" for kind in ("host", "weights", "analysis", "rendering", "kernels", "filters")),
+    *(f"vsfmo.nodes.{kind}" for kind in ("host", "weights", "analysis", "play", "rendering", "kernels", "filters")),
     *(f"vsfmo.media.{kind}" for kind in ("system", "sources", "encoding")),
     *("vsfmo.match", "vsfmo.timelines", "vsfmo.pages", "vsfmo.pages.review", "vsfmo.pages.report"),
     *("vsfmo.training", "vsfmo.jobs", "vsfmo.cli"),

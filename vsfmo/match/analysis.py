@@ -11,11 +11,11 @@ import numpy as np
 import vapoursynth as vs
 
 from ..media.system.cache import ANALYSIS, Cache
-from ..nodes.analysis.shortcuts import BARE_PROPS
 from ..nodes.host.geometry import Geometry
 from ..nodes.host.notices import Once
 from ..nodes.host.windows import PROPS_FRAMES, each_frame, kept, props_only, stub
 from ..nodes.kernels.readiness import warm_due, when_ready
+from ..nodes.play.shortcuts import BARE_PROPS
 from .tables import TABLES, Block, Table
 
 SPAN = 300  # frames that are kept as one entry of the cache, and so the most that a crash costs

@@ -1,6 +1,6 @@
 """The play of a whole match: its rallies, its shots, and its players, who keep their numbers from file to file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ class Game(NamedTuple):
     court: Court | None
 
 
-def game_of(recordings: Sequence[tuple[int, Seen]], rules: Rules, footage: Footage) -> Game:
+def game_of(recordings: Sequence[tuple[int, Seen]], rules: Rules, timecode: Callable[[int], str]) -> Game:
     """Each recording comes with its first frame, and is judged by itself, since its camera may stand elsewhere."""
     rallies, hits, parts = [], [], [NO_STANDS]
     for place, (start, seen) in enumerate(recordings):
@@ -36,7 +36,7 @@ def game_of(recordings: Sequence[tuple[int, Seen]], rules: Rules, footage: Foota
             rallies.append(_later(rally, start))
             for count, (time, (track, values)) in enumerate(zip(rally.hit_times, described(rally, seen, contacts)), 1):
                 frame = start + min(round(time), rally.end - 1)
-                shot = Shot(len(rallies), count, frame, _timecode(footage, frame), **values)
+                shot = Shot(len(rallies), count, frame, timecode(frame), **values)
                 hits.append((place * _TRACKS + track if track >= 0 else None, shot))
             first = rally.hit_times[0]
             own = seen.stands[
@@ -55,7 +55,7 @@ def game_of(recordings: Sequence[tuple[int, Seen]], rules: Rules, footage: Foota
     return Game(rallies, shots, stands, list(map(number_of.get, stands["track"].tolist())), court)
 
 
-def _timecode(footage: Footage, frame: int) -> str:
+def timecode_at(footage: Footage, frame: int) -> str:
     """In the frame's own file."""
     source, frames = next(part for part in footage.parts if frame in part.frames)
     counted_at, rate = source.contents.timecode_base or source.clip.fps, footage.clip.fps

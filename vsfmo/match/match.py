@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
 from pathlib import Path
 
@@ -19,8 +19,6 @@ from ..media.sources.source import files_of
 from ..media.system.cache import ANALYSIS, Cache
 from ..media.system.errors import notice
 from ..media.system.files import check_output, writing
-from ..nodes.analysis.courts import Task
-from ..nodes.analysis.shortcuts import BARE_PROPS
 from ..nodes.filters.appearance import Appearance
 from ..nodes.filters.detect import Detect, detector
 from ..nodes.filters.players import peopled
@@ -29,9 +27,11 @@ from ..nodes.host import presets, props
 from ..nodes.host.arguments import Check
 from ..nodes.host.geometry import Geometry
 from ..nodes.host.notices import Once
+from ..nodes.play.courts import Task
+from ..nodes.play.shortcuts import BARE_PROPS
 from ..nodes.weights.networks import pose_network
 from .analysis import Analysis, Store
-from .game import Game, game_of
+from .game import Game, game_of, timecode_at
 from .rallies import rules_of
 from .request import FLIGHTS, OBJECTS, PLAYERS, Request
 from .sightings import sightings_in
@@ -197,7 +197,7 @@ class Match:
         geometry, rate = Geometry.of(clip.get_frame(0)), float(clip.fps)
         spans = [recording.frames for recording in self.footage.recordings]
         seen = [(own.start, sightings_in(self.blocks(stage, own), own, rate, geometry)) for own in spans]
-        return game_of(seen, rules, self.footage)
+        return game_of(seen, rules, partial(timecode_at, self.footage))
 
     @cached_property
     def _game(self) -> Game:

@@ -5,7 +5,6 @@ from functools import partial
 import vapoursynth as vs
 
 from ..engine.play.finding import Rally, Rules, Seen, find_rallies
-from ..nodes.analysis.shortcuts import BARE_PROPS
 from ..nodes.filters.detect import detector, with_objects
 from ..nodes.filters.trajectory import bare_flights, with_flights, world_task
 from ..nodes.host import presets, props
@@ -14,6 +13,7 @@ from ..nodes.host.fields import by_field
 from ..nodes.host.geometry import Geometry
 from ..nodes.host.planes import in_single_precision
 from ..nodes.kernels.readiness import when_ready
+from ..nodes.play.shortcuts import BARE_PROPS
 from .sightings import sightings_in
 from .tables import Block
 

@@ -76,10 +76,10 @@ def _described(one: ObjectRecord, centre: complex, picture: Record, geometry: Ge
     velocity = geometry.to_square(complex(one["velocity"]))
     high = centre.imag < _EDGE[0] * geometry.height + _EDGE[1] * abs(velocity.imag)
     place = flight["event_position"] if flight["event_position"][2] != UNKNOWN else np.nan
-    along = flight["position"][1] if flight["position"][2] != UNKNOWN else np.nan
+    ground = complex(*flight["position"][:2]) if flight["position"][2] != UNKNOWN else complex(np.nan, np.nan)
     shot = flight["shot_speed"], flight["shot_speed_error"]
     event = flight["event"], flight["event_time"] / fields
-    return high, one["radius"], abs(velocity) * fields, *event, flight["speed"], along, shot, place
+    return high, one["radius"], abs(velocity) * fields, *event, flight["speed"], ground, shot, place
 
 
 def _hitter(

@@ -19,7 +19,6 @@ from ..engine.people.finding import moving_in, search, small
 from ..engine.pixels.picture import Picture
 from ..engine.world.sports import COURTS, Court, court_of, name_of
 from ..engine.world.standing import Around
-from ..nodes.analysis.courts import Task
 from ..nodes.filters.trajectory import flown
 from ..nodes.host import props
 from ..nodes.host.fields import is_interlaced
@@ -27,6 +26,7 @@ from ..nodes.host.geometry import Geometry
 from ..nodes.host.notices import Once
 from ..nodes.host.planes import picture_of
 from ..nodes.kernels.readiness import warm_due, when_ready
+from ..nodes.play.courts import Task
 from ..nodes.weights.networks import pose_network
 
 _SAMPLES, _EVERY = (7, 24), 2.0  # frames that are looked at, at least and at most; and seconds from one to the next

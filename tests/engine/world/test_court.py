@@ -1,9 +1,14 @@
+from dataclasses import replace
+
+import cv2
+import media
 import numpy as np
 import pytest
 import vapoursynth as vs
 from support import changed, clip_from, clip_of, scene
 
 import vsfmo
+from vsfmo.engine.world.sports import COURTS
 from vsfmo.simulation.arena import Lens, behind_fence, broadcast, painted
 from vsfmo.simulation.balls import line
 from vsfmo.simulation.match import SPORTS
@@ -69,7 +74,7 @@ def test_pose_follows_a_pan_and_a_zoom():
 
 
 def test_close_up_and_the_wrong_court_give_no_pose():
-    close = empty("tennis", Lens.looking((2, -16, 1.6), (1, -11, 1), 2.5, SIZE))
+    close = empty("tennis", Lens.looking((2, -16, 1.6), (3, -11, 0.3), 4.0, SIZE))
     wrong = posed(empty("tennis", broadcast("tennis", SIZE)), court="badminton")
     for clip in (posed(close), posed(scene(photo="brick")), wrong):
         assert (clip.get_frame(0).props["FmoCourt"], "FmoPose" in clip.get_frame(0).props) == ([0, 0], False)
@@ -180,3 +185,43 @@ def test_corners_hold_only_for_their_own_view(lined):
     clip = (first * 40 + other * 200 + first * 40).std.SetFrameProps(FmoCount=0)
     flown = vsfmo.Trajectory(clip, court="tennis", corners=lens.corners("tennis"))
     assert ["FmoPose" in flown.get_frame(n).props for n in (0, 39, 40, 140, 239, 240)] == [1, 1, 0, 0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("sport", "place", "at", "focal"),
+    [
+        ("pickleball", (4.8, -9, 1.6), (0, -2, 1.2), 0.65),
+        ("tennis", (0.5, -17, 1.7), (0, 0, 2.6), 0.6),
+        ("badminton", (-3.4, -8.8, 1.8), (0, -2, 1), 0.55),
+    ],
+)
+def test_court_is_found_from_a_phone_that_is_low_level_or_in_a_corner(sport, place, at, focal):
+    lens = Lens.looking(place, at, focal, SIZE)
+    pose = np.reshape(
+        posed(Scene(low_view(sport, lens), 1, noise=0.004), court=sport).get_frame(0).props["FmoPose"], (3, 4)
+    )
+    assert np.linalg.solve(pose[:, :3], -pose[:, 3]) == pytest.approx(place, abs=0.4)
+
+
+def low_view(sport, lens):
+    """The simulator's surround reaches behind so near a camera, so the lines are drawn here."""
+    image = np.full((SIZE[1], SIZE[0], 3), (60, 100, 130), np.uint8)
+    for start, end in (*COURTS[sport].lines, *COURTS[sport].net_top):
+        ends = np.rint(16 * lens(np.array([start, end]))[:, None].view(float)).astype(int).tolist()
+        cv2.line(image, *ends, (235, 235, 235), 2, cv2.LINE_AA, 4)
+    return image / np.float32(255)
+
+
+def test_of_two_courts_a_match_takes_the_one_with_the_players(tmp_path, pose_network):
+    lens, apart = Lens.looking((4.5, -22, 9), (4.5, 0, 0), 1.1, SIZE), np.array([9.0, 0, 0])
+    pictures = painted("pickleball", lens), painted("pickleball", replace(lens, place=lens.place - apart))
+    both = np.hstack([pictures[0][:, : SIZE[0] // 2], pictures[1][:, SIZE[0] // 2 :]])
+    for shift in (0 * apart, apart):
+        hips = [shift + np.array([-1.5, y, 0.9]) for y in (-6, 5)]
+        players = [
+            Player(line(complex(lens(own)), 3), 1.8 * lens.scale(own), 0.2, seed=2 + 2 * k)
+            for k, own in enumerate(hips)
+        ]
+        video = media.written(tmp_path / f"{shift[0]}.mp4", Scene(both, 28, players=tuple(players), noise=0.004))
+        pose = vsfmo.analyse(video).frames["pose"][-1].reshape(3, 4)
+        assert np.linalg.solve(pose[:, :3], -pose[:, 3]) == pytest.approx(lens.place - shift, abs=0.6)

@@ -13,8 +13,8 @@ from support import BALL, centroid, clip_from, clip_of, core, found_in, images_o
 
 import vsfmo
 from benchmarks.score import read_rows
+from vsfmo.engine.flights.events import distinct
 from vsfmo.engine.objects.flight import Event
-from vsfmo.engine.world.events import distinct
 from vsfmo.simulation.arena import Lens, action_camera, broadcast, filmed, painted
 from vsfmo.simulation.balls import Ball, dropped, line
 from vsfmo.simulation.match import SPORTS, play

@@ -29,7 +29,7 @@ class _Needed(NamedTuple):
 
 
 _OF_A_COURT, _OF_A_TABLE = _Needed(11.5, 0.72, 0.5, 0.5, 5), _Needed(9.3, 0.84, 0.7, 0.9, 4)
-_RUNNING_ON = 1.7
+_RUNNING_ON = 0.16  # of the weight of its lines
 _STILL_THERE = 0.62  # share, for a court that was there a moment ago
 
 
@@ -58,7 +58,7 @@ class Evidence(NamedTuple):
         lined = self.share > needed.share and min(self.seen) >= 2 and sum(self.seen) >= needed.lines
         # Any ladder of lines looks like a court without a centre line.
         lined = lined and (len(court.along) > 2 or self.seen[1] >= len(court.across) - 1)
-        sound = netted and lined and self.in_view > needed.in_view and self.running_on < _RUNNING_ON
+        sound = netted and lined and self.in_view > needed.in_view and self.running_on < _RUNNING_ON * self.lines
         return self.score - needed.score if sound else -np.inf
 
 

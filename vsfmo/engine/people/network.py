@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
-from ..maths.arrays import Points, Singles
+from ..maths.arrays import Array, Points, Singles
 from ..objects.person import HIPS, SHOULDERS
 from ..pixels.patches import Grid, rgb_on
 from ..pixels.picture import Picture
@@ -26,6 +26,13 @@ _BENT = 0.2  # share of the trunk by which the shoulders may be below the hips
 _STARTING = threading.Lock()
 
 
+def sides_of(joints: Points) -> Array:
+    """Of the squares of people whose joints are along the last axis."""
+    offsets = joints - joints[..., HIPS].mean(axis=-1, keepdims=True)
+    trunks = abs(offsets[..., SHOULDERS].mean(axis=-1))
+    return np.asarray(np.maximum(_ROOM * abs(offsets).max(axis=-1), _TRUNKS * trunks).clip(1.0))
+
+
 class Square(NamedTuple):
     centre: complex
     side: float
@@ -33,8 +40,7 @@ class Square(NamedTuple):
     @staticmethod
     def of(joints: Points) -> "Square":
         """As the network has learnt to see people: with the hips in the middle."""
-        hips = complex(joints[HIPS].mean())
-        return Square(hips, max(_ROOM * abs(joints - hips).max(), _TRUNKS * abs(joints[SHOULDERS].mean() - hips), 1.0))
+        return Square(complex(joints[HIPS].mean()), float(sides_of(joints)))
 
     @property
     def grid(self) -> Grid:

@@ -66,8 +66,10 @@ class Contacts:
         """Whenever the ball bounces again in one half, with no hit between. A table tennis serve changes halves."""
         y, z = self.events["event_place"].T[1:]
         lands = (self.events["event"] == BOUNCE) & self._grounded(z)
-        apart = (y[1:] * y[:-1] < 0) if self.court != TABLE else ~(y[1:] * y[:-1] > 0)
-        again = lands[1:] & lands[:-1] & ~apart & (np.diff(self.times) < _LONGEST * self._rate)
+        # Where places do not tell, a hit may have been hidden unless the ball was in view all the time.
+        in_view = (np.diff(self.events["track"]) == 0) & (self.court != TABLE)
+        one_half = np.where(np.isnan(y[1:] * y[:-1]), in_view, y[1:] * y[:-1] > 0)
+        again = lands[1:] & lands[:-1] & one_half & (np.diff(self.times) < _LONGEST * self._rate)
         return np.asarray(self.times[1:][again], float)
 
     def _grounded(self, heights: Array) -> Array:

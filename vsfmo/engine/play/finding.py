@@ -75,7 +75,7 @@ class _Play(NamedTuple):
 
 
 def find_rallies(match: Seen, rules: Rules) -> list[Rally]:
-    strokes = [one for one in strokes_of(match.sightings) if one.extent > _SHORTEST[0] * one.radius]
+    strokes = [one for one in strokes_of(match.sightings, match.court) if one.extent > _SHORTEST[0] * one.radius]
     if not strokes:
         return []
     extent, radius, pace = (_typical(strokes, name) for name in ("extent", "radius", "pace"))

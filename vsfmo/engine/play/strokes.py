@@ -8,6 +8,7 @@ import numpy as np
 
 from ..maths.arrays import Array, RecordTable
 from ..objects.flight_records import BOUNCE, HIT
+from ..world.sports import Court
 
 # A ball in one frame, or in one field. Unknown numbers are negative.
 SIGHTING = np.dtype(
@@ -21,7 +22,7 @@ SIGHTING = np.dtype(
         ("event", np.int8),
         ("event_time", np.float32),  # frames after `time`
         ("speed", np.float32),  # metres a second
-        ("along", np.float32),  # its y on the court, or NaN
+        ("ground", np.complex64),  # the place on the court that it is above, or NaN
         ("shot_speed", np.float32, 2),  # with its error
         ("event_place", np.float32, 3),  # in metres; NaN if unknown
         ("hitter", np.int64),  # the track of a person
@@ -32,6 +33,7 @@ SIGHTING = np.dtype(
 type Sightings = RecordTable
 
 _IN_PLACE = 0.35, 50.0  # a ball that is bounced stays within this share of its height, and so many radii
+_NEXT_COURT = 0.8  # of its width, from the middle
 _PLACED = 0.6  # share of its frames
 _NEARER = 1.3  # times its size, that a ball grows to which is played straight along the court
 
@@ -58,11 +60,11 @@ class Stroke(NamedTuple):
         return not (self.lands or self.crosses) and abs(self.way.real) < _IN_PLACE[0] * self.extent
 
 
-def strokes_of(sightings: Sightings) -> list[Stroke]:
+def strokes_of(sightings: Sightings, court: Court | None) -> list[Stroke]:
     """By their starts."""
     ordered = sightings[np.lexsort((sightings["time"], sightings["track"]))]
     tracks = np.split(ordered, np.flatnonzero(np.diff(ordered["track"])) + 1)
-    wanted = (track for track in tracks if len(track) > 1 and not _is_in_place(track))
+    wanted = (track for track in tracks if len(track) > 1 and not (_is_in_place(track) or _is_next_door(track, court)))
     return sorted((stroke for track in wanted for stroke in _cut_at_hits(track)), key=lambda stroke: stroke.start)
 
 
@@ -75,6 +77,12 @@ def _is_in_place(track: Sightings) -> bool:
     low = height < _IN_PLACE[1] * np.median(track["radius"])
     far, near = np.quantile(track["radius"], (0.1, 0.9))
     return bool(turns and low and near < _NEARER * far and np.ptp(places.real) < _IN_PLACE[0] * height)
+
+
+def _is_next_door(track: Sightings, court: Court | None) -> bool:
+    """For flights that were stored before their balls were taken out of play."""
+    known = track["ground"][np.isfinite(track["ground"])]
+    return bool(court and len(known) and np.quantile(abs(known.real), 0.25) > _NEXT_COURT * court.width)
 
 
 def _stays(along: Array) -> bool:
@@ -96,8 +104,8 @@ def _cut_at_hits(track: Sightings) -> Iterator[Stroke]:
             radius=float(np.median(own["radius"])),
             pace=float(np.quantile(own["pace"], 0.8)),
             speed=float(max(own["speed"][:-1].max(), own["shot_speed"][0, 0])),
-            stays=_stays(own["along"]),
-            crosses=bool((own["along"] > 0).any() and (own["along"] < 0).any()),
+            stays=_stays(own["ground"].imag),
+            crosses=bool((own["ground"].imag > 0).any() and (own["ground"].imag < 0).any()),
             lands=bool((own["event"] == BOUNCE).any()),
             struck=first in hits,
             enters=bool(own["high"][0]) and first == 0,

@@ -1,5 +1,5 @@
-"""From the picture to metres: the court, the camera's pose, bounces and hits, and the flight between them.
+"""From the picture to metres: the sports, a ball's path as samples and turns, the players beside it, and arcs in space.
 
-In: a frame's luma, and the tracks of a window. Out: a `Pose`, and a `Flight` for each object.
-Read trajectory.py first; court_search.py finds the pose that it is given.
+In: the tracks and the people of a window, and a `Pose`. Out: the fit of a run of arcs.
+Read rallies.py first, then turns.py and arcs.py.
 """

@@ -16,7 +16,8 @@ from .sports import SHUTTLE, TABLE, Court
 from .standing import Around, floor_of, on_plane
 from .turns import Samples
 
-_ROUNDS, _SMOOTHED = 40, 0.03  # of Levenberg and Marquardt, and the gain in cost at which it stops
+_ROUNDS, _SMOOTHED = 25, 0.1  # of Levenberg and Marquardt, and the gain in cost at which it stops
+_TRIAL = 6, 40.0  # rounds, after which a guess is given up that costs so much more than the best
 _SHARED_ERROR = 1.4  # neighbouring samples err alike, so that many of them say less than they seem to
 _BRAKED, _AIMS = 0.7, 4  # drag times distance from which a guess is aimed, and in how many steps
 _FEWEST_SIZES = 5
@@ -142,7 +143,9 @@ class Fitter:
         guesses = (
             [fit.arcs for fit in (start, *start.rivals)] if start else [self._guess(spans, way) for way in (1, -1)]
         )
-        best, *others = sorted((_descended(evidence, arcs) for arcs in guesses), key=lambda fit: fit.cost)
+        tried = [_descended(evidence, arcs, _TRIAL[0]) for arcs in guesses]
+        hopeful = (fit for fit in tried if fit.cost < min(one.cost for one in tried) + _TRIAL[1])
+        best, *others = sorted((_descended(evidence, fit.arcs, _ROUNDS) for fit in hopeful), key=lambda fit: fit.cost)
         return best._replace(rivals=tuple(fit for fit in others if fit.cost < best.cost + _RIVAL))
 
     def reach(self, span: Span) -> Reach:
@@ -218,10 +221,10 @@ def _aimed(arc: Array, target: Array, seconds: float, drag: float) -> Array:
     return arc
 
 
-def _descended(evidence: Evidence, arcs: Array) -> Fit:
+def _descended(evidence: Evidence, arcs: Array, rounds: int) -> Fit:
     matrix, gradient, costs = normal_equations(arcs, evidence)
     damping = 1e-4
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         step = np.linalg.solve(matrix + np.diag(damping * matrix.diagonal() + 1e-6), -gradient)
         tried = arcs + step.reshape(arcs.shape)
         result = normal_equations(tried, evidence)
@@ -229,7 +232,7 @@ def _descended(evidence: Evidence, arcs: Array) -> Fit:
         if gain > 0:
             arcs = tried
             matrix, gradient, costs = result
-            if gain < _SMOOTHED and damping < 1e-5:
+            if gain < _SMOOTHED and damping < 1e-3:
                 break
         damping *= 0.1 if gain > 0 else 12
         if damping > 1e3:

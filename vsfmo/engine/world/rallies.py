@@ -29,7 +29,7 @@ class Tuning:
     most_error: tuple[float, float] = (0.7, 0.2)
     # The error of a change of size: at least, for what no disc explains, and for each pixel of radius too few.
     size_error: tuple[float, float, float] = (0.006, 0.7, 0.06)
-    jitter: tuple[float, float] = (0.02, 0.2)  # the least and most error of a frame's time, in frames
+    jitter: tuple[float, float] = (0.01, 0.2)  # the least and most error of a frame's time, in frames
     doubtful: float = 2.0  # times the error, for an object that was recovered or fits poorly
     over_player: float = 1.5  # and for one in front of a player
     body: float = 0.45  # metres from their trunk

@@ -7,7 +7,7 @@ import numpy as np
 from ..maths.arrays import Array, Doubles, Points
 from ..objects.person import HIPS, SHOULDERS, People, places_in
 from ..objects.pose import Pose, straightened
-from ..people.network import Square
+from ..people.network import sides_of
 from .sports import TABLE, Court
 
 _TABLE_HEIGHT = 0.76  # metres
@@ -39,7 +39,7 @@ def positioned(people: People, pose: Pose | None) -> People:
 
 def scales_of(people: People) -> Doubles:
     """Pixels a metre, by how large each looks."""
-    return np.array([Square.of(joints).side for joints in places_in(people["joints"])]) / _SQUARE
+    return np.asarray(sides_of(places_in(people["joints"])) / _SQUARE)
 
 
 def apart(people: People, place: complex | Points) -> Array:

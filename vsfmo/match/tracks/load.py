@@ -8,9 +8,9 @@ from typing import Any
 import vapoursynth as vs
 
 from ...media.system.errors import DeliveryError
-from ...nodes.analysis.shortcuts import BARE_PROPS
 from ...nodes.host.arguments import Check
 from ...nodes.kernels.readiness import when_ready
+from ...nodes.play.shortcuts import BARE_PROPS
 from .annotated import annotated
 from .rows import Rows, read_rows
 

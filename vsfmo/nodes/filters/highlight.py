@@ -10,13 +10,13 @@ from ...engine.graphics.options import StyleOptions
 from ...engine.graphics.styles import ON_THE_GROUND
 from ...engine.objects.fast_object import Model
 from ..analysis.people import kept_for_people, with_people
-from ..analysis.shortcuts import BARE_PROPS, HISTORIES
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
 from ..host.geometry import rate_of
 from ..host.planes import in_single_precision
 from ..kernels.readiness import when_ready
+from ..play.shortcuts import BARE_PROPS, HISTORIES
 from ..rendering.graphics import Painter, drawn
 from ..rendering.outlines import Outliner
 from ..rendering.retimed_graphics import drawn_in_source_time

@@ -5,10 +5,7 @@ from collections.abc import Callable
 import vapoursynth as vs
 
 from ..analysis.camera import with_camera
-from ..analysis.courts import Task
 from ..analysis.people import kept_for_people, lacks_people, with_people
-from ..analysis.playing import with_playing
-from ..analysis.world import in_world
 from ..host import presets
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
@@ -16,6 +13,9 @@ from ..host.geometry import rate_of
 from ..host.planes import in_single_precision
 from ..host.windows import with_lasting_props
 from ..kernels.readiness import when_ready
+from ..play.courts import Task
+from ..play.playing import with_playing
+from ..play.world import in_world
 from ..rendering.outlines import mattes
 from ..weights.networks import pose_network
 from .detect import detector, with_objects

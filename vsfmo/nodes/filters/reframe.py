@@ -8,13 +8,13 @@ from typing import Any
 
 import vapoursynth as vs
 
-from ..analysis.shortcuts import HISTORIES
 from ..host import presets
 from ..host.arguments import MAX_PIXELS, MAX_SIDE, Check
 from ..host.fields import by_field
 from ..host.geometry import rate_of
 from ..host.planes import in_single_precision
 from ..kernels.readiness import when_ready
+from ..play.shortcuts import HISTORIES
 from ..rendering.reframing import Shape, reframed
 from .detect import detector, with_objects
 

@@ -10,8 +10,6 @@ import vapoursynth as vs
 
 from ...engine.objects.fast_object import Model
 from ...engine.slow_motion.speed_curve import SpeedCurve
-from ..analysis.courts import Task
-from ..analysis.shortcuts import BARE_PROPS, HISTORIES
 from ..analysis.surroundings import shared_analyses
 from ..host import presets
 from ..host.arguments import Check
@@ -20,6 +18,8 @@ from ..host.planes import in_single_precision
 from ..host.windows import kept, with_lasting_props
 from ..kernels.catalogue import background_steps
 from ..kernels.readiness import when_ready
+from ..play.courts import Task
+from ..play.shortcuts import BARE_PROPS, HISTORIES
 from ..rendering import backgrounds, history
 from ..rendering.new_frames import Timing
 from ..rendering.retime import Backgrounds, Sources, blank_output, retimed

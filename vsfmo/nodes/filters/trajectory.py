@@ -10,9 +10,6 @@ import vapoursynth as vs
 from ...engine.courts.marks import Marked, marked, oddity
 from ...engine.maths.arrays import Array
 from ...engine.world.sports import COURTS, Court, court_of, findable, name_of
-from ..analysis.courts import Task
-from ..analysis.shortcuts import BARE_PROPS
-from ..analysis.world import in_world
 from ..host import presets, props
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
@@ -21,6 +18,9 @@ from ..host.notices import Once, warn
 from ..host.planes import in_single_precision
 from ..host.windows import props_only
 from ..kernels.readiness import when_ready
+from ..play.courts import Task
+from ..play.shortcuts import BARE_PROPS
+from ..play.world import in_world
 from .detect import detector, with_objects
 
 _LARGEST_COURT = 200.0  # metres

@@ -13,12 +13,12 @@ from ...engine.maths.arrays import Array, Doubles
 from ...engine.objects import person
 from ...engine.objects.records import Objects
 from ...engine.pixels.color import Color, guess_matrix
-from ..analysis.windowing import BLOCK, blocks_each_way, window_pair, windows_of
 from ..host import player_props, props
 from ..host.geometry import Geometry
 from ..host.limits import number
 from ..host.planes import aspect_of
 from ..host.windows import kept
+from ..play.windowing import BLOCK, blocks_each_way, window_pair, windows_of
 from . import history
 
 _BLURRED = 48  # pixels a side, from which the blurred fill is enlarged

@@ -9,11 +9,11 @@ from ...engine.objects.fast_object import PATH_POINTS
 from ...engine.objects.flight_records import HIT
 from ...engine.play.players import Scene, playing_in
 from ...engine.world.standing import positioned
+from ..analysis.people import published
 from ..host import player_props, props
 from ..host.geometry import Geometry
 from ..host.planes import aspect_of
 from ..host.windows import Decoded, Single, Window, by_block, each_block, each_frame, kept, props_only
-from .people import published
 
 _BLOCK = 16  # frames
 _BEHIND, _AHEAD = 4.0, 0.5  # seconds

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..objects.flight import Flight
-from .arcs import Fitter, Span
-from .misfit import BOUNCE, FREE
-from .standing import Around
+from ..world.arcs import Fitter, Span
+from ..world.misfit import BOUNCE, FREE
+from ..world.standing import Around
 
 _WIDE = 0.25, 1.0  # of the court's width, and of how far behind it a player may hit: so far out a shot may land
 _FLOWN = 0.3  # share of its frames that have to have a place, for those to count

@@ -3,25 +3,24 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..maths.arrays import Array
 from ..objects.flight import Event, Flight
+from ..world.arcs import Fitter, Span
+from ..world.hitters import Hitters
+from ..world.misfit import BOUNCE, FREE, HIT
+from ..world.rallies import Member, Moment, Rally, Start, rallies
+from ..world.sports import SHUTTLE, Court, court_of
+from ..world.turns import Samples
 from .accounts import accounts_of, loosened, struck
-from .arcs import Fitter, Span
 from .by_size import speeds_by_size
 from .elsewhere import is_elsewhere
-from .events import TUNING, is_sent, spans_in_picture
-from .hitters import Hitters
-from .misfit import BOUNCE, FREE, HIT
-from .rallies import Member, Moment, Rally, Start, rallies
+from .events import distinct, is_sent, spans_in_picture
 from .ramps import without_ramps
 from .readings import UNKNOWN, Reading, Run, sure
-from .sports import SHUTTLE, Court, court_of
-from .turns import Samples
 
 _TIED = 2  # arcs on each side that are fitted with those that are wanted
 _SAME_EVENT = 2  # frames between one that is fitted and one that the user has marked
@@ -79,16 +78,20 @@ def _flights(
     court = court_of(next(iter(posed.values())).size, setting.diameter) if posed else setting.court
     shown = np.flatnonzero([at in wanted for at, _ in rally.members])
     spans = spans_in_picture(rally.samples, court is None or court.ball != SHUTTLE, setting.rate or _USUAL_RATE)
-    rally, spans = _near(rally, spans, rally.times[shown[0]] - 1, rally.times[shown[-1]] + 1)
+
+    def fitter_for(own: Rally) -> Fitter | None:
+        if not (posed and court and setting.rate):
+            return None
+        poses = [posed.get(at) or posed[min(posed, key=lambda other: abs(other - at))] for at, _ in own.seen]
+        return Fitter(own.samples, poses, court, setting.rate, Hitters(moments, own, court))
+
+    unramped = without_ramps(spans, rally.samples, fitter_for(rally))
+    # At a ramp, too little is left on each side to tell both its speed of play and the ball's depth.
+    steady = unramped is spans
+    rally, spans = _near(rally, unramped, rally.times[shown[0]] - 1, rally.times[shown[-1]] + 1)
     if not spans:
         return {}, False
-    fitter, hitters = None, Hitters(moments, rally, court)
-    if posed and court and setting.rate:
-        poses = [posed.get(at) or posed[min(posed, key=lambda other: abs(other - at))] for at, _ in rally.seen]
-        fitter = Fitter(rally.samples, poses, court, setting.rate, hitters)
-    if (unramped := without_ramps(spans, rally.samples, fitter)) is not spans:
-        # Too little is left on each side to tell both its speed of play and the ball's depth.
-        spans, fitter = unramped, None
+    fitter, hitters = fitter_for(rally) if steady else None, Hitters(moments, rally, court) if steady else None
     starts = _starts(moments, rally)
     if fitter:
         arcs, events = _in_space(fitter, spans, starts)
@@ -105,7 +108,7 @@ def _flights(
         return {}, True
     # A flight that is under way when the clip begins was not hit in it.
     events = [event for event in events if event.time > moments[0].number - 1]
-    return _with_events(found, rally, _distinct(events, setting.rate or _USUAL_RATE)), False
+    return _with_events(found, rally, distinct(events, setting.rate or _USUAL_RATE)), False
 
 
 def _near(rally: Rally, spans: list[Span], start: float, end: float) -> tuple[Rally, list[Span]]:
@@ -162,7 +165,7 @@ def _in_space(
 
 
 def _in_picture(
-    rally: Rally, spans: list[Span], starts: dict[int, tuple[float, Start]], hitters: Hitters, setting: Setting
+    rally: Rally, spans: list[Span], starts: dict[int, tuple[float, Start]], hitters: Hitters | None, setting: Setting
 ) -> tuple[list[_Arc], list[Event]]:
     def by_size(span: Span, times: Array) -> list[Reading]:
         speeds = []
@@ -179,16 +182,10 @@ def _in_picture(
         elif (
             span.start == HIT
             or (start and start.at_rest and not before)
-            or is_sent(rally.samples, span, before, hitters)
+            or (hitters and is_sent(rally.samples, span, before, hitters))
         ):
             events.append(Event("hit", launch, None, read(np.array([launch]))[0][1]))
     return arcs, events
-
-
-def _distinct(events: list[Event], rate: float) -> list[Event]:
-    """Without those that only repeat the one before. A rough track can turn twice for one hit."""
-    pairs = pairwise(events)
-    return events[:1] + [b for a, b in pairs if b.kind != a.kind or b.time - a.time > TUNING.one_hit * rate]
 
 
 def _with_events(found: dict[Member, Flight], rally: Rally, events: list[Event]) -> dict[Member, Flight]:

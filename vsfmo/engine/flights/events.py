@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from .arcs import Span
-from .hitters import Hitters
-from .misfit import BOUNCE, FREE, HIT
-from .turns import Leg, Samples, Turn, legs_of, turn_between
+from ..objects.flight import Event
+from ..world.arcs import Span
+from ..world.hitters import Hitters
+from ..world.misfit import BOUNCE, FREE, HIT
+from ..world.turns import Leg, Samples, Turn, legs_of, turn_between
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ def spans_in_picture(samples: Samples, bounces: bool, rate: float) -> list[Span]
     ]
     kept = [leg for leg in legs if not any(leg.first in own for own in brief)]
     return _spans(samples, kept, bounces) if brief else spans
+
+
+def distinct(events: list[Event], rate: float) -> list[Event]:
+    """Without those that only repeat the one before. A rough track can turn twice for one hit."""
+    pairs = pairwise(events)
+    return events[:1] + [b for a, b in pairs if b.kind != a.kind or b.time - a.time > TUNING.one_hit * rate]
 
 
 def is_sent(samples: Samples, span: Span, before: Span | None, hitters: Hitters) -> bool:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..maths.arrays import Array
 from ..objects.flight import Estimate
-from .arcs import Span
-from .ballistics import GRAVITY
-from .turns import Samples
+from ..world.arcs import Span
+from ..world.ballistics import GRAVITY
+from ..world.turns import Samples
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..maths.arrays import Array
 from ..objects.flight import Estimate, Event, Vector
+from ..world.arcs import Fit, Fitter, Span
+from ..world.ballistics import START, WEIGHT
+from ..world.misfit import BOUNCE, FREE, HIT, KNOWN_GRAVITY, STRUCK
+from ..world.sports import PADEL, TABLE
+from ..world.standing import Around
 from .accounts import TUNING as ACCOUNTS
 from .accounts import Account, end_of, goes_on, is_played
-from .arcs import Fit, Fitter, Span
-from .ballistics import START, WEIGHT
-from .misfit import BOUNCE, FREE, HIT, KNOWN_GRAVITY, STRUCK
-from .sports import PADEL, TABLE
-from .standing import Around
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ class Tuning:
     low: float = 2.0  # diameters above the ground, where no racket gets
     served: tuple[float, float] = (0.15, 0.4)  # at least: of its top speed, and of the court's length from the net
     reach: float = 3.0  # spreads above the usual height of a hit
-    # Seconds from an arc's end to the ground, within which it has bounced there: anywhere, and inside the court.
+    # Seconds from an arc's end to the ground, within which it has bounced there.
+    # The second is for the inside of the court, if the ball is seen again.
     unseen: tuple[float, float] = (0.05, 0.2)
     serve_bounce: float = 0.09  # seconds from a table tennis serve to its first bounce
     served_on: float = 0.6  # metres from the net times metres a second towards it, at that bounce
@@ -184,7 +185,8 @@ class Run(NamedTuple):
         """Where an arc meets the ground shortly before its first sample (`way` is -1), or after its last (1)."""
         span, court, rate = self.spans[k], self.fitter.court, self.fitter.rate
         last = self.fitter.times[span.first if way < 0 else span.end - 1]
-        times = last + way * np.linspace(-TUNING.unseen[0] * rate, min(TUNING.unseen[1] * rate, unseen), 26)
+        longest = TUNING.unseen[bool(np.isfinite(unseen))]
+        times = last + way * np.linspace(-TUNING.unseen[0] * rate, min(longest * rate, unseen), 26)
         states = self.fit.states(k, times / rate)[0]
         under = (states[:, 2] < court.ball.diameter / 2) & (way * states[:, 5] < 0)
         if not (court.ball.rebound[0] and under.any() and not under[0]):

@@ -8,10 +8,10 @@ import vapoursynth as vs
 from ...engine.objects.columns import NO_LINK
 from ...engine.tracing.launch import REACH, find_launch
 from ...engine.world.rallies import Start
+from ..analysis.surroundings import Analyses, Surroundings, analysis_reader
 from ..host import props
 from ..host.planes import frame_window_from
 from ..host.windows import Frames, Window, each_frame, kept
-from .surroundings import Analyses, Surroundings, analysis_reader
 
 
 def with_starts(clip: vs.VideoNode, tiny: vs.VideoNode, due: Callable[[vs.VideoFrame], bool]) -> vs.VideoNode:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..maths.arrays import Array
-from .arcs import Fitter, Span
-from .ballistics import GRAVITY
-from .misfit import BOUNCE, FREE, HIT
-from .sports import TABLE, Court
-from .turns import likely_turns
+from ..world.arcs import Fitter, Span
+from ..world.ballistics import GRAVITY
+from ..world.misfit import BOUNCE, FREE, HIT
+from ..world.sports import TABLE, Court
+from ..world.turns import likely_turns
 
 _KINDS, _WAYS = (FREE, BOUNCE, HIT), (-1, 0, 1)  # along the court's y; 0 for a toss or a dribble
 _LONGEST, _LONGEST_GAP = 2.4, 0.45  # seconds of an arc, and around an event

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..maths.arrays import Array
-from .arcs import Fit, Fitter, Span
-from .ballistics import START
-from .misfit import BOUNCE, FREE, HIT, STRUCK
+from ..world.arcs import Fit, Fitter, Span
+from ..world.ballistics import START, WEIGHT
+from ..world.misfit import BOUNCE, FREE, HIT, STRUCK
+from ..world.sports import TABLE
 from .parsing import parsed
-from .sports import TABLE
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Tuning:
     onward_cost: float = 20.0  # and more again for a hit that does not send it back, or comes too soon
     unreached_cost: float = 4.0  # or that nobody is there for
     volley_cost: float = 12.0  # for a ball that is played back before it has touched the table
+    dying_cost: float = 8.0  # for a second bounce, since most balls are played
     loose_cost: float = 50.0  # for two arcs that nothing ties together
     stray_cost: float = 8.0  # for a sample that is on none
     struck_cost: float = 25.0  # that a flight may fit worse from a player's racket, and still be theirs
@@ -34,7 +35,9 @@ class Tuning:
     usual_shot: float = 0.5  # seconds. A shuttle's shorter arc may be a part of another.
     unseen_start: float = 0.3  # seconds that a ball may have flown from the racket before it is seen
     rough: float = 1.0  # an arc that fits worse is in doubt
+    faint: float = 0.8  # of its speed in the picture, by which a hit changes that if it hardly shows
     split_gain: float = 2.0  # times better that an arc has to fit in two parts
+    slowed: float = 1.5  # in the logarithm of gravity, from which no game is parsed
     any_gravity: float = 1.0  # the spread of its logarithm, since footage may have been slowed
     toss: float = 0.3  # of the speed along the court that a hit gives it
     slowest: float = 0.06  # of its top speed: a ball that goes along the court more slowly has no direction
@@ -58,6 +61,7 @@ def accounts_of(fitter: Fitter, spans: list[Span]) -> list[Account]:
     found = [_account(fitter, run) for run in _runs(fitter, spans)]
     doubted = any(_is_doubtful(fitter, one, k) for one in found for k in range(1, len(one.spans)))
     doubted = doubted or len(found) > 1 or any(one.fit.roughness(0) > TUNING.rough for one in found)
+    doubted = doubted and any(one.fit.arcs[0, WEIGHT] > -TUNING.slowed for one in found)
     if doubted and fitter.court.is_returned and fitter.court.ball.rebound[0] and (others := parsed(fitter)):
         found = min(found, [_account(fitter, run) for run in _runs(fitter, others)], key=partial(_total, fitter))
     return [part for one in found for part in _untied(fitter, _improved(fitter, one))]
@@ -134,6 +138,7 @@ def _account(fitter: Fitter, spans: list[Span]) -> Account:
     price += TUNING.onward_cost * np.count_nonzero(np.diff(fit.arcs[hits, START]) < TUNING.quickest)
     price += TUNING.unreached_cost * sum(fitter.reach(spans[k]).rules_out(end_of(fit, k)) for k in hits)
     price += TUNING.volley_cost * sum(_is_volleyed(fitter, spans, k) for k in range(len(spans)))
+    price += TUNING.dying_cost * sum(early.start == late.start == BOUNCE for early, late in pairwise(spans))
     return Account(spans, fit, float(price))
 
 
@@ -162,8 +167,23 @@ def _improved(fitter: Fitter, account: Account) -> Account:
     k = 1
     while k < len(account.spans):
         best = _cheapest(fitter, account, _other_senses(fitter, account, k))
-        account, k = best, k + (len(best.spans) == len(account.spans))
+        # With one event less, the one before it may have another sense.
+        account, k = best, k + 1 if len(best.spans) == len(account.spans) else max(k - 1, 1)
+    for k in range(1, len(account.spans)):
+        while (best := _cheapest(fitter, account, _shifts(fitter, account.spans, k))) is not account:
+            account = best
     return account
+
+
+def _shifts(fitter: Fitter, spans: list[Span], k: int) -> Iterator[list[Span]]:
+    """A hit that hardly bends the path may be some samples off."""
+    early, late = spans[k - 1 : k + 1]
+    before, after = np.diff(fitter.samples.places[[late.first - 2, late.first - 1, late.first, late.first + 1]])[::2]
+    if late.start == HIT and abs(after - before) < TUNING.faint * abs(before):
+        for first in (late.first - 2, late.first + 2):
+            if early.first + 2 <= first <= late.end - 2:
+                time = float(fitter.times[first - 1 : first + 1].mean())
+                yield [*spans[: k - 1], early._replace(end=first), Span(first, late.end, HIT, time), *spans[k + 1 :]]
 
 
 def _is_volleyed(fitter: Fitter, spans: Sequence[Span], k: int) -> bool:
@@ -188,6 +208,8 @@ def _is_better_split(whole: Account, split: Account, k: int) -> bool:
 def _is_doubtful(fitter: Fitter, account: Account, k: int) -> bool:
     spans, fit, _ = account
     if fit.costs[k, 1] > TUNING.hit_cost or max(fit.roughness(k - 1), fit.roughness(k)) > TUNING.rough:
+        return True
+    if spans[k - 1].start == spans[k].start == BOUNCE:
         return True
     others = fit.arcs[[one.start == HIT and place != k for place, one in enumerate(spans)], START]
     return spans[k].start == HIT and (

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import vapoursynth as vs
 
 from ...engine.courts.key_frames import at_rest, between_keys, without_strays
+from ...engine.flights.trajectory import Setting, flights, with_events_of
 from ...engine.maths.affine import Affine
 from ...engine.maths.arrays import Array
 from ...engine.objects.flight import Flight
@@ -20,7 +21,7 @@ from ...engine.scene.camera import Camera
 from ...engine.scene.layout import is_same_view
 from ...engine.scene.timeline import twin_of
 from ...engine.world.rallies import Moment, Start
-from ...engine.world.trajectory import Setting, flights, with_events_of
+from ..analysis.surroundings import Analysis, Surroundings, analysis_reader
 from ..host import player_props, props
 from ..host.fields import choose
 from ..host.geometry import Geometry, rate_of
@@ -28,7 +29,6 @@ from ..host.limits import Error
 from ..host.windows import Decoded, Single, Window, by_block, each_block, each_frame, kept, props_only, stub
 from .courts import Key, Task, keys_of
 from .launches import starts_in, with_starts
-from .surroundings import Analysis, Surroundings, analysis_reader
 
 BLOCK = 16  # frames. The first of each is a key frame for the court.
 _SECONDS, _MOST_BLOCKS = 1.25, 6  # each way: a shot and its bounce, at up to 75 frames a second

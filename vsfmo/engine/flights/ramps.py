@@ -4,17 +4,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..world.arcs import Fitter, Span
+from ..world.ballistics import WEIGHT
+from ..world.misfit import FREE, HIT
+from ..world.turns import Samples
 from .accounts import TUNING as ACCOUNTS
 from .accounts import loosened
-from .arcs import Fitter, Span
-from .ballistics import WEIGHT
-from .misfit import FREE
-from .turns import Samples
 
 _AROUND = 4  # samples each way that a change of pace is measured over, and that are left out at a ramp
 _STRAIGHT, _PACE = 0.45, (1.45, 16.0)  # radians by which the ball turns at most; and the factor of its speed
 _FEWEST = 5  # samples that tell gravity
-_OFF, _PLAINLY = 1.2, 2.5  # in the logarithm of gravity, and in its errors
+_OFF, _PLAINLY = 0.7, 2.5  # in the logarithm of gravity, and in its errors
 
 
 def without_ramps(spans: list[Span], samples: Samples, fitter: Fitter | None) -> list[Span]:
@@ -22,6 +22,8 @@ def without_ramps(spans: list[Span], samples: Samples, fitter: Fitter | None) ->
     turns = [span.first for span in spans if span.start != FREE]
     turns += [first for span in spans for first, _ in span.kinks] if fitter else []
     paced = sorted(first for first in turns if _changes_pace(samples, first))
+    # Seen from behind, a hit may change only the ball's pace too.
+    paced = [k for k in paced if not (fitter and fitter.reach(Span(k, k + 2, HIT, samples.times[k])).nearest < 1)]
     bounds = [0, *(k for k in range(1, len(paced)) if paced[k] - paced[k - 1] > 2 * _AROUND), len(paced)]
     for first, end in pairwise(bounds if paced else ()):
         early = _within(spans, samples, 0, paced[first] - _AROUND)
