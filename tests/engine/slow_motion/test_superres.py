@@ -169,11 +169,13 @@ def cup(time, pace):
     return cv2.fillConvexPoly(shape, np.rint(16 * corners[:, None].view(float)).astype(int), 255, cv2.LINE_AA, 4) / 255
 
 
-@pytest.mark.parametrize("pace", [20, 42])
-def test_tumbling_cup_keeps_its_outline(pace):
+@pytest.mark.parametrize(("pace", "light"), [(20, 1), (42, 1), (30, 0.35), (42, 0.35)])
+def test_tumbling_cup_keeps_its_outline(pace, light):
+    """Against a dark ground, the disc that is fitted takes only a part of it."""
+
     def image(time):
         cover = np.mean([cup(time + offset, pace) for offset in np.linspace(-0.08, 0.08, 9)], axis=0)[..., None]
-        return without_balls(scene()).render(time) * (1 - cover) + cover * (250, 245, 235)
+        return light * without_balls(scene()).render(time) * (1 - cover) + cover * (250, 245, 235)
 
     slow = vsfmo.SuperRes(clip_from(map(image, range(8))), factor=2)
     for k in (5, 7, 9):

@@ -15,6 +15,8 @@ from .texture import deblur, opaque, texels_across
 
 _ASTRAY = 0.04  # of the streak's energy: what a disc has to leave unexplained for another outline to be tried
 _CLEAR, _VISIBLE = 4.0, 0.005  # and more than this times the noise's variance, and this much signal
+_PARTIAL = 8.0, 0.78  # pixels of radius, and the quality of a disc that may be only a part of a thing
+_EXPLAINED = 0.5  # of the energy: the misfit that the outline of such a thing may have, whose path is wrong too
 _WORTHWHILE = 0.6  # that outline has to bring the disc's misfit down to this share
 _EXTENTS = (1.4, 1.8, 2.4, 3.3, 4.6, 6.5)  # radii from the path that the object may reach
 _LEVEL = 0.35  # of the object's contrast: where its outline is drawn
@@ -28,7 +30,9 @@ def estimate_outline(frames: FrameWindow, one: ObjectRecord, flat: Sighting, lea
 
     `least` is the misfit that a disc has reached. Gives texels, or none if it is as good as round, and their extent.
     """
-    astray = least > _CLEAR * flat.noise**2 + _ASTRAY * flat.energy + _VISIBLE**2
+    # Beside a disc that lies inside a larger thing, the rest of that passes for noise. Only the fit has seen more.
+    partial = one["radius"] > _PARTIAL[0] and one["quality"] < _PARTIAL[1]
+    astray = partial or least > _CLEAR * flat.noise**2 + _ASTRAY * flat.energy + _VISIBLE**2
     extent = _extent(frames, one, flat) if astray else 0.0
     if not extent:
         return no_texels(), 1.0
@@ -47,7 +51,8 @@ def estimate_outline(frames: FrameWindow, one: ObjectRecord, flat: Sighting, lea
     data = residual_of(seen.crop, alpha, color)
     change = deblur(operator, seen, data, side, 0.02)
     # The two crops differ in size, so each misfit is told as a share of its own streak's energy.
-    if misfit(data, forward(operator, change), seen.crop.weight) / seen.energy > _WORTHWHILE * least / flat.energy:
+    most = max(_WORTHWHILE * least / flat.energy, _EXPLAINED * (partial and extent > _EXTENTS[1]))
+    if misfit(data, forward(operator, change), seen.crop.weight) / seen.energy > most:
         return no_texels(), 1.0
     texels = opaque(color, change)
     for i in range(len(texels)):
@@ -93,7 +98,7 @@ def _extent(frames: FrameWindow, one: ObjectRecord, flat: Sighting) -> float:
     for i in range(len(points)):
         change[i] = under[count] = length_at(steps, i) * wide.crop.weight[i]
         count += wide.alpha[i] > 0
-    level, reached, area = max(4 * flat.noise, 0.25 * quantile(under[:count], 0.8)), _EXTENTS[0], 0
+    level, reached, area = max(4 * min(flat.noise, wide.noise), 0.25 * quantile(under[:count], 0.8)), _EXTENTS[0], 0
     inside = matte_of_size(points, sweep, 1.08 * sweep.radius + 1.5, sweep.softness)
     for i in range(len(points)):
         area += change[i] > level and inside[i] > 0

@@ -14,6 +14,7 @@ _SLOW = 1.2, 0.6  # radii a frame, and quality: flow moves so slow a ball better
 
 # Radii a frame, pixels of radius, and quality: flow follows a large thing that overlaps itself, and keeps its outline.
 _OVERLAPS, _LARGE, _ROUND = 2.0, 12.0, 0.8
+_SHAPELESS = 3.2, 10.0, 0.5  # the same, for a disc that is only a part of a thing, and so too small a measure of it
 
 
 @inner
@@ -29,7 +30,9 @@ def _is_sure(one: ObjectRecord) -> bool:
 @inner
 def trusted(one: ObjectRecord) -> bool:
     followed = one["radius"] > _LARGE and size(one["velocity"]) < _OVERLAPS * one["radius"]
-    return _is_sure(one) and not (followed and one["quality"] < _ROUND)
+    shapeless = one["radius"] > _SHAPELESS[1] and size(one["velocity"]) < _SHAPELESS[0] * one["radius"]
+    left = (followed and one["quality"] < _ROUND) or (shapeless and one["quality"] < _SHAPELESS[2])
+    return _is_sure(one) and not left
 
 
 @brief
