@@ -18,7 +18,7 @@ from .turns import Samples
 
 _ROUNDS, _SMOOTHED = 25, 0.1  # of Levenberg and Marquardt, and the gain in cost at which it stops
 _TRIAL = 6, 40.0  # rounds, after which a guess is given up that costs so much more than the best
-_SHARED_ERROR = 1.4  # neighbouring samples err alike, so that many of them say less than they seem to
+_SHARED_ERROR = 1.8  # neighbouring samples err alike, so that many of them say less than they seem to
 _BRAKED, _AIMS = 0.7, 4  # drag times distance from which a guess is aimed, and in how many steps
 _FEWEST_SIZES = 5
 _MANY, _SMOOTHEST = 12, 0.42  # samples of an arc, and the least roughness that they are believed

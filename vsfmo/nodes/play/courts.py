@@ -82,7 +82,7 @@ def _found(frame: vs.VideoFrame, layout: Array, task: Task, leader: Key | None) 
     if not fit:
         crowd = places_in(player_props.read_people(frame, Geometry.of(frame))["joints"])
         # A search through fisheyes takes three times as long. Such a camera is at rest, so few key frames serve.
-        fit = best_fit(searched, task.courts, [crowd], fisheye=bool(task.court and not leader))
+        fit = best_fit(searched, task.courts, [crowd], fisheye=not leader)
     return Key(fit and searched.pose_of(fit), layout, fit)
 
 
