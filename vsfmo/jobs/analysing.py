@@ -124,6 +124,5 @@ def review(match: Source, output: Name, **options: Unpack[ReviewOptions]) -> Pat
     rules = rules_of(choices.preset, **choices.among(names_in(Padding)))
     check_folder(folder, work.inputs, overwrite=work.job.overwrite)
     with started(work):
-        work.analyse(FLIGHTS, [work.frames])
-        write_review(work.match, work.match.game(rules), folder, overwrite=work.job.overwrite)
+        write_review(work.match, work.game(rules, FLIGHTS), folder, overwrite=work.job.overwrite)
     return folder / PAGE

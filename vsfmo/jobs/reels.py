@@ -129,8 +129,7 @@ def _refuse_idle(work: Work, *, replays: bool, retimes: bool, analyses: bool) ->
 
 def _rallies(work: Work, rules: Rules, listed: Sequence[Rally]) -> list[Rally]:
     stage = PLAYERS if "save_tracks" in work.choices else FLIGHTS
-    work.analyse(stage, [work.frames])
-    found = work.match.game(rules, stage).rallies
+    found = work.game(rules, stage).rallies
     if not listed and not found:
         _save_tracks(work)
         raise no_rally(work)

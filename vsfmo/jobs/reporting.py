@@ -31,8 +31,7 @@ def report(match: Source, output: Name, **options: Unpack[ReportOptions]) -> Non
     units = choices.check.choice("units", preset.get("units", "km/h"), PER_METRE_A_SECOND)
     names, rules = _names(choices), rules_of(choices.preset)
     with working(own, choices, path) as work:
-        work.analyse(PLAYERS, [work.frames])
-        game = own.game(rules, PLAYERS)
+        game = work.game(rules, PLAYERS)
         if not game.rallies:
             raise no_rally(work)
         _say_who_is_missing(game, names)

@@ -9,6 +9,9 @@ from typing import Any
 
 import vapoursynth as vs
 
+from ..engine.play.finding import Rules
+from ..engine.play.shots import Shot
+from ..match.game import Game
 from ..match.match import Match
 from ..match.request import FLIGHTS, PLAYERS, Request
 from ..match.tally import tally
@@ -88,6 +91,7 @@ class Work:
     job: Job
     cluster: Cluster | None
     flown: Sequence[tuple[str, range]] = ()  # the stage and the frames whose flights it has used
+    shots: Sequence[Shot] | None = None  # of the rallies, once those are known
 
     @property
     def inputs(self) -> list[Path]:
@@ -106,6 +110,12 @@ class Work:
     def analyse(self, stage: str, parts: Sequence[range]) -> None:
         measure(self.match, stage, parts, self.cluster, self.job.output)
         self.flown = [(stage, part) for part in parts] if stage in (FLIGHTS, PLAYERS) else self.flown
+
+    def game(self, rules: Rules, stage: str) -> Game:
+        self.analyse(stage, [self.frames])
+        game = self.match.game(rules, stage)
+        self.shots = game.shots
+        return game
 
     def rehearse(self, graph: Graph, stage: str, parts: Sequence[range], job: Job | None = None) -> None:
         """Refuse an output that cannot be written before these frames are analysed, and not after."""
@@ -158,7 +168,7 @@ def started(work: Work) -> Iterator[None]:
         except OSError as error:
             raise DeliveryError(f"cannot write {output}: {error.strerror or error}") from error
     blocks = (block for stage, part in work.flown for block in match.blocks(stage, part))
-    if work.flown and (line := tally(blocks, wants_court=match.task.court is not None)):
+    if work.flown and (line := tally(blocks, work.shots, wants_court=match.task.court is not None)):
         notice(line)
 
 
