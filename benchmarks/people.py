@@ -19,11 +19,16 @@ def overlap(first: np.ndarray, second: np.ndarray) -> float:
     return float(shared / (sum((box[2:] - box[:2]).prod() for box in (first, second)) - shared))
 
 
-def boxes(labels: Path) -> Counts:
-    """Of those who are found to be playing."""
+def labelled_boxes(labels: Path) -> dict[int, list[np.ndarray]]:
     true = defaultdict(list)
     for row in read_rows(labels):
         true[int(row["frame"])].append(np.array([float(row[side]) for side in ("left", "top", "right", "bottom")]))
+    return true
+
+
+def boxes(labels: Path) -> Counts:
+    """Of those who are found to be playing."""
+    true = labelled_boxes(labels)
     clip = vsfmo.Players(vsfmo.Source(labels.parent.parent / f"{labels.stem}.mp4")[: max(true) + 1])
     counts = []
     for n, frame in enumerate(clip.frames()):

@@ -4,6 +4,8 @@ WORK is a folder that keeps the simulated matches, so that a second run is quick
 """
 
 import sys
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +13,19 @@ import numpy as np
 import vsfmo
 from vsfmo.engine.play.finding import Rules, Seen, find_rallies
 from vsfmo.match.rallies import seen_in as seen
-from vsfmo.nodes.filters.detect import with_camera
 from vsfmo.nodes.play.windowing import window_pair, windows_of
 from vsfmo.simulation.arena import Lens, broadcast
 from vsfmo.simulation.match import SPORTS
 from vsfmo.simulation.video import write_video
 from vsfmo.simulation.whole_match import match_scene, whole_match
 
+from .people import labelled_boxes
 from .score import read_labels
 
 SIZE, RATE = (640, 360), 30
 REAL = "tennis", "tennis-216p", "badminton", "padel", "volleyball"
 IDLE = "no-ball/plant.mp4", "no-ball/street-cuts.mp4"
+_AROUND = 0.3  # seconds on each side of a hit
 _MOVING = 2.0  # pixels a frame, of a label that is in play
 
 type Spans = list[tuple[float, float]]
@@ -94,22 +97,58 @@ def real(footage: Path, work: Path) -> None:
 
 
 def window(footage: Path, work: Path) -> None:
-    for sport in REAL:
-        inside, widths, accelerations = [], [], []
-        for video in sorted((footage / sport).glob("*.mp4")):
-            clip = vsfmo.analyse(video).clip
-            rate = float(clip.fps)
-            frames = windows_of(with_camera(clip), 9 / 16, 1.0, rate).frames()
-            left, _, width, _ = np.array([window_pair(frame, n)[1, :4] for n, frame in enumerate(frames)]).T
-            places = {n: place.real for n, place in labelled(video).items() if n < len(left)}
-            inside += [left[n] <= x <= left[n] + width[n] for n, x in places.items()]
-            widths += list(width / (9 / 16 * clip.height))
-            accelerations += list(np.abs(np.diff(left + width / 2, 2)) * rate**2 / width[1:-1])
-        print(
-            f"{sport:12} ball inside {np.mean(inside):.1%}, median width {np.median(widths):.2f}, "
-            f"acceleration {np.percentile(accelerations, 99):.2f}",
-            flush=True,
-        )
+    """At 9:16, on the rallies that are found. The ball and the players are the labelled ones where there are any."""
+    groups = {sport: sorted((footage / sport).glob("*.mp4")) for sport in REAL}
+    groups |= {video.stem: [video] for name in ("club", "courts") for video in sorted((footage / name).glob("*.mp4"))}
+    for name, videos in groups.items():
+        rows = [row for video in videos for row in windows_in(video)]
+        if rows:
+            whole, inside, widths, changes, accelerations = (np.concatenate(own) for own in zip(*rows))
+            print(
+                f"{name:20} hitter whole {np.mean(whole) if len(whole) else np.nan:.1%} of {len(whole)}, "
+                f"ball inside {np.mean(inside):.1%}, median width {np.median(widths):.2f}, "
+                f"change {changes.max():.0%}, acceleration {np.percentile(accelerations, 99):.2f}",
+                flush=True,
+            )
+
+
+def windows_in(video: Path) -> Iterator[tuple[Sequence[float], ...]]:
+    match = vsfmo.analyse(video)
+    rate, balls = float(match.clip.fps), match.objects
+    places = {int(ball["frame"]): complex(ball["x"], ball["y"]) for ball in balls[balls["in_play"] > 0]}
+    places = labelled(video) if video.with_suffix(".csv").exists() else places
+    boxes = boxes_in(video, match)
+    for rally in match.rallies:
+        frames = range(rally.start, rally.end)
+        windows = windows_of(match.clip[rally.start : rally.end], 9 / 16, 1.0, rate).frames()
+        left, _, width, _ = np.array([window_pair(frame)[1, :4] for frame in windows]).T
+        edges = dict(zip(frames, zip(left - 1, left + width + 1)))
+        whole = []
+        for hit in map(round, rally.hit_times):
+            ball = places[min(places, key=lambda n: abs(n - hit))]
+            if not boxes[hit]:
+                continue
+            hitter = min(boxes[hit], key=lambda box: away(box, ball))
+            for n in (n for n in frames if abs(n - hit) <= _AROUND * rate and boxes[n]):
+                box = min(boxes[n], key=lambda box: abs(box - hitter).sum())
+                whole.append(edges[n][0] <= max(box[0], 0) and min(box[2], match.clip.width) <= edges[n][1])
+        inside = [edges[n][0] <= place.real <= edges[n][1] for n, place in places.items() if n in frames]
+        accelerations = abs(np.diff(left + width / 2, 2)) * rate**2 / width[1:-1]
+        yield whole, inside, width / (9 / 16 * match.clip.height), [width.max() / width.min() - 1], accelerations
+
+
+def boxes_in(video: Path, match: vsfmo.Match) -> dict[int, list[np.ndarray]]:
+    """Left, top, right and bottom of those who play."""
+    boxes = defaultdict(list)
+    for person in match.players[match.players["playing"] > 0]:
+        boxes[int(person["frame"])].append(np.add(person["box"], (0, 0, *person["box"][:2])))
+    labels = video.parent / "players" / f"{video.stem}.csv"
+    return defaultdict(list, boxes | (labelled_boxes(labels) if labels.exists() else {}))
+
+
+def away(box: np.ndarray, place: complex) -> float:
+    """In the player's heights."""
+    return abs(complex(*(box[:2] + box[2:]) / 2) - place) / (box[3] - box[1])
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Courts in stills, and bounces and speeds in real play: python -m benchmarks.shots FOOTAGE [stills] [bounces] [speeds]"""
+"""Courts in stills, bounces and speeds: python -m benchmarks.shots FOOTAGE [stills] [bounces] [speeds]"""
 
 import sys
 from collections import Counter

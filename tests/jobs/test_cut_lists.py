@@ -52,7 +52,7 @@ def described(path):
 
 
 def written(source, path, rallies=RALLIES, program=None):
-    write_cuts(path, Edit([source], rallies, program), overwrite=False)
+    write_cuts(path, Edit.of([source], rallies, program), overwrite=False)
     return path
 
 

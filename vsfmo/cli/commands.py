@@ -8,7 +8,6 @@ import click
 from ..engine.graphics.options import PER_METRE_A_SECOND
 from ..jobs import analysing, reels, reporting, tools, videos
 from ..nodes.filters.appearance import MODELS
-from ..timelines.writing import PROGRAMS
 from . import options
 
 
@@ -124,7 +123,7 @@ def replay(**given: Any) -> None:
 @click.option("-o", "--output", type=options.PATH, required=True, help="The cut list to write.")
 @options.overwrite
 @options.rallies
-@click.option("--program", type=click.Choice(PROGRAMS, False), help="That will open the .xml or .fcpxml.")
+@options.program
 @options.world
 @options.cluster
 def rallies(**given: Any) -> None:
@@ -144,12 +143,14 @@ def rallies(**given: Any) -> None:
 @click.option("--duration", type=click.FloatRange(min=0), metavar="SECONDS", help="Keep the best that fit into this.")
 @click.option("--replay", is_flag=True, help="Follow the best third with a replay of their best hit.")
 @options.replay
+@options.finish
 @options.graphics
 @options.reframing
+@options.program
 @options.world
 @options.cluster
 def reel(**given: Any) -> None:
-    """Cut the rallies together, with their sound and a chapter for each. --style adds graphics.
+    """Cut the rallies together, as a video or as a timeline (.otio, .xml, .fcpxml or .mlt). --style adds graphics.
 
     IN is a video file, several of them, or a folder.
     """

@@ -12,10 +12,12 @@ import click
 from ..engine.graphics.options import PALETTES, PER_METRE_A_SECOND
 from ..engine.graphics.styles import STACK
 from ..engine.world.sports import COURTS
+from ..jobs.editing.style import TRANSITIONS
 from ..media.encoding.codecs import CODECS
 from ..nodes.filters.appearance import MODELS
 from ..nodes.filters.highlight import BALLS
 from ..nodes.rendering.backgrounds import METHODS
+from ..timelines.writing import PROGRAMS
 
 type Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -158,7 +160,7 @@ graphics = _group(
     click.option("--width", help="Of the tracer, in pixels or %."),
     click.option("--palette", help="Colours, joined by commas."),
     click.option("--color-by", type=click.Choice(list(PALETTES)), help="What picks a colour of the palette."),
-    click.option("--font", type=PATH, help="A TTF or OTF file for the labels."),
+    click.option("--font", type=PATH, help="A TTF or OTF file for the labels and the title."),
     click.option("--sprite", type=PATH, help="A PNG file for the style sprite."),
     click.option("--behind-players/--no-behind-players", default=None, help="Draw behind people (the default)."),
     click.option("--balls", type=click.Choice(BALLS), help="Which balls get graphics; those in play by default."),
@@ -180,6 +182,18 @@ reframing = _group(
     click.option("--zoom", type=float, help="Let that window be this many times smaller."),
     click.option("--fill", help="What shows where the window is larger than the picture: blur, or a colour."),
 )
+finish = _group(
+    click.option("--title", metavar="TEXT", help="Shown over the opening."),
+    click.option("--logo", type=PATH, metavar="PNG", help="Shown in a corner."),
+    click.option("--music", type=PATH, help="Looped or trimmed, and ducked under the sound of play."),
+    click.option("--loudness", metavar="LUFS|off", help="-16 for .mp4 by default, and off for the others."),
+    click.option("--transition", type=click.Choice(TRANSITIONS), help="Into a rally; cut by default."),
+    click.option("--replay-transition", type=click.Choice(TRANSITIONS), help="Into a replay; dissolve by default."),
+    click.option("--replay-tag", metavar="TEXT|off", help="Shown during a replay; REPLAY by default."),
+    click.option("--close-up/--no-close-up", default=None, help="Ease in on a replay's hitter (the default)."),
+    click.option("--keep-format", is_flag=True, default=None, help="An .mp4 in the source's form, and not for phones."),
+)
+program = click.option("--program", type=click.Choice(PROGRAMS, False), help="That will open the .xml or .fcpxml.")
 lead_and_tail = _group(
     click.option("--lead", type=float, metavar="SECONDS", help="Before each rally; 1 by default."),
     click.option("--tail", type=float, metavar="SECONDS", help="After each rally; 1.5 by default."),

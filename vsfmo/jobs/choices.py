@@ -13,7 +13,7 @@ from ..media.encoding.stream import Job
 from ..media.system.errors import DeliveryError
 from ..nodes.filters.highlight import Highlight, draws_flights
 from ..nodes.filters.look import styles_of
-from ..nodes.filters.reframe import Reframe
+from ..nodes.filters.reframe import shape_of
 from ..nodes.filters.retime import Retime
 from ..nodes.filters.superres import rate_ratio
 from ..nodes.host import presets
@@ -88,26 +88,28 @@ class Choices:
         named = (key for key in presets.FILES if isinstance(chosen.get(key), str | os.PathLike))
         return chosen | {key: os.path.abspath(chosen[key]) for key in named}
 
-    def graphics(self, *, always: bool = False) -> dict[str, Any] | None:
+    def graphics(self, *, always: bool = False, lettered: bool = False) -> dict[str, Any] | None:
         """Highlight's arguments, tried on a blank clip so that a mistake in them shows at once.
 
-        None for a clean picture, which is the default unless the command `always` draws.
+        None for a clean picture, which is the default unless the command `always` draws. One that is `lettered` has
+        another use for the font and the colour.
         """
         chosen = self.arguments("Highlight", "highlight")
         Highlight(vs.core.std.BlankClip(), **chosen)
+        idle = [name for name in names_in(Graphics) if not (lettered and name in ("font", "color"))]
         if "style" not in chosen and not always:
-            self.refuse(names_in(Graphics), "nothing is drawn; give --style too")
+            self.refuse(idle, "nothing is drawn; give --style too")
             return None
         styles = styles_of(self.check, chosen)
         for name, users in _FOR_STYLES.items():
-            if set(users).isdisjoint(styles):
+            if name in idle and set(users).isdisjoint(styles):
                 self.refuse([name], f"it is for {' and '.join(users)}, and the style is {'+'.join(styles)}")
         return chosen
 
     def reframing(self) -> dict[str, Any] | None:
         """Reframe's arguments, likewise. None unless a shape or a size is asked for."""
         chosen = self.arguments("Reframe", "reframe")
-        Reframe(vs.core.std.BlankClip(), **chosen)
+        shape_of(vs.core.std.BlankClip(), chosen)
         if {"aspect", "size"} & set(chosen):
             return chosen
         self.refuse(names_in(Reframing), "it is for a new shape of the picture; give --aspect or --size too")

@@ -5,7 +5,6 @@ from typing import Any
 
 import vapoursynth as vs
 
-from ..engine.play.finding import Rally
 from ..match.match import Match
 from ..match.request import FLIGHTS, OBJECTS
 from ..nodes.filters.debug import Debug
@@ -13,12 +12,10 @@ from ..nodes.filters.highlight import Highlight
 from ..nodes.filters.players import PlayerMatte
 from ..nodes.filters.reframe import Reframe
 from ..nodes.filters.remove import Remove
-from ..nodes.filters.retime import Retime
 from ..nodes.filters.superres import SuperRes, as_factor
-from ..nodes.host.fields import is_interlaced
+from ..timelines.edit import Contact
 from .cluster.order import Graph
-from .editing.reel import spliced
-from .editing.replay import Contact, Slowing, replays_of
+from .editing.replay import Slowing, replays_of
 
 
 @dataclass(frozen=True)
@@ -27,9 +24,6 @@ class Finish:
 
     reframing: dict[str, Any] | None
     graphics: dict[str, Any] | None
-
-    def __bool__(self) -> bool:
-        return self.reframing is not None or self.graphics is not None
 
     def reframed(self, clip: vs.VideoNode) -> vs.VideoNode:
         return clip if self.reframing is None else Reframe(clip, **self.reframing)
@@ -86,32 +80,10 @@ class Replayed:
     finish: Finish
 
     def __call__(self, match: Match) -> Graph:
-        ((retimed, shown, passage),) = replays_of(match.found(FLIGHTS), [self.contact], self.slowing)
+        ((retimed, shown, passage, *_),) = replays_of(match.found(FLIGHTS), [self.contact], self.slowing)
         # Graphics know what went before the replay, but the window need not look there.
         clip = self.finish(retimed[shown]) if self.finish.reframing else self.finish(retimed)[shown]
         return Graph(clip, passages=(passage,), progressive=True)
-
-
-@dataclass(frozen=True)
-class Reel:
-    rallies: tuple[Rally, ...]
-    contacts: dict[int, Contact]  # of the replays, by the place of the rally that each follows
-    slowing: Slowing
-    finish: Finish
-
-    @property
-    def needs_balls(self) -> bool:
-        return bool(self.contacts or self.finish or "fps" in self.slowing.more)
-
-    def __call__(self, match: Match) -> Graph:
-        source, more = match.footage.clip, self.slowing.more
-        found = match.found(FLIGHTS) if self.needs_balls else source
-        replays = replays_of(found, list(self.contacts.values()), self.slowing) if self.contacts else []
-        # Replays are progressive, as is what a phone shows, and one output cannot be both.
-        retimed = "fps" in more or bool((replays or self.finish.reframing) and is_interlaced(source.get_frame(0)))
-        live = Retime(found, **more) if retimed else found
-        clip, passages, chapters = spliced(live, self.rallies, match.footage, dict(zip(self.contacts, replays)))
-        return Graph(self.finish(clip), None, passages, chapters, progressive=retimed)
 
 
 def debugged(match: Match) -> Graph:

@@ -160,7 +160,19 @@ class CutListOptions(Listing, total=False):
     program: str
 
 
-class ReelOptions(Listing, ReplayOptions, total=False):
+class Finishing(TypedDict, total=False):
+    title: str
+    logo: Name
+    music: Name
+    loudness: float | str
+    transition: str
+    replay_tag: str | bool
+    replay_transition: str
+    close_up: bool
+    keep_format: bool
+
+
+class ReelOptions(CutListOptions, ReplayOptions, Finishing, total=False):
     best: int
     duration: float
     replay: bool

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from ..engine.play.finding import Rally, Rules
 from ..match.match import Match
@@ -11,18 +11,38 @@ from ..match.rallies import rules_of
 from ..match.request import FLIGHTS, PLAYERS
 from ..media.encoding.stream import Job
 from ..media.system.errors import DeliveryError, notice
-from ..timelines.edit import Edit, media_in
+from ..nodes.filters.reframe import shape_of
+from ..nodes.rendering.reframing import Shape
+from ..timelines.edit import Contact, Edit, media_in
 from ..timelines.reading import check_cuts, read_cuts
 from ..timelines.writing import BY_PROGRAM, PROGRAMS, write_cuts, writer_for
 from . import graphs
 from .choices import Choices
+from .editing.cutting import Cutter
+from .editing.handover import check_folder, hand_over
 from .editing.reel import chosen, completed
-from .editing.replay import Contact, nearest_contact, part_for
-from .options import CutListOptions, Detection, Name, Padding, ReelOptions, ReplayOptions, Slowing, World, names_in
+from .editing.rendering import Reel
+from .editing.replay import nearest_contact, part_for
+from .editing.style import FOR_REPLAYS, style_of
+from .options import (
+    CutListOptions,
+    Detection,
+    Encoding,
+    Name,
+    Padding,
+    ReelOptions,
+    ReplayOptions,
+    Slowing,
+    World,
+    names_in,
+)
 from .running import Source, Work, match_of, no_rally, working
 from .videos import around, source_frame
 
 _LONGEST = 1e9  # seconds
+_PHONES, _TIMELINES = (".mp4", ".m4v"), (".otio", ".xml", ".fcpxml", ".mlt")
+_UPRIGHT, _ROWS = (1080, 1920), 720  # the size that upload sites want, and the rows from which a source gets it
+_NO_REPLAYS = "the reel has no replays; give --replay too"
 
 
 def replay(match: Source, output: Name, *, at: int | str, **options: Unpack[ReplayOptions]) -> None:
@@ -52,48 +72,80 @@ def cut_list(match: Source, output: Name, **options: Unpack[CutListOptions]) -> 
     choices, path = Choices("cut_list", CutListOptions, options), Path(output)
     own = match_of(match, choices)
     writer_for(path)
-    program = choices.check.choice("program", choices.get("program"), PROGRAMS) if "program" in choices else None
-    if path.suffix.lower() not in BY_PROGRAM:
-        choices.refuse(["program"], f"all programs get the same {path.suffix}")
+    program = _program(choices, path)
     rules = _checked_rules(choices)
     with working(own, choices, path) as work:
         listed = _listed(work)
         rallies = _rallies(work, rules, listed)
-        write_cuts(path, Edit(media_in(own.footage), rallies, program), overwrite=work.job.overwrite)
+        write_cuts(path, Edit.of(media_in(own.footage), rallies, program), overwrite=work.job.overwrite)
         _save_tracks(work)
 
 
 def reel(match: Source, output: Name, **options: Unpack[ReelOptions]) -> None:
-    """Cut the rallies together, with their sound and a chapter for each.
+    """Cut the rallies together, with their sound and a chapter for each: as a video, or as a timeline.
 
     `best` and `duration` keep those with the highest scores, and `cuts` names your own list. `replay` follows the best
     third with a replay. `style` adds graphics, and `aspect` or `size` reframes.
     """
-    choices = Choices("reel", ReelOptions, options)
-    own = match_of(match, choices)
-    rules, best = _checked_rules(choices), choices.whole("best", 1)
+    choices, path = Choices("reel", ReelOptions, options), Path(output)
+    own, as_timeline = match_of(match, choices), path.suffix.lower() in _TIMELINES
+    rules, best, slowing = _checked_rules(choices), choices.whole("best", 1), choices.slowing()
     seconds = choices.check.number("duration", choices.get("duration"), 0, _LONGEST) if "duration" in choices else None
-    plan = graphs.Reel((Rally(0, 1),), {}, choices.slowing(), graphs.Finish(choices.reframing(), choices.graphics()))
-    if "cuts" not in choices and "replay" not in choices:
-        choices.refuse(("slow", "freeze"), "the reel has no replays; give --replay too")
-    with working(own, choices, Path(output), video=True) as work:
-        listed = _listed(work)
+    may_replay = "cuts" in choices or "replay" in choices
+    if not may_replay:
+        choices.refuse(("slow", "freeze", *FOR_REPLAYS), _NO_REPLAYS)
+    look, reframing, program = choices.arguments("Highlight", "highlight"), choices.reframing(), _program(choices, path)
+    style = style_of(
+        choices.arguments("reel", "reel"), look, for_phones=path.suffix.lower() in _PHONES, replays=may_replay
+    )
+    graphics = choices.graphics(lettered=bool(style.title or style.tag))
+    if as_timeline:
+        choices.refuse([*names_in(Encoding), "fps", "loudness"], "a timeline plays the sources as they are")
+        check_folder(path, overwrite="overwrite" in choices)
+        slowing.more.pop("fps", None)
+    elif path.suffix.lower() not in _PHONES:
+        choices.refuse(["keep_format"], "only an .mp4 is made for phones")
+    with working(own, choices, path, video=not as_timeline) as work:
+        for_phones = path.suffix.lower() in _PHONES and not style.keeps_format
+        loudness = None if as_timeline else style.loudness
+        work.job = replace(work.job, phones=for_phones, loudness=loudness, music=style.music)
+        shape = _shape(work, reframing, enlarged=for_phones or (as_timeline and not style.keeps_format))
+        cutter, listed = Cutter(own, style, slowing, shape), _listed(work)
         replays = "replay" in choices or any(rally.starred for rally in listed)
         unscored = (best or seconds is not None) and not all(rally.score for rally in listed)
         whole = bool(not listed or unscored or replays or "save_tracks" in choices)
-        draft = replace(plan, contacts={0: Contact(0, None, part_for(own.footage.clip, 0))} if replays else {})
+        draft = Reel(cutter.draft(replay=replays), slowing, shape, graphics, for_phones)
         graph = draft(own)
-        _refuse_idle(work, replays=replays, retimes=graph.progressive, analyses=whole or plan.needs_balls)
-        if whole or plan.needs_balls:
+        _refuse_idle(work, replays=replays, retimes=draft.retimes(own), analyses=whole or draft.needs_balls)
+        if (whole or draft.needs_balls) and not as_timeline:
             work.rehearse(graph, FLIGHTS, [work.frames], _whole(work.job))
         rallies = _rallies(work, rules, listed) if whole else listed
         rate = float(own.footage.clip.fps)
-        kept = chosen(rallies, rate, best, seconds, plan.slowing.seconds(rate) if replays else 0.0)
+        kept = chosen(rallies, rate, best, seconds, slowing.seconds(rate) if replays else 0.0)
         notice(f"the reel has {len(kept)} of {len(rallies)} {'rally' if len(rallies) == 1 else 'rallies'}")
-        if plan.needs_balls and not whole:
+        if draft.needs_balls and not whole:
             work.analyse(FLIGHTS, [around(work, range(rally.start, rally.end)) for rally in kept])
-        work.write(replace(plan, rallies=tuple(kept), contacts=_contacts(own, kept)))
+        plan = replace(draft, edit=cutter.edit(kept, _contacts(own, kept))._replace(program=program))
+        (hand_over if as_timeline else Work.write)(work, plan)
         _save_tracks(work)
+
+
+def _program(choices: Choices, path: Path) -> str | None:
+    if path.suffix.lower() not in BY_PROGRAM:
+        choices.refuse(["program"], f"all programs get the same {path.suffix}")
+    return choices.check.choice("program", choices.get("program"), PROGRAMS) if "program" in choices else None
+
+
+def _shape(work: Work, reframing: dict[str, Any] | None, *, enlarged: bool) -> Shape | None:
+    if reframing is None:
+        return None
+    if work.job.output.suffix.lower() == ".otio":
+        notice("warning: .otio cannot hold a crop, so the edit keeps the clips' shape; .xml, .fcpxml and .mlt can")
+        return None
+    shape = shape_of(work.match.footage.clip, reframing)
+    width, height = _UPRIGHT
+    is_upright = "size" not in reframing and abs(shape.width - shape.height * width / height) <= 1
+    return shape._replace(width=width, height=height) if enlarged and is_upright and shape.height >= _ROWS else shape
 
 
 def _whole(job: Job) -> Job:
@@ -122,7 +174,7 @@ def _listed(work: Work) -> list[Rally]:
 def _refuse_idle(work: Work, *, replays: bool, retimes: bool, analyses: bool) -> None:
     if not replays:
         idle = ("slow", "freeze") if retimes else names_in(Slowing)
-        work.choices.refuse(idle, "the reel has no replays; give --replay too")
+        work.choices.refuse([*idle, *FOR_REPLAYS], _NO_REPLAYS)
     if not analyses:
         work.choices.refuse(names_in(Detection, World), "a clean reel from --cuts needs no analysis")
 

@@ -1,19 +1,29 @@
 """MLT's XML, laid out as a project of Shotcut's. Without its marks, Shotcut opens the file as one flat clip."""
 
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from ..media.system.errors import DeliveryError
-from .edit import Cut, Edit, Media
+from .edit import Cut, Edit
 from .elements import TITLE, add, document
+
+
+class _Playlist(NamedTuple):
+    name: str
+    cuts: Sequence[Cut]
+    sound: int  # of each file's, from 0
+    is_seen: bool
 
 
 def mlt(edit: Edit) -> str:
     """Above the background, one track has the picture and the first sound, and each further sound has its own."""
-    first = edit.first
-    cuts = edit.cuts(first.rate)
-    length = sum(cut.length for cut in cuts)
+    first, tracks = edit.form, edit.tracks(edit.rate)
+    cuts, length = tracks.main, tracks.length
     root = Element("mlt", LC_NUMERIC="C", title=TITLE)
     shown = Fraction(*first.size) * first.pixel_aspect
     ratios = {"frame_rate": first.rate, "sample_aspect": first.pixel_aspect, "display_aspect": shown}
@@ -24,18 +34,24 @@ def mlt(edit: Edit) -> str:
     black = {"length": length, "mlt_service": "color", "resource": "black", "set.test_audio": 0}
     _describe(add(root, "producer", id="black", in_=0, out=length - 1), black)
     add(add(root, "playlist", id="background"), "entry", producer="black", in_=0, out=length - 1)
-    tracks = range(max(1, *(len(cut.media.sounds) for cut in cuts)))
-    for track in tracks:
-        _playlist(root, cuts, track, first.rate)
+    further = range(1, max(len(cut.media.sounds) for cut in cuts))
+    sounds = [([cut for cut in cuts if sound < len(cut.media.sounds)], sound) for sound in further]
+    sounds += [(tracks.music, 0)] * len(tracks.music)
+    playlists = [_Playlist(f"V{k}", own, 0, True) for k, own in enumerate((cuts, *tracks.above), 1)]
+    playlists += [_Playlist(f"A{k}", own, sound, False) for k, (own, sound) in enumerate(sounds, 1)]
+    for number, playlist in enumerate(playlists):
+        _playlist(root, f"track{number}", playlist, edit)
     tractor = add(root, "tractor", id="rallies", in_=0, out=length - 1)
     _describe(tractor, {"shotcut": 1})
     _markers(tractor, cuts, first.rate)
     add(tractor, "track", producer="background")
-    for track in tracks:
-        add(tractor, "track", producer=f"track{track}", **({"hide": "video"} if track else {}))
-    for track in tracks:
-        mix = {"a_track": 0, "b_track": track + 1, "mlt_service": "mix", "always_active": 1, "sum": 1}
+    for number, playlist in enumerate(playlists):
+        add(tractor, "track", producer=f"track{number}", **({} if playlist.is_seen else {"hide": "video"}))
+    for number, playlist in enumerate(playlists, 1):
+        mix = {"a_track": 0, "b_track": number, "mlt_service": "mix", "always_active": 1, "sum": 1}
         _describe(add(tractor, "transition"), mix)
+        if playlist.is_seen and number > 1:
+            _describe(add(tractor, "transition"), {"a_track": 1, "b_track": number, "mlt_service": "affine"})
     return document(root, False)
 
 
@@ -44,28 +60,44 @@ def _describe(parent: Element, values: dict[str, Any]) -> None:
         add(parent, "property", name=name).text = str(value)
 
 
-def _playlist(root: Element, cuts: list[Cut], track: int, rate: Fraction) -> None:
-    heard = dict.fromkeys(cut.media for cut in cuts if not track or track < len(cut.media.sounds))
-    names = {media: f"source{k}-{track}" for k, media in enumerate(heard)}
-    for media, name in names.items():
-        _producer(add(root, "producer", id=name, in_=0, out=media.frames_at(rate) - 1), media, track, rate)
-    playlist = add(root, "playlist", id=f"track{track}")
-    _describe(
-        playlist, {"shotcut:audio" if track else "shotcut:video": 1, "shotcut:name": f"A{track}" if track else "V1"}
-    )
-    for cut in cuts:
-        if cut.media in names:
-            add(playlist, "entry", producer=names[cut.media], in_=cut.start, out=cut.end - 1)
-        else:
-            add(playlist, "blank", length=cut.length)
+def _playlist(root: Element, name: str, own: _Playlist, edit: Edit) -> None:
+    """A dissolve is a timeline of its own, with the ends of both clips."""
+    halves = [late.dissolve * (early.at + early.length == late.at) for early, late in pairwise(own.cuts)]
+    playlist, done = Element("playlist", id=name), 0
+    _describe(playlist, {"shotcut:video" if own.is_seen else "shotcut:audio": 1, "shotcut:name": own.name})
+    for cut, earlier, before, after in zip(own.cuts, [None, *own.cuts], [0, *halves], [*halves, 0]):
+        source = f"{name}-{cut.number}"
+        _producer(add(root, "producer", id=source), cut, own, edit)
+        if earlier and before:
+            mix = add(root, "tractor", id=f"{source}-in", in_=0, out=2 * before - 1)
+            _describe(mix, {"shotcut:transition": "lumaMix"})
+            for number, frame in ((earlier.number, earlier.end), (cut.number, cut.start)):
+                add(mix, "track", producer=f"{name}-{number}", in_=frame - before, out=frame + before - 1)
+            for service in ({"mlt_service": "luma"}, {"mlt_service": "mix", "start": -1}):
+                _describe(add(mix, "transition", out=2 * before - 1), {"a_track": 0, "b_track": 1, **service})
+            add(playlist, "entry", producer=f"{source}-in", in_=0, out=2 * before - 1)
+        if cut.at > done:
+            add(playlist, "blank", length=cut.at - done)
+        add(playlist, "entry", producer=source, in_=cut.start + before, out=cut.end - after - 1)
+        done = cut.at + cut.length
+    root.append(playlist)
 
 
-def _producer(producer: Element, media: Media, track: int, rate: Fraction) -> None:
+def _producer(producer: Element, cut: Cut, own: _Playlist, edit: Edit) -> None:
+    media = cut.media
     if not str(media.path).isprintable():
         raise DeliveryError(f"MLT cannot name {media.name}, whose path has a control character; rename it")
-    _describe(producer, {"resource": media.path, "mlt_service": "avformat", "length": media.frames_at(rate)})
-    sound = media.sounds[track].index if media.sounds else -1
-    _describe(producer, {"audio_index": sound, "video_index": -1 if track else media.video})
+    length = max(media.frames_at(edit.rate), cut.end)
+    producer.attrib |= {"in": "0", "out": str(length - 1)}
+    _describe(producer, {"resource": media.path, "mlt_service": "avformat", "length": length})
+    sound = media.sounds[own.sound].index if media.sounds else -1
+    _describe(producer, {"audio_index": sound, "video_index": media.video if own.is_seen else -1})
+    if cut.keys and own.is_seen:
+        sizes = [edit.fit(media) * key.scale * media.shown_size for key in cut.keys]
+        boxes = ([*(np.subtract(edit.form.size, size) / 2 + key.shift), *size] for key, size in zip(cut.keys, sizes))
+        places = ";".join(f"{key.frame}={' '.join(f'{n:.2f}' for n in box)} 1" for key, box in zip(cut.keys, boxes))
+        crop = {"mlt_service": "affine", "shotcut:filter": "affineSizePosition", "background": "color:#000000"}
+        _describe(add(producer, "filter"), crop | {"transition.fill": 1, "transition.rect": places})
 
 
 def _markers(tractor: Element, cuts: list[Cut], rate: Fraction) -> None:

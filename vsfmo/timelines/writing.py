@@ -9,9 +9,10 @@ from typing import Any
 from ..media.encoding.timecode import day, label
 from ..media.system.errors import DeliveryError
 from ..media.system.files import writing
-from .edit import Edit, Media, printable, standard
+from .edit import Edit, printable, standard
 from .fcpxml import fcpxml
 from .mlt import mlt
+from .otio import otio
 from .xmeml import xmeml
 
 PROGRAMS = "premiere", "resolve"
@@ -25,13 +26,14 @@ def _csv(edit: Edit) -> str:
     `file_start` is the frame at which a rally's file begins, so that the list holds when files are added or left out.
     """
     rows = []
-    for rally in edit.rallies:
+    rallies = [piece.rally for piece in edit.pieces]
+    for rally in rallies:
         media = next(media for media in edit.media if rally.start in media.place)
         row: dict[str, Any] = {name: getattr(rally, name) for name in ("start", "end", "hits", "top_speed", "score")}
         for end in ("start", "end"):
-            row[f"{end}_timecode"] = media.timecode_at(edit.first.rate, row[end] - media.place.start)
+            row[f"{end}_timecode"] = media.timecode_at(edit.form.rate, row[end] - media.place.start)
         row["found"] = f"{rally.start} to {rally.end}"
-        if any(one.starred for one in edit.rallies):
+        if any(one.starred for one in rallies):
             row["replay"] = int(rally.starred)
         if len(edit.media) > 1:
             # A full path never begins as a spreadsheet's formula does.
@@ -46,10 +48,10 @@ def _csv(edit: Edit) -> str:
 
 def _edl(edit: Edit) -> str:
     """CMX 3600, which knows the first two channels of sound. OpenTimelineIO's adapter would leave them out."""
-    rate = standard(edit.first.rate)
-    base, drops = round(rate), ";" in edit.first.timecode_at(rate)
+    rate = standard(edit.form.rate)
+    base, drops = round(rate), ";" in edit.form.timecode_at(rate)
     lines = ["TITLE: Rallies", f"FCM: {'DROP FRAME' if drops else 'NON-DROP FRAME'}"]
-    for cut in edit.cuts(rate):
+    for cut in edit.tracks(rate).main:
         media = cut.media
         midnight = day(base, ";" in media.timecode_at(rate)) - media.first_at(rate)
         if cut.start < midnight <= cut.end:
@@ -67,44 +69,9 @@ def _edl(edit: Edit) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _otio(edit: Edit) -> str:
-    """A file is named by its path, since Resolve 20 cannot read a file:// address."""
-    # Its import takes a time that no other command should pay.
-    from opentimelineio import core, opentime, schema
-
-    rate = edit.first.rate
-
-    def span(media: Media, first: int, length: int) -> Any:
-        """From frames of the timeline to the file's own."""
-        start, end = (round(frame * media.rate / rate) for frame in (first, first + length))
-        own = media.first_at(media.rate) + start, end - start
-        return opentime.TimeRange(*(opentime.RationalTime(frames, float(media.rate)) for frames in own))
-
-    cuts = edit.cuts(rate)
-    timeline = schema.Timeline("Rallies", global_start_time=opentime.RationalTime(0, float(rate)))
-    for number in range(max(len(cut.media.sounds) for cut in cuts) + 1):
-        kind = schema.TrackKind.Audio if number else schema.TrackKind.Video
-        track = schema.Track(f"A{number}" if number else "V1", kind=kind)
-        for cut in cuts:
-            media, shown = cut.media, span(cut.media, cut.start, cut.length)
-            if number > len(media.sounds):
-                track.append(schema.Gap(duration=shown.duration))
-                continue
-            whole = opentime.TimeRange(
-                span(media, 0, 0).start_time, opentime.RationalTime(media.frames, float(media.rate))
-            )
-            address = str(media.path) if str(media.path).isprintable() else media.path.as_uri()
-            clip = schema.Clip(cut.name, schema.ExternalReference(address, whole), shown)
-            clip.metadata["vsfmo"] = {key: getattr(cut.rally, key) for key in ("hits", "top_speed", "score")}
-            clip.markers.extend(schema.Marker("Hit", span(media, hit, 0)) for hit in (() if number else cut.hits))
-            track.append(clip)
-        timeline.tracks.append(track)
-    return str(core.serialize_json_to_string(timeline)) + "\n"
-
-
 WRITERS: dict[str, Callable[[Edit], str]] = {
     ".csv": _csv,
-    ".otio": _otio,
+    ".otio": otio,
     ".edl": _edl,
     ".xml": xmeml,
     ".fcpxml": fcpxml,

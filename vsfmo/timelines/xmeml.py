@@ -1,12 +1,15 @@
 """Final Cut 7's XML, as Premiere writes it itself. Resolve reads it too."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from ..media.encoding.timecode import label
-from .edit import Cut, Edit, Media, standard
+from .edit import Cut, Edit, Key, Media, standard
 from .elements import TITLE, add, document, fill
 
 # The format's names for pixels that are not square, by the stored size or else by the height.
@@ -25,36 +28,38 @@ class _Lane(NamedTuple):
 
 def xmeml(edit: Edit) -> str:
     """A clip's frames count from its file's first."""
-    rate = _stated(edit.first.rate)
-    cuts = edit.cuts(rate)
+    form, rate = edit.form, _stated(edit.rate)
+    tracks = edit.tracks(rate)
+    cuts = tracks.main
     root = Element("xmeml", version="4")
     sequence = add(root, "sequence", id="rallies", explodedTracks="true")
-    fill(sequence, name=TITLE, duration=sum(cut.length for cut in cuts), rate=_rate(rate))
-    fill(sequence, timecode=_timecode(edit.first, rate, 0))
-    tracks = add(sequence, "media")
-    video = fill(add(tracks, "video"), format={"samplecharacteristics": _picture(edit.first, edit.first.size)})
-    audio = fill(add(tracks, "audio"), numOutputChannels=2)
+    fill(sequence, name=TITLE, duration=tracks.length, rate=_rate(rate), timecode=_timecode(form, rate, 0))
+    contents = add(sequence, "media")
+    video = fill(add(contents, "video"), format={"samplecharacteristics": _picture(form, form.size)})
+    audio = fill(add(contents, "audio"), numOutputChannels=2)
     lanes = list(dict.fromkeys(lane for cut in cuts for lane in _lanes(cut.media)))
     described: dict[Media, str] = {}
-    track = add(video, "track")
-    for cut in cuts:
-        item = _item(track, cut, 0, rate)
-        _file(item, cut.media, described, edit.program)
-        if edit.program != "resolve":
-            _motion(item, cut.media, edit.first)
-        for hit in cut.hits:
-            fill(item, marker={"name": "Hit", "comment": "", "in_": hit, "out": -1})
-        _link(item, cut, cuts, lanes)
-    for lane in lanes:
+    for own in (cuts, *tracks.above):
+        for cut, item in _items(add(video, "track"), own, None, rate):
+            _file(item, cut.media, described, edit.program)
+            _motion(item, cut, edit)
+            for hit in cut.hits:
+                fill(item, marker={"name": "Hit", "comment": "", "in_": hit, "out": -1})
+            if own is cuts:
+                _link(item, cut, cuts, lanes)
+            else:
+                fill(item, alphatype="straight", stillframe=str(cut.media.is_still).upper())
+    music = [(tracks.music, lane) for cut in tracks.music for lane in _lanes(cut.media)]
+    for own, lane in [*((cuts, lane) for lane in lanes), *music]:
         kind = ("Mono", "Stereo")[lane.channels - 1]
         exploded = {"currentExplodedTrackIndex": lane.place, "totalExplodedTrackCount": lane.channels}
         track = add(audio, "track", **exploded, premiereTrackType=kind)
-        for cut in (cut for cut in cuts if lane in _lanes(cut.media)):
-            channel = _lanes(cut.media).index(lane) + 1
-            item = _item(track, cut, channel, rate, premiereChannelType=kind.lower())
+        for cut, item in _items(track, [cut for cut in own if lane in _lanes(cut.media)], lane, rate):
             _file(item, cut.media, described, edit.program)
-            fill(item, sourcetrack={"mediatype": "audio", "trackindex": channel})
-            _link(item, cut, cuts, lanes)
+            item.set("premiereChannelType", kind.lower())
+            fill(item, sourcetrack={"mediatype": "audio", "trackindex": _channel(cut, lane)})
+            if own is cuts:
+                _link(item, cut, cuts, lanes)
         if lane.channels == 2:
             fill(track, outputchannelindex=lane.place + 1)
     return document(root, True)
@@ -92,10 +97,25 @@ def _lanes(media: Media) -> list[_Lane]:
     return lanes
 
 
-def _item(track: Element, cut: Cut, channel: int, rate: Fraction, **attributes: str) -> Element:
-    item = add(track, "clipitem", id=f"clip-{cut.number}-{channel}", **attributes)
-    fill(item, name=cut.name, duration=cut.media.frames_at(rate), rate=_rate(rate))
-    return fill(item, start=cut.at, end=cut.at + cut.length, in_=cut.start, out=cut.end)
+def _channel(cut: Cut, lane: _Lane | None) -> int:
+    """From 1, or 0 for the picture."""
+    return _lanes(cut.media).index(lane) + 1 if lane else 0
+
+
+def _items(track: Element, cuts: Sequence[Cut], lane: _Lane | None, rate: Fraction) -> Iterator[tuple[Cut, Element]]:
+    """At a dissolve, a clip includes all of that, and has -1 for its place."""
+    halves = [late.dissolve * (early.at + early.length == late.at) for early, late in pairwise(cuts)]
+    for cut, before, after in zip(cuts, [0, *halves], [*halves, 0]):
+        if before:
+            own = fill(add(track, "transitionitem"), start=cut.at - before, end=cut.at + before, alignment="center")
+            names = ("Cross Fade (0dB)", "KGAudioTransCrossFade0dB") if lane else ("Cross Dissolve",) * 2
+            effect = {"effecttype": "transition", "mediatype": "audio" if lane else "video"}
+            fill(own, rate=_rate(rate), effect={"name": names[0], "effectid": names[1], **effect})
+        item = add(track, "clipitem", id=f"clip-{cut.number}-{_channel(cut, lane)}")
+        fill(item, name=cut.name, duration=max(cut.media.frames_at(rate), cut.end), rate=_rate(rate))
+        fill(item, start=-1 if before else cut.at, end=-1 if after else cut.at + cut.length)
+        fill(item, in_=cut.start - before, out=cut.end + after)
+        yield cut, item
 
 
 def _file(item: Element, media: Media, described: dict[Media, str], program: str | None) -> None:
@@ -108,26 +128,42 @@ def _file(item: Element, media: Media, described: dict[Media, str], program: str
     address = media.path.as_uri().replace("file:///", "file://localhost/", 1)
     fill(file, name=media.name, pathurl=address, rate=_rate(rate), duration=media.frames_at(rate))
     contents = add(fill(file, timecode=_timecode(media, rate, media.first_at(rate))), "media")
-    width, height = media.size
-    on_its_side = media.rotation % 180 and program != "resolve"
-    fill(contents, video={"samplecharacteristics": _picture(media, (height, width) if on_its_side else media.size)})
+    if media.video >= 0:
+        size = media.size if program == "resolve" else _stored_size(media)
+        fill(contents, video={"samplecharacteristics": _picture(media, size)})
     for sound in media.sounds:
         samples = {"depth": 16, "samplerate": sound.rate}
         fill(contents, audio={"samplecharacteristics": samples, "channelcount": sound.channels})
 
 
-def _motion(item: Element, media: Media, first: Media) -> None:
-    """Premiere neither turns a clip upright nor fits it to the sequence, as Resolve does by itself."""
-    widths = (one.size[0] * one.pixel_aspect for one in (first, media))
-    scale = round(100 * min(float(next(widths) / next(widths)), first.size[1] / media.size[1]), 3)
-    turn = media.rotation - 360 * (media.rotation > 180)
-    if (scale, turn) == (100, 0):
+def _stored_size(media: Media) -> tuple[int, int]:
+    return (media.size[1], media.size[0]) if media.rotation % 180 else media.size
+
+
+def _motion(item: Element, cut: Cut, edit: Edit) -> None:
+    """Premiere neither turns a clip upright nor fits it to the sequence, as Resolve does by itself.
+
+    It measures a shift by the clip as that is stored, and Resolve by the sequence.
+    """
+    media, by_itself = cut.media, edit.program == "resolve"
+    fit, unit = (1.0, edit.form.size) if by_itself else (edit.fit(media), _stored_size(media))
+    turn = 0 if by_itself else media.rotation - 360 * (media.rotation > 180)
+    if not cut.keys and (round(fit, 5), turn) == (1, 0):
         return
     effect = fill(add(add(item, "filter"), "effect"), name="Basic Motion", effectid="basic")
     fill(effect, effectcategory="motion", effecttype="motion", mediatype="video")
-    for name, value, low, high in (("Scale", scale, 0, 1000), ("Rotation", turn, -8640, 8640)):
-        limits = {"valuemin": low, "valuemax": high}
-        fill(effect, parameter={"parameterid": name.lower(), "name": name, **limits, "value": f"{value:g}"})
+    keys = cut.keys or [Key(0, 1.0, (0.0, 0.0))]
+    scales = [f"{round(100 * fit * key.scale, 3):g}" for key in keys]
+    centres = [dict(zip(("horiz", "vert"), np.divide(key.shift, unit).round(6))) for key in keys]
+    for name, values, limits in (
+        ("Scale", scales, (0, 1000)),
+        ("Rotation", [turn], (-8640, 8640)),
+        ("Center", centres, ()),
+    ):
+        own = fill(add(effect, "parameter"), parameterid=name.lower(), name=name)
+        fill(own, **dict(zip(("valuemin", "valuemax"), limits)), value=values[0])
+        for key, value in zip(keys, values) if len(values) > 1 else ():
+            fill(own, keyframe={"when": key.frame, "value": value})
 
 
 def _link(item: Element, cut: Cut, cuts: Sequence[Cut], lanes: list[_Lane]) -> None:

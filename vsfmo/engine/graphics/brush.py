@@ -14,13 +14,13 @@ from ..pixels.samples import Form
 from ..world.sports import TABLE
 from .canvas import Canvas, lay
 from .lettering import Font, codes_of
-from .options import PER_METRE_A_SECOND, Sprite, StyleOptions
+from .options import PER_METRE_A_SECOND, UPRIGHT, Sprite, StyleOptions
 from .pen import Pen
 from .strokes import ink, straight, unit_of
 
 _SHADE = (0.0, 0.0, 0.0)
 _SMALLEST_BALL = 4.5  # graphics treat a smaller ball as this large, or they would be lost on air
-_LABEL_HEIGHT = 40.0
+_LABEL_HEIGHTS = 40.0, 72.0  # the second in an upright picture, which is seen on a phone
 
 
 class Brush(NamedTuple):
@@ -72,7 +72,8 @@ def extras_of(
 ) -> Extras:
     court = pose or NO_COURT
     units = options.units or "km/h"
-    height = max(_LABEL_HEIGHT * pen.unit, 13.0)
+    rows, columns = pen.picture.planes[0].shape
+    height = max(_LABEL_HEIGHTS[columns * pen.picture.aspect < UPRIGHT * rows] * pen.unit, 13.0)
     ground = (TABLE.size[0] / 2, TABLE.size[1] / 2) if court.size == TABLE.size else (math.inf, math.inf)
     speeds = options.units is not None or pose is not None, PER_METRE_A_SECOND[units], codes_of(units), options.fields
     look = pen.font(height, options.font), height, options.mark_times, inks

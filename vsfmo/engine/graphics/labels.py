@@ -1,4 +1,4 @@
-"""Where labels go: inside the title-safe area, and clear of every ball, of people and of each other.
+"""Where labels go: inside the safe area, and clear of every ball, of people and of each other.
 
 A label that follows a ball has a home side. Where that has no room, it glides round the ball to the other side and
 back. A label that would still cover something fades.
@@ -17,12 +17,12 @@ from ..pixels.samples import HEIGHT, WIDTH, Form
 from .brush import Brush, Extras, ring_radius
 from .canvas import Canvas, lay
 from .lettering import labelled, plate_width
+from .options import UNSAFE, UPRIGHT
 from .readouts import SHOT_SECONDS, last_hit, shot_text, speed_text, spin_text
 from .shown_track import FADE_SECONDS, ShownTrack
 from .tints import tinted
 
 GLIDE_SECONDS = 0.3  # from one side of the ball to the other
-_UNSAFE = 0.1  # of the picture, at each edge
 _ABOVE, _BELOW = -1, 1
 # In label heights:
 _ABOVE_HIT = 2.5  # which clears a player's head
@@ -63,12 +63,20 @@ def _picture(form: Form) -> complex:
 
 
 @inner
+def _safe(picture: complex) -> tuple[complex, complex]:
+    """The corners of what labels keep within."""
+    left, top, right, bottom = UNSAFE[int(picture.real < UPRIGHT * picture.imag)]
+    low = complex(left * picture.real, top * picture.imag)
+    return low, picture - complex(right * picture.real, bottom * picture.imag)
+
+
+@inner
 def _kept_safe(form: Form, centre: complex, half: complex) -> complex:
-    picture = _picture(form)
-    room = picture * (0.5 - _UNSAFE) - half - (1 + 1j)
-    offset = centre - picture * 0.5
+    low, high = _safe(_picture(form))
+    room, middle = (high - low) * 0.5 - half - (1 + 1j), (low + high) * 0.5
+    offset = centre - middle
     across, down = max(room.real, 0.0), max(room.imag, 0.0)
-    return picture * 0.5 + complex(clamped(offset.real, -across, across), clamped(offset.imag, -down, down))
+    return middle + complex(clamped(offset.real, -across, across), clamped(offset.imag, -down, down))
 
 
 @inner
@@ -117,7 +125,7 @@ def _off_people(board: _Board, centre: complex, half: complex) -> complex:
         body = complex(box[2], box[3]) * 0.5
         middle = complex(box[0], box[1]) + body
         near = clamped(1 - _gap(middle - centre, room + body) / (2 * half.imag), 0.0, 1.0)
-        if box[1] - room.imag - half.imag > _UNSAFE * picture.imag:
+        if box[1] - room.imag - half.imag > _safe(picture)[0].imag:
             centre += 1j * near * min(box[1] - room.imag - centre.imag, 0.0)
         else:
             side = 1 if middle.real < picture.real / 2 else -1
@@ -171,13 +179,14 @@ def _displaced(
 ) -> tuple[float, int]:
     """How far the label has gone round, from 0 to 1, and whether by the left (-1) or the right (1)."""
     picture, height = _picture(board.canvas.planes.form), board.extras.height
+    safe = _safe(picture)[int(home == _BELOW)]
     glide = GLIDE_SECONDS * board.brush.rate
     before = after = np.inf
     side = 1
     for index, one in enumerate(track.records):
         place = track.in_view[index]
         reach = clearance + abs(one["points"][-1].imag - one["points"][0].imag) / 2 + height / 2
-        crowded = home * (place.imag - picture.imag / 2) + reach > picture.imag * (0.5 - _UNSAFE)
+        crowded = home * (place.imag - safe.imag) + reach > 0
         for other in tracks:
             for k, neighbour in enumerate(other.records):
                 if neighbour["step"] == one["step"]:

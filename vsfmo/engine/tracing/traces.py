@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,8 @@ from ..objects.records import ObjectTable
 from ..scene.object_window import ObjectWindow
 from ..scene.timeline import PLACE, STEP, transform_of
 from . import shades
-from .lines import line_of
+from .landing import LONGEST, Sightings, arc_after
+from .lines import Line, line_of
 from .shots import Shot, longest_break, samples_of, shots_in
 from .smoothing import reach_at
 
@@ -32,6 +33,11 @@ class Wish(NamedTuple):
     color_by: ColorBy | None
     behind: int  # frames that other graphics reach back
     all_balls: bool  # and not only those in play
+
+
+class Scene(NamedTuple):
+    poses: Sequence[Pose | None]  # of the window's frames
+    size: complex  # of the picture
 
 
 class Trace(NamedTuple):
@@ -99,7 +105,8 @@ def reach_back(wish: Wish, rate: float) -> float:
 class Course:
     """The shots around `frames`, whose first is step 0 or a repeat of it. The window begins with frame `first`."""
 
-    def __init__(self, objects: ObjectWindow, first: int, frames: range, wish: Wish, rate: float) -> None:
+    def __init__(self, objects: ObjectWindow, first: int, frames: range, wish: Wish, rate: float, scene: Scene) -> None:
+        self._poses, self._size = scene
         self._objects = objects
         self._frames = frames
         self._wish = wish
@@ -112,11 +119,36 @@ class Course:
         return np.asarray(np.interp(steps, self._objects.views[:, STEP], self._numbers))
 
     @cached_property
+    def _unseen(self) -> float:
+        """Frames for which a line may go on after its ball. On a court somebody plays the ball back."""
+        return 0.0 if self._wish.hold is None or any(self._poses) else LONGEST * self._rate
+
+    def _rest_of(self, shot: Shot) -> Line | None:
+        """Of a drive that is lost in the air. Its steps are frame numbers, and its widths go by the last one seen."""
+        if not self._unseen or shot.before or shot.after or len(shot.legs) > 1:
+            return None
+        samples, views = shot.samples, self._objects.views
+        times = self._time(samples["step"])
+        # One that has been flown to a landing is down already.
+        if times[-1] > self._frames.stop or (self._objects.records["stage"][samples["node"][-4:-1]] == PREDICTED).all():
+            return None
+        # In the pixels of its own last frame, every block gets the same arc.
+        view = transform_of(views[int(samples["step"][-1] - views[0, STEP])])
+        places, radii = view(samples["place"]).round(2), (samples["radius"] * view.scale).round(2)
+        seconds = (samples["step"] - samples["step"][0]) * np.ptp(times) / max(np.ptp(samples["step"]), 1) / self._rate
+        arc = _arc_after(*map(tuple, (seconds, places, radii)), self._size, 1 / self._rate)
+        if arc is None:
+            return None
+        later = times[0] + arc.seconds * self._rate
+        return Line(later, view.inverse()(arc.places), np.sqrt(arc.radii / radii[-1]))
+
+    @cached_property
     def _shown(self) -> dict[int, Shot]:
         earliest = self._frames.start - reach_back(self._wish, self._rate)
         latest = self._frames.stop + margin_at(self._rate) / 2
         spans = ((k, self._time(shot.start), self._time(shot.end)) for k, shot in enumerate(self._shots))
-        return {k: self._shots[k] for k, start, end in spans if end >= earliest and start <= latest}
+        near = ((k, end) for k, start, end in spans if end >= earliest - self._unseen and start <= latest)
+        return {k: self._shots[k] for k, end in near if end >= earliest or self._rest_of(self._shots[k])}
 
     @cached_property
     def _balls(self) -> dict[int, float]:
@@ -130,11 +162,12 @@ class Course:
     def needed(self) -> float:
         """The earliest frame that the result depends on."""
         color_by = self._wish.color_by
+        lost = self._frames.start - reach_back(self._wish, self._rate) - self._unseen if self._unseen else math.inf
         if not self._shown or (self._wish.hold is None and color_by == "speed"):
-            return math.inf
+            return lost
         starts = [self._balls[shot.ball] if color_by == "track" else shot.start for shot in self._shown.values()]
         start = float(self._time(min(starts)))
-        return (start // EPOCH * EPOCH if color_by in ("shot", "track") else start) - margin_at(self._rate)
+        return min((start // EPOCH * EPOCH if color_by in ("shot", "track") else start) - margin_at(self._rate), lost)
 
     @property
     def longest(self) -> float:
@@ -142,11 +175,10 @@ class Course:
         spans = (self._time(np.array([shot.start, shot.end])) for shot in self._shown.values())
         return max((min(end, self._frames.stop - 1) - start for start, end in spans), default=0.0)
 
-    def traces(self, poses: Sequence[Pose | None], size: complex) -> Traces:
-        """`poses` are those of the window's frames, and `size` is the picture's."""
-        views = self._objects.views
+    def traces(self) -> Traces:
+        views, size = self._objects.views, self._size
         centre = -int(views[0, STEP])
-        own = self._shades(poses, size)
+        own = self._shades()
         side = min(size.real, size.imag)
         traced = self._shown.values() if self._wish.hold is not None else ()
         lines = [self._trace(shot, own) for shot in traced if self._is_wanted(shot) and _is_worth_a_line(shot, side)]
@@ -154,10 +186,10 @@ class Course:
         keys = keys_of(self._objects, int(self._numbers[centre]))
         return Traces(lines, self._numbers[ahead], views[ahead, :6], np.append(keys, np.iinfo(np.int64).max), own)
 
-    def _shades(self, poses: Sequence[Pose | None], size: complex) -> Doubles:
+    def _shades(self) -> Doubles:
         """For each node, and one more for objects that are not in the window."""
         found = np.zeros(len(self._samples) + 1)
-        flights = self._objects.records["flight"]
+        flights, poses, size = self._objects.records["flight"], self._poses, self._size
         reach = reach_at(self._rate)
         color_by = self._wish.color_by
         starts = [shot.start for shot in self._shots] if color_by == "shot" else list(self._balls.values())
@@ -191,8 +223,19 @@ class Course:
         places = np.interp(samples["step"], line.steps, line.places)
         copies = np.column_stack([self._time(samples["step"]), places.real, places.imag, samples["radius"]])
         copies = np.column_stack([copies, records["color"]])[records["stage"] != PREDICTED]
-        own = np.interp(line.steps, samples["step"], shaded[samples["node"]])
-        return Trace(self._time(line.steps), line.places, line.widths, own, copies, grounds_along(line.steps, records))
+        steps, times, places, widths = line.steps, self._time(line.steps), line.places, line.widths
+        if rest := self._rest_of(shot):
+            steps, times = np.append(steps, np.full(len(rest.steps), steps[-1])), np.append(times, rest.steps)
+            places, widths = np.append(places, rest.places), np.append(widths, widths[-1] * rest.widths)
+        own = np.interp(steps, samples["step"], shaded[samples["node"]])
+        return Trace(times, places, widths, own, copies, grounds_along(steps, records))
+
+
+@lru_cache(maxsize=64)
+def _arc_after(
+    seconds: tuple[float, ...], places: tuple[complex, ...], radii: tuple[float, ...], size: complex, step: float
+) -> Sightings | None:
+    return arc_after(Sightings(np.array(seconds), np.array(places), np.array(radii)), size, step)
 
 
 def _is_worth_a_line(shot: Shot, side: float) -> bool:

@@ -48,7 +48,8 @@ def task_for(what: Request | Order, match: Match, inputs: Sequence[Path], folder
 def _identity(order: Order, inputs: Sequence[Path]) -> str:
     """It changes with all that the frames depend on."""
     job = order.job
-    return digest(ability(), order.build, order.request, job.codec, job.start, job.end, list(map(identity_of, inputs)))
+    form = job.codec, job.phones, job.start, job.end
+    return digest(ability(), order.build, order.request, form, list(map(identity_of, inputs)))
 
 
 @contextmanager

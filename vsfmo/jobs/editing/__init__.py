@@ -1,5 +1,5 @@
 """Making programmes of a match: replays and reels.
 
-In: a match and its rallies. Out: which parts of it are shown and how fast, as a clip with the passages of its sound.
-Read replay.py first, then reel.py.
+In: a match and its rallies. Out: an edit, as a clip with the passages of its sound, or as a timeline with its files.
+Read reel.py first, then cutting.py and rendering.py.
 """

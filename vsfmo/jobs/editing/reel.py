@@ -1,27 +1,13 @@
-"""A reel: which rallies go into it, and their splice with replays, sound and chapters."""
+"""Which rallies go into a reel, and which get a replay."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import NamedTuple
-
-import vapoursynth as vs
 
 from ...engine.play.finding import Rally
-from ...media.encoding.chapters import Chapter
-from ...media.encoding.passages import Passage
-from ...media.sources.footage import Footage
 from ...media.system.errors import DeliveryError
-from .replay import Replay
 
 _REPLAYED = 1 / 3  # of the rallies
-
-
-class Reel(NamedTuple):
-    clip: vs.VideoNode
-    passages: tuple[Passage, ...]
-    chapters: tuple[Chapter, ...]
 
 
 def completed(listed: Sequence[Rally], found: Sequence[Rally]) -> list[Rally]:
@@ -72,30 +58,3 @@ def chosen(
         raise DeliveryError(f"no rally fits into {seconds:g} s; the shortest needs --duration {math.ceil(shortest)}")
     kept = [rallies[place] for place in sorted(places)]
     return with_replays(kept) if replay and not by_user else kept
-
-
-def spliced(live: vs.VideoNode, rallies: Sequence[Rally], footage: Footage, replays: dict[int, Replay]) -> Reel:
-    """`live` is the whole match at the output's rate. `replays` go by the rally's place."""
-    rate = footage.clip.fps
-    breaks = {recording.frames.start for recording in footage.recordings}
-    # Before each rally and after the last: whether the match just plays on there.
-    pairs = enumerate(pairwise(rallies))
-    runs_on = [False, *(a.end == b.start not in breaks and place not in replays for place, (a, b) in pairs), False]
-    clips = []
-    passages = []
-    chapters = []
-    done = 0
-    for place, rally in enumerate(rallies):
-        end = math.ceil(rally.end * live.fps / rate)
-        start = min((math.ceil if runs_on[place] else math.floor)(rally.start * live.fps / rate), end - 1)
-        own = [live[start:end]]
-        fades = not runs_on[place], not runs_on[place + 1]
-        passages.append(Passage.live(float(start / live.fps), float(own[0].num_frames / live.fps), fades))
-        if replay := replays.get(place):
-            own.append(replay.retimed[replay.shown])
-            passages.append(replay.passage)
-        length = sum(part.num_frames for part in own)
-        chapters.append(Chapter(done, done + length, f"Rally {place + 1}"))
-        clips += own
-        done += length
-    return Reel(vs.core.std.Splice(clips), tuple(passages), tuple(chapters))

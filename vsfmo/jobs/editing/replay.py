@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import vapoursynth as vs
 
+from ...engine.maths.arrays import Doubles
 from ...engine.objects.flight import EVENT_KINDS
 from ...engine.scene.timeline import camera_table, instant
 from ...match.match import Match
@@ -18,6 +19,7 @@ from ...nodes.filters.retime import Retime, speed_curve
 from ...nodes.filters.superres import rate_ratio
 from ...nodes.host.arguments import Check
 from ...nodes.rendering.retime import EVEN_FRAMES, EVEN_STEPS
+from ...timelines.edit import Contact
 
 # Seconds of the source. Those of the slow part and the ramps shrink with the speed, so that no replay drags.
 _LIVE = 1.0  # at full speed, on each side
@@ -29,17 +31,12 @@ _KNOTS_A_FRAME = 8
 _ROUNDING = 4  # frames by which a replay can come out longer than its curve
 
 
-class Contact(NamedTuple):
-    time: float  # in source frames, as Retime counts them
-    kind: str | None  # None if there is no hit or bounce, and this is just the frame that was asked for
-    part: range  # the frames that a replay of it needs, in which its time lies
-    cuts: tuple[int, ...] = ()  # among those
-
-
 class Replay(NamedTuple):
     retimed: vs.VideoNode  # the whole clip along the curve, so that graphics know what went before
     shown: slice  # of that
     passage: Passage
+    times: Doubles  # of each frame that is shown: in the source's frames
+    since: Doubles  # and in its own seconds after the contact, without a freeze
 
 
 def part_for(clip: vs.VideoNode, at: int) -> range:
@@ -86,6 +83,11 @@ class Slowing(NamedTuple):
         """Seconds of the source on each side of the contact."""
         return min(_SLOW_SHOWN / float(self.slow), _LONGEST_SLOW)
 
+    def rate_for(self, clip: vs.VideoNode) -> Fraction:
+        """Of the output."""
+        fps = self.more.get("fps")
+        return Fraction(clip.fps * rate_ratio(Check("replay"), clip, {"fps": fps} if fps else {"factor": 1}))
+
     def seconds(self, rate: float) -> float:
         """At most, of a replay of a source at this rate."""
         shares = np.linspace(0, 1, 64)
@@ -110,9 +112,8 @@ def replays_of(found: vs.VideoNode, contacts: Sequence[Contact], slowing: Slowin
         if part.start <= time <= part.stop - 1
     }
     freezes = {shift + contact.time: slowing.freeze for contact, shift in zip(contacts, shifts)}
-    check = Check("replay")
-    ratio = rate_ratio(check, clip, {"fps": slowing.more["fps"]} if slowing.more.get("fps") else {"factor": 1})
-    curve = speed_curve(check, clip, speed, freezes, ratio)
+    ratio = slowing.rate_for(clip) / clip.fps
+    curve = speed_curve(Check("replay"), clip, speed, freezes, ratio)
     retimed = Retime(clip, speed=speed, freezes=freezes, **slowing.more)
 
     def replay(contact: Contact, shift: int) -> Replay:
@@ -133,6 +134,8 @@ def replays_of(found: vs.VideoNode, contacts: Sequence[Contact], slowing: Slowin
             ((held[0] / shown, held[1] / shown),) if held[1] > held[0] else (),
             middle / rate if contact.kind else None,
         )
-        return Replay(retimed, slice(start, end), passage)
+        own = np.arange(end - start)
+        times = curve.source_times(start + own) - shift
+        return Replay(retimed, slice(start, end), passage, times, (own - own.clip(*held)) / shown)
 
     return list(map(replay, contacts, shifts))

@@ -100,11 +100,12 @@ def annotated(clip: vs.VideoNode, rows: Rows) -> tuple[vs.VideoNode, vs.VideoNod
         measured = cache(lambda: props_only(pictures))
 
         def tiny(landing: Landing) -> vs.VideoNode:
-            return told(fields) if own.is_told(landing.frames) else measured()
+            return told(fields) if own.is_told(landing.frames_in(pictures.num_frames)) else measured()
 
-        return landed(
-            pictures, own.objects.landings, stored, rate_of(clip) * fields, tiny, lambda n: len(own.objects.at(n))
-        )
+        def rows_in(n: int) -> list[FastObject]:
+            return [annotation.found.scaled(shape.from_size(*size, name)) for annotation in own.objects.at(n)]
+
+        return landed(pictures, own.objects.landings, stored, rate_of(clip) * fields, tiny, rows_in)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         own = known(source.num_frames // clip.num_frames)
@@ -133,9 +134,8 @@ def _bare(
     @cache
     def untold(fields: int) -> set[int]:
         own = known(fields)
-        return {
-            n // fields for landing in own.objects.landings if not own.is_told(landing.frames) for n in landing.frames
-        }
+        spans = (landing.frames_in(fields * loaded.num_frames) for landing in own.objects.landings)
+        return {n // fields for frames in spans if not own.is_told(frames) for n in frames}
 
     def pick(n: int) -> vs.VideoNode:
         fields = 2 if file.has(2, 2 * n) else 1

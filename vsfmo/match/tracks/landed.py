@@ -12,6 +12,7 @@ import vapoursynth as vs
 from ...engine.maths.affine import IDENTITY, Affine
 from ...engine.objects.fast_object import EVEN_TIMES, IN_VIEW, FastObject, Stage
 from ...engine.objects.flight import Flight
+from ...engine.scene.camera import Camera
 from ...engine.tracing.landing import Sightings, arc_to
 from ...engine.tracking.manual.landings import Landing
 from ...nodes.host import props
@@ -25,11 +26,11 @@ def landed(
     size: Geometry,
     rate: float,
     tiny: Callable[[Landing], vs.VideoNode],
-    count_in: Callable[[int], int],
+    rows_in: Callable[[int], list[FastObject]],
 ) -> vs.VideoNode:
     """All is worked out in stored pixels of this `size`.
 
-    `tiny` has the props of `clip` for a landing's frames, and `count_in` says how many objects a frame of it has.
+    `tiny` has the props of `clip` for a landing's frames, and `rows_in` gives the file's objects for a frame.
     """
     if not landings:
         return clip
@@ -44,17 +45,19 @@ def landed(
     @lru_cache(maxsize=16)
     def arc_of(landing: Landing) -> vs.VideoNode:
         own = tiny(landing)
-        frames = [own[n] for n in landing.frames]
-        return kept(
-            frames[0].std.ModifyFrame(frames, lambda n, f: props.write_value(f[0], _arc(f, landing, size, rate))), 1
-        )
+        frames, marked = [own[n] for n in landing.frames_in(clip.num_frames)], rows_in(landing.frame)[landing.row]
+
+        def work(n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
+            return props.write_value(f[0], _arc(f, landing, marked, size, rate))
+
+        return kept(frames[0].std.ModifyFrame(frames, work), 1)
 
     def place(own: list[Landing], n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
         found = props.read_objects(f[0], size)
         arcs = {landing: arc for landing, frame in zip(own, f[1:]) if (arc := props.read_value(frame))}
         added = [landing for landing in arcs if landing.lost < n - 1]  # in the frame before, after its own objects
         for landing, arc in arcs.items():
-            link = count_in(n - 1) + added.index(landing) if landing in added else landing.indices[-1]
+            link = len(rows_in(n - 1)) + added.index(landing) if landing in added else landing.indices[-1]
             one = replace(arc[n - landing.lost - 1], link=link)
             if n == landing.frame:
                 found[landing.row] = one
@@ -69,18 +72,21 @@ def landed(
     return clip.std.FrameEval(choose, clip_src=clip)
 
 
-def _arc(frames: list[vs.VideoFrame], landing: Landing, size: Geometry, rate: float) -> list[FastObject]:
+def _arc(
+    frames: list[vs.VideoFrame], landing: Landing, marked: FastObject, size: Geometry, rate: float
+) -> list[FastObject]:
     """An object for each frame after the last that was seen. There are none across a cut."""
     cameras = [props.read_camera(frame, size) for frame in frames]
+    # After the clip's end the camera stands still.
+    cameras += [Camera()] * (landing.frame - landing.lost + len(landing.indices) - len(frames))
     if any(camera.cut for camera in cameras[1:]):
         return []
     views = list(accumulate((camera.transform for camera in cameras[1:]), Affine.then, initial=IDENTITY))
     # A repeat shows the instant of the frame before it.
     steps = np.cumsum([not camera.repeat for camera in cameras[1:]], dtype=float)
-    steps = np.append(0, steps) if steps[len(landing.indices) - 2] >= 2 else np.arange(len(frames), dtype=float)
-    seconds = steps * (len(frames) - 1) / steps[-1] / rate
+    steps = np.append(0, steps) if steps[len(landing.indices) - 2] >= 2 else np.arange(len(cameras), dtype=float)
+    seconds = steps * (len(cameras) - 1) / steps[-1] / rate
     found = [props.read_objects(frame, size)[index] for frame, index in zip(frames, landing.indices)]
-    marked = props.read_objects(frames[-1], size)[landing.row]
     rows = [(view.inverse()(one.centre), one.radius / view.scale) for one, view in zip(found, views)]
     times, distinct = np.unique(seconds[: len(found)], return_index=True)
     places, radii = (np.array(column)[distinct] for column in zip(*rows))
@@ -96,4 +102,4 @@ def _arc(frames: list[vs.VideoFrame], landing: Landing, size: Geometry, rate: fl
         one = replace(hidden, points=place + velocity * last.exposure * EVEN_TIMES, velocity=velocity).moved(view)
         radius = float(np.interp(time, later, arc.radii)) * view.scale
         objects.append(replace(one, radius=radius, flight=last.flight and Flight()))
-    return [*objects[:-1], replace(objects[-1], stage=marked.stage, flight=marked.flight)]
+    return [*objects[:-1], replace(objects[-1], stage=marked.stage, flight=last.flight and (marked.flight or Flight()))]

@@ -13,8 +13,10 @@ from ...engine.maths.arrays import Array, RecordTable
 from ...engine.objects.columns import FLIGHTS, OBJECTS, Range
 from ...engine.objects.fast_object import PATH_POINTS
 from ...engine.tracking.manual.annotations import NEEDED_TO_DRAW
+from ...engine.tracking.manual.landings import FEWEST_ROWS, LATEST, SOONEST
 from ...media.system.errors import DeliveryError, notice
 from ...nodes.host.arguments import Check
+from ...nodes.host.geometry import rate_of
 from ..tables import Table
 from .cameras import KnownCameras
 from .cells import COLUMNS, FILL, MARKS, MEASURED, ROW, TEXT_COLUMNS, TOGETHER, WORDS, is_given
@@ -86,10 +88,11 @@ def read_rows(paths: Sequence[Path], clip: vs.VideoNode) -> Rows:
     flown = flown or any(is_given(rows, cell).any() for rows in _chunks(table) for cell in _FLOWN)
     found = Rows(sheet, size, table, _scale(sheet, table, size), np.empty(0, _ENTRY), names, flown, cameras)
     chunks = (found.take(slice(start, start + _CHUNK)) for start in range(0, len(table), _CHUNK))
-    index = np.concatenate([found.entries, *(_checked(sheet, rows, size, clip.num_frames) for rows in chunks)])
+    index = np.concatenate([found.entries, *(_checked(sheet, rows, size, clip) for rows in chunks)])
     _check_crowds(sheet, index, names)
     index["track"] = _in_one_spelling(index, names)
     _check_fills(sheet, index)
+    _check_end(sheet, index, clip)
     return found._replace(entries=index)
 
 
@@ -204,7 +207,7 @@ def _scale(sheet: Sheet, table: Table, size: tuple[int, int]) -> tuple[int, int]
     return 1, 1
 
 
-def _checked(sheet: Sheet, rows: RecordTable, size: tuple[int, int], frames: int) -> RecordTable:
+def _checked(sheet: Sheet, rows: RecordTable, size: tuple[int, int], clip: vs.VideoNode) -> RecordTable:
     """Their entries of the index."""
     ranges: dict[str, Range] = dict.fromkeys(("field", *MARKS), (0, 1))
     for column in (*OBJECTS, *FLIGHTS):
@@ -215,8 +218,8 @@ def _checked(sheet: Sheet, rows: RecordTable, size: tuple[int, int], frames: int
     for *cells, last in TOGETHER:
         for row in rows[np.any([is_given(rows, cell) != is_given(rows, last) for cell in cells], axis=0)]:
             _fail(sheet, row, f"{', '.join(cells)} and {last} go together; fill in all or none")
-    for row in rows[(rows["frame"] < 0) | (rows["frame"] >= frames)]:
-        _fail(sheet, row, f"frame {row['frame']:.0f} is outside the clip's 0 to {frames - 1}; is this the right clip?")
+    for row in rows[(rows["frame"] < 0) | (rows["frame"] >= clip.num_frames + LATEST * rate_of(clip))]:
+        _outside(sheet, row, clip)
     index = np.zeros(len(rows), _ENTRY)
     for name, empty in {"frame": 0, "line": 0, "track": NO_TRACK, "field": NO_FIELD, **dict.fromkeys(MARKS, 0)}.items():
         index[name] = np.nan_to_num(rows[name], nan=empty)
@@ -253,6 +256,22 @@ def _check_fills(sheet: Sheet, index: RecordTable) -> None:
     rows = by_track(index)
     for row in rows[1:][rows[FILL][1:] & (np.diff(rows["track"]) == 0) & (np.diff(rows["frame"]) > LONGEST_FILL)]:
         _fail(sheet, row, f"at most {LONGEST_FILL} frames are filled; add a row between, or empty {FILL}")
+
+
+def _check_end(sheet: Sheet, index: RecordTable, clip: vs.VideoNode) -> None:
+    """Only a landing may come after it."""
+    rows, rate = by_track(index), rate_of(clip)
+    for place in np.flatnonzero(rows["frame"] >= clip.num_frames):
+        row, run = rows[place], rows[max(place - FEWEST_ROWS, 0) : place]
+        own = run["frame"][(run["track"] == row["track"]) & (run["track"] != NO_TRACK)]
+        seen = len(own) == FEWEST_ROWS and np.ptp(own) < FEWEST_ROWS and own[-1] < clip.num_frames
+        if not (seen and SOONEST * rate <= row["frame"] - own[-1] <= LATEST * rate):
+            _outside(sheet, row, clip)
+
+
+def _outside(sheet: Sheet, row: Any, clip: vs.VideoNode) -> NoReturn:
+    last = clip.num_frames - 1
+    _fail(sheet, row, f"frame {row['frame']:.0f} is outside the clip's 0 to {last}; is this the right clip?")
 
 
 def by_track(index: RecordTable) -> RecordTable:

@@ -1,6 +1,6 @@
 """The codecs and containers on offer, and what each can store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +73,13 @@ CONTAINERS = {
 
 def codec_named(name: str) -> Codec:
     return (CODECS | _PICTURES | {"proxy": _PROXY, "embedded": _EMBEDDED})[name]
+
+
+def for_phones(asked: str | None, *, high_dynamic_range: bool) -> tuple[str, Codec]:
+    name = asked or ("hevc" if high_dynamic_range else "h264")
+    return name, replace(
+        CODECS[name], depths=(10 if high_dynamic_range else 8,), subsamplings=(S420,), limited_only=True
+    )
 
 
 def container_for(path: Path) -> Container:

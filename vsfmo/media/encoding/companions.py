@@ -13,6 +13,7 @@ from ..sources.sound import Heard, Samples, joined
 from ..system.errors import DeliveryError, notice
 from .chapters import Chapter
 from .codecs import container_for
+from .mix import mixed
 from .passages import Passage, played, span_of
 from .stream import Job, Stream
 from .timecode import advance
@@ -77,37 +78,58 @@ def chosen_tracks(name: str, files: Sequence[Contents], job: Job) -> tuple[int, 
 def sound_files(companions: Companions, stream: Stream, job: Job, folder: Path) -> list[Samples]:
     """One for each track of the output, exactly as long as the pictures."""
     codec = container_for(job.output).sound
-    files = list[Samples]()
-    if not companions.tracks:
+    if not (companions.tracks or job.music):
         return []
     if codec is None:
         notice("an image sequence has no sound, so that is left out")
         return []
-    start, end = (float(frame / stream.rate) for frame in (job.start, job.start + stream.frames))
-    for count, track in enumerate(companions.tracks):
-        span = start / companions.slowed, end / companions.slowed
-        span = span_of(companions.passages) if companions.passages else span
-        samples = joined(companions.sound, track, span, folder / f"sound-{count}")
-        if samples and companions.passages:
-            blocks = played(companions.passages, samples.read(), samples.rate)
-            samples = _saved(samples, "cut", _between(blocks, round(start * samples.rate), round(end * samples.rate)))
-        if samples and companions.slowed != 1:
-            # SciPy's import takes a time that no other job should pay.
-            from .stretch import stretched
-
-            blocks = stretched(samples.read(), samples.rate, companions.slowed, round((end - start) * samples.rate))
-            samples = _saved(samples, "slow", blocks)
-        if samples:
-            samples = replace(samples, layout=samples.layout or {1: "mono", 2: "stereo"}.get(samples.channels))
-            files += _for_aac(samples) if codec["c:a"] == "aac" else [samples]
-    return files
+    span = float(job.start / stream.rate), float((job.start + stream.frames) / stream.rate)
+    places = {track: folder / f"sound-{count}" for count, track in enumerate(companions.tracks)}
+    if companions.passages:
+        whole = [own for track in companions.tracks if (own := edited_sound(companions, track, places[track]))]
+        found = [_between(samples, *span) for samples in _finished(whole, companions.passages, job, folder)]
+    else:
+        found = [own for track in companions.tracks if (own := _plain_sound(companions, track, span, places[track]))]
+    return [file for samples in found for file in (_for_aac(samples) if codec["c:a"] == "aac" else [samples])]
 
 
-def _between(blocks: Iterable[Array], start: int, end: int) -> Iterator[Array]:
-    done = 0
-    for block in blocks:
-        yield block[max(start - done, 0) : max(end - done, 0)]
-        done += len(block)
+def _decoded(companions: Companions, track: int, span: tuple[float, float], path: Path) -> Samples | None:
+    samples = joined(companions.sound, track, span, path)
+    return samples and replace(samples, layout=samples.layout or {1: "mono", 2: "stereo"}.get(samples.channels))
+
+
+def _plain_sound(companions: Companions, track: int, span: tuple[float, float], path: Path) -> Samples | None:
+    start, end = span
+    samples = _decoded(companions, track, (start / companions.slowed, end / companions.slowed), path)
+    if not samples or companions.slowed == 1:
+        return samples
+    # SciPy's import takes a time that no other job should pay.
+    from .stretch import stretched
+
+    length = round((end - start) * samples.rate)
+    return _saved(samples, "slow", stretched(samples.read(), samples.rate, companions.slowed, length))
+
+
+def edited_sound(companions: Companions, track: int, path: Path) -> Samples | None:
+    """Of all the passages."""
+    samples = _decoded(companions, track, span_of(companions.passages), path)
+    return samples and _saved(samples, "cut", played(companions.passages, samples.read(), samples.rate))
+
+
+def _finished(tracks: Sequence[Samples], passages: Sequence[Passage], job: Job, folder: Path) -> Iterator[Samples]:
+    """The music goes into the track that is played by default."""
+    if not (job.phones or job.music or job.loudness is not None):
+        yield from tracks
+        return
+    seconds = sum(float(one.outputs[-1]) - one.overlap for one in passages)
+    usual = max(tracks, key=lambda samples: samples.track.default, default=None)
+    for count, samples in enumerate([*tracks] or [None] * bool(job.music)):
+        yield mixed(samples, seconds, job if samples is usual else replace(job, music=None), folder / f"mix-{count}")
+
+
+def _between(samples: Samples, start: float, end: float) -> Samples:
+    own = samples.read()[round(start * samples.rate) : round(end * samples.rate)]
+    return _saved(samples, "part", (own[at : at + _BLOCK] for at in range(0, len(own), _BLOCK))) if start else samples
 
 
 def _saved(samples: Samples, suffix: str, blocks: Iterable[Array]) -> Samples:

@@ -7,14 +7,13 @@ from ...nodes.host.limits import number
 from ...nodes.host.planes import matrix_of
 from ..sources.tags import UNSPECIFIED, is_guessed
 from ..system.errors import DeliveryError, notice
-from .codecs import S444, Codec, codec_named
+from .codecs import S444, Codec
 
 _BT709, _LINEAR, _SRGB = 1, 8, 13
 _FLOAT = 32
 
 
-def converted(clip: vs.VideoNode, name: str, *, keyed: bool) -> vs.VideoNode:
-    codec = codec_named(name)
+def converted(clip: vs.VideoNode, name: str, codec: Codec, *, keyed: bool) -> vs.VideoNode:
     layout = clip.format
     first = clip.get_frame(0)
     own = layout.bits_per_sample if layout.sample_type == vs.INTEGER else 16
@@ -25,7 +24,7 @@ def converted(clip: vs.VideoNode, name: str, *, keyed: bool) -> vs.VideoNode:
     ]
     bits = next((depth for depth in depths if depth >= own), depths[-1])
     if bits < own:
-        notice(f"{name} stores at most {bits} bits; the {layout.name} video is dithered down")
+        notice(f"this {name} has at most {bits} bits; the {layout.name} video is dithered down")
     fields = number(first, "_FieldBased", 0) > 0
     subsampling = _subsampling(clip, codec, name, fields) if family == vs.YUV else S444
     target = vs.core.query_video_format(family, vs.FLOAT if bits == _FLOAT else vs.INTEGER, bits, *subsampling)

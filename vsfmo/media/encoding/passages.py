@@ -24,6 +24,7 @@ class Passage(NamedTuple):
     freezes: tuple[tuple[float, float], ...] = ()  # from one output to another
     contact: float | None = None  # the source time of a hit or bounce, whose sound is to meet its picture
     fades: tuple[bool, bool] = True, True  # in and out. It does not where its neighbour plays on from the same place.
+    overlap: float = 0.0  # in which it fades over from the one before
 
     @staticmethod
     def live(start: float, seconds: float, fades: tuple[bool, bool] = (True, True)) -> "Passage":
@@ -43,22 +44,34 @@ def span_of(passages: Sequence[Passage]) -> tuple[float, float]:
 def played(passages: Sequence[Passage], sound: Array, rate: int) -> Iterator[Array]:
     """`sound` is (n, channels), of `span_of` them."""
     origin = span_of(passages)[0]
-    ends = np.rint(np.cumsum([0, *(one.outputs[-1] for one in passages)]) * rate).astype(int)
-    for passage, length in zip(passages, np.diff(ends).tolist()):
+    lengths, overlaps = np.array([(one.outputs[-1], one.overlap) for one in passages]).T
+    ends = np.cumsum(lengths - overlaps)
+    starts, ends = (np.rint(own * rate).astype(int).tolist() for own in (ends - lengths, ends))
+    held = sound[:0]  # the end of the passage before, which this one is added to
+    for passage, start, end, next_start, fading in zip(
+        passages, starts, ends, [*starts[1:], ends[-1]], [*overlaps[1:], 0]
+    ):
         first, last = (round((time - origin) * rate) for time in span_of([passage]))
-        yield from _played(passage, sound[first:last], origin + first / rate, rate, length)
+        own, rest = next_start - start, [sound[:0]]
+        for block in _played(passage, sound[first:last], origin + first / rate, rate, end - start, fading):
+            block[: len(held)] += held[: len(block)]
+            yield block[:own]
+            rest.append(block[own:])
+            held, own = held[len(block) :], max(own - len(block), 0)
+        held = np.concatenate(rest)
 
 
-def _played(passage: Passage, sound: Array, origin: float, rate: int, length: int) -> Iterator[Array]:
+def _played(passage: Passage, sound: Array, origin: float, rate: int, length: int, fading: float) -> Iterator[Array]:
+    """`fading` is the overlap of the next."""
     # SciPy's import takes a time that no other job should pay.
     from .stretch import remapped, sudden_changes
 
-    outputs, sources, freezes, contact, (fades_in, fades_out) = passage
+    outputs, sources, freezes, contact, (fades_in, fades_out), overlap = passage
     if contact is not None:
         heard = _loudest_bang(sound, rate, sudden_changes(sound, rate), contact - origin)
         sources = sources + (origin + heard - contact) * np.clip(1 - abs(sources - contact) / _ALIGNED, 0, 1)
-    fade = min(_FADE, outputs[-1] / 2)
-    gains = [(0.0, 1.0 - fades_in), (fade, 1.0), (outputs[-1] - fade, 1.0), (outputs[-1], 1.0 - fades_out)]
+    rise, fall = (own or min(_FADE, outputs[-1] / 2) for own in (overlap, fading))
+    gains = [(0.0, 1.0 - fades_in), (rise, 1.0), (outputs[-1] - fall, 1.0), (outputs[-1], 1.0 - fades_out)]
     envelopes = [np.transpose(gains)]
     for start, end in freezes:
         # The contact rings out, and is not played again when the picture moves on.

@@ -9,9 +9,10 @@ import vapoursynth as vs
 
 from ...nodes.host.arguments import Check
 from ...nodes.host.limits import number
+from ...nodes.host.planes import encoding_of
 from ..sources.tags import UNSPECIFIED, is_guessed, without_guesses
 from ..system.errors import DeliveryError, notice
-from .codecs import S420, S422, S444, codec_for, codec_named, container_for
+from .codecs import S420, S422, S444, codec_for, codec_named, container_for, for_phones
 from .conversion import converted
 
 _SUBSAMPLING_NAMES = {S420: "420", S422: "422", S444: "444"}
@@ -28,6 +29,9 @@ class Job:
     overwrite: bool = False
     sound_tracks: tuple[int, ...] | None = None  # counted from 1; None for all
     first_number: int | None = None  # of an image sequence's frame 0; None for the source's
+    phones: bool = False  # whether it gets a form that any phone plays, whatever the source's
+    loudness: float | None = None  # LUFS
+    music: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,12 @@ def prepare(
     alpha = alpha or _own_alpha(clip, job)
     fields = number(clip.get_frame(job.start), "_FieldBased", 0) > 0
     name = codec_for(job.output, job.codec, alpha=alpha is not None, bits=clip.format.bits_per_sample, fields=fields)
-    clip = converted(without_guesses(clip[part]), name, keyed=alpha is not None)
+    codec = codec_named(name)
+    if job.phones:
+        name, codec = for_phones(
+            job.codec, high_dynamic_range=encoding_of(clip.get_frame(job.start)).high_dynamic_range
+        )
+    clip = converted(without_guesses(clip[part]), name, codec, keyed=alpha is not None)
     layout = clip.format
     first = clip.get_frame(0)
     bits = layout.bits_per_sample

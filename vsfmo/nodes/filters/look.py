@@ -93,14 +93,20 @@ def _font(check: Check, value: Any) -> bytes:
 
 
 def _sprite(check: Check, value: Any) -> Sprite:
-    path = _path(check, "sprite", value, "a PNG file")
+    return Sprite(np.asarray(picture_in(check, "sprite", value, _LARGEST_SPRITE)) / 255)
+
+
+def picture_in(check: Check, key: str, value: Any, largest: int) -> Image.Image:
+    """As RGBA, scaled down to so many pixels a side."""
+    path = _path(check, key, value, "a PNG file")
+    named = {key: str(path)}
     try:
         with catch_warnings(action="ignore", category=Image.DecompressionBombWarning), Image.open(path) as stored:
             if max(stored.size) > MAX_SIDE or stored.width * stored.height > MAX_PIXELS:
-                check.fail("the largest sprite is 8K (8192x4320); scale it down", sprite=str(path), size=stored.size)
+                check.fail(f"the largest {key} is 8K (8192x4320); scale it down", **named, size=stored.size)
             deep = stored.mode.startswith("I")  # grey in 16 bits, which converting would clip
             image = (Image.fromarray((np.asarray(stored) >> 8).astype(np.uint8)) if deep else stored).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        check.fail(f"the sprite cannot be read: {error}; give a whole PNG file", sprite=str(path))
-    image.thumbnail((_LARGEST_SPRITE, _LARGEST_SPRITE))
-    return Sprite(np.asarray(image) / 255)
+        check.fail(f"the {key} cannot be read: {error}; give a whole PNG file", **named)
+    image.thumbnail((largest, largest))
+    return image

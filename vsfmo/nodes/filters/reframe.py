@@ -8,15 +8,20 @@ from typing import Any
 
 import vapoursynth as vs
 
+from ..analysis.people import kept_for_people
 from ..host import presets
 from ..host.arguments import MAX_PIXELS, MAX_SIDE, Check
 from ..host.fields import by_field
 from ..host.geometry import rate_of
 from ..host.planes import in_single_precision
+from ..host.windows import props_only, pulling
 from ..kernels.readiness import when_ready
 from ..play.shortcuts import HISTORIES
+from ..play.windowing import chunk_length, windows_of
 from ..rendering.reframing import Shape, reframed
 from .detect import detector, with_objects
+from .players import with_players
+from .trajectory import world_task
 
 _SMALLEST = 16  # pixels a side
 _MOST_ZOOM = 8.0
@@ -32,7 +37,7 @@ def Reframe(
     zoom: float | None = None,
     fill: str | Sequence[float] | None = None,
 ) -> vs.VideoNode:
-    """Crop to another shape, with a window that follows the play. The objects, the camera and the court come along.
+    """Crop to another shape, with a window that keeps the hitter whole and the ball in view. The props come along.
 
     Args:
         preset: A preset's name, a TOML file, or a list of those.
@@ -43,20 +48,29 @@ def Reframe(
     """
     check = Check("Reframe")
     check.clip(clip)
-    given = presets.arguments(check, preset, "reframe", aspect=aspect, size=size, zoom=zoom, fill=fill)
-    behind = given.get("fill", "blur")
-    color = None if isinstance(behind, str) and behind.strip().lower() == "blur" else check.color("fill", behind)
-    shape = Shape(*_size(check, clip, given), check.number("zoom", given.get("zoom", 1), 1, _MOST_ZOOM), color)
-    detect = detector(check, clip, preset)
+    shape = shape_of(clip, presets.arguments(check, preset, "reframe", aspect=aspect, size=size, zoom=zoom, fill=fill))
+    detect, task = detector(check, clip, preset), world_task(check, clip, preset)
 
     def build(source: vs.VideoNode) -> vs.VideoNode:
         rate = rate_of(clip) * source.num_frames / clip.num_frames
-        return reframed(with_objects(source, detect), shape, rate)
+        found = with_players(with_objects(kept_for_people(source, rate), detect), task)
+        # The pictures are drawn a chunk or two after they were looked at. Only their props are kept so long.
+        tiny = props_only(found.std.RemoveFrameProps("_Alpha"), 3 * chunk_length(rate))
+        windows = windows_of(pulling(found, tiny, 0), shape.width / shape.height, shape.zoom, rate)
+        return reframed(source.std.CopyFrameProps(tiny), windows, shape)
 
-    result = when_ready(in_single_precision(clip, lambda single: by_field(single, build, draws=True)), "detect")
+    result = in_single_precision(clip, lambda single: by_field(single, build, draws=True))
+    result = when_ready(result, "detect", "world")
     if clip in HISTORIES:
         HISTORIES[result] = HISTORIES[clip]
     return result
+
+
+def shape_of(clip: vs.VideoNode, given: dict[str, Any]) -> Shape:
+    """From Reframe's arguments."""
+    check, behind = Check("Reframe"), given.get("fill", "blur")
+    color = None if isinstance(behind, str) and behind.strip().lower() == "blur" else check.color("fill", behind)
+    return Shape(*_size(check, clip, given), check.number("zoom", given.get("zoom", 1), 1, _MOST_ZOOM), color)
 
 
 def _size(check: Check, clip: vs.VideoNode, given: dict[str, Any]) -> tuple[int, int]:

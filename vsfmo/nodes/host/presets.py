@@ -14,7 +14,8 @@ from .text import opened_text
 type Preset = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 
 _LOOK = "hold", "width", "palette", "color_by", "font", "sprite", "behind_players", "balls"
-FILES = "font", "sprite", "weights"  # in a preset, their paths start from its own folder
+_FINISH = "title", "logo", "music", "loudness", "transition", "keep_format"
+FILES = "font", "sprite", "weights", "logo", "music"  # in a preset, their paths start from its own folder
 KEYS = {
     "detect": ("sensitivity", "radius", "color", "exposure", "max_objects", "mask", "stabilize", "in_play", "weights"),
     "highlight": ("style", "color", "opacity", "scale", "trail", "diameter", "units", *_LOOK),
@@ -22,6 +23,7 @@ KEYS = {
     "superres": ("factor", "fps", "slow", "shutter", "background", "appearance"),
     "reframe": ("aspect", "size", "zoom", "fill"),
     "rallies": ("lead", "tail", "single_shot"),
+    "reel": (*_FINISH, "replay_tag", "replay_transition", "close_up", "font", "color"),
 }
 RATE_KEYS = ("factor", "fps", "slow")  # three ways to say one thing, so that a later one replaces an earlier
 

@@ -158,6 +158,7 @@ STEPS: dict[str, list[Wanted]] = {
     "remove": _REMOVE,
     "retime": _RETIME,
     "pen": _PEN,
+    "paint": _PEN[-1:],
     "glow": [_COPY, _one(10, *_STYLES, t.NONE)],
     "styles": [_COPY, _PEN[0], _one(30, *_STYLES, t.EXTRAS)],
     "tracer": [

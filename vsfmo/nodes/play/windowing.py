@@ -1,106 +1,105 @@
-"""Reframe's first stage: where each frame's window is."""
+"""Reframe's first stage: where each frame's window is.
 
-import math
-from itertools import pairwise
+A rally has one width, so the frames are looked at in long chunks. Each two neighbouring chunks are framed as a whole,
+and in the middle of a chunk the one framing gives way to the next.
+"""
+
+from functools import lru_cache, partial
 
 import numpy as np
 import vapoursynth as vs
 
-from ...engine.maths.arrays import Array, Doubles
-from ...engine.objects.fast_object import PATH_POINTS
-from ...engine.pixels.picture import Picture
-from ...engine.play.framing import BINS, REACH, framed
-from ..host import props
+from ...engine.maths.arrays import Doubles
+from ...engine.play.attention import SMALL, Glance
+from ...engine.play.framing import WINDOW, framed
+from ..host import player_props, props
 from ..host.geometry import Geometry
-from ..host.planes import aspect_of, picture_of
-from ..host.windows import Frames, Window, by_block, each_block, each_frame, kept, stub
+from ..host.planes import picture_of
+from ..host.windows import Decoded, Frames, Single, Window, by_block, each_block, each_frame, kept, stub
 
-BLOCK = 16  # frames
-_FOCUS = np.dtype([("ball", float, 2), ("motion", float, (2, BINS)), ("bars", float, 2), ("cut", bool)])
-_SURE = 0.5  # confidence
-_THUMBNAIL = 4 * BINS  # pixels a side
-_NOISE = 0.03  # of the signal's range
-_LINES, _BAR = 32, 0.8  # that are looked at across a bar, and the share of them that is black, beside a logo or a title
+_CHUNK = 20.0  # seconds
+_GIVING_WAY = 0.35, 0.65  # of a chunk
+_BLOCK = 16  # frames that are asked for at once
 
 
-def blocks_each_way(rate: float) -> int:
-    # The frames more are for rounding, of which each step of the framing has its own.
-    return math.ceil((REACH * rate + 4) / BLOCK)
+def chunk_length(rate: float) -> int:
+    return _BLOCK * max(round(_CHUNK * rate / _BLOCK), 1)
+
+
+def glances_at(found: vs.VideoNode) -> vs.VideoNode:
+    """One-pixel frames, each with the size of the picture in square pixels and a `Glance` as its value."""
+    grey = found.std.ShufflePlanes(int(found.format.color_family == vs.RGB), vs.GRAY).std.RemoveFrameProps("_*")
+    small = kept(grey.resize.Bilinear(*SMALL, vs.GRAYS), 2)
+
+    def glance(n: int, frame: vs.VideoFrame, own: list[vs.VideoFrame], pair: Frames) -> vs.VideoFrame:
+        source, geometry = own[0], Geometry.of(own[0])
+        greys = [np.nan_to_num(np.asarray(one[0])) for one in pair if one]
+        balls, people = props.read_packed(source, geometry).records, player_props.read_people(source, geometry)
+        seen = Glance.of(
+            props.read_camera(source, geometry).cut, balls, people, picture_of(source), greys[0], greys[-1]
+        )
+        return props.write_value(frame, (np.array([geometry.width * geometry.aspect, geometry.height]), seen))
+
+    return each_frame(stub(found), glance, Window(found), Window(small, 1, 0))
 
 
 def windows_of(found: vs.VideoNode, aspect: float, zoom: float, rate: float) -> vs.VideoNode:
     """One-pixel frames for `window_pair`."""
-    reach = blocks_each_way(rate)
+    length = chunk_length(rate)
+    blocks = each_block(
+        glances_at(found), _BLOCK, lambda _, own: props.write_value(own[0], [*map(props.read_value, own)])
+    )
+    blank = stub(found)[0]
 
-    def joined(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
-        return props.write_work(frames[0], np.concatenate([props.read_work(frame, _FOCUS) for frame in frames]))
+    def gathered(index: int, done: list[tuple[Doubles, Glance]], end: int) -> vs.VideoNode:
+        """Block after block, since the stages before keep only so many frames."""
+        if index == end:
+            return blank.std.ModifyFrame(blank, lambda n, f: props.write_value(f, done))
+        return blank.std.FrameEval(lambda n, f: gathered(index + 1, done + props.read_value(f), end), blocks[index])
 
-    def place(n: int, frame: vs.VideoFrame, near: Frames) -> vs.VideoFrame:
-        focus = np.concatenate([props.read_work(block, _FOCUS) for block in near if block])
-        whole = np.array([found.width, found.height])
-        scale = np.array([aspect_of(frame), 1])
-        starts = [0, *(np.flatnonzero(focus["cut"][1:]) + 1), len(focus)]
-        boxes = np.concatenate([_boxes(focus[a:b], whole, scale, aspect, zoom, rate) for a, b in pairwise(starts)])
-        own = min(n, reach) * BLOCK
-        return props.write_work(frame, boxes[np.clip(np.arange(own - 1, own + BLOCK), 0, len(boxes) - 1)])
+    def joined(earlier: vs.VideoNode, later: vs.VideoNode, n: int, f: vs.VideoFrame) -> vs.VideoNode:
+        def frame(n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
+            sizes, glances = zip(*(seen for own in f[: 1 + (earlier is not later)] for seen in props.read_value(own)))
+            return props.write_work(f[0], framed(glances, sizes[0], aspect, zoom, rate))
 
-    blocks = kept(each_block(_focus(found), BLOCK, joined), 2 * reach + 2)
-    return by_block(kept(each_frame(blocks, place, Window(blocks, reach, reach)), 2), BLOCK, found)
+        return blank.std.ModifyFrame([earlier, later], frame)
 
+    last = (found.num_frames - 1) // length
 
-def window_pair(frame: vs.VideoFrame, n: int) -> Doubles:
-    """Left, top, width and height in square pixels, of frame n - 1 and of frame n.
+    @lru_cache(4)
+    def chunk(index: int) -> vs.VideoNode:
+        first = index * length // _BLOCK
+        return kept(gathered(first, [], min(first + length // _BLOCK, blocks.num_frames)), 1)
 
-    Then the stored pixels of a black bar at the left and at the top, whose like is on the other side.
-    """
-    return props.read_work(frame, float).reshape(-1, 6)[n % BLOCK :][:2]
+    @lru_cache(4)
+    def pair(first: int) -> vs.VideoNode:
+        return kept(blank.std.FrameEval(partial(joined, chunk(first), chunk(min(first + 1, last))), chunk(first)), 1)
 
+    def of_chunk(n: int) -> vs.VideoNode:
+        early, late = (min(max(first, 0), max(last - 1, 0)) for first in (n - 1, n))
+        frames = np.arange(n * length - 1, min((n + 1) * length, found.num_frames))
+        share = np.interp(frames / length - n, _GIVING_WAY, [0, 1])[:, None]
+        share = share * share * (3 - 2 * share)
 
-def _boxes(focus: Array, whole: Array, scale: Doubles, aspect: float, zoom: float, rate: float) -> Doubles:
-    """For the frames of one shot. `whole` is their size, and `scale` that of a pixel."""
-    lit = focus["bars"][(2 * focus["bars"] < whole).all(axis=1)]
-    bars = np.quantile(lit, 0.25, axis=0, method="lower") if len(lit) else np.zeros(2)
-    picture = (whole - 2 * bars) * scale
-    tightest = np.array([aspect, 1]) * min(picture / [aspect, 1]) / zoom
-    bins = ((bars + (whole - 2 * bars) * (np.arange(BINS)[:, None] + 0.5) / BINS) / whole * BINS).astype(int).T
-    motion = np.take_along_axis(focus["motion"], bins[None], axis=2)
-    centres, sizes = framed(focus["ball"] - bars * scale, motion, picture, tightest, rate)
-    return np.hstack([centres - sizes / 2 + bars * scale, sizes, np.broadcast_to(bars, sizes.shape)])
+        def blend(n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
+            rows = (props.read_work(frame, float).reshape(-1, WINDOW) for frame in f)
+            before, after = (own[(frames - first * length).clip(0)] for own, first in zip(rows, (early, late)))
+            return props.write_work(f[0], before + share * (after - before))
 
+        both = blank.std.ModifyFrame([pair(early), pair(late)], blend)
+        return blank.std.FrameEval(lambda n, f: both, pair(early))
 
-def _bars(picture: Picture) -> list[int]:
-    """A dark sky is no bar, since it has none below it."""
-    plane = np.maximum.reduce(picture.planes) if picture.encoding.family == "rgb" else picture.planes[0]
-    darkest = picture.encoding.codes(np.full(3, _NOISE))[0]
-    found = []
-    for lines in (plane, plane.T):
-        black = (lines[:: max(len(lines) // _LINES, 1)] <= darkest).mean(axis=0) >= _BAR
-        both = black & black[::-1]
-        found.append(len(both) if both.all() else int(both.argmin()))
-    return found
+    chunks = kept((blank * (last + 1)).std.FrameEval(of_chunk), 2)
+    decoded = Decoded(lambda index, frame: props.read_work(frame, float).reshape(-1, WINDOW), 2)
+    own = Single(by_block(chunks, length, found), lambda n, frame: decoded(n // length, frame)[n % length :][:2])
+    return each_frame(stub(found), lambda n, frame, rows: props.write_work(frame, rows), own)
 
 
-def _focus(found: vs.VideoNode) -> vs.VideoNode:
-    grey = found.std.ShufflePlanes(int(found.format.color_family == vs.RGB), vs.GRAY).std.RemoveFrameProps("_*")
-    small = kept(grey.resize.Bilinear(_THUMBNAIL, _THUMBNAIL, vs.GRAYS), 2)
+def given_windows(clip: vs.VideoNode, windows: Doubles) -> vs.VideoNode:
+    """The same for windows that are known."""
+    return each_frame(stub(clip), lambda n, frame: props.write_work(frame, windows.take([n - 1, n], 0, mode="clip")))
 
-    def measure(n: int, frame: vs.VideoFrame, own: list[vs.VideoFrame], pair: Frames) -> vs.VideoFrame:
-        source = own[0]
-        geometry = Geometry.of(source)
-        camera = props.read_camera(source, geometry)
-        records = props.read_packed(source, geometry).records
-        records = records[records["in_play"] > 0]
-        focus = np.zeros(1, _FOCUS)
-        focus["cut"], focus["bars"] = camera.cut, _bars(picture_of(source))
-        focus["ball"] = np.nan
-        if len(records) and (ball := records[records["confidence"].argmax()])["confidence"] >= _SURE:
-            centre = ball["points"][PATH_POINTS // 2]
-            focus["ball"] = centre.real + 0.5, centre.imag + 0.5
-        if pair[0] and pair[1] and not camera.cut:
-            change = np.nan_to_num(np.abs(np.asarray(pair[1][0]) - np.asarray(pair[0][0]))) > _NOISE
-            focus["motion"] = [change.mean(axis=axis).reshape(BINS, -1).mean(axis=1) for axis in (0, 1)]
-        result = props.write_work(frame, focus)
-        result.props.update({key: source.props[key] for key in ("_SARNum", "_SARDen") if key in source.props})
-        return result
 
-    return kept(each_frame(stub(found), measure, Window(found), Window(small, 1, 0)), BLOCK)
+def window_pair(frame: vs.VideoFrame) -> Doubles:
+    """The windows of the frame before, and of this one."""
+    return props.read_work(frame, float).reshape(2, WINDOW)

@@ -96,7 +96,7 @@ def write_props(frame: vs.VideoFrame, source: vs.VideoFrame, new: NewFrame, timi
     objects = Objects(new.objects.records, NO_TEXELS) if timing.keeps_duration else _with_own_texels(new.objects)
     props.write_analysis(frame, Geometry.of(frame), new.camera, objects, appearance=not timing.keeps_duration)
     if props.PLAYERS in source.props:
-        people = player_props.read_people(source, Geometry.of(source)).copy()
+        people = player_props.read_people(source, Geometry.of(frame)).copy()
         before, own, _ = timing.around(new.number)
         people["link"] = np.arange(len(people)) if before.frame == own.frame else people["link"]
         player_props.write_people(frame, Geometry.of(frame), people)

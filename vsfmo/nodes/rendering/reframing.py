@@ -18,7 +18,7 @@ from ..host.geometry import Geometry
 from ..host.limits import number
 from ..host.planes import aspect_of
 from ..host.windows import kept
-from ..play.windowing import BLOCK, blocks_each_way, window_pair, windows_of
+from ..play.windowing import window_pair
 from . import history
 
 _BLURRED = 48  # pixels a side, from which the blurred fill is enlarged
@@ -34,18 +34,18 @@ class Shape(NamedTuple):
     height: int
     zoom: float
     fill: Color | None  # None for the blurred picture
+    square: bool = True  # whether its pixels are, or keep the input's shape
 
 
-def reframed(found: vs.VideoNode, shape: Shape, rate: float) -> vs.VideoNode:
-    # A frame is first asked for when the window looks ahead to it, and is drawn seconds later.
-    found = kept(found, (2 * blocks_each_way(rate) + 3) * BLOCK)
-    windows = windows_of(found, shape.width / shape.height, shape.zoom, rate)
+def reframed(found: vs.VideoNode, windows: vs.VideoNode, shape: Shape) -> vs.VideoNode:
+    found = kept(found, 1)
     pixels = found.std.RemoveFrameProps(["_FieldBased", "_Field"])
     blank = found.std.BlankClip(width=shape.width, height=shape.height, keep=True)
     plain = cache(partial(_plain, blank, shape.fill or (0, 0, 0), guess_matrix(found.width, found.height)))
 
     def gather(n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
-        pair, (_, bars) = np.hsplit(window_pair(f[0], n), [4])
+        pair, (_, bars) = np.hsplit(window_pair(f[0]), [4])
+        bars = bars / [aspect_of(f[1]), 1]
         lit = np.array([bars, np.subtract((found.width, found.height), bars)])
         box = pair[1] / np.tile([aspect_of(f[1]), 1], 2)
         covered = _covered(box, lit, shape)
@@ -61,7 +61,7 @@ def reframed(found: vs.VideoNode, shape: Shape, rate: float) -> vs.VideoNode:
                 target = np.asarray(frame[plane])
                 scale = np.tile(np.divide(target.shape[::-1], (shape.width, shape.height)), 2)
                 _paste(np.asarray(f[1][plane]), target, covered * scale, np.rint(outer * scale).astype(int))
-            _carry_props(f[0], frame, pair)
+            _carry_props(f[0], frame, pair, shape)
             frame.props[props.WINDOW] = box.tolist()
             return frame
 
@@ -134,7 +134,7 @@ def _into(box: Doubles, frame: vs.VideoFrame) -> Affine:
     return Affine(scale, 0.0, left, 0.0, scale, top)
 
 
-def _carry_props(source: vs.VideoFrame, frame: vs.VideoFrame, pair: Doubles) -> None:
+def _carry_props(source: vs.VideoFrame, frame: vs.VideoFrame, pair: Doubles, shape: Shape) -> None:
     geometry = Geometry.of(source)
     before, now = (_into(box, frame) for box in pair)
     camera = props.read_camera(source, geometry)
@@ -146,7 +146,7 @@ def _carry_props(source: vs.VideoFrame, frame: vs.VideoFrame, pair: Doubles) -> 
     records, texels = props.read_packed(source, geometry, surfaces=True)
     frame.props.clear()
     frame.props.update({key: source.props[key] for key in source.props if key != "_Alpha"})
-    if geometry.aspect != 1:
+    if geometry.aspect != 1 and shape.square:
         frame.props.update(_SARNum=1, _SARDen=1)
     found = Objects(history.enlarged(records, now), texels)
     props.write_analysis(frame, Geometry.of(frame), camera, found, appearance=props.MODEL in source.props)

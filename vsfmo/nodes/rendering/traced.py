@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import vapoursynth as vs
 
-from ...engine.tracing.traces import Course, Traces, Wish, margin_at, reach_back
+from ...engine.tracing.traces import Course, Scene, Traces, Wish, margin_at, reach_back
 from ..analysis.surroundings import Analysis, Surroundings
 from ..host import props
 from ..host.geometry import Geometry
@@ -59,7 +59,7 @@ def traces_for(fetch: Fetch, index: int, blocks: Blocks, wish: Wish) -> vs.Video
 
     def work(back: int, place: int, n: int, f: list[vs.VideoFrame]) -> vs.VideoNode:
         first, analyses = history.joined([history.block_in(frame, geometry) for frame in f[1:]], place)
-        courses = dict(_courses(analyses, first, range(index * length, (index + 1) * length), wish, rate))
+        courses = dict(_courses(analyses, first, range(index * length, (index + 1) * length), wish, blocks))
         needed = next(iter(courses.values())).needed
         # Nothing is to be had from before a cut, or from before a block that is missing.
         open_ended = first == (index - back) * length and not any(
@@ -74,22 +74,21 @@ def traces_for(fetch: Fetch, index: int, blocks: Blocks, wish: Wish) -> vs.Video
                 f"frame rate, but a flight has lasted {longest:.1f} s near frame {index * length} and hold is "
                 f"{wish.hold:g}; lower hold, or mark a hit in the track file"
             )
-        poses = [one.camera.pose for one in analyses]
-        size = geometry.corner + complex(geometry.aspect, 1)
-        traces = {start: course.traces(poses, size) for start, course in courses.items()}
+        traces = {start: course.traces() for start, course in courses.items()}
         return blank.std.ModifyFrame(blank, lambda n, f: props.write_value(f, traces))
 
     return kept(reading(math.ceil((reach_back(wish, rate) + _USUAL_FLIGHT * rate + margin_at(rate)) / length)), 1)
 
 
 def _courses(
-    analyses: list[Analysis], first: int, block: range, wish: Wish, rate: float
+    analyses: list[Analysis], first: int, block: range, wish: Wish, blocks: Blocks
 ) -> Iterator[tuple[int, Course]]:
     """One from the block's first frame on, and one from each cut in it."""
+    scene = Scene([one.camera.pose for one in analyses], blocks.geometry.corner + complex(blocks.geometry.aspect, 1))
     frames = range(block.start, min(block.stop, first + len(analyses)))
     for start, end in pairwise([frames.start, *(n for n in frames[1:] if analyses[n - first].camera.cut), frames.stop]):
         objects = Surroundings.of(analyses, start - first, len(analyses)).objects
-        yield start, Course(objects, first, range(start, end), wish, rate)
+        yield start, Course(objects, first, range(start, end), wish, blocks.rate, scene)
 
 
 def traces_in(frame: vs.VideoFrame, time: float) -> Traces:

@@ -16,9 +16,9 @@ class Landing(NamedTuple):
     lost: int  # the last frame in which the ball was seen
     indices: tuple[int, ...]  # of its objects in the frames up to that one
 
-    @property
-    def frames(self) -> range:
-        return range(self.lost + 1 - len(self.indices), self.frame + 1)
+    def frames_in(self, length: int) -> range:
+        """Of a clip so long. It may land after the end."""
+        return range(self.lost + 1 - len(self.indices), min(self.frame + 1, length))
 
 
 def landings_in(pictures: Iterable[tuple[int, list[Annotation]]], rate: float) -> list[Landing]:
