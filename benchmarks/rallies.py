@@ -25,7 +25,7 @@ from .score import read_labels
 SIZE, RATE = (640, 360), 30
 REAL = "tennis", "tennis-216p", "badminton", "padel", "volleyball"
 IDLE = "no-ball/plant.mp4", "no-ball/street-cuts.mp4"
-_AROUND = 0.3  # seconds on each side of a hit
+_AROUND, _REACH = 0.3, 1.0  # seconds on each side of a hit, and the player's heights from them to the ball
 _MOVING = 2.0  # pixels a frame, of a label that is in play
 
 type Spans = list[tuple[float, float]]
@@ -126,9 +126,9 @@ def windows_in(video: Path) -> Iterator[tuple[Sequence[float], ...]]:
         whole = []
         for hit in map(round, rally.hit_times):
             ball = places[min(places, key=lambda n: abs(n - hit))]
-            if not boxes[hit]:
+            hitter = min(boxes[hit], key=lambda box: away(box, ball), default=None)
+            if hitter is None or away(hitter, ball) > _REACH:
                 continue
-            hitter = min(boxes[hit], key=lambda box: away(box, ball))
             for n in (n for n in frames if abs(n - hit) <= _AROUND * rate and boxes[n]):
                 box = min(boxes[n], key=lambda box: abs(box - hitter).sum())
                 whole.append(edges[n][0] <= max(box[0], 0) and min(box[2], match.clip.width) <= edges[n][1])
@@ -147,8 +147,9 @@ def boxes_in(video: Path, match: vsfmo.Match) -> dict[int, list[np.ndarray]]:
 
 
 def away(box: np.ndarray, place: complex) -> float:
-    """In the player's heights."""
-    return abs(complex(*(box[:2] + box[2:]) / 2) - place) / (box[3] - box[1])
+    """From the box, in its heights."""
+    own = np.array([place.real, place.imag])
+    return max(*(box[:2] - own), *(own - box[2:])) / (box[3] - box[1])
 
 
 def main() -> None:

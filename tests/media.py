@@ -15,6 +15,7 @@ import av
 import imageio_ffmpeg
 import numpy as np
 import pytest
+import support
 import vapoursynth as vs
 
 from vsfmo import cli
@@ -113,3 +114,15 @@ def flash_time(path):
 
 def written(path, scene):
     return write_video(path, map(scene.render, range(scene.frames)), scene.size, crf=14)
+
+
+def melted(path):
+    consumer = f"avformat:{path.with_suffix('.mkv')}", "vcodec=ffv1", "acodec=pcm_s16le", "real_time=0"
+    words = ["melt", "-quiet", path, "-consumer", *consumer]
+    subprocess.run(words, check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    return path.with_suffix(".mkv")
+
+
+def rgb(clip, n):
+    """Of an untagged file too."""
+    return support.rgb(clip.std.SetFrameProps(_Matrix=1), n)

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import subprocess
 from fractions import Fraction
 from xml.etree import ElementTree
 
@@ -66,13 +65,6 @@ def spans(path, source, text=None):
     return [(one.start, one.end) for one in read_cuts(path, source)]
 
 
-def melted(path):
-    consumer = f"avformat:{path.with_suffix('.mkv')}", "vcodec=ffv1", "acodec=pcm_s16le", "real_time=0"
-    words = ["melt", "-quiet", path, "-consumer", *consumer]
-    subprocess.run(words, check=True, capture_output=True, stdin=subprocess.DEVNULL)
-    return path.with_suffix(".mkv")
-
-
 def frames(time, source):
     return (
         round(time.value * float(source.rate) / time.rate) if abs(time.rate - source.rate) > 0.1 else round(time.value)
@@ -125,7 +117,7 @@ def test_fcpxml_is_exact_at_the_rates_that_its_adapter_cannot_read(files, tmp_pa
 @pytest.mark.skipif(not shutil.which("melt"), reason="melt is not installed")
 @pytest.mark.parametrize("clock", ["25", "29.97", "59.94"])
 def test_melt_renders_the_very_frames_with_their_sound(files, tmp_path, clock):
-    out = melted(written(files[clock], tmp_path / "cuts.mlt"))
+    out = media.melted(written(files[clock], tmp_path / "cuts.mlt"))
     numbers = [round((planes(frame)[0].mean() - 20) / 2) for frame in media.opened(out).frames()]
     assert numbers == [n for start, end in SPANS for n in range(start, end)]
     assert np.std(media.channels(out)[0][0]) > 0.15
@@ -212,7 +204,7 @@ def test_melt_plays_every_sound_track(tmp_path):
         for word in ("-f", "lavfi", "-i", graph)
     ]
     media.ffmpeg(*inputs, "-map", 0, "-map", 1, "-map", 2, tmp_path / "in.mov")
-    (sound, _), rate = media.channels(melted(written(described(tmp_path / "in.mov"), tmp_path / "a.mlt")))
+    (sound, _), rate = media.channels(media.melted(written(described(tmp_path / "in.mov"), tmp_path / "a.mlt")))
     spectrum = np.abs(np.fft.rfft(sound[:rate]))
     assert sorted(np.argsort(spectrum)[-2:]) == [500, 900]
 

@@ -1,12 +1,16 @@
 """vsfmo rallies and vsfmo reel, on a short match of two rallies whose sound tells the time."""
 
 import csv
+import shutil
+from fractions import Fraction
+from xml.etree import ElementTree
 
 import av
 import media
 import numpy as np
 import opentimelineio as otio
 import pytest
+from PIL import Image
 from support import BALL, images_of, same_pixels, scene
 
 import vsfmo
@@ -14,6 +18,7 @@ from vsfmo.simulation.balls import Ball
 from vsfmo.simulation.video import write_video
 
 RATE, PLAYS = 30, ((20, 2), (125, 4))  # each rally's first frame, and its shots
+QUICK = "--slow", "2", "--background", "hold"
 TIGHT = "--lead", "0.3", "--tail", "0.3"
 
 
@@ -177,3 +182,79 @@ def test_sound_plays_on_where_one_cut_begins_as_the_other_ends(match, tmp_path):
     (sound,), rate = media.channels(tmp_path / "out.mkv")
     times = np.arange(rate // 2, 3 * rate // 2)
     assert sound[times] == pytest.approx(0.1 + (times / rate + 10 / RATE) / 10, abs=1e-4)
+
+
+def test_replay_dissolves_in_and_has_a_tag_unless_those_are_off(match, tmp_path):
+    def made(name, *words):
+        reel(match, tmp_path / name, "--tracks", match / "tracks.json", "--best", "1", "--replay", *QUICK, *words)
+        return media.opened(tmp_path / name)
+
+    usual, plain = made("a.mkv"), made("b.mkv", "--replay-tag", "off", "--replay-transition", "cut")
+    assert plain.num_frames - usual.num_frames == 8
+    assert same_pixels(usual.get_frame(20), plain.get_frame(20))
+    rows, columns = np.nonzero(
+        np.abs(media.rgb(usual, usual.num_frames - 20) - media.rgb(plain, plain.num_frames - 20)).max(axis=2) > 9
+    )
+    assert (rows.min(), columns.min()) == pytest.approx((21, 38), abs=2) and rows.max() < 45 and columns.max() < 100
+
+
+@pytest.fixture(scope="module")
+def edits(match, tmp_path_factory):
+    """One edit as a video, and in each format."""
+    folder = tmp_path_factory.mktemp("a & b")
+    Image.new("RGB", (40, 40), "red").save(folder / "logo.png")
+    media.ffmpeg("-f", "lavfi", "-i", "sine=440:d=1", folder / "tune.wav")
+    finish = {"title": "Final", "logo": folder / "logo.png", "music": folder / "tune.wav", "transition": "dissolve"}
+    options = {"replay": True, "slow": 2, "background": "hold", "style": "ring", "lead": 0.3, "tail": 0.3, **finish}
+    own = vsfmo.analyse(match / "in.mov", tracks=match / "tracks.json")
+    for suffix in ("mkv", "otio", "xml", "fcpxml", "mlt"):
+        vsfmo.reel(own, folder / f"edit.{suffix}", size=(240, 200), zoom=1.5, fill="black", **options)
+    return folder
+
+
+@pytest.mark.skipif(not shutil.which("melt"), reason="melt is not installed")
+def test_melt_renders_the_timeline_as_vsfmo_does_the_video(edits, tmp_path):
+    shutil.copy(edits / "edit.mlt", tmp_path)
+    out = media.melted(tmp_path / "edit.mlt")
+    theirs, ours = media.opened(out), media.opened(edits / "edit.mkv")
+    assert (theirs.num_frames, theirs.width, theirs.height) == (ours.num_frames, 240, 200)
+    assert max(np.abs(media.rgb(theirs, n) - media.rgb(ours, n)).mean() for n in range(0, ours.num_frames, 7)) < 5
+    (sound, _), rate = media.channels(out)
+    assert np.abs(np.fft.rfft(sound[:rate]))[100:].argmax() == 340
+
+
+@pytest.mark.parametrize("suffix", ["otio", "xml"])
+def test_timeline_cuts_rallies_from_the_source_and_places_what_is_rendered(match, edits, suffix):
+    timeline = otio.adapters.read_from_file(str(edits / f"edit.{suffix}"))
+    names = [[clip.name for clip in track.find_clips()] for track in timeline.video_tracks()]
+    assert names == [["Rally 1", "Rally 2", "Replay 2"], ["Graphics 1", "Graphics 2"], ["Tag"], ["Title"], ["Logo"]]
+    main = timeline.video_tracks()[0]
+    assert [isinstance(item, otio.schema.Transition) for item in main] == [False, True, False, True, False]
+    assert timeline.duration().to_frames() == media.opened(edits / "edit.mkv").num_frames
+    assert [clip.name for clip in timeline.audio_tracks()[-1].find_clips()] == ["Music"]
+    files = [clip.media_reference.target_url.rpartition("/")[2] for clip in timeline.find_clips()]
+    assert {*files} == {"in.mov", *(path.name for path in (edits / f"edit-{suffix}-media").iterdir())}
+    assert main[0].source_range.start_time.to_frames() == spans(match / "cuts.csv")[0][0]
+
+
+def test_premiere_and_final_cut_get_the_same_crop(edits):
+    item = ElementTree.parse(edits / "edit.xml").find(".//clipitem")
+    scales, centres = (item.findall(f".//parameter[parameterid='{name}']/keyframe") for name in ("scale", "center"))
+    clip = ElementTree.parse(edits / "edit.fcpxml").find(".//spine/asset-clip")
+    places, sizes = (clip.findall(f".//param[@name='{name}']//keyframe") for name in ("position", "scale"))
+    assert len(places) > 1
+    for scale, centre, place, size in zip(scales, centres, places, sizes, strict=True):
+        assert Fraction(place.get("time")[:-1]) * RATE == int(centre.findtext("when"))
+        shift = float(centre.findtext("value/horiz")) * 384, -float(centre.findtext("value/vert")) * 216
+        assert [2 * float(part) for part in place.get("value").split()] == pytest.approx(shift, abs=0.01)
+        assert float(size.get("value").split()[0]) * 240 / 384 == pytest.approx(
+            float(scale.findtext("value")) / 100, abs=1e-3
+        )
+    assert [own.get("lane") for own in clip.findall("*[@lane]")] == ["1", "3", "4", "-1"]
+
+
+def test_timeline_and_its_files_are_not_replaced_unasked(match, edits):
+    (edits / "edit.otio").rename(edits / "moved.otio")
+    done = reel(match, edits / "edit.otio", check=False)
+    (edits / "moved.otio").rename(edits / "edit.otio")
+    assert done.returncode == 1 and "edit-otio-media exists; add --overwrite" in done.stderr

@@ -1,12 +1,31 @@
 """vsfmo.Reframe, and the window that it follows the play with."""
 
+from itertools import pairwise
+
+import cv2
 import numpy as np
 import pytest
 import vapoursynth as vs
-from support import BALL, HEIGHT, WIDTH, centroid, clip_of, core, planes, rgb, same_pixels, scene, without_balls
+from support import (
+    BALL,
+    HEIGHT,
+    WIDTH,
+    centroid,
+    clip_from,
+    clip_of,
+    core,
+    planes,
+    rgb,
+    same_pixels,
+    scene,
+    without_balls,
+)
 
 import vsfmo
-from vsfmo.engine.play.framing import BINS, REACH, framed
+from vsfmo.engine.play.attention import SMALL, Glance
+from vsfmo.engine.play.framing import closer, framed
+from vsfmo.nodes.host.props import read_value
+from vsfmo.nodes.play.windowing import glances_at, window_pair, windows_of
 from vsfmo.simulation.balls import Ball, line
 from vsfmo.simulation.players import Player
 
@@ -15,10 +34,24 @@ TIMES = np.arange(400) / RATE
 CROSSING = scene(Ball(line(20 + 150j, 9 - 5j, 0.22), 4, BALL.color), frames=38)
 
 
-def window(xs):
-    balls = np.c_[xs, np.where(np.isnan(xs), np.nan, 300)]
-    centres, sizes = framed(balls, np.zeros((len(xs), 2, BINS)), PICTURE, TIGHTEST, RATE)
-    return centres[:, 0], sizes[:, 0]
+def glances_of(xs, hits=None, **more):
+    """At each of the `hits` a player of 120 px stands beside the ball, on that side."""
+    own = [Glance(ball=np.array([x, np.nan if np.isnan(x) else 300]), **more) for x in xs]
+    people = np.array(
+        [[[xs[n] + 60 * (side - 1), 250], [xs[n] + 60 * (side + 1), 550]] for n, side in (hits or {}).items()]
+    )
+    if hits:
+        own = [
+            one._replace(people=people, links=list(range(len(hits))), playing=np.ones(len(hits), bool)) for one in own
+        ]
+    for who, n in enumerate(hits or ()):
+        own[n] = own[n]._replace(hit=own[n].ball, hitter=who)
+    return own
+
+
+def window(xs, hits=None, **more):
+    left, _, widths, _ = framed(glances_of(xs, hits, **more), PICTURE, 9 / 16, 1.0, RATE)[:, :4].T
+    return left + widths / 2, widths
 
 
 def wandering(seed):
@@ -33,7 +66,7 @@ def test_window_holds_the_ball_and_moves_smoothly(seed):
     xs = wandering(seed)
     centres, widths = window(xs)
     assert np.mean(np.abs(xs - centres) > widths / 2) < 0.02
-    assert np.median(widths) < 1.4 * TIGHTEST[0]
+    assert np.median(widths) < 1.4 * TIGHTEST[0] and np.ptp(widths) == 0
     assert np.percentile(np.abs(np.diff(centres, 2)) * RATE**2 / widths[1:-1], 99) < 2
     assert (centres - widths / 2).min() > -1e-6 and (centres + widths / 2).max() < PICTURE[0] + 1e-6
 
@@ -50,10 +83,67 @@ def test_window_widens_for_an_exchange_that_is_too_quick_to_follow():
     assert np.ptp(centres[30:-30]) < 10
 
 
-def test_window_depends_only_on_the_frames_within_its_reach():
-    xs, reach = wandering(0), int(REACH * RATE) + 3
-    xs[150:260] = np.nan
-    assert np.allclose(np.array(window(xs))[:, 140], np.array(window(xs[140 - reach : 141 + reach]))[:, reach])
+@pytest.mark.parametrize("seed", range(4))
+def test_hitter_is_whole_around_each_hit(seed):
+    random = np.random.default_rng(seed)
+    frames = np.cumsum(random.integers(25, 45, 8)).tolist()
+    xs = np.interp(range(len(TIMES)), frames, random.uniform(250, 1030, 8))
+    hits = dict(zip(frames, random.choice([-1, 1], 8)))
+    centres, widths = window(xs, hits)
+    for n, side in hits.items():
+        assert abs(xs[n] + 60 * side - centres[n - 9 : n + 10]).max() + 60 < widths[0] / 2 + 1
+    assert np.ptp(widths) == 0 and np.percentile(np.abs(np.diff(centres, 2)) * RATE**2 / widths[0], 99) < 1
+
+
+def test_each_rally_has_its_own_width_which_changes_in_the_pause():
+    centres, widths = window(np.r_[640 + 450 * np.sin(7 * TIMES[:100]), [np.nan] * 150, [900.0] * 100])
+    assert np.ptp(widths[:100]) < 1e-6 and widths[0] > 900 and widths[250:] == pytest.approx(TIGHTEST[0])
+    assert max(np.abs(np.diff(own, 2)).max() for own in (centres, widths / 2)) * RATE**2 / TIGHTEST[0] < 2
+
+
+def test_small_shift_keeps_a_score_graphic_whole():
+    columns = np.arange(SMALL[0]) * PICTURE[0] / SMALL[0]
+    (plain, _), (shifted, widths) = (
+        window(np.full(90, 640.0), graphics=(columns > x) & (columns < 600)) for x in (600, 410)
+    )
+    assert (plain - widths / 2).min() > 430 and (shifted - widths / 2).max() < 413
+
+
+def test_score_graphic_is_told_from_the_court():
+    picture = np.full((720, 1280, 3), (60, 110, 70), np.uint8)
+    cv2.rectangle(picture, (300, 200), (1000, 650), (255, 255, 255), 4)
+    cv2.rectangle(picture, (700, 30), (1100, 120), (10, 10, 60), -1)
+    for row, text in enumerate(("ANN AND BOB 11", "CARL AND DORA 9")):
+        cv2.putText(picture, text, (715, 65 + 40 * row), 0, 1.3, (255, 255, 255), 3)
+    _, glance = read_value(glances_at(vsfmo.Detect(clip_from([picture] * 3))).get_frame(1))
+    assert np.flatnonzero(glance.graphics)[[0, -1]] * 1280 / SMALL[0] == pytest.approx([700, 1100], abs=40)
+
+
+@pytest.mark.parametrize(("scale", "zoom"), [(0.5, 1), (1, 1.6), (3, 2)])
+def test_replay_eases_in_on_the_hitter_as_far_as_the_resolution_bears(scale, zoom):
+    glances = [
+        one._replace(ball=scale * one.ball, people=scale * one.people) for one in glances_of([900.0] * 40, {20: 1})
+    ]
+    since, plain = np.linspace(-3, 3, 181), np.tile([0, 0, *scale * PICTURE, 0, 0], (181, 1))
+    windows = closer(plain, since, glances, 20, scale * PICTURE, RATE) / scale
+    assert windows[[0, -1], 2] == pytest.approx(1280) and 1280 / windows[90, 2] == pytest.approx(zoom, abs=0.3)
+    assert (windows[:, :2] <= (900, 250)).all() and (windows[:, :2] + windows[:, 2:4] >= (1020, 550)).all()
+    assert np.abs(np.diff(windows[:, 2])).max() < 35
+
+
+def test_long_clip_has_no_jump_between_its_chunks():
+    """At 4 frames a second, the 250 frames are four chunks. The play gets wider and wider."""
+
+    def write(n, f):
+        frame = f.copy()
+        frame.props.update(FmoCount=1, FmoX=192 + (20 + 0.6 * n) * np.sin(n), FmoY=100.0)
+        return frame
+
+    blank = core.std.BlankClip(width=WIDTH, height=HEIGHT, format=vs.GRAY8, color=90, length=250, fpsnum=4)
+    windows = [window_pair(frame) for frame in windows_of(blank.std.ModifyFrame(blank, write), 9 / 16, 1, 4).frames()]
+    assert all(np.allclose(early[1], late[0]) for early, late in pairwise(windows))
+    widths = np.array(windows)[:, 1, 2]
+    assert widths[-1] > widths[0] + 50 and np.abs(np.diff(widths)).max() < 8
 
 
 @pytest.fixture(scope="module")

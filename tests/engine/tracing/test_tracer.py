@@ -222,7 +222,7 @@ def drive(seconds):
     return (240 + 150j + 330 * (x - 1j * z) / y)[up], np.maximum(12 / y, 0.8)[up]
 
 
-def with_landing(path, pan=0.0, cut=None, seen=25):
+def with_landing(path, pan=0.0, cut=None, seen=25, marked=True):
     places, radii = drive(np.arange(1, 270) / 30)
     places = places + pan * np.arange(len(places))
     whole = {"color": "#fff", "vx": 0, "vy": 0, "exposure": 0.1, "event": None}
@@ -231,7 +231,7 @@ def with_landing(path, pan=0.0, cut=None, seen=25):
         | {f"{axis}{end}": part for end in ("", "0", "1") for axis, part in zip("xy", (places[n].real, places[n].imag))}
         for n in range(seen)
     ]  # fmt: skip
-    rows.append({"frame": len(places) - 1, "track": 0, "x": places[-1].real, "y": places[-1].imag})
+    rows += [{"frame": len(places) - 1, "track": 0, "x": places[-1].real, "y": places[-1].imag}] * marked
     cameras = [{"frame": n, "transform": [1, 0, pan, 0, 1, 0], "court": [0, 0], "cut": n == cut} for n in range(300)]
     head = {"format": "vsfmo-tracks", "version": 1, "width": SIZE[0], "height": SIZE[1]}
     path.write_text(json.dumps(head | {"objects": rows, "cameras": cameras}))
@@ -248,6 +248,38 @@ def test_lost_ball_flies_on_to_the_landing_that_the_file_marks(tmp_path, pan):
     misses = np.abs([one.centre for one in found] - places)
     assert misses[:30].max() < 0.5 and misses.max() < 0.04 * SIZE[1] and misses[-1] < 0.01
     assert key(clip, len(places) + 5)[round(places[-1].imag) - 1].any()
+
+
+def test_landing_may_come_after_the_clip_has_ended(tmp_path):
+    places = with_landing(tmp_path / "own.json")
+    found = [balls[0].centre for balls in found_in(vsfmo.Load(blank(90), tmp_path / "own.json"))]
+    assert np.abs(found - places[:90]).max() < 0.04 * SIZE[1]
+    (tmp_path / "far.csv").write_text("frame,track,x,y\n1,a,5,9\n2,a,6,9\n120,a,7,9\n")
+    with pytest.raises(vs.Error, match="line 4: frame 120 is outside the clip's 0 to 89"):
+        vsfmo.Load(blank(90), tmp_path / "far.csv")
+
+
+@pytest.mark.parametrize("pan", [0.0, 0.4])
+def test_tracer_completes_a_drive_by_physics(tmp_path, pan):
+    places = with_landing(tmp_path / "own.json", pan, seen=36, marked=False)
+    clip = vsfmo.Load(blank(300), tmp_path / "own.json")
+    for n in (70, 130):
+        alpha, true = key(clip, n), places[: n + 1] + pan * np.arange(n, -1, -1)
+        rows, columns = np.nonzero(alpha > 0.2)
+        misses = np.abs(np.subtract.outer(true[3:], columns + 1j * rows))
+        assert (
+            misses.min(axis=0)[rows < true[3].imag].max() < 0.03 * SIZE[0] and misses.min(axis=1).max() < 0.03 * SIZE[0]
+        )
+    assert np.abs(key(clip, 70) - key(vsfmo.Load(blank(300), tmp_path / "own.json"), 70)).max() == 0
+
+
+def test_flight_that_says_too_little_or_is_no_drive_is_not_completed(tmp_path):
+    with_landing(tmp_path / "own.json", seen=6, marked=False)
+    for clip, last in (
+        (vsfmo.Load(blank(300), tmp_path / "own.json"), 5),
+        (flying(noisy(lob, range(20), 0.5), 90), 19),
+    ):
+        assert np.array_equal(key(clip, last + 2) > 0.2, key(clip, last + 30) > 0.2)
 
 
 def test_no_arc_is_made_up_across_a_cut_or_for_a_track_that_goes_on(tmp_path):

@@ -16,10 +16,7 @@ _MOST_BOXES = 4000
 _ROLL, _TILT = 0.15, (-0.25, 0.94)  # sines of how far a camera leans, and of how far it looks down
 _SKEW = 0.13  # by which the court's axes may miss being square and of one length
 _POINTS = 10  # on each line of the court
-_MISS = (
-    0.9,
-    0.3,
-)  # what a point without an edge costs in the near half and in the far one, where one with an edge earns 1
+_MISS = 0.9, 0.3  # what a point without an edge costs in the near half and the far one; one with an edge earns 1
 _LEAST = 0.2  # of the score that a guess could have
 SHORT = 20.0  # pixels. A line counts by the logarithm of its length in these, since its points are not independent.
 LOW = 0.25  # of the court's length: the height of a camera that hardly sees the far half

@@ -3,8 +3,8 @@
 Places are in square pixels from the picture's top left corner. A box is (2, 2): its low corner, and its high one.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, cast
 
 import cv2
 import numpy as np
@@ -21,10 +21,12 @@ BINS = 32  # of a frame's motion, along each axis
 SMALL = 10 * BINS, 6 * BINS  # the width and the height of the grey picture that is looked at
 NO_BOX = np.full((2, 2), np.nan)
 
-_SURE = 0.5  # confidence
+_SURE = 0.4  # confidence
 _NOISE = 0.03  # of the signal's range
 _LINES, _BAR = 32, 0.8  # that are looked at across a bar, and the share of them that is black, beside a logo or a title
 _STROKE, _READY = 0.45, 1.5  # seconds around a hit in which its player is whole, and before it in which they are wanted
+_REACH = 0.6  # of their height, from a person's box to a ball that they hit
+_UNSEEN = 0.1  # of the picture's height: room on each side of a hit whose player is not seen
 _BAND, _LETTERS = 0.27, 0.3  # of the height, at the top and the bottom, where graphics are; and their text's contrast
 _GRAPHIC = (0.07, 0.45), (0.025, 0.22), 0.55  # its width and height as shares, and how much of it the text fills
 
@@ -34,7 +36,8 @@ class Glance(NamedTuple):
 
     cut: bool = False
     ball: Doubles = NO_BOX[0]
-    hitter: int | None = None  # among the people, if the ball is hit
+    hit: Doubles | None = None  # where a ball is hit
+    hitter: int | None = None  # among the people, if they are seen
     people: Doubles = np.empty((0, 2, 2))
     links: Sequence[int] = ()
     playing: Flags = np.empty(0, bool)
@@ -45,7 +48,7 @@ class Glance(NamedTuple):
     @staticmethod
     def of(cut: bool, balls: ObjectTable, people: People, picture: Picture, before: Array, small: Array) -> "Glance":
         """`small` is the picture in grey from 0 to 1, and `before` the same of the frame before."""
-        balls = balls[(balls["in_play"] > 0) & (balls["confidence"] >= _SURE)]
+        balls = balls[(balls["in_play"] > 0) & ((balls["confidence"] >= _SURE) | (balls["flight"]["event"] == HIT))]
         places = balls["points"][:, PATH_POINTS // 2]
         ball = places[balls["confidence"].argmax()] if len(balls) else complex(np.nan, np.nan)
         playing = people["playing"] > 0
@@ -55,6 +58,7 @@ class Glance(NamedTuple):
         return Glance(
             cut,
             np.array([ball.real, ball.imag]) + 0.5,
+            None if hit is None else np.array([places[hit].real, places[hit].imag]),
             None if hitter is None else int(np.flatnonzero(playing)[hitter]),
             np.cumsum(people["box"].reshape(-1, 2, 2), axis=1),
             people["link"].tolist(),
@@ -86,7 +90,7 @@ def _graphics(small: Array) -> Flags:
     height, width = small.shape
     text = (abs(cv2.Sobel(small, -1, 1, 0, ksize=1)) > _LETTERS).astype(np.uint8)
     text[round(_BAND * height) : -round(_BAND * height)] = 0
-    blocks = cv2.morphologyEx(text, cv2.MORPH_CLOSE, np.ones((9, 25), np.uint8), borderValue=(0,))
+    blocks = cv2.morphologyEx(text, cv2.MORPH_CLOSE, np.ones((9, 49), np.uint8), borderValue=(0,))
     blocks = cv2.morphologyEx(blocks, cv2.MORPH_OPEN, np.ones((3, 5), np.uint8))
     widths, heights, filled = _GRAPHIC
     columns = np.zeros(width, bool)
@@ -102,28 +106,52 @@ def around(boxes: Sequence[Doubles] | Doubles) -> Doubles:
     return np.array([np.fmin.reduce(own[:, 0], initial=np.nan), np.fmax.reduce(own[:, 1], initial=np.nan)])
 
 
-def followed(glances: Sequence[Glance], at: int, way: int, frames: float) -> Iterator[tuple[int, Doubles]]:
-    """The box of the hitter of frame `at`, backwards (-1) or forwards (1). One who is lost stays where they were."""
-    who = glances[at].hitter
-    box = NO_BOX
-    for n in range(at, min(max(at + way * (round(frames) + 1), -1), len(glances)), way):
-        if who is not None:
-            box = glances[n].people[who]
-            if way < 0:
-                who = glances[n].links[who] if n and 0 <= glances[n].links[who] < len(glances[n - 1].links) else None
-            else:
-                later = glances[n + 1].links if n + 1 < len(glances) else ()
-                who = later.index(who) if who in later else None
-        yield n, box
+def _nearest(glances: Sequence[Glance], at: int, frames: range) -> tuple[int, int] | None:
+    """A frame, and who in it is the hitter of frame `at`. They may be seen only a little sooner or later."""
+    hit, hitter = glances[at].hit, glances[at].hitter
+    if hit is None or hitter is not None:
+        return None if hitter is None else (at, hitter)
+    for n in sorted(frames, key=lambda n: abs(n - at)):
+        boxes = glances[n].people
+        gaps = np.maximum(boxes[:, 0] - hit, hit - boxes[:, 1]).max(axis=1) / (np.ptp(boxes[..., 1], axis=1) + 1e-9)
+        if len(gaps) and gaps.min() < _REACH:
+            return n, int(gaps.argmin())
+    return None
 
 
-def hitters_in(glances: Sequence[Glance], rate: float) -> tuple[Doubles, Doubles]:
+def hitter_of(glances: Sequence[Glance], at: int, before: float, after: float) -> dict[int, Doubles]:
+    """Their box in so many frames around a hit. One who is lost stays where they were, and reaches for the ball."""
+    frames = range(max(at - round(before), 0), min(at + round(after) + 1, len(glances)))
+    boxes: dict[int, Doubles] = {}
+    hit = cast(Doubles, glances[at].hit)
+    found = _nearest(glances, at, range(max(at - round(after), frames.start), frames.stop))
+    for way in (-1, 1) if found else ():
+        assert found
+        n, who = found[0], cast(int | None, found[1])
+        while n in frames:
+            boxes[n] = around([boxes[n - way], np.tile(hit, (2, 1))]) if who is None else glances[n].people[who]
+            who = None if who is None or n + way not in frames else _same(glances[n], glances[n + way], who, way)
+            n += way
+    return boxes
+
+
+def _same(glance: Glance, other: Glance, who: int, way: int) -> int | None:
+    """That person in the frame before (-1) or after (1)."""
+    if way < 0:
+        return glance.links[who] if 0 <= glance.links[who] < len(other.links) else None
+    return other.links.index(who) if who in other.links else None
+
+
+def hitters_in(glances: Sequence[Glance], rate: float, height: float) -> tuple[Doubles, Doubles]:
     """For each frame: the box of those who are in their stroke, and of those who are about to hit."""
     striking, ready = (np.full((len(glances), 2, 2), np.nan) for _ in range(2))
-    for at in (n for n, glance in enumerate(glances) if glance.hitter is not None):
-        for boxes, way, seconds in ((striking, -1, _STROKE), (striking, 1, _STROKE), (ready, -1, _READY)):
-            for n, box in followed(glances, at, way, seconds * rate):
-                boxes[n] = around([boxes[n], box])
+    for at, glance in enumerate(glances):
+        if glance.hit is not None:
+            boxes = hitter_of(glances, at, _READY * rate, _STROKE * rate)
+            unseen = np.add.outer([-_UNSEEN * height, _UNSEEN * height], glance.hit)
+            for n in range(max(at - round(_READY * rate), 0), min(at + round(_STROKE * rate) + 1, len(glances))):
+                own = ready if at - n > _STROKE * rate else striking
+                own[n] = around([own[n], boxes.get(n, unseen)])
     return striking, ready
 
 

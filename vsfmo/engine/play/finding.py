@@ -226,7 +226,7 @@ def _rally(play: _Play, frames: range, match: Seen, contacts: Contacts, typical_
     times = contacts.times[hits].tolist()
     before = play.start - _QUICKEST * match.rate
     under_way = before < 0 or not _in_one_shot(match, before, play.start)
-    first = times[0] - _NEAR * match.rate if times else np.inf
+    first = times[0] - _QUICKEST * match.rate if times else np.inf
     flown = any(one.start < first and not one.is_toss for one in play.shots)
     unseen = not times or (flown and not under_way)
     served = not under_way if flown or not times else contacts.is_serve(hits[0])

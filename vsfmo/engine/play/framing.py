@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..maths.arrays import Array, Doubles, Flags
-from .attention import BINS, Glance, around, busiest, followed, hitters_in
+from .attention import BINS, Glance, around, busiest, hitter_of, hitters_in
 from .panning import Bound, calmest
 
 WINDOW = 6  # numbers
@@ -25,7 +25,7 @@ _CLOSING, _HELD, _OPENING = (-1.9, -0.6), 0.2, 1.1  # of a replay's own time, ar
 _FIRST_STEP, _STEP = 1.2, 1.07  # of the widths that are tried. A thinner fill than the first looks like a fault.
 _WHOLE, _IN_VIEW, _JERK = 0.985, 0.99, 1.0  # shares of the frames, for hitters and the ball; widths a second squared
 _RACKET, _HEADROOM = 0.1, 0.2  # of a player's height: room beside them, and around them in a close-up
-_EDGE, _AT_EASE = 0.05, 0.2  # of the tightest window, from the ball to an edge: at least, and if it can be had
+_EDGE, _AT_EASE = 0.08, 0.2  # of the tightest window, from the ball to an edge: at least, and if it can be had
 _NUDGE = 0.12  # of the width, by which it is shifted for a score graphic
 _STILL = 0.001  # a second with less mean change than this says nothing of where to look
 _SHARP, _CLOSEST = 800.0, 2.5  # a close-up's longer side in the source's pixels, and its zoom at most
@@ -75,13 +75,16 @@ def _shot(glances: Sequence[Glance], size: Doubles, aspect: float, zoom: float, 
     motion = np.take_along_axis(motion, np.array([[within(BINS, 0), within(BINS, 1)]]), axis=2)
     motion = ndimage.uniform_filter1d(motion, second, axis=0, mode="nearest")
     moving = np.where(motion.mean(axis=2) > _STILL, busiest(motion, tightest / picture), 0.5) * picture
+    times = np.flatnonzero(seen)
+    gaps = ndimage.binary_closing(seen, np.ones(round(_LOST * rate) + 1)) & ~seen
+    for axis in (0, 1) if gaps.any() else ():
+        balls[gaps, axis] = np.interp(np.flatnonzero(gaps), times, balls[seen, axis])
     everyone = np.array([around(glance.people[glance.playing]) for glance in glances])
-    boxes = np.stack([balls, balls], axis=1), *hitters_in(glances, rate), everyone
+    boxes = np.stack([balls, balls], axis=1), *hitters_in(glances, rate, picture[1]), everyone
     lost = ~ndimage.maximum_filter1d(seen, second, mode="nearest")
     ball, striking, ready, players = (np.clip(own - bars, 0, picture) for own in boxes)
     play = _Play(ball, striking, ready, players, lost, moving, graphics[:, within(graphics.shape[1], 0)])
 
-    times = np.flatnonzero(seen)
     breaks = ((times[1:] + times[:-1]) // 2)[np.diff(times) > _PAUSE * rate]
     rallies = (play.part(slice(*ends)) for ends in pairwise([0, *breaks, len(glances)]))
     windows = np.concatenate([_rally(rally, picture, tightest, rate) for rally in rallies])
@@ -141,6 +144,10 @@ class _Pan:
             self._showing(play.ball, _ROOM, _AT_EASE * tightest),
             self._showing(play.players, _PLAYERS),
         ]
+        self._needs = (
+            (self._showing(play.striking), _WHOLE),
+            (self._showing(play.ball, 0, _EDGE / 3 * tightest), _IN_VIEW),
+        )
 
     def _showing(self, boxes: Doubles, weight: float = 0.0, margin: Doubles | float = 0.0) -> Bound:
         left, right = np.clip([boxes[:, 0, 0] - margin, boxes[:, 1, 0] + margin], 0, self._picture) / self._width
@@ -154,8 +161,8 @@ class _Pan:
         pulls = np.where(play.lost & np.isnan(play.ready[:, 0, 0]), _MOTION, _HOME)
         centres = calmest([*self._bounds, *more], home / self._width, pulls, self._rate).clip(*self._ends)
         missed = (
-            (self._showing(boxes).missed_by(centres) > 1e-3).sum() > (1 - share) * np.isfinite(boxes[:, 0, 0]).sum()
-            for boxes, share in ((play.striking, _WHOLE), (play.ball, _IN_VIEW))
+            (bound.missed_by(centres) > 1e-3).sum() > (1 - share) * np.isfinite(bound.least).sum()
+            for bound, share in self._needs
         )
         jerks = (abs(np.diff(centres, 2)) * self._rate**2 > _JERK).sum() > 0.005 * len(centres)
         return None if (jerks or any(missed)) and not anyway else centres
@@ -178,12 +185,11 @@ def closer(
     windows: Doubles, since: Doubles, glances: Sequence[Glance], contact: int, size: Doubles, rate: float
 ) -> Doubles:
     """A replay's windows, eased in on the hitter of frame `contact`. `since` is its own time from that, for each."""
-    hits = [n for n in range(len(glances)) if glances[n].hitter is not None and abs(n - contact) <= 1]
-    if not hits:
+    hits = [n for n in range(len(glances)) if glances[n].hit is not None and abs(n - contact) <= 1]
+    if not (hits and (boxes := hitter_of(glances, hits[0], _POSED * rate, _POSED * rate))):
         return windows
     own = windows[abs(since).argmin()]
-    boxes = [box for way in (-1, 1) for _, box in followed(glances, hits[0], way, _POSED * rate)]
-    low, high = around([*boxes, np.tile(glances[hits[0]].ball, (2, 1))])
+    low, high = around([*boxes.values(), np.tile(glances[hits[0]].ball, (2, 1))])
     shape, picture = own[2:4], size - 2 * own[4:]
     needed = max((high - low + 2 * _HEADROOM * (high - low)[1]) / shape)
     largest = min(picture / shape)

@@ -21,6 +21,7 @@ _RATE = 48_000
 _SILENT = -70.0  # LUFS, as the meter gives it
 _CEILING, _OVERSAMPLED = -2.2, 4  # dB, which leaves room for what AAC adds; and how finely peaks are looked for
 _NEAR, _PASSES = 0.25, 5  # LU from the target. The limiter takes some loudness away, which the next pass makes up.
+_MADE_UP = 1.4  # times the loss, since it takes a part of that too
 _KEY, _MOST_KEYED = -16.0, 40.0  # LUFS at which the play ducks the music, and dB by which it is raised for that
 _DUCKING = {"threshold": 0.05, "ratio": 4, "attack": 10, "release": 450}
 _FADE = 2.0  # seconds
@@ -55,12 +56,14 @@ def mixed(play: Samples | None, seconds: float, job: Job, out: Path, *, alone: b
             # An option makes it an input of its own.
             key = _raw(play, ss=0).filter("volume", f"{min(_KEY - level, _MOST_KEYED):.2f}dB")
             under = _raw(music).filter("volume", f"{gains[1]:.2f}dB")
-            under = ffmpeg.filter([under, key], "sidechaincompress", **_DUCKING)
+            # It would end as soon as either has, with some of the other unread.
+            under = ffmpeg.filter([own.filter("apad") for own in (under, key)], "sidechaincompress", **_DUCKING)
+            under = under.filter("atrim", end=seconds)
             sound = under if alone else ffmpeg.filter([sound, under], "amix", normalize=0)
         missing = wanted - _written(_limited(sound, form.rate), form, seconds)
         if job.loudness is None or abs(missing) < _NEAR or (gains[0] >= _MOST_RAISED and not music and missing > 0):
             break
-        gains += missing
+        gains += missing * (_MADE_UP if missing > 0 else 1)
     return form
 
 
