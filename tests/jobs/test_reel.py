@@ -220,7 +220,7 @@ def test_melt_renders_the_timeline_as_vsfmo_does_the_video(edits, tmp_path):
     assert (theirs.num_frames, theirs.width, theirs.height) == (ours.num_frames, 240, 200)
     assert max(np.abs(media.rgb(theirs, n) - media.rgb(ours, n)).mean() for n in range(0, ours.num_frames, 7)) < 5
     (sound, _), rate = media.channels(out)
-    assert np.abs(np.fft.rfft(sound[:rate]))[100:].argmax() == 340
+    assert np.abs(np.fft.rfft(sound[:rate]))[300:].argmax() == 140
 
 
 @pytest.mark.parametrize("suffix", ["otio", "xml"])

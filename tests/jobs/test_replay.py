@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from support import BALL, centroid, images_of, planes, scene
 
-from vsfmo.media.encoding.stretch import remapped
 from vsfmo.media.encoding.timecode import frame_at
+from vsfmo.media.sound.stretch import remapped
 from vsfmo.simulation.balls import Ball
 from vsfmo.simulation.video import write_video
 

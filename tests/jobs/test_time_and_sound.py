@@ -10,7 +10,7 @@ from media import BEEP, FLASH, channels, clapper, ffmpeg, opened
 from media import in_process as vsfmo
 
 from vsfmo import Source
-from vsfmo.media.encoding.stretch import stretched
+from vsfmo.media.sound.stretch import stretched
 
 QUICK = "--background", "hold"
 

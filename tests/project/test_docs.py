@@ -46,7 +46,13 @@ def assert_shows_the_ball(names):
         elif path.suffix == ".png":
             assert np.ptp(Image.open(path)) > 100, path
         else:
-            telling = {".txt": "Position", ".xml": "<clipitem", ".otio": "Rally 1", ".json": '"FmoX"|"x": \\d'}
+            telling = {
+                ".html": "<video",
+                ".txt": "Position",
+                ".xml": "<clipitem",
+                ".otio": "Rally 1",
+                ".json": '"FmoX"|"x": \\d',
+            }
             assert re.search(telling.get(path.suffix, r"\n\d+,\d+,"), path.read_text()), path
 
 

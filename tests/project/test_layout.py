@@ -27,7 +27,7 @@ ENGINE = [
 ORDER = [
     *(f"vsfmo.engine.{stage}" for stage in ENGINE),
     *(f"vsfmo.nodes.{kind}" for kind in ("host", "weights", "analysis", "play", "rendering", "kernels", "filters")),
-    *(f"vsfmo.media.{kind}" for kind in ("system", "sources", "encoding")),
+    *(f"vsfmo.media.{kind}" for kind in ("system", "sources", "sound", "encoding")),
     *("vsfmo.match", "vsfmo.timelines", "vsfmo.pages", "vsfmo.pages.review", "vsfmo.pages.report"),
     *("vsfmo.training", "vsfmo.jobs", "vsfmo.cli"),
 ]

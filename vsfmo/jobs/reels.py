@@ -10,6 +10,7 @@ from ..match.match import Match
 from ..match.rallies import rules_of
 from ..match.request import FLIGHTS, PLAYERS
 from ..media.encoding.stream import Job
+from ..media.sound.mix import Mix
 from ..media.system.errors import DeliveryError, notice
 from ..nodes.filters.reframe import shape_of
 from ..nodes.rendering.reframing import Shape
@@ -108,7 +109,7 @@ def reel(match: Source, output: Name, **options: Unpack[ReelOptions]) -> None:
     with working(own, choices, path, video=not as_timeline) as work:
         for_phones = path.suffix.lower() in _PHONES and not style.keeps_format
         loudness = None if as_timeline else style.loudness
-        work.job = replace(work.job, phones=for_phones, loudness=loudness, music=style.music)
+        work.job = replace(work.job, phones=for_phones, mix=Mix(for_phones, loudness, style.music))
         shape = _shape(work, reframing, enlarged=for_phones or (as_timeline and not style.keeps_format))
         cutter, listed = Cutter(own, style, slowing, shape), _listed(work)
         replays = "replay" in choices or any(rally.starred for rally in listed)
@@ -116,6 +117,8 @@ def reel(match: Source, output: Name, **options: Unpack[ReelOptions]) -> None:
         whole = bool(not listed or unscored or replays or "save_tracks" in choices)
         draft = Reel(cutter.draft(replay=replays), slowing, shape, graphics, for_phones)
         graph = draft(own)
+        if not replays:
+            choices.graphics(lettered=bool(style.title))
         _refuse_idle(work, replays=replays, retimes=draft.retimes(own), analyses=whole or draft.needs_balls)
         if (whole or draft.needs_balls) and not as_timeline:
             work.rehearse(graph, FLIGHTS, [work.frames], _whole(work.job))

@@ -10,8 +10,8 @@ from ..media.encoding.codecs import CONTAINERS
 from ..media.encoding.command import Plan
 from ..media.encoding.companions import Companions, heard_in, sound_files
 from ..media.encoding.encode import chosen_program, feed, progress, raw_frames, verify
-from ..media.encoding.passages import Passage
 from ..media.encoding.stream import Job, prepare
+from ..media.sound.passages import Passage
 from ..media.sources.footage import Footage
 from ..nodes.host.fields import is_interlaced
 from ..nodes.host.planes import aspect_of

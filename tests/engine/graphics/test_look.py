@@ -115,8 +115,9 @@ def test_labels_keep_clear_of_the_ball_and_the_edges_and_do_not_jump(size, seed)
     )
     shown = [(n, own[0]) for n, key in enumerate(speeds) if (own := plates(key))]
     assert len(shown) > 0.9 * len(speeds)
+    glide = 32 if size[0] > size[1] else 48  # An upright picture's labels are 1.8 times as large, and go further round.
     for (n, first), (m, second) in pairwise(shown):
-        assert abs(second - first) < abs(place(m) - place(n)) + 32 * (m - n)
+        assert abs(second - first) < abs(place(m) - place(n)) + glide * (m - n)
 
 
 def test_labels_of_two_balls_make_room_for_each_other():

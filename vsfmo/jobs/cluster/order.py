@@ -8,8 +8,8 @@ import vapoursynth as vs
 from ...match.match import Match
 from ...match.request import Request
 from ...media.encoding.chapters import Chapter
-from ...media.encoding.passages import Passage
 from ...media.encoding.stream import Job
+from ...media.sound.passages import Passage
 
 
 class Graph(NamedTuple):

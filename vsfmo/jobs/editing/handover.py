@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...media.encoding.companions import Companions, edited_sound
-from ...media.encoding.mix import mixed, write_wav
+from ...media.sound.mix import Mix, mixed, write_wav
 from ...media.sources.probe import Track
 from ...media.system.errors import DeliveryError
 from ...media.system.files import check_output, deliver, workspace, writing
@@ -30,7 +30,7 @@ def hand_over(work: Work, reel: Reel) -> None:
     cards = [card._replace(file=_file(edit, folder / f"{card.name}.png", len(card.frames))) for card in edit.cards]
     pieces = [piece._replace(file=_file_for(work, reel, piece)) for piece in edit.pieces]
     music = None
-    if job.music:
+    if job.mix.music:
         music = _file(edit, folder / "Music.wav", edit.shown[-1].stop)._replace(video=-1)
     named = *(card.file for card in cards), *(piece.file for piece in pieces), music
     files = dict.fromkeys(one.path for one in named if one)
@@ -42,7 +42,7 @@ def hand_over(work: Work, reel: Reel) -> None:
         for piece in pieces:
             if piece.file:
                 own = Edit(edit.media, [piece._replace(dissolve=0)], edit.rate, edit.size)
-                part = replace(work, job=replace(job, output=made / piece.file.path.name, music=None))
+                part = replace(work, job=replace(job, output=made / piece.file.path.name, mix=Mix()))
                 part.write(replace(reel, edit=own, alpha=not piece.contact), sound=bool(piece.contact))
         if music:
             music = music._replace(sounds=(_write_music(work, reel, made / music.path.name),))
@@ -77,6 +77,6 @@ def _write_music(work: Work, reel: Reel, path: Path) -> Track:
     companions = replace(Companions.of(work.match.footage, graph.clip, work.job), passages=graph.passages)
     play = edited_sound(companions, companions.tracks[0], path.with_name("play")) if companions.tracks else None
     seconds = float(graph.clip.num_frames / graph.clip.fps)
-    music = mixed(play, seconds, replace(work.job, phones=True), path.with_name("music"), alone=True)
+    music = mixed(play, seconds, work.job.mix._replace(stereo=True), path.with_name("music"), alone=True)
     write_wav(music, path)
     return Track(0, 1, channels=music.channels, rate=music.rate)

@@ -11,7 +11,7 @@ import vapoursynth as vs
 from ...match.match import Match
 from ...match.request import FLIGHTS
 from ...media.encoding.chapters import Chapter
-from ...media.encoding.passages import Passage
+from ...media.sound.passages import Passage
 from ...nodes.filters.highlight import Highlight
 from ...nodes.filters.retime import Retime
 from ...nodes.host.fields import is_interlaced

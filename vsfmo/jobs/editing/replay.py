@@ -14,7 +14,7 @@ from ...engine.scene.timeline import camera_table, instant
 from ...match.match import Match
 from ...match.request import FLIGHTS
 from ...match.tables import Block, camera_in
-from ...media.encoding.passages import Passage
+from ...media.sound.passages import Passage
 from ...nodes.filters.retime import Retime, speed_curve
 from ...nodes.filters.superres import rate_ratio
 from ...nodes.host.arguments import Check

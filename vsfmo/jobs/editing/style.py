@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from PIL import Image
 
 from ...engine.pixels.color import Color
-from ...media.encoding.mix import music_track
+from ...media.sound.mix import music_track
 from ...nodes.filters.look import options_of, picture_in
 from ...nodes.host.arguments import Check
 from .cards import Text

@@ -7,14 +7,14 @@ from pathlib import Path
 import vapoursynth as vs
 
 from ...engine.maths.arrays import Array
+from ..sound.mix import Mix, mixed
+from ..sound.passages import Passage, played, span_of
 from ..sources.footage import Footage
 from ..sources.probe import Contents
 from ..sources.sound import Heard, Samples, joined
 from ..system.errors import DeliveryError, notice
 from .chapters import Chapter
 from .codecs import container_for
-from .mix import mixed
-from .passages import Passage, played, span_of
 from .stream import Job, Stream
 from .timecode import advance
 
@@ -78,7 +78,7 @@ def chosen_tracks(name: str, files: Sequence[Contents], job: Job) -> tuple[int, 
 def sound_files(companions: Companions, stream: Stream, job: Job, folder: Path) -> list[Samples]:
     """One for each track of the output, exactly as long as the pictures."""
     codec = container_for(job.output).sound
-    if not (companions.tracks or job.music):
+    if not (companions.tracks or job.mix.music):
         return []
     if codec is None:
         notice("an image sequence has no sound, so that is left out")
@@ -87,7 +87,7 @@ def sound_files(companions: Companions, stream: Stream, job: Job, folder: Path) 
     places = {track: folder / f"sound-{count}" for count, track in enumerate(companions.tracks)}
     if companions.passages:
         whole = [own for track in companions.tracks if (own := edited_sound(companions, track, places[track]))]
-        found = [_between(samples, *span) for samples in _finished(whole, companions.passages, job, folder)]
+        found = [_between(samples, *span) for samples in _finished(whole, companions.passages, job.mix, folder)]
     else:
         found = [own for track in companions.tracks if (own := _plain_sound(companions, track, span, places[track]))]
     return [file for samples in found for file in (_for_aac(samples) if codec["c:a"] == "aac" else [samples])]
@@ -104,7 +104,7 @@ def _plain_sound(companions: Companions, track: int, span: tuple[float, float], 
     if not samples or companions.slowed == 1:
         return samples
     # SciPy's import takes a time that no other job should pay.
-    from .stretch import stretched
+    from ..sound.stretch import stretched
 
     length = round((end - start) * samples.rate)
     return _saved(samples, "slow", stretched(samples.read(), samples.rate, companions.slowed, length))
@@ -116,15 +116,15 @@ def edited_sound(companions: Companions, track: int, path: Path) -> Samples | No
     return samples and _saved(samples, "cut", played(companions.passages, samples.read(), samples.rate))
 
 
-def _finished(tracks: Sequence[Samples], passages: Sequence[Passage], job: Job, folder: Path) -> Iterator[Samples]:
+def _finished(tracks: Sequence[Samples], passages: Sequence[Passage], mix: Mix, folder: Path) -> Iterator[Samples]:
     """The music goes into the track that is played by default."""
-    if not (job.phones or job.music or job.loudness is not None):
+    if mix == Mix():
         yield from tracks
         return
     seconds = sum(float(one.outputs[-1]) - one.overlap for one in passages)
     usual = max(tracks, key=lambda samples: samples.track.default, default=None)
-    for count, samples in enumerate([*tracks] or [None] * bool(job.music)):
-        yield mixed(samples, seconds, job if samples is usual else replace(job, music=None), folder / f"mix-{count}")
+    for count, samples in enumerate([*tracks] or [None] * bool(mix.music)):
+        yield mixed(samples, seconds, mix if samples is usual else mix._replace(music=None), folder / f"mix-{count}")
 
 
 def _between(samples: Samples, start: float, end: float) -> Samples:

@@ -15,6 +15,7 @@ import vapoursynth as vs
 from tqdm import tqdm
 
 from ...nodes.host.fields import BOTTOM_FIRST
+from ..sound.mix import Mix
 from ..system import mxf
 from ..system.errors import DeliveryError, notice
 from ..system.files import check_output, deliver, workspace, writing
@@ -97,7 +98,7 @@ def rehearse(clip: vs.VideoNode, alpha: vs.VideoNode | None, job: Job, companion
     """Refuse what `write_clip` would refuse at its start, and write nothing. What there is to say is said later."""
     with redirect_stderr(io.StringIO()):
         stream = prepare(clip, alpha, job)[2]
-        with planned(stream, replace(job, music=None), replace(companions, tracks=())) as (plan, _, _):
+        with planned(stream, replace(job, mix=Mix()), replace(companions, tracks=())) as (plan, _, _):
             if plan.container.muxer == "image2":
                 picture_names(stream, job, companions)
 

@@ -1,6 +1,6 @@
 """A clip as raw frames that its codec takes without conversion, and all that the raw frames do not say."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import vapoursynth as vs
 from ...nodes.host.arguments import Check
 from ...nodes.host.limits import number
 from ...nodes.host.planes import encoding_of
+from ..sound.mix import Mix
 from ..sources.tags import UNSPECIFIED, is_guessed, without_guesses
 from ..system.errors import DeliveryError, notice
 from .codecs import S420, S422, S444, codec_for, codec_named, container_for, for_phones
@@ -30,8 +31,7 @@ class Job:
     sound_tracks: tuple[int, ...] | None = None  # counted from 1; None for all
     first_number: int | None = None  # of an image sequence's frame 0; None for the source's
     phones: bool = False  # whether it gets a form that any phone plays, whatever the source's
-    loudness: float | None = None  # LUFS
-    music: Path | None = None
+    mix: Mix = field(default_factory=Mix)
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ function edited(change) {
   tools.follow(edits.standing);
   if (!edits.stored) tools.message = "This browser does not keep the edits. Save before you leave.";
   doubts = doubtsIn(tracks);
-  rallies = tools.rallies.toSorted((a, b) => a.start - b.start);
+  rallies = tools.rallies.filter((rally) => rally.end).sort((a, b) => a.start - b.start);
   timeline.arrange(tracks);
   const unsaved = /** @type {const} */ (["tracks", "cuts"]).filter((file) => !edits.isSaved(file));
   element("unsaved", HTMLElement).textContent = unsaved.length ? `Unsaved: ${unsaved.join(" and ")}` : "";

@@ -14,10 +14,11 @@
 /** An edit's index is the place in this list. @param {Edit[]} edits */
 function ralliesAfter(edits) {
   const rallies = [...REVIEW.rallies];
+  const empty = { start: 0, end: 0, hits: 0, top_speed: null, score: 0 };
   for (const edit of edits)
-    if (edit.kind === "rally")
-      rallies[edit.index] = { ...(rallies[edit.index] ?? { hits: 0, top_speed: null, score: 0 }), ...edit.change };
-  return rallies;
+    if (edit.kind === "rally") rallies[edit.index] = { ...(rallies[edit.index] ?? empty), ...edit.change };
+  // The release that stored the edits may have found more rallies.
+  return Array.from(rallies, (rally) => (rally?.end ? rally : { ...empty, dropped: true }));
 }
 
 /**

@@ -4,7 +4,7 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import av
 import ffmpeg
@@ -14,7 +14,6 @@ from ..sources.probe import Track, opened, sound_track
 from ..sources.sound import Heard, Samples, joined
 from ..system.errors import DeliveryError
 from ..system.processes import ffmpeg_paths, running
-from .stream import Job
 
 _MOST_RAISED = 20.0  # dB, since what is quieter is mostly noise
 _RATE = 48_000
@@ -27,6 +26,12 @@ _DUCKING = {"threshold": 0.05, "ratio": 4, "attack": 10, "release": 450}
 _FADE = 2.0  # seconds
 
 
+class Mix(NamedTuple):
+    stereo: bool = False  # at 48 kHz
+    loudness: float | None = None  # LUFS
+    music: Path | None = None
+
+
 def music_track(path: Path) -> Track:
     try:
         with opened(path) as container:
@@ -36,22 +41,22 @@ def music_track(path: Path) -> Track:
         raise DeliveryError(f"the music {path} {cause}; give a file such as .mp3, .m4a or .wav") from error
 
 
-def mixed(play: Samples | None, seconds: float, job: Job, out: Path, *, alone: bool = False) -> Samples:
-    """One track as the job asks for it. `alone` gives only its music."""
+def mixed(play: Samples | None, seconds: float, mix: Mix, out: Path, *, alone: bool = False) -> Samples:
+    """One track as it is asked for. `alone` gives only its music."""
     play = play or _silence(seconds, out.with_suffix(".silence"))
     form = replace(play, path=out)
-    if job.phones or (job.music and not play.layout):
+    if mix.stereo or (mix.music and not play.layout):
         form = replace(form, rate=_RATE, channels=2, layout="stereo")
     sound, play = _in_form(play, form), replace(form, path=out.with_suffix(".play"))
     level = _written(sound, play, seconds)
-    if not job.music and (job.loudness is None or level <= _SILENT):
+    if not mix.music and (mix.loudness is None or level <= _SILENT):
         return play
-    music, music_level = _music(job.music, form, seconds) if job.music else (None, _SILENT)
+    music, music_level = _music(mix.music, form, seconds) if mix.music else (None, _SILENT)
     # Without a target, the music is as loud as the play, or as it is by itself.
-    wanted = job.loudness if job.loudness is not None else level if level > _SILENT else music_level
+    wanted = mix.loudness if mix.loudness is not None else level if level > _SILENT else music_level
     gains = np.array([wanted - level, wanted - music_level])
     for _ in range(_PASSES):
-        sound = _raw(play).filter("volume", f"{min(gains[0], _MOST_RAISED) * (job.loudness is not None):.2f}dB")
+        sound = _raw(play).filter("volume", f"{min(gains[0], _MOST_RAISED) * (mix.loudness is not None):.2f}dB")
         if music:
             # An option makes it an input of its own.
             key = _raw(play, ss=0).filter("volume", f"{min(_KEY - level, _MOST_KEYED):.2f}dB")
@@ -61,7 +66,7 @@ def mixed(play: Samples | None, seconds: float, job: Job, out: Path, *, alone: b
             under = under.filter("atrim", end=seconds)
             sound = under if alone else ffmpeg.filter([sound, under], "amix", normalize=0)
         missing = wanted - _written(_limited(sound, form.rate), form, seconds)
-        if job.loudness is None or abs(missing) < _NEAR or (gains[0] >= _MOST_RAISED and not music and missing > 0):
+        if mix.loudness is None or abs(missing) < _NEAR or (gains[0] >= _MOST_RAISED and not music and missing > 0):
             break
         gains += missing * (_MADE_UP if missing > 0 else 1)
     return form
