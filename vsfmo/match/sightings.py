@@ -21,6 +21,7 @@ from ..engine.world.sports import court_of
 from ..nodes.host.geometry import Geometry
 from .tables import Block
 
+_LARGE = 0.35  # of the picture's height. A hitter who is larger is no better to see.
 _SURE = 0.5  # confidence
 _EDGE = 0.06, 3.0  # of the picture's height, and frames of travel: so near its top, a ball comes or goes
 
@@ -89,6 +90,6 @@ def _hitter(
     if one["flight"]["event"] == HIT and len(people):
         people, place = moved(people, geometry.to_square), one["flight"]["event_position"]
         if (who := hitter_among(people, centre, None if place[2] == UNKNOWN else complex(*place[:2]))) is not None:
-            shown = people["box"][who, 3] / geometry.height * shown_share(people, who)
+            shown = min(people["box"][who, 3] / geometry.height / _LARGE, 1) * shown_share(people, who) ** 3
             return tracks[who], np.sign(people["position"][who, 1]), shown
     return -1, 0, 0.0

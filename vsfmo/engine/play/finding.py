@@ -29,7 +29,7 @@ _ACE = 0.9, 0.7  # of the pace and the true speed in exchanges: the least for a 
 _UNLANDED_ACE = 1.3  # of that pace, for one that is not seen to bounce although most strokes are
 _QUICKEST = 0.2  # seconds from hit to hit
 _A_SECOND, _FOR_PACE = 0.5, 3.0  # points of the score, where a hit has one
-_SHOWN, _DECIDING = (0.04, 0.35), 0.25  # of the picture's height, between which a larger hitter is better; of a speed
+_UNSEEN, _DECIDING = 0.1, 0.25  # how well a hitter shows who was not found; and the last hit's bonus, of a speed
 _WARMING_UP = 0.1  # of its score, that an exchange gets which is no point
 _DRILL = 8, 0.05  # hits; and the spread of their places at each end, as a share of the court's width
 
@@ -260,5 +260,5 @@ def _worth_seeing(contacts: Contacts, hits: Sequence[int], shots: Sequence[Strok
     paces = np.array([min(shots, key=lambda one: abs(one.start - time)).pace for time in times])
     speeds = events["shot_speed"][:, 0]
     fast = np.where(speeds > 0, speeds / max(speeds.max(), 1e-9), 0.8 * paces / (paces.max() + 1e-9))
-    shown = np.clip(events["hitter_shown"], *_SHOWN) / _SHOWN[1]
+    shown = np.maximum(events["hitter_shown"], _UNSEEN)
     return int((shown * (fast + _DECIDING * (times == times[-1]))).argmax())

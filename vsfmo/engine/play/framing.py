@@ -24,7 +24,7 @@ _CLOSING, _HELD, _OPENING = (-1.9, -0.6), 0.2, 1.1  # of a replay's own time, ar
 
 _FIRST_STEP, _STEP = 1.2, 1.07  # of the widths that are tried. A thinner fill than the first looks like a fault.
 _WHOLE, _IN_VIEW, _JERK = 0.985, 0.99, 1.0  # shares of the frames, for hitters and the ball; widths a second squared
-_RACKET, _HEADROOM = 0.1, 0.2  # of a player's height: room beside them, and around them in a close-up
+_RACKET, _HEADROOM = 0.1, 0.12  # of a player's height: room beside them, and around them in a close-up
 _EDGE, _AT_EASE = 0.08, 0.2  # of the tightest window, from the ball to an edge: at least, and if it can be had
 _NUDGE = 0.12  # of the width, by which it is shifted for a score graphic
 _STILL = 0.001  # a second with less mean change than this says nothing of where to look

@@ -27,7 +27,7 @@ SIGHTING = np.dtype(
         ("event_place", np.float32, 3),  # in metres; NaN if unknown
         ("hitter", np.int64),  # the track of a person
         ("hitter_end", np.int8),  # the sign of their y
-        ("hitter_shown", np.float32),  # their height as a share of the picture's, times the share of them that shows
+        ("hitter_shown", np.float32),  # 1 if they are large and wholly in view, and less otherwise
     ]
 )
 type Sightings = RecordTable
