@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw
 from playwright.sync_api import sync_playwright
 
 import vsfmo
-from vsfmo.engine.graphics.styles import STACK
+from vsfmo.engine.objects.words import STACK
 from vsfmo.jobs.demo import run_demo
 from vsfmo.match.exports.plot import rgb_image
 from vsfmo.simulation.arena import Lens, filmed

@@ -13,7 +13,7 @@ import numpy as np
 import vapoursynth as vs
 
 import vsfmo
-from vsfmo.engine.graphics.styles import STACK
+from vsfmo.engine.objects.words import STACK
 from vsfmo.media.system.errors import cause
 
 core = vs.core

@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
+import vsfmo as jobs  # It imports each when that is first used, so that help and refusals are quick.
+
 from ..engine.graphics.options import PER_METRE_A_SECOND
-from ..jobs import analysing, reels, reporting, tools, videos
-from ..nodes.filters.appearance import MODELS
+from ..engine.objects.words import APPEARANCES
 from . import options
 
 
@@ -34,12 +35,12 @@ def demo(folder: Path, overwrite: bool) -> None:
 @options.output
 @options.tracks
 @options.world
-@click.option("--appearance", type=click.Choice(list(MODELS)), help="spin measures each ball's spin, which is slow.")
+@click.option("--appearance", type=click.Choice(APPEARANCES), help="spin measures each ball's spin, which is slow.")
 @click.option("--plot", type=options.PATH, help="Also draw the tracks and the bounces, as .png or .jpg.")
 @options.cluster
 def detect(**given: Any) -> None:
     """Write the tracks as .csv or .json."""
-    analysing.detect(**given)
+    jobs.detect(**given)
 
 
 @vsfmo.command()
@@ -52,7 +53,7 @@ def detect(**given: Any) -> None:
 @options.cluster
 def export(**given: Any) -> None:
     """Write After Effects keyframes (.txt), the scene in metres (.glb or .gltf), or the players' matte (a video)."""
-    click.echo("\n".join(map(str, analysing.export(**given))))
+    click.echo("\n".join(map(str, jobs.export(**given))))
 
 
 @vsfmo.command()
@@ -65,7 +66,7 @@ def export(**given: Any) -> None:
 @options.world
 def review(**given: Any) -> None:
     """Write a folder in which a browser shows the tracks and the rallies, to check and correct them."""
-    click.echo(analysing.review(**given))
+    click.echo(jobs.review(**given))
 
 
 @vsfmo.command()
@@ -81,7 +82,7 @@ def review(**given: Any) -> None:
 @options.cluster
 def highlight(**given: Any) -> None:
     """Draw a glow, a trail, a tracer or other graphics on the ball."""
-    videos.highlight(**given)
+    jobs.highlight(**given)
 
 
 @vsfmo.command()
@@ -99,7 +100,7 @@ def highlight(**given: Any) -> None:
 @options.cluster
 def superres(**given: Any) -> None:
     """Raise the frame rate or slow down, with the ball sharp. --style adds graphics."""
-    videos.superres(**given)
+    jobs.superres(**given)
 
 
 @vsfmo.command()
@@ -114,7 +115,7 @@ def superres(**given: Any) -> None:
 @options.world
 def replay(**given: Any) -> None:
     """Make a replay that eases into slow motion for a hit or bounce, with its sound. --style adds graphics."""
-    reels.replay(**given)
+    jobs.replay(**given)
 
 
 @vsfmo.command()
@@ -131,7 +132,7 @@ def rallies(**given: Any) -> None:
 
     IN is a video file, several of them, or a folder.
     """
-    reels.cut_list(**given)
+    jobs.cut_list(**given)
 
 
 @vsfmo.command()
@@ -154,7 +155,7 @@ def reel(**given: Any) -> None:
 
     IN is a video file, several of them, or a folder.
     """
-    reels.reel(**given)
+    jobs.reel(**given)
 
 
 @vsfmo.command()
@@ -172,7 +173,7 @@ def report(**given: Any) -> None:
 
     IN is a video file, several of them, or a folder.
     """
-    reporting.report(**given)
+    jobs.report(**given)
 
 
 @vsfmo.command()
@@ -183,7 +184,7 @@ def report(**given: Any) -> None:
 @options.cluster
 def remove(**given: Any) -> None:
     """Erase the fast objects."""
-    videos.remove(**given)
+    jobs.remove(**given)
 
 
 @vsfmo.command()
@@ -193,7 +194,7 @@ def remove(**given: Any) -> None:
 @options.world
 def debug(**given: Any) -> None:
     """Draw candidates, links, finding stages and the court, to see why a ball was missed."""
-    videos.debug(**given)
+    jobs.debug(**given)
 
 
 @vsfmo.command()
@@ -205,7 +206,7 @@ def debug(**given: Any) -> None:
 )
 def render(**given: Any) -> None:
     """Run any script through vspipe into ffmpeg."""
-    tools.render(**given)
+    jobs.render(**given)
 
 
 @vsfmo.command()
@@ -217,19 +218,21 @@ def render(**given: Any) -> None:
 @click.option("--from-scratch", is_flag=True, help="Start from random weights, and not from the bundled ones.")
 def train(output: Path, **given: Any) -> None:
     """Teach Detect your own sport, from clips that have a track file of their name beside them."""
-    tools.train(output=output, **given)
+    jobs.train(output=output, **given)
     click.echo(output)
 
 
 @vsfmo.command()
 def warm() -> None:
     """Compile every kernel now, on all cores, so that no later run has to."""
-    tools.warm()
+    jobs.warm()
     click.echo("the kernels are compiled")
 
 
 @vsfmo.command()
 def presets() -> None:
     """List the bundled presets."""
-    for name, description in tools.bundled_presets().items():
-        click.echo(f"{name:14}{description}")
+    from ..nodes.host.presets import bundled, description
+
+    for name, entry in bundled().items():
+        click.echo(f"{name:14}{description(entry)}")

@@ -10,14 +10,8 @@ from typing import Any
 import click
 
 from ..engine.graphics.options import PALETTES, PER_METRE_A_SECOND
-from ..engine.graphics.styles import STACK
-from ..engine.world.sports import COURTS
-from ..jobs.editing.style import TRANSITIONS
+from ..engine.objects.words import APPEARANCES, BALLS, METHODS, PROGRAMS, STACK, TRANSITIONS
 from ..media.encoding.codecs import CODECS
-from ..nodes.filters.appearance import MODELS
-from ..nodes.filters.highlight import BALLS
-from ..nodes.rendering.backgrounds import METHODS
-from ..timelines.writing import PROGRAMS
 
 type Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -139,7 +133,7 @@ tracks = click.option(
     help="A track file, in place of detection. Can be a JSON and then a corrected CSV.",
 )
 world = _group(
-    click.option("--court", callback=_court, help=f"{', '.join(COURTS)}, or WIDTH,LENGTH in metres."),
+    click.option("--court", callback=_court, help="A sport such as tennis, or WIDTH,LENGTH in metres."),
     click.option("--corners", callback=_corners, help="The court's X,Y four times, in turn from an end line."),
     click.option("--marks", callback=_marks, help="Four or more X,Y,ACROSS,ALONG: pixels, and metres on the court."),
     click.option("--diameter", type=float, help="The ball's real diameter in metres, for its speed."),
@@ -168,7 +162,7 @@ graphics = _group(
 retiming = _group(
     click.option("--shutter", type=float, help="The share of an output frame for which the ball is exposed."),
     click.option("--background", type=click.Choice(METHODS), help="How all but the ball is interpolated."),
-    click.option("--appearance", type=click.Choice(["auto", *MODELS]), help="How the ball is modelled."),
+    click.option("--appearance", type=click.Choice(["auto", *APPEARANCES]), help="How the ball is modelled."),
 )
 replay = _group(
     click.option("--slow", help="How many times slower a replay is at the contact, up to 64; 8 by default."),

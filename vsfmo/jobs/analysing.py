@@ -46,7 +46,7 @@ def analyse(paths: Names, **options: Unpack[AnalyseOptions]) -> Match:
     match = match_of(paths, choices)
     with watching_files(match):
         match.check()
-        for stage in (PLAYERS, FLIGHTS):
+        for stage in (FLIGHTS, PLAYERS):
             measure(match, stage, [range(match.footage.clip.num_frames)], cluster_of(choices, match), None)
     return match
 

@@ -15,6 +15,7 @@ from ..media.system.errors import notice
 from ..media.system.files import workspace
 from ..media.system.inputs import check_inputs
 from ..nodes.host.memory import let_go
+from ..nodes.weights.networks import pose_network
 from .cluster.cluster import Cluster, run_all
 from .cluster.ranges import split, task_for
 from .cluster.worker import analysed
@@ -30,15 +31,19 @@ def is_analysed(match: Match, stage: str, parts: Sequence[range]) -> bool:
 
 def measure(match: Match, stage: str, parts: Sequence[range], cluster: Cluster | None, output: Path | None) -> None:
     """Workers on other machines get the indexes through a folder beside the `output`, or else make their own."""
+    follows = stage == PLAYERS and not match.request.tracks
+    if follows and not is_analysed(match, stage, parts):
+        measure(match, FLIGHTS, parts, cluster, output)
     gaps = _gaps(match, stage, parts)
     if not gaps:
         return
     total = sum(map(len, _merged(parts, match.footage.clip.num_frames)))
-    if known := total - sum(len(frames) for _, frames in gaps):
+    known = total - sum(len(frames) for _, frames in gaps)
+    if known and not follows:
         notice(f"resuming: {known} of {total} frames are analysed already")
     done = _on_workers(match, stage, gaps, cluster, output) if cluster else _here(match, stage, gaps)
     with closing(done):
-        for _ in progress(done, total, "analysis", known):
+        for _ in progress(done, total, "people" if follows else "analysis", known):
             pass
 
 
@@ -68,8 +73,10 @@ def _within(part: range, recording: range) -> range:
 def _keep(match: Match, stage: str, place: int, block: Block) -> None:
     check_inputs()
     match.stage(stage)[place].keep(block)
-    if stage in (FLIGHTS, PLAYERS) and not match.request.tracks:
+    if stage == FLIGHTS and not match.request.tracks:
         match.stage(OBJECTS)[place].keep(block.without_flights())
+        for part in block.searched() if pose_network() else [block]:
+            match.stage(PLAYERS)[place].keep(part)
 
 
 def _here(match: Match, stage: str, gaps: Sequence[Gap]) -> Generator[None, None, None]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+from ..engine.objects.words import PROGRAMS
 from ..engine.play.finding import Rally, Rules
 from ..match.match import Match
 from ..match.rallies import rules_of
@@ -16,7 +17,7 @@ from ..nodes.filters.reframe import shape_of
 from ..nodes.rendering.reframing import Shape
 from ..timelines.edit import Contact, Edit, media_in
 from ..timelines.reading import check_cuts, read_cuts
-from ..timelines.writing import BY_PROGRAM, PROGRAMS, write_cuts, writer_for
+from ..timelines.writing import BY_PROGRAM, write_cuts, writer_for
 from . import graphs
 from .choices import Choices
 from .editing.cutting import Cutter
@@ -183,8 +184,10 @@ def _refuse_idle(work: Work, *, replays: bool, retimes: bool, analyses: bool) ->
 
 
 def _rallies(work: Work, rules: Rules, listed: Sequence[Rally]) -> list[Rally]:
-    stage = PLAYERS if "save_tracks" in work.choices else FLIGHTS
-    found = work.game(rules, stage).rallies
+    saves = "save_tracks" in work.choices
+    if saves:
+        work.analyse(PLAYERS, [work.frames])
+    found = work.game(rules, work.match.with_hitters if saves else FLIGHTS).rallies
     if not listed and not found:
         _save_tracks(work)
         raise no_rally(work)

@@ -7,7 +7,6 @@ from typing import Unpack
 from ..engine.graphics.options import PER_METRE_A_SECOND
 from ..match.game import Game
 from ..match.rallies import rules_of
-from ..match.request import PLAYERS
 from ..media.system.errors import DeliveryError, notice
 from ..media.system.files import writing
 from ..pages.report.writing import write_page, write_sheet
@@ -31,7 +30,7 @@ def report(match: Source, output: Name, **options: Unpack[ReportOptions]) -> Non
     units = choices.check.choice("units", preset.get("units", "km/h"), PER_METRE_A_SECOND)
     names, rules = _names(choices), rules_of(choices.preset)
     with working(own, choices, path) as work:
-        game = work.game(rules, PLAYERS)
+        game = work.game(rules, own.with_hitters)
         if not game.rallies:
             raise no_rally(work)
         _say_who_is_missing(game, names)

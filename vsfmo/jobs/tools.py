@@ -85,8 +85,3 @@ def warm() -> None:
     if not all(cache.is_saved(one.entry) for one in warm_steps()):
         places = " or ".join(map(str, cache.folders(Path(cache.__file__))))
         raise DeliveryError(f"the kernels cannot be kept in {places}; set NUMBA_CACHE_DIR to a folder that has room")
-
-
-def bundled_presets() -> dict[str, str]:
-    """Each with its description."""
-    return {name: presets.description(entry) for name, entry in presets.bundled().items()}

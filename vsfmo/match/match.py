@@ -21,7 +21,7 @@ from ..media.system.errors import notice
 from ..media.system.files import check_output, writing
 from ..nodes.filters.appearance import Appearance
 from ..nodes.filters.detect import Detect, detector
-from ..nodes.filters.players import peopled
+from ..nodes.filters.players import peopled, played
 from ..nodes.filters.trajectory import flown, names_a_court, world_task
 from ..nodes.host import presets, props
 from ..nodes.host.arguments import Check
@@ -152,8 +152,6 @@ class Match:
 
     def stage(self, name: str) -> list[Analysis]:
         """For each of the `recordings`, with what the cache has of it."""
-        # Where vsfmo searches for the ball, it looks for the people too, since they tell its hits.
-        name = name if self.request.tracks else name.replace(FLIGHTS, PLAYERS)
         if name not in self._stages:
             self._stages[name] = [self._analysis(name, place) for place in range(len(self.recordings))]
             for analysis in self._stages[name]:
@@ -192,6 +190,11 @@ class Match:
     def pictures(self, stage: str, frames: range | None = None) -> Iterator[track_files.Picture]:
         return track_files.pictures(self.blocks(stage, frames), self.footage.clip)
 
+    @property
+    def with_hitters(self) -> str:
+        """The first stage that has the people around the ball."""
+        return PLAYERS if self.request.tracks else FLIGHTS
+
     def game(self, rules: Rules, stage: str = FLIGHTS) -> Game:
         clip = self.footage.clip
         geometry, rate = Geometry.of(clip.get_frame(0)), float(clip.fps)
@@ -201,7 +204,7 @@ class Match:
 
     @cached_property
     def _game(self) -> Game:
-        return self.game(rules_of(self.request.preset), PLAYERS)
+        return self.game(rules_of(self.request.preset), self.with_hitters)
 
     @cached_property
     def _store(self) -> Store:
@@ -238,8 +241,14 @@ class Match:
         def in_world() -> vs.VideoNode:
             posed = not anew and self.rows.cameras and self.rows.cameras.posed
             own = task if posed else self._survey(place).applied_to(task)
-            build = peopled if stage == PLAYERS and pose_network() else flown
-            return build(self._objects(place), own, anew=anew)
+            if stage == PLAYERS and not request.tracks:
+                flights = self.stage(FLIGHTS)[place].clips()[0]
+                return peopled(flights, own) if pose_network() else flights
+            found = self._objects(place)
+            # Where vsfmo searches for the ball, it looks for the people around it, since they tell its hits.
+            if not pose_network() or (stage == FLIGHTS and request.tracks):
+                return flown(found, own, anew=anew)
+            return played(found, own, near_play=stage == FLIGHTS) if anew else peopled(found, own)
 
         if stage not in (FLIGHTS, PLAYERS):
             return Analysis(source, objects if stage == OBJECTS else appearance, key, self._store)

@@ -15,6 +15,7 @@ from ..nodes.host.arguments import Check
 from .version import ability
 
 # Each adds to the one before it. The name of one may be followed by "+" and a model of Appearance's.
+# FLIGHTS has the people where there may be play, and PLAYERS in the pauses too.
 OBJECTS, FLIGHTS, PLAYERS = "objects", "flights", "players"
 
 

@@ -4,6 +4,7 @@ import mmap
 import tempfile
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -115,6 +116,13 @@ class Block(NamedTuple):
         counts = self.pictures["count"].tolist()
         for row, count, end in zip(self.pictures, counts, np.cumsum(counts).tolist()):
             yield row, self.objects[end - count : end]
+
+    def searched(self) -> Iterator["Block"]:
+        """Its runs of frames in which people were looked for."""
+        lacking = np.unique(self.pictures["frame"][self.pictures["people"] == UNSEARCHED]).tolist()
+        for before, after in pairwise([self.frames.start - 1, *lacking, self.frames.stop]):
+            if after > before + 1:
+                yield self.within(range(before + 1, after))
 
     def without_flights(self) -> "Block":
         """As it was before Trajectory."""

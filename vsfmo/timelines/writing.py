@@ -15,7 +15,6 @@ from .mlt import mlt
 from .otio import otio
 from .xmeml import xmeml
 
-PROGRAMS = "premiere", "resolve"
 BY_PROGRAM = ".xml", ".fcpxml"  # the formats that Resolve needs otherwise than their own program
 RATE_COMMENT = "FRAME RATE"  # of an EDL that does not count its sources' own frames
 

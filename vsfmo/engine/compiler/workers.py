@@ -3,6 +3,7 @@
 `multiprocessing` would run the user's script again in each, and in a previewer it would start the previewer.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -71,6 +72,8 @@ class Worker:
 
 def serve() -> None:
     """A worker's own side."""
+    # The compiler makes millions of small objects, and looking for cycles among them would take a sixth of the time.
+    gc.set_threshold(200_000, 20, 100)
     answers = sys.stdout.buffer
     sys.stdout = sys.stderr
     wanted: queue.Queue[Any] = queue.Queue()

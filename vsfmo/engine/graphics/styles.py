@@ -3,6 +3,7 @@
 from ..compiler.jit import inner, kernel
 from ..maths.arrays import Integers, Singles
 from ..maths.numerics import is_among
+from ..objects.words import STACK
 from ..scene.object_window import ObjectWindow
 from .brush import Brush, Extras
 from .canvas import Canvas
@@ -14,11 +15,7 @@ from .readouts import spin_axis
 from .shown_track import Present, ShownTrack, shown_tracks
 from .tints import tinted
 
-# In the order in which they are stacked. The tracer is drawn by tracing/drawing.py, and labels go over all else.
-STACK = (
-    *("tracer", "shadow", "bounce", "trail", "strobe", "glow", "enlarge", "recolor", "matte"),
-    *("ring", "sprite", "spin", "speed", "shot"),
-)
+# Their places in STACK. The tracer is drawn by tracing/drawing.py.
 _, _SHADOW, _BOUNCE, _TRAIL, _STROBE, _GLOW, _ENLARGE, _RECOLOR, _MATTE = range(9)
 _RING, _SPRITE, _SPIN, _SPEED, _SHOT = range(9, len(STACK))
 # Those that can all be asked for at once, with no other argument, and need only the last seconds.

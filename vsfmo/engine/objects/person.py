@@ -6,7 +6,7 @@ import numpy as np
 
 from ..maths.affine import IDENTITY, Affine
 from ..maths.arrays import Array, Points, Record, RecordTable
-from .columns import JOINTS, PLAYERS, UNKNOWN, defaults
+from .columns import JOINTS, NO_LINK, PLAYERS, UNKNOWN, defaults
 
 PERSON = np.dtype([column.field for column in PLAYERS])
 type People = RecordTable
@@ -44,6 +44,13 @@ def places_in(numbers: Array) -> Points:
 
 def numbers_of(places: Points) -> Array:
     return np.ascontiguousarray(places, complex).view(float)
+
+
+def unlinked(people: People) -> People:
+    """A copy."""
+    people = people.copy()
+    people["link"] = NO_LINK
+    return people
 
 
 def moved(people: People, transform: Affine) -> People:

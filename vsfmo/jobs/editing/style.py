@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from PIL import Image
 
+from ...engine.objects.words import TRANSITIONS
 from ...engine.pixels.color import Color
 from ...media.sound.mix import music_track
 from ...nodes.filters.look import options_of, picture_in
@@ -13,7 +14,6 @@ from ...nodes.host.arguments import Check
 from .cards import Text
 from .typefaces import typeface_for
 
-TRANSITIONS = "cut", "dissolve"
 FOR_REPLAYS = "replay_tag", "replay_transition", "close_up"
 
 _CHECK = Check("reel")

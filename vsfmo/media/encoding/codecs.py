@@ -53,7 +53,9 @@ _PICTURES = {
     "exr": Codec({"c:v": "exr", "compression": "zip16"}, (32,), (S444,), codes_fields=False, alpha=True, picture=True),
 }
 # For the review page: short groups without reordering, so that a browser reaches any frame at once.
-_PROXY = Codec({"c:v": "libx264", "crf": 25, "preset": "veryfast", "g": 15, "bf": 0}, (8,), (S420,))
+_PROXY = Codec(
+    {"c:v": "libx264", "crf": 27, "preset": "ultrafast", "coder": "ac", "deblock": "0:0", "g": 15}, (8,), (S420,)
+)
 # For the report, which holds its video.
 _EMBEDDED = Codec({"c:v": "libx264", "crf": 30, "preset": "veryfast", "g": 60}, (8,), (S420,))
 _AAC, _PCM = {"c:a": "aac"}, {"c:a": "pcm_s24le"}

@@ -12,6 +12,7 @@ from ...engine.appearance.spin import search_spins
 from ...engine.appearance.spin_adjustment import TURN
 from ...engine.objects.fast_object import Model
 from ...engine.objects.records import Objects
+from ...engine.objects.words import APPEARANCES
 from ..analysis.surroundings import PIXEL_REACH, Analyses, Analysis, Surroundings, shared_analyses, sparing, with_pixels
 from ..host import props
 from ..host.arguments import Check
@@ -22,7 +23,7 @@ from ..host.windows import Decoded, Frames, Window, each_frame, kept, leading, p
 from ..kernels.readiness import when_ready
 from .detect import detector, with_objects
 
-MODELS = {"flat": Model.FLAT, "texture": Model.TEXTURE, "spin": Model.SPIN}
+MODELS = dict(zip(APPEARANCES, Model))
 _SHARED_FRAMES = 5
 _KEPT_FRAMES = 4 * PIXEL_REACH + 2 * _SHARED_FRAMES
 

@@ -9,6 +9,7 @@ import vapoursynth as vs
 from ...engine.graphics.options import StyleOptions
 from ...engine.graphics.styles import ON_THE_GROUND
 from ...engine.objects.fast_object import Model
+from ...engine.objects.words import BALLS
 from ..analysis.people import kept_for_people, with_people
 from ..host import presets, props
 from ..host.arguments import Check
@@ -29,7 +30,6 @@ from .look import options_of, styles_of
 from .trajectory import bare_flights, with_flights, world_task
 
 OUTPUTS = ("composite", "fill", "alpha")
-BALLS = "in-play", "all"
 
 
 def Highlight(

@@ -12,7 +12,7 @@ from PIL import Image
 
 from ...engine.graphics.lettering import letters_of
 from ...engine.graphics.options import LARGEST_SHARE, PALETTES, PER_METRE_A_SECOND, ColorBy, Sprite, StyleOptions, Units
-from ...engine.graphics.styles import STACK
+from ...engine.objects.words import STACK
 from ...engine.pixels.color import Color
 from ..host.arguments import MAX_PIXELS, MAX_SIDE, Check
 

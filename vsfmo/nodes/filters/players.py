@@ -4,14 +4,15 @@ from collections.abc import Callable
 
 import vapoursynth as vs
 
+from ...engine.objects.person import unlinked
 from ..analysis.camera import with_camera
-from ..analysis.people import kept_for_people, lacks_people, with_people
-from ..host import presets
+from ..analysis.people import kept_for_people, lacks_people, published, with_people
+from ..host import player_props, presets
 from ..host.arguments import Check
 from ..host.fields import by_field, choose
-from ..host.geometry import rate_of
+from ..host.geometry import Geometry, rate_of
 from ..host.planes import in_single_precision
-from ..host.windows import with_lasting_props
+from ..host.windows import Frames, Window, each_frame, with_lasting_props
 from ..kernels.readiness import when_ready
 from ..play.courts import Task
 from ..play.playing import with_playing
@@ -54,23 +55,37 @@ def PlayerMatte(clip: vs.VideoNode, *, preset: presets.Preset = None) -> vs.Vide
     return when_ready(by_field(single, build, draws=True), "props")
 
 
-def with_players(found: vs.VideoNode, task: Task, *, anew: bool = False) -> vs.VideoNode:
-    """The clip, which has objects, with players, poses and flights where it lacks them; the last two perhaps `anew`."""
+def with_players(found: vs.VideoNode, task: Task) -> vs.VideoNode:
+    """The clip, which has objects, with players, poses and flights where it lacks them."""
     found, tiny = with_lasting_props(found)
     rate = rate_of(found)
 
-    def flown(clip: vs.VideoNode) -> vs.VideoNode:
-        return in_world(clip, task) if anew else with_flights(clip, task, posed=True)
+    def joined(n: int, frame: vs.VideoFrame, pair: Frames) -> vs.VideoFrame:
+        """Those who are found here are not linked to those whom the frame before has brought."""
+        if pair[0] is None or lacks_people(pair[0]):
+            return frame
+        return published(n, frame, unlinked(player_props.read_people(frame, Geometry.of(frame))))
 
     def searched() -> vs.VideoNode:
-        return with_playing(flown(with_people(found, rate)), rate)
+        own = with_playing(with_flights(with_people(found, rate), task, posed=True), rate)
+        return each_frame(own, joined, Window(tiny, 1, 0))
 
-    return searched() if anew else choose(tiny, flown(found), lacks_people, searched)
+    return choose(tiny, with_flights(found, task, posed=True), lacks_people, searched)
 
 
-def peopled(found: vs.VideoNode, task: Task, *, anew: bool) -> vs.VideoNode:
+def played(found: vs.VideoNode, task: Task, *, near_play: bool) -> vs.VideoNode:
+    """A clip of any format and field order, which has objects: with players, and with new poses and flights."""
+
+    def build(source: vs.VideoNode) -> vs.VideoNode:
+        rate = rate_of(source)
+        return with_playing(in_world(with_people(source, rate, near_play=near_play), task), rate)
+
+    return _by_field(found, build)
+
+
+def peopled(found: vs.VideoNode, task: Task) -> vs.VideoNode:
     """`with_players` for a clip of any format and field order."""
-    return _by_field(found, lambda source: with_players(source, task, anew=anew))
+    return _by_field(found, lambda source: with_players(source, task))
 
 
 def _by_field(clip: vs.VideoNode, build: Callable[[vs.VideoNode], vs.VideoNode]) -> vs.VideoNode:

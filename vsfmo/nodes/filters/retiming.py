@@ -9,6 +9,7 @@ from typing import Any
 import vapoursynth as vs
 
 from ...engine.objects.fast_object import Model
+from ...engine.objects.words import METHODS
 from ...engine.slow_motion.speed_curve import SpeedCurve
 from ..analysis.surroundings import shared_analyses
 from ..host import presets
@@ -77,7 +78,7 @@ def along_curve(
 
 
 def _method(check: Check, method: Any) -> Any:
-    method = method if callable(method) else check.choice("background", method, backgrounds.METHODS)
+    method = method if callable(method) else check.choice("background", method, METHODS)
     if method == "rife":
         try:
             networks.rife()

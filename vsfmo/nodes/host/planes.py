@@ -1,5 +1,6 @@
 """From VapourSynth frames to the engine's pictures."""
 
+import ctypes
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -56,6 +57,14 @@ def picture_of(frame: vs.VideoFrame, tagged: vs.VideoFrame | None = None) -> Pic
     """A view of the planes, writable if the frame is. `tagged` has the props, if the frame has none."""
     planes = tuple([np.asarray(frame[index]) for index in range(len(frame))])
     return Picture(planes, encoding_of(tagged or frame), aspect_of(tagged or frame))
+
+
+def plane_to_read(frame: vs.VideoFrame, index: int) -> Array:
+    """A plane of the frame's full size. `frame[index]` of a copy would copy its pixels, in case they are written to."""
+    kind, stride = frame.format, frame.get_stride(index)
+    memory = (ctypes.c_char * (stride * frame.height)).from_address(frame.get_read_ptr(index).value or 0)
+    samples = f"{'f' if kind.sample_type == vs.FLOAT else 'u'}{kind.bytes_per_sample}"
+    return np.frombuffer(memory, samples).reshape(frame.height, -1)[:, : frame.width]
 
 
 def form_in(frame: vs.VideoFrame) -> Record:

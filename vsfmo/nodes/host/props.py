@@ -25,6 +25,7 @@ from ...engine.scene.camera import Camera
 from . import object_props
 from .geometry import Geometry
 from .limits import Error, number, numbers, refuse
+from .planes import plane_to_read
 
 VERSION = 1
 PREFIX = "Fmo"
@@ -55,7 +56,7 @@ def scaling_of(frame: vs.VideoFrame, geometry: Geometry) -> Affine:
 
 
 def layout_in(frame: vs.VideoFrame) -> Array:
-    return layout.layout_of(np.asarray(frame[frame.format.color_family == vs.RGB]))
+    return layout.layout_of(plane_to_read(frame, int(frame.format.color_family == vs.RGB)))
 
 
 def check_picture(frame: vs.VideoFrame) -> None:
@@ -158,6 +159,10 @@ def read_objects(frame: vs.VideoFrame, geometry: Geometry, *, surfaces: bool = F
 
 def count_of(frame: vs.VideoFrame) -> int:
     return max(number(frame, COUNT, 0), 0)
+
+
+def has_ball_in_play(frame: vs.VideoFrame) -> bool:
+    return bool(count_of(frame)) and any(numbers(frame, _IN_PLAY, count_of(frame)) or [1])
 
 
 def with_analysis(frame: vs.VideoFrame, geometry: Geometry, found: Sequence[FastObject]) -> vs.VideoFrame:

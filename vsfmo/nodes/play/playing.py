@@ -7,13 +7,14 @@ import vapoursynth as vs
 
 from ...engine.objects.fast_object import PATH_POINTS
 from ...engine.objects.flight_records import HIT
+from ...engine.objects.person import People, unlinked
 from ...engine.play.players import Scene, playing_in
 from ...engine.world.standing import positioned
-from ..analysis.people import published
+from ..analysis.people import lacks_people, published
 from ..host import player_props, props
 from ..host.geometry import Geometry
 from ..host.planes import aspect_of
-from ..host.windows import Decoded, Single, Window, by_block, each_block, each_frame, kept, props_only
+from ..host.windows import Decoded, Frames, Single, Window, by_block, each_block, each_frame, kept, props_only
 
 _BLOCK = 16  # frames
 _BEHIND, _AHEAD = 4.0, 0.5  # seconds
@@ -51,4 +52,10 @@ def with_playing(clip: vs.VideoNode, rate: float) -> vs.VideoNode:
     judged = kept(each_frame(blocks, judge, Window(blocks, behind, ahead, props.read_value)), 2)
     decoded = Decoded(lambda block, frame: props.read_value(frame), 2)
     own = Single(by_block(judged, _BLOCK, clip), lambda n, frame: decoded(n // _BLOCK, frame)[n % _BLOCK])
-    return each_frame(clip, published, own)
+
+    def publish(n: int, frame: vs.VideoFrame, people: People, before: Frames) -> vs.VideoFrame:
+        if before[0] and lacks_people(before[0]):
+            people = unlinked(people)
+        return published(n, frame, None if lacks_people(frame) else people)
+
+    return each_frame(clip, publish, own, Window(props_only(clip), 1, 0))

@@ -42,6 +42,7 @@ class _Block(NamedTuple):
     analyses: list[Analysis]
     starts: list[dict[int, Start]]
     people: list[People]
+    due: bool  # whether it has objects that lack their flights
 
 
 class _Result(NamedTuple):
@@ -70,7 +71,8 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
     def pack(first: int, frames: list[vs.VideoFrame]) -> vs.VideoFrame:
         geometry = Geometry.of_clip(clip, frames[0])
         people = [player_props.read_people(frame, geometry) for frame in frames]
-        block = _Block(geometry, list(map(read, frames)), list(map(starts_in, frames)), people)
+        due = any(props.count_of(frame) and is_due(frame) for frame in frames)
+        block = _Block(geometry, list(map(read, frames)), list(map(starts_in, frames)), people, due)
         return props.write_value(frames[0], block)
 
     def find_view(n: int, frame: vs.VideoFrame, *sampled: list[Any]) -> vs.VideoFrame:
@@ -152,11 +154,20 @@ def _results(
         given = task.given(geometry).pose if task.given and resting and marked else None
         keys = keys if resting or not task.given else {}
         reach = len(analyses) if resting else _KEY_REACH
-        moments = []
-        for objects, (n, transform) in zip(around.by_step.values(), to_scene.items()):
-            pose = (keeps and cameras[n].pose) or between_keys(keys, n, reach, transform) or given
-            moments.append(Moment(n, objects, transform, pose, starts[n], people[n]))
-        indices = [list(to_scene).index(twin_of(cameras, n)) for n in range(first, end)]
+        twins = [twin_of(cameras, n) for n in range(first, end)]
+        poses = {
+            n: (keeps and cameras[n].pose) or between_keys(keys, n, reach, to_scene[n]) or given
+            for n in (to_scene if blocks[own].due else twins)
+        }
+        if not blocks[own].due:
+            posed = (replace(cameras[n], pose=poses[twin] or NO_COURT) for n, twin in enumerate(twins, first))
+            results += [_Result(camera, packed_flights([]), packed_flights([]), []) for camera in posed]
+            continue
+        moments = [
+            Moment(n, objects, transform, poses[n], starts[n], people[n])
+            for objects, (n, transform) in zip(around.by_step.values(), to_scene.items())
+        ]
+        indices = list(map(list(to_scene).index, twins))
         found, elsewhere = flights(moments, range(indices[0], indices[-1] + 1), setting)
         for n, at in enumerate(indices, first):
             own_flights = [found.get((at, index), Flight()) for index in range(analyses[n].size)]

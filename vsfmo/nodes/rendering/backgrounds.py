@@ -34,7 +34,6 @@ class Background(NamedTuple):
 type Interpolator = Callable[[int, float, float], Background]
 type Custom = Callable[..., vs.VideoNode]
 
-METHODS = ("motion", "rife", "flow", "blend", "hold")
 BATCH = 6  # pairs whose motion is measured side by side
 _BLOCK, _OVERLAP = 16, 8
 _PHASES = 256  # steps between two frames

@@ -18,12 +18,13 @@ from ...engine.graphics.pen import Pen
 from ...engine.graphics.readouts import SHOT_SECONDS, TRUE_READOUT_SECONDS
 from ...engine.graphics.shown_track import AT_STEP_ZERO, FADE_SECONDS, Present
 from ...engine.graphics.strokes import unit_of
-from ...engine.graphics.styles import ALONG_THE_WAY, ON_THE_GROUND, STACK, WITHOUT_EXTRAS, draw_styles
+from ...engine.graphics.styles import ALONG_THE_WAY, ON_THE_GROUND, WITHOUT_EXTRAS, draw_styles
 from ...engine.graphics.tints import inks_of
 from ...engine.maths.affine import IDENTITY, Affine
 from ...engine.maths.arrays import Array
 from ...engine.objects.person import NOBODY
 from ...engine.objects.pose import Pose
+from ...engine.objects.words import STACK
 from ...engine.pixels.samples import Planes
 from ...engine.scene.object_window import ObjectWindow
 from ...engine.tracing.drawing import Look, draw_tracer
