@@ -16,7 +16,7 @@ from ..nodes.filters.highlight import Highlight
 from ..nodes.filters.superres import SuperRes
 from ..nodes.host.planes import picture_of
 from ..nodes.host.windows import each_frame
-from ..nodes.kernels.readiness import warm_due, when_ready
+from ..nodes.kernels.readiness import warm_steps, when_ready
 from ..pages.review.folder import PAGE, check_folder
 from ..simulation.rally import demo_scene
 from ..simulation.video import write_video
@@ -26,6 +26,7 @@ from .reporting import report
 
 FILES = ("rally.mp4", "highlight.mp4", "slow-motion.mp4", "still.png", "reel.mp4", "report.html")
 REVIEW = "review"
+_STEPS = "detect", "world", "glow", "pen", "retime", "motion-uint8"
 _SLOW, _SLOWED_FRAMES, _STILL_FRAME = 6, slice(4, 24), 13
 
 
@@ -56,6 +57,8 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     for path in paths:
         check_output(path, overwrite=overwrite)
     check_folder(folder / REVIEW, (), overwrite=overwrite)
+    # All at once keeps every core busy.
+    warm_steps(*_STEPS)
     scene = demo_scene()
     with writing(rally, overwrite=overwrite) as temporary:
         write_video(temporary, progress(map(scene.render, range(scene.frames)), scene.frames, rally.name), scene.size)
@@ -65,7 +68,6 @@ def run_demo(folder: Path, *, overwrite: bool) -> list[Path]:
     plain = plain_interpolation(source, _SLOW)
     sharp = SuperRes(found, factor=_SLOW)
     both = vs.core.std.StackHorizontal([titled(plain, "FlowFPS"), titled(sharp[: plain.num_frames], "vsfmo.SuperRes")])
-    warm_due()
     review(match, folder / REVIEW, overwrite=overwrite)
     write_clip(highlighted, Job(highlight, overwrite=overwrite))
     write_clip(

@@ -7,20 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import inner
-from ..maths.arrays import Doubles, Integers, Singles
+from ..maths.arrays import Doubles, Singles
 from ..objects.pose import NO_COURT, Lens, Pose
 from ..pixels.color import Color, Encoding
 from ..pixels.samples import Form
 from ..world.sports import TABLE
 from .canvas import Canvas, lay
-from .lettering import Font, codes_of
-from .options import PER_METRE_A_SECOND, UPRIGHT, Sprite, StyleOptions
-from .pen import Pen
+from .options import Sprite, StyleOptions
 from .strokes import ink, straight, unit_of
 
 _SHADE = (0.0, 0.0, 0.0)
 _SMALLEST_BALL = 4.5  # graphics treat a smaller ball as this large, or they would be lost on air
-_LABEL_HEIGHTS = 40.0, 72.0  # the second in an upright picture, which is seen on a phone
 
 
 class Brush(NamedTuple):
@@ -48,37 +45,23 @@ def brush_of(options: StyleOptions, encoding: Encoding, rate: float) -> Brush:
 
 
 class Extras(NamedTuple):
-    """What the styles other than trail and glow need to know of the frame that is drawn."""
+    """What the styles other than trail, glow and the labels need to know of the frame that is drawn."""
 
-    number: int  # so that strobes and readouts can keep to fixed frames
+    number: int  # so that strobes can keep to fixed frames
     posed: bool  # whether a court was found
     matrix: Doubles  # of its `Pose`
     lens: Lens
     ground: tuple[float, float]  # half the width and the length of what a shadow can lie on
-    true_speed: bool  # whether the style "speed" shows that, and not pixels
-    per_metre_a_second: float
-    unit: Integers  # its name
-    fields: int
-    font: Font
-    height: float  # of a label
     mark_times: tuple[float, float]
     inks: Singles  # as `tinted` takes them
     sprite: Doubles  # as `summed_table` makes it
-    people: Doubles  # rows of left, top, width and height, which labels keep off
 
 
-def extras_of(
-    options: StyleOptions, pen: Pen, number: int, pose: Pose | None, inks: Singles, people: Doubles
-) -> Extras:
+def extras_of(options: StyleOptions, encoding: Encoding, number: int, pose: Pose | None, inks: Singles) -> Extras:
     court = pose or NO_COURT
-    units = options.units or "km/h"
-    rows, columns = pen.picture.planes[0].shape
-    height = max(_LABEL_HEIGHTS[columns * pen.picture.aspect < UPRIGHT * rows] * pen.unit, 13.0)
     ground = (TABLE.size[0] / 2, TABLE.size[1] / 2) if court.size == TABLE.size else (math.inf, math.inf)
-    speeds = options.units is not None or pose is not None, PER_METRE_A_SECOND[units], codes_of(units), options.fields
-    look = pen.font(height, options.font), height, options.mark_times, inks
-    sprite = summed_table(options.sprite, pen.picture.encoding)
-    return Extras(number, bool(court), court.matrix, court.lens, ground, *speeds, *look, sprite, people)
+    sprite = summed_table(options.sprite, encoding)
+    return Extras(number, bool(court), court.matrix, court.lens, ground, options.mark_times, inks, sprite)
 
 
 @lru_cache(maxsize=4)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler.jit import inner
+from ..compiler.jit import inner, kernel
 from ..maths.arrays import Singles
 from ..pixels.painting import Stamp, paint
 from ..pixels.samples import Planes
@@ -17,7 +17,7 @@ class Canvas(NamedTuple):
     key: Singles = NO_KEY  # (h, w) float32. With one, the planes get the straight fill that goes with it.
 
 
-@inner
+@kernel
 def lay(canvas: Canvas, stamp: Stamp) -> None:
     stamp = _unmultiplied(stamp, canvas.key) if canvas.key.size else stamp
     if canvas.planes.addresses[0]:

@@ -6,13 +6,13 @@ from ..compiler.jit import inner
 from ..formation.blur import expose
 from ..formation.matte import matte
 from ..maths.arrays import Doubles, Singles
-from ..maths.numerics import clamped, largest, put_triple, size
+from ..maths.numerics import clamped, distance, largest, put_triple, size, triple
 from ..objects.fast_object import PATH_POINTS, PREDICTED, Sweep
-from ..objects.records import ObjectRecord, centre_of, sweep_of, texels_of
+from ..objects.records import ObjectRecord, centre_of, has_spin, sweep_of, texels_of
 from ..pixels.painting import Stamp, stamp_at
 from ..pixels.picture import centres_near
 from ..pixels.samples import Form, lit, shown
-from .brush import Brush, outlined, ring_radius
+from .brush import Brush, ball_size, outlined, ring_radius
 from .canvas import Canvas, lay
 from .shown_track import ShownTrack
 from .strokes import unit_of
@@ -140,3 +140,18 @@ def _in_box(table: Doubles, centre: complex, half: complex, channel: int) -> flo
                 for u in (column, column + 1):
                     total += across * down * (1 - abs(x - u)) * (1 - abs(y - v)) * table[v, u, channel]
     return total
+
+
+@inner
+def spin_axis(canvas: Canvas, track: ShownTrack, brush: Brush) -> None:
+    form = canvas.planes.form
+    one = track.ball[0]
+    if not has_spin(one):
+        return
+    turn = distance(triple(one["spin"]), (0.0, 0.0, 0.0))
+    pole = complex(one["spin"][0], one["spin"][1]) * (1.5 * ball_size(form, one["radius"], brush) / turn)
+    centre = centre_of(one)
+    opacity = brush.opacity * track.presence
+    width = max(1.8 * unit_of(form), 0.8)
+    outlined(canvas, (centre - pole, centre + pole), width, 0.0, opacity, brush)
+    outlined(canvas, (centre + pole, centre + pole), 2.8 * width, 0.0, opacity, brush)

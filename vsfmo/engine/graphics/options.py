@@ -15,11 +15,22 @@ _DISTINCT = _YELLOW, _BLUE, (1.0, 0.3, 0.7), (0.35, 0.95, 0.35), (1.0, 0.5, 0.1)
 PALETTES = {"speed": (_BLUE, _YELLOW, _RED), "shot": _DISTINCT, "side": _DISTINCT, "track": _DISTINCT}
 # What labels leave free at the left, the top, the right and the bottom: on television, and in an upright picture,
 # where a phone's apps have their buttons and captions.
-UNSAFE = (0.1, 0.1, 0.1, 0.1), (0.1, 0.14, 0.15, 0.25)
-UPRIGHT = 0.7  # of its height, that such a picture is wide at most
+_UNSAFE = (0.1, 0.1, 0.1, 0.1), (0.1, 0.14, 0.15, 0.25)
+_UPRIGHT = 0.7  # of its height, that such a picture is wide at most
 FADING = 0.4  # seconds after `hold`
 LARGEST_SHARE = 0.2  # a `width` up to this is a share of the picture
 _TRACER_HOLD, _MARK_HOLD = 2.0, 0.8  # seconds. By default a mark takes as long again to fade.
+
+
+def is_upright(picture: complex) -> bool:
+    return picture.real < _UPRIGHT * picture.imag
+
+
+def safe_area(picture: complex) -> tuple[complex, complex]:
+    """The corners of what text keeps within, in a picture of this size."""
+    left, top, right, bottom = _UNSAFE[is_upright(picture)]
+    low = complex(left * picture.real, top * picture.imag)
+    return low, picture - complex(right * picture.real, bottom * picture.imag)
 
 
 @dataclass(frozen=True, eq=False)

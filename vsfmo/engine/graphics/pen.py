@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..maths.arrays import Array
+from ..maths.arrays import Array, Singles
 from ..pixels.color import Color
 from ..pixels.painting import Stamp
 from ..pixels.picture import Picture
-from .lettering import Font, codes_of, font_of, labelled
+from .lettering import PLATE, PLATE_OPACITY, lettered, placed
 from .strokes import ink, stroked, unit_of
 
 
@@ -29,9 +29,22 @@ class Pen:
         vertices[:, 0], vertices[:, 1], vertices[:, 2], vertices[:, 3] = path.real, path.imag, radius, opacity
         return stroked(self.picture.packed.form, vertices, 1.0, float(core), ink(self.picture.encoding, color))
 
-    def font(self, height: float, face: bytes | None = None) -> Font:
-        return font_of(max(round(height), 9), self.picture.encoding, face)
-
-    def label(self, text: str, centre: complex, height: float, opacity: float) -> tuple[Stamp, Stamp]:
-        font = self.font(height)
-        return labelled(self.picture.packed.form, font, codes_of(text), complex(centre), float(opacity), font.ink)
+    def label(
+        self,
+        text: str,
+        centre: complex,
+        height: float,
+        opacity: float,
+        face: bytes | None = None,
+        signal: Singles | None = None,
+    ) -> tuple[Stamp, Stamp]:
+        """The plate and the text, kept inside the picture. The text is white unless it has a `signal`."""
+        picture = self.picture
+        cover = lettered(text, max(round(height), 9), face)
+        height, width = cover.shape
+        left = min(max(centre.real - width / 2, height / 2), picture.width * picture.aspect - width - height / 2)
+        corner = complex(left, min(max(centre.imag - height / 2, height / 2), picture.height - 1.5 * height))
+        ends = corner + np.array([height / 2, width - height / 2]) + 0.5j * height
+        signal = ink(picture.encoding, (1.0, 1.0, 1.0)) if signal is None else signal
+        plate = self.stroke(ends, (height - 1) / 2, PLATE_OPACITY * opacity, PLATE)
+        return plate, placed(cover, corner, picture.aspect, opacity, signal)

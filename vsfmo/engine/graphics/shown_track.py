@@ -5,11 +5,11 @@ its step and its node as its origin. After Retime those are source frames, and t
 step 0 and the next.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiler.jit import inner
+from ..compiler.jit import inner, kernel
 from ..maths.affine import IDENTITY
 from ..maths.arrays import Integers, Points
 from ..maths.numerics import clamped, is_among, size
@@ -48,7 +48,7 @@ class ShownTrack(NamedTuple):
     in_view: Points  # each record's centre in its own frame
 
 
-@inner
+@kernel
 def shown_tracks(objects: ObjectWindow, present: Present, form: Form, rate: float) -> list[ShownTrack]:
     """Every track in play that has begun, also those that are over and whose trails still fade."""
     tracks = []
@@ -63,11 +63,11 @@ def shown_tracks(objects: ObjectWindow, present: Present, form: Form, rate: floa
 
 
 @inner
-def has_happened(track: ShownTrack, one: ObjectRecord) -> bool:
-    """A record's event. It belongs to a whole frame, unless the frames are slow enough to tell when it was."""
+def has_happened(track: ShownTrack, one: ObjectRecord | ObjectTable) -> Any:
+    """A record's event, or each one's. It belongs to a whole frame, unless the frames are slow enough to tell when."""
     if track.retimed:
-        return bool(one["step"] + one["flight"]["event_time"] <= track.now + _SAME_TIME)
-    return bool(one["step"] <= 0)
+        return one["step"] + one["flight"]["event_time"] <= track.now + _SAME_TIME
+    return one["step"] <= 0
 
 
 @inner

@@ -2,26 +2,23 @@
 
 from ..compiler.jit import inner, kernel
 from ..maths.arrays import Integers, Singles
-from ..maths.numerics import is_among
 from ..objects.words import STACK
 from ..scene.object_window import ObjectWindow
 from .brush import Brush, Extras
 from .canvas import Canvas
 from .following import glow, trail
 from .ground import bounce, shadow
-from .labels import label_tracks
-from .on_ball import coverage, enlarge, recolor, ring, sprite, strobe
-from .readouts import spin_axis
+from .on_ball import coverage, enlarge, recolor, ring, spin_axis, sprite, strobe
 from .shown_track import Present, ShownTrack, shown_tracks
 from .tints import tinted
 
-# Their places in STACK. The tracer is drawn by tracing/drawing.py.
+# Their places in STACK. The tracer is drawn by tracing/drawing.py, and labels by labels.py.
 _, _SHADOW, _BOUNCE, _TRAIL, _STROBE, _GLOW, _ENLARGE, _RECOLOR, _MATTE = range(9)
-_RING, _SPRITE, _SPIN, _SPEED, _SHOT = range(9, len(STACK))
+_RING, _SPRITE, _SPIN = range(9, 12)
 # Those that can all be asked for at once, with no other argument, and need only the last seconds.
 STYLES = tuple(style for style in STACK if style not in ("tracer", "matte", "sprite"))
 ON_THE_GROUND, ALONG_THE_WAY = {"shadow", "bounce"}, {"trail", "strobe"}  # the others are on the ball, or are labels
-WITHOUT_EXTRAS = {"tracer", "trail", "glow"}
+WITHOUT_EXTRAS = {"tracer", "trail", "glow", "speed", "shot"}
 
 
 @kernel
@@ -39,9 +36,6 @@ def draw_styles(
                 glow(canvas, track, own)
             elif extras is not None:
                 _draw_extra(canvas, style, track, objects.texels, own, extras)
-    if extras is not None:
-        shots, speeds, spins = is_among(_SHOT, styles), is_among(_SPEED, styles), is_among(_SPIN, styles)
-        label_tracks(canvas, tracks, brush, extras, shots, speeds, spins)
 
 
 @inner

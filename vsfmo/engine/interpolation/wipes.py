@@ -1,14 +1,13 @@
 """Telling a replay wipe from play. It crosses the picture in a few frames, and is better held than torn."""
 
 from collections.abc import Sequence
+from itertools import combinations, product
 
 import cv2
 import numpy as np
 
-from ..compiler.jit import inner, kernel
 from ..maths.affine import Affine
 from ..maths.arrays import Array, Bytes, Doubles, Points
-from ..maths.numerics import clamped, size
 from .regions import change_between
 
 _COVERED = 24  # codes by which a cell changes when a graphic comes over it
@@ -37,9 +36,9 @@ def is_wipe(cells: Sequence[Array | None], maps: Sequence[Affine], middle: Array
     if _spans(own):
         return True
     # An arm can cut off a corner too, but does not go on with the same straight edge.
-    slants = slant_table(own)
+    slants = _slants(own)
     beside = [one for earlier in (0, 2) if len(slants) and (one := change(earlier)) is not None]
-    return any(_spans(one) or (np.abs((slants[:, None] / slant_table(one)).imag) < _PARALLEL).any() for one in beside)
+    return any(_spans(one) or (np.abs((slants[:, None] / _slants(one)).imag) < _PARALLEL).any() for one in beside)
 
 
 def _covered(change: Array) -> Array:
@@ -53,52 +52,34 @@ def _spans(changed: Array) -> bool:
     return enough and (_band(changed) or _band(cv2.transpose(changed)))
 
 
-@kernel
-def slant_table(changed: Bytes) -> Points:
+def _slants(changed: Bytes) -> Points:
     """The directions of the straight edges from border to border that have a solid change on one side alone."""
     within = changed[_INSET:-_INSET, _INSET:-_INSET]
-    ends, starts = np.empty(4 * _MOST_ENDS, np.complex128), np.zeros(5, np.int64)
-    for border in range(4 if within.size else 0):
-        last = (within.shape[border // 2] - 1) * (border % 2)
-        own = _run_ends(within[last] if border < 2 else within[:, last])
-        for k, place in enumerate(own):
-            ends[starts[border] + k] = complex(place, last) if border < 2 else complex(last, place)
-        starts[border + 1] = starts[border] + len(own)
-    found, count = np.empty(len(ends) ** 2, np.complex128), 0
-    for border in range(3):
-        for start in ends[starts[border] : starts[border + 1]]:
-            for end in ends[starts[border + 1] : starts[4]]:
-                if size(end - start) >= _SHORTEST * min(changed.shape) and _is_edge(within, start, end):
-                    found[count], count = (end - start) * (1 / size(end - start)), count + 1
-    return found[:count]
+    if not within.size:
+        return np.empty(0, complex)
+    rows, columns = within.shape
+    borders = [_run_ends(within[y]) + 1j * y for y in (0, rows - 1)]
+    borders += [x + 1j * _run_ends(within[:, x]) for x in (0, columns - 1)]
+    pairs = (pair for first, second in combinations(borders, 2) for pair in product(first, second))
+    edges = (pair for pair in pairs if abs(pair[1] - pair[0]) >= _SHORTEST * min(changed.shape))
+    return np.array([(end - start) / abs(end - start) for start, end in edges if _is_edge(within, start, end)], complex)
 
 
-@inner
 def _is_edge(changed: Bytes, start: complex, end: complex) -> bool:
-    shares, aside = np.zeros(len(_PROBES)), 1j * (end - start) * (1 / size(end - start))
-    for probe, distance in enumerate(_PROBES):
-        for k in range(_SPARED, _ALONG - _SPARED):
-            place = start + (end - start) * (k / (_ALONG - 1)) + aside * distance
-            y, x = clamped(place.imag, 0.0, len(changed) - 1.0), clamped(place.real, 0.0, changed.shape[1] - 1.0)
-            shares[probe] += changed[round(y), round(x)] / (_ALONG - 2 * _SPARED)
-    a, b, c, d = shares
+    along = np.linspace(start, end, _ALONG)[_SPARED:-_SPARED]
+    places = np.add.outer(np.multiply(_PROBES, 1j * (end - start) / abs(end - start)), along)
+    rows, columns = (
+        np.rint(own).astype(int).clip(0, n - 1) for own, n in zip((places.imag, places.real), changed.shape)
+    )
+    a, b, c, d = changed[rows, columns].mean(axis=1)
     return bool((min(a, b) > _SOLID and c < 1 - _SOLID) or (min(c, d) > _SOLID and b < 1 - _SOLID))
 
 
-@inner
 def _run_ends(line: Bytes) -> Doubles:
     """Of the runs of changed cells that are wide or go round a corner, unless the line is all astir."""
-    ends, count, runs, start = np.empty(len(line)), 0, 0, 0
-    for end in range(len(line) + 1):
-        if end < len(line) and line[end]:
-            continue
-        if end > start and (end - start > _PROBES[-1] or start == 0 or end == len(line)):
-            runs += 1
-            for place in (start, end):
-                if 0 < place < len(line):
-                    ends[count], count = place - 0.5, count + 1
-        start = end + 1
-    return ends[: count if 2 * runs <= _MOST_ENDS else 0]
+    runs = np.flatnonzero(np.diff(line, prepend=0, append=0)).reshape(-1, 2)
+    ends = runs[(np.ptp(runs, axis=1) > _PROBES[-1]) | (runs[:, 0] == 0) | (runs[:, 1] == len(line))].ravel()
+    return np.asarray(ends[(ends > 0) & (ends < len(line)) & (len(ends) <= _MOST_ENDS)] - 0.5)
 
 
 def _band(changed: Array) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler.jit import brief, inner
+from ..compiler.jit import inner
 from ..maths.arrays import Bytes, Doubles
 
 REACH = 12  # frames each way that are read
@@ -43,7 +43,6 @@ def measure_change(previous: Bytes, current: Bytes) -> tuple[float, float, float
     return float(peak), float(energy), float(total) / first.shape[1]
 
 
-@brief
 def is_repeat(changes: Doubles, index: int) -> bool:
     """Whether frame `index` repeats its predecessor. `changes` has a row for each frame within REACH that there is.
 
@@ -56,10 +55,8 @@ def is_repeat(changes: Doubles, index: int) -> bool:
     clean = changes[index, _MEAN] <= _MEAN_RATIO * changes[around, _MEAN] and not _tapers(changes, index)
     if clean or changes[around, ENERGY] > _BUSY_PIXELS * (changes[around, _PEAK] / 2) ** 2:
         return True
-    recurs = False
-    for other in range(index - _CYCLE, index + _CYCLE + 1):
-        recurs |= abs(other - index) > 1 and _around_dip(changes, other) != _NONE
-    return recurs
+    others = (other for other in range(index - _CYCLE, index + _CYCLE + 1) if abs(other - index) > 1)
+    return any(_around_dip(changes, other) != _NONE for other in others)
 
 
 class Slowed(NamedTuple):
@@ -92,13 +89,11 @@ def is_sudden(changes: Doubles, index: int) -> bool:
     return any(len(side) and 0 <= side[:, _MEAN].max() < _SUDDEN * changes[index, _MEAN] for side in sides)
 
 
-@inner
 def _energy(changes: Doubles, index: int) -> float:
     """Negative where there is no change to tell of."""
     return float(changes[index, ENERGY]) if 0 <= index < len(changes) else -1.0
 
 
-@inner
 def _tapers(changes: Doubles, index: int) -> bool:
     """Whether the change fades into the dip and out of it."""
     ratios, count = 0.0, 0
@@ -117,7 +112,6 @@ def _tapers(changes: Doubles, index: int) -> bool:
     return ratios < _TAPER * count
 
 
-@inner
 def _around_dip(changes: Doubles, index: int) -> int:
     """The frame that tells the change on the quieter side of a dip, or _NONE when there is no dip at `index`."""
     around = _NONE

@@ -10,7 +10,7 @@ import numpy as np
 import vapoursynth as vs
 from PIL import Image, ImageDraw, ImageFont
 
-from ...engine.graphics.options import UNSAFE, UPRIGHT
+from ...engine.graphics.options import is_upright, safe_area
 from ...engine.pixels.color import Color, Encoding
 from ...engine.pixels.painting import Stamp
 from ...media.system.errors import DeliveryError
@@ -44,14 +44,9 @@ class Sheet(NamedTuple):
         return min(self.width, self.height)
 
     @property
-    def _is_upright(self) -> bool:
-        return self.width < UPRIGHT * self.height
-
-    @property
     def _safe(self) -> list[float]:
         """Left, top, right and bottom."""
-        left, top, right, bottom = UNSAFE[self._is_upright]
-        return [left * self.width, top * self.height, (1 - right) * self.width, (1 - bottom) * self.height]
+        return [part for corner in safe_area(complex(self.width, self.height)) for part in (corner.real, corner.imag)]
 
     @property
     def _accent(self) -> tuple[int, ...]:
@@ -64,7 +59,8 @@ class Sheet(NamedTuple):
         plate = self._plate(text, room, _TITLES, _PLATE, _WHITE)
         bar = plate.height - max(round(self._side / 135), 1)
         ImageDraw.Draw(plate).rectangle((0, bar, plate.width, plate.height), self._accent)
-        level = top + 1.1 * _LOGO[1] * self._side * has_logo if self._is_upright else bottom - plate.height
+        upright = is_upright(complex(self.width, self.height))
+        level = top + 1.1 * _LOGO[1] * self._side * has_logo if upright else bottom - plate.height
         return self._placed(plate, (self.width - plate.width) / 2, level)
 
     def tag(self, text: Text) -> bytes:

@@ -150,7 +150,7 @@ def Highlight(
 def _steps(painter: Painter) -> list[str]:
     styles = painter.styles
     needed = {"world": needs_flights(styles, painter.options), "spin": "spin" in styles, "texture": painter.is_textured}
-    needed |= {"tracer": "tracer" in styles, "styles": painter.needs_extras}
+    needed |= {"tracer": "tracer" in styles, "styles": painter.needs_extras, "labels": painter.has_labels}
     needed |= {"glow": bool(painter.recent) and not painter.needs_extras}
     return ["detect", *filter(needed.get, needed)]
 

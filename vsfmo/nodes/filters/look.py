@@ -10,7 +10,7 @@ from warnings import catch_warnings
 import numpy as np
 from PIL import Image
 
-from ...engine.graphics.lettering import letters_of
+from ...engine.graphics.lettering import check_face
 from ...engine.graphics.options import LARGEST_SHARE, PALETTES, PER_METRE_A_SECOND, ColorBy, Sprite, StyleOptions, Units
 from ...engine.objects.words import STACK
 from ...engine.pixels.color import Color
@@ -86,7 +86,7 @@ def _font(check: Check, value: Any) -> bytes:
     try:
         with path.open("rb") as file:
             face = file.read(_LARGEST_FONT)
-        letters_of(face, 60)
+        check_face(face)
     except (OSError, ValueError, Image.DecompressionBombError) as error:
         check.fail(f"the font cannot be used: {error}; give a whole TTF or OTF file", font=str(path))
     return face

@@ -14,13 +14,13 @@ from ...engine.appearance.spin_adjustment import TURN
 from ...engine.compiler.warming import Wanted
 from ...engine.courts import court_guesses, straight_lines
 from ...engine.formation import blur
-from ...engine.graphics import lettering, strokes, styles
-from ...engine.interpolation import motion, picture_between, regions, wipes
+from ...engine.graphics import canvas, shown_track, strokes, styles
+from ...engine.interpolation import motion, picture_between, regions
 from ...engine.maths import network, numerics
 from ...engine.objects import fast_object
 from ...engine.pixels import painting
 from ...engine.removal import erase, footprints
-from ...engine.scene import agreement, frame_window, object_window, repeats, timeline
+from ...engine.scene import agreement, frame_window, object_window, timeline
 from ...engine.search import candidates, difference
 from ...engine.slow_motion import contact, cover, description, drawing, inbetween, rest, trust
 from ...engine.tracing import drawing as tracer
@@ -47,7 +47,6 @@ _SAMPLE_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.float32)))
 _CAMERA = [
     _one(3, agreement.examine, t.THUMBNAIL, t.THUMBNAIL, t.WHOLE, t.WHOLE),
     _one(1, agreement.match_of, t.FROZEN_GREY, t.FROZEN_GREY),
-    _one(1, repeats.is_repeat, t.frozen(float, 2, "A"), t.WHOLE),
 ]
 # Reading and writing objects, and gathering those of a window.
 _OBJECTS = [
@@ -131,7 +130,6 @@ _MOTION = [
     _one(0.1, regions.cell_side, t.WHOLE, t.WHOLE),
     _one(0.3, regions.interleave, t.FROZEN_GREY, t.FROZEN_GREY, t.FROZEN_GREY, t.array(np.uint32, 3)),
     _one(0.5, regions.distance, t.COLORS, t.COLORS),
-    _one(1, wipes.slant_table, t.GREY),
     _one(1, numerics.quantile, t.array(np.uint8, 2, "A"), t.REAL),
     _one(
         18,
@@ -142,7 +140,6 @@ _MOTION = [
 _PEN = [
     _one(0.1, strokes.unit_of, t.PICTURE_FORM),
     _one(2, strokes.stroked, t.PICTURE_FORM, t.MATRIX, t.REAL, t.REAL, t.SIGNAL),
-    _one(3, lettering.labelled, t.PICTURE_FORM, t.FONT, t.WHOLES, t.POINT, t.REAL, t.SIGNAL),
     _one(3, painting.paint, t.PLANES, t.STAMP),
 ]
 _STYLES = styles.draw_styles, t.CANVAS, t.OBJECT_WINDOW, t.PRESENT, t.BRUSH, t.WHOLES
@@ -161,6 +158,11 @@ STEPS: dict[str, list[Wanted]] = {
     "paint": _PEN[-1:],
     "glow": [_COPY, _one(10, *_STYLES, t.NONE)],
     "styles": [_COPY, _PEN[0], _one(30, *_STYLES, t.EXTRAS)],
+    "labels": [
+        *_PEN[:2],
+        _one(1, canvas.lay, t.CANVAS, t.STAMP),
+        _one(3, shown_track.shown_tracks, t.OBJECT_WINDOW, t.PRESENT, t.PICTURE_FORM, t.REAL),
+    ],
     "tracer": [
         _COPY,
         _PEN[0],

@@ -8,7 +8,6 @@ from numba import from_dtype, types
 from ...engine.courts import court_guesses, straight_lines
 from ...engine.graphics.brush import Brush, Extras
 from ...engine.graphics.canvas import Canvas
-from ...engine.graphics.lettering import Font
 from ...engine.graphics.shown_track import Present
 from ...engine.interpolation.motion import PATCH, Motion
 from ...engine.maths.affine import Affine
@@ -108,22 +107,4 @@ MOTION = named(Motion, frozen(np.int64, 2), frozen(np.uint8), frozen(np.float32)
 
 CANVAS = named(Canvas, PLANES, array(np.float32, 2))
 BRUSH = named(Brush, *[SIGNAL] * 3, *[REAL] * 5)
-FONT = named(Font, SIGNAL, WHOLES, SIGNAL, SIGNAL)
-EXTRAS = named(
-    Extras,
-    WHOLE,
-    FLAG,
-    MATRIX,
-    named(Lens, POINT, POINT),
-    TWO_REALS,
-    FLAG,
-    REAL,
-    WHOLES,
-    WHOLE,
-    FONT,
-    REAL,
-    TWO_REALS,
-    SIGNAL,
-    array(float, 3),
-    MATRIX,
-)
+EXTRAS = named(Extras, WHOLE, FLAG, MATRIX, named(Lens, POINT, POINT), TWO_REALS, TWO_REALS, SIGNAL, array(float, 3))

@@ -12,11 +12,11 @@ import vapoursynth as vs
 
 from ...engine.graphics.brush import brush_of, extras_of
 from ...engine.graphics.canvas import Canvas
-from ...engine.graphics.labels import GLIDE_SECONDS
+from ...engine.graphics.labels import GLIDE_SECONDS, Board
 from ...engine.graphics.options import StyleOptions
 from ...engine.graphics.pen import Pen
 from ...engine.graphics.readouts import SHOT_SECONDS, TRUE_READOUT_SECONDS
-from ...engine.graphics.shown_track import AT_STEP_ZERO, FADE_SECONDS, Present
+from ...engine.graphics.shown_track import AT_STEP_ZERO, FADE_SECONDS, Present, shown_tracks
 from ...engine.graphics.strokes import unit_of
 from ...engine.graphics.styles import ALONG_THE_WAY, ON_THE_GROUND, WITHOUT_EXTRAS, draw_styles
 from ...engine.graphics.tints import inks_of
@@ -88,6 +88,10 @@ class Painter(NamedTuple):
     @property
     def needs_extras(self) -> bool:
         return not WITHOUT_EXTRAS.issuperset(self.recent) or bool(self.recent and self.options.color_by)
+
+    @property
+    def has_labels(self) -> bool:
+        return not _LABELS.isdisjoint(self.styles)
 
     @property
     def minds_people(self) -> bool:
@@ -175,14 +179,10 @@ class Painter(NamedTuple):
             self.silence.watch(subject.objects.records, subject.pose)
         trail = min(self.options.trail, _LONGEST_TRAIL / subject.rate)
         options = replace(self.options, trail=trail, fields=subject.fields)
-        extras = None
-        if self.needs_extras:
-            inks = _NO_INKS
-            if traced and options.color_by:
-                inks = inks_of(options, encoding, traced.traces.shades_of(subject.objects, subject.number))
-            extras = extras_of(
-                options, Pen(picture_of(source)), subject.number, subject.pose, inks, people["box"].copy()
-            )
+        inks = _NO_INKS
+        if traced and options.color_by:
+            inks = inks_of(options, encoding, traced.traces.shades_of(subject.objects, subject.number))
+        extras = extras_of(options, encoding, subject.number, subject.pose, inks) if self.needs_extras else None
         brush = brush_of(options, encoding, subject.rate)
         for (grounded, along), styles in groupby(self.recent, lambda own: (own in ON_THE_GROUND, own in ALONG_THE_WAY)):
             marks = partial(on_trails, subject.objects, subject.rate) if along else None
@@ -190,6 +190,12 @@ class Painter(NamedTuple):
                 draw_styles(
                     canvas, subject.objects, subject.present, brush, np.array([*map(STACK.index, styles)]), extras
                 )
+        if self.has_labels:
+            tracks = shown_tracks(subject.objects, subject.present, canvas.planes.form, subject.rate)
+            board = Board(canvas, Pen(picture_of(source)), tracks, brush, options, people["box"])
+            board.label(
+                self.styles, subject.number, inks, in_metres=options.units is not None or subject.pose is not None
+            )
 
 
 def drawn(
