@@ -153,7 +153,7 @@ def test_damaged_entries_are_made_again(video, cache, measured, damage):
     for path in entries:
         path.write_bytes(damage(path.read_bytes()))
     assert [vsfmo.analyse(video).objects.tobytes() for _ in "12"] == [first.tobytes()] * 2
-    assert (len(entries), len(measured)) == (4, 28)
+    assert (len(entries), len(measured)) == (5, 28)
 
 
 def test_cache_drops_what_was_used_least_recently(video, tmp_path, cache, measured, monkeypatch):

@@ -9,6 +9,10 @@ from support import BALL, clip_from, core, images_of, planes, scene
 
 import vsfmo
 from vsfmo.engine.pixels.picture import Picture
+from vsfmo.nodes.analysis.people import lacks_people
+from vsfmo.nodes.filters.players import played
+from vsfmo.nodes.filters.trajectory import world_task
+from vsfmo.nodes.host.arguments import Check
 from vsfmo.script import in_metres
 from vsfmo.simulation.balls import Ball, line, panels
 
@@ -124,3 +128,16 @@ def test_no_frame_is_left_to_the_garbage_collector(name):
     finally:
         gc.set_debug(0)
         gc.garbage.clear()
+
+
+def test_people_are_not_sought_in_a_pause_and_what_follows_it_is_not_found_twice(threads):
+    core.num_threads, asked = 2, []
+    shot = clip_from(images_of(scene(Ball(line(10 + 50j, 20 - 8j, 2), 3), size=(128, 72), frames=20)))
+    found = vsfmo.Detect((shot * 12 + shot[-1] * 480 + shot * 12).std.AssumeFPS(fpsnum=60))
+    counted = found.std.FrameEval(lambda n: (asked.append(n), found)[1])
+    counted.std.SetVideoCache(mode=0)
+    task = world_task(Check("Players"), found, None)._replace(courts=[])
+    lacking = [n for n, frame in enumerate(played(counted, task, near_play=True).frames()) if lacks_people(frame)]
+    assert lacking == list(range(lacking[0], lacking[-1] + 1))
+    assert 240 + 120 < lacking[0] < 500 and 600 < lacking[-1] < 720 - 30
+    assert sum(n > 400 for n in asked) == 559

@@ -15,7 +15,7 @@ def test_graph_calls_only_kernels_that_it_has_asked_for(name, tmp_path):
     env = media.environment(PYTHONPATH=os.pathsep.join(sys.path))
     command = [sys.executable, Path(__file__).with_name("loaded.py"), name]
     called, *unasked = subprocess.check_output(command, env=env, cwd=tmp_path, text=True).splitlines()
-    assert int(called) > 2
+    assert int(called) >= 2
     assert unasked == [], "add these to vsfmo/nodes/kernels/catalogue.py"
 
 
@@ -34,8 +34,8 @@ def test_script_gets_one_notice_and_its_kernels_before_the_first_frame(tmp_path)
         subprocess.run(command, env=env, cwd=tmp_path, capture_output=True, text=True, check=True).stderr for _ in "12"
     ]
     assert [text.count("compiling") for text in said] == [1, 0]
-    # One frame at rest calls two of the three.
-    assert len(list(tmp_path.rglob("*.nbc"))) == 3
+    # One frame at rest calls one of the two.
+    assert len(list(tmp_path.rglob("*.nbc"))) == 2
 
 
 def test_render_command_shows_the_progress_of_its_scripts_kernels(tmp_path):

@@ -59,7 +59,8 @@ def outside(package, allowed):
 def test_imports_point_one_way(package):
     place = ORDER.index(package.rpartition(".")[0] if package in INNER else package)
     simulates = ["vsfmo.simulation"] * (package in ("vsfmo.training", "vsfmo.jobs"))
-    assert outside(package, [*ORDER[: place + 1], *simulates]) == set()
+    # The commands call the public functions.
+    assert outside(package, [*ORDER[: place + 1], *simulates]) == ({"vsfmo"} if package == "vsfmo.cli" else set())
 
 
 def test_click_stays_at_the_door():

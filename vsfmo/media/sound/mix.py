@@ -23,6 +23,7 @@ _NEAR, _PASSES = 0.25, 5  # LU from the target. The limiter takes some loudness 
 _MADE_UP = 1.4  # times the loss, since it takes a part of that too
 _KEY, _MOST_KEYED = -16.0, 40.0  # LUFS at which the play ducks the music, and dB by which it is raised for that
 _DUCKING = {"threshold": 0.05, "ratio": 4, "attack": 10, "release": 450}
+_QUIETEST_MUSIC = -35.0  # LUFS
 _FADE = 2.0  # seconds
 
 
@@ -53,7 +54,8 @@ def mixed(play: Samples | None, seconds: float, mix: Mix, out: Path, *, alone: b
         return play
     music, music_level = _music(mix.music, form, seconds) if mix.music else (None, _SILENT)
     # Without a target, the music is as loud as the play, or as it is by itself.
-    wanted = mix.loudness if mix.loudness is not None else level if level > _SILENT else music_level
+    usual = max(level, _QUIETEST_MUSIC) if level > _SILENT else music_level
+    wanted = usual if mix.loudness is None else mix.loudness
     gains = np.array([wanted - level, wanted - music_level])
     for _ in range(_PASSES):
         sound = _raw(play).filter("volume", f"{min(gains[0], _MOST_RAISED) * (mix.loudness is not None):.2f}dB")

@@ -24,6 +24,7 @@ from ..host.windows import (
     each_block,
     each_frame,
     holding,
+    in_turn,
     kept,
     leading,
     props_only,
@@ -38,7 +39,7 @@ _KEYS = 4  # in a second, which is the span from one searched frame to the next
 _COMPARED = -2, -1, 1, 2  # key frames against which motion shows
 _REMEMBERED = 5  # spans for which somebody who stands still is looked for
 _AHEAD, _MOST_AHEAD = 4.5, 270  # seconds that Detect and the search read ahead together, and frames at most
-_PLAY = 3, 2  # spans after a ball and before one, in which there may be play
+_PLAY = 3, 1  # spans after a ball and before one, in which there may be play
 _LONGEST_STRIDE = 16  # frames from key to key
 
 
@@ -133,7 +134,7 @@ def _found(clip: vs.VideoNode, stride: int, network: PoseNetwork, near_play: boo
     tiny = props_only(clip) if near_play else stub(clip).std.CopyFrameProps(clip)
     # A block ends with the last frame that its search compares.
     padded = shifted(tiny[: 2**31 - 1 - 2 * span] + tiny[-1] * (2 * span), reach + 1 - span)
-    cameras = kept(each_block(padded, span, pack), _REMEMBERED + 3)
+    cameras = kept(each_block(padded, span, pack), _REMEMBERED + 3 + _PLAY[1])
 
     def cameras_around(before: int, after: int = 0) -> Window:
         return Window(cameras, before, after, props.read_value)
@@ -146,6 +147,6 @@ def _found(clip: vs.VideoNode, stride: int, network: PoseNetwork, near_play: boo
     rested = kept(each_frame(blank, rested_at, cameras_around(_REMEMBERED), remembered, key_frames(0)), 3)
     ends = Window(rested, 0, 1, props.read_value)
     spans = each_frame(blank, carry, cameras_around(0, 1), ends, *map(key_frames, range(_KEYS + 1)))
-    spans = kept(leading(spans, Window(searched, 0, 1)), 3)
+    spans = kept(in_turn(leading(spans, Window(searched, 0, 1)), cameras, 2 + ahead), 3)
     decoded: Decoded[list[People | None]] = Decoded(lambda index, frame: props.read_value(frame), 2)
     return each_frame(clip, published, Single(shifted(by_block(spans, span, clip), -1), people_in))

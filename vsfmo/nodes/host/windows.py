@@ -15,7 +15,7 @@ type Frames = Sequence[vs.VideoFrame | None]
 _MAX_LANES = 8
 # A frame of props alone weighs little, so enough are kept to span the windows of every filter in a chain.
 PROPS_FRAMES = 160
-_LONGEST_LAG = 600  # frames: twice the way from the decoder to the output, with every stage at 60 a second
+_LONGEST_LAG = 900  # frames: twice the way from the decoder to the output, with every stage at 60 a second
 REFRESHED = 14  # frames after which one that is held is asked for again
 
 
@@ -144,6 +144,16 @@ def leading(clip: vs.VideoNode, *windows: Window) -> vs.VideoNode:
     """The clip, whose frame n also has what frame n + 1 reads made, so that its stages run side by side."""
     for window in windows:
         clip = uncached(pulling(clip, window.clip, window.after + 1))
+    return clip
+
+
+def in_turn(clip: vs.VideoNode, other: vs.VideoNode, ahead: int) -> vs.VideoNode:
+    """The clip, whose frame n first has `other` made from n to n + ahead, one frame after another.
+
+    After a seek they would else all be asked for at once, and made in an order that no cache can follow.
+    """
+    for offset in range(ahead, -1, -1):
+        clip = uncached(clip.std.FrameEval(lambda n, f, own=clip: own, prop_src=shifted(other, offset), clip_src=clip))
     return clip
 
 
