@@ -1,0 +1,144 @@
+"""Every command, its Python function and the main filters, against one decoding by ffmpeg.
+
+python -m benchmarks.commands FOOTAGE WORK
+
+The match is a point of pickleball-stadium and the dead time after it, over and over, at a phone's bit rate.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vsfmo.media.system.cache import ANALYSIS, INDEX
+from vsfmo.media.system.processes import ffmpeg_paths
+
+from .score import read_rows
+from .speed import ffmpeg
+
+FORMS = {"1080p30": (1080, 30, "12M"), "1080p60": (1080, 60, "20M"), "4K": (2160, 30, "45M")}
+_LOOP, _SERVE, _RATE = range(60, 1640), 180, 60  # frames of the clip, of which 55% are dead time
+_JSON, _CSV = "saved.json", "saved.csv"
+# A command, its output and its options. One that has `tracks` finds the file's index in the cache.
+JOBS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "rallies": ("rallies", "cuts.csv", {}),
+    "report": ("report", "report.html", {}),
+    "reel": ("reel", "reel.mp4", {"best": 3, "style": "trail"}),
+    "detect": ("detect", "tracks.csv", {}),
+    "highlight": ("highlight", "out.mp4", {}),
+    "remove": ("remove", "out.mp4", {}),
+    "superres": ("superres", "out.mp4", {}),
+    "replay": ("replay", "out.mp4", {"at": 150}),
+    "debug": ("debug", "out.mp4", {}),
+    "export-json": ("export", "keys.txt", {"tracks": _JSON}),
+    "review-json": ("review", "review", {"tracks": _JSON}),
+    "review-csv": ("review", "review", {"tracks": _CSV}),
+}
+FILTERS = "Source", "Detect", "Highlight", "Highlight-alone", "Trajectory", "Players", "FlowFPS", "SuperRes"
+_FUNCTION = """
+import json, sys, vsfmo
+name, video, output, options = sys.argv[1:]
+getattr(vsfmo, {"rallies": "cut_list"}.get(name, name))(video, output, **json.loads(options))
+"""
+_SCRIPT = """
+import vsfmo
+clip = vsfmo.Source(video)
+if name == "FlowFPS":
+    from vsfmo.jobs.demo import plain_interpolation
+    clip = plain_interpolation(clip, 2)
+elif name == "Highlight-alone":
+    clip = vsfmo.Highlight(clip, behind_players=False)
+elif name != "Source":
+    clip = getattr(vsfmo, name)(clip)
+clip.set_output()
+"""
+
+
+def match_of(footage: Path, work: Path, form: str, seconds: int) -> Path:
+    rows, rate, bits = FORMS[form]
+    once, video = work / "once.mkv", work / f"{form}-{seconds}.mp4"
+    if not once.exists():
+        part = f"trim=start_frame={_LOOP.start}:end_frame={_LOOP.stop},setpts=PTS-STARTPTS"
+        ffmpeg("-i", footage / "club/pickleball-stadium.mp4", "-vf", part, "-preset", "ultrafast", "-crf", 12, once)
+    if not video.exists():
+        # The hue drifts, since the decoder finds its place by a frame's pixels and cannot seek in an exact loop.
+        picture = "-vf", f"fps={rate},scale=-2:{rows},hue=h=t/100", "-preset", "superfast", "-b:v", bits, "-g", rate
+        sound = "-f", "lavfi", "-i", "anoisesrc=a=0.01", "-map", "0:v", "-map", 1
+        ffmpeg("-stream_loop", -1, "-i", once, *sound, "-t", seconds, *picture, video)
+    return video
+
+
+def timed(words: Sequence[object], work: Path, checkout: Path, forgotten: Sequence[str] = ()) -> float:
+    """Seconds, or NaN where it fails. The `forgotten` kinds of entry are taken from the cache first."""
+    for path in (path for kind in forgotten for path in work.glob(f"cache/vsfmo/*{kind}")):
+        path.unlink()
+    env = os.environ | {"XDG_CACHE_HOME": str(work / "cache"), "PYTHONPATH": str(checkout)}
+    began = time.perf_counter()
+    done = subprocess.run(list(map(str, words)), cwd=work, env=env, capture_output=True, check=False)
+    return float("nan") if done.returncode else time.perf_counter() - began
+
+
+def _job(name: str, video: Path, work: Path, checkout: Path, ways: Sequence[str]) -> Iterator[tuple[str, float]]:
+    command, output, options = JOBS[name]
+    vsfmo, saved = (sys.executable, "-m", "vsfmo"), options.get("tracks")
+    if saved:
+        options = {"tracks": f"{video.stem}-{checkout.name}-{saved}"}
+        made = ("export", "--tracks", options["tracks"], "-o", "keys.txt", "--overwrite")
+        first = made if (work / options["tracks"]).exists() else ("detect", "-o", options["tracks"])
+        timed([*vsfmo, first[0], video, *first[1:]], work, checkout)
+    flags = [word for option, value in options.items() for word in (f"--{option}", value)]
+    lines = {
+        "command": [*vsfmo, command, video, "-o", output, *flags],
+        "Python": [sys.executable, "-c", _FUNCTION, command, video, output, json.dumps(options)],
+    }
+    for way in ways:
+        shutil.rmtree(work / output, ignore_errors=True)
+        (work / output).unlink(missing_ok=True)
+        yield way, timed(lines[way], work, checkout, [ANALYSIS] if saved else [ANALYSIS, INDEX])
+
+
+def _filter(name: str, video: Path, work: Path, checkout: Path) -> Iterator[tuple[str, float]]:
+    (work / "graph.vpy").write_text(_SCRIPT)
+    vspipe = Path(sys.executable).with_name("vspipe"), "-a", f"video={video}", "-a", f"name={name}", "graph.vpy"
+    timed([*vspipe[:4], "name=Source", "graph.vpy", "--info"], work, checkout)
+    yield "vspipe", timed([*vspipe, "--"], work, checkout)
+
+
+@click.command(help=__doc__)
+@click.argument("footage", type=click.Path(exists=True, resolve_path=True, path_type=Path))
+@click.argument("work", type=click.Path(resolve_path=True, path_type=Path))
+@click.option("--form", "forms", type=click.Choice(list(FORMS)), multiple=True, default=list(FORMS))
+@click.option("--seconds", "lengths", multiple=True, default=[10, 600])
+@click.option("--only", "names", type=click.Choice([*JOBS, *FILTERS]), multiple=True, default=[*JOBS, *FILTERS])
+@click.option("--way", "ways", type=click.Choice(["command", "Python"]), multiple=True, default=["command", "Python"])
+@click.option("--beside", type=click.Path(exists=True, resolve_path=True, path_type=Path), help="Another checkout.")
+def main(
+    footage: Path, work: Path, forms: list[str], lengths: list[int], names: list[str], ways: list[str], beside: Path
+) -> None:
+    work.mkdir(exist_ok=True)
+    checkouts = [Path(__file__).parents[1], *([beside] if beside else [])]
+    for checkout in checkouts:
+        timed([sys.executable, "-m", "vsfmo", "warm"], work, checkout)
+    for seconds, form in product(lengths, forms):
+        video = match_of(footage, work, form, seconds)
+        decoding = timed([ffmpeg_paths()[0], "-i", video, "-an", "-f", "null", "-"], work, work)
+        print(f"{form}, {seconds} s: ffmpeg decodes it in {decoding:.1f} s", flush=True)
+        for name, checkout in product(names, checkouts):
+            times = _job(name, video, work, checkout, ways) if name in JOBS else _filter(name, video, work, checkout)
+            said = [f"{way} {taken:.1f} s, {taken / decoding:.1f}x" for way, taken in times]
+            if name == "rallies" and (work / "cuts.csv").exists():
+                played = len(range(_SERVE - _LOOP.start, seconds * _RATE, len(_LOOP)))
+                said.append(f"{len(read_rows(work / 'cuts.csv'))} rallies of {played}")
+            print(f"  {name}{' beside' * (checkout == beside)}: {'; '.join(said)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
