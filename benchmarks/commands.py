@@ -26,7 +26,7 @@ from .speed import ffmpeg
 
 FORMS = {"1080p30": (1080, 30, "12M"), "1080p60": (1080, 60, "20M"), "4K": (2160, 30, "45M")}
 _LOOP, _SERVE, _RATE = range(60, 1640), 180, 60  # frames of the clip, of which 55% are dead time
-_JSON, _CSV = "saved.json", "saved.csv"
+_JSON, _CSV, _OUT = "saved.json", "saved.csv", "out"
 # A command, its output and its options. One that has `tracks` finds the file's index in the cache.
 JOBS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "rallies": ("rallies", "cuts.csv", {}),
@@ -43,6 +43,7 @@ JOBS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "review-csv": ("review", "review", {"tracks": _CSV}),
 }
 FILTERS = "Source", "Detect", "Highlight", "Highlight-alone", "Trajectory", "Players", "FlowFPS", "SuperRes"
+_OPENING = "import sys, vsfmo; vsfmo.Source(sys.argv[1])"
 _FUNCTION = """
 import json, sys, vsfmo
 name, video, output, options = sys.argv[1:]
@@ -88,27 +89,28 @@ def timed(words: Sequence[object], work: Path, checkout: Path, forgotten: Sequen
 
 def _job(name: str, video: Path, work: Path, checkout: Path, ways: Sequence[str]) -> Iterator[tuple[str, float]]:
     command, output, options = JOBS[name]
+    output = f"{_OUT}/{output}"
     vsfmo, saved = (sys.executable, "-m", "vsfmo"), options.get("tracks")
     if saved:
         options = {"tracks": f"{video.stem}-{checkout.name}-{saved}"}
-        made = ("export", "--tracks", options["tracks"], "-o", "keys.txt", "--overwrite")
-        first = made if (work / options["tracks"]).exists() else ("detect", "-o", options["tracks"])
-        timed([*vsfmo, first[0], video, *first[1:]], work, checkout)
+        timed([sys.executable, "-c", _OPENING, video], work, checkout)
+        if not (work / options["tracks"]).exists():
+            timed([*vsfmo, "detect", video, "-o", options["tracks"]], work, checkout)
     flags = [word for option, value in options.items() for word in (f"--{option}", value)]
     lines = {
         "command": [*vsfmo, command, video, "-o", output, *flags],
         "Python": [sys.executable, "-c", _FUNCTION, command, video, output, json.dumps(options)],
     }
     for way in ways:
-        shutil.rmtree(work / output, ignore_errors=True)
-        (work / output).unlink(missing_ok=True)
+        shutil.rmtree(work / _OUT, ignore_errors=True)
+        (work / _OUT).mkdir()
         yield way, timed(lines[way], work, checkout, [ANALYSIS] if saved else [ANALYSIS, INDEX])
 
 
 def _filter(name: str, video: Path, work: Path, checkout: Path) -> Iterator[tuple[str, float]]:
     (work / "graph.vpy").write_text(_SCRIPT)
     vspipe = Path(sys.executable).with_name("vspipe"), "-a", f"video={video}", "-a", f"name={name}", "graph.vpy"
-    timed([*vspipe[:4], "name=Source", "graph.vpy", "--info"], work, checkout)
+    timed([sys.executable, "-c", _OPENING, video], work, checkout)
     yield "vspipe", timed([*vspipe, "--"], work, checkout)
 
 
@@ -134,9 +136,9 @@ def main(
         for name, checkout in product(names, checkouts):
             times = _job(name, video, work, checkout, ways) if name in JOBS else _filter(name, video, work, checkout)
             said = [f"{way} {taken:.1f} s, {taken / decoding:.1f}x" for way, taken in times]
-            if name == "rallies" and (work / "cuts.csv").exists():
+            if name == "rallies" and (cuts := work / _OUT / "cuts.csv").exists():
                 played = len(range(_SERVE - _LOOP.start, seconds * _RATE, len(_LOOP)))
-                said.append(f"{len(read_rows(work / 'cuts.csv'))} rallies of {played}")
+                said.append(f"{len(read_rows(cuts))} rallies of {played}")
             print(f"  {name}{' beside' * (checkout == beside)}: {'; '.join(said)}", flush=True)
 
 

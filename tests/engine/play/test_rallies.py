@@ -100,13 +100,24 @@ def test_small_ball_on_a_far_court_is_no_rally():
     assert [one.start for one in vsfmo.rallies(with_props(props, 500), lead=0)] == [50]
 
 
-def test_ball_beside_a_known_court_is_no_rally():
+def starts_on_a_court(props, place_at):
     lens = broadcast("tennis", SIZE)
     camera = np.array([[lens.focal, 0, 320], [0, lens.focal, 180], [0, 0, 1]]) @ lens.rotation
     pose = {"FmoCourt": [10.97, 23.77], "FmoPose": np.c_[camera, -camera @ lens.place].ravel().tolist()}
-    props = exchange(50, 3) | exchange(250, 3)
-    props = {n: own | pose | {"FmoPosition": [2.0 if n < 200 else 14.0, 0.0, 1.0]} for n, own in props.items()}
-    assert [one.start for one in vsfmo.rallies(with_props(props, 400), lead=0)] == [50]
+    props = {n: own | pose | {"FmoPosition": [*place_at(n), 1.0]} for n, own in props.items()}
+    return [one.start for one in vsfmo.rallies(with_props(props, 400), lead=0)]
+
+
+def test_ball_beside_a_known_court_is_no_rally():
+    assert starts_on_a_court(exchange(50, 3) | exchange(250, 3), lambda n: (2.0 if n < 200 else 14.0, 0.0)) == [50]
+
+
+@pytest.mark.parametrize(("along", "starts"), [((-4, -1, 3), [50]), ((-4, 4, -3), [50, 250])])
+def test_ball_that_is_handed_to_a_partner_and_tapped_over_the_net_is_no_rally(along, starts):
+    def place_at(n):
+        return 2.0, float(np.interp(n, [50, 70, 90, 110, 250, 270, 290], [-9, 9, -9, 9, *along]))
+
+    assert starts_on_a_court(exchange(50, 3) | exchange(250, 2, pace=10), place_at) == starts
 
 
 def test_with_a_preset_such_as_golf_each_shot_is_a_rally():

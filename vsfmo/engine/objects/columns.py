@@ -7,6 +7,7 @@ and is `last`.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -59,7 +60,7 @@ class Column:
         value = np.asarray(self.default)
         return self.name, value.dtype, value.shape
 
-    @property
+    @cached_property
     def size(self) -> int:
         return int(np.size(self.default))
 

@@ -102,7 +102,9 @@ def _points(plays: Sequence[_Play], match: Seen, deaths: Doubles) -> list[_Play]
     points: list[_Play] = []
     passed = -np.inf  # until when a slow ball has kept the last of them going, in a sport that has passes
     for play in plays:
-        is_played = len(play.shots) > 1 or not returned or _is_ace(play.shots[0], returned)
+        # On a court, a ball that is neither hit nor crosses the net has been handed to a partner.
+        shots = [one for one in play.shots if not match.court or one.struck or one.crosses]
+        is_played = len(shots) > 1 or not returned or any(_is_ace(one, returned) for one in shots)
         # On a court, where hits are seen, a ball that nobody is seen to hit has been thrown.
         is_played &= not (match.court and returned) or any(one.struck for one in play.shots)
         last = points[-1] if points else None
