@@ -8,9 +8,7 @@ The match is a point of pickleball-stadium and the dead time after it, over and 
 import json
 import os
 import shutil
-import subprocess
 import sys
-import time
 from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
@@ -21,6 +19,7 @@ import click
 from vsfmo.media.system.cache import ANALYSIS, INDEX
 from vsfmo.media.system.processes import ffmpeg_paths
 
+from .processes import Cost, cost_of
 from .score import read_rows
 from .speed import ffmpeg
 
@@ -77,17 +76,15 @@ def match_of(footage: Path, work: Path, form: str, seconds: int) -> Path:
     return video
 
 
-def timed(words: Sequence[object], work: Path, checkout: Path, forgotten: Sequence[str] = ()) -> float:
-    """Seconds, or NaN where it fails. The `forgotten` kinds of entry are taken from the cache first."""
+def timed(words: Sequence[object], work: Path, checkout: Path, forgotten: Sequence[str] = ()) -> Cost:
+    """The `forgotten` kinds of entry are taken from the cache first."""
     for path in (path for kind in forgotten for path in work.glob(f"cache/vsfmo/*{kind}")):
         path.unlink()
     env = os.environ | {"XDG_CACHE_HOME": str(work / "cache"), "PYTHONPATH": str(checkout)}
-    began = time.perf_counter()
-    done = subprocess.run(list(map(str, words)), cwd=work, env=env, capture_output=True, check=False)
-    return float("nan") if done.returncode else time.perf_counter() - began
+    return cost_of(*words, cwd=work, env=env)
 
 
-def _job(name: str, video: Path, work: Path, checkout: Path, ways: Sequence[str]) -> Iterator[tuple[str, float]]:
+def _job(name: str, video: Path, work: Path, checkout: Path, ways: Sequence[str]) -> Iterator[tuple[str, Cost]]:
     command, output, options = JOBS[name]
     output = f"{_OUT}/{output}"
     vsfmo, saved = (sys.executable, "-m", "vsfmo"), options.get("tracks")
@@ -107,7 +104,7 @@ def _job(name: str, video: Path, work: Path, checkout: Path, ways: Sequence[str]
         yield way, timed(lines[way], work, checkout, [ANALYSIS] if saved else [ANALYSIS, INDEX])
 
 
-def _filter(name: str, video: Path, work: Path, checkout: Path) -> Iterator[tuple[str, float]]:
+def _filter(name: str, video: Path, work: Path, checkout: Path) -> Iterator[tuple[str, Cost]]:
     (work / "graph.vpy").write_text(_SCRIPT)
     vspipe = Path(sys.executable).with_name("vspipe"), "-a", f"video={video}", "-a", f"name={name}", "graph.vpy"
     timed([sys.executable, "-c", _OPENING, video], work, checkout)
@@ -131,11 +128,11 @@ def main(
         timed([sys.executable, "-m", "vsfmo", "warm"], work, checkout)
     for seconds, form in product(lengths, forms):
         video = match_of(footage, work, form, seconds)
-        decoding = timed([ffmpeg_paths()[0], "-i", video, "-an", "-f", "null", "-"], work, work)
+        decoding = timed([ffmpeg_paths()[0], "-i", video, "-an", "-f", "null", "-"], work, work).seconds
         print(f"{form}, {seconds} s: ffmpeg decodes it in {decoding:.1f} s", flush=True)
         for name, checkout in product(names, checkouts):
-            times = _job(name, video, work, checkout, ways) if name in JOBS else _filter(name, video, work, checkout)
-            said = [f"{way} {taken:.1f} s, {taken / decoding:.1f}x" for way, taken in times]
+            costs = _job(name, video, work, checkout, ways) if name in JOBS else _filter(name, video, work, checkout)
+            said = [f"{way} {cost}, {cost.seconds / decoding:.1f}x" for way, cost in costs]
             if name == "rallies" and (cuts := work / _OUT / "cuts.csv").exists():
                 played = len(range(_SERVE - _LOOP.start, seconds * _RATE, len(_LOOP)))
                 said.append(f"{len(read_rows(cuts))} rallies of {played}")

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
-from .long_job import measured
+from .processes import cost_of
 from .speed import ffmpeg
 
 FRAMES, TRACK, PAUSE = 216_000, 100, 8
@@ -27,8 +27,8 @@ def written(work: Path) -> Path:
             if step < TRACK:
                 file.write(f"{frame},{track},{x},30,{x - 1},30,{x + 1},30,1,0.9,#ffffff,4,0,0.5,20,{event}\n")
     if not folder.exists():
-        taken, peak = measured("review", video, "--tracks", tracks, "-o", folder)
-        print(f"writing the folder: {taken:.0f} s, at most {peak:.2f} GiB", flush=True)
+        cost = cost_of(sys.executable, "-m", "vsfmo", "review", video, "--tracks", tracks, "-o", folder)
+        print(f"writing the folder: {cost}", flush=True)
     return folder / "index.html"
 
 
