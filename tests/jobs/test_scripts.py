@@ -26,6 +26,7 @@ def piped(folder, script, **arguments):
         ("highlight", {"style": "ring", "color": "123456", "opacity": 1}, 14),
         ("remove", {}, 14),
         ("debug", {}, 14),
+        ("player_matte", {}, 14),
         ("superres", {"slow": 3}, 42),
     ],
 )
@@ -37,7 +38,14 @@ def test_script_goes_into_ffmpeg_with_a_relative_file_name(video, tmp_path, name
 
 
 @pytest.mark.parametrize(
-    ("name", "prop"), [("detect", "FmoX"), ("camera_motion", "FmoCut"), ("appearance", "FmoModel"), ("load", "FmoX")]
+    ("name", "prop"),
+    [
+        ("detect", "FmoX"),
+        ("camera_motion", "FmoCut"),
+        ("appearance", "FmoModel"),
+        ("players", "FmoPlayers"),
+        ("load", "FmoX"),
+    ],
 )
 def test_props_are_plain_numbers_in_vspipes_json(video, tmp_path, name, prop):
     (tmp_path / "t.csv").write_text("frame,x,y\n6,174,98\n")
@@ -57,6 +65,19 @@ def test_props_are_plain_numbers_in_vspipes_json(video, tmp_path, name, prop):
     }
     assert props[prop] == pytest.approx(174 if prop == "FmoX" else 0, abs=1)
     assert all(np.asarray(value).dtype.kind in "if" for value in props.values())
+
+
+@pytest.mark.parametrize(("argument", "named"), [("ball_color", "color"), ("color", "color"), ("court", "court")])
+def test_debug_script_hands_its_arguments_to_the_filter(video, tmp_path, argument, named):
+    words = "-a", f"src={video}", "-a", f"{argument}=nonsense", FILTERS / "debug.vpy", "--info"
+    done = subprocess.run(
+        [shutil.which("vspipe", path=media.SCRIPTS), *words],
+        env=media.environment(),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode and f"{named}='nonsense'" in done.stderr
 
 
 def test_whole_chain_shows_one_marked_ball_in_the_right_place(video, tmp_path):

@@ -68,7 +68,10 @@ def test_example_runs(video, tmp_path, monkeypatch, capsys, language, code):
         vs.clear_outputs()
         exec(code, {})
         outputs = [output.clip for output in vs.get_outputs().values()]
-        said, written = capsys.readouterr().out, re.findall(r'"(\w+\.(?:mp4|json|otio))"', code.replace("in.mp4", ""))
+        said, written = (
+            capsys.readouterr().out,
+            re.findall(r'"(\w+\.(?:mp4|json|otio|html|xml))"', code.replace("in.mp4", "")),
+        )
         assert [clip.get_frame(20).props["FmoCount"] for clip in outputs] == [1] * len(outputs)
         assert outputs or written or "radius 5" in said
         assert_shows_the_ball(written)
