@@ -29,7 +29,7 @@ from ..nodes.kernels.readiness import warm_due, when_ready
 from ..nodes.play.courts import Task
 from ..nodes.weights.networks import pose_network
 
-_SAMPLES, _EVERY = (7, 24), 2.0  # frames that are looked at, at least and at most; and seconds from one to the next
+_SAMPLES, _EVERY = (7, 24), 4.0  # frames that are looked at, at least and at most; and seconds from one to the next
 _FEWEST, _MOST = 3, 7  # of those, that make a view; and that its background is made from
 _VIEWS = 4
 _CLOSE = 3.0  # in their scores, within which the ball decides between two courts
