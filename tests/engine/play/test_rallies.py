@@ -100,16 +100,24 @@ def test_small_ball_on_a_far_court_is_no_rally():
     assert [one.start for one in vsfmo.rallies(with_props(props, 500), lead=0)] == [50]
 
 
-def starts_on_a_court(props, place_at):
+def starts_on_a_court(props, place_at, size=(10.97, 23.77)):
     lens = broadcast("tennis", SIZE)
     camera = np.array([[lens.focal, 0, 320], [0, lens.focal, 180], [0, 0, 1]]) @ lens.rotation
-    pose = {"FmoCourt": [10.97, 23.77], "FmoPose": np.c_[camera, -camera @ lens.place].ravel().tolist()}
+    pose = {"FmoCourt": list(size), "FmoPose": np.c_[camera, -camera @ lens.place].ravel().tolist()}
     props = {n: own | pose | {"FmoPosition": [*place_at(n), 1.0]} for n, own in props.items()}
     return [one.start for one in vsfmo.rallies(with_props(props, 400), lead=0)]
 
 
 def test_ball_beside_a_known_court_is_no_rally():
     assert starts_on_a_court(exchange(50, 3) | exchange(250, 3), lambda n: (2.0 if n < 200 else 14.0, 0.0)) == [50]
+
+
+@pytest.mark.parametrize(("bounces", "starts"), [([], [50]), ([285], [50, 250])])
+def test_exchange_that_never_touches_our_table_is_played_on_the_next(bounces, starts):
+    props = exchange(50, 5) | exchange(250, 3)
+    for n in (*range(65, 150, 20), *bounces):
+        props[n]["FmoEvent"] = BOUNCE
+    assert starts_on_a_court(props, lambda n: (0.5, 1.5 * np.cos((n - 50) * np.pi / 20)), (1.525, 2.74)) == starts
 
 
 @pytest.mark.parametrize(("along", "starts"), [((-4, -1, 3), [50]), ((-4, 4, -3), [50, 250])])

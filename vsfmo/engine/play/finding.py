@@ -27,6 +27,7 @@ _NEAR = 0.5  # seconds from a full stroke, within which a short one still belong
 _SLOWEST = 0.3  # of the typical pace, for that stroke
 _ACE = 0.9, 0.7  # of the pace and the true speed in exchanges: the least for a stroke that nobody returns
 _UNLANDED_ACE = 1.3  # of that pace, for one that is not seen to bounce although most strokes are
+_UNLANDED = 3  # strokes without a bounce on our table, from which they are taken to be played on the next
 _QUICKEST = 0.2  # seconds from hit to hit
 _A_SECOND, _FOR_PACE = 0.5, 3.0  # points of the score, where a hit has one
 _UNSEEN, _DECIDING = 0.1, 0.25  # how well a hitter shows who was not found; and the last hit's bonus, of a speed
@@ -102,11 +103,7 @@ def _points(plays: Sequence[_Play], match: Seen, deaths: Doubles) -> list[_Play]
     points: list[_Play] = []
     passed = -np.inf  # until when a slow ball has kept the last of them going, in a sport that has passes
     for play in plays:
-        # On a court, a ball that is neither hit nor crosses the net has been handed to a partner.
-        shots = [one for one in play.shots if not match.court or one.struck or one.crosses]
-        is_played = len(shots) > 1 or not returned or any(_is_ace(one, returned) for one in shots)
-        # On a court, where hits are seen, a ball that nobody is seen to hit has been thrown.
-        is_played &= not (match.court and returned) or any(one.struck for one in play.shots)
+        is_played = not returned or _is_played(play.shots, returned, match.court)
         last = points[-1] if points else None
         pause = (
             (play.start - max(last.end, passed)) / match.rate
@@ -126,6 +123,22 @@ def _points(plays: Sequence[_Play], match: Seen, deaths: Doubles) -> list[_Play]
     return points
 
 
+def _is_played(shots: Sequence[Stroke], returned: Sequence[Stroke], court: Court | None) -> bool:
+    """Rather than tossed, handed on, or played next door. `returned` are the strokes of all exchanges."""
+    if court:
+        # Here hits are seen. A ball without any was thrown, and to a partner if it does not cross the net either.
+        shots = [one for one in shots if one.struck or one.crosses]
+        if not any(one.struck for one in shots):
+            return False
+    if court == TABLE and len(shots) >= _UNLANDED and _mostly_land(returned) and not any(one.lands for one in shots):
+        return False
+    return len(shots) > 1 or _is_ace(shots[0], returned)
+
+
+def _mostly_land(strokes: Sequence[Stroke]) -> bool:
+    return bool(np.mean([one.lands for one in strokes]) > 0.5)
+
+
 def _in_one_shot(match: Seen, early: float, late: float) -> bool:
     return bisect_right(match.cuts, early) == bisect_right(match.cuts, late)
 
@@ -141,7 +154,7 @@ def _is_ace(stroke: Stroke, returned: Sequence[Stroke]) -> bool:
     """Rather than a ball that is tossed back and caught. Seen from behind, only its true speed may tell."""
     pace = np.median([one.pace for one in returned])
     speed = np.median([one.speed for one in returned])
-    caught = not stroke.lands and np.mean([one.lands for one in returned]) > 0.5
+    caught = not stroke.lands and _mostly_land(returned)
     least = _UNLANDED_ACE if caught else _ACE[0]
     return bool(stroke.pace > least * pace and (speed < 0 or stroke.speed > _ACE[1] * speed))
 
