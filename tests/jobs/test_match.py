@@ -1,9 +1,11 @@
 """vsfmo.analyse and its Match: made once, kept, tied to its video, and used by the commands as functions."""
 
+import gc
 import json
 import os
 import shutil
 import subprocess
+import weakref
 
 import media
 import numpy as np
@@ -51,6 +53,17 @@ def test_match_has_the_very_props_of_the_filters(video, tmp_path, filters):
         for ours, theirs in zip(clip.frames(), direct.frames(), strict=True):
             assert same_pixels(ours, theirs)
             assert own_props(ours) == {key: pytest.approx(own, abs=1e-9) for key, own in own_props(theirs).items()}
+
+
+@pytest.mark.parametrize("loaded", [False, True])
+def test_clip_and_its_decoder_go_with_their_match(video, tmp_path, loaded):
+    vsfmo.analyse(video).save(tmp_path / "t.json")
+    match = vsfmo.analyse(video, **{"tracks": tmp_path / "t.json"} if loaded else {})
+    assert match.clip.get_frame(6).props["FmoCount"] == 1
+    held = [weakref.ref(one) for one in (match, match.clip, match.found("objects"))]
+    del match
+    gc.collect()
+    assert [one() for one in held] == [None] * 3
 
 
 def test_tables_have_the_columns_of_the_track_file(video, tmp_path):

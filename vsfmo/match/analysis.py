@@ -22,6 +22,12 @@ SPAN = 300  # frames that are kept as one entry of the cache, and so the most th
 _HELD = 4  # spans that a clip keeps in memory
 
 
+class _Span(NamedTuple):
+    start: int
+    stop: int
+    rows: tuple[slice, ...]  # of the store's tables
+
+
 class Store:
     """Where the stages of one match keep their rows."""
 
@@ -29,11 +35,8 @@ class Store:
         self.cache = cache
         self.tables = list(map(Table, TABLES))
 
-
-class _Span(NamedTuple):
-    start: int
-    stop: int
-    rows: tuple[slice, ...]  # of the store's tables
+    def read(self, span: _Span) -> Block:
+        return Block(*(table[rows] for table, rows in zip(self.tables, span.rows)))
 
 
 class Analysis:
@@ -102,13 +105,14 @@ class Analysis:
     def blocks(self, frames: range) -> Iterator[Block]:
         """Of those of the frames that are known."""
         spans = (span for span in list(self._spans) if span.start < frames.stop and frames.start < span.stop)
-        return (self._read(span).within(frames) for span in spans)
+        return (self._store.read(span).within(frames) for span in spans)
 
     def clips(self) -> tuple[vs.VideoNode, vs.VideoNode]:
         """The source with the props, and the props alone. A frame that is not known by now is measured."""
         spans = list(self._spans)
         starts = [span.start for span in spans]
-        read = lru_cache(_HELD)(self._read)
+        # The callbacks must not hold this object. It leads to the clips, and Python cannot see a cycle through those.
+        read, size = lru_cache(_HELD)(self._store.read), self._size
 
         def span_of(n: int) -> _Span | None:
             place = bisect_right(starts, n) - 1
@@ -117,7 +121,7 @@ class Analysis:
         def publish(n: int, frame: vs.VideoFrame) -> vs.VideoFrame:
             span = span_of(n)
             assert span
-            return read(span).within(range(n, n + 1)).as_props(frame, self._size)
+            return read(span).within(range(n, n + 1)).as_props(frame, size)
 
         if not spans:
             live = self._live()
@@ -133,9 +137,6 @@ class Analysis:
             self.source.std.FrameEval(lambda n: whole if span_of(n) else measured),
             kept(tiny.std.FrameEval(lambda n: bare if span_of(n) else measured_props), PROPS_FRAMES),
         )
-
-    def _read(self, span: _Span) -> Block:
-        return Block(*(table[rows] for table, rows in zip(self._store.tables, span.rows)))
 
     def _hold(self, block: Block) -> None:
         """Another command may have kept some of the same frames."""

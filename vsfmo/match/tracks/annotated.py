@@ -134,7 +134,7 @@ def _bare(
     @cache
     def untold(fields: int) -> set[int]:
         own = known(fields)
-        spans = (landing.frames_in(fields * loaded.num_frames) for landing in own.objects.landings)
+        spans = (landing.frames_in(fields * blank.num_frames) for landing in own.objects.landings)
         return {n // fields for frames in spans if not own.is_told(frames) for n in frames}
 
     def pick(n: int) -> vs.VideoNode:

@@ -11,7 +11,7 @@ import vapoursynth as vs
 
 from .courts import Task
 
-# One-pixel frames with a clip's Fmo props. They go when the clip does.
+# One-pixel frames with a clip's Fmo props. They go when the clip does, so their callbacks must not hold it.
 BARE_PROPS: WeakKeyDictionary[vs.VideoNode, vs.VideoNode] = WeakKeyDictionary()
 # For a clip of Retime's: the blocks of its history, with flights wherever a task is given and the source lacks them.
 HISTORIES: WeakKeyDictionary[vs.VideoNode, Callable[[Task | None], vs.VideoNode]] = WeakKeyDictionary()
