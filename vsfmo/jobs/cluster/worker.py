@@ -24,7 +24,7 @@ from ...media.encoding.parts import best_program, part_plan
 from ...media.encoding.stream import Stream, prepare
 from ...media.system.cache import Cache
 from ...media.system.errors import DeliveryError, cause
-from ...nodes.host.memory import manage_cache_size, reuse_pages
+from ...nodes.host.memory import let_go, manage_cache_size, reuse_pages
 from .order import Graph, Order
 
 _WORKING = threading.Lock()  # one range fills VapourSynth's threads
@@ -55,7 +55,9 @@ def analysed(task: Task, what: tuple[str, int, range]) -> tuple[int, bytes]:
     stage, place, frames = what
     with _quietly(task):
         analysis = _opened(task.what, task.folder, task.threads).stage(stage)[place]
-        return place, analysis.packed(Block.joined(list(analysis.measured([frames]))))
+        block = Block.joined(list(analysis.measured([frames])))
+        let_go()
+        return place, analysis.packed(block)
 
 
 def encoded(task: Task, part: Part) -> int:
