@@ -22,7 +22,7 @@ from .cluster.worker import analysed
 
 type Gap = tuple[int, range]  # a recording's place among the match's, and frames of that recording
 
-_SHORTEST = 600  # frames of a worker's range, since each reads some 200 around it for nothing
+_SHORTEST = 1500  # frames of a worker's range, since the ball and the people are sought in hundreds more around it
 
 
 def is_analysed(match: Match, stage: str, parts: Sequence[range]) -> bool:
