@@ -166,6 +166,7 @@ def test_damaged_entries_are_made_again(video, cache, measured, damage):
     for path in entries:
         path.write_bytes(damage(path.read_bytes()))
     assert [vsfmo.analyse(video).objects.tobytes() for _ in "12"] == [first.tobytes()] * 2
+    # The index, the survey and the three stages.
     assert (len(entries), len(measured)) == (5, 28)
 
 

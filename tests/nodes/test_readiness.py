@@ -15,7 +15,8 @@ def test_graph_calls_only_kernels_that_it_has_asked_for(name, tmp_path):
     env = media.environment(PYTHONPATH=os.pathsep.join(sys.path))
     command = [sys.executable, Path(__file__).with_name("loaded.py"), name]
     called, *unasked = subprocess.check_output(command, env=env, cwd=tmp_path, text=True).splitlines()
-    assert int(called) >= 2
+    # CameraMotion has only two kernels, since it judges repeats in plain Python.
+    assert int(called) == 2 if name == "CameraMotion" else int(called) > 2
     assert unasked == [], "add these to vsfmo/nodes/kernels/catalogue.py"
 
 

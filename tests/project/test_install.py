@@ -42,6 +42,7 @@ def test_wheel_runs_the_demo_outside_the_checkout_with_no_system_ffmpeg(tmp_path
     assert media.digests(tmp_path / "again") == media.digests(tmp_path / "demo"), "cached kernels give other bits"
     assert media.opened(tmp_path / "demo" / "slow-motion.mp4").num_frames == 120
     assert Image.open(tmp_path / "demo" / "still.png").size == (1280, 720)
+    # From 720 rows or more, a vertical reel is 1080x1920.
     assert media.opened(tmp_path / "demo" / "reel.mp4").width == 1080
     script = site / "vsfmo" / "filters" / "highlight.vpy"
     arguments = ["-a", "src=demo/rally.mp4", "-a", "preset=table-tennis", "--end", 9]
