@@ -25,6 +25,7 @@ from .speed import ffmpeg
 
 FORMS = {"1080p30": (1080, 30, "12M"), "1080p60": (1080, 60, "20M"), "4K": (2160, 30, "45M")}
 _LOOP, _SERVE, _RATE = range(60, 1640), 180, 60  # frames of the clip, of which 55% are dead time
+_GAME = 6 * len(_LOOP) / _RATE  # seconds
 _JSON, _CSV, _OUT = "saved.json", "saved.csv", "out"
 # A command, its output and its options. One that has `tracks` finds the file's index in the cache.
 JOBS: dict[str, tuple[str, str, dict[str, Any]]] = {
@@ -76,6 +77,17 @@ def match_of(footage: Path, work: Path, form: str, seconds: int) -> Path:
     return video
 
 
+def with_breaks(video: Path, rate: int, bits: str) -> Path:
+    """For the second half of every `_GAME` it shows the empty court: the median of its first frames, with grain."""
+    empty, broken = video.with_suffix(".png"), video.with_stem(f"{video.stem}-breaks")
+    if not broken.exists():
+        ffmpeg("-i", video, "-vf", "fps=4,tmedian=radius=19", "-frames:v", 1, empty)
+        away = f"[1]noise=alls=4:allf=t[empty];[0][empty]overlay=shortest=1:enable='gte(mod(t,{_GAME}),{_GAME / 2})'"
+        picture = "-filter_complex", away, "-preset", "superfast", "-b:v", bits, "-g", rate
+        ffmpeg("-i", video, "-loop", 1, "-framerate", rate, "-i", empty, *picture, "-c:a", "copy", broken)
+    return broken
+
+
 def timed(words: Sequence[object], work: Path, checkout: Path, forgotten: Sequence[str] = ()) -> Cost:
     """The `forgotten` kinds of entry are taken from the cache first."""
     for path in (path for kind in forgotten for path in work.glob(f"cache/vsfmo/*{kind}")):
@@ -118,9 +130,17 @@ def _filter(name: str, video: Path, work: Path, checkout: Path) -> Iterator[tupl
 @click.option("--seconds", "lengths", multiple=True, default=[10, 600])
 @click.option("--only", "names", type=click.Choice([*JOBS, *FILTERS]), multiple=True, default=[*JOBS, *FILTERS])
 @click.option("--way", "ways", type=click.Choice(["command", "Python"]), multiple=True, default=["command", "Python"])
+@click.option("--breaks", is_flag=True, help="The court is empty for half of the time.")
 @click.option("--beside", type=click.Path(exists=True, resolve_path=True, path_type=Path), help="Another checkout.")
 def main(
-    footage: Path, work: Path, forms: list[str], lengths: list[int], names: list[str], ways: list[str], beside: Path
+    footage: Path,
+    work: Path,
+    forms: list[str],
+    lengths: list[int],
+    names: list[str],
+    ways: list[str],
+    breaks: bool,
+    beside: Path,
 ) -> None:
     work.mkdir(exist_ok=True)
     checkouts = [Path(__file__).parents[1], *([beside] if beside else [])]
@@ -128,13 +148,15 @@ def main(
         timed([sys.executable, "-m", "vsfmo", "warm"], work, checkout)
     for seconds, form in product(lengths, forms):
         video = match_of(footage, work, form, seconds)
+        video = with_breaks(video, *FORMS[form][1:]) if breaks else video
         decoding = timed([ffmpeg_paths()[0], "-i", video, "-an", "-f", "null", "-"], work, work).seconds
         print(f"{form}, {seconds} s: ffmpeg decodes it in {decoding:.1f} s", flush=True)
         for name, checkout in product(names, checkouts):
             costs = _job(name, video, work, checkout, ways) if name in JOBS else _filter(name, video, work, checkout)
             said = [f"{way} {cost}, {cost.seconds / decoding:.1f}x" for way, cost in costs]
             if name == "rallies" and (cuts := work / _OUT / "cuts.csv").exists():
-                played = len(range(_SERVE - _LOOP.start, seconds * _RATE, len(_LOOP)))
+                serves = range(_SERVE - _LOOP.start, seconds * _RATE, len(_LOOP))
+                played = sum(not breaks or serve / _RATE % _GAME < _GAME / 2 for serve in serves)
                 said.append(f"{len(read_rows(cuts))} rallies of {played}")
             print(f"  {name}{' beside' * (checkout == beside)}: {'; '.join(said)}", flush=True)
 

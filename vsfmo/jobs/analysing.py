@@ -124,5 +124,5 @@ def review(match: Source, output: Name, **options: Unpack[ReviewOptions]) -> Pat
     rules = rules_of(choices.preset, **choices.among(names_in(Padding)))
     check_folder(folder, work.inputs, overwrite=work.job.overwrite)
     with started(work):
-        write_review(work.match, work.game(rules, FLIGHTS), folder, overwrite=work.job.overwrite)
+        write_review(work.match, work.game(rules, FLIGHTS, breaks_too=True), folder, overwrite=work.job.overwrite)
     return folder / PAGE

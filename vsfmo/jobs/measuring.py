@@ -47,6 +47,15 @@ def measure(match: Match, stage: str, parts: Sequence[range], cluster: Cluster |
             pass
 
 
+def first_pass(match: Match) -> list[range]:
+    """The breaks of all the recordings."""
+    breaks, count = [], len(match.recordings)
+    for place in progress(range(count), count, "first pass", unit="files"):
+        breaks += match.breaks(place)
+        let_go()
+    return breaks
+
+
 def _merged(parts: Sequence[range], frames: int) -> list[range]:
     """In order, within the match, and without overlaps."""
     merged: list[range] = []

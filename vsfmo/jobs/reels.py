@@ -187,7 +187,7 @@ def _rallies(work: Work, rules: Rules, listed: Sequence[Rally]) -> list[Rally]:
     saves = "save_tracks" in work.choices
     if saves:
         work.analyse(PLAYERS, [work.frames])
-    found = work.game(rules, work.match.with_hitters if saves else FLIGHTS).rallies
+    found = work.game(rules, work.match.with_hitters if saves else FLIGHTS, breaks_too=bool(listed)).rallies
     if not listed and not found:
         _save_tracks(work)
         raise no_rally(work)

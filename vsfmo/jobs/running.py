@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from itertools import batched, starmap
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import vapoursynth as vs
 
 from ..engine.play.finding import Rules
 from ..engine.play.shots import Shot
+from ..match.breaks import bears_out
 from ..match.game import Game
 from ..match.match import Match
 from ..match.request import FLIGHTS, PLAYERS, Request
@@ -33,7 +35,7 @@ from .choices import Choices
 from .cluster.cluster import Cluster, require_dask
 from .cluster.order import Graph, Order
 from .cluster.ranges import write_in_ranges
-from .measuring import is_analysed, measure
+from .measuring import first_pass, is_analysed, measure
 from .options import Court, Detection, Names, Reading, Tracks, World, names_in
 
 type Source = Match | Names
@@ -111,9 +113,17 @@ class Work:
         measure(self.match, stage, parts, self.cluster, self.job.output)
         self.flown = [(stage, part) for part in parts] if stage in (FLIGHTS, PLAYERS) else self.flown
 
-    def game(self, rules: Rules, stage: str) -> Game:
-        self.analyse(stage, [self.frames])
+    def game(self, rules: Rules, stage: str, *, breaks_too: bool = False) -> Game:
+        whole = breaks_too or is_analysed(self.match, stage, [self.frames])
+        breaks = [] if whole else first_pass(self.match)
+        ends = [0, *(end for own in breaks for end in (own.start, own.stop)), self.frames.stop]
+        self.analyse(stage, list(starmap(range, batched(ends, 2))))
         game = self.match.game(rules, stage)
+        if breaks:
+            if not bears_out(game, breaks):
+                return self.game(rules, stage, breaks_too=True)
+            seconds = sum(map(len, breaks)) / float(self.match.footage.clip.fps)
+            notice(f"{seconds:.0f} s in which nobody moves on the court were not searched")
         self.shots = game.shots
         return game
 

@@ -1,5 +1,6 @@
 """vsfmo.Match: the footage of a match, and what is known of it."""
 
+import json
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -11,6 +12,7 @@ import numpy as np
 import vapoursynth as vs
 
 from ..engine.maths.arrays import RecordTable
+from ..engine.play.breaks import SHORTEST
 from ..engine.play.finding import Rally, Rules
 from ..engine.play.shots import Shot
 from ..media.sources.footage import Footage, Recording, open_footage, spliced
@@ -31,6 +33,7 @@ from ..nodes.play.courts import Task
 from ..nodes.play.shortcuts import BARE_PROPS
 from ..nodes.weights.networks import pose_network
 from .analysis import Analysis, Store
+from .breaks import breaks_of
 from .game import Game, game_of, timecode_at
 from .rallies import rules_of
 from .request import FLIGHTS, OBJECTS, PLAYERS, Request
@@ -41,7 +44,7 @@ from .tracks import writing as track_files
 from .tracks.load import with_rows
 from .tracks.rows import Rows, read_rows
 
-_SURVEY = "survey"
+_SURVEY, _BREAKS = "survey", "breaks"
 _PATIENCE = 30  # tenths of a second, after which the user is told what takes so long
 
 
@@ -174,7 +177,7 @@ class Match:
         for analysis in (analysis for stage in self._stages.values() for analysis in stage):
             analysis.share(other)
         for place, survey in self._surveys.items():
-            other.write(self._survey_name(place), survey.packed())
+            other.write(self._entry(_SURVEY, place), survey.packed())
 
     def blocks(self, stage: str, frames: range | None = None) -> Iterator[Block]:
         """Of those of the frames that have been analysed."""
@@ -195,6 +198,17 @@ class Match:
         """The first stage that has the people around the ball."""
         return PLAYERS if self.request.tracks else FLIGHTS
 
+    def breaks(self, place: int) -> list[range]:
+        """The frames of the match in which nobody moves on the court of one of the `recordings`, in order."""
+        recording = self.recordings[place]
+        if self.request.tracks or len(recording.frames) < SHORTEST * recording.clip.fps:
+            return []
+        if not (entry := self._own_cache.read(self._entry(_BREAKS, place))):
+            found = breaks_of(self.footage, recording, self._survey(place).views)
+            entry = json.dumps([(own.start, own.stop) for own in found]).encode()
+            self._own_cache.write(self._entry(_BREAKS, place), entry)
+        return [recording.frames[start:stop] for start, stop in json.loads(entry)]
+
     def game(self, rules: Rules, stage: str = FLIGHTS) -> Game:
         clip = self.footage.clip
         geometry, rate = Geometry.of(clip.get_frame(0)), float(clip.fps)
@@ -210,17 +224,20 @@ class Match:
     def _store(self) -> Store:
         return Store(self.cache)
 
-    def _survey_name(self, place: int) -> str:
-        return f"{self.request.key(_SURVEY, self.recordings[place].identity)}{ANALYSIS}"
+    @property
+    def _own_cache(self) -> Cache:
+        return self.cache if self.request.can_be_told else self.cache._replace(limit=0)
+
+    def _entry(self, kind: str, place: int) -> str:
+        return f"{self.request.key(kind, self.recordings[place].identity)}{ANALYSIS}"
 
     def _survey(self, place: int) -> Survey:
         if place not in self._surveys:
-            cache = self.cache if self.request.can_be_told else self.cache._replace(limit=0)
-            if entry := cache.read(self._survey_name(place)):
+            if entry := self._own_cache.read(self._entry(_SURVEY, place)):
                 self._surveys[place] = Survey.unpacked(entry)
             else:
                 self._surveys[place] = surveyed(self.recordings[place].clip, self.task, lambda: self._objects(place))
-                cache.write(self._survey_name(place), self._surveys[place].packed())
+                self._own_cache.write(self._entry(_SURVEY, place), self._surveys[place].packed())
         return self._surveys[place]
 
     def _objects(self, place: int) -> vs.VideoNode:

@@ -27,20 +27,22 @@ _EDGE = 0.06, 3.0  # of the picture's height, and frames of travel: so near its 
 
 
 def sightings_in(blocks: Iterable[Block], frames: range, rate: float, geometry: Geometry) -> Seen:
-    """The `blocks` are of these `frames`. Times count from the first of them."""
+    """The `blocks` are of these `frames`, and may leave some out. Times count from the first of the frames."""
     table, stands = bytearray(), bytearray()
     cuts = []
     courts = Counter[tuple[float, float]]()
     fresh, every = count(), max(round(rate / STANDS_A_SECOND), 1)
     previous: list[tuple[int, complex, complex]] = []  # each ball's track, and its place in the picture and the scene
     tracks: list[int] = []  # of the people
+    before = 0.0
     for (picture, found), people in (
         own for block in blocks for own in zip(block.by_picture(), block.people_by_picture())
     ):
         time = picture["frame"] - frames.start + picture["field"] / 2
         cuts += [int(np.ceil(time))] * bool(picture["cut"] and time > 0)
-        if picture["cut"]:
+        if picture["cut"] or time > before + 1:
             previous, tracks = [], []
+        before = time
         tracks = [tracks[link] if 0 <= link < len(tracks) else next(fresh) for link in people["link"].tolist()]
         if time % every == 0:
             courts.update([tuple(picture["court"].tolist())] * bool(picture["pose"].any()))
