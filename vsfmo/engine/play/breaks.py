@@ -11,7 +11,7 @@ from ..maths.arrays import Bytes, Doubles, Flags
 from ..world.sports import court_of
 from ..world.standing import Around, floor_of, on_plane
 
-SHORTEST = 30.0  # seconds. Less would save nothing, since the analysis reads some ten seconds into each end.
+SHORTEST = 40.0  # seconds. Less would save nothing, since the analysis reads 10 s into a break, and 20 s of its end.
 _MARGIN = 3.0  # seconds at each end that are no part of the break
 _LONGEST_STEP = 12.0  # seconds between two pictures. Nobody comes, plays a point and is gone again in less.
 _ASIDE, _BEHIND, _KNEES = 1.0, 2.0, 0.4  # metres around the court, and above the floor, in which a player would show

@@ -31,6 +31,7 @@ from ..host.windows import (
     shifted,
     stub,
     uncached,
+    waiting,
 )
 from ..weights.networks import pose_network
 from .surroundings import camera_reader
@@ -51,7 +52,7 @@ def kept_for_people(source: vs.VideoNode, rate: float) -> vs.VideoNode:
 def with_people(clip: vs.VideoNode, rate: float, *, near_play: bool = False) -> vs.VideoNode:
     """The clip, which has camera props, with people on the frames that lack them. All of those count as playing.
 
-    With `near_play`, frames go on lacking them where no ball has flown for a while, and none is about to.
+    With `near_play` all frames lack them, and go on doing so where no ball has flown for a while or is about to.
     """
     network = pose_network()
     if network is None:
@@ -60,7 +61,11 @@ def with_people(clip: vs.VideoNode, rate: float, *, near_play: bool = False) -> 
     # A frame is first asked for when the search after the next looks ahead to it.
     lead = ((2 + _PLAY[1] * near_play) * _KEYS + _COMPARED[-1]) * stride
     held = kept(clip, lead + 2 * REFRESHED)
-    return choose(held, held, lacks_people, lambda: holding(_found(held, stride, network, near_play), held, lead))
+
+    def found() -> vs.VideoNode:
+        return holding(_found(held, stride, network, near_play), held, lead)
+
+    return found() if near_play else choose(held, held, lacks_people, found)
 
 
 def published(n: int, frame: vs.VideoFrame, people: People | None) -> vs.VideoFrame:
@@ -142,11 +147,14 @@ def _found(clip: vs.VideoNode, stride: int, network: PoseNetwork, near_play: boo
     compared = map(key_frames, (*_COMPARED, 0))
     behind, ahead = _PLAY if near_play else (0, 0)
     balls = Window(kept(each_block(padded, span, has_ball), sum(_PLAY) + 2), behind, ahead, props.read_value)
-    searched = kept(each_frame(blank, searched_at, cameras_around(0), balls, *compared), _REMEMBERED + 3)
+    searched = each_frame(blank, searched_at, cameras_around(0), balls, *compared)
+    searched = kept(in_turn(searched, balls.clip, behind, -1), _REMEMBERED + 3)
     remembered = Window(searched, _REMEMBERED, 0, props.read_value)
     rested = kept(each_frame(blank, rested_at, cameras_around(_REMEMBERED), remembered, key_frames(0)), 3)
     ends = Window(rested, 0, 1, props.read_value)
     spans = each_frame(blank, carry, cameras_around(0, 1), ends, *map(key_frames, range(_KEYS + 1)))
-    spans = kept(in_turn(leading(spans, Window(searched, 0, 1)), cameras, 2 + ahead), 3)
+    spans = in_turn(leading(spans, Window(searched, 0, 1)), cameras, 0, 2 + ahead)
+    spans = kept(in_turn(spans, searched, _REMEMBERED, -1), 3)
     decoded: Decoded[list[People | None]] = Decoded(lambda index, frame: props.read_value(frame), 2)
-    return each_frame(clip, published, Single(shifted(by_block(spans, span, clip), -1), people_in))
+    own = Single(shifted(by_block(spans, span, clip), -1), people_in)
+    return waiting(each_frame(clip, published, own), own.clip)

@@ -147,14 +147,19 @@ def leading(clip: vs.VideoNode, *windows: Window) -> vs.VideoNode:
     return clip
 
 
-def in_turn(clip: vs.VideoNode, other: vs.VideoNode, ahead: int) -> vs.VideoNode:
-    """The clip, whose frame n first has `other` made from n to n + ahead, one frame after another.
+def in_turn(clip: vs.VideoNode, other: vs.VideoNode, before: int, after: int) -> vs.VideoNode:
+    """The clip, whose frame n first has `other` made from n - before to n + after, one frame after another.
 
     After a seek they would else all be asked for at once, and made in an order that no cache can follow.
     """
-    for offset in range(ahead, -1, -1):
-        clip = uncached(clip.std.FrameEval(lambda n, f, own=clip: own, prop_src=shifted(other, offset), clip_src=clip))
+    for offset in range(after, -before - 1, -1):
+        clip = waiting(clip, shifted(other, offset))
     return clip
+
+
+def waiting(clip: vs.VideoNode, other: vs.VideoNode) -> vs.VideoNode:
+    """The clip, whose frame n is not begun until that of `other` is made."""
+    return uncached(clip.std.FrameEval(lambda n, f: clip, prop_src=other, clip_src=clip))
 
 
 def in_batches(clip: vs.VideoNode, size: int) -> vs.VideoNode:

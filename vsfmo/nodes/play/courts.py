@@ -17,7 +17,7 @@ from ..host import player_props, props
 from ..host.geometry import Geometry
 from ..host.notices import Once
 from ..host.planes import picture_of
-from ..host.windows import Single, Window, by_block, each_frame, kept, stub
+from ..host.windows import Single, Window, by_block, each_frame, kept, stub, waiting
 
 _LED = 4  # key frames that go by one that is searched
 
@@ -66,7 +66,7 @@ def keys_of(frames: vs.VideoNode, task: Task, *, keeps: bool) -> vs.VideoNode:
 
     leaders = kept(each_frame(stub(frames)[::_LED], lead, Window(frames[::_LED])), 3)
     led = Single(by_block(leaders, _LED, frames), lambda n, frame: props.read_value(frame))
-    return each_frame(stub(frames), follow, Window(frames), led)
+    return waiting(each_frame(stub(frames), follow, Window(frames), led), led.clip)
 
 
 def _found(frame: vs.VideoFrame, layout: Array, task: Task, leader: Key | None) -> Key:

@@ -14,7 +14,19 @@ from ..analysis.people import lacks_people, published
 from ..host import player_props, props
 from ..host.geometry import Geometry
 from ..host.planes import aspect_of
-from ..host.windows import Decoded, Frames, Single, Window, by_block, each_block, each_frame, kept, props_only
+from ..host.windows import (
+    Decoded,
+    Frames,
+    Single,
+    Window,
+    by_block,
+    each_block,
+    each_frame,
+    in_turn,
+    kept,
+    props_only,
+    waiting,
+)
 
 _BLOCK = 16  # frames
 _BEHIND, _AHEAD = 4.0, 0.5  # seconds
@@ -49,7 +61,8 @@ def with_playing(clip: vs.VideoNode, rate: float) -> vs.VideoNode:
         return props.write_value(frame, found)
 
     blocks = kept(each_block(props_only(clip), _BLOCK, pack), behind + ahead + 2)
-    judged = kept(each_frame(blocks, judge, Window(blocks, behind, ahead, props.read_value)), 2)
+    judged = each_frame(blocks, judge, Window(blocks, behind, ahead, props.read_value))
+    judged = kept(in_turn(judged, blocks, behind, -1), 2)
     decoded = Decoded(lambda block, frame: props.read_value(frame), 2)
     own = Single(by_block(judged, _BLOCK, clip), lambda n, frame: decoded(n // _BLOCK, frame)[n % _BLOCK])
 
@@ -58,4 +71,4 @@ def with_playing(clip: vs.VideoNode, rate: float) -> vs.VideoNode:
             people = unlinked(people)
         return published(n, frame, None if lacks_people(frame) else people)
 
-    return each_frame(clip, publish, own, Window(props_only(clip), 1, 0))
+    return waiting(each_frame(clip, publish, own, Window(props_only(clip), 1, 0)), own.clip)

@@ -26,7 +26,20 @@ from ..host import player_props, props
 from ..host.fields import choose
 from ..host.geometry import Geometry, rate_of
 from ..host.limits import Error
-from ..host.windows import Decoded, Single, Window, by_block, each_block, each_frame, kept, props_only, stub
+from ..host.windows import (
+    Decoded,
+    Single,
+    Window,
+    by_block,
+    each_block,
+    each_frame,
+    in_turn,
+    kept,
+    props_only,
+    shifted,
+    stub,
+    waiting,
+)
 from .courts import Key, Task, keys_of
 from .launches import starts_in, with_starts
 
@@ -106,21 +119,20 @@ def _measured(clip: vs.VideoNode, task: Task, reach: int, *, keeps: bool) -> vs.
             frame.props.pop(props.REFIT, None)
         return frame
 
-    packed = each_block(with_starts(clip, tiny, is_due), BLOCK, pack)
-    searched = keys_of(clip[::BLOCK], task, keeps=keeps)
-    around: list[Window | Single] = [
-        Window(kept(stage, 2 * reach + 2), reach, reach, props.read_value) for stage in (packed, searched)
-    ]
+    packed = kept(each_block(with_starts(clip, tiny, is_due), BLOCK, pack), 2 * reach + 2)
+    searched = kept(keys_of(clip[::BLOCK], task, keeps=keeps), 2 * reach + 2)
+    around: list[Window | Single] = [Window(stage, reach, reach, props.read_value) for stage in (packed, searched)]
     if task.given:
         # Marks are for the first view that has their lines, or else for the first from a camera at rest.
         sampled = sorted({k * searched.num_frames // _VIEWS for k in range(_VIEWS)})
         both = (Window(stage[k], read=props.read_value) for k in sampled for stage in (searched, packed))
         view = each_frame(stub(packed)[0], find_view, *both)
         around.append(Single(kept(view, 1), lambda n, frame: props.read_value(frame)))
-    results = kept(each_frame(stub(packed), analyse, *around), 2 * _MOST_BLOCKS)
+    results = in_turn(each_frame(stub(packed), analyse, *around), packed, reach, -1)
+    results = kept(waiting(results, shifted(searched, -reach)), 2 * _MOST_BLOCKS)
     decoded = Decoded(lambda block, frame: props.read_value(frame), 2)
     own = Single(by_block(results, BLOCK, clip), lambda n, frame: decoded(n // BLOCK, frame)[n % BLOCK])
-    return each_frame(clip, publish, own)
+    return waiting(each_frame(clip, publish, own), own.clip)
 
 
 def _rests(block: _Block) -> bool:
