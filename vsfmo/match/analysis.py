@@ -19,6 +19,7 @@ from ..nodes.play.shortcuts import BARE_PROPS
 from .tables import TABLES, Block, Table
 
 SPAN = 300  # frames that are kept as one entry of the cache, and so the most that a crash costs
+_AHEAD = 30  # frames that are asked for early. Else the next block is not begun while a core finishes this one.
 _HELD = 4  # spans that a clip keeps in memory
 
 
@@ -75,8 +76,9 @@ class Analysis:
         """Frame by frame. The graph, and so its memory, lasts only as long as this does."""
         live = self._live()
         warm_due()
+        ahead = _AHEAD + vs.core.num_threads
         for gap in gaps:
-            for n, frame in zip(gap, BARE_PROPS.get(live, live)[gap.start : gap.stop].frames()):
+            for n, frame in zip(gap, BARE_PROPS.get(live, live)[gap.start : gap.stop].frames(ahead, ahead)):
                 yield Block.of_frame(n, frame, self._size)
 
     def keep(self, block: Block) -> None:

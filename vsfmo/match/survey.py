@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import cv2
@@ -66,13 +67,18 @@ def surveyed(source: vs.VideoNode, task: Task, objects: Callable[[], vs.VideoNod
     when_ready(source, "world")
     warm_due()
     count = int(np.clip(source.num_frames / source.fps / _EVERY, *_SAMPLES))
-    numbers = sorted({int((k + 0.5) * source.num_frames / count) for k in range(count)})
-    # In turn, since a decoder that is asked for several at once would seek back.
-    frames = [_progressive(source[n]) for n in numbers]
-    glimpses = [glimpse_of(picture_of(frame)) for frame in frames]
-    views, groups = [], grouped(glimpses)
+    spread = sorted({int((k + 0.5) * source.num_frames / count) for k in range(count)})
+    frame_at = cache(lambda n: _progressive(source[n]))
+    # Each is a seek, and a few are enough if they all show one view.
+    for numbers in (_few_of(spread), spread):
+        # In turn, since a decoder that is asked for several at once would seek back.
+        frames = list(map(frame_at, numbers))
+        glimpses = [glimpse_of(picture_of(frame)) for frame in frames]
+        if len(groups := grouped(glimpses)) == 1:
+            break
+    views = []
     for group in (group for group in groups[:_VIEWS] if len(group) >= _FEWEST):
-        pictures = [picture_of(frames[place]) for place in group[:: -(-len(group) // _MOST)]]
+        pictures = [picture_of(frames[place]) for place in _few_of(group)]
         searched = Searched.of(*pictures)
         glimpse = np.median([glimpses[place] for place in group], axis=0).astype(np.uint8)
         fits = likely_fits(searched, task.courts, _crowds(pictures), fisheye=True)
@@ -87,6 +93,10 @@ def surveyed(source: vs.VideoNode, task: Task, objects: Callable[[], vs.VideoNod
         moving = [picture_of(frames[group[0]]) for group in groups if len(group) < _FEWEST]
         sports = _likeliest_sport(moving[:: len(moving) // _MOST + 1], task.courts)
     return Survey(views, sorted(set(sports)))
+
+
+def _few_of(numbers: Sequence[int]) -> Sequence[int]:
+    return numbers[:: -(-len(numbers) // _MOST)]
 
 
 def _likeliest_sport(pictures: Sequence[Picture], courts: Sequence[Court]) -> list[str]:

@@ -37,6 +37,9 @@ def between_keys(keys: Mapping[int, Pose], number: int, reach: int, to_scene: Af
     if not near:
         return None
     first = keys[near[0]]
+    # All those of a fixed camera are the same.
+    if len({keys[key].matrix.tobytes() for key in near}) == 1:
+        return first.moved(to_scene.inverse())
     alike = [near[0], *(key for key in near[1:] if _agree(first, keys[key]) and _bend_alike(first, keys[key]))]
     weights = [reach - abs(key - number) for key in alike]
     matrix = np.average([keys[key].matrix for key in alike], axis=0, weights=weights)
