@@ -3,6 +3,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+from vsfmo.match.analysis import Analysis
+
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 
 
@@ -29,3 +31,17 @@ def page(browser):
     yield own
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def measured(monkeypatch, cache):
+    """The numbers of the frames that are analysed, as they are. It leaves the analysis as it is."""
+    frames, measure = [], Analysis.measured
+
+    def watched(self, gaps):
+        for block in measure(self, gaps):
+            frames.append(block.frames.start)
+            yield block
+
+    monkeypatch.setattr(Analysis, "measured", watched)
+    return frames

@@ -19,23 +19,8 @@ import vsfmo
 from benchmarks.score import read_rows
 from vsfmo.engine.objects.columns import FLIGHTS, OBJECTS
 from vsfmo.jobs import measuring, running
-from vsfmo.match.analysis import Analysis
 from vsfmo.simulation.balls import Ball, line
 from vsfmo.simulation.video import write_video
-
-
-@pytest.fixture
-def measured(monkeypatch, cache):
-    """The numbers of the frames that are analysed, as they are. It leaves the analysis as it is."""
-    frames, measure = [], Analysis.measured
-
-    def watched(self, gaps):
-        for block in measure(self, gaps):
-            frames.append(block.frames.start)
-            yield block
-
-    monkeypatch.setattr(Analysis, "measured", watched)
-    return frames
 
 
 def own_props(frame):

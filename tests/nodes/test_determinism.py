@@ -74,6 +74,16 @@ def test_each_source_frame_is_decoded_once(name, rate, threads):
     assert len(asked) <= 303
 
 
+def test_analysis_that_begins_within_a_match_reads_the_past_in_order(threads):
+    """Only Detect's own window is read twice, since the first frame has to show whether it has fields."""
+    core.num_threads, asked = 2, []
+    blank = core.std.BlankClip(width=64, height=48, format=vs.YUV420P8, length=1000, fpsnum=30)
+    counted = blank.std.FrameEval(lambda n: (asked.append(n), blank)[1])
+    counted.std.SetVideoCache(mode=0)
+    played(vsfmo.Detect(counted), world_task(Check("Trajectory"), counted, None), near_play=True).get_frame(700)
+    assert len(asked) < len(set(asked)) + 350
+
+
 LATE_READERS = {
     "detect command": lambda clip: in_metres(vsfmo.Detect(clip)),
     "true speed": lambda clip: vsfmo.Highlight(clip, style="speed", diameter=0.04),

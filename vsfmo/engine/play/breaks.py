@@ -28,7 +28,7 @@ def breaks_in(
     """
     courts = [(view.glimpse, ground_of(view, width)) for view in views]
 
-    @lru_cache(2)
+    @lru_cache(4)
     def seen(place: int) -> tuple[Bytes, Flags] | None:
         own = glimpse_at(place)
         return next(((own, ground) for known, ground in courts if own is not None and is_unmoved(known, own)), None)

@@ -14,7 +14,7 @@ import numpy as np
 import vapoursynth as vs
 
 from ...engine.maths.arrays import RecordTable
-from ...engine.objects.person import PERSON
+from ...engine.objects.person import PERSON, People
 from ...engine.objects.records import NO_TEXELS, Objects, packed, unpacked
 from ...media.system.errors import DeliveryError
 from ..tables import Block
@@ -38,12 +38,17 @@ class Picture(NamedTuple):
 
     rows: list[Record]
     links: list[int]
-    camera: Record
+    own: np.void  # its PICTURE
+    people: People
+
+    @property
+    def camera(self) -> Record:
+        return entry_of(self.own, self.people)
 
     @property
     def court(self) -> list[float] | None:
         """Its size, if there is a pose."""
-        return self.camera["court"] if "pose" in self.camera else None
+        return self.own["court"].tolist() if self.own["pose"].any() else None
 
 
 def pictures(blocks: Iterable[Block], clip: vs.VideoNode) -> Iterator[Picture]:
@@ -56,14 +61,14 @@ def pictures(blocks: Iterable[Block], clip: vs.VideoNode) -> Iterator[Picture]:
         for (picture, own), people in zip(block.by_picture(), block.people_by_picture()):
             head = {"frame": int(picture["frame"]), "track": None}
             tail = {"field": int(picture["field"]), "width": clip.width, "height": clip.height}
-            yield Picture([head | next(cells) | tail for _ in own], own["link"].tolist(), entry_of(picture, people))
+            yield Picture([head | next(cells) | tail for _ in own], own["link"].tolist(), picture, people)
 
 
 def numbered(found: Iterable[Picture]) -> Iterator[Record]:
     """One record of COLUMNS for each object. Track numbers come from following the links."""
     numbers = count()
     previous = list[int]()
-    for rows, links, _ in found:
+    for rows, links, *_ in found:
         previous = [previous[link] if 0 <= link < len(previous) else next(numbers) for link in links]
         yield from (row | {"track": track} for row, track in zip(rows, previous))
 

@@ -28,7 +28,8 @@ class KeyFrames:
         """Upright, with these rows and columns. None if it cannot be decoded."""
         stamp = self._stamps[place]
         with suppress(av.FFmpegError):
-            self._container.seek(stamp, stream=self._video)
+            # A transport stream's seek lands only near its place.
+            self._container.seek(stamp - round(1 / self._video.time_base), stream=self._video)
             packet = next((own for own in self._container.demux(self._video) if own.pts == stamp), None)
             for frame in (*self._video.decode(packet), *self._video.decode(None)):
                 turns = round(frame.rotation / 90)
