@@ -128,6 +128,21 @@ def test_ball_that_is_handed_to_a_partner_and_tapped_over_the_net_is_no_rally(al
     assert starts_on_a_court(exchange(50, 3) | exchange(250, 2, pace=10), place_at) == starts
 
 
+@pytest.mark.parametrize(
+    ("shots", "pace", "speed", "starts"),
+    [
+        (2, 14, 7.0, [50]),
+        (2, 14, 15.0, [50, 250]),
+        (2, 14, -1, [50, 250]),
+        (4, 14, 7.0, [50, 250]),
+        (2, 22, 7.0, [50, 250]),
+    ],
+)
+def test_ball_that_is_knocked_back_too_gently_for_a_serve_is_no_rally(shots, pace, speed, starts):
+    late = {n: own | {"FmoTrueSpeed": speed} for n, own in exchange(250, shots, pace).items()}
+    assert starts_on_a_court(exchange(50, 6) | late, lambda n: (2.0, 9 * np.cos((n - 50) * np.pi / 20))) == starts
+
+
 def test_with_a_preset_such_as_golf_each_shot_is_a_rally():
     clip = with_props(exchange(30, 1) | exchange(85, 1), 200)
     assert [len(vsfmo.rallies(clip, preset=preset)) for preset in (None, "golf")] == [1, 2]

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..maths.arrays import Doubles
-from ..world.sports import TABLE, Court
+from ..world.ballistics import GRAVITY
+from ..world.sports import SHUTTLE, TABLE, Court
 from .contacts import Contacts
 from .identities import NO_STANDS, Stands
 from .strokes import Sightings, Stroke, strokes_of
@@ -28,6 +29,7 @@ _SLOWEST = 0.3  # of the typical pace, for that stroke
 _ACE = 0.9, 0.7  # of the pace and the true speed in exchanges: the least for a stroke that nobody returns
 _UNLANDED_ACE = 1.3  # of that pace, for one that is not seen to bounce although most strokes are
 _UNLANDED = 3  # strokes without a bounce on our table, from which they are taken to be played on the next
+_KNOCKS = 3  # strokes at most, with which a dead ball is sent back to the server
 _QUICKEST = 0.2  # seconds from hit to hit
 _A_SECOND, _FOR_PACE = 0.5, 3.0  # points of the score, where a hit has one
 _UNSEEN, _DECIDING = 0.1, 0.25  # how well a hitter shows who was not found; and the last hit's bonus, of a speed
@@ -116,7 +118,7 @@ def _points(plays: Sequence[_Play], match: Seen, deaths: Doubles) -> list[_Play]
             goes_on = pause < _HIDDEN and is_played
         if last and goes_on:
             points[-1] = _Play(last.start, play.end, last.shots + play.shots)
-        elif is_played:
+        elif is_played and not _is_knocked_back(play.shots, returned, match.court):
             points.append(play)
         elif pause < _HIDDEN and match.court and not match.court.is_returned and not np.isin(play.end, deaths):
             passed = play.end
@@ -133,6 +135,14 @@ def _is_played(shots: Sequence[Stroke], returned: Sequence[Stroke], court: Court
     if court == TABLE and len(shots) >= _UNLANDED and _mostly_land(returned) and not any(one.lands for one in shots):
         return False
     return len(shots) > 1 or _is_ace(shots[0], returned)
+
+
+def _is_knocked_back(shots: Sequence[Stroke], returned: Sequence[Stroke], court: Court | None) -> bool:
+    """A few gentle strokes, none of which would carry a serve from the back of the court to the net."""
+    if not (court and returned) or court == TABLE or court.ball == SHUTTLE or len(shots) > _KNOCKS:
+        return False
+    gentle = max(one.pace for one in shots) < np.median([one.pace for one in returned])
+    return bool(gentle and 0 < max(one.speed for one in shots) < np.sqrt(GRAVITY * court.length / 2))
 
 
 def _mostly_land(strokes: Sequence[Stroke]) -> bool:
