@@ -94,18 +94,19 @@ def find_rallies(match: Seen, rules: Rules) -> list[Rally]:
         if any(one.extent > _FAR * one.radius and one.pace > _SLOWEST * pace and not one.stays for one in run)
         and (play := _play_in(run, least, deaths, match.rate))
     ]
-    plays = plays if rules.single_shot else _points(plays, match, deaths)
+    plays = plays if rules.single_shot else _points(plays, match, contacts, deaths)
     bounds = _padded(plays, match, rules)
     return [_rally(play, frames, match, contacts, pace) for play, frames in zip(plays, bounds)]
 
 
-def _points(plays: Sequence[_Play], match: Seen, deaths: Doubles) -> list[_Play]:
+def _points(plays: Sequence[_Play], match: Seen, contacts: Contacts, deaths: Doubles) -> list[_Play]:
     """Exchanges, which are one rally if the ball was only hidden between them. A toss is no part of any."""
     returned = [one for play in plays if len(play.shots) > 1 for one in play.shots]
     points: list[_Play] = []
     passed = -np.inf  # until when a slow ball has kept the last of them going, in a sport that has passes
     for play in plays:
         is_played = not returned or _is_played(play.shots, returned, match.court)
+        is_point = is_played and not _is_knocked_back(play.shots, returned, match.court)
         last = points[-1] if points else None
         pause = (
             (play.start - max(last.end, passed)) / match.rate
@@ -115,10 +116,11 @@ def _points(plays: Sequence[_Play], match: Seen, deaths: Doubles) -> list[_Play]
         if last and np.isin(last.end, deaths):
             goes_on = pause < _REVIVED and len(play.shots) > 1
         else:
-            goes_on = pause < _HIDDEN and is_played
+            resumes = pause < _LOBBED and is_point and _lacks_a_serve(play, contacts, match.rate)
+            goes_on = resumes or (pause < _HIDDEN and is_played)
         if last and goes_on:
             points[-1] = _Play(last.start, play.end, last.shots + play.shots)
-        elif is_played and not _is_knocked_back(play.shots, returned, match.court):
+        elif is_point:
             points.append(play)
         elif pause < _HIDDEN and match.court and not match.court.is_returned and not np.isin(play.end, deaths):
             passed = play.end
@@ -143,6 +145,12 @@ def _is_knocked_back(shots: Sequence[Stroke], returned: Sequence[Stroke], court:
         return False
     gentle = max(one.pace for one in shots) < np.median([one.pace for one in returned])
     return bool(gentle and 0 < max(one.speed for one in shots) < np.sqrt(GRAVITY * court.length / 2))
+
+
+def _lacks_a_serve(play: _Play, contacts: Contacts, rate: float) -> bool:
+    """Whether it is an exchange whose first stroke was seen to be hit from inside the court."""
+    hits = contacts.hits(play.start - _QUICKEST * rate, play.start + _QUICKEST * rate)
+    return bool(hits and len(play.shots) > 1 and contacts.court != TABLE and not contacts.is_serve(hits[0]))
 
 
 def _mostly_land(strokes: Sequence[Stroke]) -> bool:
