@@ -25,7 +25,7 @@ from .speed import ffmpeg
 
 FORMS = {"1080p30": (1080, 30, "12M"), "1080p60": (1080, 60, "20M"), "4K": (2160, 30, "45M")}
 _LOOP, _SERVE, _RATE = range(60, 1640), 180, 60  # frames of the clip, of which 55% are dead time
-_GAME = 6 * len(_LOOP) / _RATE  # seconds
+_GAME = 12 * len(_LOOP) / _RATE  # seconds
 _JSON, _CSV, _OUT = "saved.json", "saved.csv", "out"
 # A command, its output and its options. One that has `tracks` finds the file's index in the cache.
 JOBS: dict[str, tuple[str, str, dict[str, Any]]] = {
@@ -78,10 +78,10 @@ def match_of(footage: Path, work: Path, form: str, seconds: int) -> Path:
 
 
 def with_breaks(video: Path, rate: int, bits: str) -> Path:
-    """For the second half of every `_GAME` it shows the empty court: the median of its first frames, with grain."""
+    """For the second half of every `_GAME` it shows the empty court: the median of one loop, with grain."""
     empty, broken = video.with_suffix(".png"), video.with_stem(f"{video.stem}-breaks")
     if not broken.exists():
-        ffmpeg("-i", video, "-vf", "fps=4,tmedian=radius=19", "-frames:v", 1, empty)
+        ffmpeg("-i", video, "-vf", "fps=1,tmedian=radius=13,trim=start_frame=13", "-frames:v", 1, empty)
         away = f"[1]noise=alls=4:allf=t[empty];[0][empty]overlay=shortest=1:enable='gte(mod(t,{_GAME}),{_GAME / 2})'"
         picture = "-filter_complex", away, "-preset", "superfast", "-b:v", bits, "-g", rate
         ffmpeg("-i", video, "-loop", 1, "-framerate", rate, "-i", empty, *picture, "-c:a", "copy", broken)

@@ -146,7 +146,7 @@ def test_ball_that_is_knocked_back_too_gently_for_a_serve_is_no_rally(shots, pac
 @pytest.mark.parametrize(("first", "y", "starts"), [(190, -4, [50]), (190, -12, [50, 190]), (270, -4, [50, 270])])
 def test_exchange_without_a_serve_resumes_a_rally_whose_ball_was_just_lost(first, y, starts):
     props = exchange(50, 3) | exchange(first, 3)
-    props[first] |= {"FmoEvent": HIT, "FmoEventPosition": [2.0, y, 1.0]}
+    props[first] |= {"FmoEvent": HIT, "FmoEventPosition": [2.0, float(y), 1.0]}
     assert starts_on_a_court(props, lambda n: (2.0, 9 * np.cos((n - 50) * np.pi / 20))) == starts
 
 
